@@ -1,0 +1,77 @@
+package qpack
+
+// TableState is the extent of a dynamic table. It holds the entries from
+// Oldest up to the line InsertCount.
+type TableState struct {
+	Oldest         Absolute // also the number of entries evicted
+	InsertCount    Count
+	Size, Capacity uint64 // in bytes
+}
+
+// Holds reports whether entry a has been inserted and not evicted.
+func (s TableState) Holds(a Absolute) bool { return a >= s.Oldest && s.InsertCount.Covers(a) }
+
+// Len is the number of entries in the table.
+func (s TableState) Len() int { return int(uint64(s.InsertCount) - uint64(s.Oldest)) }
+
+// A dynamicTable is a first-in, first-out list of fields (RFC 9204, 3.2). Each
+// carries a note of type T for the table's owner. Entry a lives in
+// ring[a mod len(ring)], and len(ring) is a power of two.
+type dynamicTable[T tableNote] struct {
+	TableState
+	ring []tableEntry[T]
+}
+
+type tableNote interface{ struct{} | entryUse }
+
+type tableEntry[T tableNote] struct {
+	note T
+	Field
+}
+
+// at returns an entry that the table holds.
+func (t *dynamicTable[T]) at(a Absolute) *tableEntry[T] {
+	return &t.ring[uint64(a)&uint64(len(t.ring)-1)]
+}
+
+// survivor returns the oldest entry that stays if the table must shrink to size.
+func (t *dynamicTable[T]) survivor(size uint64) Absolute {
+	a := t.Oldest
+	for left := t.Size; left > size; a++ {
+		left -= t.at(a).Size()
+	}
+	return a
+}
+
+// shrink evicts entries, oldest first, until size bytes or fewer are left.
+func (t *dynamicTable[T]) shrink(size uint64) {
+	for t.Size > size {
+		oldest := t.at(t.Oldest)
+		t.Size -= oldest.Size()
+		*oldest = tableEntry[T]{}
+		t.Oldest++
+	}
+}
+
+func (t *dynamicTable[T]) setCapacity(capacity uint64) {
+	t.shrink(capacity)
+	t.Capacity = capacity
+}
+
+// insert adds f, which must fit the capacity, and returns its index. It takes f
+// by value, so an insert may evict its own source (RFC 9204, 3.2.2).
+func (t *dynamicTable[T]) insert(f Field) Absolute {
+	t.shrink(t.Capacity - f.Size())
+	if t.Len() == len(t.ring) {
+		old := *t
+		t.ring = make([]tableEntry[T], max(16, 2*len(old.ring)))
+		for a := t.Oldest; t.InsertCount.Covers(a); a++ {
+			*t.at(a) = *old.at(a)
+		}
+	}
+	a := Absolute(t.InsertCount)
+	t.at(a).Field = f
+	t.InsertCount++
+	t.Size += f.Size()
+	return a
+}

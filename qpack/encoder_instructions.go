@@ -1,0 +1,129 @@
+package qpack
+
+import "fmt"
+
+// An obstacle is the rule that stops an instruction; the zero value stops nothing.
+// It is worded only if somebody asks.
+type obstacle struct {
+	rule  Rule
+	entry Absolute // that may not be evicted
+	field Field    // that does not fit
+}
+
+func (o obstacle) stops() bool { return o.rule != 0 }
+
+// describe words o as the end of a sentence that starts with the move.
+func (e *Encoder) describe(o obstacle) string {
+	switch o.rule {
+	case RuleEntryTooLarge:
+		return "is impossible: " + entryTooLarge(o.field, e.capacity())
+	case RuleFlowControl:
+		return fmt.Sprintf("needs more flow-control credit than the encoder stream has (%d bytes)", e.credit)
+	}
+	evict := "would evict " + e.entryName(o.entry)
+	switch {
+	case e.table.at(o.entry).note.pins > 0:
+		return fmt.Sprintf("%s, which stream %d still holds", evict, e.ledger.holder(o.entry))
+	case !e.ledger.known.Covers(o.entry):
+		return evict + ", which the decoder has not acknowledged"
+	}
+	return evict + ", which this section refers to"
+}
+
+// obstacleToShrink finds the first entry that must stay but would not, if the
+// table shrank to size (RFC 9204, 2.1.1).
+func (e *Encoder) obstacleToShrink(size uint64) obstacle {
+	for a, left := e.table.Oldest, e.table.Size; left > size && !e.forced; a++ {
+		entry := e.table.at(a)
+		if !e.ledger.known.Covers(a) || entry.note.pins > 0 || e.section.holds(a) {
+			return obstacle{rule: RuleEvictable, entry: a}
+		}
+		left -= entry.Size()
+	}
+	return obstacle{}
+}
+
+// obstacleToInsert says what keeps f out of the table.
+func (e *Encoder) obstacleToInsert(f Field) obstacle {
+	if f.Size() <= e.capacity() {
+		return e.obstacleToShrink(e.capacity() - f.Size())
+	}
+	if e.forced {
+		return obstacle{}
+	}
+	return obstacle{rule: RuleEntryTooLarge, field: f}
+}
+
+// commit keeps the instruction that was appended to the output after start, if
+// there is credit for it.
+func (e *Encoder) commit(start int, reason string) obstacle {
+	length := uint64(len(e.output) - start)
+	if length > e.credit && !e.forced {
+		e.output = e.output[:start]
+		return obstacle{rule: RuleFlowControl}
+	}
+	e.credit -= min(length, e.credit)
+	e.explain(EncoderStream, reason)
+	return obstacle{}
+}
+
+// setCapacity writes Set Dynamic Table Capacity (RFC 9204, 4.3.1).
+func (e *Encoder) setCapacity(capacity uint64, reason string) obstacle {
+	if o := e.obstacleToShrink(capacity); o.stops() {
+		return o
+	}
+	start := len(e.output)
+	e.output = AppendInteger(e.output, 0x20, 5, capacity)
+	if o := e.commit(start, reason); o.stops() {
+		return o
+	}
+	e.table.evictTo(capacity)
+	e.table.Capacity, e.capacityChosen = capacity, true
+	return obstacle{}
+}
+
+// makeRoom checks that f may be inserted, and sets the capacity if that is due.
+func (e *Encoder) makeRoom(f Field) obstacle {
+	if o := e.obstacleToInsert(f); o.stops() || e.capacity() == e.table.Capacity {
+		return o
+	}
+	return e.setCapacity(e.capacity(), "the table needs its capacity before the first insert")
+}
+
+// insert writes the shorter of the two insert instructions (RFC 9204, 4.3.2 and 4.3.3).
+func (e *Encoder) insert(f Field, reason string) (Absolute, obstacle) {
+	if o := e.makeRoom(f); o.stops() {
+		return 0, o
+	}
+	start := len(e.output)
+	if i, m := findStatic(f); m != noMatch {
+		e.output = AppendInteger(e.output, 0xc0, 6, uint64(i))
+	} else if a, found := e.table.findName(f.Name, e.table.InsertCount); found {
+		e.output = AppendInteger(e.output, 0x80, 6, Base(e.table.InsertCount).Reference(a).Index)
+	} else {
+		e.output = e.config.Huffman.appendString(e.output, 0x40, 6, f.Name)
+	}
+	e.output = e.config.Huffman.appendString(e.output, 0, 8, f.Value)
+	return e.commitEntry(start, f, reason)
+}
+
+// duplicate writes Duplicate for an entry that the table holds (RFC 9204, 4.3.4).
+func (e *Encoder) duplicate(a Absolute, reason string) (Absolute, obstacle) {
+	f := e.table.at(a).Field
+	if o := e.makeRoom(f); o.stops() {
+		return 0, o
+	}
+	start := len(e.output)
+	e.output = AppendInteger(e.output, 0, 5, Base(e.table.InsertCount).Reference(a).Index)
+	return e.commitEntry(start, f, reason)
+}
+
+func (e *Encoder) commitEntry(start int, f Field, reason string) (Absolute, obstacle) {
+	// An entry that does not fit was forced onto the wire; no table takes it.
+	if o := e.commit(start, reason); o.stops() || f.Size() > e.table.Capacity {
+		return 0, o
+	}
+	a := e.table.add(f)
+	e.ledger.SentInserts(e.table.InsertCount)
+	return a, obstacle{}
+}

@@ -1,0 +1,87 @@
+package qpack
+
+// drainingShare is the part of the capacity that the single-pass strategies try
+// to keep free or evictable: one in so many bytes.
+const drainingShare = 4
+
+// DrainingIndex returns the oldest entry that the strategy still refers to
+// freely. It duplicates an older one instead, so that the original can be
+// evicted (RFC 9204, 2.1.1.1).
+func (e *Encoder) DrainingIndex() Absolute {
+	if e.config.Strategy == StrategyStatic {
+		return e.table.Oldest
+	}
+	// An entry drains only if all of it lies in the share that goes first.
+	a, reach := e.table.Oldest, e.table.Capacity-e.table.Size
+	for ; e.table.Holds(a); a++ {
+		if reach += e.table.at(a).Size(); reach > e.table.Capacity/drainingShare {
+			break
+		}
+	}
+	return a
+}
+
+func (e *Encoder) planNeverBlock(s *sectionPlan) {
+	s.mayBlock = false
+	e.planSinglePass(s)
+}
+
+// planSinglePass fixes Base first and then settles each line in turn, so what
+// it inserts on the way is reached by post-base indices.
+func (e *Encoder) planSinglePass(s *sectionPlan) {
+	draining, inserts := e.DrainingIndex(), e.table.InsertCount
+	for i := range s.lines {
+		line := &s.lines[i]
+		if inserts != e.table.InsertCount {
+			draining, inserts = e.DrainingIndex(), e.table.InsertCount
+		}
+		if !line.planFromStatic() {
+			e.planFromDynamic(s, line, draining)
+		}
+		if line.Source == FromLiteral {
+			if a, found := e.table.findName(line.Field.Name, e.usable(s)); found && a >= draining {
+				s.refer(line, FromDynamicName, a)
+			}
+		}
+	}
+}
+
+// planFromDynamic makes the line an indexed one if it can, inserting if need be.
+func (e *Encoder) planFromDynamic(s *sectionPlan, line *plannedLine, draining Absolute) {
+	if !s.mayRefer {
+		line.reason = "literal: too many sections are unacknowledged"
+		return
+	}
+	newest, found := e.table.findField(line.Field, e.table.InsertCount)
+	move, how := "", "it is already in the table"
+	var o obstacle
+	switch {
+	case !found:
+		move, how = "inserting", "it was inserted for this line"
+		newest, o = e.insert(line.Field, "the field is in neither table, and may come again")
+	case newest < draining:
+		move, how = "its entry is draining, and duplicating", "it is a fresh copy of a draining entry"
+		newest, o = e.duplicate(newest, "the entry is draining: a reference to it would hold up eviction")
+	}
+	if o.stops() {
+		if e.explaining() {
+			line.reason = "literal: " + move + " " + e.describe(o)
+		}
+		return
+	}
+	a, found := e.table.findField(line.Field, e.usable(s))
+	if found {
+		s.refer(line, FromDynamicEntry, a)
+	}
+	switch {
+	case !e.explaining():
+	case found && a == newest:
+		line.reason = "indexed: " + e.entryName(a) + " has the field; " + how
+	case found:
+		line.reason = "indexed: " + e.entryName(a) + " has the field, and its newer copy is not yet acknowledged"
+	case e.config.Strategy == StrategyNeverBlock:
+		line.reason = "literal: " + e.entryName(newest) + " is not yet acknowledged, and this strategy never blocks"
+	default:
+		line.reason = "literal: " + e.overBlockedLimit(newest)
+	}
+}
