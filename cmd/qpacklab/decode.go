@@ -1,0 +1,90 @@
+package main
+
+import (
+	"errors"
+
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/input"
+	"github.com/qpacklab/qpacklab/internal/report"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+type decodeCommand struct {
+	File string `arg:"" optional:"" default:"-" help:"The input; - is standard input."`
+	settingsFlags
+	As     *string `enum:"section,encoder,decoder" placeholder:"KIND" help:"What unlabelled bytes are: section, encoder or decoder."`
+	Format string  `enum:"text,json,qif" default:"text" help:"text, json or qif."`
+}
+
+func (decodeCommand) Help() string {
+	return `Examples:
+
+	echo '00 00 d1 d7 c1' | qpacklab decode
+	qpacklab decode requests.txt --format json
+
+The exit status is 0 if all decoded, 1 if the bytes break QPACK, 2 if the input cannot be read, and 3 if it ends blocked or inside an instruction.`
+}
+
+var channels = map[string]qpack.Channel{"section": qpack.FieldSection, "encoder": qpack.EncoderStream, "decoder": qpack.DecoderStream}
+
+func (c *decodeCommand) Run(term *terminal) error {
+	stated, err := c.stated()
+	if err != nil {
+		return err
+	}
+	options := input.Options{Stated: stated}
+	if c.As != nil {
+		options.As = new(channels[*c.As])
+	}
+	data, err := term.readFile(c.File, input.MaxSize)
+	if err != nil {
+		return err
+	}
+	reading, readErr := input.Read(c.File, data, options)
+	if reading == nil || len(reading.Conversation.Chunks) == 0 {
+		if readErr == nil {
+			return errors.New("the input holds no bytes")
+		}
+		return readErr
+	}
+	r, err := report.Of(reading)
+	if err != nil {
+		return err
+	}
+	if readErr != nil {
+		// People see what came before the fault; a program gets no partial answer.
+		if c.Format == "text" {
+			err = report.Text(term.stdout, term.colour, r)
+		}
+		return errors.Join(readErr, err)
+	}
+	return term.report(c.Format, r)
+}
+
+// report writes reports in a format, and returns the exit status of the worst.
+func (t *terminal) report(format string, reports ...report.Report) error {
+	worst := report.Worst(reports).Trace
+	var err error
+	switch format {
+	case "json":
+		err = report.JSON(t.stdout, reports...)
+	case "qif":
+		err = report.QIF(t.stdout, reports...)
+		if worst.Fault != nil {
+			t.complain(worst.Fault.Err.Error())
+		} else if worst.Status != trace.OK {
+			t.complain(explain.Outcome(worst))
+		}
+	default:
+		err = report.Text(t.stdout, t.colour, reports...)
+	}
+	if err != nil {
+		return err
+	}
+	return statusExit(worst.Status)
+}
+
+func statusExit(status trace.Status) exitStatus {
+	return map[trace.Status]exitStatus{trace.OK: exitOK, trace.Invalid: exitInvalid, trace.Blocked: exitUnfinished, trace.Incomplete: exitUnfinished}[status]
+}

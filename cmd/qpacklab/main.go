@@ -1,0 +1,105 @@
+// Command qpacklab serves QPACK Lab, and decodes, encodes and simulates QPACK in
+// the terminal.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+)
+
+// The exit statuses.
+const (
+	exitOK         = 0
+	exitInvalid    = 1 // the bytes break QPACK
+	exitUsage      = 2 // wrong usage, or input that cannot be read
+	exitUnfinished = 3 // blocked or incomplete
+)
+
+// commands is the command line. Each command lives in the file of its name.
+type commands struct {
+	Serve  serveCommand  `cmd:"" help:"Serve the app."`
+	Export exportCommand `cmd:"" help:"Write the app as a static site."`
+	Decode decodeCommand `cmd:"" help:"Explain QPACK bytes, instruction by instruction."`
+	Encode encodeCommand `cmd:"" help:"Encode header lists as an Offline Interop file."`
+	Run    runCommand    `cmd:"" help:"Run a scenario: a real encoder and decoder over a simulated network."`
+}
+
+// A terminal is where a command reads and writes.
+type terminal struct {
+	stdin          io.Reader
+	stdout, stderr io.Writer
+	colour         bool
+}
+
+// exitStatus is an outcome that has already been reported.
+type exitStatus int
+
+func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)) }
+
+func main() {
+	os.Exit(run(context.Background(), os.Args[1:], &terminal{os.Stdin, os.Stdout, os.Stderr, wantsColour(os.Stdout)}))
+}
+
+// wantsColour honours pipes and https://no-color.org.
+func wantsColour(out *os.File) bool {
+	info, err := out.Stat()
+	return err == nil && info.Mode()&os.ModeCharDevice != 0 && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
+}
+
+// untilInterrupted returns a context that ends on Ctrl-C or SIGTERM.
+func untilInterrupted(ctx context.Context) (context.Context, context.CancelFunc) {
+	return signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
+}
+
+func run(ctx context.Context, args []string, term *terminal) int {
+	helped := false // kong asks to exit only after --help and --version
+	parser := kong.Must(&commands{},
+		kong.Name("qpacklab"),
+		kong.Description("Learn and debug QPACK, the header compression of HTTP/3."),
+		kong.Writers(term.stdout, term.stderr),
+		kong.Exit(func(int) { helped = true }),
+		kong.BindTo(ctx, (*context.Context)(nil)),
+	)
+	parsed, err := parser.Parse(args)
+	if helped {
+		return exitOK
+	}
+	if err != nil {
+		err = fmt.Errorf("%w (see qpacklab --help)", err)
+	} else {
+		err = parsed.Run(term)
+	}
+	if status, ok := errors.AsType[exitStatus](err); ok {
+		return int(status)
+	}
+	if err != nil {
+		term.complain(err.Error())
+		return exitUsage
+	}
+	return exitOK
+}
+
+// complain writes to standard error, whose own failure nobody could be told of.
+func (t *terminal) complain(message string) { _, _ = fmt.Fprintln(t.stderr, "qpacklab:", message) }
+
+// readFile reads a file, or standard input for "-". It stops one byte past
+// limit, so that the reader can refuse it.
+func (t *terminal) readFile(name string, limit int64) ([]byte, error) {
+	source := t.stdin
+	if name != "-" {
+		file, err := os.Open(name)
+		if err != nil {
+			return nil, err
+		}
+		defer file.Close()
+		source = file
+	}
+	return io.ReadAll(io.LimitReader(source, limit+1))
+}

@@ -1,0 +1,37 @@
+// Package report writes a trace out: as annotated text, as JSON and as QIF.
+package report
+
+import (
+	"github.com/qpacklab/qpacklab/internal/input"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// A Report is one input, decoded. A capture has one for each direction of each
+// connection.
+type Report struct {
+	*input.Reading
+	Trace *trace.Trace
+}
+
+// Of decodes a reading. Its errors are those of [trace.Run]: at a limit, the
+// Report holds the steps so far.
+func Of(reading *input.Reading) (Report, error) {
+	t, err := trace.Run(reading.Conversation)
+	return Report{Reading: reading, Trace: t}, err
+}
+
+// Worst returns the report whose status decides the whole: the first invalid
+// one, else the first blocked, else the first incomplete.
+func Worst(reports []Report) Report {
+	for _, status := range []trace.Status{trace.Invalid, trace.Blocked, trace.Incomplete} {
+		for _, r := range reports {
+			if r.Trace.Status == status {
+				return r
+			}
+		}
+	}
+	return reports[0]
+}
+
+var spaceNames = [...]string{qpack.Static: "static", qpack.Relative: "relative", qpack.PostBase: "post-base"}

@@ -1,0 +1,68 @@
+// Package textfile turns a file, as people really save it, into plain text, and
+// names places in that text.
+package textfile
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+	"strings"
+	"unicode/utf16"
+	"unicode/utf8"
+)
+
+// Decode returns data as UTF-8 with \n line ends and no byte-order mark. UTF-16
+// is recognised by its mark, or by the zero bytes of its ASCII characters. Other
+// bytes are kept as they are.
+func Decode(data []byte) string {
+	text := string(data)
+	if order, ok := utf16Order(data); ok {
+		units := make([]uint16, len(data)/2)
+		for i := range units {
+			units[i] = order.Uint16(data[2*i:])
+		}
+		text = string(utf16.Decode(units))
+	}
+	text = strings.TrimPrefix(text, "\ufeff")
+	return strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
+}
+
+func utf16Order(data []byte) (binary.ByteOrder, bool) {
+	switch {
+	case len(data)%2 != 0:
+	case bytes.HasPrefix(data, []byte{0xff, 0xfe}) || wideASCII(data, binary.LittleEndian):
+		return binary.LittleEndian, true
+	case bytes.HasPrefix(data, []byte{0xfe, 0xff}) || wideASCII(data, binary.BigEndian):
+		return binary.BigEndian, true
+	}
+	return nil, false
+}
+
+// wideASCII reports whether data starts with printable ASCII in 16-bit units.
+func wideASCII(data []byte, order binary.ByteOrder) bool {
+	const enough = 4 // characters
+	for i := 0; i < min(len(data), 4*enough); i += 2 {
+		if c := order.Uint16(data[i:]); c > '~' || c < ' ' && !strings.ContainsRune("\t\r\n", rune(c)) {
+			return false
+		}
+	}
+	return len(data) >= 2*enough
+}
+
+// An Error is a fault at a place in a text. Line and Column count from 1, and
+// Column counts characters.
+type Error struct {
+	Line, Column int
+	Cause        string
+}
+
+func (e *Error) Error() string {
+	return fmt.Sprintf("line %d, column %d: %s", e.Line, e.Column, e.Cause)
+}
+
+// ErrorAt returns an Error for a byte offset into text.
+func ErrorAt(text string, offset int, cause string) *Error {
+	before := text[:offset]
+	lineStart := strings.LastIndexByte(before, '\n') + 1
+	return &Error{Line: 1 + strings.Count(before, "\n"), Column: 1 + utf8.RuneCountInString(before[lineStart:]), Cause: cause}
+}

@@ -1,0 +1,70 @@
+// Package transcript reads and writes the text form of a conversation.
+// docs/formats.md describes it.
+package transcript
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// Version is the newest version of the format. A text without a version line is
+// version 1.
+const Version = 1
+
+// Stated holds the settings that somebody gave; the others are nil.
+type Stated struct {
+	Dialect                 *qpack.Dialect
+	MaxCapacity, MaxBlocked *uint64
+}
+
+// A Transcript is what a text says, before missing settings are guessed.
+type Transcript struct {
+	Stated
+	Remembered *qpack.Settings
+	Feedback   trace.Feedback
+	Chunks     []trace.Chunk
+}
+
+var feedbackNames = map[trace.Feedback]string{trace.FeedbackImmediate: "immediate", trace.FeedbackNone: "none"}
+
+// Format writes the arrivals of c. Assumed settings stay unstated.
+func Format(c *trace.Conversation) string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "version %d\ndialect %s\n", Version, c.Dialect)
+	if !c.Assumed.MaxCapacity {
+		fmt.Fprintf(&b, "max-capacity %d\n", c.Settings.MaxCapacity)
+	}
+	if !c.Assumed.MaxBlocked {
+		fmt.Fprintf(&b, "max-blocked %d\n", c.Settings.MaxBlocked)
+	}
+	if c.Remembered != nil {
+		fmt.Fprintf(&b, "remembered-capacity %d\n", c.Remembered.MaxCapacity)
+	}
+	if name := feedbackNames[c.Feedback]; name != "" {
+		fmt.Fprintf(&b, "ack %s\n", name)
+	}
+	for i := range c.Chunks {
+		switch chunk := &c.Chunks[i]; chunk.Action {
+		case trace.Arrive:
+			fmt.Fprintf(&b, "%s: % x\n", label(chunk), chunk.Data)
+		case trace.Reset:
+			fmt.Fprintf(&b, "reset %d\n", chunk.Stream)
+		case trace.Open:
+			fmt.Fprintf(&b, "open %s\n", chunk.Channel)
+		case trace.Close:
+			fmt.Fprintf(&b, "close %s\n", chunk.Channel)
+		}
+	}
+	return b.String()
+}
+
+func label(c *trace.Chunk) string {
+	if c.Channel == qpack.FieldSection {
+		return "stream " + strconv.FormatUint(uint64(c.Stream), 10)
+	}
+	return c.Channel.String()
+}
