@@ -1,0 +1,29 @@
+# Go and make are all that these need. Tools and products go to bin/ and dist/.
+
+export GOFLAGS += -trimpath
+
+LINT_VERSION  := v2.15.0
+GOLANGCI_LINT ?= bin/lint-$(LINT_VERSION)/golangci-lint
+WASM          := GOOS=js GOARCH=wasm
+
+.PHONY: build test lint bench
+
+build:
+	go build -o bin/qpacklab ./cmd/qpacklab
+
+# Tests that lack a browser, a peer or the corpus skip, and are listed at the end.
+test:
+	@log=$$(mktemp); QPACKLAB_SKIP_LOG=$$log go test -count=1 -timeout 12m ./...; status=$$?; \
+	if [ -s $$log ]; then echo; echo "Skipped:"; sort -u $$log; fi; rm -f $$log; exit $$status
+
+lint: $(GOLANGCI_LINT)
+	@unformatted=$$(gofmt -l .); if [ -n "$$unformatted" ]; then echo "Not formatted by gofmt:"; echo "$$unformatted"; exit 1; fi
+	go build ./...
+	go vet ./...
+	$(GOLANGCI_LINT) run ./...
+
+bench:
+	go run ./internal/bench
+
+bin/lint-$(LINT_VERSION)/golangci-lint:
+	GOBIN=$(CURDIR)/$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
