@@ -5,6 +5,8 @@ export GOFLAGS += -trimpath
 LINT_VERSION  := v2.15.0
 GOLANGCI_LINT ?= bin/lint-$(LINT_VERSION)/golangci-lint
 WASM          := GOOS=js GOARCH=wasm
+# The build tag of the libnghttp3 peer, where it can be compiled.
+PEER_TAG       = $(shell [ "$$(go env CGO_ENABLED)" = 1 ] && echo | $$(go env CC) -include nghttp3/nghttp3.h -E - >/dev/null 2>&1 && echo nghttp3)
 
 .PHONY: build test lint bench
 
@@ -13,14 +15,14 @@ build:
 
 # Tests that lack a browser, a peer or the corpus skip, and are listed at the end.
 test:
-	@log=$$(mktemp); QPACKLAB_SKIP_LOG=$$log go test -count=1 -timeout 12m ./...; status=$$?; \
+	@log=$$(mktemp); QPACKLAB_SKIP_LOG=$$log go test -tags '$(PEER_TAG)' -count=1 -timeout 12m ./...; status=$$?; \
 	if [ -s $$log ]; then echo; echo "Skipped:"; sort -u $$log; fi; rm -f $$log; exit $$status
 
 lint: $(GOLANGCI_LINT)
 	@unformatted=$$(gofmt -l .); if [ -n "$$unformatted" ]; then echo "Not formatted by gofmt:"; echo "$$unformatted"; exit 1; fi
 	go build ./...
 	go vet ./...
-	$(GOLANGCI_LINT) run ./...
+	$(GOLANGCI_LINT) run --build-tags '$(PEER_TAG)' ./...
 
 bench:
 	go run ./internal/bench
