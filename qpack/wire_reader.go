@@ -3,8 +3,6 @@ package qpack
 import (
 	"fmt"
 
-	"golang.org/x/net/http2/hpack"
-
 	"github.com/qpacklab/qpacklab/internal/huffman"
 )
 
@@ -28,6 +26,8 @@ type reader struct {
 	pos    int
 	need   int // the length of buf that would let the reader go on
 	fault  *Error
+
+	scratch []byte // for Huffman decoding, so that a string is allocated once, at its own size
 
 	event Event // the current instruction, as far as it has been read
 }
@@ -166,12 +166,13 @@ func (r *reader) literal(lengthRole, role Role, prefixBits int) string {
 	if !coded {
 		return string(data)
 	}
-	s, err := hpack.HuffmanDecodeToString(data)
-	if err != nil {
+	var valid bool
+	if r.scratch, valid = huffman.AppendDecoded(r.scratch[:0], data); !valid {
 		end := huffman.Walk(data, func(huffman.Symbol) {})
 		r.fail(8*start+end.Start, RuleHuffman, end.Fault)
+		return ""
 	}
-	return s
+	return string(r.scratch)
 }
 
 // staticEntry reads an index into the static table.

@@ -1,6 +1,6 @@
 package qpack
 
-import "golang.org/x/net/http2/hpack"
+import "github.com/qpacklab/qpacklab/internal/huffman"
 
 // AppendInteger appends v as a prefixed integer (RFC 9204, 4.1.1) that starts
 // in the low prefixBits of a byte whose other bits come from high.
@@ -31,8 +31,8 @@ const (
 func (m HuffmanMode) appendString(dst []byte, high byte, prefixBits int, s string) []byte {
 	lengthBits := prefixBits - 1
 	if m != HuffmanNever {
-		if n := hpack.HuffmanEncodeLength(s); m == HuffmanAlways || n < uint64(len(s)) {
-			return hpack.AppendHuffmanString(AppendInteger(dst, high|1<<lengthBits, lengthBits, n), s)
+		if n := huffman.EncodedLength(s); m == HuffmanAlways || n < len(s) {
+			return huffman.AppendEncoded(AppendInteger(dst, high|1<<lengthBits, lengthBits, uint64(n)), s)
 		}
 	}
 	return append(AppendInteger(dst, high, lengthBits, uint64(len(s))), s...)

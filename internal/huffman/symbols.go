@@ -1,4 +1,4 @@
-// Package huffman reads HPACK's Huffman code (RFC 7541, 5.2 and appendix B).
+// Package huffman reads and writes HPACK's Huffman code (RFC 7541, 5.2 and appendix B).
 // Every table here is derived from golang.org/x/net/http2/hpack.
 package huffman
 
@@ -18,7 +18,8 @@ type Code struct {
 // endOfString is the one code that stands for no byte.
 var endOfString = Code{Bits: 1<<30 - 1, Length: 30}
 
-var codes = sync.OnceValue(func() (table [256]Code) {
+var codes = sync.OnceValue(func() *[256]Code {
+	table := new([256]Code)
 	for b := range table {
 		// Eight copies of an n-bit code fill exactly n bytes.
 		eight := hpack.AppendHuffmanString(nil, strings.Repeat(string([]byte{byte(b)}), 8))
