@@ -72,6 +72,9 @@ type Chunk struct {
 	Reasons []string
 	// Draining is the encoder's draining index once the chunk has departed.
 	Draining qpack.Absolute
+	// Required is the count that a departing section was meant to have, or 0 if
+	// its bytes are to say. After an illegal reference they wrap to another.
+	Required qpack.Count
 }
 
 // has reports whether any chunk satisfies match.

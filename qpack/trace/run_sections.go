@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
@@ -64,7 +65,7 @@ func (s *Section) noteReference(e *qpack.Event) {
 }
 
 func (r *runner) sectionDeparts(c *Chunk) {
-	s := r.newSection(c, r.encoder.table.InsertCount)
+	s := r.newSection(c, cmp.Or(c.Required, r.encoder.table.InsertCount))
 	r.bySide.underway.push(s)
 	r.decoder.Preview(s.Stream, s.Data, s.inserts, func(e *qpack.Event) {
 		s.noteReference(e)
