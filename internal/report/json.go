@@ -39,6 +39,9 @@ func JSON(out io.Writer, reports ...Report) error {
 				}
 			}
 		})
+		if worst.Run != nil {
+			w.run(worst.Run)
+		}
 		w.array("warnings", func() {})
 	})
 	w.put("\n")

@@ -3,6 +3,7 @@ package report
 
 import (
 	"github.com/qpacklab/qpacklab/internal/input"
+	"github.com/qpacklab/qpacklab/internal/sim"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
@@ -12,6 +13,8 @@ import (
 type Report struct {
 	*input.Reading
 	Trace *trace.Trace
+	// Run is the simulation that made the trace, or nil.
+	Run *sim.Traced
 }
 
 // Of decodes a reading. Its errors are those of [trace.Run]: at a limit, the

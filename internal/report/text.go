@@ -37,7 +37,11 @@ func Text(out io.Writer, colour bool, reports ...Report) error {
 			w.line("")
 		}
 		w.heading(r)
-		w.steps(r.Trace, r.Trace.Steps)
+		if r.Run != nil {
+			w.run(r.Run)
+		} else {
+			w.steps(r.Trace, r.Trace.Steps)
+		}
 		w.line("")
 		w.outcome(r.Trace)
 	}
