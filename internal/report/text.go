@@ -146,7 +146,7 @@ func (w *textWriter) annotations(t *trace.Trace, s *trace.Step) []string {
 	if table := tableEffects(t, s); table != "" {
 		rows = append(rows, "  "+table)
 	}
-	if s.Reason != "" && (s.Action == trace.Depart || s.Kind.IsFieldLine()) {
+	if s.Reason != "" && (s.Action == trace.Depart || s.Kind.IsFieldLine() || !t.DeparturesKnown) {
 		rows = append(rows, "  why: "+s.Reason)
 	}
 	if s.Err != nil && s != t.Fault {
