@@ -1,0 +1,125 @@
+package qpack_test
+
+import (
+	"errors"
+	"flag"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/qpacklab/qpacklab/qpack"
+)
+
+// TestMain fixes the seed of the property tests, unless -rapid.seed gives one.
+func TestMain(m *testing.M) {
+	if err := errors.Join(flag.Set("rapid.seed", "9204"), flag.Set("rapid.nofailfile", "true")); err != nil {
+		panic(err)
+	}
+	os.Exit(m.Run())
+}
+
+// An act is one thing that happens on a connection.
+type act struct {
+	Kind   string
+	Slot   int // one of the streams that are open
+	Amount int // of bytes, capacity or entries
+	Fields []qpack.Field
+}
+
+// A plot is the whole life of a connection.
+type plot struct {
+	Settings   qpack.Settings
+	Capacity   uint64
+	Huffman    qpack.HuffmanMode
+	Crumbs     bool
+	Increments qpack.IncrementMode
+	Acts       []act
+}
+
+const slots = 5
+
+// Few names and values, so that fields repeat; some are in the static table.
+var anyField = rapid.Custom(func(t *rapid.T) qpack.Field {
+	return qpack.Field{
+		Name: rapid.SampledFrom([]string{"a", ":path", "cookie", "x-request-id", "b", "", "\x00\xff"}).Draw(t, "name"),
+		Value: rapid.OneOf(
+			rapid.SampledFrom([]string{"1", "/", "", "a=1; b=2", "text/html; charset=utf-8", strings.Repeat("long ", 30)}),
+			rapid.SampledFrom([]string{"1", "2", "3"}),
+			rapid.Map(rapid.SliceOfN(rapid.Byte(), 0, 40), func(p []byte) string { return string(p) }),
+		).Draw(t, "value"),
+		NeverIndexed: rapid.IntRange(0, 12).Draw(t, "never") == 7,
+	}
+})
+
+var anyAct = rapid.Custom(func(t *rapid.T) act {
+	kinds := []string{
+		"send", "deliver instructions", "deliver feedback", "deliver section", "send", "catch up", "send", "resend",
+		"resend", "cancel", "insert", "duplicate", "set capacity", "set credit",
+	}
+	a := act{Kind: rapid.SampledFrom(kinds).Draw(t, "kind"), Slot: rapid.IntRange(0, slots-1).Draw(t, "slot"), Amount: rapid.IntRange(0, 600).Draw(t, "amount")}
+	if a.Kind == "send" || a.Kind == "insert" {
+		a.Fields = rapid.SliceOfN(anyField, 0, 12).Draw(t, "fields")
+	}
+	return a
+})
+
+var anyPlot = rapid.Custom(func(t *rapid.T) plot {
+	return plot{
+		Settings: qpack.Settings{
+			MaxCapacity: rapid.SampledFrom([]uint64{256, 100, 512, 64, 4096, 33, 31, 0}).Draw(t, "max capacity"),
+			MaxBlocked:  rapid.SampledFrom([]uint64{2, 0, 1, 100}).Draw(t, "max blocked"),
+		},
+		Capacity:   rapid.SampledFrom([]uint64{0, 0, 150}).Draw(t, "capacity"),
+		Huffman:    qpack.HuffmanMode(rapid.IntRange(0, 2).Draw(t, "huffman")),
+		Crumbs:     rapid.Bool().Draw(t, "crumbs"),
+		Increments: qpack.IncrementMode(rapid.IntRange(0, 2).Draw(t, "increments")),
+		// Slices of slices, since rapid keeps each one short.
+		Acts: slices.Concat(rapid.SliceOfN(rapid.SliceOfN(anyAct, 4, 30), 1, 20).Draw(t, "acts")...),
+	}
+})
+
+// TestConnectionProperties plays random connections. What must hold at each
+// moment is checked by [connection] and [audit].
+func TestConnectionProperties(t *testing.T) {
+	for _, dialect := range qpack.Dialects() {
+		for _, strategy := range qpack.Strategies() {
+			t.Run(dialect.String()+"/"+strategy.String(), func(t *testing.T) {
+				seen := map[string]int{}
+				rapid.Check(t, func(t *rapid.T) {
+					p := anyPlot.Draw(t, "plot")
+					plain, observed := play(t, dialect, strategy, p, false), play(t, dialect, strategy, p, true)
+					if !slices.Equal(plain.log, observed.log) {
+						t.Fatal("observing changed a result")
+					}
+					for what, n := range observed.seen {
+						seen[what] += n
+					}
+				})
+				requireCoverage(t, strategy, seen)
+			})
+		}
+	}
+}
+
+// requireCoverage fails if the plots never reached the states that matter.
+func requireCoverage(t *testing.T, strategy qpack.Strategy, seen map[string]int) {
+	t.Helper()
+	wanted := []string{"eviction", "refusal", "stream-cancellation", "insert-count-increment"}
+	if strategy != qpack.StrategyStatic {
+		wanted = append(wanted, "wrapped count", "duplicate", "section-acknowledgment")
+	}
+	if strategy == qpack.StrategyDefault || strategy == qpack.StrategySinglePass {
+		wanted = append(wanted, "blocked", "unblocked", "limit reached")
+	}
+	if strategy == qpack.StrategySinglePass {
+		wanted = append(wanted, "indexed-post-base", "literal-post-base-name-reference")
+	}
+	for _, what := range wanted {
+		if seen[what] == 0 {
+			t.Errorf("no plot led to: %s", what)
+		}
+	}
+}
