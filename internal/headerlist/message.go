@@ -1,0 +1,96 @@
+package headerlist
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/qpacklab/qpacklab/qpack"
+)
+
+// A message is a request or a response in any version of HTTP.
+type message struct {
+	method, target string // of a request line; the target may be a whole URL
+	status         string
+	fields         []qpack.Field
+}
+
+func (m *message) add(name, value string) {
+	m.fields = append(m.fields, qpack.Field{Name: strings.ToLower(name), Value: value})
+}
+
+func (m *message) hasStartLine() bool { return m.method != "" || m.status != "" }
+
+// connectionSpecific are the fields that HTTP/3 forbids (RFC 9114, 4.2).
+var connectionSpecific = []string{"connection", "keep-alive", "proxy-connection", "transfer-encoding", "upgrade"}
+
+// finish adds a message as HTTP/3 would send it: pseudo-fields first. Fields
+// without a start line stay as they were typed, but for their case.
+func (r *Result) finish(m message) {
+	if !m.hasStartLine() {
+		r.add(m.fields)
+		return
+	}
+	var pseudo, regular []qpack.Field
+	host := ""
+	for _, f := range m.fields {
+		switch {
+		case strings.HasPrefix(f.Name, ":"):
+			pseudo = append(pseudo, f)
+		case f.Name == "host" && m.method != "":
+			host = f.Value
+		case slices.Contains(connectionSpecific, f.Name):
+			r.note("The " + f.Name + " field was left out: HTTP/3 forbids it.")
+		default:
+			regular = append(regular, f)
+		}
+	}
+	for _, f := range m.pseudoFields(host) {
+		if f.Value != "" && !has(pseudo, f.Name) {
+			pseudo = append(pseudo, f)
+		}
+	}
+	r.add(append(pseudo, regular...))
+}
+
+// pseudoFields returns what the start line says (RFC 9114, 4.3).
+func (m *message) pseudoFields(host string) []qpack.Field {
+	if m.status != "" {
+		return []qpack.Field{{Name: ":status", Value: m.status}}
+	}
+	scheme, authority, path := "https", host, m.target
+	if before, after, ok := strings.Cut(m.target, "://"); ok && isName(before) {
+		after, _, _ = strings.Cut(after, "#")
+		end := strings.IndexAny(after+"/", "/?")
+		scheme, authority = strings.ToLower(before), after[strings.LastIndexByte(after[:end], '@')+1:end]
+		path = "/" + strings.TrimPrefix(after[end:], "/")
+	} else if m.method == "CONNECT" {
+		scheme, authority, path = "", m.target, ""
+	}
+	return []qpack.Field{
+		{Name: ":method", Value: m.method}, {Name: ":scheme", Value: scheme},
+		{Name: ":authority", Value: cmp.Or(host, authority)}, {Name: ":path", Value: path},
+	}
+}
+
+func has(fields []qpack.Field, name string) bool {
+	return slices.ContainsFunc(fields, func(f qpack.Field) bool { return f.Name == name })
+}
+
+// isName reports whether s is a token (RFC 9110, 5.6.2), or a colon and a token.
+func isName(s string) bool {
+	s = strings.TrimPrefix(s, ":")
+	return s != "" && !strings.ContainsFunc(s, func(r rune) bool {
+		return r <= ' ' || r > '~' || strings.ContainsRune(`"(),/:;<=>?@[\]{}`, r)
+	})
+}
+
+// cutField splits "name: value". A pseudo-field's own colon is no separator.
+func cutField(line string) (name, value string, ok bool) {
+	end := strings.IndexByte(line[min(1, len(line)):], ':') + 1
+	if end == 0 {
+		return "", "", false
+	}
+	name = strings.TrimSpace(line[:end])
+	return name, strings.TrimSpace(line[end+1:]), isName(name)
+}
