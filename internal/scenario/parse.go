@@ -74,7 +74,7 @@ func (p *parser) read(w *words) {
 		w.fail("the scenario is past the limit of 20,000 moves")
 	default:
 		m := w.move()
-		m.Comment, m.Line = append(p.comments, w.end()...), p.line
+		m.Comment, m.Line = slices.Concat(p.comments, w.end()), p.line
 		p.Moves, p.comments, p.sectionIndent = append(p.Moves, m), nil, -1
 		if m.Verb == Send || m.Verb == Compose {
 			p.sectionIndent = indent
