@@ -1,6 +1,7 @@
 package interop
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 
@@ -54,6 +55,9 @@ func AppendQIF(dst []byte, lists [][]qpack.Field) ([]byte, error) {
 			out = append(append(out, line...), '\n')
 		}
 		out = append(out, '\n')
+	}
+	if text := out[len(dst):]; textfile.Decode(text) != string(text) {
+		return dst, errors.New("list 1, field 1: QIF cannot express a name that starts like a byte-order mark or UTF-16")
 	}
 	return out, nil
 }
