@@ -69,6 +69,13 @@ func outcome(err error) string {
 	return fmt.Sprintf("%s %s at %d", fault.Code.Name(fault.Dialect), fault.Rule, fault.Offset)
 }
 
+func wantOutcome(t *testing.T, err error, want string) {
+	t.Helper()
+	if got := outcome(err); got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
 // The outcomes of RFC 9204's three connection errors, up to the rule.
 const (
 	badSection  = "QPACK_DECOMPRESSION_FAILED "
@@ -98,11 +105,6 @@ var (
 )
 
 const twoEntries = "encoder 3fe101 41610131 41620132\n"
-
-func inDialect(d qpack.Dialect, config qpack.DecoderConfig) qpack.DecoderConfig {
-	config.Dialect = d
-	return config
-}
 
 // runScripts runs each script with its bytes whole, cut in two at every byte, and
 // a byte at a time; and all that with and without an observer.
