@@ -34,15 +34,6 @@ func (t *dynamicTable[T]) at(a Absolute) *tableEntry[T] {
 	return &t.ring[uint64(a)&uint64(len(t.ring)-1)]
 }
 
-// survivor returns the oldest entry that stays if the table must shrink to size.
-func (t *dynamicTable[T]) survivor(size uint64) Absolute {
-	a := t.Oldest
-	for left := t.Size; left > size; a++ {
-		left -= t.at(a).Size()
-	}
-	return a
-}
-
 // shrink evicts entries, oldest first, until size bytes or fewer are left.
 func (t *dynamicTable[T]) shrink(size uint64) {
 	for t.Size > size {

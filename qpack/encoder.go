@@ -14,6 +14,8 @@ const DefaultCapacity = 64 << 10
 // this many sections, new ones do not use the dynamic table.
 const maxUnacknowledged = 4096
 
+const tooManyUnacknowledged = "literal: too many sections are unacknowledged"
+
 // EncoderConfig configures an Encoder. The zero value has no dynamic table.
 type EncoderConfig struct {
 	Dialect Dialect
@@ -41,6 +43,7 @@ type Encoder struct {
 	table   encoderTable
 	ledger  *Ledger
 	section sectionPlan
+	planner *planner // the default strategy's, from its first section
 	output  []byte
 	credit  uint64 // bytes that may still be written to the encoder stream
 	// capacityChosen is set once the table has the capacity that it is to keep.

@@ -1,6 +1,9 @@
 package qpack
 
-import "fmt"
+import (
+	"fmt"
+	"strings"
+)
 
 // An obstacle is the rule that stops an instruction; the zero value stops nothing.
 // It is worded only if somebody asks.
@@ -77,8 +80,8 @@ func (e *Encoder) setCapacity(capacity uint64, reason string) obstacle {
 	if o := e.commit(start, reason); o.stops() {
 		return o
 	}
-	e.table.evictTo(capacity)
-	e.table.Capacity, e.capacityChosen = capacity, true
+	e.table.setCapacity(capacity)
+	e.capacityChosen = true
 	return obstacle{}
 }
 
@@ -91,39 +94,44 @@ func (e *Encoder) makeRoom(f Field) obstacle {
 }
 
 // insert writes the shorter of the two insert instructions (RFC 9204, 4.3.2 and 4.3.3).
-func (e *Encoder) insert(f Field, reason string) (Absolute, obstacle) {
+func (e *Encoder) insert(f Field, k *key, reason string) (Absolute, obstacle) {
 	if o := e.makeRoom(f); o.stops() {
 		return 0, o
 	}
 	start := len(e.output)
-	if i, m := findStatic(f); m != noMatch {
-		e.output = AppendInteger(e.output, 0xc0, 6, uint64(i))
-	} else if a, found := e.table.findName(f.Name, e.table.InsertCount); found {
-		e.output = AppendInteger(e.output, 0x80, 6, Base(e.table.InsertCount).Reference(a).Index)
-	} else {
-		e.output = e.config.Huffman.appendString(e.output, 0x40, 6, f.Name)
+	a, inTable := e.table.findName(&f, k, e.table.InsertCount)
+	relative := Base(e.table.InsertCount).Reference(a).Index
+	// The entry gets strings of its own: the caller's may be part of something large.
+	entry := Field{Value: strings.Clone(f.Value)}
+	switch {
+	case k.match != noMatch && (!inTable || integerLength(6, uint64(k.static)) <= integerLength(6, relative)):
+		e.output, entry.Name = AppendInteger(e.output, 0xc0, 6, uint64(k.static)), staticTable[k.static].Name
+	case inTable:
+		e.output, entry.Name = AppendInteger(e.output, 0x80, 6, relative), e.table.at(a).Name
+	default:
+		e.output, entry.Name = e.config.Huffman.appendString(e.output, 0x40, 6, f.Name), strings.Clone(f.Name)
 	}
 	e.output = e.config.Huffman.appendString(e.output, 0, 8, f.Value)
-	return e.commitEntry(start, f, reason)
+	return e.commitEntry(start, entry, *k, reason)
 }
 
 // duplicate writes Duplicate for an entry that the table holds (RFC 9204, 4.3.4).
 func (e *Encoder) duplicate(a Absolute, reason string) (Absolute, obstacle) {
-	f := e.table.at(a).Field
+	f, k := e.table.at(a).Field, e.table.at(a).note.key
 	if o := e.makeRoom(f); o.stops() {
 		return 0, o
 	}
 	start := len(e.output)
 	e.output = AppendInteger(e.output, 0, 5, Base(e.table.InsertCount).Reference(a).Index)
-	return e.commitEntry(start, f, reason)
+	return e.commitEntry(start, f, k, reason)
 }
 
-func (e *Encoder) commitEntry(start int, f Field, reason string) (Absolute, obstacle) {
+func (e *Encoder) commitEntry(start int, f Field, k key, reason string) (Absolute, obstacle) {
 	// An entry that does not fit was forced onto the wire; no table takes it.
 	if o := e.commit(start, reason); o.stops() || f.Size() > e.table.Capacity {
 		return 0, o
 	}
-	a := e.table.add(f)
+	a := e.table.add(f, k)
 	e.ledger.SentInserts(e.table.InsertCount)
 	return a, obstacle{}
 }

@@ -39,7 +39,8 @@ func (e *Encoder) Insert(f Field) error {
 	if f.NeverIndexed && !e.forced {
 		return &Refusal{RuleNeverIndexed, "a never-indexed field must stay out of the table"}
 	}
-	_, o := e.insert(Field{Name: f.Name, Value: f.Value}, askedFor)
+	k := keyOf(&f)
+	_, o := e.insert(f, &k, askedFor)
 	return e.refuse("inserting", o)
 }
 
@@ -80,7 +81,7 @@ func (e *Encoder) AppendLines(dst []byte, stream StreamID, base Base, lines []Li
 	}
 	s.base = base
 	for _, line := range lines {
-		planned := plannedLine{line, askedFor}
+		planned := plannedLine{Line: line, reason: askedFor}
 		if line.Source >= FromDynamicName {
 			s.refer(&planned, line.Source, line.Dynamic)
 		}

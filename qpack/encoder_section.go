@@ -25,7 +25,12 @@ type Line struct {
 
 type plannedLine struct {
 	Line
+	key    key
 	reason string
+	// For the default strategy: the field's past, unless the static table settles
+	// the line, and whether no earlier line of the section has the field.
+	record *fieldRecord
+	first  bool
 }
 
 // A sectionPlan is the section being encoded. A strategy fills in each line's

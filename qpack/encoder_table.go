@@ -5,60 +5,71 @@ type entryUse struct {
 	// pins counts the unacknowledged sections whose oldest reference this is.
 	// Eviction goes oldest first, so that protects their other entries too.
 	pins int
-	// The count that covers the previous entry with this field, or this name; 0 if none.
-	sameField, sameName Count
+	key  key
+	// The counts that cover the previous entries in this one's buckets; 0 if none.
+	previous bucket
+	// record is the default strategy's, once a line has had this field.
+	record *fieldRecord
 }
+
+// A bucket leads to the newest entry with a field's hash, and with a name's. Each
+// entry leads on to an older one. A chain ends at the first entry that has been
+// evicted, so eviction has nothing to unlink.
+type bucket struct{ byField, byName Count }
 
 // An encoderTable is a dynamic table that can be searched.
 type encoderTable struct {
 	dynamicTable[entryUse]
-	// The count that covers the newest entry with each field, and each name.
-	byField map[Field]Count
-	byName  map[string]Count
+	buckets []bucket // a power of two of them
 }
 
-func newEncoderTable() encoderTable {
-	return encoderTable{byField: make(map[Field]Count), byName: make(map[string]Count)}
+func newEncoderTable() encoderTable { return encoderTable{buckets: make([]bucket, 1)} }
+
+func (t *encoderTable) bucket(hash uint64) *bucket {
+	return &t.buckets[hash&uint64(len(t.buckets)-1)]
 }
 
 // findField returns the newest entry equal to f among the first limit inserts.
-func (t *encoderTable) findField(f Field, limit Count) (Absolute, bool) {
-	c := t.byField[f]
-	for c > limit && t.Holds(Absolute(c-1)) {
-		c = t.at(Absolute(c - 1)).note.sameField
+func (t *encoderTable) findField(f *Field, k *key, limit Count) (Absolute, bool) {
+	for c := t.bucket(k.fieldHash).byField; c.Covers(t.Oldest); {
+		entry := t.at(Absolute(c - 1))
+		if c <= limit && entry.note.key.fieldHash == k.fieldHash && entry.Value == f.Value && entry.Name == f.Name {
+			return Absolute(c - 1), true
+		}
+		c = entry.note.previous.byField
 	}
-	return Absolute(c - 1), t.Holds(Absolute(c - 1))
+	return 0, false
 }
 
-// findName returns the newest entry with a name among the first limit inserts.
-func (t *encoderTable) findName(name string, limit Count) (Absolute, bool) {
-	c := t.byName[name]
-	for c > limit && t.Holds(Absolute(c-1)) {
-		c = t.at(Absolute(c - 1)).note.sameName
+// findName returns the newest entry with f's name among the first limit inserts.
+func (t *encoderTable) findName(f *Field, k *key, limit Count) (Absolute, bool) {
+	if !limit.Covers(t.Oldest) {
+		return 0, false
 	}
-	return Absolute(c - 1), t.Holds(Absolute(c - 1))
-}
-
-// evictTo evicts entries until size bytes or fewer are left.
-func (t *encoderTable) evictTo(size uint64) {
-	for a, end := t.Oldest, t.survivor(size); a < end; a++ {
-		f := t.at(a).Field
-		if t.byField[f] == a.Count() {
-			delete(t.byField, f)
+	for c := t.bucket(k.nameHash).byName; c.Covers(t.Oldest); {
+		entry := t.at(Absolute(c - 1))
+		if c <= limit && entry.note.key.nameHash == k.nameHash && entry.Name == f.Name {
+			return Absolute(c - 1), true
 		}
-		if t.byName[f.Name] == a.Count() {
-			delete(t.byName, f.Name)
-		}
+		c = entry.note.previous.byName
 	}
-	t.shrink(size)
+	return 0, false
 }
 
 // add inserts f, which must fit the capacity.
-func (t *encoderTable) add(f Field) Absolute {
-	t.evictTo(t.Capacity - f.Size())
+func (t *encoderTable) add(f Field, k key) Absolute {
 	a := t.insert(f)
-	t.at(a).note = entryUse{sameField: t.byField[f], sameName: t.byName[f.Name]}
-	t.byField[f], t.byName[f.Name] = a.Count(), a.Count()
+	t.at(a).note.key = k
+	unlinked := a
+	if len(t.buckets) < 2*len(t.ring) {
+		t.buckets, unlinked = make([]bucket, 2*len(t.ring)), t.Oldest
+	}
+	for ; unlinked <= a; unlinked++ {
+		note := &t.at(unlinked).note
+		byField, byName := &t.bucket(note.key.fieldHash).byField, &t.bucket(note.key.nameHash).byName
+		note.previous = bucket{*byField, *byName}
+		*byField, *byName = unlinked.Count(), unlinked.Count()
+	}
 	return a
 }
 

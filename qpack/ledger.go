@@ -16,6 +16,7 @@ type Ledger struct {
 	known    Count
 	streams  map[StreamID]sentStream
 	sections int
+	spare    [][]sentSection // emptied lists, to save allocating one for each stream
 	// atRisk counts the streams that could block, by the count that they require.
 	// Every key is above known.
 	atRisk      map[Count]int
@@ -67,6 +68,9 @@ func (l *Ledger) add(id StreamID, section sentSection) {
 		l.countRisk(section.required, +1)
 		s.required = section.required
 	}
+	if last := len(l.spare) - 1; s.sections == nil && last >= 0 {
+		s.sections, l.spare = l.spare[last], l.spare[:last]
+	}
 	s.sections = append(s.sections, section)
 	l.streams[id] = s
 	l.sections++
@@ -84,8 +88,11 @@ func (l *Ledger) countRisk(required Count, change int) {
 
 // mayBlock reports whether a stream may refer to unacknowledged entries.
 func (l *Ledger) mayBlock(id StreamID, limit uint64) bool {
-	return uint64(l.atRiskTotal) < limit || l.streams[id].required > l.known
+	return uint64(l.atRiskTotal) < limit || l.couldBlock(id)
 }
+
+// couldBlock reports whether a stream is at risk already.
+func (l *Ledger) couldBlock(id StreamID) bool { return l.streams[id].required > l.known }
 
 // raise moves the Known Received Count up to count, by the shorter of two walks.
 func (l *Ledger) raise(count Count) {
@@ -177,6 +184,9 @@ func (l *Ledger) forget(id StreamID) {
 		l.release(section)
 	}
 	l.sections -= len(s.sections)
+	if cap(s.sections) == 1 {
+		l.spare = append(l.spare, s.sections[:0])
+	}
 	delete(l.streams, id)
 }
 

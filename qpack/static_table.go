@@ -11,38 +11,6 @@ func StaticEntry(i StaticIndex) (Field, bool) {
 	return staticTable[i], true
 }
 
-// staticNames lists the static entries of each name, lowest index first.
-var staticNames = func() map[string][]StaticIndex {
-	names := make(map[string][]StaticIndex)
-	for i, f := range staticTable {
-		names[f.Name] = append(names[f.Name], StaticIndex(i))
-	}
-	return names
-}()
-
-// match says how much of a field a table entry supplies.
-type match uint8
-
-const (
-	noMatch match = iota
-	nameMatch
-	fullMatch
-)
-
-// findStatic returns the static entry that supplies the most of f.
-func findStatic(f Field) (StaticIndex, match) {
-	indices := staticNames[f.Name]
-	if indices == nil {
-		return 0, noMatch
-	}
-	for _, i := range indices {
-		if staticTable[i].Value == f.Value {
-			return i, fullMatch
-		}
-	}
-	return indices[0], nameMatch
-}
-
 // staticTable is RFC 9204, appendix A. It is the same in every dialect.
 var staticTable = [StaticTableLength]Field{
 	0:  {Name: ":authority"},

@@ -11,8 +11,9 @@ type Strategy uint8
 
 // The strategies.
 const (
-	// StrategyDefault aims at the smallest output. Its choices may change
-	// between releases.
+	// StrategyDefault aims at the smallest output: it inserts the fields that it
+	// expects to come again, and duplicates the entries worth keeping. Its choices
+	// may change between releases.
 	StrategyDefault Strategy = iota
 	// StrategyStatic uses the static table and literals only.
 	StrategyStatic
@@ -29,7 +30,7 @@ var strategies = [strategyCount]struct {
 	name string
 	plan func(*Encoder, *sectionPlan)
 }{
-	StrategyDefault:    {"default", (*Encoder).planSinglePass},
+	StrategyDefault:    {"default", (*Encoder).planDefault},
 	StrategyStatic:     {"static", (*Encoder).planStatic},
 	StrategyNeverBlock: {"never-block", (*Encoder).planNeverBlock},
 	StrategySinglePass: {"single-pass", (*Encoder).planSinglePass},
@@ -56,14 +57,14 @@ func ParseStrategy(name string) (Strategy, error) {
 // planFromStatic gives a line the best that the static table offers, and
 // reports whether nothing better is allowed or possible.
 func (line *plannedLine) planFromStatic() (settled bool) {
-	index, m := findStatic(line.Field)
-	if m != noMatch {
-		line.Source, line.Static = FromStaticName, index
+	line.key = keyOf(&line.Field)
+	if line.key.match != noMatch {
+		line.Source, line.Static = FromStaticName, line.key.static
 	}
 	switch {
 	case line.Field.NeverIndexed:
 		line.reason = "literal: the field is never-indexed"
-	case m == fullMatch:
+	case line.key.match == fullMatch:
 		line.Source, line.reason = FromStaticEntry, "indexed: the static table has the whole field"
 	default:
 		return false
@@ -72,9 +73,14 @@ func (line *plannedLine) planFromStatic() (settled bool) {
 }
 
 func (e *Encoder) planStatic(s *sectionPlan) {
+	s.planWithoutTable("literal: this strategy does not use the dynamic table")
+}
+
+// planWithoutTable uses the static table only, and gives literal lines a reason.
+func (s *sectionPlan) planWithoutTable(reason string) {
 	for i := range s.lines {
 		if line := &s.lines[i]; !line.planFromStatic() {
-			line.reason = "literal: this strategy does not use the dynamic table"
+			line.reason = reason
 		}
 	}
 }

@@ -6,9 +6,13 @@ const drainingShare = 4
 
 // DrainingIndex returns the oldest entry that the strategy still refers to
 // freely. It duplicates an older one instead, so that the original can be
-// evicted (RFC 9204, 2.1.1.1).
+// evicted (RFC 9204, 2.1.1.1). The default strategy drains entries only while
+// they stand in the way of an insert.
 func (e *Encoder) DrainingIndex() Absolute {
-	if e.config.Strategy == StrategyStatic {
+	switch {
+	case e.planner != nil:
+		return max(e.table.Oldest, e.planner.draining)
+	case e.config.Strategy == StrategyDefault || e.config.Strategy == StrategyStatic:
 		return e.table.Oldest
 	}
 	// An entry drains only if all of it lies in the share that goes first.
@@ -39,7 +43,7 @@ func (e *Encoder) planSinglePass(s *sectionPlan) {
 			e.planFromDynamic(s, line, draining)
 		}
 		if line.Source == FromLiteral {
-			if a, found := e.table.findName(line.Field.Name, e.usable(s)); found && a >= draining {
+			if a, found := e.table.findName(&line.Field, &line.key, e.usable(s)); found && a >= draining {
 				s.refer(line, FromDynamicName, a)
 			}
 		}
@@ -49,16 +53,16 @@ func (e *Encoder) planSinglePass(s *sectionPlan) {
 // planFromDynamic makes the line an indexed one if it can, inserting if need be.
 func (e *Encoder) planFromDynamic(s *sectionPlan, line *plannedLine, draining Absolute) {
 	if !s.mayRefer {
-		line.reason = "literal: too many sections are unacknowledged"
+		line.reason = tooManyUnacknowledged
 		return
 	}
-	newest, found := e.table.findField(line.Field, e.table.InsertCount)
+	newest, found := e.table.findField(&line.Field, &line.key, e.table.InsertCount)
 	move, how := "", "it is already in the table"
 	var o obstacle
 	switch {
 	case !found:
 		move, how = "inserting", "it was inserted for this line"
-		newest, o = e.insert(line.Field, "the field is in neither table, and may come again")
+		newest, o = e.insert(line.Field, &line.key, "the field is in neither table, and may come again")
 	case newest < draining:
 		move, how = "its entry is draining, and duplicating", "it is a fresh copy of a draining entry"
 		newest, o = e.duplicate(newest, "the entry is draining: a reference to it would hold up eviction")
@@ -69,7 +73,10 @@ func (e *Encoder) planFromDynamic(s *sectionPlan, line *plannedLine, draining Ab
 		}
 		return
 	}
-	a, found := e.table.findField(line.Field, e.usable(s))
+	a, found := newest, e.usable(s).Covers(newest)
+	if !found {
+		a, found = e.table.findField(&line.Field, &line.key, e.usable(s))
+	}
 	if found {
 		s.refer(line, FromDynamicEntry, a)
 	}

@@ -1,0 +1,193 @@
+package qpack
+
+// Eviction goes oldest first, but Duplicate moves an entry to the young end for
+// a byte or two. So the default strategy can choose what to lose: it walks from
+// the oldest entry, and either drops or rescues each, until there is room.
+
+const (
+	// longestWalk and mostWalked bound the work for one insert and for one
+	// section, in entries that are weighed.
+	longestWalk = 256
+	mostWalked  = 8 * longestWalk
+	// drainCaution weighs the literals that draining will cost, for it may fail.
+	drainCaution = 1.5
+	// reserveShare limits refreshing to the oldest part of the table: one in so many bytes.
+	reserveShare = 4
+)
+
+// room is what the planner keeps for making room.
+type room struct {
+	best, trial clearance
+	walked      int     // entries weighed for this section
+	inflow      float64 // bytes of new entries a section, smoothed
+	// Up to section drainUntil, no line refers to an entry before draining, so that
+	// the sections that hold those entries run out (RFC 9204, 2.1.1.1).
+	draining   Absolute
+	drainUntil int64
+}
+
+// A clearance is one way to make room.
+type clearance struct {
+	end    Absolute   // every entry before it goes
+	rescue []Absolute // but these are duplicated first
+	loss   float64    // in bytes: the duplicates, and what the rest would have saved
+	held   obstacle   // the first entry that an unacknowledged section holds
+}
+
+// admit inserts a candidate, if that gains more than making room for it loses.
+func (p *planner) admit(s *sectionPlan, c candidate) verdict {
+	line := c.line
+	if v := p.findRoom(s, line.Field.Size(), c, p.evictable()); v.refuses() {
+		return v
+	}
+	if p.best.held.stops() {
+		if p.draining <= p.table.Oldest {
+			p.draining, p.drainUntil = p.best.end, p.now+int64(p.ledger.sections)+2
+		}
+		return verdict{obstacle: p.best.held}
+	}
+	if o := p.rescue(); o.stops() {
+		return verdict{obstacle: o}
+	}
+	a, o := p.insert(line.Field, &line.key, p.insertReason(line.record))
+	if !o.stops() {
+		p.attach(line.record, a)
+	}
+	return verdict{obstacle: o}
+}
+
+// evictable returns the first entry that the decoder has not acknowledged.
+func (p *planner) evictable() Absolute { return Absolute(min(p.ledger.known, p.table.InsertCount)) }
+
+// rescue duplicates the entries that the best clearance keeps. Each copy evicts
+// nothing younger than its original.
+func (p *planner) rescue() obstacle {
+	for _, a := range p.best.rescue {
+		if o := p.renew(a, "is about to be evicted"); o.stops() {
+			return o
+		}
+	}
+	return obstacle{}
+}
+
+// renew duplicates entry a, for a cause that completes "the entry …".
+func (p *planner) renew(a Absolute, cause string) obstacle {
+	r := p.table.at(a).note.record
+	copied, o := p.duplicate(a, p.duplicateReason(r, cause))
+	if !o.stops() {
+		p.attach(r, copied)
+	}
+	return o
+}
+
+// findRoom sets p.best to the cheapest way found to free size bytes from the
+// entries before limit. It refuses if that loses as much as c gains.
+func (p *planner) findRoom(s *sectionPlan, size uint64, c candidate, limit Absolute) verdict {
+	// A high price drops more entries; a low one pays for more duplicates.
+	p.best.loss = c.gain
+	var v verdict
+	for i, share := range [...]float64{1, 1.0 / 4, 1.0 / 16} {
+		tried := p.walk(s, size, float64(share*c.density), limit)
+		if i == 0 || !tried.refuses() {
+			v = tried
+		}
+		if tried.refuses() {
+			break
+		}
+		p.best, p.trial = p.trial, p.best
+		if p.best.loss == 0 {
+			break
+		}
+	}
+	return v
+}
+
+// walk fills in p.trial, rescuing the entries that save more than price for each
+// byte they take. It gives up on reaching limit, or the loss of p.best.
+func (p *planner) walk(s *sectionPlan, size uint64, price float64, limit Absolute) verdict {
+	t, c := &p.table, &p.trial
+	*c = clearance{end: t.Oldest, rescue: c.rescue[:0]}
+	duplicateCost := float64(integerLength(5, uint64(max(t.Len(), 1)-1)))
+	for free := p.capacity() - t.Size; free < size; c.end++ {
+		if c.end >= limit {
+			if len(c.rescue) > 0 {
+				return verdict{judgment: outweighed}
+			}
+			return verdict{obstacle: obstacle{rule: RuleEvictable, entry: c.end}}
+		}
+		if p.walked++; p.walked > mostWalked || c.end-t.Oldest > longestWalk {
+			return verdict{judgment: tooFar}
+		}
+		entry := t.at(c.end)
+		if entry.note.pins > 0 && !c.held.stops() {
+			c.held = obstacle{rule: RuleEvictable, entry: c.end}
+		}
+		worth, toll := p.weigh(s, c.end, c.held.stops())
+		if worth-duplicateCost > float64(price*float64(entry.Size())) {
+			c.rescue = append(c.rescue, c.end)
+			c.loss += toll + duplicateCost
+		} else {
+			free += entry.Size()
+			c.loss += toll + worth
+		}
+		if c.loss > p.best.loss {
+			return verdict{judgment: outweighed}
+		}
+	}
+	return verdict{}
+}
+
+// weigh returns what entry a is worth, and the toll for evicting it even if it is
+// rescued: the literals that are sent while no copy can be used.
+func (p *planner) weigh(s *sectionPlan, a Absolute, held bool) (worth, toll float64) {
+	r := p.table.at(a).note.record
+	if r == nil {
+		return 0, 0
+	}
+	newest := r.entry == a.Count()
+	if newest {
+		uses := p.uses(r)
+		worth = float64(r.saving * uses)
+		if held && a >= p.draining {
+			toll = float64(drainCaution * r.saving * float64(p.ledger.sections) * min(1, uses/p.horizon))
+		}
+	}
+	switch {
+	case r.last != p.now || a < p.draining: // This section does without it.
+	case newest && s.mayBlock:
+		worth += r.saving
+	case newest || !s.mayBlock && r.entry > p.ledger.known:
+		toll += r.saving
+	}
+	return worth, toll
+}
+
+// refresh duplicates this section's entries that are close to eviction, while
+// there is still room for both copies. That matters when a copy cannot be used at
+// once, or acknowledgments are slow: an entry in constant use would otherwise
+// reach the old end, and stop all inserts.
+func (p *planner) refresh(s *sectionPlan, wanted uint64) {
+	lag := float64(p.ledger.sections)
+	if s.mayBlock && lag == 0 {
+		return
+	}
+	t := &p.table
+	reserve := min(wanted+uint64(p.inflow*lag), p.capacity()/reserveShare)
+	// ahead is the room that can be had before the walk reaches the entry.
+	ahead := p.capacity() - t.Size
+	for a, end := t.Oldest, min(p.evictable(), t.Oldest+longestWalk); a < end && reserve > 0; a++ {
+		size, r := t.at(a).Size(), t.at(a).note.record
+		if r == nil || r.last != p.now || r.entry != a.Count() {
+			ahead += size
+			continue
+		}
+		if ahead < size || ahead >= size+reserve {
+			continue
+		}
+		worth := p.worth(r)
+		c := candidate{gain: min(worth, float64(r.saving*(1+lag))) - insertOverhead, density: worth / float64(size)}
+		if c.gain > 0 && !p.findRoom(s, size, c, a).refuses() && !p.best.held.stops() && !p.rescue().stops() {
+			p.renew(a, "is close to eviction, and references to it would hold up inserts")
+		}
+	}
+}
