@@ -19,8 +19,8 @@ const tooManyUnacknowledged = "literal: too many sections are unacknowledged"
 // EncoderConfig configures an Encoder. The zero value has no dynamic table.
 type EncoderConfig struct {
 	Dialect Dialect
-	// Settings are the peer's: those received, or remembered for 0-RTT, or the
-	// dialect's defaults until [Encoder.ApplySettings].
+	// Settings are the peer's: those received, or remembered for 0-RTT, or zero
+	// until [Encoder.ApplySettings].
 	Settings Settings
 	Strategy Strategy
 	// Capacity is what the Encoder sets before its first insert, if the peer
