@@ -25,6 +25,11 @@ linters:
   exclusions:
     presets:
       - std-error-handling
+    rules:
+      # cgo's own pointer checks compare 0 with 0.
+      - path: internal/peer/nghttp3/
+        linters: [gocritic]
+        text: dupSubExpr
 formatters:
   enable:
     - gofmt

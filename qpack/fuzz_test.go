@@ -46,7 +46,7 @@ func FuzzEncoderStream(f *testing.F) {
 			if table := d.Table(); table.Size > table.Capacity || table.Capacity > small.Settings.MaxCapacity {
 				t.Fatalf("the table is %+v", table)
 			}
-			return fmt.Sprint(result, d.Finish(), d.Table(), d.AppendDecoderStream(nil))
+			return fmt.Sprint(result, d.Finish(), d.Table(), string(d.AppendDecoderStream(nil)))
 		})
 	})
 }
@@ -66,7 +66,7 @@ func FuzzSection(f *testing.F) {
 			for i, p := range pieces {
 				fields, err = d.ReadSection(nil, 4, p, i == len(pieces)-1)
 			}
-			return fmt.Sprint(fields, err, d.AppendDecoderStream(nil))
+			return fmt.Sprint(fields, err, string(d.AppendDecoderStream(nil)))
 		})
 	})
 }
