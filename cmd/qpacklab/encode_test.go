@@ -79,6 +79,15 @@ func TestEncodeExplains(t *testing.T) {
 	}
 }
 
+func TestEncodeKeepsOddBytesAndWarns(t *testing.T) {
+	for qif, want := range map[string]string{"a\t1 \n": "1:00002161023120", "a\t\xe9\n": "1:0000216101e9"} {
+		r := qpacklab(t, qif, "encode", "-")
+		if got := interopRecords(t, r.stdout); got != want || !strings.Contains(r.stderr, "warning: list 1, field 1") {
+			t.Errorf("%q: %s, %s", qif, got, r.stderr)
+		}
+	}
+}
+
 func TestEncodeRefusals(t *testing.T) {
 	for _, c := range []struct{ flags, qif, want string }{
 		{"", "a\t1\nb: 2\n", "line 2"},
