@@ -1,0 +1,55 @@
+package ui
+
+import (
+	"errors"
+	"time"
+)
+
+// Headless is a Host without a browser, for pre-rendering and tests. It keeps
+// what it is given in its fields.
+type Headless struct {
+	Clock     time.Duration
+	Fragment  string
+	Stored    map[string]string
+	Clipboard string
+	Downloads map[string][]byte
+}
+
+// Now implements Host.
+func (h *Headless) Now() time.Duration { return h.Clock }
+
+// PrefersStillness implements Host.
+func (*Headless) PrefersStillness() bool { return false }
+
+// Address implements Host.
+func (*Headless) Address() string { return "" }
+
+// SetFragment implements Host.
+func (h *Headless) SetFragment(fragment string, _ bool) { h.Fragment = fragment }
+
+// Load implements Host.
+func (h *Headless) Load(key string) string { return h.Stored[key] }
+
+// Store implements Host.
+func (h *Headless) Store(key, value string) {
+	if h.Stored == nil {
+		h.Stored = map[string]string{}
+	}
+	h.Stored[key] = value
+}
+
+// Copy implements Host.
+func (h *Headless) Copy(text string) { h.Clipboard = text }
+
+// Download implements Host.
+func (h *Headless) Download(name, _ string, data []byte) {
+	if h.Downloads == nil {
+		h.Downloads = map[string][]byte{}
+	}
+	h.Downloads[name] = data
+}
+
+// Fetch implements Host, and always fails.
+func (*Headless) Fetch(name string, done func([]byte, error)) {
+	done(nil, errors.New("there is no site to fetch "+name+" from"))
+}

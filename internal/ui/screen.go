@@ -1,0 +1,107 @@
+package ui
+
+import (
+	"io"
+	"slices"
+	"time"
+
+	g "maragu.dev/gomponents"
+)
+
+// A Screen draws one view again and again. Events go to the handlers of the
+// latest drawing, which is the one that the user sees.
+type Screen struct {
+	host  Host
+	view  func() g.Node
+	shown *frame
+}
+
+// A frame is one drawing: its HTML, and what its nodes registered.
+type frame struct {
+	html      []byte
+	handlers  []handler
+	shortcuts []Shortcuts
+	timers    []*timer
+	memos     map[string]memo
+
+	previous *frame // while this one is being drawn
+	now      time.Duration
+}
+
+func (f *frame) Write(p []byte) (int, error) {
+	f.html = append(f.html, p...)
+	return len(p), nil
+}
+
+func (f *frame) WriteString(s string) (int, error) {
+	f.html = append(f.html, s...)
+	return len(s), nil
+}
+
+// NewScreen returns a Screen that has drawn nothing yet.
+func NewScreen(host Host, view func() g.Node) *Screen {
+	return &Screen{host: host, view: view, shown: &frame{}}
+}
+
+// Draw returns the view as HTML, which is valid until the next call. Unchanged
+// [Memo] parts are placeholders.
+func (s *Screen) Draw() []byte {
+	next := &frame{html: s.shown.html[:0], memos: map[string]memo{}, previous: s.shown, now: s.host.Now()}
+	_ = s.view().Render(next) // Writing to a frame cannot fail.
+	s.shown, next.previous = next, nil
+	return next.html
+}
+
+// Handle gives an event to the element of that rank among those that handle its kind.
+func (s *Screen) Handle(kind EventKind, rank int, e Event) {
+	for _, h := range s.shown.handlers {
+		if h.kind != kind {
+			continue
+		}
+		if rank == 0 {
+			h.handle(e)
+			return
+		}
+		rank--
+	}
+}
+
+// Press runs the shortcut of a key, and reports whether there is one.
+func (s *Screen) Press(key string) bool {
+	for _, shortcuts := range slices.Backward(s.shown.shortcuts) {
+		if do := shortcuts[key]; do != nil {
+			do()
+			return true
+		}
+	}
+	return false
+}
+
+// A memo is what a part of the view registered when it was last drawn.
+type memo struct {
+	version  identity
+	handlers []handler
+}
+
+// An identity is a value of a comparable type.
+type identity interface{}
+
+// Memo draws a costly part only when version changes. The part is one element
+// with Key(key), unique on the page. It may carry handlers, but no timers,
+// shortcuts or further Memo.
+func Memo[V comparable](key string, version V, view func() g.Node) g.Node {
+	return g.NodeFunc(func(w io.Writer) error {
+		f, ok := w.(*frame)
+		if !ok {
+			return view().Render(w)
+		}
+		if old, ok := f.previous.memos[key]; ok && old.version == identity(version) {
+			f.memos[key], f.handlers = old, append(f.handlers, old.handlers...)
+			return g.El("template", Key(key), g.Attr("data-same")).Render(w)
+		}
+		first := len(f.handlers)
+		err := view().Render(w)
+		f.memos[key] = memo{version, slices.Clone(f.handlers[first:])}
+		return err
+	})
+}
