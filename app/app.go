@@ -1,0 +1,77 @@
+// Package app is the user interface: its state, the actions that change it, and
+// its views. It runs natively as well as in a browser, so it can be tested and
+// pre-rendered. Its exported names are for this module's wasm and web packages.
+package app
+
+import (
+	"slices"
+
+	"github.com/qpacklab/qpacklab/app/internal/inspect"
+	"github.com/qpacklab/qpacklab/app/internal/place"
+	"github.com/qpacklab/qpacklab/internal/link"
+	"github.com/qpacklab/qpacklab/internal/ui"
+)
+
+// A tab is a place in the header.
+type tab struct {
+	name, title string
+	build       func(place.Env) place.Place
+}
+
+var tabs = []tab{
+	{"inspect", "Inspect", inspect.New},
+}
+
+const home = "inspect"
+
+// Places returns the names of the places.
+func Places() []string {
+	names := make([]string, len(tabs))
+	for i, t := range tabs {
+		names[i] = t.name
+	}
+	return names
+}
+
+// An app is one open page.
+type app struct {
+	host    ui.Host
+	places  map[string]place.Place // those that have been visited
+	tab     tab
+	address address
+	problem string // with the link that was opened
+	notice  notice
+}
+
+// New returns the screen of a new app, and a function that shows what a fragment
+// names. Call that before the first drawing, and whenever the address changes.
+func New(host ui.Host) (screen *ui.Screen, visit func(fragment string)) {
+	a := &app{host: host, places: map[string]place.Place{}}
+	return ui.NewScreen(host, a.view), a.visit
+}
+
+func (a *app) current() place.Place { return a.places[a.tab.name] }
+
+// open shows a route. A bare one leaves a place that is not the current one as
+// the user left it.
+func (a *app) open(route link.Route) error {
+	known := func(name string) int { return slices.IndexFunc(tabs, func(t tab) bool { return t.name == name }) }
+	var err error
+	if known(route.Place) < 0 {
+		if route.Place != "" {
+			err = unknownPlace(route.Place)
+		}
+		route = link.Route{Place: home, Params: map[string]string{inspect.Welcome: ""}}
+	}
+	returning := route.Bare() && route.Place != a.tab.name
+	a.tab = tabs[known(route.Place)]
+	if a.current() == nil {
+		a.places[a.tab.name] = a.tab.build(place.Env{Host: a.host, Go: a.follow, Notify: a.notify})
+	} else if returning {
+		return nil
+	}
+	if failed := a.current().Open(route); failed != nil {
+		return failed
+	}
+	return err
+}

@@ -1,0 +1,32 @@
+package app_test
+
+import (
+	"testing"
+
+	"github.com/qpacklab/qpacklab/app"
+	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/internal/ui/uitest"
+)
+
+// A visitor has the whole app open.
+type visitor struct {
+	*uitest.User
+	host  *ui.Headless
+	visit func(fragment string)
+}
+
+func open(t *testing.T, fragment string) *visitor {
+	t.Helper()
+	host := &ui.Headless{}
+	screen, visit := app.New(host)
+	visit(fragment)
+	return &visitor{uitest.New(t, host, screen), host, visit}
+}
+
+// follow does what a click on a link does.
+func (v *visitor) follow(fragment string) {
+	v.visit(fragment)
+	v.Look()
+}
+
+func (v *visitor) step() string { return v.Attribute("stage", "data-step") }

@@ -1,0 +1,103 @@
+// Package inspect is the place where bytes are pasted and stepped through.
+package inspect
+
+import (
+	"bytes"
+	"errors"
+	"strconv"
+	"time"
+
+	"github.com/qpacklab/qpacklab/app/internal/place"
+	"github.com/qpacklab/qpacklab/app/internal/stage"
+	"github.com/qpacklab/qpacklab/internal/input"
+	"github.com/qpacklab/qpacklab/internal/report"
+	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+const (
+	// A text longer than slowText bytes is decoded only after a pause in typing.
+	slowText    = 128 << 10
+	typingPause = 200 * time.Millisecond
+	// welcomePause is how long a first visit rests before its example plays.
+	welcomePause = 2500 * time.Millisecond
+)
+
+type inspector struct {
+	env   place.Env
+	stage *stage.Stage
+
+	text    string
+	example string // whose text this is, until it is edited
+	options input.Options
+
+	report  report.Report // of as much as could be read; its Reading may be nil
+	problem error         // that stopped the reading
+	stale   bool          // while the text is newer than the report
+	// welcome is the trace of a first visit, which plays unless the user acts first.
+	welcome *trace.Trace
+}
+
+// New returns the place, with nothing in it.
+func New(env place.Env) place.Place { return &inspector{env: env, stage: stage.New()} }
+
+func (in *inspector) edit(text string) {
+	in.text, in.example = text, ""
+	if in.stale = len(text) > slowText; !in.stale {
+		in.decode()
+	}
+}
+
+// replace starts afresh on another text.
+func (in *inspector) replace(text string) {
+	in.text, in.example, in.options = text, "", input.Options{}
+	in.stage.Seek(0)
+	in.decode()
+}
+
+func (in *inspector) decode() {
+	in.stale = false
+	in.show(input.Read("", []byte(in.text), in.options))
+}
+
+// show runs a reading and puts it on the stage.
+func (in *inspector) show(reading *input.Reading, problem error) {
+	in.report, in.problem = report.Report{}, problem
+	if reading != nil {
+		var err error
+		in.report, err = report.Of(reading)
+		in.problem = errors.Join(problem, err)
+	}
+	if in.report.Trace == nil {
+		in.report.Trace = stage.New().Trace()
+	}
+	in.stage.Load(in.report.Trace, landing(in.stage.Trace(), in.report.Trace, in.stage.Step()))
+}
+
+// landing picks the step to show after an edit: the fault, else the same step if
+// what leads up to it is unchanged, else the first.
+func landing(old, edited *trace.Trace, step int) int {
+	if edited.Fault != nil {
+		return edited.Fault.Index
+	}
+	if step <= 0 || step >= len(edited.Steps) {
+		return 0
+	}
+	for i, s := range old.Steps[:step] {
+		if !bytes.Equal(s.Bytes, edited.Steps[i].Bytes) {
+			return 0
+		}
+	}
+	return step
+}
+
+func (in *inspector) openFiles(files []ui.File) {
+	file := files[0]
+	file.Read(input.MaxSize+1, func(data []byte, err error) {
+		if err != nil {
+			in.problem = errors.New(strconv.Quote(file.Name()) + " could not be read: " + err.Error())
+			return
+		}
+		in.replace(string(data))
+	})
+}

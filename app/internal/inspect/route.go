@@ -1,0 +1,62 @@
+package inspect
+
+import (
+	"cmp"
+	"strconv"
+
+	"github.com/qpacklab/qpacklab/internal/input"
+	"github.com/qpacklab/qpacklab/internal/link"
+	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack"
+)
+
+// Welcome is the parameter that makes the first example play by itself.
+const Welcome = "welcome"
+
+func (in *inspector) Route() link.Route {
+	route := link.Route{Params: map[string]string{"step": strconv.Itoa(max(in.stage.Step(), 0))}, Text: in.text}
+	if in.example != "" {
+		route.Params["example"], route.Text = in.example, ""
+	}
+	if d := in.options.Dialect; d != nil {
+		route.Params["dialect"] = d.String()
+	}
+	for name, value := range in.numbers() {
+		if *value != nil {
+			route.Params[name] = ui.Number(**value)
+		}
+	}
+	return route
+}
+
+// numbers are the overrides that are numbers, by their names in a link.
+func (in *inspector) numbers() map[string]**uint64 {
+	return map[string]**uint64{"max-capacity": &in.options.MaxCapacity, "max-blocked": &in.options.MaxBlocked}
+}
+
+func (in *inspector) Open(route link.Route) error {
+	in.text, in.example, in.options = route.Text, "", input.Options{}
+	_, welcome := route.Params[Welcome]
+	var err error
+	if name := route.Params["example"]; name != "" || welcome || route.Bare() {
+		var e example
+		e, err = exampleNamed(name)
+		in.text, in.example = e.text, e.name
+	}
+	if name := route.Params["dialect"]; name != "" {
+		d, unknown := qpack.ParseDialect(name)
+		in.options.Dialect, err = &d, cmp.Or(err, unknown)
+	}
+	for name, value := range in.numbers() {
+		if n, bad := strconv.ParseUint(route.Params[name], 10, 64); bad == nil {
+			*value = &n
+		}
+	}
+	in.stage.Seek(0)
+	in.decode()
+	in.stage.Jump(route.Int("step", in.stage.Step()))
+	if welcome && !in.env.PrefersStillness() {
+		in.welcome = in.report.Trace
+	}
+	return err
+}

@@ -1,0 +1,74 @@
+// Package place is what the five places of the app have in common.
+package place
+
+import (
+	g "maragu.dev/gomponents"
+	. "maragu.dev/gomponents/html"
+
+	"github.com/qpacklab/qpacklab/internal/link"
+	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// A Place holds its state for as long as the page is open.
+type Place interface {
+	// Open shows what a route names. After an error the place still works.
+	Open(link.Route) error
+	// Route is what Open needs to show the same again. It is called for every
+	// drawing, so it must be cheap. Its Place is left empty.
+	Route() link.Route
+	View() View
+}
+
+// A View is a place's part of the page. Any but Main may be nil.
+type View struct {
+	Title    string // for the browser's tab, before the place's name
+	Settings g.Node // in the header
+	Side     g.Node // the left panel
+	Main     g.Node
+	Controls g.Node // the bar at the bottom
+	// Drop takes files dropped anywhere on the page.
+	Drop func([]ui.File)
+	// Mode is a class for the whole page, such as "presenting".
+	Mode string
+}
+
+// An Env is a place's way out.
+type Env struct {
+	ui.Host
+	// Go opens a route, as following a link would.
+	Go func(link.Route)
+	// Notify shows a short message for a few seconds.
+	Notify func(message string)
+}
+
+// Settings are the header's controls for a dialect and the decoder's settings.
+type Settings struct {
+	Dialect qpack.Dialect
+	qpack.Settings
+	Assumed trace.Assumed
+
+	SetDialect func(qpack.Dialect)
+	// These get nil when their box is emptied.
+	SetMaxCapacity, SetMaxBlocked func(*uint64)
+}
+
+// View draws the controls.
+func (s Settings) View() g.Node {
+	return g.Group{
+		DialectChoice("Dialect", s.Dialect, s.SetDialect),
+		setting("Max capacity", "SETTINGS_QPACK_MAX_TABLE_CAPACITY, in bytes", s.MaxCapacity, s.Assumed.MaxCapacity, s.SetMaxCapacity),
+		setting("Max blocked", "SETTINGS_QPACK_BLOCKED_STREAMS", s.MaxBlocked, s.Assumed.MaxBlocked, s.SetMaxBlocked),
+	}
+}
+
+// DialectChoice is a drop-down list of the dialects.
+func DialectChoice(label string, chosen qpack.Dialect, choose func(qpack.Dialect)) g.Node {
+	return ui.Choice(label, qpack.Dialects(), chosen, func(d qpack.Dialect) string { return d.Profile().Title }, choose)
+}
+
+func setting(name, meaning string, value uint64, assumed bool, set func(*uint64)) g.Node {
+	return Label(ui.Classes("setting", ui.When(assumed, "assumed")), Title("The decoder's "+meaning),
+		Span(g.Text(name)), ui.NumberBox(name, value, set), g.If(assumed, Small(g.Text("assumed"))))
+}

@@ -1,0 +1,166 @@
+package stage
+
+import (
+	"strconv"
+	"time"
+
+	g "maragu.dev/gomponents"
+	. "maragu.dev/gomponents/html"
+
+	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// beat is how long playback stays on a step at normal speed.
+const beat = 1200 * time.Millisecond
+
+var speeds = []float64{0.5, 1, 2, 4, 16}
+
+func (s *Stage) last() int { return len(s.trace.Steps) - 1 }
+
+// Jump is Seek as the user does it: it stops playback, and stays within the steps.
+func (s *Stage) Jump(step int) {
+	s.playing = false
+	s.Seek(max(step, 0))
+}
+
+func (s *Stage) seeks(step int) g.Node { return ui.OnClick(func() { s.Jump(step) }) }
+
+// Play starts playback with the next step, or from the start if there is none.
+func (s *Stage) Play() {
+	if s.step >= s.last() {
+		s.Seek(0)
+	} else {
+		s.Seek(s.step + 1)
+	}
+	s.playing = s.step < s.last()
+}
+
+func (s *Stage) togglePlay() {
+	if s.playing {
+		s.playing = false
+	} else {
+		s.Play()
+	}
+}
+
+func (s *Stage) changeSpeed(by int) {
+	for i, speed := range speeds {
+		if speed == s.speed {
+			s.speed = speeds[min(max(i+by, 0), len(speeds)-1)]
+			return
+		}
+	}
+}
+
+// Controls draws the buttons and the scrubber, and brings their keys and playback.
+func (s *Stage) Controls() g.Node {
+	type tick struct {
+		stage *Stage
+		moves int
+	}
+	first, previous := func() { s.Jump(0) }, func() { s.Jump(s.step - 1) }
+	next, last := func() { s.Jump(s.step + 1) }, func() { s.Jump(s.last()) }
+	// A button that can do nothing stays enabled, so that it keeps the focus.
+	button := func(name, key string, spent bool, do func(), content ...g.Node) g.Node {
+		return Button(Type("button"), ui.Classes("button", ui.When(spent, "spent")), ui.Named(name), Title(name+" ("+key+")"), ui.OnClick(do), g.Group(content))
+	}
+	play := g.Group{ui.Icon("play"), ui.Words("word", "Play")}
+	if s.playing {
+		play = g.Group{ui.Icon("pause")}
+	}
+	return g.Group{
+		Div(ui.Key("transport"), Class("transport"),
+			button("First step", "Home", s.step <= 0, first, ui.Icon("first")),
+			button("Previous step", "←", s.step <= 0, previous, ui.Icon("previous"), ui.Words("word", "Previous")),
+			Button(Type("button"), Class("button primary"), ui.Named("Play"), Aria("pressed", strconv.FormatBool(s.playing)),
+				Title("Play or pause (Space)"), ui.OnClick(s.togglePlay), play),
+			button("Next step", "→", s.step >= s.last(), next, ui.Words("word", "Next"), ui.Icon("next")),
+			button("Last step", "End", s.step >= s.last(), last, ui.Icon("last"))),
+		s.scrubber(),
+		Span(ui.Key("position"), Class("position"), g.Text(s.position())),
+		ui.Choice("Speed", speeds, s.speed, func(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) + "×" },
+			func(x float64) { s.speed = x }, ui.Key("speed")),
+		ui.Shortcuts{
+			"Home": first, "ArrowLeft": previous, "ArrowRight": next, "End": last, " ": s.togglePlay,
+			"-": func() { s.changeSpeed(-1) }, "+": func() { s.changeSpeed(1) },
+			"[": func() { s.jumpToMark(-1) }, "]": func() { s.jumpToMark(1) },
+		},
+		g.If(s.playing, ui.After(tick{s, s.moves}, time.Duration(float64(beat)/s.speed), s.Play)),
+	}
+}
+
+func (s *Stage) position() string {
+	if len(s.trace.Steps) == 0 {
+		return "No steps"
+	}
+	return "Step " + ui.Number(s.step+1) + " of " + ui.Number(len(s.trace.Steps))
+}
+
+func (s *Stage) share(step int) string {
+	return "--at:" + ui.Decimal(float64(max(step, 0))/float64(max(s.last(), 1)))
+}
+
+func (s *Stage) scrubber() g.Node {
+	return Div(ui.Key("scrubber"), Class("scrubber"), ui.Memo("marks", s.trace, s.marks),
+		Input(Type("range"), Min("0"), Max(strconv.Itoa(max(s.last(), 0))), Value(strconv.Itoa(max(s.step, 0))), Style(s.share(s.step)),
+			ui.Named("Step"), Aria("valuetext", s.position()),
+			ui.OnInput(func(value string) {
+				if step, err := strconv.Atoi(value); err == nil {
+					s.Jump(step)
+				}
+			})))
+}
+
+// A mark is a kind of step that the scrubber points out. A greater one hides a lesser.
+type mark int
+
+const (
+	noMark mark = iota
+	evictionMark
+	blockMark
+	faultMark
+)
+
+func markOf(t *trace.Trace, step int) mark {
+	switch s := t.Steps[step]; {
+	case s.Err != nil:
+		return faultMark
+	case s.Kind == qpack.Blocked:
+		return blockMark
+	case s.Decoder.Oldest > t.CountsAt(step-1).Decoder.Oldest:
+		return evictionMark
+	}
+	return noMark
+}
+
+func (s *Stage) jumpToMark(direction int) {
+	for step := s.step + direction; step >= 0 && step <= s.last(); step += direction {
+		if markOf(s.trace, step) != noMark {
+			s.Jump(step)
+			return
+		}
+	}
+}
+
+func (s *Stage) marks() g.Node {
+	const places = 80
+	var kept [places]struct {
+		mark mark
+		step int
+	}
+	for step := range s.trace.Steps {
+		if m, place := markOf(s.trace, step), &kept[step*places/len(s.trace.Steps)]; m > place.mark {
+			place.mark, place.step = m, step
+		}
+	}
+	looks := [...]struct{ icon, name string }{evictionMark: {"evict", "Eviction"}, blockMark: {"pause blocked", "A stream blocks"}, faultMark: {"cross fault", "Fault"}}
+	var marks g.Group
+	for _, place := range kept {
+		if look := looks[place.mark]; place.mark != noMark {
+			marks = append(marks, Span(Class("icon "+look.icon), Style(s.share(place.step)), Title(look.name+" at step "+ui.Number(place.step+1)), s.seeks(place.step)))
+		}
+	}
+	return Div(ui.Key("marks"), Class("marks"), Aria("hidden", "true"), marks)
+}

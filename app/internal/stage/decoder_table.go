@@ -1,0 +1,146 @@
+package stage
+
+import (
+	"slices"
+
+	g "maragu.dev/gomponents"
+	. "maragu.dev/gomponents/html"
+
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// missingShown is how many of the next missing entries get a row. Those that a
+// section names get one too.
+const missingShown = 3
+
+// reading returns the prefix of the section that the decoder is at, if that
+// section uses the dynamic table.
+func (c *scene) reading() *qpack.Prefix {
+	if c.now == nil || c.now.Section == nil || c.now.Action != trace.Arrive || c.now.Section.Prefix.RequiredInsertCount == 0 {
+		return nil
+	}
+	return &c.now.Section.Prefix
+}
+
+func (c *scene) decoderTable() g.Node {
+	t := newTable("decoder", &c.decoderWindow, c.state.Decoder, c.effects.Decoder)
+	t.missing = c.missingEntries()
+	prefix, focus := c.reading(), int64(t.InsertCount)-1
+	switch {
+	case c.now != nil && c.now.Action == trace.Arrive && c.now.Channel == qpack.EncoderStream:
+		c.aimInstruction(t)
+	case prefix != nil:
+		focus = int64(prefix.Base) - 1
+		if c.now.Kind == qpack.Blocked {
+			focus = int64(prefix.RequiredInsertCount) - 1
+		}
+		if ref := c.lastReference(); ref.Dynamic() {
+			focus = int64(ref.Absolute)
+		}
+	}
+	if c.now != nil && c.now.Kind.IsFieldLine() && c.now.Reference.Dynamic() {
+		t.aim(c.now.Reference, int64(c.now.Prefix.Base))
+	}
+	if prefix != nil {
+		t.addLine(int64(prefix.Base), explain.Base, "base", c.terms.Base)
+		t.addLine(int64(prefix.RequiredInsertCount), explain.Required, "required-insert-count", c.terms.RequiredInsertCount)
+	} else {
+		t.addInsertPoint()
+	}
+	t.follow(c.moves, focus)
+
+	blocked := ui.Number(c.state.BlockedStreams) + " of " + ui.Number(c.trace.Settings.MaxBlocked) + " blocked"
+	return Section(ui.Key("decoder"), Class("panel table decoder"), ui.Named("Decoder's table"),
+		tableHeading("Decoder's table", t, blocked), c.capacityBar(t),
+		Div(ui.Key("columns"), Class("columns"), Span(Term("absolute-index", "abs")), Span(Class("relative"), Term("relative-index", "rel")),
+			Span(Class("post-base"), Term("post-base-index", "post")), Span(g.Text("field")), Span(Term("entry-size", "size"))),
+		t.view(c.moves, emptyTable(t), func(a qpack.Absolute, placed g.Node) g.Node { return c.decoderRow(t, a, prefix, placed) }))
+}
+
+// lastReference is the section's latest dynamic reference, so that the table
+// does not scroll back to the Base line for each static line.
+func (c *scene) lastReference() qpack.Reference {
+	const lookBack = 16
+	for i := c.step; i >= max(0, c.step-lookBack) && c.trace.Steps[i].Section == c.now.Section; i-- {
+		if ref := c.trace.Steps[i].Reference; ref.Dynamic() {
+			return ref
+		}
+	}
+	return qpack.Reference{}
+}
+
+// missingEntries lists the entries to show as not yet here.
+func (c *scene) missingEntries() []qpack.Absolute {
+	have, needed := c.state.Decoder.InsertCount, qpack.Count(0)
+	var missing []qpack.Absolute
+	add := func(a qpack.Absolute) {
+		if !have.Covers(a) {
+			missing = append(missing, a)
+		}
+	}
+	for _, section := range c.state.Waiting {
+		needed = max(needed, section.Prefix.RequiredInsertCount)
+	}
+	if prefix := c.reading(); prefix != nil {
+		needed = max(needed, prefix.RequiredInsertCount)
+		add(qpack.Absolute(prefix.RequiredInsertCount - 1))
+		for _, a := range c.now.Section.References {
+			add(a)
+		}
+	}
+	if c.now != nil && c.now.Kind.IsFieldLine() && c.now.Reference.Dynamic() {
+		add(c.now.Reference.Absolute)
+	}
+	for a := qpack.Absolute(have); needed.Covers(a) && a < qpack.Absolute(have)+missingShown; a++ {
+		add(a)
+	}
+	if needed > 0 {
+		add(qpack.Absolute(needed - 1))
+	}
+	slices.Sort(missing)
+	return slices.Compact(missing)
+}
+
+func (c *scene) decoderRow(t *table, a qpack.Absolute, prefix *qpack.Prefix, placed g.Node) g.Node {
+	relative, postBase := t.fromInsertPoint(a), ""
+	if prefix != nil {
+		// A section cannot reach past its Required Insert Count, nor an evicted entry.
+		switch way := prefix.Base.Reference(a); {
+		case !t.aimsAt(a) && (a < t.Oldest || !prefix.RequiredInsertCount.Covers(a)):
+			relative = ""
+		case way.Space == qpack.Relative:
+			relative = "↑" + ui.Number(way.Index)
+		default:
+			relative, postBase = "", "↓"+ui.Number(way.Index)
+		}
+	}
+	field, size := ui.Words("field", "not here yet"+c.waitersFor(t, a)), ""
+	if t.InsertCount.Covers(a) {
+		field, size = c.fieldCell(t, a), ui.Number(c.trace.Entries[a].Size())
+	}
+	return Div(placed, TabIndex("-1"), t.rowClasses(a), c.absoluteCell(a),
+		t.indexCell(c.moves, a, qpack.Relative, relative), t.indexCell(c.moves, a, qpack.PostBase, postBase),
+		field, ui.Words("size", size))
+}
+
+func (c *scene) waitersFor(t *table, a qpack.Absolute) string {
+	if t.InsertCount.Covers(a) {
+		return ""
+	}
+	waiters, stream := 0, qpack.StreamID(0)
+	for _, section := range c.state.Waiting {
+		if section.Prefix.RequiredInsertCount.Covers(a) {
+			waiters, stream = waiters+1, section.Stream
+		}
+	}
+	switch waiters {
+	case 0:
+		return ""
+	case 1:
+		return ": stream " + ui.Number(stream) + " waits"
+	}
+	return ": " + ui.Number(waiters) + " sections wait"
+}

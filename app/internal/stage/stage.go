@@ -1,0 +1,176 @@
+// Package stage shows one step of a trace: both tables, the wire, and the
+// instruction down to its bits. Every place shares it.
+package stage
+
+import (
+	"strconv"
+
+	g "maragu.dev/gomponents"
+	. "maragu.dev/gomponents/html"
+
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// A Stage is a position in a trace, and how the user is looking at it.
+type Stage struct {
+	trace *trace.Trace
+	step  int // -1 before the first
+	// moves counts changes of step or trace, so that panels follow each once.
+	moves    int
+	backward bool
+	playing  bool
+	speed    float64
+
+	encoderWindow, decoderWindow, listWindow ui.Window
+	list                                     stepList
+	allSymbols                               bool // of the current step's long strings
+}
+
+// New returns a Stage on an empty trace.
+func New() *Stage {
+	return &Stage{trace: &trace.Trace{Conversation: &trace.Conversation{}}, step: -1, speed: 1}
+}
+
+// Load shows a step of another trace, and stops playback. What the two traces
+// share stays in place, and the rest moves.
+func (s *Stage) Load(t *trace.Trace, step int) {
+	s.trace, s.playing, s.list = t, false, stepList{}
+	s.Seek(step)
+}
+
+// Seek shows the nearest step that exists. Step -1 is the state before the first.
+func (s *Stage) Seek(step int) {
+	step = min(max(step, -1), len(s.trace.Steps)-1)
+	s.backward, s.step, s.allSymbols = step < s.step, step, false
+	s.moves++
+}
+
+// Trace returns the trace on the stage.
+func (s *Stage) Trace() *trace.Trace { return s.trace }
+
+// Step returns the number of the step on the stage.
+func (s *Stage) Step() int { return s.step }
+
+// Current returns the step on the stage, or nil before the first.
+func (s *Stage) Current() *trace.Step {
+	if s.step < 0 {
+		return nil
+	}
+	return s.trace.Steps[s.step]
+}
+
+// Options are what a place adds to the stage. All may be left out.
+type Options struct {
+	// Wire replaces the lanes between the tables, and Detail the panel below them.
+	Wire, Detail g.Node
+	// EncoderTools go under the encoder's capacity bar, and Remarks under the
+	// step's explanation.
+	EncoderTools, Remarks g.Node
+	// Pick makes the rows of the encoder's table buttons. Picked marks one.
+	Pick   func(qpack.Absolute)
+	Picked *qpack.Absolute
+	// Flip makes the bits of the current step buttons. It gets a bit's number,
+	// from the top of the step's first byte.
+	Flip func(step *trace.Step, bit int)
+	// Class is added to the stage's element.
+	Class string
+}
+
+// A scene is what all panels of one drawing look at.
+type scene struct {
+	*Stage
+	Options
+	now     *trace.Step // nil before the first step
+	state   trace.State
+	effects trace.Effects
+	terms   qpack.Terms
+}
+
+// View draws the stage. A page has one.
+func (s *Stage) View(options Options) g.Node {
+	c := &scene{Stage: s, Options: options, now: s.Current(), state: s.trace.StateAt(s.step), terms: s.trace.Dialect.Profile().Terms}
+	if c.now != nil {
+		c.effects = s.trace.EffectsOf(s.step)
+	}
+	if c.Wire == nil {
+		c.Wire = c.wire()
+	}
+	if c.Detail == nil {
+		c.Detail = c.detail()
+	}
+	return Div(ui.Key("stage"), ui.Classes("stage", ui.When(s.backward, "backward"), options.Class),
+		Data("step", strconv.Itoa(max(s.step, 0))), Data("steps", strconv.Itoa(len(s.trace.Steps))),
+		Style("--pace:"+ui.Decimal(1/s.speed)),
+		c.encoderTable(), c.Wire, c.decoderTable(), c.Detail,
+		P(ui.Key("announcement"), Class("unseen"), Aria("live", "polite"), Aria("atomic", "true"), g.Text(c.announcement())),
+	)
+}
+
+// announcement is what a screen reader hears. Playback would outrun it.
+func (c *scene) announcement() string {
+	if c.now == nil || c.playing {
+		return ""
+	}
+	return "Step " + ui.Number(c.step+1) + ". " + explain.Place(c.now) + ". " + explain.Label(c.trace, c.now, labelClip) + ". " + explain.Step(c.trace, c.step).Text()
+}
+
+// labelClip is how much of a name or value a one-line label holds, in bytes.
+const labelClip = 80
+
+// Term links words to their entry in the glossary.
+func Term(entry, words string) g.Node {
+	return A(Class("term"), Href("#/reference/glossary/"+entry), g.Text(words))
+}
+
+// Field draws a name and a value, each clipped to limit bytes.
+func Field(f qpack.Field, limit int) g.Node {
+	return g.Group{g.Text(explain.Clip(f.Name, limit) + ": "), ui.Words("value", explain.Clip(f.Value, limit))}
+}
+
+// The names by which ui.Linked knows things.
+func stepName(step int) string                { return "s" + strconv.Itoa(step) }
+func entryName(a qpack.Absolute) string       { return "e" + ui.Number(a) }
+func streamName(stream qpack.StreamID) string { return "r" + ui.Number(stream) }
+
+// entriesOf names the entries that a step reads or inserts.
+func (s *Stage) entriesOf(step *trace.Step) []string {
+	var names []string
+	if step.Reference.Dynamic() {
+		names = append(names, entryName(step.Reference.Absolute))
+	}
+	if step.Kind.Inserts() && step.Err == nil && !step.Incomplete {
+		names = append(names, entryName(qpack.Absolute(actingTable(step).InsertCount-1)))
+	}
+	return names
+}
+
+// linked ties an element that stands for a step to the step's other elements and rows.
+func (s *Stage) linked(step *trace.Step) g.Node {
+	return ui.Linked(stepName(step.Index), s.entriesOf(step)...)
+}
+
+// actingTable is the table of the end at which an encoder instruction or section is handled.
+func actingTable(step *trace.Step) qpack.TableState {
+	if step.Action == trace.Depart {
+		return step.Encoder
+	}
+	return step.Decoder
+}
+
+// tone is the class that gives a step its colour.
+func tone(step *trace.Step) string {
+	switch {
+	case step.Err != nil:
+		return "fault"
+	case step.Kind == qpack.Blocked || step.Reference.Missing:
+		return string(explain.Blocked)
+	case step.Channel == qpack.DecoderStream || step.Kind == qpack.Unblocked:
+		return string(explain.Acknowledged)
+	case step.Kind == qpack.SectionPrefix:
+		return string(explain.Base)
+	}
+	return string(explain.MeaningOf(step.Reference.Space))
+}

@@ -1,0 +1,91 @@
+package stage
+
+import (
+	"slices"
+	"sort"
+
+	g "maragu.dev/gomponents"
+	. "maragu.dev/gomponents/html"
+
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+const (
+	allStreams = "All streams"
+	// mostFilters bounds the streams that the list can be narrowed to.
+	mostFilters = 500
+)
+
+// A stepList is the steps of one stream, or of all while only is empty.
+type stepList struct {
+	only  string
+	steps []*trace.Step
+}
+
+func (s *Stage) filter(only string) {
+	s.list = stepList{}
+	s.moves++
+	if only == allStreams {
+		return
+	}
+	s.list.only = only
+	for _, step := range s.trace.Steps {
+		if explain.Place(step) == only {
+			s.list.steps = append(s.list.steps, step)
+		}
+	}
+}
+
+func (s *Stage) filterChoice() g.Node {
+	places := []string{allStreams}
+	for _, channel := range []qpack.Channel{qpack.EncoderStream, qpack.DecoderStream} {
+		if i := slices.IndexFunc(s.trace.Steps, func(step *trace.Step) bool { return step.Channel == channel }); i >= 0 {
+			places = append(places, explain.Place(s.trace.Steps[i]))
+		}
+	}
+	for _, section := range s.trace.Sections[:min(len(s.trace.Sections), mostFilters)] {
+		if name := "Stream " + ui.Number(section.Stream); !slices.Contains(places, name) {
+			places = append(places, name)
+		}
+	}
+	return ui.Choice("Show the steps of", places, s.list.only, func(name string) string { return name }, s.filter, ui.Key("filter"), Class("quiet"))
+}
+
+// StepList draws the list of steps, for a place's left panel. badge may be nil,
+// or add something to a step's row.
+func (s *Stage) StepList(badge func(*trace.Step) g.Node) g.Node {
+	type version struct {
+		trace *trace.Trace
+		only  string
+	}
+	steps := s.trace.Steps
+	if s.list.only != "" {
+		steps = s.list.steps
+	}
+	here := sort.Search(len(steps), func(i int) bool { return steps[i].Index >= s.step })
+	s.listWindow.Follow(s.moves, (here-1)*rowHeight, (here+3)*rowHeight, len(steps)*rowHeight)
+	top, bottom := s.listWindow.Drawn()
+	var rows g.Group
+	for i := top / rowHeight; i < min(len(steps), bottom/rowHeight+1); i++ {
+		rows = append(rows, s.stepRow(steps[i], i, i == min(here, len(steps)-1), badge))
+	}
+	return Section(ui.Key("steps"), Class("steps"), ui.Named("Steps"),
+		Div(Class("heading"), H2(g.Text("Steps")), ui.Memo("filter", version{s.trace, s.list.only}, s.filterChoice)),
+		Div(Class("rows"), ui.Roving, s.listWindow.Attributes(), Div(Class("sheet"), Style("height:"+ui.Pixels(len(steps)*rowHeight)), rows)))
+}
+
+func (s *Stage) stepRow(step *trace.Step, position int, tabStop bool, badge func(*trace.Step) g.Node) g.Node {
+	current := step.Index == s.step
+	stream := [...]string{qpack.FieldSection: "S" + ui.Number(step.Stream), qpack.EncoderStream: "Enc", qpack.DecoderStream: "Dec"}[step.Channel]
+	var extra g.Node
+	if badge != nil {
+		extra = badge(step)
+	}
+	return Button(Type("button"), ui.Key(ui.Number(step.Index)), at(position*rowHeight), s.linked(step), s.seeks(step.Index),
+		ui.Classes("step", tone(step), ui.When(current, "current"), ui.When(step.Index > s.step, "ahead"), ui.When(step.Action == trace.Depart, "sent")),
+		g.If(current, Aria("current", "step")), g.If(!tabStop, TabIndex("-1")),
+		ui.Words("stream", stream), ui.Words("hex", hexText(step.Bytes, 2)), ui.Words("label", explain.Label(s.trace, step, labelClip)), extra)
+}

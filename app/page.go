@@ -1,0 +1,57 @@
+package app
+
+import (
+	"time"
+
+	g "maragu.dev/gomponents"
+	. "maragu.dev/gomponents/html"
+
+	"github.com/qpacklab/qpacklab/app/internal/place"
+	"github.com/qpacklab/qpacklab/internal/ui"
+)
+
+// A notice is a passing message. Its number tells it from an equal one before it.
+type notice struct {
+	text   string
+	number int
+}
+
+const noticeTime = 4 * time.Second
+
+func (a *app) notify(text string) { a.notice = notice{text, a.notice.number + 1} }
+
+func (a *app) view() g.Node {
+	v := a.current().View()
+	title := a.tab.title + " · QPACK Lab"
+	if v.Title != "" {
+		title = v.Title + " · " + title
+	}
+	return Div(ID("app"), ui.Classes("in-"+a.tab.name, ui.When(v.Side != nil, "with-side"), v.Mode), Data("title", title),
+		g.If(v.Drop != nil, ui.OnFiles(v.Drop)),
+		a.header(v),
+		g.If(a.problem != "", Div(ui.Key("problem"), Class("banner"), Role("alert"),
+			Span(g.Text("This link could not be opened whole. "+a.problem)), ui.Push("button small", "Dismiss", func() { a.problem = "" }))),
+		g.If(v.Side != nil, Aside(ui.Key("side "+a.tab.name), Class("side"), ui.Named(a.tab.title), v.Side)),
+		Main(ui.Key("main "+a.tab.name), v.Main),
+		g.If(v.Controls != nil, Footer(ui.Key("controls"), Class("controls"), v.Controls)),
+		a.noticeView(),
+		a.addressKeeper(),
+	)
+}
+
+func (a *app) header(v place.View) g.Node {
+	return Header(ui.Key("header"), Class("top"),
+		H1(Span(Class("logo"), Aria("hidden", "true")), g.Text("QPACK Lab")),
+		Nav(ui.Named("Places"), g.Map(tabs, func(t tab) g.Node {
+			return A(Href("#/"+t.name), g.If(t.name == a.tab.name, Aria("current", "page")), g.Text(t.title))
+		})),
+		Div(ui.Key("settings "+a.tab.name), Class("settings"), v.Settings),
+	)
+}
+
+func (a *app) noticeView() g.Node {
+	return Div(ui.Key("notices"), Class("notices"), Role("status"), g.If(a.notice.text != "", g.Group{
+		P(ui.Key(ui.Number(a.notice.number)), ui.Leaves, g.Text(a.notice.text)),
+		ui.After(a.notice, noticeTime, func() { a.notice.text = "" }),
+	}))
+}

@@ -1,0 +1,94 @@
+package app_test
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+)
+
+func TestStageShowsPostBaseIndicesAndHolders(t *testing.T) {
+	v := open(t, "#/inspect?example=appendix-b&step=7")
+	if diff := cmp.Diff([]string{
+		"0 1 :authority: www.example.com 57 4", "1 0 :path: /sample/path 49 4",
+		"0 ↓0 :authority: www.example.com 57", "1 ↓1 :path: /sample/path 49",
+	}, v.Texts("row")); diff != "" {
+		t.Error(diff)
+	}
+	if diff := cmp.Diff([]string{"Insert count 2", "Known Received Count 0", "Base 0", "Required Insert Count 2"}, v.Texts("count")); diff != "" {
+		t.Error(diff)
+	}
+	v.Sees("sum", "Base 0 + index 1 = absolute 1")
+	v.Sees("row target post-base", ":path")
+}
+
+func TestStageShowsWhatABlockedStreamWaitsFor(t *testing.T) {
+	v := open(t, "#/inspect?example=appendix-b")
+	v.Press("]")
+	v.Sees("lane waiting", "needs 4 inserts, has 3")
+	v.Sees("row missing", "3 ↑0 not here yet: stream 8 waits")
+	v.Sees("lane encoder", "Duplicate 0 as 3")
+	v.Press("]")
+	v.Sees("row evicted", "0 :authority")
+}
+
+func TestDraft03NumbersEntriesFromOne(t *testing.T) {
+	v := open(t, "#/inspect")
+	v.Type("Bytes", "dialect draft-03\nencoder: 41 61 01 31\nstream 4: 02 00 80")
+	v.Click("Last step")
+	v.Sees("row target", "1 ↑0 a: 1")
+	v.Sees("count", "Largest Reference 1")
+}
+
+func TestBitsAreWorkedOut(t *testing.T) {
+	v := open(t, "#/inspect")
+	v.Type("Bytes", "encoder: 3f bd 01 61 1f 01 31")
+	v.Sees("part", "31 + 61 + 1×128 = 220")
+	v.Click("Next step")
+	v.Sees("symbols", "a 00011 pad 111")
+}
+
+func TestFirstVisitPlaysUnlessTheUserActs(t *testing.T) {
+	idle, busy := open(t, ""), open(t, "")
+	busy.Click("Next step")
+	for _, v := range []*visitor{idle, busy} {
+		v.Wait(time.Minute)
+	}
+	if idle.step() != "15" || busy.step() != "1" {
+		t.Errorf("steps %s and %s, want 15 and 1", idle.step(), busy.step())
+	}
+}
+
+// Each input is drawn at every step, and no drawing grows with it.
+func TestEveryStepDrawsFewRows(t *testing.T) {
+	var crowd strings.Builder
+	crowd.WriteString("max-capacity 65536\nmax-blocked 100\n")
+	for stream := range 100 {
+		fmt.Fprintf(&crowd, "stream %d: 81 00 80\n", 4*stream)
+	}
+	crowd.WriteString("encoder: 3f e1 ff 03" + strings.Repeat(" 41 61 01 31", 128))
+	for _, text := range []string{
+		crowd.String(),
+		"max-capacity 4611686018427387903\nstream 0: ff ff ff ff ff ff 0f ff ff ff 0f 80 10 1f ff 7f",
+		"dialect draft-09\nencoder: 3f 45 41 61 01 31\nstream 0: 02 85 15 16",
+		"encoder: 3f 25 41 61 01 31 00 00 00\nstream 0: 05 00 83",
+		"encoder: 3f 25 05", "encoder: 3f 25 41", "stream 0: 00", "stream 0:", "stream 0: 00 00 51 82 ff ff", "decoder: 84 00",
+		"max-capacity 64\nremembered-capacity 32\nstream 0: 00 00", "stream 0: 03 81 10\nreset 0\nclose encoder",
+	} {
+		v := open(t, "#/inspect")
+		v.Type("Bytes", text)
+		steps, _ := strconv.Atoi(v.Attribute("stage", "data-steps"))
+		if steps == 0 {
+			t.Errorf("%.40q has no steps", text)
+		}
+		for step := 0; step < steps; step += 1 + steps/40 {
+			v.Type("Step", strconv.Itoa(step))
+			if rows, lanes := len(v.Texts("row")), len(v.Texts("lane")); rows > 60 || lanes > 30 {
+				t.Fatalf("%.40q, step %d: %d rows and %d lanes", text, step, rows, lanes)
+			}
+		}
+	}
+}
