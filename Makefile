@@ -8,10 +8,14 @@ WASM          := GOOS=js GOARCH=wasm
 # The build tag of the libnghttp3 peer, where it can be compiled.
 PEER_TAG       = $(shell [ "$$(go env CGO_ENABLED)" = 1 ] && echo | $$(go env CC) -include nghttp3/nghttp3.h -E - >/dev/null 2>&1 && echo nghttp3)
 
-.PHONY: build test lint bench
+.PHONY: run build test lint bench
+
+run: build
+	bin/qpacklab serve
 
 build:
-	go build -o bin/qpacklab ./cmd/qpacklab
+	go run ./internal/wasmbuild/generate
+	go build -tags embedded -o bin/qpacklab ./cmd/qpacklab
 
 # Tests that lack a browser, a peer or the corpus skip, and are listed at the end.
 test:
@@ -23,6 +27,10 @@ lint: $(GOLANGCI_LINT)
 	go build ./...
 	go vet ./...
 	$(GOLANGCI_LINT) run --build-tags '$(PEER_TAG)' ./...
+	$(GOLANGCI_LINT) run --build-tags embedded ./web
+	$(WASM) go build ./...
+	$(WASM) go vet ./...
+	$(WASM) $(GOLANGCI_LINT) run ./wasm/...
 
 bench:
 	go run ./internal/bench

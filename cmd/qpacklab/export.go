@@ -1,3 +1,24 @@
 package main
 
-type exportCommand struct{}
+import (
+	"context"
+	"fmt"
+
+	"github.com/qpacklab/qpacklab/web"
+)
+
+type exportCommand struct {
+	Dir string `arg:"" help:"The folder to write into. It is made if need be."`
+}
+
+func (c *exportCommand) Run(ctx context.Context, term *terminal) error {
+	site, err := web.New(ctx)
+	if err != nil {
+		return err
+	}
+	if err := site.Export(c.Dir); err != nil {
+		return err
+	}
+	_, err = fmt.Fprintf(term.stdout, "Wrote the site to %s. Any static host can serve it, under any path.\n", c.Dir)
+	return err
+}

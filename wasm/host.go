@@ -1,0 +1,66 @@
+//go:build js && wasm
+
+package main
+
+import (
+	"errors"
+	"syscall/js"
+	"time"
+)
+
+func (b *browser) Now() time.Duration { return time.Since(b.opened) }
+
+func (b *browser) PrefersStillness() bool { return b.host.Call("prefersStillness").Bool() }
+
+func (b *browser) Address() string { return b.host.Call("address").String() }
+
+func (b *browser) SetFragment(fragment string, push bool) {
+	b.host.Call("setFragment", fragment, push)
+}
+
+func (b *browser) Load(key string) string { return b.host.Call("load", key).String() }
+
+func (b *browser) Store(key, value string) { b.host.Call("store", key, value) }
+
+func (b *browser) Copy(text string) { b.host.Call("copy", text) }
+
+func (b *browser) Download(name, mediaType string, data []byte) {
+	array := js.Global().Get("Uint8Array").New(len(data))
+	js.CopyBytesToJS(array, data)
+	b.host.Call("download", name, mediaType, array)
+}
+
+func (b *browser) Fetch(name string, done func([]byte, error)) {
+	b.await(b.host.Call("fetchStatic", name), done)
+}
+
+// await hands on what a promise of an ArrayBuffer gives.
+func (b *browser) await(promise js.Value, done func([]byte, error)) {
+	var settled js.Func
+	settled = b.callback(func(args []js.Value) bool {
+		settled.Release()
+		if !args[0].InstanceOf(js.Global().Get("ArrayBuffer")) {
+			done(nil, errors.New(args[0].Get("message").String()))
+			return true
+		}
+		array := js.Global().Get("Uint8Array").New(args[0])
+		data := make([]byte, array.Length())
+		js.CopyBytesToGo(data, array)
+		done(data, nil)
+		return true
+	})
+	promise.Call("then", settled, settled)
+}
+
+// A file is a ui.File.
+type file struct {
+	browser *browser
+	value   js.Value
+}
+
+func (f file) Name() string { return f.value.Get("name").String() }
+func (f file) Size() int64  { return int64(f.value.Get("size").Float()) }
+
+func (f file) Read(limit int64, done func([]byte, error)) {
+	f.browser.await(f.value.Call("slice", 0, limit).Call("arrayBuffer"), done)
+}

@@ -1,0 +1,84 @@
+//go:build js && wasm
+
+// Command wasm runs the app in a browser. With web/script, it is all that knows of one.
+package main
+
+import (
+	"syscall/js"
+	"time"
+
+	"github.com/qpacklab/qpacklab/app"
+	"github.com/qpacklab/qpacklab/internal/ui"
+)
+
+// A browser is the ui.Host of a real page.
+type browser struct {
+	page   js.Value // web/script/page.js
+	host   js.Value // web/script/host.js
+	screen *ui.Screen
+	opened time.Time
+
+	alarm   js.Func
+	timeout js.Value // that will ring alarm
+}
+
+func main() {
+	scripts := js.Global().Get("qpacklab")
+	b := &browser{page: scripts.Get("page"), host: scripts.Get("host"), opened: time.Now()}
+	screen, visit := app.New(b)
+	b.screen = screen
+	b.alarm = b.callback(func([]js.Value) bool {
+		screen.Tick()
+		return true
+	})
+	program := js.Global().Get("Object").New()
+	program.Set("handle", b.callback(func(args []js.Value) bool {
+		screen.Handle(ui.EventKind(args[0].String()), args[1].Int(), b.event(args[2]))
+		return true
+	}))
+	program.Set("press", b.callback(func(args []js.Value) bool { return screen.Press(args[0].String()) }))
+	program.Set("visit", b.callback(func(args []js.Value) bool {
+		visit(args[0].String())
+		return true
+	}))
+	b.page.Call("connect", program)
+	select {}
+}
+
+// callback makes a JavaScript function that draws the page if act reports a change.
+func (b *browser) callback(act func(args []js.Value) bool) js.Func {
+	return js.FuncOf(func(_ js.Value, args []js.Value) any {
+		changed := act(args)
+		if changed {
+			b.draw()
+		}
+		return changed
+	})
+}
+
+func (b *browser) draw() {
+	b.page.Call("show", string(b.screen.Draw()))
+	js.Global().Call("clearTimeout", b.timeout)
+	if due, ok := b.screen.Due(); ok {
+		b.timeout = js.Global().Call("setTimeout", b.alarm, max(0, due-b.Now()).Milliseconds())
+	}
+}
+
+func (b *browser) event(detail js.Value) ui.Event {
+	number := func(name string) float64 {
+		if v := detail.Get(name); v.Truthy() {
+			return v.Float()
+		}
+		return 0
+	}
+	e := ui.Event{X: min(max(number("x"), 0), 1), Y: min(max(number("y"), 0), 1), Top: int(number("top")), Height: int(number("height"))}
+	if value := detail.Get("value"); value.Truthy() {
+		e.Value = value.String()
+	}
+	if files := detail.Get("files"); files.Truthy() {
+		for i := range files.Length() {
+			e.Files = append(e.Files, file{b, files.Index(i)})
+		}
+	}
+	return e
+}

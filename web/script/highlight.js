@@ -1,0 +1,31 @@
+// Lights up all that is linked to the element under the pointer or the focus.
+// data-link holds an element's own name, then those of related things.
+
+/** @type {Element | null} */
+let source = null;
+
+/** Brings the lights up to date with the page. */
+export function relight() {
+  /** @type {Set<Element>} */
+  let lit = new Set();
+  if (source?.isConnected) {
+    const [own, ...related] = (source.getAttribute("data-link") ?? "").split(" ").map(CSS.escape);
+    const selectors = [`[data-link~="${own}"]`, ...related.flatMap((name) => [`[data-link="${name}"]`, `[data-link^="${name} "]`])];
+    lit = new Set(document.querySelectorAll(selectors.join()));
+  }
+  for (const element of document.querySelectorAll("[data-lit]")) {
+    if (!lit.has(element)) element.removeAttribute("data-lit");
+  }
+  for (const element of lit) element.toggleAttribute("data-lit", true);
+}
+
+export function watchLinks() {
+  for (const type of ["pointerover", "focusin"]) {
+    addEventListener(type, (event) => {
+      const linked = event.target instanceof Element ? event.target.closest("[data-link]") : null;
+      if (linked === source) return;
+      source = linked;
+      relight();
+    });
+  }
+}

@@ -1,0 +1,77 @@
+// The browser's services, as the Go interface ui.Host needs them.
+
+import { stillness } from "./patch.js";
+
+const storagePrefix = "qpacklab.";
+
+export const prefersStillness = () => stillness.matches;
+
+export const address = () => location.href.split("#")[0];
+
+/**
+ * @param {string} fragment
+ * @param {boolean} push
+ */
+export function setFragment(fragment, push) {
+  if (fragment !== location.hash) history[push ? "pushState" : "replaceState"](null, "", fragment);
+}
+
+/**
+ * Storage may be off or full; the app then works without it.
+ * @param {string} key
+ */
+export function load(key) {
+  try {
+    return localStorage.getItem(storagePrefix + key) ?? "";
+  } catch {
+    return "";
+  }
+}
+
+/**
+ * @param {string} key
+ * @param {string} value
+ */
+export function store(key, value) {
+  try {
+    localStorage.setItem(storagePrefix + key, value);
+  } catch {
+    // See load.
+  }
+}
+
+/** @param {string} text */
+export async function copy(text) {
+  try {
+    await navigator.clipboard.writeText(text);
+  } catch {
+    // Pages served without TLS have only the older way.
+    const fill = (/** @type {ClipboardEvent} */ event) => {
+      event.clipboardData?.setData("text/plain", text);
+      event.preventDefault();
+    };
+    addEventListener("copy", fill);
+    document.execCommand("copy");
+    removeEventListener("copy", fill);
+  }
+}
+
+/**
+ * @param {string} name
+ * @param {string} type
+ * @param {Uint8Array<ArrayBuffer>} data
+ */
+export function download(name, type, data) {
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob([data], { type }));
+  link.download = name;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
+/** @param {string} name */
+export async function fetchStatic(name) {
+  const response = await fetch(new URL(name, import.meta.url));
+  if (!response.ok) throw new Error(`${name}: HTTP status ${response.status}`);
+  return response.arrayBuffer();
+}

@@ -1,0 +1,142 @@
+// The page's half of the bridge to Go: it shows HTML, and forwards events.
+
+import { relight, watchLinks } from "./highlight.js";
+import { patch, resetControl } from "./patch.js";
+import { obey, reveal, watchPanels } from "./scroll.js";
+
+/**
+ * @typedef {object} Detail
+ * @property {string} [value]
+ * @property {number} [x]
+ * @property {number} [y]
+ * @property {number} [top]
+ * @property {number} [height]
+ * @property {File[]} [files]
+ */
+
+/**
+ * What the Go program offers. Each call draws the page before it returns.
+ * @typedef {object} Program
+ * @property {(kind: string, rank: number, detail: Detail) => void} handle
+ * @property {(key: string) => boolean} press
+ * @property {(fragment: string) => void} visit
+ */
+
+const root = /** @type {HTMLElement} */ (document.getElementById("app"));
+
+/** @type {Program} */
+let program;
+let patching = false;
+let takeInPanels = () => {};
+
+/** @param {string} html */
+export function show(html) {
+  const list = document.activeElement?.closest("[data-roving]");
+  patching = true; // Removing a focused box makes it fire "change".
+  const requests = patch(root, html);
+  document.title = root.dataset.title ?? "";
+  for (const dialog of root.querySelectorAll("dialog")) if (!dialog.open) dialog.showModal();
+  patching = false;
+  for (const { element, name, fresh } of requests) {
+    if (name === "data-scroll-to") obey(element, fresh);
+    else if (name === "data-reveal") reveal(element);
+    else if (element instanceof HTMLElement) element.focus();
+  }
+  const item = list?.querySelector("[aria-current]");
+  if (item instanceof HTMLElement && item !== document.activeElement) item.focus({ preventScroll: true });
+  takeInPanels();
+  relight();
+}
+
+/**
+ * Sends an event to the nearest element that handles its kind, and returns that.
+ * @param {string} kind
+ * @param {EventTarget | null} target
+ * @param {(element: HTMLInputElement) => Detail} describe
+ */
+function send(kind, target, describe = () => ({})) {
+  const element = target instanceof Element && !patching ? target.closest(`[data-${kind}]`) : null;
+  const rank = element ? [...document.querySelectorAll(`[data-${kind}]:not([data-leaving], [data-leaving] *)`)].indexOf(element) : -1;
+  if (rank < 0) return null;
+  program.handle(kind, rank, describe(/** @type {HTMLInputElement} */ (element)));
+  return element;
+}
+
+/** @param {HTMLInputElement} control */
+function valueOf(control) {
+  return { value: control.type === "checkbox" && !control.checked ? "" : control.value };
+}
+
+/** @param {MouseEvent} event */
+function click(event) {
+  const target = /** @type {Element} */ (event.target);
+  for (const menu of root.querySelectorAll("details.menu[open]")) {
+    if (!menu.contains(target) || target.closest(".menu-items :is(button, a)")) closeMenu(menu);
+  }
+  send("click", target, (element) => {
+    const box = element.getBoundingClientRect();
+    return { x: (event.clientX - box.left) / box.width, y: (event.clientY - box.top) / box.height };
+  });
+}
+
+/** @param {Element} menu */
+function closeMenu(menu) {
+  if (menu.contains(document.activeElement)) menu.querySelector("summary")?.focus();
+  menu.removeAttribute("open");
+}
+
+/** @param {Event} event */
+function change(event) {
+  const control = /** @type {HTMLInputElement} */ (event.target);
+  if (control.type === "file") {
+    if (control.files?.length) send("files", control, () => ({ files: [...(control.files ?? [])] }));
+    control.value = "";
+  } else if (send("change", control, valueOf)) {
+    resetControl(control);
+  }
+}
+
+/** @param {KeyboardEvent} event */
+function keydown(event) {
+  const target = /** @type {Element} */ (event.target);
+  const menu = root.querySelector("details.menu[open]");
+  if (event.key === "Escape" && menu) return closeMenu(menu);
+  if (event.ctrlKey || event.metaKey || event.altKey || target.closest("dialog, textarea, select")) return;
+  if (target.matches("input") && !(target.matches("[type=range]") && event.key.length === 1)) return;
+  if ((event.key === " " || event.key === "Enter") && target.closest("button:not([aria-current]), a, summary")) return;
+  const inList = target.closest("[data-roving]") && { ArrowUp: "ArrowLeft", ArrowDown: "ArrowRight" }[event.key];
+  if (program.press(inList || event.key)) event.preventDefault();
+}
+
+/** @param {DragEvent} event */
+function drag(event) {
+  if (!event.dataTransfer?.types.includes("Files")) return;
+  event.preventDefault(); // The browser would leave the page to show the file.
+  root.toggleAttribute("data-dropping", event.type === "dragover" && root.hasAttribute("data-files"));
+  const files = [...event.dataTransfer.files];
+  if (event.type === "drop" && files.length > 0) send("files", root.contains(/** @type {Node} */ (event.target)) ? event.target : root, () => ({ files }));
+}
+
+/**
+ * Go calls this once it can answer.
+ * @param {Program} started
+ */
+export function connect(started) {
+  program = started;
+  takeInPanels = watchPanels((panel, top, height) => send("scroll", panel, () => ({ top, height })));
+  watchLinks();
+  addEventListener("click", click);
+  addEventListener("input", (event) => send("input", event.target, valueOf));
+  addEventListener("change", change);
+  addEventListener("keydown", keydown);
+  addEventListener("submit", (event) => { event.preventDefault(); send("submit", event.target); });
+  addEventListener("close", (event) => send("dismiss", event.target), true);
+  for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) addEventListener(type, drag);
+  addEventListener("hashchange", () => program.visit(location.hash));
+
+  // Whatever was pasted while the program loaded is kept.
+  const early = [...root.querySelectorAll("textarea")].filter((box) => box.value !== box.defaultValue).map((box) => ({ box, text: box.value }));
+  program.visit(location.hash);
+  for (const { box, text } of early) send("input", box, () => ({ value: text }));
+  document.documentElement.toggleAttribute("data-ready", true);
+}
