@@ -33,7 +33,7 @@ lint: $(GOLANGCI_LINT)
 	$(WASM) $(GOLANGCI_LINT) run ./wasm/...
 
 bench:
-	go run ./internal/bench
+	go run -tags '$(PEER_TAG)' ./internal/bench
 
 bin/lint-$(LINT_VERSION)/golangci-lint:
 	GOBIN=$(CURDIR)/$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
