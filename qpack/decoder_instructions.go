@@ -24,11 +24,13 @@ func (d *Decoder) encoderInstruction(r *reader) bool {
 		d.setCapacity(r)
 	default: // 000xxxxx
 		r.begin(Duplicate, 3)
-		f = d.entryBeforeInsertPoint(r, 5)
+		f = *d.entryBeforeInsertPoint(r, 5)
 	}
-	r.event.Field = f
+	if r.observer != nil {
+		r.event.Field = f
+	}
 	if r.ok() && r.event.Kind.Inserts() {
-		d.insert(r, f)
+		d.insert(r, &f)
 	}
 	if r.need == 0 {
 		r.emit()
@@ -48,34 +50,34 @@ func (d *Decoder) setCapacity(r *reader) {
 	}
 }
 
-func (d *Decoder) insert(r *reader, f Field) {
-	switch limit := d.config.Limits.Table; {
-	case f.Size() > d.table.Capacity:
+func (d *Decoder) insert(r *reader, f *Field) {
+	switch size, limit := entrySize(f.Name, f.Value), d.config.Limits.Table; {
+	case size > d.table.Capacity:
 		r.fail(8*r.start, RuleEntryTooLarge, entryTooLarge(f, d.table.Capacity))
-	case min(d.table.Size+f.Size(), d.table.Capacity) > limit:
+	case min(d.table.Size+size, d.table.Capacity) > limit:
 		r.fail(8*r.start, RuleLimit, fmt.Sprintf("the table would grow past the table limit of %d bytes", limit))
 	default:
-		d.table.insert(f)
+		d.table.insert(f.Name, f.Value)
 	}
 }
 
-func entryTooLarge(f Field, capacity uint64) string {
+func entryTooLarge(f *Field, capacity uint64) string {
 	return fmt.Sprintf("the entry takes %d + %d + 32 = %d bytes, but the table's capacity is %d", len(f.Name), len(f.Value), f.Size(), capacity)
 }
 
 // entryBeforeInsertPoint reads an index that counts back from the newest entry.
-func (d *Decoder) entryBeforeInsertPoint(r *reader, prefixBits int) Field {
+func (d *Decoder) entryBeforeInsertPoint(r *reader, prefixBits int) *Field {
 	count := d.table.InsertCount
 	return d.dynamicEntry(r, Relative, prefixBits, Prefix{RequiredInsertCount: count, Base: Base(count)}, false)
 }
 
 // dynamicEntry reads an index and follows it from p.Base (RFC 9204, 2.2.3). In
 // a preview, an entry that the table does not hold is no fault.
-func (d *Decoder) dynamicEntry(r *reader, space IndexSpace, prefixBits int, p Prefix, preview bool) Field {
+func (d *Decoder) dynamicEntry(r *reader, space IndexSpace, prefixBits int, p Prefix, preview bool) *Field {
 	bit := r.bitAt(prefixBits)
 	index := r.integer(RoleIndex, prefixBits)
 	if !r.ok() {
-		return Field{}
+		return &noEntry
 	}
 	a, exists := p.Base.Relative(RelativeIndex(index))
 	if space == PostBase {
@@ -92,9 +94,9 @@ func (d *Decoder) dynamicEntry(r *reader, space IndexSpace, prefixBits int, p Pr
 		r.fail(bit, RuleBeyondRequiredCount, fmt.Sprintf("entry %d is not covered by the section's %s of %d",
 			r.dialect.Number(a), profiles[r.dialect].Terms.RequiredInsertCount, p.RequiredInsertCount))
 	case held:
-		return d.table.at(a).Field
+		return &d.table.at(a).Field
 	case !preview:
 		r.fail(bit, RuleEvictedEntry, fmt.Sprintf("entry %d has been evicted", r.dialect.Number(a)))
 	}
-	return Field{}
+	return &noEntry
 }

@@ -2,33 +2,64 @@ package qpack
 
 import "fmt"
 
-// fieldLines appends the lines that remain in r, and stops at the first fault.
+// fieldLines appends the lines that remain in r. After a fault, the last is not whole.
 func (d *Decoder) fieldLines(dst []Field, r *reader, p Prefix, preview bool) []Field {
 	var size uint64
 	for r.more() {
-		f := d.fieldLine(r, p, preview)
-		r.event.Field = f
-		size += f.Size()
+		dst = append(dst, Field{})
+		f := &dst[len(dst)-1]
+		if entry := d.shortIndexedLine(r, p); entry != nil {
+			f.Name, f.Value = entry.Name, entry.Value
+		} else {
+			d.fieldLine(f, r, p, preview)
+		}
+		size += entrySize(f.Name, f.Value)
 		if limit := d.config.Limits.Section; size > limit {
 			r.fail(8*r.start, RuleLimit, fmt.Sprintf("the decoded section is past the section limit of %d bytes", limit))
 		}
-		if r.ok() {
-			r.emit()
-			dst = append(dst, f)
+		if r.observer != nil {
+			r.event.Field = *f
+			if r.ok() {
+				r.emit()
+			}
 		}
 	}
+	r.text.Reset()
 	return dst
 }
 
-// fieldLine reads one representation (RFC 9204, 4.5.2 to 4.5.6).
-func (d *Decoder) fieldLine(r *reader, p Prefix, preview bool) (f Field) {
+// shortIndexedLine is a short cut for the commonest line: an indexed one of one
+// byte, valid and unobserved. For any other it reads nothing and returns nil.
+func (d *Decoder) shortIndexedLine(r *reader, p Prefix) (entry *Field) {
+	b := r.buf[r.pos]
+	index := b & 0x3f
+	switch {
+	case b&0x80 == 0 || index == 0x3f || r.observer != nil:
+		return nil
+	case b&0x40 != 0:
+		entry = &staticTable[index]
+	default:
+		a, exists := p.Base.Relative(RelativeIndex(index))
+		if !exists || !p.RequiredInsertCount.Covers(a) || !d.table.Holds(a) {
+			return nil
+		}
+		entry = &d.table.at(a).Field
+	}
+	r.start, r.pos = r.pos, r.pos+1
+	return entry
+}
+
+// fieldLine reads one representation into f (RFC 9204, 4.5.2 to 4.5.6).
+func (d *Decoder) fieldLine(f *Field, r *reader, p Prefix, preview bool) {
 	switch b := r.buf[r.pos]; {
 	case b&0x80 != 0: // 1Txxxxxx
 		r.begin(Indexed, 1)
 		if r.flag(RoleStaticBit, 6) {
-			return r.staticEntry(6)
+			*f = *r.staticEntry(6)
+		} else {
+			*f = *d.dynamicEntry(r, Relative, 6, p, preview)
 		}
-		return d.dynamicEntry(r, Relative, 6, p, preview)
+		return
 	case b&0x40 != 0: // 01NTxxxx
 		r.begin(LiteralNameReference, 2)
 		f.NeverIndexed = r.flag(RoleNeverIndexedBit, 5)
@@ -43,14 +74,14 @@ func (d *Decoder) fieldLine(r *reader, p Prefix, preview bool) (f Field) {
 		f.Name = r.name(4)
 	case b&0x10 != 0: // 0001xxxx
 		r.begin(IndexedPostBase, 4)
-		return d.dynamicEntry(r, PostBase, 4, p, preview)
+		*f = *d.dynamicEntry(r, PostBase, 4, p, preview)
+		return
 	default: // 0000Nxxx
 		r.begin(LiteralPostBaseNameReference, 4)
 		f.NeverIndexed = r.flag(RoleNeverIndexedBit, 3)
 		f.Name = d.dynamicEntry(r, PostBase, 3, p, preview).Name
 	}
 	f.Value = r.value()
-	return f
 }
 
 // failIfTruncated turns the end of a section's bytes into a fault: unlike a

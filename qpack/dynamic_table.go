@@ -29,6 +29,8 @@ type tableEntry[T tableNote] struct {
 	Field
 }
 
+func (e *tableEntry[T]) size() uint64 { return entrySize(e.Name, e.Value) }
+
 // at returns an entry that the table holds.
 func (t *dynamicTable[T]) at(a Absolute) *tableEntry[T] {
 	return &t.ring[uint64(a)&uint64(len(t.ring)-1)]
@@ -38,7 +40,7 @@ func (t *dynamicTable[T]) at(a Absolute) *tableEntry[T] {
 func (t *dynamicTable[T]) shrink(size uint64) {
 	for t.Size > size {
 		oldest := t.at(t.Oldest)
-		t.Size -= oldest.Size()
+		t.Size -= oldest.size()
 		*oldest = tableEntry[T]{}
 		t.Oldest++
 	}
@@ -49,10 +51,11 @@ func (t *dynamicTable[T]) setCapacity(capacity uint64) {
 	t.Capacity = capacity
 }
 
-// insert adds f, which must fit the capacity, and returns its index. It takes f
-// by value, so an insert may evict its own source (RFC 9204, 3.2.2).
-func (t *dynamicTable[T]) insert(f Field) Absolute {
-	t.shrink(t.Capacity - f.Size())
+// insert adds a field, which must fit the capacity, and returns its index. An
+// insert may evict the entry that its strings came from (RFC 9204, 3.2.2).
+func (t *dynamicTable[T]) insert(name, value string) Absolute {
+	size := entrySize(name, value)
+	t.shrink(t.Capacity - size)
 	if t.Len() == len(t.ring) {
 		old := *t
 		t.ring = make([]tableEntry[T], max(16, 2*len(old.ring)))
@@ -61,8 +64,9 @@ func (t *dynamicTable[T]) insert(f Field) Absolute {
 		}
 	}
 	a := Absolute(t.InsertCount)
-	t.at(a).Field = f
+	entry := t.at(a)
+	entry.Name, entry.Value = name, value
 	t.InsertCount++
-	t.Size += f.Size()
+	t.Size += size
 	return a
 }

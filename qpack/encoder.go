@@ -14,8 +14,6 @@ const DefaultCapacity = 64 << 10
 // this many sections, new ones do not use the dynamic table.
 const maxUnacknowledged = 4096
 
-const tooManyUnacknowledged = "literal: too many sections are unacknowledged"
-
 // EncoderConfig configures an Encoder. The zero value has no dynamic table.
 type EncoderConfig struct {
 	Dialect Dialect
@@ -107,17 +105,18 @@ func (e *Encoder) AppendEncoderStream(dst []byte) []byte {
 // may add to the encoder stream.
 func (e *Encoder) AppendSection(dst []byte, stream StreamID, fields []Field) []byte {
 	s := e.beginSection(stream)
-	for _, f := range fields {
-		f.NeverIndexed = f.NeverIndexed || e.config.NeverIndex != nil && e.config.NeverIndex(f)
+	for i := range fields {
+		f := &fields[i]
+		never := f.NeverIndexed || e.config.NeverIndex != nil && e.config.NeverIndex(*f)
 		if !e.config.CookieCrumbs || f.Name != "cookie" {
-			s.lines = append(s.lines, plannedLine{Line: Line{Field: f}})
+			s.add(f.Name, f.Value, never)
 			continue
 		}
 		for crumb := range strings.SplitSeq(f.Value, "; ") {
-			s.lines = append(s.lines, plannedLine{Line: Line{Field: Field{f.Name, crumb, f.NeverIndexed}}})
+			s.add(f.Name, crumb, never)
 		}
 	}
-	strategies[e.config.Strategy].plan(e, s)
+	e.plan(s)
 	return e.appendPlanned(dst, s)
 }
 

@@ -10,7 +10,7 @@ import (
 type obstacle struct {
 	rule  Rule
 	entry Absolute // that may not be evicted
-	field Field    // that does not fit
+	field *Field   // that does not fit
 }
 
 func (o obstacle) stops() bool { return o.rule != 0 }
@@ -41,15 +41,15 @@ func (e *Encoder) obstacleToShrink(size uint64) obstacle {
 		if !e.ledger.known.Covers(a) || entry.note.pins > 0 || e.section.holds(a) {
 			return obstacle{rule: RuleEvictable, entry: a}
 		}
-		left -= entry.Size()
+		left -= entry.size()
 	}
 	return obstacle{}
 }
 
 // obstacleToInsert says what keeps f out of the table.
-func (e *Encoder) obstacleToInsert(f Field) obstacle {
-	if f.Size() <= e.capacity() {
-		return e.obstacleToShrink(e.capacity() - f.Size())
+func (e *Encoder) obstacleToInsert(f *Field) obstacle {
+	if size := entrySize(f.Name, f.Value); size <= e.capacity() {
+		return e.obstacleToShrink(e.capacity() - size)
 	}
 	if e.forced {
 		return obstacle{}
@@ -86,7 +86,7 @@ func (e *Encoder) setCapacity(capacity uint64, reason string) obstacle {
 }
 
 // makeRoom checks that f may be inserted, and sets the capacity if that is due.
-func (e *Encoder) makeRoom(f Field) obstacle {
+func (e *Encoder) makeRoom(f *Field) obstacle {
 	if o := e.obstacleToInsert(f); o.stops() || e.capacity() == e.table.Capacity {
 		return o
 	}
@@ -94,44 +94,45 @@ func (e *Encoder) makeRoom(f Field) obstacle {
 }
 
 // insert writes the shorter of the two insert instructions (RFC 9204, 4.3.2 and 4.3.3).
-func (e *Encoder) insert(f Field, k *key, reason string) (Absolute, obstacle) {
+func (e *Encoder) insert(f *Field, k *key, reason string) (Absolute, obstacle) {
 	if o := e.makeRoom(f); o.stops() {
 		return 0, o
 	}
 	start := len(e.output)
-	a, inTable := e.table.findName(&f, k, e.table.InsertCount)
+	a, inTable := e.table.findName(f, k, e.table.InsertCount)
 	relative := Base(e.table.InsertCount).Reference(a).Index
 	// The entry gets strings of its own: the caller's may be part of something large.
-	entry := Field{Value: strings.Clone(f.Value)}
+	var name string
 	switch {
 	case k.match != noMatch && (!inTable || integerLength(6, uint64(k.static)) <= integerLength(6, relative)):
-		e.output, entry.Name = AppendInteger(e.output, 0xc0, 6, uint64(k.static)), staticTable[k.static].Name
+		e.output, name = AppendInteger(e.output, 0xc0, 6, uint64(k.static)), staticTable[k.static].Name
 	case inTable:
-		e.output, entry.Name = AppendInteger(e.output, 0x80, 6, relative), e.table.at(a).Name
+		e.output, name = AppendInteger(e.output, 0x80, 6, relative), e.table.at(a).Name
 	default:
-		e.output, entry.Name = e.config.Huffman.appendString(e.output, 0x40, 6, f.Name), strings.Clone(f.Name)
+		e.output, name = e.config.Huffman.appendString(e.output, 0x40, 6, f.Name), strings.Clone(f.Name)
 	}
 	e.output = e.config.Huffman.appendString(e.output, 0, 8, f.Value)
-	return e.commitEntry(start, entry, *k, reason)
+	return e.commitEntry(start, name, strings.Clone(f.Value), *k, reason)
 }
 
 // duplicate writes Duplicate for an entry that the table holds (RFC 9204, 4.3.4).
 func (e *Encoder) duplicate(a Absolute, reason string) (Absolute, obstacle) {
-	f, k := e.table.at(a).Field, e.table.at(a).note.key
-	if o := e.makeRoom(f); o.stops() {
+	entry := e.table.at(a)
+	name, value, k := entry.Name, entry.Value, entry.note.key
+	if o := e.makeRoom(&entry.Field); o.stops() {
 		return 0, o
 	}
 	start := len(e.output)
 	e.output = AppendInteger(e.output, 0, 5, Base(e.table.InsertCount).Reference(a).Index)
-	return e.commitEntry(start, f, k, reason)
+	return e.commitEntry(start, name, value, k, reason)
 }
 
-func (e *Encoder) commitEntry(start int, f Field, k key, reason string) (Absolute, obstacle) {
+func (e *Encoder) commitEntry(start int, name, value string, k key, reason string) (Absolute, obstacle) {
 	// An entry that does not fit was forced onto the wire; no table takes it.
-	if o := e.commit(start, reason); o.stops() || f.Size() > e.table.Capacity {
+	if o := e.commit(start, reason); o.stops() || entrySize(name, value) > e.table.Capacity {
 		return 0, o
 	}
-	a := e.table.add(f, k)
+	a := e.table.add(name, value, k)
 	e.ledger.SentInserts(e.table.InsertCount)
 	return a, obstacle{}
 }

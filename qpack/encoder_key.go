@@ -12,7 +12,7 @@ var hashSeed = maphash.MakeSeed()
 // A key is what an Encoder works out once about a field, to search for it.
 type key struct {
 	nameHash, fieldHash uint64
-	static              StaticIndex // the entry that supplies the most of the field
+	static              uint8 // the static entry that supplies the most of the field
 	match               match
 }
 
@@ -25,39 +25,64 @@ const (
 	fullMatch
 )
 
-// staticNames is a hash table of each name's static entries, lowest index
-// first. A name whose slot is taken goes in the next free one.
-var staticNames = func() (slots [256][]uint8) {
+// A staticName is the static entries that have one name, lowest index first.
+type staticName struct {
+	name    string
+	hash    uint64
+	entries []uint8
+}
+
+// staticNames is a hash table. A name whose slot is taken goes in the next free one.
+var staticNames = func() *[256]*staticName {
+	slots := new([256]*staticName)
 	for i, f := range staticTable {
-		slot := uint8(maphash.String(hashSeed, f.Name))
-		for slots[slot] != nil && staticTable[slots[slot][0]].Name != f.Name {
-			slot++
+		slot := staticSlot(slots, f.Name)
+		if *slot == nil {
+			*slot = &staticName{name: f.Name, hash: maphash.String(hashSeed, f.Name)}
 		}
-		slots[slot] = append(slots[slot], uint8(i))
+		(*slot).entries = append((*slot).entries, uint8(i))
 	}
 	return slots
 }()
 
-// staticEntries lists the static entries that have a name.
-func staticEntries(name string, nameHash uint64) []uint8 {
-	slot := uint8(nameHash)
-	for staticNames[slot] != nil && staticTable[staticNames[slot][0]].Name != name {
-		slot++
+// staticSlot returns the slot that has a name, or else the free one where it would go.
+func staticSlot(slots *[256]*staticName, name string) **staticName {
+	i := uint8(len(name)) * 37
+	if name != "" {
+		i += name[0]*11 + name[len(name)-1]*3
 	}
-	return staticNames[slot]
+	for slots[i] != nil && slots[i].name != name {
+		i++
+	}
+	return &slots[i]
 }
 
-func keyOf(f *Field) key {
-	k := key{nameHash: maphash.String(hashSeed, f.Name)}
-	k.fieldHash = bits.RotateLeft64(k.nameHash, 1) ^ maphash.String(hashSeed, f.Value)
-	for _, i := range staticEntries(f.Name, k.nameHash) {
+// searchStatic sets all of the key that the static table can.
+func (k *key) searchStatic(f *Field) {
+	n := *staticSlot(staticNames, f.Name)
+	if n == nil {
+		return
+	}
+	k.nameHash, k.static, k.match = n.hash, n.entries[0], nameMatch
+	for _, i := range n.entries {
 		if staticTable[i].Value == f.Value {
-			k.static, k.match = StaticIndex(i), fullMatch
-			break
-		}
-		if k.match == noMatch {
-			k.static, k.match = StaticIndex(i), nameMatch
+			k.static, k.match = i, fullMatch
+			return
 		}
 	}
+}
+
+// hash completes the key, for searching the dynamic table.
+func (k *key) hash(f *Field) {
+	if k.match == noMatch {
+		k.nameHash = maphash.String(hashSeed, f.Name)
+	}
+	k.fieldHash = bits.RotateLeft64(k.nameHash, 1) ^ maphash.String(hashSeed, f.Value)
+}
+
+func keyOf(f *Field) *key {
+	k := new(key)
+	k.searchStatic(f)
+	k.hash(f)
 	return k
 }

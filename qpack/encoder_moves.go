@@ -39,8 +39,7 @@ func (e *Encoder) Insert(f Field) error {
 	if f.NeverIndexed && !e.forced {
 		return &Refusal{RuleNeverIndexed, "a never-indexed field must stay out of the table"}
 	}
-	k := keyOf(&f)
-	_, o := e.insert(f, &k, askedFor)
+	_, o := e.insert(&f, keyOf(&f), askedFor)
 	return e.refuse("inserting", o)
 }
 

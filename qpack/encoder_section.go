@@ -1,6 +1,9 @@
 package qpack
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // A Source is where a field line takes its name, or all of its field, from.
 type Source uint8
@@ -33,6 +36,8 @@ type plannedLine struct {
 	first  bool
 }
 
+func (line *plannedLine) size() uint64 { return entrySize(line.Field.Name, line.Field.Value) }
+
 // A sectionPlan is the section being encoded. A strategy fills in each line's
 // source, through refer for a dynamic one, and sets base.
 type sectionPlan struct {
@@ -53,12 +58,16 @@ func (e *Encoder) beginSection(stream StreamID) *sectionPlan {
 	return &e.section
 }
 
+// add appends a line that is yet to be planned. Lines past the end are kept zero.
+func (s *sectionPlan) add(name, value string, neverIndexed bool) {
+	s.lines = slices.Grow(s.lines, 1)[:len(s.lines)+1]
+	f := &s.lines[len(s.lines)-1].Field
+	f.Name, f.Value, f.NeverIndexed = name, value, neverIndexed
+}
+
 // usable returns the count below which the section may refer to entries.
 func (e *Encoder) usable(s *sectionPlan) Count {
-	switch {
-	case !s.mayRefer:
-		return 0
-	case s.mayBlock:
+	if s.mayBlock {
 		return e.table.InsertCount
 	}
 	return e.ledger.known

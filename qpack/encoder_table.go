@@ -5,6 +5,7 @@ type entryUse struct {
 	// pins counts the unacknowledged sections whose oldest reference this is.
 	// Eviction goes oldest first, so that protects their other entries too.
 	pins int
+	end  uint64 // the table's inserted bytes, up to and with this entry
 	key  key
 	// The counts that cover the previous entries in this one's buckets; 0 if none.
 	previous bucket
@@ -20,7 +21,8 @@ type bucket struct{ byField, byName Count }
 // An encoderTable is a dynamic table that can be searched.
 type encoderTable struct {
 	dynamicTable[entryUse]
-	buckets []bucket // a power of two of them
+	buckets  []bucket // a power of two of them
+	inserted uint64   // the size of all entries so far, evicted or not
 }
 
 func newEncoderTable() encoderTable { return encoderTable{buckets: make([]bucket, 1)} }
@@ -56,10 +58,12 @@ func (t *encoderTable) findName(f *Field, k *key, limit Count) (Absolute, bool) 
 	return 0, false
 }
 
-// add inserts f, which must fit the capacity.
-func (t *encoderTable) add(f Field, k key) Absolute {
-	a := t.insert(f)
-	t.at(a).note.key = k
+// add inserts a field, which must fit the capacity.
+func (t *encoderTable) add(name, value string, k key) Absolute {
+	a := t.insert(name, value)
+	t.inserted += entrySize(name, value)
+	added := &t.at(a).note
+	added.key, added.end = k, t.inserted
 	unlinked := a
 	if len(t.buckets) < 2*len(t.ring) {
 		t.buckets, unlinked = make([]bucket, 2*len(t.ring)), t.Oldest

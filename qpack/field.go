@@ -13,7 +13,12 @@ type Field struct {
 const EntryOverhead = 32
 
 // Size is the room that f takes in a dynamic table (RFC 9204, 3.2.1).
-func (f Field) Size() uint64 { return uint64(len(f.Name)) + uint64(len(f.Value)) + EntryOverhead }
+func (f Field) Size() uint64 { return entrySize(f.Name, f.Value) }
+
+// entrySize is Size for the codec's inner loops, where copying a Field is slow.
+func entrySize(name, value string) uint64 {
+	return uint64(len(name)) + uint64(len(value)) + EntryOverhead
+}
 
 // StreamID is the QUIC stream that carries a field section.
 type StreamID uint64

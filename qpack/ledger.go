@@ -14,9 +14,9 @@ type Ledger struct {
 	stream   instructionStream
 	sent     Count
 	known    Count
-	streams  map[StreamID]sentStream
+	streams  map[StreamID]*sentStream
 	sections int
-	spare    [][]sentSection // emptied lists, to save allocating one for each stream
+	spare    []*sentStream // forgotten ones, to save allocating one for each stream
 	// atRisk counts the streams that could block, by the count that they require.
 	// Every key is above known.
 	atRisk      map[Count]int
@@ -38,7 +38,7 @@ type sentStream struct {
 
 // NewLedger returns an empty Ledger. The observer may be nil.
 func NewLedger(dialect Dialect, observer Observer) *Ledger {
-	l := &Ledger{streams: make(map[StreamID]sentStream), atRisk: make(map[Count]int), release: func(sentSection) {}}
+	l := &Ledger{streams: make(map[StreamID]*sentStream), atRisk: make(map[Count]int), release: func(sentSection) {}}
 	l.stream.reader = reader{dialect: dialect, channel: DecoderStream, observer: observer}
 	return l
 }
@@ -63,16 +63,20 @@ func (l *Ledger) add(id StreamID, section sentSection) {
 	}
 	l.SentInserts(section.required)
 	s := l.streams[id]
+	if s == nil {
+		if last := len(l.spare) - 1; last >= 0 {
+			s, l.spare = l.spare[last], l.spare[:last]
+		} else {
+			s = new(sentStream)
+		}
+		l.streams[id] = s
+	}
 	if section.required > s.required {
 		l.countRisk(s.required, -1)
 		l.countRisk(section.required, +1)
 		s.required = section.required
 	}
-	if last := len(l.spare) - 1; s.sections == nil && last >= 0 {
-		s.sections, l.spare = l.spare[last], l.spare[:last]
-	}
 	s.sections = append(s.sections, section)
-	l.streams[id] = s
 	l.sections++
 }
 
@@ -81,7 +85,7 @@ func (l *Ledger) countRisk(required Count, change int) {
 		return
 	}
 	l.atRiskTotal += change
-	if l.atRisk[required] += change; l.atRisk[required] == 0 {
+	if l.atRisk[required] += change; change <= 0 && l.atRisk[required] == 0 {
 		delete(l.atRisk, required)
 	}
 }
@@ -92,18 +96,25 @@ func (l *Ledger) mayBlock(id StreamID, limit uint64) bool {
 }
 
 // couldBlock reports whether a stream is at risk already.
-func (l *Ledger) couldBlock(id StreamID) bool { return l.streams[id].required > l.known }
+func (l *Ledger) couldBlock(id StreamID) bool {
+	s := l.streams[id]
+	return s != nil && s.required > l.known
+}
 
-// raise moves the Known Received Count up to count, by the shorter of two walks.
+// raise moves the Known Received Count up to count, by the shortest way.
 func (l *Ledger) raise(count Count) {
 	if count <= l.known {
 		return
 	}
-	if uint64(count-l.known) < uint64(len(l.atRisk)) {
+	switch {
+	case count >= l.sent:
+		clear(l.atRisk)
+		l.atRiskTotal = 0
+	case uint64(count-l.known) < uint64(len(l.atRisk)):
 		for required := l.known + 1; required <= count; required++ {
 			l.countRisk(required, -l.atRisk[required])
 		}
-	} else {
+	default:
 		for required, streams := range l.atRisk {
 			if required <= count {
 				l.countRisk(required, -streams)
@@ -142,7 +153,7 @@ func (l *Ledger) instruction(r *reader) bool {
 	case b&0x40 != 0: // 01xxxxxx
 		r.begin(StreamCancellation, 2)
 		if r.event.Stream = StreamID(r.integer(RoleStreamID, 6)); r.ok() {
-			l.forget(r.event.Stream)
+			l.forget(r.event.Stream, l.streams[r.event.Stream])
 		}
 	default: // 00xxxxxx
 		r.begin(InsertCountIncrement, 2)
@@ -167,25 +178,27 @@ func (l *Ledger) acknowledge(r *reader, id StreamID) {
 	oldest := s.sections[0]
 	l.raise(oldest.required)
 	if len(s.sections) == 1 {
-		l.forget(id)
+		l.forget(id, s)
 		return
 	}
 	s.sections = s.sections[1:]
-	l.streams[id] = s
 	l.sections--
 	l.release(oldest)
 }
 
-// forget releases every section of a stream.
-func (l *Ledger) forget(id StreamID) {
-	s := l.streams[id]
+// forget releases every section of a stream; s is nil if it has none.
+func (l *Ledger) forget(id StreamID, s *sentStream) {
+	if s == nil {
+		return
+	}
 	l.countRisk(s.required, -1)
 	for _, section := range s.sections {
 		l.release(section)
 	}
 	l.sections -= len(s.sections)
 	if cap(s.sections) == 1 {
-		l.spare = append(l.spare, s.sections[:0])
+		s.sections, s.required = s.sections[:0], 0
+		l.spare = append(l.spare, s)
 	}
 	delete(l.streams, id)
 }

@@ -26,14 +26,11 @@ const (
 	strategyCount
 )
 
-var strategies = [strategyCount]struct {
-	name string
-	plan func(*Encoder, *sectionPlan)
-}{
-	StrategyDefault:    {"default", (*Encoder).planDefault},
-	StrategyStatic:     {"static", (*Encoder).planStatic},
-	StrategyNeverBlock: {"never-block", (*Encoder).planNeverBlock},
-	StrategySinglePass: {"single-pass", (*Encoder).planSinglePass},
+var strategyNames = [strategyCount]string{
+	StrategyDefault:    "default",
+	StrategyStatic:     "static",
+	StrategyNeverBlock: "never-block",
+	StrategySinglePass: "single-pass",
 }
 
 // Strategies lists every strategy.
@@ -42,7 +39,7 @@ func Strategies() []Strategy {
 }
 
 // String returns the name that [ParseStrategy] reads.
-func (s Strategy) String() string { return strategies[s].name }
+func (s Strategy) String() string { return strategyNames[s] }
 
 // ParseStrategy reads a strategy's name, in any letter case.
 func ParseStrategy(name string) (Strategy, error) {
@@ -57,9 +54,9 @@ func ParseStrategy(name string) (Strategy, error) {
 // planFromStatic gives a line the best that the static table offers, and
 // reports whether nothing better is allowed or possible.
 func (line *plannedLine) planFromStatic() (settled bool) {
-	line.key = keyOf(&line.Field)
+	line.key.searchStatic(&line.Field)
 	if line.key.match != noMatch {
-		line.Source, line.Static = FromStaticName, line.key.static
+		line.Source, line.Static = FromStaticName, StaticIndex(line.key.static)
 	}
 	switch {
 	case line.Field.NeverIndexed:
@@ -72,8 +69,30 @@ func (line *plannedLine) planFromStatic() (settled bool) {
 	return true
 }
 
-func (e *Encoder) planStatic(s *sectionPlan) {
-	s.planWithoutTable("literal: this strategy does not use the dynamic table")
+// prepare is planFromStatic for a strategy that goes on to search the dynamic table.
+func (line *plannedLine) prepare() (settled bool) {
+	settled = line.planFromStatic()
+	if line.Source != FromStaticEntry {
+		line.key.hash(&line.Field)
+	}
+	return settled
+}
+
+// plan chooses the section's lines and Base.
+func (e *Encoder) plan(s *sectionPlan) {
+	switch {
+	case e.config.Strategy == StrategyStatic:
+		s.planWithoutTable("literal: this strategy does not use the dynamic table")
+	case e.capacity() < EntryOverhead:
+		s.planWithoutTable("literal: the dynamic table's capacity is too small for any entry")
+	case !s.mayRefer:
+		s.planWithoutTable("literal: too many sections are unacknowledged")
+	case e.config.Strategy == StrategyDefault:
+		e.planDefault(s)
+	default:
+		s.mayBlock = s.mayBlock && e.config.Strategy != StrategyNeverBlock
+		e.planSinglePass(s)
+	}
 }
 
 // planWithoutTable uses the static table only, and gives literal lines a reason.

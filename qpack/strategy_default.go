@@ -55,14 +55,7 @@ type candidate struct {
 }
 
 func (e *Encoder) planDefault(s *sectionPlan) {
-	switch {
-	case e.capacity() < EntryOverhead:
-		s.planWithoutTable("literal: the dynamic table's capacity is too small for any entry")
-		return
-	case !s.mayRefer:
-		s.planWithoutTable(tooManyUnacknowledged)
-		return
-	case e.planner == nil:
+	if e.planner == nil {
 		e.planner = &planner{Encoder: e}
 	}
 	p := e.planner
@@ -105,7 +98,7 @@ func (p *planner) survey(s *sectionPlan) (wanted uint64) {
 	p.candidates = p.candidates[:0]
 	for i := range s.lines {
 		line := &s.lines[i]
-		if line.planFromStatic() {
+		if line.prepare() {
 			continue
 		}
 		a, inTable := p.table.findField(&line.Field, &line.key, p.table.InsertCount)
@@ -120,7 +113,7 @@ func (p *planner) survey(s *sectionPlan) (wanted uint64) {
 		if inTable {
 			p.attach(r, a)
 			if line.first && r.count == 2 {
-				p.guessed -= min(p.guessed, line.Field.Size())
+				p.guessed -= min(p.guessed, line.size())
 			}
 		} else if line.first {
 			wanted += p.consider(s, line)
@@ -167,10 +160,10 @@ func (s *sectionPlan) insertCost(r *fieldRecord) float64 {
 
 // consider makes a line a candidate if an entry would pay, and returns its size if so.
 func (p *planner) consider(s *sectionPlan, line *plannedLine) uint64 {
-	size, worth := line.Field.Size(), p.worth(line.record)
+	size, worth := line.size(), p.worth(line.record)
 	switch gain := worth - s.insertCost(line.record); {
 	case size > p.capacity():
-		p.passOver(line, verdict{obstacle: obstacle{rule: RuleEntryTooLarge, field: line.Field}})
+		p.passOver(line, verdict{obstacle: obstacle{rule: RuleEntryTooLarge, field: &line.Field}})
 	case gain <= 0:
 		p.passOver(line, verdict{judgment: unlikely})
 	case !p.mayInsert(s):
@@ -187,7 +180,7 @@ func (p *planner) insertCandidates(s *sectionPlan) {
 	slices.SortStableFunc(p.candidates, func(a, b candidate) int { return cmp.Compare(b.density, a.density) })
 	var added uint64
 	for _, c := range p.candidates {
-		size := c.line.Field.Size()
+		size := c.line.size()
 		// Nothing can be evicted until the decoder answers, which it may never do.
 		guess := p.ledger.known == 0 && c.line.record.count == 1
 		if guess && p.guessed > 0 && p.guessed+size > p.capacity()/2 {
@@ -221,9 +214,9 @@ func (p *planner) learn(s *sectionPlan) {
 			continue
 		}
 		name := plannedLine{Line: Line{Field: Field{Name: line.Field.Name}}, record: alone}
-		size, worth := name.Field.Size(), p.worth(alone)
+		size, worth := name.size(), p.worth(alone)
 		if gain := worth - s.insertCost(alone); gain > 0 && size <= p.capacity() {
-			name.key = keyOf(&name.Field)
+			name.key = *keyOf(&name.Field)
 			p.admit(s, candidate{&name, gain, worth / float64(size)})
 		}
 	}

@@ -37,7 +37,7 @@ type clearance struct {
 // admit inserts a candidate, if that gains more than making room for it loses.
 func (p *planner) admit(s *sectionPlan, c candidate) verdict {
 	line := c.line
-	if v := p.findRoom(s, line.Field.Size(), c, p.evictable()); v.refuses() {
+	if v := p.findRoom(s, line.size(), c, p.evictable()); v.refuses() {
 		return v
 	}
 	if p.best.held.stops() {
@@ -49,7 +49,7 @@ func (p *planner) admit(s *sectionPlan, c candidate) verdict {
 	if o := p.rescue(); o.stops() {
 		return verdict{obstacle: o}
 	}
-	a, o := p.insert(line.Field, &line.key, p.insertReason(line.record))
+	a, o := p.insert(&line.Field, &line.key, p.insertReason(line.record))
 	if !o.stops() {
 		p.attach(line.record, a)
 	}
@@ -123,11 +123,11 @@ func (p *planner) walk(s *sectionPlan, size uint64, price float64, limit Absolut
 			c.held = obstacle{rule: RuleEvictable, entry: c.end}
 		}
 		worth, toll := p.weigh(s, c.end, c.held.stops())
-		if worth-duplicateCost > float64(price*float64(entry.Size())) {
+		if worth-duplicateCost > float64(price*float64(entry.size())) {
 			c.rescue = append(c.rescue, c.end)
 			c.loss += toll + duplicateCost
 		} else {
-			free += entry.Size()
+			free += entry.size()
 			c.loss += toll + worth
 		}
 		if c.loss > p.best.loss {
@@ -176,7 +176,7 @@ func (p *planner) refresh(s *sectionPlan, wanted uint64) {
 	// ahead is the room that can be had before the walk reaches the entry.
 	ahead := p.capacity() - t.Size
 	for a, end := t.Oldest, min(p.evictable(), t.Oldest+longestWalk); a < end && reserve > 0; a++ {
-		size, r := t.at(a).Size(), t.at(a).note.record
+		size, r := t.at(a).size(), t.at(a).note.record
 		if r == nil || r.last != p.now || r.entry != a.Count() {
 			ahead += size
 			continue

@@ -15,35 +15,29 @@ func (e *Encoder) DrainingIndex() Absolute {
 	case e.config.Strategy == StrategyDefault || e.config.Strategy == StrategyStatic:
 		return e.table.Oldest
 	}
-	// An entry drains only if all of it lies in the share that goes first.
-	a, reach := e.table.Oldest, e.table.Capacity-e.table.Size
-	for ; e.table.Holds(a); a++ {
-		if reach += e.table.at(a).Size(); reach > e.table.Capacity/drainingShare {
-			break
-		}
+	a := e.table.Oldest
+	for e.table.Holds(a) && e.table.drains(a, e.table.inserted) {
+		a++
 	}
 	return a
 }
 
-func (e *Encoder) planNeverBlock(s *sectionPlan) {
-	s.mayBlock = false
-	e.planSinglePass(s)
+// drains reports whether all of entry a lay in the share of the table that goes
+// first, when so many bytes had been inserted.
+func (t *encoderTable) drains(a Absolute, inserted uint64) bool {
+	return t.at(a).note.end+t.Capacity-t.Capacity/drainingShare <= inserted
 }
 
 // planSinglePass fixes Base first and then settles each line in turn, so what
 // it inserts on the way is reached by post-base indices.
 func (e *Encoder) planSinglePass(s *sectionPlan) {
-	draining, inserts := e.DrainingIndex(), e.table.InsertCount
 	for i := range s.lines {
-		line := &s.lines[i]
-		if inserts != e.table.InsertCount {
-			draining, inserts = e.DrainingIndex(), e.table.InsertCount
-		}
-		if !line.planFromStatic() {
-			e.planFromDynamic(s, line, draining)
+		line, inserted := &s.lines[i], e.table.inserted
+		if !line.prepare() {
+			e.planFromDynamic(s, line)
 		}
 		if line.Source == FromLiteral {
-			if a, found := e.table.findName(&line.Field, &line.key, e.usable(s)); found && a >= draining {
+			if a, found := e.table.findName(&line.Field, &line.key, e.usable(s)); found && !e.table.drains(a, inserted) {
 				s.refer(line, FromDynamicName, a)
 			}
 		}
@@ -51,19 +45,15 @@ func (e *Encoder) planSinglePass(s *sectionPlan) {
 }
 
 // planFromDynamic makes the line an indexed one if it can, inserting if need be.
-func (e *Encoder) planFromDynamic(s *sectionPlan, line *plannedLine, draining Absolute) {
-	if !s.mayRefer {
-		line.reason = tooManyUnacknowledged
-		return
-	}
+func (e *Encoder) planFromDynamic(s *sectionPlan, line *plannedLine) {
 	newest, found := e.table.findField(&line.Field, &line.key, e.table.InsertCount)
 	move, how := "", "it is already in the table"
 	var o obstacle
 	switch {
 	case !found:
 		move, how = "inserting", "it was inserted for this line"
-		newest, o = e.insert(line.Field, &line.key, "the field is in neither table, and may come again")
-	case newest < draining:
+		newest, o = e.insert(&line.Field, &line.key, "the field is in neither table, and may come again")
+	case e.table.drains(newest, e.table.inserted):
 		move, how = "its entry is draining, and duplicating", "it is a fresh copy of a draining entry"
 		newest, o = e.duplicate(newest, "the entry is draining: a reference to it would hold up eviction")
 	}

@@ -2,6 +2,7 @@ package qpack
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/huffman"
 )
@@ -27,7 +28,8 @@ type reader struct {
 	need   int // the length of buf that would let the reader go on
 	fault  *Error
 
-	scratch []byte // for Huffman decoding, so that a string is allocated once, at its own size
+	scratch []byte          // for Huffman decoding
+	text    strings.Builder // the block that the section's latest strings share
 
 	event Event // the current instruction, as far as it has been read
 }
@@ -164,7 +166,7 @@ func (r *reader) literal(lengthRole, role Role, prefixBits int) string {
 	r.note(role, 8*start, 8*r.pos, length)
 	data := r.buf[start:r.pos]
 	if !coded {
-		return string(data)
+		return r.keep(data)
 	}
 	var valid bool
 	if r.scratch, valid = huffman.AppendDecoded(r.scratch[:0], data); !valid {
@@ -172,20 +174,43 @@ func (r *reader) literal(lengthRole, role Role, prefixBits int) string {
 		r.fail(8*start+end.Start, RuleHuffman, end.Fault)
 		return ""
 	}
-	return string(r.scratch)
+	return r.keep(r.scratch)
 }
 
+// textBlock is the most bytes that a section's strings share an allocation in,
+// and so the most that a caller keeps alive by keeping one of them.
+const textBlock = 2048
+
+// keep returns p as a string. One for the dynamic table shares no memory, so that
+// the table holds no more than its size.
+func (r *reader) keep(p []byte) string {
+	if r.channel != FieldSection || len(p) == 0 {
+		return string(p)
+	}
+	if r.text.Cap()-r.text.Len() < len(p) {
+		r.text.Reset()
+		// Huffman-coded text grows by about a third.
+		r.text.Grow(max(len(p), min(len(p)+(len(r.buf)-r.pos)*4/3, textBlock)))
+	}
+	start := r.text.Len()
+	r.text.Write(p)
+	return r.text.String()[start:]
+}
+
+// noEntry stands for an entry that could not be found. Nothing writes to it.
+var noEntry Field
+
 // staticEntry reads an index into the static table.
-func (r *reader) staticEntry(prefixBits int) Field {
+func (r *reader) staticEntry(prefixBits int) *Field {
 	bit := r.bitAt(prefixBits)
 	index := r.integer(RoleIndex, prefixBits)
 	if !r.ok() {
-		return Field{}
+		return &noEntry
 	}
-	f, found := StaticEntry(StaticIndex(index))
-	r.event.Reference = Reference{Space: Static, Index: index, Missing: !found}
-	if !found {
+	r.event.Reference = Reference{Space: Static, Index: index, Missing: index >= StaticTableLength}
+	if index >= StaticTableLength {
 		r.fail(bit, RuleStaticIndex, fmt.Sprintf("static index %d is past the last entry, %d", index, StaticTableLength-1))
+		return &noEntry
 	}
-	return f
+	return &staticTable[index]
 }

@@ -2,6 +2,7 @@ package qpack
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/qpacklab/qpacklab/internal/huffman"
 )
@@ -44,9 +45,20 @@ const (
 func (m HuffmanMode) appendString(dst []byte, high byte, prefixBits int, s string) []byte {
 	lengthBits := prefixBits - 1
 	if m != HuffmanNever {
-		if n := huffman.EncodedLength(s); m == HuffmanAlways || n < len(s) {
-			return huffman.AppendEncoded(AppendInteger(dst, high|1<<lengthBits, lengthBits, uint64(n)), s)
+		// The code's length is known only once it is written, so it may have to move.
+		start := len(dst)
+		dst = AppendInteger(dst, 0, lengthBits, uint64(len(s)))
+		code := len(dst)
+		dst = huffman.AppendEncoded(dst, s)
+		if n := len(dst) - code; m == HuffmanAlways || n < len(s) {
+			if code == start+1 && n < 1<<lengthBits-1 {
+				dst[start] = high | 1<<lengthBits | byte(n)
+				return dst
+			}
+			var buffer [maxContinuationBytes + 1]byte
+			return slices.Replace(dst, start, code, AppendInteger(buffer[:0], high|1<<lengthBits, lengthBits, uint64(n))...)
 		}
+		dst = dst[:start]
 	}
 	return append(AppendInteger(dst, high, lengthBits, uint64(len(s))), s...)
 }

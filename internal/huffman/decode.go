@@ -15,13 +15,17 @@ const (
 
 // A step is what the codes that lie wholly inside one window stand for.
 type step struct {
-	bytes  [2]byte
-	count  uint8 // of bytes; 0 if the first code is longer than the window
-	length uint8 // of their codes, in bits
+	bytes [2]byte
+	count uint8 // of bytes
+	// length is that of their codes, in bits: 0 if the first is longer than the window.
+	length uint8
 }
 
 type decodingTables struct {
 	steps [1 << windowBits]step
+	// lengths repeats each step's. The next lookup waits for nothing else, and this
+	// much fits in the processor's fastest cache.
+	lengths [1 << windowBits]uint8
 	// byCode lists the bytes in the order of their codes, read as binary fractions.
 	byCode [256]byte
 	starts [256]uint32 // those codes, moved up to the top bit
@@ -38,6 +42,9 @@ var decoding = sync.OnceValue(func() *decodingTables {
 		t.starts[i] = start(b)
 	}
 	t.fill(t.steps[:], step{})
+	for i, s := range t.steps {
+		t.lengths[i] = s.length
+	}
 	return t
 })
 
@@ -60,66 +67,71 @@ func (t *decodingTables) fill(steps []step, before step) {
 	}
 }
 
-// first returns the byte whose code starts bits, and that code's length. For the
-// end-of-string code, the length is more than bits can hold.
-func (t *decodingTables) first(bits uint64) (byte, uint) {
-	if bits>>(64-endOfString.Length) == uint64(endOfString.Bits) {
-		return 0, 65
-	}
-	if s := t.steps[bits>>(64-windowBits)]; s.count > 0 {
-		return s.bytes[0], uint(codes()[s.bytes[0]].Length)
-	}
+// long returns the byte whose code starts bits, and that code's length. It fails
+// on the end-of-string code.
+func (t *decodingTables) long(bits uint64) (b byte, length uint, ok bool) {
 	i, exact := slices.BinarySearch(t.starts[:], uint32(bits>>32))
 	if !exact {
 		i--
 	}
-	return t.byCode[i], uint(codes()[t.byCode[i]].Length)
+	b = t.byCode[i]
+	return b, uint(codes()[b].Length), bits>>(64-endOfString.Length) != uint64(endOfString.Bits)
+}
+
+// take decodes the window at the top of bits to out[n:]. It returns the bits
+// after it, the new n, and the step's length.
+func (t *decodingTables) take(bits uint64, out *[16]byte, n uint) (uint64, uint, uint) {
+	window := bits >> (64 - windowBits)
+	s, length := &t.steps[window], uint(t.lengths[window])
+	*(*[2]byte)(out[n%8:]) = s.bytes
+	return bits << (length & 63), n + uint(s.count), length
+}
+
+// bitsAt returns at least 57 bits of data from a position on, at the top of a
+// word. Past the end of data they are ones, like padding.
+func bitsAt(data []byte, position uint) uint64 {
+	at := int(position / 8)
+	if at+8 <= len(data) {
+		return binary.BigEndian.Uint64(data[at:]) << (position % 8)
+	}
+	var last uint64
+	if len(data) >= 8 {
+		last = binary.BigEndian.Uint64(data[len(data)-8:])
+	} else {
+		for _, b := range data {
+			last = last<<8 | uint64(b)
+		}
+	}
+	return ^(^last << (64 - (8*uint(len(data)) - position)))
 }
 
 // AppendDecoded appends the bytes that data stands for, and reports whether it
 // is a valid string. If not, [Walk] says where and why.
 func AppendDecoded(dst, data []byte) ([]byte, bool) {
-	t, n := decoding(), len(dst)
-	// Every step writes two bytes, even if it keeps only one.
-	dst = slices.Grow(dst, 8*len(data)/shortestCode+2)
-	dst = dst[:cap(dst)]
-	var (
-		bits  uint64 // the input, from the top bit down
-		count uint   // how many of them have been taken from data
-	)
-	for {
-		if len(data) >= 8 {
-			// Bits past count are loaded again next time, to the same place.
-			bits |= binary.BigEndian.Uint64(data) >> (count & 63)
-			data, count = data[(63-count)/8:], count|56
-		} else {
-			for ; len(data) > 0 && count < 56; data, count = data[1:], count+8 {
-				bits |= uint64(data[0]) << ((56 - count) & 63)
-			}
-		}
-		loaded := count
-		for {
-			s := &t.steps[bits>>(64-windowBits)]
-			if uint(s.length)-1 >= count { // A length of 0 wraps round.
-				break
-			}
-			*(*[2]byte)(dst[n:]) = s.bytes
-			n += int(s.count)
-			bits <<= s.length & 63
-			count -= uint(s.length)
-		}
-		if count < loaded && len(data) > 0 {
+	t, end := decoding(), 8*uint(len(data))
+	// Steps write past what they keep, and may read a code that runs past the end.
+	dst = slices.Grow(dst, int(end+windowBits)/shortestCode+16)
+	for position := uint(0); position <= end; {
+		// Four steps need no test between them: one that meets padding or a long
+		// code takes nothing, and so do the rest.
+		out := (*[16]byte)(dst[len(dst):cap(dst)])
+		bits, n, first := t.take(bitsAt(data, position), out, 0)
+		bits, n, second := t.take(bits, out, n)
+		bits, n, third := t.take(bits, out, n)
+		_, n, fourth := t.take(bits, out, n)
+		dst, position = dst[:len(dst)+int(n)], position+first+second+third+fourth
+		if fourth > 0 || position > end {
 			continue
 		}
-		// No step fits: this is the padding, the last code, a long code or a fault.
-		if count < 8 && bits == ^(^uint64(0)>>count) {
-			return dst[:n], true
+		bits = bitsAt(data, position)
+		if end-position < 8 && bits == ^uint64(0) {
+			return dst, true
 		}
-		b, length := t.first(bits)
-		if length > count {
-			return dst[:n], false
+		b, length, ok := t.long(bits)
+		if !ok {
+			break
 		}
-		dst[n] = b
-		n, bits, count = n+1, bits<<length, count-length
+		dst, position = append(dst, b), position+length
 	}
+	return dst, false
 }
