@@ -2,9 +2,12 @@ package main
 
 import (
 	"errors"
+	"io"
+	"os"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/input"
+	"github.com/qpacklab/qpacklab/internal/recording"
 	"github.com/qpacklab/qpacklab/internal/report"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
@@ -15,6 +18,7 @@ type decodeCommand struct {
 	settingsFlags
 	As     *string `enum:"section,encoder,decoder" placeholder:"KIND" help:"What unlabelled bytes are: section, encoder or decoder."`
 	Format string  `enum:"text,json,qif" default:"text" help:"text, json or qif."`
+	captureFlags
 }
 
 func (decodeCommand) Help() string {
@@ -22,6 +26,7 @@ func (decodeCommand) Help() string {
 
 	echo '00 00 d1 d7 c1' | qpacklab decode
 	qpacklab decode requests.txt --format json
+	qpacklab decode capture.pcapng --keylog keys.log
 
 The exit status is 0 if all decoded, 1 if the bytes break QPACK, 2 if the input cannot be read, and 3 if it ends blocked or inside an instruction.`
 }
@@ -37,10 +42,33 @@ func (c *decodeCommand) Run(term *terminal) error {
 	if c.As != nil {
 		options.As = new(channels[*c.As])
 	}
-	data, err := term.readFile(c.File, input.MaxSize)
+	source := term.stdin
+	if c.File != "-" {
+		file, err := os.Open(c.File)
+		if err != nil {
+			return err
+		}
+		defer file.Close()
+		source = file
+	}
+	head, err := io.ReadAll(io.LimitReader(source, recording.HeadSize))
 	if err != nil {
 		return err
 	}
+	if source = rewound(source, head); recording.Sniff(head) != recording.Unknown && c.As == nil {
+		return c.decodeCapture(term, source, stated)
+	}
+	if c.Keylog != nil || c.Connection != nil || c.Sender != nil {
+		term.complain("the input is no capture, so --keylog, --connection and --sender do nothing")
+	}
+	data, err := io.ReadAll(io.LimitReader(source, input.MaxSize+1))
+	if err != nil {
+		return err
+	}
+	return c.decodeBytes(term, data, options)
+}
+
+func (c *decodeCommand) decodeBytes(term *terminal, data []byte, options input.Options) error {
 	reading, readErr := input.Read(c.File, data, options)
 	if reading == nil || len(reading.Conversation.Chunks) == 0 {
 		if readErr == nil {

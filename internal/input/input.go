@@ -34,6 +34,8 @@ type Reading struct {
 	Form string
 	// Sender is "client" or "server", for one direction of a capture.
 	Sender string
+	// Connection is the number of that direction's connection, from 1.
+	Connection int
 	// Notes are whole sentences on what was skipped, guessed or missing.
 	Notes []string
 }

@@ -20,7 +20,7 @@ func JSON(out io.Writer, reports ...Report) error {
 		if fault := worst.Trace.Fault; fault != nil {
 			w.object("error", func() {
 				w.fault(fault.Err)
-				w.text("sender", worst.Sender)
+				w.sender(worst)
 			})
 		}
 		w.array("sections", func() {
@@ -75,9 +75,15 @@ func (w *jsonWriter) fault(e *qpack.Error) {
 	w.bool("stream_only", e.StreamOnly)
 }
 
+func (w *jsonWriter) sender(r Report) {
+	if w.text("sender", r.Sender); r.Connection > 0 {
+		w.int("connection", int64(r.Connection))
+	}
+}
+
 func (w *jsonWriter) section(r Report, s *trace.Section) {
 	w.uint("stream", uint64(s.Stream))
-	w.text("sender", r.Sender)
+	w.sender(r)
 	w.bool("was_blocked", s.WasBlocked())
 	w.array("fields", func() {
 		for _, f := range s.Fields {
@@ -94,7 +100,7 @@ func (w *jsonWriter) field(f qpack.Field) {
 
 func (w *jsonWriter) step(r Report, s *trace.Step) {
 	w.string("kind", s.Kind.String())
-	w.text("sender", r.Sender)
+	w.sender(r)
 	w.string("channel", s.Channel.String())
 	if s.Channel == qpack.FieldSection || s.Kind == qpack.SectionAcknowledgment || s.Kind == qpack.StreamCancellation {
 		w.uint("stream", uint64(s.Stream))

@@ -3,6 +3,7 @@ package report
 import (
 	"bufio"
 	"cmp"
+	"fmt"
 	"io"
 	"slices"
 	"strings"
@@ -12,15 +13,25 @@ import (
 )
 
 // QIF writes the decoded sections in stream order: a name, a tab and a value on
-// each line, and an empty line after each section.
+// each line, and an empty line after each section. A capture's come
+// connection by connection, each under a comment that names its sender.
 func QIF(out io.Writer, reports ...Report) error {
 	var sections []*trace.Section
+	from := map[*trace.Section]Report{}
 	for _, r := range reports {
+		for _, s := range r.Trace.Decoded {
+			from[s] = r
+		}
 		sections = append(sections, r.Trace.Decoded...)
 	}
-	slices.SortStableFunc(sections, func(a, b *trace.Section) int { return cmp.Compare(a.Stream, b.Stream) })
+	slices.SortStableFunc(sections, func(a, b *trace.Section) int {
+		return cmp.Or(from[a].Connection-from[b].Connection, cmp.Compare(a.Stream, b.Stream))
+	})
 	w := &textWriter{Writer: bufio.NewWriter(out)}
 	for _, s := range sections {
+		if sender := from[s].Sender; sender != "" {
+			w.line(fmt.Sprintf("# stream %d %s", s.Stream, sender))
+		}
 		for _, f := range s.Fields {
 			_, _ = w.WriteString(qifText(f.Name) + "\t" + qifText(f.Value) + "\n") // Flush reports errors.
 		}

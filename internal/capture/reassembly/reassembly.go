@@ -1,0 +1,77 @@
+// Package reassembly puts the pieces of a QUIC stream in order, whatever their
+// gaps, overlaps and repeats.
+package reassembly
+
+import (
+	"bytes"
+	"container/heap"
+)
+
+// pieceOverhead is what a waiting piece costs beyond its bytes.
+const pieceOverhead = 48
+
+// A Stream yields each byte once, in order. The zero value is at offset 0.
+type Stream struct {
+	offset  uint64 // of the next byte to yield
+	waiting pieces // that begin past offset
+	held    int
+}
+
+// Offset returns the offset of the first byte that was neither read nor skipped.
+func (s *Stream) Offset() uint64 { return s.offset }
+
+// Held returns the memory that pieces behind a gap take, in bytes.
+func (s *Stream) Held() int { return s.held }
+
+// Add takes the bytes at an offset, and calls read with all that are now in
+// order. Neither function keeps the other's bytes.
+func (s *Stream) Add(offset uint64, data []byte, read func([]byte)) {
+	if offset > s.offset {
+		if len(data) > 0 {
+			heap.Push(&s.waiting, piece{offset, bytes.Clone(data)})
+			s.held += len(data) + pieceOverhead
+		}
+		return
+	}
+	s.yield(piece{offset, data}, read)
+	for len(s.waiting) > 0 && s.waiting[0].offset <= s.offset {
+		next := heap.Pop(&s.waiting).(piece)
+		s.held -= len(next.data) + pieceOverhead
+		s.yield(next, read)
+	}
+}
+
+func (s *Stream) yield(p piece, read func([]byte)) {
+	if end := p.offset + uint64(len(p.data)); end > s.offset {
+		fresh := p.data[s.offset-p.offset:]
+		s.offset = end
+		read(fresh)
+	}
+}
+
+// Skip passes over the next n bytes, whether or not they ever arrive. It is for
+// the read function of [Stream.Add] to call.
+func (s *Stream) Skip(n uint64) { s.offset += n }
+
+// Discard lets go of the pieces behind a gap.
+func (s *Stream) Discard() { s.waiting, s.held = nil, 0 }
+
+type piece struct {
+	offset uint64
+	data   []byte
+}
+
+// pieces is a heap with the lowest offset first.
+type pieces []piece
+
+func (p pieces) Len() int           { return len(p) }
+func (p pieces) Less(i, j int) bool { return p[i].offset < p[j].offset }
+func (p pieces) Swap(i, j int)      { p[i], p[j] = p[j], p[i] }
+func (p *pieces) Push(x any)        { *p = append(*p, x.(piece)) }
+
+func (p *pieces) Pop() any {
+	end := len(*p) - 1
+	last := (*p)[end]
+	(*p)[end], *p = piece{}, (*p)[:end]
+	return last
+}

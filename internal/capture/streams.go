@@ -1,0 +1,79 @@
+package capture
+
+import (
+	"bufio"
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"io"
+)
+
+// A gzip file may expand to freeExpansion bytes, and maxRatio for each of its own.
+// Encrypted traffic hardly compresses, and a NetLog about tenfold.
+const (
+	freeExpansion = 64 << 20
+	maxRatio      = 100
+)
+
+var errExpansion = errors.New("the gzip file is past the expansion limit of 64 MiB plus 100 times its size; unpack it first")
+
+type countingReader struct {
+	io.Reader
+	count int64
+}
+
+func (r *countingReader) Read(p []byte) (int, error) {
+	n, err := r.Reader.Read(p)
+	r.count += int64(n)
+	return n, err
+}
+
+type boundedExpansion struct{ in, out *countingReader }
+
+func gunzip(source io.Reader) (io.Reader, error) {
+	in := &countingReader{Reader: source}
+	out, err := gzip.NewReader(in)
+	return boundedExpansion{in, &countingReader{Reader: out}}, err
+}
+
+func (b boundedExpansion) Read(p []byte) (int, error) {
+	if b.out.count > freeExpansion+maxRatio*b.in.count {
+		return 0, errExpansion
+	}
+	return b.out.Read(p)
+}
+
+// asciiText takes the byte-order mark off a text, and narrows UTF-16, as which
+// PowerShell saves a program's output. It is for logs too large to decode whole,
+// of which only the ASCII matters.
+func asciiText(source *bufio.Reader, head []byte) io.Reader {
+	switch {
+	case bytes.HasPrefix(head, []byte("\xff\xfe")), len(head) > 1 && head[1] == 0:
+		return &narrower{source: source, low: 0}
+	case bytes.HasPrefix(head, []byte("\xfe\xff")), len(head) > 1 && head[0] == 0:
+		return &narrower{source: source, low: 1}
+	case bytes.HasPrefix(head, []byte("\ufeff")):
+		_, _ = source.Discard(len("\ufeff")) // which are buffered
+	}
+	return source
+}
+
+// A narrower drops all of a UTF-16 text but its ASCII.
+type narrower struct {
+	source io.Reader
+	low    int // where in a unit its low byte is
+	unit   [2]byte
+}
+
+func (r *narrower) Read(p []byte) (n int, err error) {
+	for n < len(p) {
+		if _, err := io.ReadFull(r.source, r.unit[:]); err != nil {
+			return n, err
+		}
+		if c := r.unit[r.low]; c < 0x80 && r.unit[1-r.low] == 0 {
+			p[n] = c
+			n++
+		}
+	}
+	return n, nil
+}
