@@ -24,9 +24,10 @@ type audit struct {
 	seen     map[string]int
 }
 
-func newAudit(t rapid.TB, dialect qpack.Dialect, strategy qpack.Strategy, s qpack.Settings, seen map[string]int) *audit {
-	a := &audit{t: t, strategy: strategy, settings: s, held: map[qpack.StreamID][][]qpack.Absolute{}, seen: seen}
-	a.mirror = newDecoder(t, qpack.DecoderConfig{Dialect: dialect, Settings: s, Observer: func(*qpack.Event) { a.written[qpack.EncoderStream]++ }})
+func newAudit(t rapid.TB, decoder qpack.DecoderConfig, strategy qpack.Strategy, seen map[string]int) *audit {
+	a := &audit{t: t, strategy: strategy, settings: decoder.Settings, held: map[qpack.StreamID][][]qpack.Absolute{}, seen: seen}
+	decoder.Observer = func(*qpack.Event) { a.written[qpack.EncoderStream]++ }
+	a.mirror = newDecoder(t, decoder)
 	return a
 }
 

@@ -39,9 +39,14 @@ type requestStream struct {
 // play runs a plot to its end, and then delivers everything.
 func play(t rapid.TB, dialect qpack.Dialect, strategy qpack.Strategy, p plot, observed bool) *connection {
 	c := &connection{t: t, plot: p, credit: math.MaxUint64, seen: map[string]int{}}
-	c.audit = newAudit(t, dialect, strategy, p.Settings, c.seen)
-	encoder := qpack.EncoderConfig{Dialect: dialect, Settings: p.Settings, Strategy: strategy, Capacity: p.Capacity, Huffman: p.Huffman, CookieCrumbs: p.Crumbs}
+	encoder := qpack.EncoderConfig{Dialect: dialect, Strategy: strategy, Capacity: p.Capacity, Huffman: p.Huffman, CookieCrumbs: p.Crumbs}
 	decoder := qpack.DecoderConfig{Dialect: dialect, Settings: p.Settings, Increments: p.Increments}
+	if p.SettingsAt == 0 {
+		encoder.Settings = p.Settings
+	} else {
+		decoder.Remembered = &qpack.Settings{} // as after 0-RTT without a table
+	}
+	c.audit = newAudit(t, decoder, strategy, c.seen)
 	var reasons [qpack.EncoderStream + 1]int
 	if observed {
 		decoder.Observer = func(e *qpack.Event) { c.seen[e.Kind.String()]++ }
@@ -55,7 +60,10 @@ func play(t rapid.TB, dialect qpack.Dialect, strategy qpack.Strategy, p plot, ob
 	for i := range c.streams {
 		c.streams[i].id = qpack.StreamID(4 * i)
 	}
-	for _, a := range p.Acts {
+	for i, a := range p.Acts {
+		if i == p.SettingsAt {
+			must(t, c.encoder.ApplySettings(p.Settings))
+		}
 		c.act(a)
 		c.audit.compare(c.encoder)
 	}

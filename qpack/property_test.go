@@ -36,6 +36,7 @@ type plot struct {
 	Huffman    qpack.HuffmanMode
 	Crumbs     bool
 	Increments qpack.IncrementMode
+	SettingsAt int // the act before which SETTINGS reach the encoder
 	Acts       []act
 }
 
@@ -76,6 +77,7 @@ var anyPlot = rapid.Custom(func(t *rapid.T) plot {
 		Huffman:    qpack.HuffmanMode(rapid.IntRange(0, 2).Draw(t, "huffman")),
 		Crumbs:     rapid.Bool().Draw(t, "crumbs"),
 		Increments: qpack.IncrementMode(rapid.IntRange(0, 2).Draw(t, "increments")),
+		SettingsAt: rapid.IntRange(0, 3).Draw(t, "settings at"),
 		// Slices of slices, since rapid keeps each one short.
 		Acts: slices.Concat(rapid.SliceOfN(rapid.SliceOfN(anyAct, 4, 30), 1, 20).Draw(t, "acts")...),
 	}
@@ -120,6 +122,60 @@ func requireCoverage(t *testing.T, strategy qpack.Strategy, seen map[string]int)
 	for _, what := range wanted {
 		if seen[what] == 0 {
 			t.Errorf("no plot led to: %s", what)
+		}
+	}
+}
+
+// Once its caller has broken rules on purpose, an Encoder's bytes may be wrong,
+// but it must go on working and keep its table within the capacity.
+func TestEncoderSurvivesForcedMoves(t *testing.T) {
+	for _, strategy := range qpack.Strategies() {
+		t.Run(strategy.String(), rapid.MakeCheck(func(t *rapid.T) {
+			p := anyPlot.Draw(t, "plot")
+			e := newEncoder(t, qpack.EncoderConfig{Settings: p.Settings, Strategy: strategy, Explain: func(qpack.Channel, string) {}})
+			var fields []qpack.Field
+			for _, a := range p.Acts {
+				if a.Fields != nil {
+					fields = a.Fields
+				}
+				forceAct(e, a, fields)
+				if table := e.Table(); table.Size > table.Capacity || !table.Holds(e.DrainingIndex()) && e.DrainingIndex() != qpack.Absolute(table.InsertCount) {
+					t.Fatalf("the table is %+v, draining at %d", table, e.DrainingIndex())
+				}
+			}
+		}))
+	}
+}
+
+// forceAct is a lawless reading of an act. What the Encoder answers does not matter.
+func forceAct(e *qpack.Encoder, a act, fields []qpack.Field) {
+	stream, table := qpack.StreamID(4*a.Slot), e.Table()
+	entry := qpack.Absolute(uint64(a.Amount) % uint64(table.InsertCount+3))
+	switch a.Kind {
+	case "send", "resend":
+		e.AppendSection(nil, stream, fields)
+	case "insert":
+		for _, f := range fields {
+			_ = e.Force(func() error { return e.Insert(f) })
+		}
+	case "duplicate":
+		_ = e.Force(func() error { return e.Duplicate(entry) })
+	case "set capacity":
+		_ = e.Force(func() error { return e.SetCapacity(uint64(a.Amount)) })
+	case "deliver section":
+		_ = e.Force(func() error {
+			_, err := e.AppendLines(nil, stream, qpack.Base(a.Slot-2), []qpack.Line{indexed(entry)})
+			return err
+		})
+	case "cancel":
+		_ = e.ReadDecoderStream([]byte{0x40 | byte(stream)})
+	case "deliver feedback": // for a section of its own, so that it is valid
+		if _, err := e.AppendLines(nil, stream, 0, []qpack.Line{indexed(entry)}); err == nil {
+			_ = e.ReadDecoderStream([]byte{0x80 | byte(stream)})
+		}
+	case "catch up":
+		if known := e.KnownReceivedCount(); known < table.InsertCount {
+			_ = e.ReadDecoderStream(qpack.AppendInteger(nil, 0, 6, uint64(table.InsertCount-known)))
 		}
 	}
 }
