@@ -49,15 +49,19 @@ func Bits(d qpack.Dialect, e *qpack.Event, flip func(bit int)) g.Node {
 }
 
 func (v bitView) view(d qpack.Dialect, attributes ...g.Node) g.Node {
-	var groups g.Group
+	var groups, together g.Group // Parts that share a byte stay on one line.
 	end := 0
 	for _, part := range explain.Parts(d, v.Event) {
-		groups, end = append(groups, v.part(part)), int(part.End)
+		together, end = append(together, v.part(part)), int(part.End)
+		if end%8 == 0 {
+			groups, together = append(groups, Div(Class("bytes"), together)), nil
+		}
 	}
+	groups = append(groups, together)
 	if rest := min(8*len(v.Bytes), end/8*8+32); end < rest {
 		groups = append(groups, Div(Class("part unread"), v.cells(end, rest, false), Div(Class("legend"), g.Text("not understood"))))
 	}
-	return Div(Class("bits"), g.Group(attributes), groups)
+	return Div(ui.Classes("bits", ui.When(len(v.Bytes) > 2, "dense")), g.Group(attributes), groups)
 }
 
 // faultBit is the bit at which the instruction breaks a rule, or -1.

@@ -11,6 +11,7 @@ import (
 
 const (
 	maxSegments = 128 // more entries are drawn as one block
+	thinShare   = 0.8 // in percent; a narrower entry has no room for a divider
 	digitShare  = 2.6 // of the bar's width, in percent, that a digit needs
 )
 
@@ -31,7 +32,7 @@ func (c *scene) capacityBar(t *table) g.Node {
 		for a := t.Oldest; t.Len() <= maxSegments && t.Holds(a); a++ {
 			size, number := c.trace.Entries[a].Size(), ui.Number(c.trace.Dialect.Number(a))
 			segments = append(segments, Span(ui.Key(number), ui.Leaves, ui.Linked(entryName(a)), width(size),
-				g.If(share(size) > digitShare*float64(len(number)), g.Text(number))))
+				g.If(share(size) < thinShare, Class("thin")), g.If(share(size) > digitShare*float64(len(number)), g.Text(number))))
 		}
 		return Div(ui.Key(key), ui.Classes("capacity", ui.When(t.Capacity == 0, "closed")), Role("img"), ui.Named(usage(t.TableState)), segments)
 	})

@@ -145,7 +145,7 @@ func (s *Stage) jumpToMark(direction int) {
 }
 
 func (s *Stage) marks() g.Node {
-	const places = 80
+	const places = 50
 	var kept [places]struct {
 		mark mark
 		step int

@@ -24,7 +24,7 @@ func (c *scene) detail() g.Node {
 	if c.now == nil {
 		return Section(ui.Key("detail"), Class("panel detail vacant"), ui.Named("This step"), P(g.Text("No bytes have been read yet.")), c.Remarks)
 	}
-	return Section(ui.Key("detail"), Class("panel detail"), ui.Named("This step"),
+	return Section(ui.Key("detail"), Class("panel detail of-step"), ui.Named("This step"),
 		Div(Class("encoding"), TabIndex("0"), Role("group"), ui.Named("Bytes and bits"), c.whereabouts(), c.byteStrip(), c.bits()),
 		Div(Class("meaning"), TabIndex("0"), Role("group"), ui.Named("Explanation"), Explanation(c.trace, c.step), c.Remarks),
 		c.outcome())
@@ -98,7 +98,18 @@ func (c *scene) byteStrip() g.Node {
 		return Button(Type("button"), ui.Key(ui.Number(s.Index)), TabIndex("-1"), c.linked(s), c.seeks(s.Index),
 			ui.Classes(ui.When(current, "current "+tone(s)), ui.When(s.Index > c.step, "ahead")), g.If(current, ui.Reveal),
 			g.Text(cmp.Or(hexText(s.Bytes, stripClip), "∅")))
-	}))
+	}), c.unreadBytes())
+}
+
+// unreadBytes is the rest of a section that the decoder never reads.
+func (c *scene) unreadBytes() g.Node {
+	section := c.now.Section
+	if section == nil || len(section.Steps) == 0 || len(section.Steps) > max(rank(section, c.step), 0)+neighbours {
+		return nil
+	}
+	last := section.Steps[len(section.Steps)-1]
+	rest := section.Data[min(len(section.Data), int(last.Offset)+len(last.Bytes)):]
+	return g.If(len(rest) > 0, Span(Class("ahead"), Title("Never read"), g.Text(hexText(rest, 2*stripClip))))
 }
 
 // hexText is up to limit bytes in hex, with an ellipsis if there are more.

@@ -150,7 +150,7 @@ func (c *scene) sectionLane(section *trace.Section) g.Node {
 	return Lane(ui.Number(section.Stream), ui.When(waits, "waiting"),
 		g.Group{ui.Linked(streamName(section.Stream)), g.Text("Stream " + ui.Number(section.Stream) + " →")}, g.Text(caption),
 		g.If(current, ui.Reveal),
-		Span(ui.Key("gate"), ui.Classes("gate", ui.When(section.Blocked <= c.step, "used"))),
+		Span(ui.Key("gate"), ui.Classes("gate", ui.When(waits || current && section.Unblocked <= c.step, "used"))),
 		Span(Pill(ui.Number(section.Sent), class, at), ui.Linked(streamName(section.Stream)), g.If(waits, ui.Icon("pause")), g.Text(label)))
 }
 
