@@ -1,0 +1,89 @@
+package ui_test
+
+import (
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	g "maragu.dev/gomponents"
+	. "maragu.dev/gomponents/html"
+
+	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/internal/ui/uitest"
+)
+
+func show(t *testing.T, view func() g.Node) *uitest.User {
+	host := &ui.Headless{}
+	return uitest.New(t, host, ui.NewScreen(host, view))
+}
+
+func TestAMemoKeepsItsHandlersAndTheRanksOfOthers(t *testing.T) {
+	var clicks []string
+	drawn, version := 0, 0
+	button := func(name string) g.Node { return ui.Push("", name, func() { clicks = append(clicks, name) }) }
+	u := show(t, func() g.Node {
+		return Div(g.If(len(clicks) > 0, button("before")),
+			ui.Memo("part", version, func() g.Node { drawn++; return Div(ui.Key("part"), button("inside")) }), button("after"))
+	})
+	want := []string{"after", "inside", "before", "after"}
+	for _, name := range want {
+		u.Click(name)
+	}
+	version++
+	u.Look()
+	if !slices.Equal(clicks, want) || drawn != 2 {
+		t.Errorf("clicks %v, drawn %d times", clicks, drawn)
+	}
+}
+
+func TestATimerRunsOnceAndOnlyWhileItIsInTheView(t *testing.T) {
+	key, shown, runs := 0, true, 0
+	u := show(t, func() g.Node { return Div(g.If(shown, ui.After(key, time.Second, func() { runs++ }))) })
+	for i, c := range []struct {
+		key   int
+		shown bool
+		runs  int
+	}{{0, true, 0}, {0, true, 1}, {0, true, 1}, {1, true, 1}, {2, true, 1}, {2, false, 1}, {2, true, 1}, {2, true, 2}} {
+		key, shown = c.key, c.shown
+		u.Look()
+		u.Wait(600 * time.Millisecond)
+		if runs != c.runs {
+			t.Fatalf("stage %d: %d runs, want %d", i, runs, c.runs)
+		}
+	}
+}
+
+func TestTheLastShortcutWins(t *testing.T) {
+	var got string
+	u := show(t, func() g.Node {
+		return Div(ui.Shortcuts{"a": func() { got += "1" }, "b": func() { got += "2" }}, ui.Shortcuts{"a": func() { got += "3" }})
+	})
+	u.Press("a")
+	u.Press("b")
+	if got != "32" {
+		t.Errorf("ran %q", got)
+	}
+}
+
+func TestAWindowFollowsOnceAndThenLetsTheUserScroll(t *testing.T) {
+	var w ui.Window
+	cause := 1
+	u := show(t, func() g.Node {
+		w.Follow(cause, 1000, 1020, 5000)
+		return Div(Class("list"), ui.Named("list"), w.Attributes())
+	})
+	check := func(want int, ordered string) {
+		t.Helper()
+		if top, _ := w.Seen(); top != want || !strings.HasPrefix(u.Attribute("list", "data-scroll-to"), ordered+" ") {
+			t.Errorf("top %d, want %d; order %q, want %s", top, want, u.Attribute("list", "data-scroll-to"), ordered)
+		}
+	}
+	u.Send(ui.Scroll, "list", ui.Event{Top: 0, Height: 100})
+	check(920, "920")
+	u.Send(ui.Scroll, "list", ui.Event{Top: 3000, Height: 100})
+	check(3000, "920")
+	cause++
+	u.Look()
+	check(1000, "1000")
+}
