@@ -25,9 +25,7 @@ func (b *browser) Store(key, value string) { b.host.Call("store", key, value) }
 func (b *browser) Copy(text string) { b.host.Call("copy", text) }
 
 func (b *browser) Download(name, mediaType string, data []byte) {
-	array := js.Global().Get("Uint8Array").New(len(data))
-	js.CopyBytesToJS(array, data)
-	b.host.Call("download", name, mediaType, array)
+	b.host.Call("download", name, mediaType, byteArray(data))
 }
 
 func (b *browser) Fetch(name string, done func([]byte, error)) {

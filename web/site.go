@@ -43,6 +43,9 @@ func New(ctx context.Context) (*Site, error) {
 		return nil, err
 	}
 	maps.Copy(static, scripts)
+	if err := static.addRecordings(); err != nil {
+		return nil, err
+	}
 	styles, err := readFolder(assets.Styles, "styles")
 	if err != nil {
 		return nil, err

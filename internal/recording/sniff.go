@@ -52,16 +52,31 @@ func Sniff(head []byte) Kind {
 		return sniffJSON(strings.TrimSpace(object))
 	}
 	for line := range strings.Lines(text) {
-		label, rest, _ := strings.Cut(strings.Join(strings.Fields(line), " "), " ")
 		_, _, event, logged := CutLogLine(line)
 		switch {
 		case strings.Contains(line, DumpHeading), logged && strings.HasPrefix(event, "pkt "):
 			return Ngtcp2Log
-		case (strings.Contains(label, "_secret") || label == "client_random") && strings.IndexByte(rest, ' ') == 64:
+		case IsSecret(line):
 			return KeyLog
 		}
 	}
 	return Unknown
+}
+
+// IsSecret reports whether a line is one of a key log, whatever comes before its label.
+func IsSecret(line string) bool {
+	if !strings.Contains(line, "_") {
+		return false
+	}
+	const randomDigits = 64
+	words := strings.Fields(strings.ToLower(line))
+	for i := 2; i < len(words); i++ {
+		label, random := words[i-2], words[i-1]
+		if (strings.Contains(label, "_secret") || strings.HasSuffix(label, "client_random")) && len(random) == randomDigits {
+			return true
+		}
+	}
+	return false
 }
 
 func sniffJSON(members string) Kind {

@@ -13,6 +13,7 @@ type Headless struct {
 	Stored    map[string]string
 	Clipboard string
 	Downloads map[string][]byte
+	Jobs      []Job
 }
 
 // Now implements Host.

@@ -26,6 +26,7 @@ type Host interface {
 	Download(name, mediaType string, data []byte)
 	// Fetch gets one of the site's own files, by its name in the static folder.
 	Fetch(name string, done func([]byte, error))
+	Work(Job) (cancel func())
 }
 
 // A File is one that the user opened or dropped.

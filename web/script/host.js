@@ -75,3 +75,28 @@ export async function fetchStatic(name) {
   if (!response.ok) throw new Error(`${name}: HTTP status ${response.status}`);
   return response.arrayBuffer();
 }
+
+/**
+ * Runs a program in a worker. The result of a cancelled one is an error.
+ * @param {string} name
+ * @param {(Blob | Uint8Array<ArrayBuffer>)[]} inputs
+ * @param {(read: number) => void} progress
+ * @returns {{result: Promise<ArrayBuffer>, cancel: () => void}}
+ */
+export function work(name, inputs, progress) {
+  const worker = new Worker(new URL("worker.js", import.meta.url), { type: "module" });
+  let cancel = () => {};
+  const result = new Promise((resolve, reject) => {
+    const end = (/** @type {ArrayBuffer | Error} */ outcome) => {
+      worker.onmessage = null;
+      worker.terminate();
+      (outcome instanceof ArrayBuffer ? resolve : reject)(outcome);
+    };
+    cancel = () => end(new Error("cancelled"));
+    worker.onmessage = ({ data }) => (typeof data === "number" ? progress(data) : end(data));
+    worker.onerror = () => end(new Error("worker.js could not be loaded"));
+    const blobs = inputs.map((input) => (input instanceof Blob ? input : new Blob([input])));
+    fetchStatic(`${name}.wasm`).then((program) => worker.postMessage({ program, inputs: blobs }, [program]), end);
+  });
+  return { result, cancel };
+}

@@ -44,5 +44,5 @@ func (in *inspector) examplesMenu() g.Node {
 		return ui.Item(e.title, e.description, func() {
 			in.env.Go(link.Route{Place: "inspect", Params: map[string]string{"example": e.name}})
 		})
-	}))
+	}), in.traffic.MenuItems())
 }

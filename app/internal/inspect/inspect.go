@@ -9,6 +9,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
+	"github.com/qpacklab/qpacklab/app/internal/traffic"
 	"github.com/qpacklab/qpacklab/internal/input"
 	"github.com/qpacklab/qpacklab/internal/report"
 	"github.com/qpacklab/qpacklab/internal/ui"
@@ -24,8 +25,9 @@ const (
 )
 
 type inspector struct {
-	env   place.Env
-	stage *stage.Stage
+	env     place.Env
+	stage   *stage.Stage
+	traffic *traffic.Panel
 
 	text    string
 	example string // whose text this is, until it is edited
@@ -39,10 +41,14 @@ type inspector struct {
 }
 
 // New returns the place, with nothing in it.
-func New(env place.Env) place.Place { return &inspector{env: env, stage: stage.New()} }
+func New(env place.Env) place.Place {
+	in := &inspector{env: env, stage: stage.New()}
+	in.traffic = traffic.New(env, in.stage, in.replace)
+	return in
+}
 
 func (in *inspector) edit(text string) {
-	in.text, in.example = text, ""
+	in.text, in.example = in.traffic.Paste(text), ""
 	if in.stale = len(text) > slowText; !in.stale {
 		in.decode()
 	}
@@ -57,6 +63,10 @@ func (in *inspector) replace(text string) {
 
 func (in *inspector) decode() {
 	in.stale = false
+	if reading := in.traffic.Reading(in.text, in.options.Stated); reading != nil {
+		in.show(reading, nil)
+		return
+	}
 	in.show(input.Read("", []byte(in.text), in.options))
 }
 
@@ -91,7 +101,9 @@ func landing(old, edited *trace.Trace, step int) int {
 	return step
 }
 
-func (in *inspector) openFiles(files []ui.File) {
+func (in *inspector) openFiles(files []ui.File) { in.traffic.OpenFiles(files, in.openBytes) }
+
+func (in *inspector) openBytes(files []ui.File) {
 	file := files[0]
 	file.Read(input.MaxSize+1, func(data []byte, err error) {
 		if err != nil {

@@ -26,7 +26,7 @@ func (in *inspector) Route() link.Route {
 			route.Params[name] = ui.Number(**value)
 		}
 	}
-	return route
+	return in.traffic.Route(route)
 }
 
 // numbers are the overrides that are numbers, by their names in a link.
@@ -58,5 +58,6 @@ func (in *inspector) Open(route link.Route) error {
 	if welcome && !in.env.PrefersStillness() {
 		in.welcome = in.report.Trace
 	}
+	in.traffic.Open(route, in.Open)
 	return err
 }

@@ -21,7 +21,7 @@ func (in *inspector) View() place.View {
 	}
 	return place.View{
 		Settings: in.settings(),
-		Side:     g.Group{in.source(), in.stage.StepList(nil)},
+		Side:     g.Group{in.traffic.Prompt(), in.source(), in.traffic.View(), in.stage.StepList(nil)},
 		Main:     in.stage.View(stage.Options{}),
 		Controls: g.Group{
 			in.stage.Controls(),

@@ -128,19 +128,7 @@ func (u *User) Wait(d time.Duration) {
 }
 
 // A File is a ui.File held in memory.
-type File struct {
-	Named string
-	Data  []byte
-}
-
-// Name implements ui.File.
-func (f File) Name() string { return f.Named }
-
-// Size implements ui.File.
-func (f File) Size() int64 { return int64(len(f.Data)) }
-
-// Read implements ui.File.
-func (f File) Read(limit int64, done func([]byte, error)) { done(f.Data[:min(limit, f.Size())], nil) }
+type File = ui.Buffer
 
 type match func(*html.Node) bool
 
