@@ -8,6 +8,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/app/internal/inspect"
 	"github.com/qpacklab/qpacklab/app/internal/place"
+	"github.com/qpacklab/qpacklab/app/internal/reference"
 	"github.com/qpacklab/qpacklab/internal/link"
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
@@ -20,6 +21,7 @@ type tab struct {
 
 var tabs = []tab{
 	{"inspect", "Inspect", inspect.New},
+	{"reference", "Reference", reference.New},
 }
 
 const home = "inspect"

@@ -48,6 +48,11 @@ func Bits(d qpack.Dialect, e *qpack.Event, flip func(bit int)) g.Node {
 	return bitView{Event: e, flip: flip, symbols: manySymbols}.view(d)
 }
 
+// Symbols draws each symbol of a Huffman-coded string over its code.
+func Symbols(coded []byte, flip func(bit int)) g.Node {
+	return bitView{flip: flip, symbols: manySymbols}.text(0, coded, true)
+}
+
 func (v bitView) view(d qpack.Dialect, attributes ...g.Node) g.Node {
 	var groups, together g.Group // Parts that share a byte stay on one line.
 	end := 0
