@@ -26,6 +26,9 @@ type DecoderConfig struct {
 	Increments IncrementMode
 	Limits     Limits
 	Observer   Observer
+	// MissedInserts is for a tool that reads sections from the middle of a
+	// connection: their counts are unwrapped as after at least this many inserts.
+	MissedInserts Count
 }
 
 // A Decoder turns a peer's encoder stream and field sections into fields, and
@@ -106,7 +109,7 @@ func (d *Decoder) ReadSection(dst []Field, stream StreamID, p []byte, last bool)
 		delete(d.partial, stream)
 	}
 	r.reset(p, 0)
-	prefix := r.prefix(d.table.InsertCount, d.config.Settings)
+	prefix := r.prefix(max(d.table.InsertCount, d.config.MissedInserts), d.config.Settings)
 	if !r.ok() {
 		return dst, d.sectionFault(r)
 	}

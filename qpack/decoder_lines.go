@@ -109,7 +109,7 @@ func (d *Decoder) Preview(stream StreamID, section []byte, inserts Count, observ
 	r := d.newReader(FieldSection, observe)
 	r.reset(section, 0)
 	r.event.Stream = stream
-	prefix := r.prefix(inserts, d.config.Settings)
+	prefix := r.prefix(max(inserts, d.config.MissedInserts), d.config.Settings)
 	if r.ok() {
 		r.emit()
 		d.fieldLines(nil, &r, prefix, true)

@@ -9,15 +9,14 @@ import (
 	"github.com/qpacklab/qpacklab/internal/input"
 	"github.com/qpacklab/qpacklab/internal/recording"
 	"github.com/qpacklab/qpacklab/internal/report"
-	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
 type decodeCommand struct {
 	File string `arg:"" optional:"" default:"-" help:"The input; - is standard input."`
 	settingsFlags
-	As     *string `enum:"section,encoder,decoder" placeholder:"KIND" help:"What unlabelled bytes are: section, encoder or decoder."`
-	Format string  `enum:"text,json,qif" default:"text" help:"text, json or qif."`
+	readingFlags
+	Format string `enum:"text,json,qif" default:"text" help:"text, json or qif."`
 	captureFlags
 }
 
@@ -31,17 +30,12 @@ func (decodeCommand) Help() string {
 The exit status is 0 if all decoded, 1 if the bytes break QPACK, 2 if the input cannot be read, and 3 if it ends blocked or inside an instruction.`
 }
 
-var channels = map[string]qpack.Channel{"section": qpack.FieldSection, "encoder": qpack.EncoderStream, "decoder": qpack.DecoderStream}
-
 func (c *decodeCommand) Run(term *terminal) error {
 	stated, err := c.stated()
 	if err != nil {
 		return err
 	}
-	options := input.Options{Stated: stated}
-	if c.As != nil {
-		options.As = new(channels[*c.As])
-	}
+	options := c.options(stated)
 	source := term.stdin
 	if c.File != "-" {
 		file, err := os.Open(c.File)
@@ -55,7 +49,7 @@ func (c *decodeCommand) Run(term *terminal) error {
 	if err != nil {
 		return err
 	}
-	if source = rewound(source, head); recording.Sniff(head) != recording.Unknown && c.As == nil {
+	if source = rewound(source, head); recording.Sniff(head) != recording.Unknown && c.As == nil && c.Form == nil {
 		return c.decodeCapture(term, source, stated)
 	}
 	if c.Keylog != nil || c.Connection != nil || c.Sender != nil {
@@ -70,7 +64,7 @@ func (c *decodeCommand) Run(term *terminal) error {
 
 func (c *decodeCommand) decodeBytes(term *terminal, data []byte, options input.Options) error {
 	reading, readErr := input.Read(c.File, data, options)
-	if reading == nil || len(reading.Conversation.Chunks) == 0 {
+	if reading.Empty() {
 		if readErr == nil {
 			return errors.New("the input holds no bytes")
 		}

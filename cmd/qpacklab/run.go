@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"strings"
 
+	"github.com/qpacklab/qpacklab/internal/audit"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/input"
 	"github.com/qpacklab/qpacklab/internal/report"
@@ -50,7 +51,7 @@ func (c *runCommand) Run(term *terminal) error {
 	if err != nil {
 		return err
 	}
-	r := report.Report{Reading: &input.Reading{Conversation: run.Conversation}, Trace: run.Trace, Run: run}
+	r := report.Report{Reading: &input.Reading{Conversation: run.Conversation}, Trace: run.Trace, Run: run, Warnings: audit.Run(run.Trace)}
 	if c.Format != "transcript" {
 		return term.report(c.Format, r)
 	}

@@ -80,6 +80,8 @@ func Step(t *trace.Trace, i int) Explanation {
 	switch {
 	case s.Err != nil:
 		w.fault()
+	case s.Incomplete && s.Channel == qpack.FieldSection:
+		w.say("The input stops here, before the end of the section. That is no error, but a decoder needs the rest.")
 	case s.Incomplete:
 		w.say("The " + s.Channel.String() + " stream ends inside this instruction. That is no error: the rest may still come, and nothing changes until it does.")
 	case s.Action == trace.Reset:
@@ -120,7 +122,7 @@ func (w *writer) fault() {
 	w.say(Sentence(err.Detail))
 	w.say(err.Rule.Statement())
 	switch {
-	case w.s.Preview:
+	case w.s.Preview && w.s.Section.WasBlocked():
 		w.say("The decoder will find this once the stream is unblocked.")
 	case w.s.Action == trace.Depart:
 		w.say("The decoder will find this when the bytes arrive.")

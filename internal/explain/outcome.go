@@ -1,6 +1,7 @@
 package explain
 
 import (
+	"slices"
 	"strconv"
 	"time"
 
@@ -26,6 +27,9 @@ func Outcome(t *trace.Trace) string {
 		}
 		return outcome
 	case trace.Incomplete:
+		if slices.ContainsFunc(t.Chunks, func(c trace.Chunk) bool { return c.Cut }) {
+			return decoded + "; the end of a section is missing"
+		}
 		return decoded + "; the input ends inside an instruction"
 	}
 	return decoded + ", " + Count(t.CountsAt(len(t.Steps)-1).Decoder.InsertCount, "insert")

@@ -74,7 +74,9 @@ func (w *writer) prefix() {
 	w.sum(named(Required, "count", required), plain(move+" = "), named(Base, w.terms.Base, s.Prefix.Base))
 
 	w.say("The section can be read once the table has had " + Count(required, "insert") + ", and its indices count from the Base line.")
-	if wraps > 0 {
+	if w.t.Assumed.Inserts > 0 {
+		w.say("The count travels modulo " + number(fullRange) + ". Without the encoder stream it is assumed to be " + number(required) + "; it may be larger by a multiple of that.")
+	} else if wraps > 0 {
 		w.say("The count travels modulo 2 × ⌊maximum " + number(w.t.Settings.MaxCapacity) + w.assumed(w.t.Assumed.MaxCapacity).Text +
 			" / 32⌋ = " + number(fullRange) + "; only " + number(required) + " is near enough to the decoder's " + number(s.Decoder.InsertCount) + ".")
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/interop"
@@ -77,7 +78,7 @@ func startsAsQIF(text string) bool {
 	for line := range strings.Lines(text) {
 		if strings.TrimSpace(line) != "" && line[0] != '#' {
 			name, _, found := strings.Cut(line, "\t")
-			return found && isName(name)
+			return found && h3.IsFieldName(name)
 		}
 	}
 	return false

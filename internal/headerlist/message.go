@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
@@ -21,9 +22,6 @@ func (m *message) add(name, value string) {
 
 func (m *message) hasStartLine() bool { return m.method != "" || m.status != "" }
 
-// connectionSpecific are the fields that HTTP/3 forbids (RFC 9114, 4.2).
-var connectionSpecific = []string{"connection", "keep-alive", "proxy-connection", "transfer-encoding", "upgrade"}
-
 // finish adds a message as HTTP/3 would send it: pseudo-fields first. Fields
 // without a start line stay as they were typed, but for their case.
 func (r *Result) finish(m message) {
@@ -39,7 +37,7 @@ func (r *Result) finish(m message) {
 			pseudo = append(pseudo, f)
 		case f.Name == "host" && m.method != "":
 			host = f.Value
-		case slices.Contains(connectionSpecific, f.Name):
+		case h3.IsConnectionSpecific(f.Name):
 			r.note("The " + f.Name + " field was left out: HTTP/3 forbids it.")
 		default:
 			regular = append(regular, f)
@@ -59,7 +57,7 @@ func (m *message) pseudoFields(host string) []qpack.Field {
 		return []qpack.Field{{Name: ":status", Value: m.status}}
 	}
 	scheme, authority, path := "https", host, m.target
-	if before, after, ok := strings.Cut(m.target, "://"); ok && isName(before) {
+	if before, after, ok := strings.Cut(m.target, "://"); ok && h3.IsFieldName(before) {
 		after, _, _ = strings.Cut(after, "#")
 		end := strings.IndexAny(after+"/", "/?")
 		scheme, authority = strings.ToLower(before), after[strings.LastIndexByte(after[:end], '@')+1:end]
@@ -77,14 +75,6 @@ func has(fields []qpack.Field, name string) bool {
 	return slices.ContainsFunc(fields, func(f qpack.Field) bool { return f.Name == name })
 }
 
-// isName reports whether s is a token (RFC 9110, 5.6.2), or a colon and a token.
-func isName(s string) bool {
-	s = strings.TrimPrefix(s, ":")
-	return s != "" && !strings.ContainsFunc(s, func(r rune) bool {
-		return r <= ' ' || r > '~' || strings.ContainsRune(`"(),/:;<=>?@[\]{}`, r)
-	})
-}
-
 // cutField splits "name: value". A pseudo-field's own colon is no separator.
 func cutField(line string) (name, value string, ok bool) {
 	end := strings.IndexByte(line[min(1, len(line)):], ':') + 1
@@ -92,5 +82,5 @@ func cutField(line string) (name, value string, ok bool) {
 		return "", "", false
 	}
 	name = strings.TrimSpace(line[:end])
-	return name, strings.TrimSpace(line[end+1:]), isName(name)
+	return name, strings.TrimSpace(line[end+1:]), h3.IsFieldName(name)
 }

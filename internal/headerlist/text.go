@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 )
 
@@ -91,7 +92,7 @@ func (t *textReader) folds(i int) bool {
 // valueFollows reports whether line i is a name with its value on the next line,
 // as a selection in Chrome's DevTools is copied.
 func (t *textReader) valueFollows(i int, hasColon bool) bool {
-	if i+1 == len(t.lines) || !isName(strings.TrimSuffix(strings.TrimSpace(t.lines[i]), ":")) {
+	if i+1 == len(t.lines) || !h3.IsFieldName(strings.TrimSuffix(strings.TrimSpace(t.lines[i]), ":")) {
 		return false
 	}
 	if t.paired {
@@ -131,7 +132,7 @@ func startLine(line string) message {
 	switch {
 	case isVersion(first) && len(second) == 3 && strings.Trim(second, "0123456789") == "":
 		return message{status: second}
-	case !isName(first) || first[0] == ':':
+	case !h3.IsFieldName(first) || first[0] == ':':
 	case isVersion(rest), rest == "" && first == strings.ToUpper(first) && (strings.HasPrefix(second, "/") || strings.Contains(second, "://")):
 		return message{method: strings.ToUpper(first), target: second}
 	}

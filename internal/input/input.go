@@ -1,15 +1,20 @@
 // Package input is the one reader behind the page's paste box and the decode
-// command: it turns whatever a user brings into a conversation.
+// command: it turns whatever a user brings into a conversation. docs/formats.md
+// says how it tells one kind of input from another.
 package input
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
+	"strings"
+	"unicode/utf8"
 
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/paste"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 	"github.com/qpacklab/qpacklab/internal/transcript"
 	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/interop"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
@@ -23,9 +28,19 @@ var ErrTooLarge = errors.New("the input is past the size limit of 32 MiB")
 // wins over a guess.
 type Options struct {
 	transcript.Stated
-	// As says what unlabelled bytes are.
-	As *qpack.Channel
+	// As says which channel unlabelled bytes are from, and Content exactly what
+	// they are.
+	As      *qpack.Channel
+	Content Content
+	// Notation says how the input is written: a [paste.Notation], Raw or Headers.
+	Notation paste.Notation
 }
+
+// The notations that are not those of a paste.
+const (
+	Raw     paste.Notation = "raw"     // the input is the bytes
+	Headers paste.Notation = "headers" // the input is fields, to be encoded
+)
 
 // A Reading is a conversation, and how the input was taken.
 type Reading struct {
@@ -38,41 +53,120 @@ type Reading struct {
 	Connection int
 	// Notes are whole sentences on what was skipped, guessed or missing.
 	Notes []string
+	// Others are the other plausible readings, the likeliest first.
+	Others []Other
+	// Encoded is set when the input was fields, and the bytes are our encoder's.
+	Encoded bool
+	// Framed is set when the input held HTTP/3 frames, if only ones without QPACK.
+	Framed bool
+}
+
+// Empty reports whether there is nothing to show. r may be nil.
+func (r *Reading) Empty() bool { return r == nil || len(r.Conversation.Chunks) == 0 && !r.Framed }
+
+// An Other is a reading that the user may choose instead.
+type Other struct {
+	// Form completes the sentence "Read as …".
+	Form string
+	// Options are those that give it, and Flags the ones that they add.
+	Options Options
+	Flags   string
 }
 
 // Read reads data, which came from a file of this name if name is not empty.
 // Beside an error it may return a Reading of what came before the fault.
 func Read(name string, data []byte, options Options) (*Reading, error) {
-	_ = name
 	if len(data) > MaxSize {
 		return nil, ErrTooLarge
 	}
-	t, err := transcript.Parse(textfile.Decode(data))
-	if options.As != nil && len(t.Chunks) == 1 {
-		t.Chunks[0].Channel = *options.As
+	text, isText := Text(data)
+	switch {
+	case options.Notation == Headers:
+		return readHeaders(text, options)
+	case options.Notation == Raw || !isText && options.Notation == "":
+		if isInterop(name, data) && !options.namesContent() {
+			return readInterop(name, data, options)
+		}
+		return readBytes([]paste.Reading{{Notation: Raw, Form: "raw bytes", Runs: []paste.Run{{Data: data}}}}, options)
+	case options.Notation != "":
+	case transcript.Is(text) && !hasPseudoField(text):
+		return readTranscript(text, options)
+	case !options.namesContent() && (interop.IsQIF(data) || startsLikeHeaders(text)):
+		return readHeaders(text, options)
 	}
-	form := "a transcript of 1 chunk"
-	if len(t.Chunks) != 1 {
-		form = fmt.Sprintf("a transcript of %d chunks", len(t.Chunks))
-	}
-	return &Reading{Conversation: conversation(t, options.Stated), Form: form}, err
+	return readPaste(text, options)
 }
 
-// The settings taken when nobody states any: those most used in examples.
-const (
-	assumedCapacity = 4096
-	assumedBlocked  = 100
-)
+func (o Options) namesContent() bool { return o.As != nil || o.Content != "" }
 
-// conversation settles each setting: the override, else the input's, else a guess.
-func conversation(t *transcript.Transcript, override transcript.Stated) *trace.Conversation {
-	c := &trace.Conversation{Remembered: t.Remembered, Feedback: t.Feedback, Chunks: t.Chunks}
-	c.Dialect = *cmp.Or(override.Dialect, t.Dialect, new(qpack.RFC9204))
-	capacity, blocked := cmp.Or(override.MaxCapacity, t.MaxCapacity), cmp.Or(override.MaxBlocked, t.MaxBlocked)
-	c.Assumed = trace.Assumed{MaxCapacity: capacity == nil, MaxBlocked: blocked == nil}
-	c.Settings = qpack.Settings{
-		MaxCapacity: *cmp.Or(capacity, new(uint64(assumedCapacity))),
-		MaxBlocked:  *cmp.Or(blocked, new(uint64(assumedBlocked))),
+// Text returns data as text, and reports whether it is text at all.
+func Text(data []byte) (text string, ok bool) {
+	text = textfile.Decode(data)
+	if trimmed := strings.TrimRight(text, "\x00\x1a"); strings.HasSuffix(trimmed, "\n") && len(trimmed) > 8 {
+		text = trimmed // as DOS and C end a text
 	}
-	return c
+	high := 0
+	for i := range len(text) {
+		switch c := text[i]; {
+		case c >= utf8.RuneSelf:
+			high++
+		case c == '\x1b' && strings.HasPrefix(text[i+1:], "["), c == '\f' && i > 0 && text[i-1] == '\n':
+		case c < ' ' && c != '\t' && c != '\n':
+			return text, false
+		}
+	}
+	if utf8.ValidString(text) {
+		return text, text == "" || high < len(text)
+	}
+	// A text in an old code page is mostly ASCII, and has several words or lines.
+	if len(text) < 8 || 3*high > len(text) || strings.Count(text, " ")+strings.Count(text, "\xa0")+strings.Count(text, "\n") < 2 {
+		return text, false
+	}
+	runes := make([]rune, len(text))
+	for i := range runes {
+		runes[i] = rune(text[i])
+	}
+	return string(runes), true
+}
+
+func readTranscript(text string, options Options) (*Reading, error) {
+	t, err := transcript.Parse(text)
+	b := &builder{Transcript: *t, options: options}
+	if len(t.Chunks) == 1 && t.Unlabelled {
+		// Settings, and bytes like those of any paste.
+		unlabelled := paste.Reading{Form: "settings and bytes", Runs: []paste.Run{{Data: t.Chunks[0].Data}}, Cut: t.Chunks[0].Cut}
+		b.Chunks = nil
+		return b.guess([]paste.Reading{unlabelled}), err
+	}
+	if t.Unlabelled && len(t.Chunks) > 1 {
+		b.Chunks = nil
+		b.add(b.judge(piece{data: t.Chunks[0].Data}, false)[0])
+		b.Chunks = append(b.Chunks, t.Chunks[1:]...)
+	} else if options.As != nil && len(t.Chunks) == 1 {
+		b.Chunks[0].Channel = *options.As
+	}
+	b.labelled = true
+	return b.reading(fmt.Sprintf("%s, with %s", t.Form, explain.Count(len(b.Chunks), "chunk"))), err
+}
+
+func readPaste(text string, options Options) (*Reading, error) {
+	readings := paste.Read(text, options.Notation)
+	if len(readings) > 0 && (readings[0].Doubt != paste.Unlikely || bestScore(readings[0].Bytes(), options) >= scoreGood) {
+		return readBytes(readings, options)
+	}
+	if options.Notation == "" && !options.namesContent() && allFields(text) {
+		return readHeaders(text, options)
+	}
+	offset := 0
+	for line := range strings.Lines(text) {
+		if trimmed := strings.TrimSpace(line); trimmed != "" && !strings.HasPrefix(trimmed, "#") && !strings.HasPrefix(trimmed, "//") {
+			cause := "no bytes were found: give hex, a dump, a list or string from code, base64 or bits, or headers as “name: value”"
+			if options.Notation != "" {
+				cause = "no bytes were found in the form " + string(options.Notation)
+			}
+			return nil, textfile.ErrorAt(text, offset+strings.Index(line, trimmed), cause)
+		}
+		offset += len(line)
+	}
+	return (&builder{options: options}).reading("nothing"), nil
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"io"
 
+	"github.com/qpacklab/qpacklab/internal/diagnose"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
@@ -16,13 +17,16 @@ func JSON(out io.Writer, reports ...Report) error {
 	w.object("", func() {
 		w.string("status", string(worst.Trace.Status))
 		w.text("read_as", worst.Form)
+		w.reading(reports)
 		w.settings(worst.Trace.Conversation)
 		if fault := worst.Trace.Fault; fault != nil {
 			w.object("error", func() {
 				w.fault(fault.Err)
 				w.sender(worst)
+				w.text("assumption", Assumption(worst.Trace))
 			})
 		}
+		w.causes(worst)
 		w.array("sections", func() {
 			for _, r := range reports {
 				for _, s := range r.Trace.Decoded {
@@ -42,7 +46,7 @@ func JSON(out io.Writer, reports ...Report) error {
 		if worst.Run != nil {
 			w.run(worst.Run)
 		}
-		w.array("warnings", func() {})
+		w.warnings(reports)
 	})
 	w.put("\n")
 	return w.Flush()
@@ -58,6 +62,9 @@ func (w *jsonWriter) settings(c *trace.Conversation) {
 		w.uint("max_blocked", c.Settings.MaxBlocked)
 		w.flag("max_capacity_assumed", c.Assumed.MaxCapacity)
 		w.flag("max_blocked_assumed", c.Assumed.MaxBlocked)
+		if c.Assumed.Inserts > 0 {
+			w.uint("inserts_assumed", uint64(c.Assumed.Inserts))
+		}
 	})
 }
 
@@ -72,6 +79,7 @@ func (w *jsonWriter) fault(e *qpack.Error) {
 	}
 	w.uint("offset", e.Offset)
 	w.int("bit", int64(e.Bit))
+	w.string("side", string(diagnose.SideOf(e)))
 	w.bool("stream_only", e.StreamOnly)
 }
 
@@ -98,14 +106,19 @@ func (w *jsonWriter) field(f qpack.Field) {
 	w.flag("never_indexed", f.NeverIndexed)
 }
 
-func (w *jsonWriter) step(r Report, s *trace.Step) {
-	w.string("kind", s.Kind.String())
+// place says where a step is.
+func (w *jsonWriter) place(r Report, s *trace.Step) {
 	w.sender(r)
 	w.string("channel", s.Channel.String())
 	if s.Channel == qpack.FieldSection || s.Kind == qpack.SectionAcknowledgment || s.Kind == qpack.StreamCancellation {
 		w.uint("stream", uint64(s.Stream))
 	}
 	w.uint("offset", s.Offset)
+}
+
+func (w *jsonWriter) step(r Report, s *trace.Step) {
+	w.string("kind", s.Kind.String())
+	w.place(r, s)
 	w.int("length", int64(len(s.Bytes)))
 	w.string("hex", hex.EncodeToString(s.Bytes))
 	if c := s.Chunk; c != nil {

@@ -2,6 +2,8 @@
 package report
 
 import (
+	"github.com/qpacklab/qpacklab/internal/audit"
+	"github.com/qpacklab/qpacklab/internal/diagnose"
 	"github.com/qpacklab/qpacklab/internal/input"
 	"github.com/qpacklab/qpacklab/internal/sim"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -15,13 +17,20 @@ type Report struct {
 	Trace *trace.Trace
 	// Run is the simulation that made the trace, or nil.
 	Run *sim.Traced
+
+	Causes   []diagnose.Cause
+	Warnings []audit.Warning
 }
 
-// Of decodes a reading. Its errors are those of [trace.Run]: at a limit, the
-// Report holds the steps so far.
+// Of decodes, diagnoses and audits a reading. Its errors are those of [trace.Run]:
+// at a limit, the Report holds the steps so far.
 func Of(reading *input.Reading) (Report, error) {
 	t, err := trace.Run(reading.Conversation)
-	return Report{Reading: reading, Trace: t}, err
+	r := Report{Reading: reading, Trace: t}
+	if err == nil {
+		r.Causes, r.Warnings = diagnose.Causes(t), audit.Run(t)
+	}
+	return r, err
 }
 
 // Worst returns the report whose status decides the whole: the first invalid

@@ -17,10 +17,11 @@ const bytesPerRow = 8
 
 // Terminal colours, as SGR parameters.
 const (
-	bold  = "1"
-	faint = "2"
-	red   = "31"
-	green = "32"
+	bold   = "1"
+	faint  = "2"
+	red    = "31"
+	green  = "32"
+	yellow = "33"
 )
 
 type textWriter struct {
@@ -43,7 +44,9 @@ func Text(out io.Writer, colour bool, reports ...Report) error {
 			w.steps(r.Trace, r.Trace.Steps)
 		}
 		w.line("")
+		w.warnings(r)
 		w.outcome(r.Trace)
+		w.diagnosis(r)
 	}
 	return w.Flush()
 }
@@ -68,6 +71,9 @@ func (w *textWriter) heading(r Report) {
 	for _, note := range r.Notes {
 		w.line(explain.Printable(note))
 	}
+	for _, other := range r.Others {
+		w.line(w.paint(faint, "Or as "+other.Form+", with "+other.Flags))
+	}
 	t, assumed := r.Trace, map[bool]string{true: " (assumed)"}
 	w.line(fmt.Sprintf("%s, max capacity %d%s, max blocked %d%s", t.Dialect.Profile().Title,
 		t.Settings.MaxCapacity, assumed[t.Assumed.MaxCapacity], t.Settings.MaxBlocked, assumed[t.Assumed.MaxBlocked]))
@@ -90,7 +96,9 @@ func streamHeading(s *trace.Step) string {
 	if s.Action == trace.Depart {
 		heading += ", sent"
 	}
-	if s.Preview {
+	if s.Preview && !s.Section.WasBlocked() {
+		heading += ", cut off"
+	} else if s.Preview {
 		heading += ", still blocked"
 	}
 	if c := s.Chunk; c != nil {

@@ -14,67 +14,100 @@ import (
 // A parser stops at its first fault.
 type parser struct {
 	Transcript
-	text     string
-	open     bool // whether a line with no label continues the last chunk
-	half     int  // the offset of a hex digit that waits for its partner, or -1
-	halfByte byte
-	err      error
+	text string
+	// The bytes since the last label or directive start at bodyStart, and belong
+	// to pending, which is nil if no label stands before them.
+	bodyStart int
+	pending   *trace.Chunk
+	err       error
 }
 
-// Parse reads a transcript. Hex before any label is a field section on stream 0.
-// Beside a [*textfile.Error] it returns all that came before the faulty chunk.
+// Is reports whether text has a label or a setting that only a transcript has.
+func Is(text string) bool {
+	for line := range strings.Lines(text) {
+		words, _, colon := keywordLine(line)
+		switch {
+		case words == nil:
+		case words[0] == "stream":
+			if colon && len(words) == 2 && isNumber(words[1]) {
+				return true
+			}
+		case words[0] == "encoder" || words[0] == "decoder":
+			if colon && len(words) == 1 {
+				return true
+			}
+		case words[0] == "dialect" || strings.Contains(words[0], "-"):
+			return true
+		case len(words) == 2 && !colon && (isNumber(words[1]) || words[0] == "open" || words[0] == "close" || words[0] == "ack"):
+			return true
+		}
+	}
+	return isAppendix(text)
+}
+
+func isNumber(word string) bool { return strings.Trim(word, "0123456789") == "" }
+
+// Parse reads a transcript, or the layout of RFC 9204, appendix B. Beside a
+// [*textfile.Error] it returns all that came before the fault.
 func Parse(text string) (*Transcript, error) {
-	p := &parser{text: text, half: -1}
+	p := &parser{text: text}
+	if isAppendix(text) {
+		p.Form = "the layout of RFC 9204, appendix B"
+		p.appendix()
+		return &p.Transcript, p.err
+	}
+	p.Form = "a transcript"
 	offset := 0
 	for line := range strings.Lines(text) {
-		content, _, _ := strings.Cut(line, "#")
-		if p.line(content, offset); p.err != nil {
+		if p.line(line, offset); p.err != nil {
 			break
 		}
 		offset += len(line)
 	}
-	p.endChunk()
+	p.endBody(offset)
 	return &p.Transcript, p.err
 }
 
 func (p *parser) fail(offset int, cause string) {
-	if p.err != nil {
-		return
+	if p.err == nil {
+		p.err = textfile.ErrorAt(p.text, offset, cause)
 	}
-	p.err = textfile.ErrorAt(p.text, offset, cause)
-	// Part of a section would be taken for a whole one, and fail for the wrong reason.
-	if last := len(p.Chunks) - 1; p.open && p.Chunks[last].Channel == qpack.FieldSection {
-		p.Chunks = p.Chunks[:last]
-	}
-	p.open = false
 }
 
-func (p *parser) endChunk() {
-	if p.half >= 0 {
-		p.fail(p.half, "this hex digit has no partner: a byte takes two")
+// keywordLine returns the words before a line's colon, in lower case, and what
+// follows the colon. There are no words unless the first is a keyword.
+func keywordLine(line string) (words []string, rest string, colon bool) {
+	const longest = 64 // no label or directive needs more
+	line = strings.TrimLeftFunc(line, unicode.IsSpace)
+	start := line[:min(len(line), longest)]
+	end := strings.IndexFunc(start+" ", func(r rune) bool { return r == ':' || r == '#' || unicode.IsSpace(r) })
+	if !keywords[strings.ToLower(start[:end])] {
+		return nil, "", false
 	}
-	p.open = false
+	content, _, _ := strings.Cut(line, "#")
+	head, _, colon := strings.Cut(content, ":")
+	if colon {
+		rest = line[len(head)+1:]
+	}
+	return strings.Fields(strings.ToLower(head)), rest, colon
 }
 
-func (p *parser) line(content string, offset int) {
-	trimmed := strings.TrimLeftFunc(content, unicode.IsSpace)
-	offset += len(content) - len(trimmed)
-	head, rest, labelled := strings.Cut(trimmed, ":")
-	words := strings.Fields(strings.ToLower(head))
-	if len(words) == 0 || !keywords[words[0]] {
-		p.hex(trimmed, offset)
+func (p *parser) line(line string, offset int) {
+	words, rest, colon := keywordLine(line)
+	if words == nil {
 		return
 	}
-	if p.endChunk(); p.err != nil {
+	if p.endBody(offset); p.err != nil {
 		return
 	}
-	if chunk, isLabel := p.label(words, labelled, offset); isLabel {
-		if p.err == nil {
-			p.Chunks, p.open = append(p.Chunks, chunk), true
-			p.hex(rest, offset+len(head)+1)
-		}
+	end := offset + len(line)
+	offset = end - len(strings.TrimLeftFunc(line, unicode.IsSpace))
+	if chunk, isLabel := p.label(words, colon, offset); isLabel {
+		p.pending, p.bodyStart = &chunk, end-len(rest)
 		return
 	}
+	p.bodyStart = end
+	rest, _, _ = strings.Cut(rest, "#")
 	if words = append(words, strings.Fields(strings.ToLower(rest))...); len(words) != 2 {
 		p.fail(offset, words[0]+" takes one value")
 		return
@@ -91,7 +124,7 @@ var channels = map[string]qpack.Channel{"encoder": qpack.EncoderStream, "decoder
 
 func (p *parser) label(words []string, colon bool, offset int) (trace.Chunk, bool) {
 	if channel, ok := channels[words[0]]; ok {
-		if !colon || len(words) > 1 {
+		if !colon || len(words) > 2 || len(words) == 2 && words[1] != "stream" {
 			p.fail(offset, fmt.Sprintf("write this label as %q", words[0]+":"))
 		}
 		return trace.Chunk{Channel: channel}, true
@@ -168,37 +201,5 @@ func (p *parser) ack(value string, offset int) {
 func (p *parser) act(c trace.Chunk) {
 	if p.err == nil {
 		p.Chunks = append(p.Chunks, c)
-	}
-}
-
-// hex adds digits to the open chunk. A byte may be split by a line end, as
-// wrapping does, but not by a space: "1 02" is more likely a slip than 0x10.
-func (p *parser) hex(digits string, offset int) {
-	for i, c := range strings.TrimRightFunc(digits, unicode.IsSpace) {
-		if unicode.IsSpace(c) {
-			if p.half >= 0 {
-				p.endChunk()
-				return
-			}
-			continue
-		}
-		digit := strings.IndexRune("0123456789abcdef", unicode.ToLower(c))
-		if digit < 0 {
-			p.fail(offset+i, fmt.Sprintf("%q is not a hex digit", c))
-			return
-		}
-		if !p.open {
-			if len(p.Chunks) > 0 {
-				p.fail(offset+i, `these bytes need a label: "stream 0:", "encoder:" or "decoder:"`)
-				return
-			}
-			p.Chunks, p.open = append(p.Chunks, trace.Chunk{}), true
-		}
-		if p.half < 0 {
-			p.half, p.halfByte = offset+i, byte(digit)<<4
-			continue
-		}
-		last := &p.Chunks[len(p.Chunks)-1]
-		last.Data, p.half = append(last.Data, p.halfByte|byte(digit)), -1
 	}
 }

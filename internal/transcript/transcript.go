@@ -27,6 +27,13 @@ type Transcript struct {
 	Remembered *qpack.Settings
 	Feedback   trace.Feedback
 	Chunks     []trace.Chunk
+	// Form completes the sentence "Read as …".
+	Form string
+	// Unlabelled is whether the first chunk came before any label. It is then a
+	// section on stream 0 only for want of a better guess.
+	Unlabelled bool
+	// Notes are whole sentences on what was skipped or guessed.
+	Notes []string
 }
 
 var feedbackNames = map[trace.Feedback]string{trace.FeedbackImmediate: "immediate", trace.FeedbackNone: "none"}
@@ -50,7 +57,7 @@ func Format(c *trace.Conversation) string {
 	for i := range c.Chunks {
 		switch chunk := &c.Chunks[i]; chunk.Action {
 		case trace.Arrive:
-			fmt.Fprintf(&b, "%s: % x\n", label(chunk), chunk.Data)
+			fmt.Fprintf(&b, "%s: % x%s\n", Label(chunk), chunk.Data, map[bool]string{true: " ..."}[chunk.Cut])
 		case trace.Reset:
 			fmt.Fprintf(&b, "reset %d\n", chunk.Stream)
 		case trace.Open:
@@ -62,7 +69,8 @@ func Format(c *trace.Conversation) string {
 	return b.String()
 }
 
-func label(c *trace.Chunk) string {
+// Label names the stream of a chunk: "stream 4", "encoder" or "decoder".
+func Label(c *trace.Chunk) string {
 	if c.Channel == qpack.FieldSection {
 		return "stream " + strconv.FormatUint(uint64(c.Stream), 10)
 	}

@@ -30,6 +30,9 @@ type Conversation struct {
 // Assumed marks the settings that nobody stated.
 type Assumed struct {
 	MaxCapacity, MaxBlocked bool
+	// Inserts is about how many the encoder is taken to have made before sections
+	// that come without their encoder stream, and whose counts have wrapped.
+	Inserts qpack.Count
 }
 
 // Feedback says what the encoder heard from the decoder.
@@ -64,6 +67,9 @@ type Chunk struct {
 	Channel qpack.Channel
 	Stream  qpack.StreamID // of a field section
 	Data    []byte
+	// Cut marks a section whose end is missing. It is shown as far as it goes,
+	// and never decoded.
+	Cut bool
 
 	Time   time.Duration // since the start, where known
 	Packet int           // number in a capture, from 1; 0 if there is none

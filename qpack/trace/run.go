@@ -58,7 +58,7 @@ func Run(c *Conversation) (*Trace, error) {
 }
 
 func (r *runner) newDecoder(observer qpack.Observer) (*qpack.Decoder, error) {
-	return qpack.NewDecoder(qpack.DecoderConfig{Dialect: r.Dialect, Settings: r.Settings, Remembered: r.Remembered, Observer: observer})
+	return qpack.NewDecoder(qpack.DecoderConfig{Dialect: r.Dialect, Settings: r.Settings, Remembered: r.Remembered, MissedInserts: r.Assumed.Inserts, Observer: observer})
 }
 
 // take applies one chunk. Faults reach the trace through the observers, so the

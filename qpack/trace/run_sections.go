@@ -86,8 +86,10 @@ func (r *runner) sectionArrives(c *Chunk) {
 		s = r.newSection(c, 0)
 	}
 	r.reading, s.Arrived, s.inserts = s, len(r.Steps), r.decoder.Table().InsertCount
-	fields, err := r.decoder.ReadSection(nil, s.Stream, s.Data, true)
-	if !errors.Is(err, qpack.ErrBlocked) {
+	fields, err := r.decoder.ReadSection(nil, s.Stream, s.Data, !c.Cut)
+	if errors.Is(err, qpack.ErrIncomplete) {
+		r.previewCut(s)
+	} else if !errors.Is(err, qpack.ErrBlocked) {
 		r.sectionEnds(s, fields, err)
 	}
 }
@@ -170,6 +172,22 @@ func (r *runner) previewUnread() {
 			}
 		})
 	}
+}
+
+// previewCut shows a section whose end is missing, so that to stop inside a line
+// is no fault.
+func (r *runner) previewCut(s *Section) {
+	r.decoder.Preview(s.Stream, s.Data, s.inserts, func(e *qpack.Event) {
+		if e.Err != nil && e.Err.Rule == qpack.RuleTruncatedSection {
+			e.Err, e.Incomplete = nil, true
+		}
+		if e.Kind == qpack.SectionPrefix {
+			s.Prefix = e.Prefix
+		}
+		if r.limit == nil {
+			r.recordSectionStep(s, e).Preview = true
+		}
+	})
 }
 
 func (r *runner) indexReferences() {

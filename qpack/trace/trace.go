@@ -80,8 +80,8 @@ type Step struct {
 	Index  int
 	Action Action
 	Chunk  *Chunk // that caused the step; nil once the input has ended
-	// Preview is set on the lines of a section that is still blocked when the
-	// input ends. The decoder has not read them.
+	// Preview is set on the lines of a section that is cut off, or still blocked
+	// when the input ends. The decoder has not read them.
 	Preview bool
 	Reason  string // why the encoder chose this, where known
 

@@ -1,0 +1,31 @@
+package main
+
+import (
+	"github.com/qpacklab/qpacklab/internal/input"
+	"github.com/qpacklab/qpacklab/internal/paste"
+	"github.com/qpacklab/qpacklab/internal/transcript"
+	"github.com/qpacklab/qpacklab/qpack"
+)
+
+// readingFlags override what decode guesses about a paste.
+type readingFlags struct {
+	As   *string `enum:"section,encoder,decoder,frames,control,push,bare-encoder,typed-encoder,bare-decoder,typed-decoder" placeholder:"KIND" help:"What unlabelled bytes are: section, encoder, decoder, frames, control or push. Write bare- or typed- before encoder or decoder to say whether the stream type comes first."`
+	Form *string `enum:"hex,decimal,octal,bits,base64,string,dump,raw,headers" placeholder:"FORM" help:"How the input is written: hex, decimal, octal, bits, base64, string, dump, raw or headers."`
+}
+
+var channels = map[string]qpack.Channel{"section": qpack.FieldSection, "encoder": qpack.EncoderStream, "decoder": qpack.DecoderStream}
+
+func (f readingFlags) options(stated transcript.Stated) input.Options {
+	options := input.Options{Stated: stated}
+	if f.As != nil {
+		if channel, ok := channels[*f.As]; ok {
+			options.As = &channel
+		} else {
+			options.Content = input.Content(*f.As)
+		}
+	}
+	if f.Form != nil {
+		options.Notation = paste.Notation(*f.Form)
+	}
+	return options
+}

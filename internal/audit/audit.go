@@ -1,0 +1,170 @@
+// Package audit finds what is wrong in a trace although a decoder accepts it. It
+// judges only what the input can show. docs/diagnosis.md lists the warnings.
+package audit
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// A Kind is a kind of warning. Its value is its name in JSON.
+type Kind string
+
+// The kinds.
+const (
+	EvictedHeld           Kind = "evicted-held-entry"
+	EvictedUnacknowledged Kind = "evicted-unacknowledged-entry"
+	TooManyAtRisk         Kind = "too-many-blocked-streams"
+	CountTooLarge         Kind = "required-insert-count-too-large"
+	NoTableAllowed        Kind = "instruction-without-table"
+	OverlongInteger       Kind = "overlong-integer"
+	CredentialInTable     Kind = "credential-in-table"
+	DoomedSection         Kind = "section-will-fail"
+	ForbiddenField        Kind = "forbidden-field"
+)
+
+// MostOfAKind is how many warnings of one kind are listed.
+const MostOfAKind = 20
+
+// A Warning is one finding.
+type Warning struct {
+	Kind Kind
+	Step *trace.Step
+	// Text is whole, printable sentences.
+	Text string
+	// Citation names the rule, and URL is its address.
+	Citation, URL string
+	// More counts the later warnings of this kind, on the last that is listed.
+	More int
+}
+
+type auditor struct {
+	*trace.Trace
+	warnings []Warning
+	listed   map[Kind][]int // indices of warnings
+}
+
+// Run returns the warnings of a trace, in the order of its steps.
+func Run(t *trace.Trace) []Warning {
+	a := &auditor{Trace: t, listed: map[Kind][]int{}}
+	for _, s := range t.Steps {
+		if s.Err != nil {
+			if s.Preview && s != t.Fault {
+				a.warn(DoomedSection, s, s.Err.Rule.Citation(t.Dialect), "The section on stream %d will fail with %s once it is unblocked: %s.", s.Stream, s.Err.Code.Name(t.Dialect), s.Err.Detail)
+			}
+			continue
+		}
+		if t.FeedbackKnown {
+			a.evictions(s)
+			a.risk(s)
+		}
+		if s.Action == trace.Arrive && !s.Incomplete {
+			a.integers(s)
+			a.instruction(s)
+		}
+	}
+	for _, s := range t.Sections {
+		a.count(s)
+		a.fields(s)
+	}
+	slices.SortStableFunc(a.warnings, func(x, y Warning) int { return cmp.Compare(x.Step.Index, y.Step.Index) })
+	return a.warnings
+}
+
+// A source is a section of a specification.
+type source interface {
+	fmt.Stringer
+	URL() string
+}
+
+func (a *auditor) warn(kind Kind, s *trace.Step, rule source, format string, args ...any) {
+	if listed := a.listed[kind]; len(listed) == MostOfAKind {
+		a.warnings[listed[MostOfAKind-1]].More++
+		return
+	}
+	a.listed[kind] = append(a.listed[kind], len(a.warnings))
+	a.warnings = append(a.warnings, Warning{Kind: kind, Step: s, Text: fmt.Sprintf(format, args...), Citation: rule.String(), URL: rule.URL()})
+}
+
+// evictions checks what the encoder evicts in a step. Where only arrivals are
+// known it is taken to have acted as late as it can have, so it had heard at most
+// what it is credited with.
+func (a *auditor) evictions(s *trace.Step) {
+	if a.Assumed.MaxCapacity && a.Dialect.Profile().StartsAtMaximum {
+		return // Then even the evictions are a guess.
+	}
+	rule := qpack.RuleEvictable.Citation(a.Dialect)
+	evicted := a.EffectsOf(s.Index).Encoder.Evicted
+	for entry := evicted.First; entry < evicted.End; entry++ {
+		name := explain.Entry(a.Dialect, entry)
+		if holders := a.Holders(entry, s.Index); len(holders) > 0 {
+			a.warn(EvictedHeld, s, rule, "The encoder evicts %s while an unacknowledged section on stream %d refers to it. Had that section been delayed, it would fail.", name, holders[0].Stream)
+		} else if !s.KnownReceivedCount.Covers(entry) {
+			a.warn(EvictedUnacknowledged, s, rule, "The encoder evicts %s before it is acknowledged: the %s is %d.", name, a.Dialect.Profile().Terms.KnownReceivedCount, s.KnownReceivedCount)
+		}
+	}
+}
+
+func (a *auditor) risk(s *trace.Step) {
+	if s.Section == nil || s.Section.Sent != s.Index || a.Assumed.MaxBlocked || uint64(s.StreamsAtRisk) <= a.Settings.MaxBlocked ||
+		s.Prefix.RequiredInsertCount <= s.KnownReceivedCount {
+		return
+	}
+	a.warn(TooManyAtRisk, s, qpack.RuleBlockedLimit.Citation(a.Dialect),
+		"With stream %d, which needs %s when %d are acknowledged, %s could block; the decoder allows %d. A delay on the encoder stream would end the connection.",
+		s.Stream, explain.Count(s.Prefix.RequiredInsertCount, "insert"), s.KnownReceivedCount, explain.Count(s.StreamsAtRisk, "stream"), a.Settings.MaxBlocked)
+}
+
+func (a *auditor) integers(s *trace.Step) {
+	for _, part := range s.Parts {
+		if !part.Role.IsInteger() {
+			continue
+		}
+		var room [11]byte
+		used, needed := int(part.End/8-part.Start/8), len(qpack.AppendInteger(room[:0], 0, 8-int(part.Start%8), part.Value))
+		if used > needed {
+			a.warn(OverlongInteger, s, qpack.RuleInteger.Citation(a.Dialect), "The integer %d takes %d bytes where %d would do. Some decoders refuse such padding.", part.Value, used, needed)
+		}
+	}
+}
+
+// credentials are the fields whose whole value is a secret. Cookies are not among
+// them: browsers index those.
+var credentials = []string{"authorization", "proxy-authorization", "x-api-key", "api-key", "x-auth-token", "x-access-token"}
+
+func (a *auditor) instruction(s *trace.Step) {
+	if s.Channel != qpack.EncoderStream {
+		return
+	}
+	if a.Settings.MaxCapacity == 0 && !a.Assumed.MaxCapacity {
+		a.warn(NoTableAllowed, s, qpack.RuleCapacity.Citation(a.Dialect), "The decoder's maximum capacity is 0, so the encoder must send no instruction at all, not even this one.")
+	}
+	if name := lower(s.Field.Name); s.Kind.Inserts() && s.Field.Value != "" && slices.Contains(credentials, name) {
+		a.warn(CredentialInTable, s, qpack.Citation{Section: "7.1.3"},
+			"The value of %s goes into the table, where someone who can add fields and see sizes may guess it. Send it as a never-indexed literal.", name)
+	}
+}
+
+// count checks that a section asks for no more inserts than it uses.
+func (a *auditor) count(s *trace.Section) {
+	if len(s.Steps) == 0 {
+		return
+	}
+	last := s.Steps[len(s.Steps)-1]
+	if last.Err != nil || last.Incomplete || int(last.Offset)+len(last.Bytes) < len(s.Data) || last.Preview && !s.WasBlocked() {
+		return // The lines that were not read may need it.
+	}
+	var needed qpack.Count
+	if n := len(s.References); n > 0 {
+		needed = s.References[n-1].Count()
+	}
+	if required := s.Prefix.RequiredInsertCount; required > needed {
+		a.warn(CountTooLarge, s.Steps[0], qpack.Blocked.Citation(a.Dialect), "The %s of stream %d is %d, but its lines need only %d. It may block for nothing, and a decoder may refuse it.",
+			a.Dialect.Profile().Terms.RequiredInsertCount, s.Stream, required, needed)
+	}
+}

@@ -1,0 +1,87 @@
+package audit
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/h3"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// http3 is a section of RFC 9114.
+type http3 string
+
+func (s http3) String() string { return "RFC 9114 §" + string(s) }
+func (s http3) URL() string {
+	return "https://www.rfc-editor.org/rfc/rfc9114.html#section-" + string(s)
+}
+
+// requestPseudoFields include :protocol, which RFC 9220 adds.
+var requestPseudoFields = []string{":method", ":scheme", ":authority", ":path", ":protocol"}
+
+// nameClip is how much of a name a warning quotes, in bytes.
+const nameClip = 40
+
+// fields checks the lines of a section against HTTP/3. QPACK itself carries any bytes.
+func (a *auditor) fields(section *trace.Section) {
+	var m message
+	for _, s := range section.Steps {
+		if !s.Kind.IsFieldLine() || s.Err != nil || s.Incomplete || s.Reference.Missing {
+			continue
+		}
+		if problem, rule := m.check(s.Field); problem != "" {
+			a.warn(ForbiddenField, s, rule, "The field “%s” %s. HTTP/3 calls such a message malformed (H3_MESSAGE_ERROR).", explain.Clip(s.Field.Name, nameClip), problem)
+		}
+	}
+}
+
+// A message is what the lines so far have shown.
+type message struct {
+	pseudo  []string
+	regular bool
+}
+
+func (m *message) check(f qpack.Field) (problem string, rule http3) {
+	isPseudo := strings.HasPrefix(f.Name, ":")
+	m.regular = m.regular || !isPseudo
+	switch {
+	case !h3.IsFieldName(f.Name):
+		return "has a name that is empty, or has a character that no name may have", "10.3"
+	case strings.ToLower(f.Name) != f.Name:
+		return "has an upper-case letter in its name", "4.2"
+	case strings.ContainsAny(f.Value, "\x00\r\n"):
+		return "has a NUL, a carriage return or a line feed in its value", "10.3"
+	case h3.IsConnectionSpecific(f.Name):
+		return "is specific to one connection", "4.2"
+	case f.Name == "te" && lower(f.Value) != "trailers":
+		return "has a value other than “trailers”", "4.2"
+	case isPseudo:
+		return m.checkPseudo(f.Name), "4.3"
+	}
+	return "", ""
+}
+
+func (m *message) checkPseudo(name string) string {
+	switch {
+	case name != ":status" && !slices.Contains(requestPseudoFields, name):
+		return "is no pseudo-field that HTTP/3 defines"
+	case m.regular:
+		return "comes after a regular field"
+	case slices.Contains(m.pseudo, name):
+		return "comes twice"
+	case len(m.pseudo) > 0 && (name == ":status") != (m.pseudo[0] == ":status"):
+		return "mixes the pseudo-fields of a request and a response"
+	}
+	m.pseudo = append(m.pseudo, name)
+	return ""
+}
+
+// lower is for comparing with short words, and so leaves a long text alone.
+func lower(s string) string {
+	if len(s) > nameClip {
+		return s
+	}
+	return strings.ToLower(s)
+}

@@ -1,0 +1,110 @@
+package paste
+
+import "strings"
+
+// casts stand before single numbers in a list.
+var casts = []string{"(byte)", "(char)", "(uint8_t)", "(u8)", "(unsigned char)", ".toByte()"}
+
+// withoutComments returns s with its comments blanked.
+func (s *source) withoutComments() *source {
+	var comments []span
+	text := s.text
+	line := lineState{onlyData: true}
+	closed := true // whether a */ may still follow
+	for i := 0; i < len(text); i++ {
+		rest := text[i:]
+		end := i
+		switch c := text[i]; {
+		case c == '\n':
+			line = lineState{onlyData: true}
+			continue
+		case line.quoted:
+		case closed && strings.HasPrefix(rest, "/*"):
+			if length := strings.Index(rest[2:], "*/"); length >= 0 {
+				end = i + length + 4
+			} else {
+				closed = false
+			}
+		case line.startsComment(text, i):
+			end = i + len(firstLine(rest))
+		case c == '(' && line.onlyData && isHex(line.last) && remarkLength(rest) > 0:
+			end = i + remarkLength(rest)
+		case c == '(' || c == '.':
+			for _, cast := range casts {
+				if strings.HasPrefix(rest, cast) {
+					end = i + len(cast)
+				}
+			}
+		}
+		if end > i {
+			comments, i = append(comments, span{i, end}), end-1
+		} else {
+			line.add(text, i)
+		}
+	}
+	stripped := *s
+	stripped.text = blanked(text, comments)
+	return &stripped
+}
+
+// remarkLength returns the length of the words in parentheses that text starts with, or 0.
+func remarkLength(text string) int {
+	const longest = 200
+	remark, _, closed := strings.Cut(firstLine(text[:min(len(text), longest)]), ")")
+	if !closed || !hasProse(remark) {
+		return 0
+	}
+	return len(remark) + 1
+}
+
+func firstLine(text string) string {
+	line, _, _ := strings.Cut(text, "\n")
+	return line
+}
+
+// lineState is what has been seen of the current line.
+type lineState struct {
+	onlyData bool // nothing but digits, prefixes and commas so far
+	quoted   bool // inside double quotes
+	barred   bool // a bar was taken for a separator
+	last     byte // that is not blank
+}
+
+func (l *lineState) add(text string, i int) {
+	c := text[i]
+	if isBlank(c) {
+		return
+	}
+	l.onlyData = l.onlyData && (isHex(c) || c == 'x' || c == ',')
+	l.quoted = l.quoted != (c == '"' && (i == 0 || text[i-1] != '\\' && text[i-1] != '\''))
+	l.barred = l.barred || c == '|'
+	l.last = c
+}
+
+// startsComment reports whether a comment runs from offset i to the end of the
+// line. Most marks also occur in log lines, before the bytes, or between bytes.
+func (l *lineState) startsComment(text string, i int) bool {
+	rest := text[i:]
+	spaced := i == 0 || isBlank(text[i-1]) || text[i-1] == '\n' || text[i-1] == ','
+	switch rest[0] {
+	case '/':
+		return strings.HasPrefix(rest, "//") && l.last != ':'
+	case '#':
+		numbered := len(rest) > 1 && isDigit(rest[1]) && !l.onlyData // packet #12
+		erlang := strings.HasSuffix(text[:i], "16") && len(rest) > 1 && isHex(rest[1])
+		return !numbered && !erlang && (spaced || l.onlyData)
+	case '|':
+		return l.onlyData && !l.barred && !barsSeparate(firstLine(rest))
+	case ';', '%', '-', '<', "←"[0]:
+		return spaced && (l.onlyData || l.last == ',') && hasAnyPrefix(rest, "; ", ";;", "% ", "%%", "-- ", "<-", "←") && !barsSeparate(firstLine(rest))
+	}
+	return false
+}
+
+// barsSeparate reports whether rest, which starts with a mark, is more bytes with
+// that mark between them.
+func barsSeparate(rest string) bool {
+	mark := rest[0]
+	return strings.Count(rest, rest[:1]) > 1 && count(rest, isHex) > 0 && mark != '-' &&
+		all(rest, func(c byte) bool { return c == mark || c == 'x' || isHex(c) || isBlank(c) })
+}
