@@ -57,7 +57,7 @@ func AppendQIF(dst []byte, lists [][]qpack.Field) ([]byte, error) {
 		out = append(out, '\n')
 	}
 	if text := out[len(dst):]; textfile.Decode(text) != string(text) {
-		return dst, errors.New("list 1, field 1: QIF cannot express a name that starts like a byte-order mark or UTF-16")
+		return dst, errors.New("QIF cannot express a name that starts like a byte-order mark or UTF-16")
 	}
 	return out, nil
 }
