@@ -24,7 +24,6 @@ func (d *Decoder) fieldLines(dst []Field, r *reader, p Prefix, preview bool) []F
 			}
 		}
 	}
-	r.text.Reset()
 	return dst
 }
 

@@ -102,13 +102,13 @@ func (e *Encoder) AppendEncoderStream(dst []byte) []byte {
 }
 
 // AppendSection appends the field section for fields, to be sent on stream. It
-// may add to the encoder stream.
+// may add to the encoder stream, and keep the fields' strings in its table.
 func (e *Encoder) AppendSection(dst []byte, stream StreamID, fields []Field) []byte {
 	s := e.beginSection(stream)
 	for i := range fields {
 		f := &fields[i]
 		never := f.NeverIndexed || e.config.NeverIndex != nil && e.config.NeverIndex(*f)
-		if !e.config.CookieCrumbs || f.Name != "cookie" {
+		if !e.splits(f) {
 			s.add(f.Name, f.Value, never)
 			continue
 		}
@@ -119,6 +119,9 @@ func (e *Encoder) AppendSection(dst []byte, stream StreamID, fields []Field) []b
 	e.plan(s)
 	return e.appendPlanned(dst, s)
 }
+
+// splits reports whether f is sent as crumbs.
+func (e *Encoder) splits(f *Field) bool { return e.config.CookieCrumbs && f.Name == "cookie" }
 
 // capacity is the table's capacity by the time of the next insert.
 func (e *Encoder) capacity() uint64 {

@@ -99,20 +99,25 @@ func (e *Encoder) insert(f *Field, k *key, reason string) (Absolute, obstacle) {
 		return 0, o
 	}
 	start := len(e.output)
-	a, inTable := e.table.findName(f, k, e.table.InsertCount)
+	a, inTable := Absolute(0), false
+	if k.match == noMatch || integerLength(6, uint64(k.static)) > 1 {
+		a, inTable = e.table.findName(f, k, e.table.InsertCount)
+	}
 	relative := Base(e.table.InsertCount).Reference(a).Index
-	// The entry gets strings of its own: the caller's may be part of something large.
-	var name string
 	switch {
-	case k.match != noMatch && (!inTable || integerLength(6, uint64(k.static)) <= integerLength(6, relative)):
-		e.output, name = AppendInteger(e.output, 0xc0, 6, uint64(k.static)), staticTable[k.static].Name
+	case k.match != noMatch && (!inTable || integerLength(6, relative) > 1):
+		e.output = AppendInteger(e.output, 0xc0, 6, uint64(k.static))
 	case inTable:
-		e.output, name = AppendInteger(e.output, 0x80, 6, relative), e.table.at(a).Name
+		e.output = AppendInteger(e.output, 0x80, 6, relative)
 	default:
-		e.output, name = e.config.Huffman.appendString(e.output, 0x40, 6, f.Name), strings.Clone(f.Name)
+		e.output = e.config.Huffman.appendString(e.output, 0x40, 6, f.Name)
 	}
 	e.output = e.config.Huffman.appendString(e.output, 0, 8, f.Value)
-	return e.commitEntry(start, name, strings.Clone(f.Value), *k, reason)
+	value := f.Value
+	if e.splits(f) {
+		value = strings.Clone(value) // or the crumb would keep its whole cookie alive
+	}
+	return e.commitEntry(start, f.Name, value, *k, reason)
 }
 
 // duplicate writes Duplicate for an entry that the table holds (RFC 9204, 4.3.4).

@@ -30,10 +30,11 @@ type plannedLine struct {
 	Line
 	key    key
 	reason string
-	// For the default strategy: the field's past, unless the static table settles
-	// the line, and whether no earlier line of the section has the field.
-	record *fieldRecord
-	first  bool
+
+	// The rest is the default strategy's.
+	record *fieldRecord // nil if the static table settles the line
+	found  Count        // covers the entry that had the field when the section began; 0 if none
+	first  bool         // whether no earlier line of the section has the field
 }
 
 func (line *plannedLine) size() uint64 { return entrySize(line.Field.Name, line.Field.Value) }

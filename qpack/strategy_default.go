@@ -25,7 +25,7 @@ const (
 	// patience is how many sections may pass with inserts unacknowledged before
 	// the strategy stops making inserts that it cannot use at once.
 	patience = 32
-	// fewestRecords is the least that a generation of records holds.
+	// fewestRecords is what a generation of records grows to, however small the table.
 	fewestRecords = 256
 	// benefitMemory is about how many sections the mean benefit of blocking covers.
 	benefitMemory = 32
@@ -103,7 +103,7 @@ func (p *planner) survey(s *sectionPlan) (wanted uint64) {
 		}
 		a, inTable := p.table.findField(&line.Field, &line.key, p.table.InsertCount)
 		if inTable {
-			line.record = p.table.at(a).note.record
+			line.record, line.found = p.table.at(a).note.record, a.Count()
 		}
 		if line.record == nil || line.record.name == nil {
 			line.record = p.recordOf(line)
@@ -124,8 +124,7 @@ func (p *planner) survey(s *sectionPlan) (wanted uint64) {
 
 // recordOf finds or starts the record of a line's field.
 func (p *planner) recordOf(line *plannedLine) *fieldRecord {
-	generation := max(fewestRecords, p.capacity()/EntryOverhead)
-	r, made := p.fields.get(line.key.fieldHash, generation)
+	r, made := p.fields.get(line.key.fieldHash, max(fewestRecords, p.capacity()/EntryOverhead))
 	if !made {
 		return r
 	}
@@ -191,7 +190,6 @@ func (p *planner) insertCandidates(s *sectionPlan) {
 			p.guessed += size
 		}
 	}
-	clear(p.candidates)
 	p.inflow += float64((float64(added) - p.inflow) / 8)
 }
 
@@ -238,8 +236,12 @@ func (p *planner) worthBlocking(s *sectionPlan) bool {
 
 // chooseReference gives a line the most that the dynamic table can supply.
 func (p *planner) chooseReference(s *sectionPlan, line *plannedLine) {
-	if line.record != nil {
-		if a, found := p.table.findField(&line.Field, &line.key, p.usable(s)); found && a >= p.draining {
+	if r := line.record; r != nil && r.entry.Covers(p.table.Oldest) {
+		a, found := Absolute(r.entry-1), r.entry == line.found && r.entry <= p.usable(s)
+		if !found {
+			a, found = p.table.findField(&line.Field, &line.key, p.usable(s))
+		}
+		if found && a >= p.draining {
 			s.refer(line, FromDynamicEntry, a)
 		}
 	}

@@ -117,26 +117,3 @@ func (f *forecast) uses(r *fieldRecord) float64 {
 
 // worth estimates how many bytes an entry for the field will save within the horizon.
 func (f *forecast) worth(r *fieldRecord) float64 { return float64(r.saving * f.uses(r)) }
-
-// recentRecords finds records by a hash, in bounded memory. It keeps two
-// generations, and forgets the older when the newer is full.
-type recentRecords[T fieldRecord | nameRecord] struct{ newer, older map[uint64]*T }
-
-// get returns the record for a hash, and reports whether it had to make one.
-func (m *recentRecords[T]) get(hash, generation uint64) (r *T, made bool) {
-	if r = m.newer[hash]; r != nil {
-		return r, false
-	}
-	if r = m.older[hash]; r == nil {
-		r, made = new(T), true
-	}
-	if uint64(len(m.newer)) >= generation {
-		m.newer, m.older = m.older, m.newer
-		clear(m.newer)
-	}
-	if m.newer == nil {
-		m.newer = make(map[uint64]*T)
-	}
-	m.newer[hash] = r
-	return r, made
-}

@@ -10,6 +10,9 @@ import (
 // maxContinuationBytes allows for 62 bits, and one byte more.
 const maxContinuationBytes = 10
 
+// largestScratch keeps one huge string from costing a connection memory for good.
+const largestScratch = 16 << 10
+
 // A reader takes instructions from buf, one after another.
 //
 // It stops when buf runs out (need is set) or a rule is broken (fault is set).
@@ -28,8 +31,8 @@ type reader struct {
 	need   int // the length of buf that would let the reader go on
 	fault  *Error
 
-	scratch []byte          // for Huffman decoding
-	text    strings.Builder // the block that the section's latest strings share
+	scratch []byte          // empty, with room for Huffman decoding
+	text    strings.Builder // the block that the latest strings share
 
 	event Event // the current instruction, as far as it has been read
 }
@@ -168,29 +171,31 @@ func (r *reader) literal(lengthRole, role Role, prefixBits int) string {
 	if !coded {
 		return r.keep(data)
 	}
-	var valid bool
-	if r.scratch, valid = huffman.AppendDecoded(r.scratch[:0], data); !valid {
+	text, valid := huffman.AppendDecoded(r.scratch, data)
+	if cap(text) > cap(r.scratch) && cap(text) <= largestScratch {
+		r.scratch = text[:0]
+	}
+	if !valid {
 		end := huffman.Walk(data, func(huffman.Symbol) {})
 		r.fail(8*start+end.Start, RuleHuffman, end.Fault)
 		return ""
 	}
-	return r.keep(r.scratch)
+	return r.keep(text)
 }
 
-// textBlock is the most bytes that a section's strings share an allocation in,
-// and so the most that a caller keeps alive by keeping one of them.
+// textBlock is the size of the allocations that short strings share, and so the
+// most that a caller keeps alive by keeping one of them.
 const textBlock = 2048
 
 // keep returns p as a string. One for the dynamic table shares no memory, so that
-// the table holds no more than its size.
+// the table holds no more than its size; nor does one that an observer may keep.
 func (r *reader) keep(p []byte) string {
-	if r.channel != FieldSection || len(p) == 0 {
+	if r.channel != FieldSection || r.observer != nil || len(p) == 0 || len(p) > textBlock/4 {
 		return string(p)
 	}
 	if r.text.Cap()-r.text.Len() < len(p) {
 		r.text.Reset()
-		// Huffman-coded text grows by about a third.
-		r.text.Grow(max(len(p), min(len(p)+(len(r.buf)-r.pos)*4/3, textBlock)))
+		r.text.Grow(textBlock)
 	}
 	start := r.text.Len()
 	r.text.Write(p)
