@@ -3,6 +3,7 @@ package app
 import (
 	"cmp"
 	"errors"
+	"io"
 	"time"
 
 	g "maragu.dev/gomponents"
@@ -20,7 +21,11 @@ const (
 	addressDelay = 250 * time.Millisecond
 	// maxAddressText is the longest text that the address bar holds, in bytes.
 	maxAddressText = 256 << 10
+	// omitted is the parameter that stands in the address bar for a longer text.
+	omitted = "omitted"
 )
+
+var errOmitted = errors.New("its input was past the address limit of 256 KiB: open that input again, and use Share to pass it on as a file")
 
 func unknownPlace(name string) error {
 	return errors.New("there is no place called “" + explain.Clip(name, 40) + "”")
@@ -41,11 +46,17 @@ func addressOf(route link.Route) address {
 // visit shows what the address bar now names.
 func (a *app) visit(fragment string) {
 	route, err := link.Parse(fragment)
-	if err != nil {
+	_, omits := route.Params[omitted]
+	if omits || err != nil && route.Text == "" {
 		route = link.Route{Place: route.Place}
 	}
-	a.report(cmp.Or(err, a.open(route)))
+	a.sharing, a.helping = nil, false
+	err = cmp.Or(err, a.open(route))
 	a.address = addressOf(a.route())
+	if omits && len(a.address.text) <= maxAddressText {
+		err = errOmitted
+	}
+	a.report(err)
 	if route.Bare() && err == nil && route.Place != "" {
 		a.writeAddress(false)
 	}
@@ -61,7 +72,7 @@ func (a *app) follow(route link.Route) {
 func (a *app) report(err error) {
 	a.problem = ""
 	if err != nil {
-		a.problem = explain.Sentence(err.Error())
+		a.problem = "This link could not be opened whole. " + explain.Sentence(err.Error())
 	}
 }
 
@@ -69,13 +80,45 @@ func (a *app) writeAddress(push bool) {
 	route := a.route()
 	a.address = addressOf(route)
 	if len(route.Text) > maxAddressText {
-		route = link.Route{Place: route.Place}
+		route = link.Route{Place: route.Place, Params: map[string]string{omitted: ""}}
 	}
 	a.host.SetFragment(route.Fragment(), push)
 }
 
-// addressKeeper brings the address bar up to date once the state has settled.
+// settleKey is pressed by the page just before a link is followed, so that going
+// back finds the very state that was left.
+const settleKey = "Settle"
+
+// addressKeeper brings the address bar up to date once the state has settled. It
+// comes last in the view, so that only a state that could be drawn is kept.
 func (a *app) addressKeeper() g.Node {
 	now := addressOf(a.route())
-	return g.If(now != a.address, ui.After(now, addressDelay, func() { a.writeAddress(false) }))
+	write := func() { a.writeAddress(false) }
+	return g.Group{
+		g.If(now != a.address, g.Group{ui.After(now, addressDelay, write), ui.Shortcuts{settleKey: write}}),
+		g.NodeFunc(func(io.Writer) error {
+			a.keep(now)
+			return nil
+		}),
+	}
+}
+
+// keep hands the current place's state to the host. web/script/program.js knows these keys.
+func (a *app) keep(now address) {
+	if now == a.kept {
+		return
+	}
+	a.host.Keep(a.tab.name, now.head)
+	if now.text != a.kept.text || a.host.Kept("place") != a.tab.name {
+		a.host.Keep(a.tab.name+" text", now.text)
+		a.host.Keep("place", a.tab.name)
+	}
+	a.kept = now
+}
+
+// recovered returns what a place showed before a crash, or else its bare route.
+func (a *app) recovered(place string) link.Route {
+	route, _ := link.Parse(a.host.Kept(place)) // A head has no text to be damaged.
+	route.Place, route.Text = place, a.host.Kept(place+" text")
+	return route
 }

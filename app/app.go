@@ -40,22 +40,28 @@ type app struct {
 	host    ui.Host
 	places  map[string]place.Place // those that have been visited
 	tab     tab
-	address address
-	problem string // with the link that was opened
+	address address // that the address bar holds
+	kept    address // that the host holds in case of a crash
+	problem string  // with the link that was opened
 	notice  notice
+	sharing *share // while its dialog is open
+	helping bool
+	theme   string
 }
 
 // New returns the screen of a new app, and a function that shows what a fragment
 // names. Call that before the first drawing, and whenever the address changes.
 func New(host ui.Host) (screen *ui.Screen, visit func(fragment string)) {
-	a := &app{host: host, places: map[string]place.Place{}}
-	return ui.NewScreen(host, a.view), a.visit
+	a := &app{host: host, places: map[string]place.Place{}, theme: host.Load(themeKey)}
+	screen = ui.NewScreen(host, a.view)
+	screen.SiftFiles = a.siftFiles
+	return screen, a.visit
 }
 
 func (a *app) current() place.Place { return a.places[a.tab.name] }
 
-// open shows a route. A bare one leaves a place that is not the current one as
-// the user left it.
+// open shows a route. A bare one leaves a place as the user left it, unless they
+// are in it and have nothing to lose.
 func (a *app) open(route link.Route) error {
 	known := func(name string) int { return slices.IndexFunc(tabs, func(t tab) bool { return t.name == name }) }
 	var err error
@@ -65,11 +71,14 @@ func (a *app) open(route link.Route) error {
 		}
 		route = link.Route{Place: home, Params: map[string]string{inspect.Welcome: ""}}
 	}
-	returning := route.Bare() && route.Place != a.tab.name
+	arriving := route.Place != a.tab.name
 	a.tab = tabs[known(route.Place)]
 	if a.current() == nil {
+		if route.Bare() {
+			route = a.recovered(route.Place)
+		}
 		a.places[a.tab.name] = a.tab.build(place.Env{Host: a.host, Go: a.follow, Notify: a.notify})
-	} else if returning {
+	} else if now := a.current().Route(); route.Bare() && (arriving || now.Text != "" && now.Path == "") {
 		return nil
 	}
 	if failed := a.current().Open(route); failed != nil {

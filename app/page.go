@@ -26,14 +26,19 @@ func (a *app) view() g.Node {
 	if v.Title != "" {
 		title = v.Title + " · " + title
 	}
+	if v.Drop == nil {
+		v.Drop = func([]ui.File) { a.notify("To read a file, drop it on Inspect.") }
+	}
 	return Div(ID("app"), ui.Classes("in-"+a.tab.name, ui.When(v.Side != nil, "with-side"), v.Mode), Data("title", title),
-		g.If(v.Drop != nil, ui.OnFiles(v.Drop)),
+		Data("theme", a.theme), ui.OnFiles(v.Drop),
 		a.header(v),
 		g.If(a.problem != "", Div(ui.Key("problem"), Class("banner"), Role("alert"),
-			Span(g.Text("This link could not be opened whole. "+a.problem)), ui.Push("button small", "Dismiss", func() { a.problem = "" }))),
+			Span(g.Text(a.problem)), ui.Push("button small", "Dismiss", func() { a.problem = "" }))),
 		g.If(v.Side != nil, Aside(ui.Key("side "+a.tab.name), Class("side"), ui.Named(a.tab.title), v.Side)),
-		Main(ui.Key("main "+a.tab.name), v.Main),
+		Main(ui.Key("main "+a.tab.name), ID("main"), TabIndex("-1"), v.Main),
 		g.If(v.Controls != nil, Footer(ui.Key("controls"), Class("controls"), v.Controls)),
+		a.shareDialog(),
+		a.helpSheet(),
 		a.noticeView(),
 		a.addressKeeper(),
 	)
@@ -41,11 +46,15 @@ func (a *app) view() g.Node {
 
 func (a *app) header(v place.View) g.Node {
 	return Header(ui.Key("header"), Class("top"),
+		A(Class("skip button"), Href("#main"), g.Text("Skip to the main part")),
 		H1(Span(Class("logo"), Aria("hidden", "true")), g.Text("QPACK Lab")),
 		Nav(ui.Named("Places"), g.Map(tabs, func(t tab) g.Node {
 			return A(Href("#/"+t.name), g.If(t.name == a.tab.name, Aria("current", "page")), g.Text(t.title))
 		})),
 		Div(ui.Key("settings "+a.tab.name), Class("settings"), v.Settings),
+		Div(ui.Key("page tools"), Class("page-tools"),
+			ui.Push("button", "Share", func() { a.sharing = newShare(a.route(), a.host.Address(), v.Traces) }),
+			ui.Push("button", "?", a.help, ui.Named("Keys and appearance"), Title("Keys and appearance (?)"))),
 	)
 }
 

@@ -22,6 +22,23 @@ func (b *browser) Load(key string) string { return b.host.Call("load", key).Stri
 
 func (b *browser) Store(key, value string) { b.host.Call("store", key, value) }
 
+func (b *browser) Keep(key, value string) {
+	b.host.Get("kept").Call("set", key, byteArray([]byte(value)))
+}
+
+func (b *browser) Kept(key string) string {
+	if array := b.host.Get("kept").Call("get", key); array.Truthy() {
+		return string(fromArray(array))
+	}
+	return ""
+}
+
+func fromArray(array js.Value) []byte {
+	data := make([]byte, array.Length())
+	js.CopyBytesToGo(data, array)
+	return data
+}
+
 func (b *browser) Copy(text string) { b.host.Call("copy", text) }
 
 func (b *browser) Download(name, mediaType string, data []byte) {
@@ -41,10 +58,7 @@ func (b *browser) await(promise js.Value, done func([]byte, error)) {
 			done(nil, errors.New(args[0].Get("message").String()))
 			return true
 		}
-		array := js.Global().Get("Uint8Array").New(args[0])
-		data := make([]byte, array.Length())
-		js.CopyBytesToGo(data, array)
-		done(data, nil)
+		done(fromArray(js.Global().Get("Uint8Array").New(args[0])), nil)
 		return true
 	})
 	promise.Call("then", settled, settled)

@@ -4,6 +4,7 @@
 package main
 
 import (
+	"fmt"
 	"syscall/js"
 	"time"
 
@@ -15,6 +16,7 @@ import (
 type browser struct {
 	page   js.Value // web/script/page.js
 	host   js.Value // web/script/host.js
+	crash  js.Value // of web/script/program.js
 	screen *ui.Screen
 	opened time.Time
 
@@ -24,7 +26,7 @@ type browser struct {
 
 func main() {
 	scripts := js.Global().Get("qpacklab")
-	b := &browser{page: scripts.Get("page"), host: scripts.Get("host"), opened: time.Now()}
+	b := &browser{page: scripts.Get("page"), host: scripts.Get("host"), crash: scripts.Get("crash"), opened: time.Now()}
 	screen, visit := app.New(b)
 	b.screen = screen
 	b.alarm = b.callback(func([]js.Value) bool {
@@ -46,8 +48,14 @@ func main() {
 }
 
 // callback makes a JavaScript function that draws the page if act reports a change.
+// After a panic no state can be trusted, so the page starts a new program.
 func (b *browser) callback(act func(args []js.Value) bool) js.Func {
 	return js.FuncOf(func(_ js.Value, args []js.Value) any {
+		defer func() {
+			if fault := recover(); fault != nil {
+				b.crash.Invoke(fmt.Sprint(fault))
+			}
+		}()
 		changed := act(args)
 		if changed {
 			b.draw()

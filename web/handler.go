@@ -15,7 +15,7 @@ import (
 // mediaTypes does not ask the system, whose answer for scripts can be wrong.
 var mediaTypes = map[string]string{
 	".html": "text/html; charset=utf-8", ".css": "text/css; charset=utf-8", ".js": "text/javascript; charset=utf-8",
-	".svg": "image/svg+xml", ".wasm": "application/wasm",
+	".svg": "image/svg+xml", ".png": "image/png", ".wasm": "application/wasm", ".webmanifest": "application/manifest+json",
 }
 
 // Handler serves the site, compressed for clients that take gzip.
@@ -55,10 +55,20 @@ func fileHandler(name string, content []byte, caching string) http.HandlerFunc {
 		header.Set("ETag", tag)
 		header.Set("Vary", "Accept-Encoding")
 		header.Set("X-Content-Type-Options", "nosniff")
-		if strings.Contains(r.Header.Get("Accept-Encoding"), "gzip") {
+		header.Set("Content-Security-Policy", policy)
+		if takesGzip(r) && r.Header.Get("Range") == "" && path.Ext(name) != ".png" {
 			header.Set("Content-Encoding", "gzip")
 			body = compressed()
 		}
 		http.ServeContent(w, r, name, time.Time{}, bytes.NewReader(body))
 	}
+}
+
+func takesGzip(r *http.Request) bool {
+	for coding := range strings.SplitSeq(strings.ToLower(strings.ReplaceAll(r.Header.Get("Accept-Encoding"), " ", "")), ",") {
+		if name, weight, weighted := strings.Cut(coding, ";q="); name == "gzip" {
+			return !weighted || strings.Trim(weight, "0.") != ""
+		}
+	}
+	return false
 }

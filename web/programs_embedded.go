@@ -11,7 +11,7 @@ import (
 var built embed.FS
 
 // programs returns the WebAssembly that make build embedded.
-func programs(context.Context) (files, error) {
+func programs(context.Context, func(string)) (files, error) {
 	found, err := readFolder(built, "built")
 	delete(found, "README.md")
 	return found, err

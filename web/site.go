@@ -1,7 +1,9 @@
 // Package web is the site: its files, an HTTP handler for them, and a static export.
+// Its exported names are for this module's command.
 package web
 
 import (
+	"bytes"
 	"context"
 	"crypto/sha256"
 	"embed"
@@ -12,6 +14,7 @@ import (
 	"path"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/qpacklab/qpacklab/app"
 	"github.com/qpacklab/qpacklab/assets"
@@ -32,9 +35,9 @@ type Site struct {
 }
 
 // New assembles the site. A program built without make build has no WebAssembly
-// in it, and New then compiles that with the Go toolchain.
-func New(ctx context.Context) (*Site, error) {
-	static, err := programs(ctx)
+// in it, and New then compiles that with the Go toolchain, and tells the user.
+func New(ctx context.Context, tell func(message string)) (*Site, error) {
+	static, err := programs(ctx, tell)
 	if err != nil {
 		return nil, fmt.Errorf("building the WebAssembly: %w", err)
 	}
@@ -58,25 +61,48 @@ func New(ctx context.Context) (*Site, error) {
 		}
 	}
 
-	s := &Site{files: files{}, static: "static-" + static.hash()}
+	if err := addIcons(static); err != nil {
+		return nil, err
+	}
+	return assemble(static), nil
+}
+
+// unversioned stands for the static folder until all that its name depends on is known.
+const unversioned = "static-UNVERSIONED"
+
+// assemble lays out the site around its static files.
+func assemble(static files) *Site {
+	top := files{"manifest.webmanifest": manifest(), "sw.js": serviceWorker(static)}
+	for _, place := range append(app.Places(), "") {
+		top[path.Join(place, "index.html")] = page(place, len(static["app.wasm"]))
+	}
+	s := &Site{files: files{}, static: "static-" + hash(static, top)}
 	for name, content := range static {
 		s.files[s.static+"/"+name] = content
 	}
-	s.files["index.html"] = s.page("")
-	for _, place := range app.Places() {
-		s.files[place+"/index.html"] = s.page(place)
+	for name, content := range top {
+		s.files[name] = bytes.ReplaceAll(content, []byte(unversioned), []byte(s.static))
 	}
-	return s, nil
+	return s
 }
 
-// Export writes the site into a folder, for any static host.
+// Export writes the site into a folder, for any static host. Files come before
+// those that name them, so the folder may be one that is being served.
 func (s *Site) Export(dir string) error {
-	for name, content := range s.files {
+	var static, top []string
+	for name := range s.files {
+		if strings.HasPrefix(name, s.static) {
+			static = append(static, name)
+		} else if name != "sw.js" {
+			top = append(top, name)
+		}
+	}
+	for _, name := range slices.Concat(static, top, []string{"sw.js"}) {
 		target := filepath.Join(dir, filepath.FromSlash(name))
 		if err := os.MkdirAll(filepath.Dir(target), 0o755); err != nil {
 			return err
 		}
-		if err := os.WriteFile(target, content, 0o644); err != nil {
+		if err := os.WriteFile(target, s.files[name], 0o644); err != nil {
 			return err
 		}
 	}
@@ -94,11 +120,13 @@ func readFolder(source fs.FS, dir string) (files, error) {
 	return found, err
 }
 
-func (f files) hash() string {
+func hash(folders ...files) string {
 	sum := sha256.New()
-	for _, name := range slices.Sorted(maps.Keys(f)) {
-		sum.Write(fmt.Appendf(nil, "%s %d\n", name, len(f[name])))
-		sum.Write(f[name])
+	for _, f := range folders {
+		for _, name := range slices.Sorted(maps.Keys(f)) {
+			sum.Write(fmt.Appendf(nil, "%s %d\n", name, len(f[name])))
+			sum.Write(f[name])
+		}
 	}
 	return fmt.Sprintf("%.6x", sum.Sum(nil))
 }

@@ -3,15 +3,22 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"os/signal"
+	"runtime"
+	"runtime/debug"
+	"strings"
 	"syscall"
+	"unicode"
 
 	"github.com/alecthomas/kong"
+
+	"github.com/qpacklab/qpacklab/internal/explain"
 )
 
 // The exit statuses.
@@ -22,8 +29,29 @@ const (
 	exitUnfinished = 3 // blocked or incomplete
 )
 
+const description = `Learn and debug QPACK, the header compression of HTTP/3.
+
+Examples:
+
+	qpacklab serve
+	echo '00 00 d1 d7 c1' | qpacklab decode
+	qpacklab encode requests.qif --max-capacity 4096 -o requests.out
+	qpacklab run late-insert.scenario`
+
+// release is the version that make build and make dist give the linker.
+var release string
+
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok {
+		return cmp.Or(release, info.Main.Version, "(devel)")
+	}
+	return release
+}
+
 // commands is the command line. Each command lives in the file of its name.
 type commands struct {
+	Version kong.VersionFlag `help:"Print the version."`
+
 	Serve  serveCommand  `cmd:"" help:"Serve the app."`
 	Export exportCommand `cmd:"" help:"Write the app as a static site."`
 	Decode decodeCommand `cmd:"" help:"Explain QPACK bytes, instruction by instruction."`
@@ -49,6 +77,9 @@ func main() {
 
 // wantsColour honours pipes and https://no-color.org.
 func wantsColour(out *os.File) bool {
+	if runtime.GOOS == "windows" && os.Getenv("WT_SESSION") == "" && os.Getenv("TERM") == "" {
+		return false // The old console would print the codes.
+	}
 	info, err := out.Stat()
 	return err == nil && info.Mode()&os.ModeCharDevice != 0 && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
 }
@@ -62,7 +93,8 @@ func run(ctx context.Context, args []string, term *terminal) int {
 	helped := false // kong asks to exit only after --help and --version
 	parser := kong.Must(&commands{},
 		kong.Name("qpacklab"),
-		kong.Description("Learn and debug QPACK, the header compression of HTTP/3."),
+		kong.Description(description),
+		kong.Vars{"version": "qpacklab " + version()},
 		kong.Writers(term.stdout, term.stderr),
 		kong.Exit(func(int) { helped = true }),
 		kong.BindTo(ctx, (*context.Context)(nil)),
@@ -87,7 +119,16 @@ func run(ctx context.Context, args []string, term *terminal) int {
 }
 
 // complain writes to standard error, whose own failure nobody could be told of.
-func (t *terminal) complain(message string) { _, _ = fmt.Fprintln(t.stderr, "qpacklab:", message) }
+// Messages quote file names and input, which must not act on the terminal.
+func (t *terminal) complain(message string) {
+	lines := strings.Split(message, "\n")
+	for i, line := range lines {
+		if strings.ContainsFunc(line, func(c rune) bool { return !unicode.IsPrint(c) || c == unicode.ReplacementChar }) {
+			lines[i] = explain.Printable(line)
+		}
+	}
+	_, _ = fmt.Fprintln(t.stderr, "qpacklab:", strings.Join(lines, "\n"))
+}
 
 // readFile reads a file, or standard input for "-". It stops one byte past
 // limit, so that the reader can refuse it.

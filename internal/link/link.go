@@ -2,27 +2,19 @@
 // all that is needed to show the same thing again:
 //
 //	#/PLACE[/PATH][?v=1&NAME=VALUE…&text=BASE64URL(ZLIB(TEXT))]
+//
+// A file holds the same, for what is too long for a link.
 package link
 
 import (
-	"bytes"
-	"compress/zlib"
-	"encoding/base64"
-	"errors"
 	"fmt"
-	"io"
-	"maps"
-	"slices"
+	"sort"
 	"strconv"
 	"strings"
 )
 
-const (
-	// Version is the newest version of the format.
-	Version = 1
-	// MaxText is the most that a link's text may expand to, in bytes.
-	MaxText = 4 << 20
-)
+// Version is the newest version of the format.
+const Version = 1
 
 // A Route is a place in the app, and what it shows.
 type Route struct {
@@ -54,9 +46,12 @@ func (r Route) Fragment() string {
 		return fragment
 	}
 	fragment += "?v=" + strconv.Itoa(Version)
-	for _, name := range slices.Sorted(maps.Keys(r.Params)) {
-		fragment += "&" + escape(name) + "=" + escape(r.Params[name])
+	var pairs []string
+	for name, value := range r.Params {
+		pairs = append(pairs, "&"+escape(name)+"="+escape(value))
 	}
+	sort.Slice(pairs, func(i, j int) bool { return pairs[i] < pairs[j] })
+	fragment += strings.Join(pairs, "")
 	if r.Text != "" {
 		fragment += "&text=" + pack(r.Text)
 	}
@@ -64,7 +59,14 @@ func (r Route) Fragment() string {
 }
 
 // Parse reads a fragment. With an error comes as much as could be read.
-func Parse(fragment string) (Route, error) {
+func Parse(fragment string) (Route, error) { return parse(fragment, MaxText, ErrTooLarge) }
+
+func parse(fragment string, limit int, tooLarge error) (Route, error) {
+	// Mail and chat programs escape links once more.
+	if !strings.Contains(fragment, "?v=") && strings.Contains(strings.ToLower(fragment), "v%3d") {
+		fragment = unescape(fragment)
+	}
+	fragment = strings.ReplaceAll(fragment, "&amp;", "&")
 	location, query, _ := strings.Cut(strings.TrimLeft(fragment, "#/"), "?")
 	place, path, _ := strings.Cut(location, "/")
 	r := Route{Place: strings.ToLower(place), Path: unescape(strings.TrimSuffix(path, "/"))}
@@ -77,7 +79,9 @@ func Parse(fragment string) (Route, error) {
 				return Route{Place: r.Place}, fmt.Errorf("the link is of version %.10q, and this release reads version %d", value, Version)
 			}
 		case "text":
-			r.Text, err = unpack(value)
+			if r.Text, err = unpack(value, limit); len(r.Text) > limit {
+				return Route{Place: r.Place}, tooLarge
+			}
 		default:
 			if r.Params == nil {
 				r.Params = map[string]string{}
@@ -86,35 +90,6 @@ func Parse(fragment string) (Route, error) {
 		}
 	}
 	return r, err
-}
-
-func pack(text string) string {
-	var packed bytes.Buffer
-	w := zlib.NewWriter(&packed)
-	_, _ = io.WriteString(w, text) // Writing to a buffer cannot fail.
-	_ = w.Close()
-	return base64.RawURLEncoding.EncodeToString(packed.Bytes())
-}
-
-// The errors of a link's text.
-var (
-	ErrDamaged  = errors.New("the link is damaged, or was cut short when it was copied")
-	ErrTooLarge = errors.New("the link expands past the link limit of 4 MiB")
-)
-
-func unpack(packed string) (string, error) {
-	r, err := zlib.NewReader(base64.NewDecoder(base64.RawURLEncoding, strings.NewReader(packed)))
-	if err != nil {
-		return "", ErrDamaged
-	}
-	text, err := io.ReadAll(io.LimitReader(r, MaxText+1))
-	switch {
-	case err != nil:
-		return "", ErrDamaged
-	case len(text) > MaxText:
-		return "", ErrTooLarge
-	}
-	return string(text), nil
 }
 
 // escape and unescape do the work of net/url, which is too heavy for the page.

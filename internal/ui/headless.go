@@ -11,6 +11,7 @@ type Headless struct {
 	Clock     time.Duration
 	Fragment  string
 	Stored    map[string]string
+	kept      map[string]string
 	Clipboard string
 	Downloads map[string][]byte
 	Jobs      []Job
@@ -38,6 +39,17 @@ func (h *Headless) Store(key, value string) {
 	}
 	h.Stored[key] = value
 }
+
+// Keep implements Host.
+func (h *Headless) Keep(key, value string) {
+	if h.kept == nil {
+		h.kept = map[string]string{}
+	}
+	h.kept[key] = value
+}
+
+// Kept implements Host.
+func (h *Headless) Kept(key string) string { return h.kept[key] }
 
 // Copy implements Host.
 func (h *Headless) Copy(text string) { h.Clipboard = text }

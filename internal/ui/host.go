@@ -21,6 +21,9 @@ type Host interface {
 	// Load and Store keep small texts between visits. Load returns "" for none.
 	Load(key string) string
 	Store(key, value string)
+	// Keep and Kept hold any bytes across a crash, for as long as the page is open.
+	Keep(key, value string)
+	Kept(key string) string
 
 	Copy(text string)
 	Download(name, mediaType string, data []byte)

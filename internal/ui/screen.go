@@ -11,6 +11,9 @@ import (
 // A Screen draws one view again and again. Events go to the handlers of the
 // latest drawing, which is the one that the user sees.
 type Screen struct {
+	// SiftFiles, if set, sees files before their handler does, and may pass them on.
+	SiftFiles func(files []File, pass func())
+
 	host  Host
 	view  func() g.Node
 	shown *frame
@@ -59,7 +62,11 @@ func (s *Screen) Handle(kind EventKind, rank int, e Event) {
 			continue
 		}
 		if rank == 0 {
-			h.handle(e)
+			if len(e.Files) > 0 && s.SiftFiles != nil {
+				s.SiftFiles(e.Files, func() { h.handle(e) })
+			} else {
+				h.handle(e)
+			}
 			return
 		}
 		rank--

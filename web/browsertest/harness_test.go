@@ -31,7 +31,7 @@ func TestMain(m *testing.M) {
 }
 
 var site = sync.OnceValue(func() *web.Site {
-	s, err := web.New(context.Background())
+	s, err := web.New(context.Background(), func(string) {})
 	if err != nil {
 		panic(err)
 	}
@@ -67,8 +67,17 @@ type tab struct {
 	t *testing.T
 }
 
-// blankTab returns a tab of 1366×768 that has opened nothing.
+// blankTab returns a tab of 1366×768 that has opened nothing. It has no service
+// worker, whose downloads would only slow a test down.
 func blankTab(t *testing.T) *tab {
+	t.Helper()
+	p := wholeTab(t)
+	p.MustEvalOnNewDocument(`delete Navigator.prototype.serviceWorker`)
+	return p
+}
+
+// wholeTab is a blank tab that lacks nothing.
+func wholeTab(t *testing.T) *tab {
 	t.Helper()
 	if chromiumPath() == "" {
 		fixture.Missing(t, "Chromium on PATH, or named by $CHROMIUM")

@@ -40,6 +40,12 @@ export function store(key, value) {
   }
 }
 
+/**
+ * What outlives a crash of the program.
+ * @type {Map<string, Uint8Array<ArrayBuffer>>}
+ */
+export const kept = new Map();
+
 /** @param {string} text */
 export async function copy(text) {
   try {
@@ -59,7 +65,7 @@ export async function copy(text) {
 /**
  * @param {string} name
  * @param {string} type
- * @param {Uint8Array<ArrayBuffer>} data
+ * @param {BlobPart} data
  */
 export function download(name, type, data) {
   const link = document.createElement("a");

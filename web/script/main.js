@@ -1,8 +1,7 @@
 // Loads the WebAssembly, showing its progress, and starts it.
 
-import * as host from "./host.js";
-import * as page from "./page.js";
-import "./wasm_exec.js";
+import { goOffline, keepDownload } from "./offline.js";
+import { run } from "./program.js";
 
 const loading = /** @type {HTMLElement} */ (document.getElementById("loading"));
 const progress = /** @type {HTMLProgressElement} */ (loading.querySelector("progress"));
@@ -11,12 +10,26 @@ const staticFolder = new URL(".", import.meta.url);
 // A place's own path, such as /learn/, becomes its fragment.
 const home = new URL("..", staticFolder);
 const place = document.documentElement.dataset.place;
-if (place) history.replaceState(null, "", home.pathname + (location.hash || `#/${place}`));
+if (place) {
+  // The browser resolves these when it wants them, by when the address has moved.
+  for (const link of document.querySelectorAll("link")) if (link.rel !== "stylesheet") link.setAttribute("href", link.href);
+  history.replaceState(null, "", home.pathname + (location.hash || `#/${place}`));
+}
+
+// The skip link must not change the fragment, which holds the user's work.
+addEventListener("click", (event) => {
+  if (!(event.target instanceof Element && event.target.matches(".skip"))) return;
+  event.preventDefault();
+  document.getElementById("main")?.focus();
+});
+
+let downloadKept = Promise.resolve();
 
 /** Fetches the program under the type that streaming needs, whatever the host calls it. */
 async function download() {
   const response = await fetch(new URL("app.wasm", staticFolder));
   if (!response.ok || !response.body) throw new Error(`app.wasm: HTTP status ${response.status}`);
+  downloadKept = keepDownload(response);
   const counted = response.body.pipeThrough(new TransformStream({
     transform(chunk, output) {
       progress.value += chunk.length;
@@ -27,12 +40,9 @@ async function download() {
 }
 
 try {
-  Object.assign(globalThis, { qpacklab: { page, host } });
-  // @ts-expect-error: wasm_exec.js defines Go.
-  const go = new Go();
-  const { instance } = await WebAssembly.instantiateStreaming(download(), go.importObject);
-  go.run(instance);
+  await run(await WebAssembly.compileStreaming(download()));
   loading.hidden = true;
+  downloadKept.then(goOffline);
 } catch (error) {
   loading.textContent = `QPACK Lab could not start (${error}). Reload the page to try again.`;
 }

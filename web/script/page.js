@@ -28,6 +28,11 @@ const root = /** @type {HTMLElement} */ (document.getElementById("app"));
 let program;
 let patching = false;
 let takeInPanels = () => {};
+/**
+ * What had the focus before a dialog opened.
+ * @type {Element | null}
+ */
+let opener = null;
 
 /** @param {string} html */
 export function show(html) {
@@ -35,7 +40,15 @@ export function show(html) {
   patching = true; // Removing a focused box makes it fire "change".
   const requests = patch(root, html);
   document.title = root.dataset.title ?? "";
-  for (const dialog of root.querySelectorAll("dialog")) if (!dialog.open) dialog.showModal();
+  document.documentElement.dataset.theme = root.dataset.theme;
+  const dialog = root.querySelector("dialog");
+  if (dialog && !dialog.open) {
+    opener ??= document.activeElement;
+    dialog.showModal();
+  } else if (!dialog && opener) {
+    if (opener instanceof HTMLElement) opener.focus({ preventScroll: true });
+    opener = null;
+  }
   patching = false;
   for (const { element, name, fresh } of requests) {
     if (name === "data-scroll-to") obey(element, fresh);
@@ -73,6 +86,9 @@ function click(event) {
   for (const menu of root.querySelectorAll("details.menu[open]")) {
     if (!menu.contains(target) || target.closest(".menu-items :is(button, a)")) closeMenu(menu);
   }
+  if (target.closest("a[href^='#/']")) program.press("Settle");
+  if (target.closest("dialog .picture")) import("./picture.js").then(({ saveStage }) => saveStage());
+  if (target.matches("input[readonly]")) /** @type {HTMLInputElement} */ (target).select();
   send("click", target, (element) => {
     const box = element.getBoundingClientRect();
     return { x: (event.clientX - box.left) / box.width, y: (event.clientY - box.top) / box.height };
@@ -101,6 +117,7 @@ function keydown(event) {
   const target = /** @type {Element} */ (event.target);
   const menu = root.querySelector("details.menu[open]");
   if (event.key === "Escape" && menu) return closeMenu(menu);
+  if (event.key === "Escape" && target.matches("textarea, input:not([type=range])") && !target.closest("dialog")) return /** @type {HTMLElement} */ (target).blur();
   if (event.ctrlKey || event.metaKey || event.altKey || target.closest("dialog, textarea, select")) return;
   if (target.matches("input") && !(target.matches("[type=range]") && event.key.length === 1)) return;
   if ((event.key === " " || event.key === "Enter") && target.closest("button:not([aria-current]), a, summary")) return;
@@ -118,11 +135,16 @@ function drag(event) {
 }
 
 /**
- * Go calls this once it can answer.
+ * Go calls this once it can answer, and again if it is started anew.
  * @param {Program} started
  */
 export function connect(started) {
+  if (!program) listen();
   program = started;
+  patching = false;
+}
+
+function listen() {
   takeInPanels = watchPanels((panel, top, height) => send("scroll", panel, () => ({ top, height })));
   watchLinks();
   addEventListener("click", click);
@@ -133,10 +155,20 @@ export function connect(started) {
   addEventListener("close", (event) => send("dismiss", event.target), true);
   for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) addEventListener(type, drag);
   addEventListener("hashchange", () => program.visit(location.hash));
+  addEventListener("blur", () => program.press("Settle")); // The user may be off to copy the address.
+}
 
-  // Whatever was pasted while the program loaded is kept.
-  const early = [...root.querySelectorAll("textarea")].filter((box) => box.value !== box.defaultValue).map((box) => ({ box, text: box.value }));
-  program.visit(location.hash);
-  for (const { box, text } of early) send("input", box, () => ({ value: text }));
-  document.documentElement.toggleAttribute("data-ready", true);
+/** Returns what was typed into boxes that no program has taken in. */
+export function unseenTexts() {
+  return [...root.querySelectorAll("textarea")].filter((box) => box.value !== box.defaultValue).map((box) => ({ box, text: box.value }));
+}
+
+/**
+ * Shows a fragment, and then types into boxes.
+ * @param {string} fragment
+ * @param {ReturnType<typeof unseenTexts>} texts
+ */
+export function begin(fragment, texts) {
+  program.visit(fragment);
+  for (const { box, text } of texts) send("input", box, () => ({ value: text }));
 }

@@ -28,7 +28,8 @@ func (in *inspector) View() place.View {
 			g.If(in.stale, ui.After(typed(in.text), typingPause, in.decode)),
 			g.If(untouched, ui.After(welcomed{}, welcomePause, in.stage.Play)),
 		},
-		Drop: in.openFiles,
+		Drop:   in.openFiles,
+		Traces: []*trace.Trace{in.report.Trace},
 	}
 }
 

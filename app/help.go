@@ -1,0 +1,60 @@
+package app
+
+import (
+	"strings"
+
+	g "maragu.dev/gomponents"
+	. "maragu.dev/gomponents/html"
+
+	"github.com/qpacklab/qpacklab/internal/ui"
+)
+
+// keys has a line for each action: its keys, a tab, and what they do. A line
+// without a tab is a heading.
+const keys = `On the stage
+← →	Previous or next step
+Home End	First or last step
+Space	Play or pause
+- +	Play slower or faster
+[ ]	Previous or next eviction, block or fault
+↑ ↓	Move in the list of steps
+Everywhere
+Tab	Next control. Focus lights up what is related, as pointing does
+Esc	Close a menu or a dialog, or leave a text box
+?	This sheet`
+
+// themeKey is where the choice is stored, for web/script/theme.js too. A value
+// other than "light" or "dark" follows the system.
+const themeKey = "theme"
+
+func (a *app) help() { a.helping = true }
+
+func (a *app) helpSheet() g.Node {
+	if !a.helping {
+		return ui.Shortcuts{"?": a.help}
+	}
+	var rows, themes g.Group
+	for line := range strings.SplitSeq(keys, "\n") {
+		if names, action, isKey := strings.Cut(line, "\t"); isKey {
+			rows = append(rows, P(Span(g.Map(strings.Fields(names), func(name string) g.Node { return Kbd(g.Text(name)) })), g.Text(action)))
+		} else {
+			rows = append(rows, H3(g.Text(line)))
+		}
+	}
+	if a.theme != "light" && a.theme != "dark" {
+		a.theme = "system"
+	}
+	for _, title := range [...]string{"System", "Light", "Dark"} {
+		theme, pressed := strings.ToLower(title), "false"
+		if theme == a.theme {
+			pressed = "true"
+		}
+		themes = append(themes, ui.Push("button", title, func() {
+			a.theme = theme
+			a.host.Store(themeKey, theme)
+		}, Aria("pressed", pressed)))
+	}
+	return ui.Modal("Keys and appearance", func() { a.helping = false },
+		Div(Class("keys"), rows),
+		Div(Class("choices"), Role("group"), ui.Named("Appearance"), H3(g.Text("Appearance")), themes))
+}

@@ -1,0 +1,67 @@
+package web
+
+import (
+	_ "embed"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"path"
+	"slices"
+
+	"github.com/qpacklab/qpacklab/app"
+)
+
+//go:embed worker/sw.js
+var workerScript string
+
+// onDemand reports whether a static file is left out of the first visit: icons
+// for installing, and captures with the program that reads them.
+func onDemand(name string) bool {
+	switch path.Ext(name) {
+	case ".js", ".css", ".svg", ".txt":
+		return false
+	}
+	return name != "app.wasm"
+}
+
+// serviceWorker is worker/sw.js, after the list of this version's files.
+func serviceWorker(static files) []byte {
+	site := struct {
+		Folder   string   `json:"folder"`
+		Pages    []string `json:"pages"`
+		Needed   []string `json:"needed"`
+		OnDemand []string `json:"onDemand"`
+	}{Folder: unversioned, Pages: []string{"./", "manifest.webmanifest"}}
+	for _, place := range app.Places() {
+		site.Pages = append(site.Pages, place+"/")
+	}
+	for _, name := range slices.Sorted(maps.Keys(static)) {
+		list := &site.Needed
+		if onDemand(name) {
+			list = &site.OnDemand
+		}
+		*list = append(*list, unversioned+"/"+name)
+	}
+	list, _ := json.Marshal(site) // Strings can always be written.
+	return fmt.Appendf(nil, "const site = %s;\n\n%s", list, workerScript)
+}
+
+// manifest lets a browser install the site as an app.
+func manifest() []byte {
+	return fmt.Appendf(nil, `{
+  "name": "QPACK Lab",
+  "short_name": "QPACK Lab",
+  "description": %q,
+  "start_url": "./",
+  "scope": "./",
+  "display": "standalone",
+  "background_color": "#1b2030",
+  "theme_color": "#1b2030",
+  "icons": [
+    {"src": "%[2]s/icon-192.png", "sizes": "192x192", "type": "image/png"},
+    {"src": "%[2]s/icon-512.png", "sizes": "512x512", "type": "image/png"},
+    {"src": "%[2]s/icon-512.png", "sizes": "512x512", "type": "image/png", "purpose": "maskable"}
+  ]
+}
+`, description, unversioned)
+}

@@ -1,0 +1,70 @@
+// The page's side of the service worker: it installs that, and offers updates.
+// Without one (no TLS, a sandboxed frame, full storage) the app works online.
+
+import { showMessage } from "./message.js";
+
+const staticFolder = new URL(".", import.meta.url);
+
+/** How often a page that stays open looks for a new version, in milliseconds. */
+const updateInterval = 3_600_000;
+
+/**
+ * Hands the worker's cache a download, so that the worker need not repeat it.
+ * @param {Response} response whose body is still unread
+ */
+export async function keepDownload(response) {
+  try {
+    if (navigator.serviceWorker.controller) return;
+    const copy = response.clone();
+    await (await caches.open(`qpacklab ${staticFolder}`)).put(response.url, copy);
+  } catch {
+    // See above.
+  }
+}
+
+export async function goOffline() {
+  try {
+    watch(await navigator.serviceWorker.register(new URL("../sw.js", staticFolder), { updateViaCache: "none" }));
+  } catch {
+    // See above.
+  }
+}
+
+/** @param {ServiceWorkerRegistration} registration */
+function watch(registration) {
+  const workers = navigator.serviceWorker;
+  // A page that no worker served came from the network, and is the newest.
+  let served = workers.controller !== null;
+  let accepted = false;
+  const offer = () => showMessage("update", "A new version of QPACK Lab is ready.", "", {
+    Reload() {
+      accepted = true;
+      if (registration.waiting) registration.waiting.postMessage("take over");
+      else location.reload();
+    },
+    Later() {},
+  });
+  const offerIfWaiting = () => {
+    if (served && registration.waiting && registration.active) offer();
+  };
+  const follow = () => registration.installing?.addEventListener("statechange", offerIfWaiting);
+  offerIfWaiting();
+  follow();
+  registration.addEventListener("updatefound", follow);
+  workers.addEventListener("controllerchange", () => {
+    if (accepted) location.reload();
+    else if (served) offer(); // Another tab accepted.
+    served = true;
+  });
+
+  const look = () => registration.update().catch((error) => {
+    // Something else is served here now, and the worker must not hide it.
+    if (/\(404\)|status 404/.test(String(error))) registration.unregister();
+  });
+  if (served) look();
+  setInterval(look, updateInterval);
+
+  const keepEverything = async () => (await workers.ready).active?.postMessage("keep everything");
+  addEventListener("appinstalled", keepEverything);
+  if (matchMedia("(display-mode: standalone)").matches) keepEverything();
+}
