@@ -15,13 +15,9 @@ import (
 var workerScript string
 
 // onDemand reports whether a static file is left out of the first visit: icons
-// for installing, and captures with the program that reads them.
+// for installing, and the program that reads captures.
 func onDemand(name string) bool {
-	switch path.Ext(name) {
-	case ".js", ".css", ".svg", ".txt":
-		return false
-	}
-	return name != "app.wasm"
+	return path.Ext(name) == ".png" || path.Ext(name) == ".wasm" && name != "app.wasm"
 }
 
 // serviceWorker is worker/sw.js, after the list of this version's files.
