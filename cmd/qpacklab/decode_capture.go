@@ -53,7 +53,7 @@ func (c *decodeCommand) decodeCapture(term *terminal, source io.Reader, stated t
 		return err
 	}
 	if rec.Problem != "" {
-		sentences := append(rec.Notes, rec.Problem)
+		sentences := slices.Concat(rec.Notes, []string{rec.Problem})
 		if rec.NeedsKeys && keyLogs == nil {
 			sentences = append(sentences, "Give the key log with --keylog FILE.")
 		}

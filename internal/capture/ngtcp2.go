@@ -19,8 +19,8 @@ import (
 )
 
 const (
-	rowSize    = 16       // bytes in a row of a dump
-	maxDump    = 16 << 20 // bytes in a dump, which a * row can make long
+	rowSize    = 16        // bytes in a row of a dump
+	maxDump    = 256 << 10 // bytes in a dump, which a * row can make long
 	maxLogLine = 1 << 20
 )
 
@@ -61,6 +61,9 @@ func (l *ngtcp2Log) read(source io.Reader, budget *http3.Budget) error {
 		l.line++
 		if err := cmp.Or(l.readLine(strings.ToLower(lines.Text())), budget.Err()); err != nil {
 			return err
+		}
+		if len(l.connections) > quic.MaxConnections {
+			return quic.ErrTooManyConnections
 		}
 	}
 	if errors.Is(lines.Err(), bufio.ErrTooLong) {

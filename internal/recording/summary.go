@@ -2,8 +2,8 @@ package recording
 
 import (
 	"cmp"
-	"maps"
 	"slices"
+	"sort"
 	"time"
 
 	"github.com/qpacklab/qpacklab/qpack"
@@ -46,7 +46,7 @@ func Requests(t, other *trace.Trace) []Request {
 	// The client's sections go last, as a PUSH_PROMISE has another request's path.
 	traces := []*trace.Trace{t, cmp.Or(other, t)}
 	if !slices.ContainsFunc(t.Steps, func(s *trace.Step) bool { return s.Field.Name == ":status" }) {
-		slices.Reverse(traces)
+		traces[0], traces[1] = traces[1], traces[0]
 	}
 	for _, from := range traces {
 		for _, s := range from.Steps {
@@ -56,9 +56,10 @@ func Requests(t, other *trace.Trace) []Request {
 		}
 	}
 	requests := make([]Request, 0, len(byStream))
-	for _, stream := range slices.Sorted(maps.Keys(byStream)) {
-		requests = append(requests, *byStream[stream])
+	for _, r := range byStream {
+		requests = append(requests, *r)
 	}
+	sort.Slice(requests, func(i, j int) bool { return requests[i].Stream < requests[j].Stream })
 	return requests
 }
 
@@ -136,7 +137,14 @@ func Summarise(t *trace.Trace) Summary {
 	for _, cost := range costs {
 		summary.Costs = append(summary.Costs, *cost)
 	}
-	slices.SortFunc(summary.Costs, func(a, b Cost) int { return cmp.Or(b.Sent-a.Sent, cmp.Compare(a.Name, b.Name)) })
-	summary.Unused = slices.DeleteFunc(inserts, func(i Insert) bool { return used[i.Entry] || len(t.Entries[i.Entry].Uses) > 0 })
+	sort.Slice(summary.Costs, func(i, j int) bool {
+		a, b := &summary.Costs[i], &summary.Costs[j]
+		return a.Sent > b.Sent || a.Sent == b.Sent && a.Name < b.Name
+	})
+	for _, insert := range inserts {
+		if !used[insert.Entry] && len(t.Entries[insert.Entry].Uses) == 0 {
+			summary.Unused = append(summary.Unused, insert)
+		}
+	}
 	return summary
 }

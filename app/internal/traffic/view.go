@@ -42,7 +42,7 @@ func (p *Panel) openingCard() g.Node {
 	case o.problem == "":
 		return card("relative", "The key log is ready", P(g.Text("Now drop its capture or NetLog. "+keysPromise)), tools(ui.FilePicker("Open capture", p.openKeyLogs)))
 	case o.needsKeys:
-		return card("post-base", o.name+" needs its key log", P(g.Text(o.problem)), P(g.Text("Drop it on the page. "+keysPromise)), tools(ui.FilePicker("Open key log", p.openKeyLogs)))
+		return card("post-base", o.name+" needs its key log", P(g.Text(o.problem)), P(g.Text("Drop the key log anywhere on the page. "+keysPromise)), tools(ui.FilePicker("Open key log", p.openKeyLogs)))
 	}
 	return card("fault", o.name+" gave no QPACK", P(g.Text(o.problem)), tools(nil))
 }
@@ -59,7 +59,7 @@ func (p *Panel) View() g.Node {
 		Div(Class("heading"), H2(Title(s.name), g.Text("Capture")), Div(Class("tools"),
 			g.If(s.NeedsKeys, ui.FilePicker("Add keys", p.openKeyLogs)),
 			ui.Push("quiet", "Summary", func() { p.summaryOpen = true }),
-			ui.Push("quiet", "Export", p.export, Title("Save this direction as a transcript")))),
+			ui.Push("quiet", "Export", p.export, ui.Named("Export as transcript"), Title("Save this direction as a transcript")))),
 		g.If(len(s.Connections) > 1, ui.Memo("connections", s.chosen(), p.connectionChoice)),
 		Div(ui.Key("directions"), Class("directions"), Role("group"), ui.Named("Direction"), p.directionButtons()),
 		p.requestList())

@@ -14,16 +14,17 @@ const (
 	maxHeldBytes = 16 << 20 // of all together
 	maxGuesses   = 4        // packets tried for one connection, or between two addresses
 	maxSessions  = 1000     // of the key log, from its end
-	trialBudget  = 64 << 20 // bytes decrypted in all guesses
+	trialBudget  = 48 << 20 // bytes decrypted in vain for strays, and as many for connections
 )
 
 // strays are the packets that belong to no known connection. Either they came
 // before its first Initial, or the capture began after its handshake.
 type strays struct {
-	byEnds     map[path]*stray
-	heldBytes  int
-	trialKeys  map[*keylog.Session][2][]*keys
-	trialBytes int
+	byEnds    map[path]*stray
+	heldBytes int
+	trialKeys map[*keylog.Session][2][]*keys
+	// Strays have a budget of their own, so that noise cannot spend that of connections.
+	spentOnStrays, spentOnConnections int
 }
 
 // A stray is the traffic between two addresses.
@@ -82,7 +83,7 @@ func (t *Tracker) holdStray(d datagram.Datagram) {
 	s.guesses++
 	const usualID = 4 // bytes, at least
 	t.Midway = t.Midway || idSize >= usualID
-	found, ok := t.try(d.Payload, t.unclaimed(), []Side{Client, Server}, idSize, idSize)
+	found, ok := t.try(trial{d.Payload, nil, []Side{Client, Server}, idSize, &t.spentOnStrays})
 	if !ok {
 		return
 	}
@@ -126,55 +127,76 @@ func (c *Connection) adopt(m match) {
 	c.ends[m.from].idSize, c.ends[m.from].expected[oneRTT] = m.idSize, m.number
 }
 
-// guess finds out which of some sessions is this connection's, and the size of
-// this sender's connection ID if the handshake did not show it.
-func (s sender) guess(packet []byte, sessions ...*keylog.Session) bool {
-	if len(sessions) == 0 || sessions[0] == nil || s.Session == nil && s.guesses == maxGuesses {
-		return false
-	}
+// guess finds what the capture did not show: this connection's session, or the
+// size of this sender's connection ID.
+func (s sender) guess(packet []byte) bool {
 	if s.Session == nil {
-		s.guesses++
+		if s.guesses++; s.guesses > maxGuesses {
+			return false
+		}
 	}
-	smallest, largest := 0, maxIDSize
-	if size := s.end().idSize; size != unknownSize {
-		smallest, largest = size, size
-	}
-	found, ok := s.tracker.try(packet, sessions, []Side{s.from}, smallest, largest)
+	found, ok := s.tracker.try(trial{packet, s.Session, []Side{s.from}, s.end().idSize, &s.tracker.spentOnConnections})
 	if ok {
 		s.adopt(found)
 	}
 	return ok
 }
 
+// A trial is a short-header packet, and what is known of it.
+type trial struct {
+	packet  []byte
+	session *keylog.Session // or nil, for any that no connection has
+	sides   []Side
+	idSize  int // or unknownSize
+	spent   *int
+}
+
+// try opens a packet by trial. A packet number is often sent as its last byte
+// alone, so with few sessions the first few thousand numbers are tried.
+func (t *Tracker) try(tr trial) (match, bool) {
+	if *tr.spent > trialBudget {
+		return match{}, false
+	}
+	sessions := []*keylog.Session{tr.session}
+	if tr.session == nil {
+		sessions = t.unclaimed()
+	}
+	for window := range uint64(max(1, 16/max(1, len(sessions)))) {
+		for _, session := range sessions {
+			if found, ok := t.trySession(tr, session, window<<8|0x7f); ok {
+				return found, true
+			}
+		}
+	}
+	return match{}, false
+}
+
+func (t *Tracker) trySession(tr trial, session *keylog.Session, expected uint64) (match, bool) {
+	for _, from := range tr.sides {
+		for _, k := range t.keysToTry(session)[from] {
+			for idSize := range maxIDSize + 1 {
+				if tr.idSize != unknownSize && tr.idSize != idSize {
+					continue
+				}
+				if number, _, ok := t.opener.open(k, tr.packet, 1+idSize, expected); ok {
+					return match{session, from, idSize, number}, true
+				}
+				*tr.spent += len(tr.packet)
+			}
+		}
+	}
+	return match{}, false
+}
+
 // unclaimed returns the sessions that no connection has, the last logged first.
 func (t *Tracker) unclaimed() (sessions []*keylog.Session) {
 	all := t.Keys.Sessions
-	for i := len(all) - 1; i >= max(0, len(all)-maxSessions) && t.trialBytes < trialBudget; i-- {
+	for i := len(all) - 1; i >= max(0, len(all)-maxSessions); i-- {
 		if !t.claimed[all[i]] {
 			sessions = append(sessions, all[i])
 		}
 	}
 	return sessions
-}
-
-// try opens a short-header packet by trial. A packet number is often sent as its
-// last byte alone, so with few sessions the first few thousand are tried.
-func (t *Tracker) try(packet []byte, sessions []*keylog.Session, sides []Side, smallestID, largestID int) (match, bool) {
-	for window := range uint64(max(1, 16/max(1, len(sessions)))) {
-		for _, session := range sessions {
-			for _, from := range sides {
-				for _, k := range t.keysToTry(session)[from] {
-					for idSize := smallestID; idSize <= largestID && t.trialBytes < trialBudget; idSize++ {
-						t.trialBytes += len(packet)
-						if number, _, ok := t.opener.open(k, packet, 1+idSize, window<<8|0x7f); ok {
-							return match{session, from, idSize, number}, true
-						}
-					}
-				}
-			}
-		}
-	}
-	return match{}, false
 }
 
 func (t *Tracker) keysToTry(session *keylog.Session) [2][]*keys {

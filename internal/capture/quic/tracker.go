@@ -16,7 +16,8 @@ import (
 )
 
 const (
-	maxConnections = 50_000
+	// MaxConnections bounds the connections of one capture.
+	MaxConnections = 50_000
 	// maxOnPath is how many connections between two addresses are tried for a
 	// packet that no connection ID accounts for.
 	maxOnPath = 4
@@ -60,7 +61,7 @@ func NewTracker(log *keylog.Log, newStreams func() Streams) *Tracker {
 
 // Add takes the next datagram of a capture, and does not keep its payload.
 func (t *Tracker) Add(d datagram.Datagram) error {
-	if len(t.Connections) > maxConnections {
+	if len(t.Connections) > MaxConnections {
 		return ErrTooManyConnections
 	}
 	t.add(d)
@@ -161,8 +162,8 @@ func (t *Tracker) addShort(d datagram.Datagram, offset int) (size int) {
 	}
 	// The ID is empty, or the packet that announced it is not in the capture.
 	for _, s := range t.byPath[route] {
-		if s.end().idSize == unknownSize {
-			s.guess(d.Payload, s.Session)
+		if s.end().idSize == unknownSize && s.Session != nil {
+			s.guess(d.Payload)
 		}
 		if idSize := s.end().idSize; opens(s, max(0, idSize)) {
 			return size
@@ -203,7 +204,7 @@ func (t *Tracker) refuse(s sender, d datagram.Datagram, kind packetType) {
 	}
 	t.hold(&s.waiting, d)
 	// With Encrypted Client Hello, the key log has a random that the wire does not.
-	if kind == oneRTT && s.guess(d.Payload, t.unclaimed()...) {
+	if kind == oneRTT && s.guess(d.Payload) {
 		t.release(s.Connection)
 	}
 }

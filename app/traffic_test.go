@@ -1,0 +1,129 @@
+package app_test
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/qpacklab/qpacklab/internal/capture"
+	"github.com/qpacklab/qpacklab/internal/fixture"
+	"github.com/qpacklab/qpacklab/internal/input"
+	"github.com/qpacklab/qpacklab/internal/link"
+	"github.com/qpacklab/qpacklab/internal/ui"
+)
+
+func captureFile(t *testing.T, name string) ui.Buffer {
+	t.Helper()
+	return ui.Buffer{Named: name, Data: fixture.Read(t, "testdata/captures/"+name)}
+}
+
+func (v *visitor) openTraffic(files ...ui.File) {
+	v.Send(ui.Files, "Open file", ui.Event{Files: files})
+}
+
+// work does the latest job, as the worker would.
+func (v *visitor) work(t *testing.T) {
+	t.Helper()
+	job := v.host.Jobs[len(v.host.Jobs)-1]
+	var inputs [][]byte
+	for _, file := range job.Inputs {
+		inputs = append(inputs, file.(ui.Buffer).Data)
+	}
+	r, err := capture.Read(bytes.NewReader(inputs[0]), inputs[1:]...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	job.Done(r.Marshal(), nil)
+	v.Look()
+}
+
+func TestCaptureAndKeysInAnyOrder(t *testing.T) {
+	packets, keys := captureFile(t, "a-loss.pcapng"), captureFile(t, "a-loss.keylog")
+	for name, bring := range map[string]func(*visitor){
+		"together": func(v *visitor) { v.openTraffic(keys, packets) },
+		"keys first": func(v *visitor) {
+			v.openTraffic(keys)
+			v.Sees("opening", "The key log is ready")
+			v.openTraffic(packets)
+		},
+		"wrong keys between": func(v *visitor) {
+			v.openTraffic(packets)
+			v.work(t)
+			v.Sees("opening", "a-loss.pcapng needs its key log")
+			v.openTraffic(captureFile(t, "a-plain.keylog"))
+			v.work(t)
+			v.Sees("opening", "of other connections")
+			v.openTraffic(keys)
+		},
+		"keys pasted": func(v *visitor) {
+			v.openTraffic(packets)
+			v.Type("Bytes", "00 00 d1\n"+string(keys.Data))
+			v.Wait(time.Second)
+			if route, _ := link.Parse(v.host.Fragment); route.Text != "00 00 d1\n# A key log was taken out of this box.\n" {
+				t.Errorf("the address holds %q", route.Text)
+			}
+		},
+	} {
+		v := open(t, "#/inspect")
+		bring(v)
+		v.work(t)
+		v.Sees("request columns", "48 streams, 14 blocked")
+		v.Wait(time.Second)
+		route, _ := link.Parse(v.host.Fragment)
+		if !strings.Contains(route.Text, "stream 120:") || strings.Contains(route.Text, "SECRET") || len(v.host.Stored) > 0 {
+			t.Errorf("%s: the address holds %.200q, and storage %v", name, route.Text, v.host.Stored)
+		}
+	}
+}
+
+func TestUsingACapture(t *testing.T) {
+	v := open(t, "#/inspect")
+	both := ui.Buffer{Named: "two.pcapng", Data: slices.Concat(captureFile(t, "a-plain.pcapng").Data, captureFile(t, "b-chromium.embedded.pcapng").Data, captureFile(t, "a-loss.pcapng").Data)}
+	v.openTraffic(both, captureFile(t, "a-plain.keylog"))
+	v.work(t)
+	v.Sees("request columns", "27 streams")
+	v.Sees("side", "no secrets for the connection to localhost")
+	v.Click("/css/reset.css")
+	v.Sees("request current", "GET /css/reset.css")
+	v.Sees("stage", "Stream 4, byte 0")
+	v.Sees("figures", "packet ")
+
+	v.Click("Summary")
+	v.Sees("traffic-summary", "user-agent 27 3213 115")
+	v.Click("Close")
+
+	v.Choose("Connection", "1")
+	v.Click("Server’s responses")
+	v.Sees("request", "200 GET /api/cart.json")
+	v.Click("Export as transcript")
+	exported, err := input.Read("", v.host.Downloads["connection-1-server.txt"], input.Options{})
+	if err != nil || exported.Conversation.Settings.MaxCapacity != 4096 || len(exported.Conversation.Chunks) < 16 {
+		t.Errorf("the transcript reads as %+v, %v", exported, err)
+	}
+
+	v.Type("Bytes", "00 00 d1")
+	if got := v.Texts("traffic"); len(got) > 0 {
+		t.Errorf("other bytes still show %q", got)
+	}
+}
+
+func TestCancellingLeavesTheText(t *testing.T) {
+	v := open(t, "#/inspect")
+	v.Type("Bytes", "00 00 d1")
+	v.openTraffic(captureFile(t, "a-plain.embedded.pcapng"))
+	v.Sees("opening", "Reading a-plain.embedded.pcapng")
+	v.Click("Cancel")
+	v.work(t)
+	if got := v.Attribute("stage", "data-steps"); got != "2" || v.Texts("opening")[0] != "" {
+		t.Errorf("%s steps, and the prompt says %q", got, v.Texts("opening"))
+	}
+}
+
+func TestPastedLog(t *testing.T) {
+	v := open(t, "#/inspect")
+	v.Type("Bytes", string(captureFile(t, "a-loss.client.log").Data))
+	v.work(t)
+	v.Sees("request columns", "48 streams, 16 blocked")
+}
