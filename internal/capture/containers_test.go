@@ -169,7 +169,6 @@ func TestWhyNothingIsShown(t *testing.T) {
 		{append(rawPcap(nil), make([]byte, 64)...), keys, "claims a length of 0", false},
 		{[]byte(`{"constants":{"logEventTypes":{"UDP_BYTES_SENT":1}},"events":[{"params":{"byte_count":9},"type":1}]}`), keys, "Include raw bytes", false},
 		{[]byte("\x1e" + `{"qlog_format":"JSON-SEQ"}`), nil, "without their payload bytes", false},
-		{sample(t, "b-chromium.har"), nil, "Playground", false},
 		{keys, nil, "This is a key log", false},
 		{gzipped([]byte("00 00 d1")), nil, "unpack it", false},
 	} {

@@ -101,7 +101,6 @@ var formProblems = map[recording.Kind]string{
 	recording.Gzip:      "This file is gzipped twice. Unpack it first.",
 	recording.Ngtcp2Log: `This ngtcp2 log has no "Ordered STREAM data" dump with QPACK in it. Run the client or server without --quiet and --no-quic-dump, and save its standard error.`,
 	recording.Qlog:      "A qlog gives the lengths of frames, as a rule without their payload bytes, so no QPACK is read from it. Capture the packets and a key log instead.",
-	recording.HAR:       "A HAR holds decoded headers and no QPACK bytes. Open it in the Playground or Compare to encode them, or capture the packets and a key log.",
 	recording.KeyLog:    "This is a key log, which holds secrets and no traffic. It goes with a capture or a NetLog.",
 }
 

@@ -15,7 +15,7 @@ const HeadSize = 64 << 10
 // A Kind is a form of file that people bring from real traffic.
 type Kind uint8
 
-// The kinds. The last three hold no QPACK, and are recognised to say so.
+// The kinds. The last two hold no QPACK, and are recognised to say so.
 const (
 	Unknown Kind = iota
 	Pcap
@@ -24,12 +24,11 @@ const (
 	NetLog
 	Ngtcp2Log
 	Qlog
-	HAR
 	KeyLog
 )
 
 func (k Kind) String() string {
-	return [...]string{"an unknown file", "a pcap file", "a pcapng file", "a gzip file", "a NetLog", "an ngtcp2 log", "a qlog", "a HAR", "a key log"}[k]
+	return [...]string{"an unknown file", "a pcap file", "a pcapng file", "a gzip file", "a NetLog", "an ngtcp2 log", "a qlog", "a key log"}[k]
 }
 
 // DumpHeading begins a dump of stream data in an ngtcp2 log, in lower case.
@@ -81,10 +80,9 @@ func IsSecret(line string) bool {
 
 func sniffJSON(members string) Kind {
 	switch {
+	case strings.HasPrefix(members, `"log"`): // a HAR, whose bodies may hold anything
 	case strings.HasPrefix(members, `"constants"`), strings.Contains(members, `"logeventtypes"`):
 		return NetLog
-	case strings.HasPrefix(members, `"log"`):
-		return HAR
 	case strings.Contains(members, `"qlog_`), strings.Contains(members, "params:qlog:"):
 		return Qlog
 	}

@@ -80,5 +80,6 @@ func (in *inspector) verdict() g.Node {
 	class := map[trace.Status]string{trace.OK: "acknowledged", trace.Invalid: "fault", trace.Blocked: "blocked", trace.Incomplete: "post-base"}[t.Status]
 	return append(lines,
 		P(Class("note "+class), Data("status", string(t.Status)), B(g.Text(string(t.Status)+" ")), outcome),
-		P(Class("hint"), g.Text("Read as "+in.report.Form+".")))
+		P(Class("hint"), g.Text("Read as "+in.report.Form+".")),
+		g.Map(in.report.Notes, func(note string) g.Node { return P(Class("hint"), g.Text(explain.Printable(note))) }))
 }

@@ -11,7 +11,7 @@ import (
 var recipes = [...]struct{ title, before, commands, after string }{
 	{
 		"Chrome, Edge or Chromium", "No packet capture is needed: the browser can log its own.",
-		"google-chrome --user-data-dir=/tmp/h3 --ssl-key-log-file=keys.log \\\n  --log-net-log=netlog.json --net-log-capture-mode=Everything",
+		"google-chrome --user-data-dir=/tmp/h3 \\\n  --ssl-key-log-file=keys.log \\\n  --log-net-log=netlog.json \\\n  --net-log-capture-mode=Everything",
 		"Load the site, reload it, and quit. Drop netlog.json and keys.log here.",
 	},
 	{
@@ -20,8 +20,8 @@ var recipes = [...]struct{ title, before, commands, after string }{
 		"Load the site, reload it, and stop tcpdump. Drop h3.pcap and keys.log here.",
 	},
 	{
-		"curl", "With tcpdump running as above, and a curl whose --version lists HTTP3:",
-		"SSLKEYLOGFILE=keys.log curl --http3-only https://example.com/",
+		"curl", "With tcpdump running as above, and a curl built with HTTP/3:",
+		"SSLKEYLOGFILE=keys.log curl \\\n  --http3-only https://example.com/",
 		"curl allows no dynamic table, so its responses show static references and literals.",
 	},
 }

@@ -93,7 +93,7 @@ func (p *Panel) sort(files []ui.File, b batch, done func(batch)) {
 	}
 	files[0].Read(recording.HeadSize, func(head []byte, _ error) { // Whoever reads it next reports an error.
 		switch recording.Sniff(head) {
-		case recording.Unknown, recording.HAR:
+		case recording.Unknown:
 			b.others = append(b.others, files[0])
 		case recording.KeyLog:
 			b.keyLogs = append(b.keyLogs, files[0])
