@@ -34,6 +34,9 @@ func TestDecodeCapture(t *testing.T) {
 	if r := qpacklab(t, "", append(loss, "--max-blocked", "3")...); r.exit != 1 {
 		t.Errorf("a flag should win over SETTINGS: exit %d", r.exit)
 	}
+	if r := qpacklab(t, "", "decode", path("b-chromium.har"), "--format", "json"); len(r.json(t).Sections) != 26 {
+		t.Errorf("a HAR should give its 26 requests, encoded: %.300s", r.stdout)
+	}
 	for want, args := range map[string][]string{
 		"--keylog FILE":  loss[:2],
 		"other connect":  loss[:4],

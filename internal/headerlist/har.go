@@ -8,6 +8,11 @@ import (
 	"github.com/qpacklab/qpacklab/internal/jsonscan"
 )
 
+// IsHAR reports whether text begins as a HAR does: with an object called "log".
+func IsHAR(text string) bool {
+	return strings.HasPrefix(strings.Join(strings.Fields(text[:min(len(text), 256)]), ""), `{"log":{`)
+}
+
 // readJSON reads a HAR, or what "Copy All" gives in Firefox's header pane.
 func (r *Result) readJSON(text string) error {
 	r.Form = "a HAR"

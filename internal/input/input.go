@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/headerlist"
 	"github.com/qpacklab/qpacklab/internal/paste"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 	"github.com/qpacklab/qpacklab/internal/transcript"
@@ -91,7 +92,7 @@ func Read(name string, data []byte, options Options) (*Reading, error) {
 	case options.Notation != "":
 	case transcript.Is(text) && !hasPseudoField(text):
 		return readTranscript(text, options)
-	case !options.namesContent() && (interop.IsQIF(data) || startsLikeHeaders(text)):
+	case !options.namesContent() && (interop.IsQIF(data) || headerlist.IsHAR(text) || startsLikeHeaders(text)):
 		return readHeaders(text, options)
 	}
 	return readPaste(text, options)
