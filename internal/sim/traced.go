@@ -48,3 +48,26 @@ func (t *Traced) StepAfter(move int) int { return t.stepBefore(t.Outcomes[move].
 
 // stepBefore returns the last step of the events before this one.
 func (t *Traced) stepBefore(event int) int { return sort.SearchInts(t.eventOf, event) - 1 }
+
+// Departure returns the steps in which a chunk is written, from first up to end.
+// A decoder's chunk has none: it leaves with the step before.
+func (t *Traced) Departure(c *Chunk) (first, end int) { return t.stepsOf(c.departure) }
+
+// Arrival returns the steps that a chunk causes when it arrives. If it never
+// does, they lie past the last step.
+func (t *Traced) Arrival(c *Chunk) (first, end int) {
+	return t.stepsOf(min(c.arrival, len(t.Conversation.Chunks)+1))
+}
+
+func (t *Traced) stepsOf(event int) (first, end int) {
+	return t.stepBefore(event) + 1, t.stepBefore(event+1) + 1
+}
+
+// TotalsAt returns the figures up to a moment.
+func (t *Traced) TotalsAt(at Moment) Totals {
+	events := t.eventsBy(at.Step)
+	if at.Step == len(t.eventOf)-1 || t.eventOf[at.Step+1] > events {
+		events++ // The decoder's answer, which has no step.
+	}
+	return t.totals(events, at.Time)
+}
