@@ -46,7 +46,9 @@ func (n *network) interfere(m *scenario.Move) error {
 // holdLane leaves the holds on single chunks as they are.
 func (n *network) holdLane(l *lane, held bool) {
 	l.held = held
-	n.review(l.head())
+	for _, c := range l.chunks[l.arrived:min(l.arrived+heldAtOnce, len(l.chunks))] {
+		n.review(c)
+	}
 }
 
 // befall loses or delays a chunk at time t.

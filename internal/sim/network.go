@@ -111,15 +111,18 @@ func (n *network) launch(c *Chunk) {
 // halfway is when a chunk is in the middle of its last crossing, or now if it is past that.
 func (n *network) halfway(c *Chunk) time.Duration { return max(n.now, c.due()-half(c.crossing)) }
 
+// heldAtOnce is how many chunks a hold on their lane stops. That bounds the cost
+// of a move, and order keeps the others behind them.
+const heldAtOnce = 32
+
 // review starts or ends a chunk's hold, and books its arrival if it is next.
-// Holding a lane holds only its head: order keeps the others behind it.
 func (n *network) review(c *Chunk) {
 	if c == nil || c.due() == Never {
 		return
 	}
 	l := n.lane(c.Lane)
 	c.booking = 0
-	if l.holds[c.Number] || l.held && c == l.head() {
+	if l.holds[c.Number] || l.held && c.Number <= uint64(l.arrived+heldAtOnce) {
 		c.heldFrom = min(c.heldFrom, n.halfway(c))
 		return
 	}

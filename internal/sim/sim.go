@@ -133,6 +133,9 @@ func (r *run) advance(until time.Duration, arrivals uint64) {
 
 func (r *run) finish() {
 	r.End = r.now
+	if len(r.Chunks) == 0 { // Not unknown, as for a paste without a decoder stream.
+		r.Conversation.Feedback = trace.FeedbackNone
+	}
 	for _, c := range r.Chunks {
 		c.stay()
 	}

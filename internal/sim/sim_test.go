@@ -76,7 +76,7 @@ func TestNetworkMoves(t *testing.T) {
 		"hold encoder chunk 2":                    "50 never",
 		"lose encoder chunk 3; capacity 9":        "50 60 195",
 		"hold encoder; wait 100; release encoder": "145 145",
-		"wait 20; hold encoder; wait 100; release encoder":                     "150 150",
+		"wait 20; hold encoder; wait 100; release encoder":                     "150 160",
 		"hold encoder; wait 100; delay encoder by 7; release encoder":          "152 152",
 		"hold encoder chunk 2; hold encoder; wait 100; release encoder":        "145 never",
 		"hold encoder chunk 2; wait 100; release encoder chunk 2; next; next ": "50 145",
@@ -142,8 +142,8 @@ func TestVersion1RunsAsItDid(t *testing.T) {
 	r := play(t, string(text))
 	equal(t, "status", r.Trace.Status, trace.OK)
 	equal(t, "sections", times(r, qpack.FieldSection), "49 never 146")
-	equal(t, "encoder stream", times(r, qpack.EncoderStream), "122 122 122 150")
-	equal(t, "decoder stream", times(r, qpack.DecoderStream), "264 264 277 277")
+	equal(t, "encoder stream", times(r, qpack.EncoderStream), "122 122 123 150")
+	equal(t, "decoder stream", times(r, qpack.DecoderStream), "264 264 278 278")
 	equal(t, "a request", fmt.Sprint(ShopRequest(6)),
 		"[{:method GET false} {:scheme https false} {:authority shop.test false} {:path /img/8.avif false} {accept image/avif false} {cookie cart=1 false}]")
 }
