@@ -17,12 +17,28 @@ const beat = 1200 * time.Millisecond
 
 var speeds = []float64{0.5, 1, 2, 4, 16}
 
+// A Player is a place's own playback, which then stands behind the Play button.
+type Player interface {
+	Playing() bool
+	TogglePlay()
+	// Jumped is called when the user has gone to another step.
+	Jumped()
+}
+
+// Speed returns the speed that the user has chosen; 1 is normal.
+func (s *Stage) Speed() float64 { return s.speed }
+
+func (s *Stage) inMotion() bool { return s.playing || s.Player != nil && s.Player.Playing() }
+
 func (s *Stage) last() int { return len(s.trace.Steps) - 1 }
 
 // Jump is Seek as the user does it: it stops playback, and stays within the steps.
 func (s *Stage) Jump(step int) {
 	s.playing = false
 	s.Seek(max(step, 0))
+	if s.Player != nil {
+		s.Player.Jumped()
+	}
 }
 
 func (s *Stage) seeks(step int) g.Node { return ui.OnClick(func() { s.Jump(step) }) }
@@ -38,9 +54,12 @@ func (s *Stage) Play() {
 }
 
 func (s *Stage) togglePlay() {
-	if s.playing {
+	switch {
+	case s.Player != nil:
+		s.Player.TogglePlay()
+	case s.playing:
 		s.playing = false
-	} else {
+	default:
 		s.Play()
 	}
 }
@@ -67,14 +86,14 @@ func (s *Stage) Controls() g.Node {
 		return Button(Type("button"), ui.Classes("button", ui.When(spent, "spent")), ui.Named(name), Title(name+" ("+key+")"), ui.OnClick(do), g.Group(content))
 	}
 	play := g.Group{ui.Icon("play"), ui.Words("word", "Play")}
-	if s.playing {
+	if s.inMotion() {
 		play = g.Group{ui.Icon("pause")}
 	}
 	return g.Group{
 		Div(ui.Key("transport"), Class("transport"),
 			button("First step", "Home", s.step <= 0, first, ui.Icon("first")),
 			button("Previous step", "←", s.step <= 0, previous, ui.Icon("previous"), ui.Words("word", "Previous")),
-			Button(Type("button"), Class("button primary"), ui.Named("Play"), Aria("pressed", strconv.FormatBool(s.playing)),
+			Button(Type("button"), Class("button primary"), ui.Named("Play"), Aria("pressed", strconv.FormatBool(s.inMotion())),
 				Title("Play or pause (Space)"), ui.OnClick(s.togglePlay), play),
 			button("Next step", "→", s.step >= s.last(), next, ui.Words("word", "Next"), ui.Icon("next")),
 			button("Last step", "End", s.step >= s.last(), last, ui.Icon("last"))),

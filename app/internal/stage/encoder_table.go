@@ -74,7 +74,7 @@ func (c *scene) encoderRow(t *table, a qpack.Absolute, placed g.Node) g.Node {
 	}
 	return element(placed, focusable,
 		t.rowClasses(a, ui.When(unacknowledged, "unacknowledged"), ui.When(live && a < c.state.Draining, "draining"),
-			ui.When(c.effects.Acknowledged.Contains(a), "just-acknowledged"),
+			ui.When(c.effects.Acknowledged.Contains(a), "just-acknowledged"), ui.When(c.Doomed.Contains(a), "doomed"),
 			ui.When(c.now != nil && c.now.Reference.Dynamic() && c.now.Reference.Absolute == a, "echo")),
 		c.absoluteCell(a), t.indexCell(c.moves, a, qpack.Relative, t.fromInsertPoint(a)),
 		c.fieldCell(t, a), ui.Words("size", ui.Number(entry.Size())),

@@ -16,6 +16,9 @@ import (
 
 // A Stage is a position in a trace, and how the user is looking at it.
 type Stage struct {
+	// Player, if not nil, replaces playback by steps.
+	Player Player
+
 	trace *trace.Trace
 	step  int // -1 before the first
 	// moves counts changes of step or trace, so that panels follow each once.
@@ -72,6 +75,8 @@ type Options struct {
 	// Pick makes the rows of the encoder's table buttons. Picked marks one.
 	Pick   func(qpack.Absolute)
 	Picked *qpack.Absolute
+	// Doomed marks the rows of the encoder's table that a move would evict.
+	Doomed trace.Range
 	// Flip makes the bits of the current step buttons. It gets a bit's number,
 	// from the top of the step's first byte.
 	Flip func(step *trace.Step, bit int)
@@ -111,7 +116,7 @@ func (s *Stage) View(options Options) g.Node {
 
 // announcement is what a screen reader hears. Playback would outrun it.
 func (c *scene) announcement() string {
-	if c.now == nil || c.playing {
+	if c.now == nil || c.inMotion() {
 		return ""
 	}
 	return "Step " + ui.Number(c.step+1) + ". " + explain.Place(c.now) + ". " + explain.Label(c.trace, c.now, labelClip) + ". " + explain.Step(c.trace, c.step).Text()
