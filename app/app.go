@@ -8,6 +8,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/app/internal/inspect"
 	"github.com/qpacklab/qpacklab/app/internal/place"
+	"github.com/qpacklab/qpacklab/app/internal/playground"
 	"github.com/qpacklab/qpacklab/app/internal/reference"
 	"github.com/qpacklab/qpacklab/internal/link"
 	"github.com/qpacklab/qpacklab/internal/ui"
@@ -21,6 +22,7 @@ type tab struct {
 
 var tabs = []tab{
 	{"inspect", "Inspect", inspect.New},
+	{"playground", "Playground", playground.New},
 	{"reference", "Reference", reference.New},
 }
 

@@ -1,0 +1,157 @@
+package playground
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/headerlist"
+	"github.com/qpacklab/qpacklab/internal/scenario"
+	"github.com/qpacklab/qpacklab/internal/sim"
+	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// forms hold the moves that the user is preparing.
+type forms struct {
+	headers string
+	lists   [][]qpack.Field // read from headers
+	notes   []string        // on how they were read
+	problem string          // with headers, or with a file
+	secret  map[string]bool // the names that are never indexed
+	stream  *qpack.StreamID // that gets trailers; nil is a new stream
+
+	entry   string // to insert
+	inserts int    // made so far
+
+	// What has been chosen for a composed section: by line, and its Base.
+	sources map[int]qpack.Line
+	base    *qpack.Base
+}
+
+func newForms() forms {
+	f := forms{secret: map[string]bool{"authorization": true}, entry: suggestedEntry(0)}
+	f.editHeaders(":method: GET\n:authority: shop.test\n:path: /item/7\ncookie: cart=0")
+	return f
+}
+
+func suggestedEntry(n int) string { return "x-request-id: " + ui.Number(1001+n) }
+
+func (f *forms) editHeaders(text string) {
+	read, err := headerlist.Read([]byte(text))
+	f.headers, f.lists, f.notes, f.problem, f.sources = text, read.Lists(), read.Notes, "", map[int]qpack.Line{}
+	if err != nil {
+		f.lists, f.problem = nil, explain.Sentence(explain.Printable(err.Error()))
+	}
+}
+
+// fields returns the first list that was typed.
+func (f *forms) fields() []qpack.Field {
+	if len(f.lists) == 0 {
+		return nil
+	}
+	return marked(f.lists[0], f.secret)
+}
+
+func marked(fields []qpack.Field, secret map[string]bool) []qpack.Field {
+	fields = slices.Clone(fields)
+	for i := range fields {
+		fields[i].NeverIndexed = secret[fields[i].Name]
+	}
+	return fields
+}
+
+// sendLists sends each list, one latency after the last.
+func (p *playground) sendLists(lists [][]qpack.Field, secret map[string]bool, stream *qpack.StreamID) {
+	var moves []scenario.Move
+	for _, fields := range lists {
+		m := scenario.Sending(marked(fields, secret))
+		m.Stream = stream
+		moves = append(moves, scenario.Move{Verb: scenario.Wait, Time: p.run.Scenario.Latency}, m)
+	}
+	p.make(moves[1:]...)
+}
+
+func (f *forms) insertMove() (scenario.Move, error) {
+	s, err := scenario.Parse("insert " + strings.TrimSpace(f.entry))
+	if err != nil || len(s.Moves) != 1 {
+		return scenario.Move{}, errors.New("write the entry as “name: value”")
+	}
+	return s.Moves[0], nil
+}
+
+// insert makes the move, and suggests another entry if this one was a suggestion.
+func (p *playground) insert(m scenario.Move) {
+	if f := &p.forms; f.entry == suggestedEntry(f.inserts) {
+		f.inserts++
+		f.entry = suggestedEntry(f.inserts)
+	}
+	p.make(m)
+}
+
+// setCapacity follows a drag, whose every position replaces the last.
+func (p *playground) setCapacity(capacity uint64) {
+	m := scenario.Move{Verb: scenario.Capacity, Number: capacity}
+	if p.gesture == dragging {
+		p.amend(dragging, p.run.latestMove(p.at), m)
+	} else {
+		p.makeIn(dragging, m)
+	}
+	p.rest()
+}
+
+const dragging = "dragging the capacity"
+
+func (p *playground) endDrag() {
+	p.gesture = ""
+	p.runOn()
+}
+
+// A trial is what a move would do now, found by making it in a copy of the run.
+type trial struct {
+	refusal *qpack.Refusal
+	evicts  trace.Range // if it were made, legally or not
+	section []byte
+}
+
+// trials are kept until the moment or the run changes.
+type trials struct {
+	run    *run
+	beat   int
+	byMove map[string]trial
+}
+
+// slowRun is the number of moves past which trials wait for the clock to stop.
+const slowRun = 300
+
+func (p *playground) try(m scenario.Move) (trial, bool) {
+	if p.Playing() && len(p.run.Outcomes) > slowRun {
+		return trial{}, false
+	}
+	if p.trials.run != p.run || p.trials.beat != p.beat {
+		p.trials = trials{p.run, p.beat, map[string]trial{}}
+	}
+	s := &scenario.Scenario{Config: p.run.Scenario.Config, Moves: []scenario.Move{m}}
+	key := scenario.Format(s)
+	if t, found := p.trials.byMove[key]; found {
+		return t, true
+	}
+	before, _ := p.run.Split(p.at)
+	s.Moves = append(slices.Clip(before), m)
+	result, _ := sim.Run(s) // These settings have run before.
+	t := trial{refusal: result.Outcomes[len(before)].Refusal}
+	if t.refusal != nil {
+		s.Moves[len(before)].Force = true
+		result, _ = sim.Run(s)
+	}
+	t.evicts = result.Outcomes[len(before)].Evicted
+	for _, c := range result.Chunks {
+		if c.Move == len(before) && c.Lane.Channel == qpack.FieldSection {
+			t.section = c.Data
+		}
+	}
+	p.trials.byMove[key] = t
+	return t, true
+}

@@ -1,0 +1,185 @@
+package playground
+
+import (
+	"slices"
+	"strings"
+
+	g "maragu.dev/gomponents"
+	. "maragu.dev/gomponents/html"
+
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/scenario"
+	"github.com/qpacklab/qpacklab/internal/sim"
+	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack"
+)
+
+// captionClip is how much of a comment is shown, in bytes.
+const captionClip = 400
+
+// A remark is what the bar above the tables says, and offers.
+type remark struct {
+	tone    string // classes: a colour, or a cue that makes a button pulse
+	title   string
+	text    g.Node
+	actions g.Node
+}
+
+// guide draws the most pressing remark.
+func (p *playground) guide() g.Node {
+	var r *remark
+	for _, candidate := range []func() *remark{p.onChunk, p.onEntry, p.onEnding, p.onMove, p.caption, p.onLiterals, p.suggestion} {
+		if r = candidate(); r != nil {
+			break
+		}
+	}
+	return Div(ui.Key("guide"), Class("guide "+r.tone),
+		P(Role("status"), g.If(r.title != "", B(g.Text(r.title+" "))), r.text), Div(Class("tools"), r.actions))
+}
+
+func (p *playground) undoButton() g.Node {
+	return g.If(len(p.done) > 0, ui.Push("button small", "Take it back", p.undo))
+}
+
+func cite(rule qpack.Rule, d qpack.Dialect) g.Node {
+	citation := rule.Citation(d)
+	return g.Group{g.Text(" " + rule.Statement() + " "), ui.Outside(citation.URL(), citation.String())}
+}
+
+// onEnding speaks of a connection that has failed.
+func (p *playground) onEnding() *remark {
+	d := p.run.Scenario.Dialect
+	if fault := p.run.Trace.Fault; fault != nil && (fault.Index == p.at.Step || fault.Index < p.at.Step && !fault.Err.StreamOnly) {
+		text := explain.Sentence(explain.Printable(fault.Err.Detail)) + " The connection is closed."
+		if fault.Err.StreamOnly {
+			text = explain.Sentence(explain.Printable(fault.Err.Detail)) + " The stream is reset."
+		}
+		return &remark{"fault", fault.Err.Code.Name(d), g.Group{g.Text(text), cite(fault.Err.Rule, d)}, p.undoButton()}
+	}
+	if p.run.Deadlocked && p.beat == len(p.run.beats)-1 {
+		heed := func() { p.change("", func(s *scenario.Scenario) { s.CreditIgnored = false }) }
+		return &remark{"blocked", "", g.Group{g.Text(sim.DeadlockText), cite(qpack.RuleFlowControl, d)},
+			g.If(p.run.Scenario.CreditIgnored, ui.Push("button small", "Heed the credit", heed))}
+	}
+	return nil
+}
+
+// refused returns the latest move if it was refused, else -1.
+func (p *playground) refused() int {
+	if i := p.run.latestMove(p.at); i >= 0 && p.run.Outcomes[i].Refusal != nil {
+		return i
+	}
+	return -1
+}
+
+// onMove speaks of a move that did not go as asked.
+func (p *playground) onMove() *remark {
+	i := p.run.latestMove(p.at)
+	if i < 0 {
+		return nil
+	}
+	switch m, o := p.run.Scenario.Moves[i], &p.run.Outcomes[i]; {
+	case o.Refusal != nil:
+		force := func() {
+			m.Force = true
+			p.amend("", i, m)
+		}
+		return &remark{"fault", "Refused.", g.Group{g.Text(explain.Sentence(o.Refusal.Detail)), cite(o.Refusal.Rule, p.run.Scenario.Dialect)},
+			g.If(!m.Force, ui.Push("button small", "Do it anyway", force))}
+	case o.Note != "":
+		return &remark{"", "No effect.", g.Text(explain.Sentence(o.Note)), p.undoButton()}
+	case m.Force && len(m.Comment) == 0:
+		return &remark{"fault", "Forced.", g.Text(p.consequence()), p.undoButton()}
+	}
+	return nil
+}
+
+// consequence says where a forced move leads, as far as the run can tell.
+func (p *playground) consequence() string {
+	if p.run.Trace.Fault != nil {
+		return "The encoder has broken the rule. Watch what the decoder makes of it."
+	}
+	if slices.ContainsFunc(p.run.flights, func(f *flight) bool { return f.section != nil && f.Arrived == sim.Never && f.Dropped == sim.Never }) {
+		return "The encoder has broken the rule. Release the section that is held to see whether it still decodes."
+	}
+	return "The encoder has broken the rule, and is lucky: in this order of arrival the decoder misses nothing. " +
+		"Hold a section that refers to the oldest entry, and force that entry out."
+}
+
+// caption shows the comment that the scenario's author put above the latest moves,
+// unless the user has stepped in since.
+func (p *playground) caption() *remark {
+	for i, m := range slices.Backward(p.run.Scenario.Moves[:max(p.at.Moves, min(1, len(p.run.Outcomes)))]) {
+		if i == p.ownMove {
+			break
+		}
+		if len(m.Comment) > 0 {
+			return &remark{text: g.Text(explain.Clip(strings.Join(m.Comment, " "), captionClip)), actions: p.nextScenario()}
+		}
+	}
+	return nil
+}
+
+// nextScenario leads from the end of a built-in scenario to the one after it.
+func (p *playground) nextScenario() g.Node {
+	all := scenario.BuiltIns()
+	i := slices.IndexFunc(all, func(b scenario.BuiltIn) bool { return b.Text == p.text })
+	if i < 0 || i+1 == len(all) || !p.finished() {
+		return nil
+	}
+	return ui.Push("button small", "Next: "+all[i+1].Title, func() { p.replace(all[i+1].Text) })
+}
+
+// onLiterals speaks of a section on its way for which the table could not be used.
+func (p *playground) onLiterals() *remark {
+	i := p.run.latestMove(p.at)
+	for _, f := range slices.Backward(p.run.flights) {
+		if f.Move != i || f.section == nil || !p.onWire(f) || p.at.Step >= f.arrived {
+			continue
+		}
+		if reasons := f.literals(); len(reasons) > 0 {
+			_, why, _ := strings.Cut(reasons[0], ": ")
+			title := "Stream " + ui.Number(f.Lane.Stream) + " falls back to " + explain.Count(len(reasons), "literal") + "."
+			return &remark{title: title, text: g.Text(explain.Sentence(explain.Printable(why)))}
+		}
+	}
+	return nil
+}
+
+// suggestion leads a newcomer to a blocked stream, an eviction and a refusal.
+func (p *playground) suggestion() *remark {
+	totals, counts := p.run.TotalsAt(p.at), p.counts()
+	blocked, evicted := totals.BlockedSections > 0, totals.Evictions > 0
+	refused := slices.ContainsFunc(p.run.Outcomes[:p.at.Moves], func(o sim.Outcome) bool { return o.Refusal != nil })
+	encoderHeld, decoderHeld := p.run.held(p.at, scenario.EncoderLane, 0), p.run.held(p.at, scenario.DecoderLane, 0)
+	r := &remark{actions: g.Group{goal("Block a stream", blocked), goal("Evict an entry", evicted), goal("Be refused", refused)}}
+	var text string
+	switch {
+	case counts.BlockedStreams > 0 && encoderHeld:
+		r.tone, r.title, text = "blocked cue-encoder", "Blocked.", "The section is at the decoder, but the inserts that it refers to are not. Release the encoder stream."
+	case counts.BlockedStreams > 0:
+		r.tone, r.title, text = "blocked", "Blocked.", "A section has overtaken the inserts that it refers to, and waits for them."
+	case encoderHeld && counts.StreamsAtRisk > 0:
+		r.title, text = "Watch.", "The inserts stop at your hold, and the section goes on without them."
+	case encoderHeld && blocked:
+		r.tone, r.title, text = "cue-encoder", "Held.", "No insert reaches the decoder until you release the encoder stream."
+	case encoderHeld:
+		r.tone, r.title, text = "cue-request", "Now send a request.", "Its inserts will be held, and its section will not."
+	case !blocked:
+		r.tone, r.title, text = "cue-encoder", "Block a stream.", "Press Hold on the encoder stream, between the tables, and then send a request."
+	case !evicted && !decoderHeld:
+		r.tone, r.title, text = "cue-request", "Evict an entry.", "Send requests until the table is full, or drag its capacity down. Only acknowledged entries can go."
+	case !refused && !decoderHeld:
+		r.tone, r.title, text = "cue-decoder", "Be refused.", "Hold the decoder stream, so that nothing more is acknowledged."
+	case !refused:
+		r.title, text = "Be refused.", "Send a request. Then drag the capacity of the encoder's table to 0, which would evict what that request holds."
+	default:
+		r.title, text = "Explore.", "Click a chunk to lose it, or a row to ask why it is still there. Go back to any step and change it, or open a scenario."
+	}
+	r.text = g.Text(text)
+	return r
+}
+
+func goal(title string, reached bool) g.Node {
+	return Span(ui.Classes("goal", ui.When(reached, "acknowledged")), ui.Icon("check"), g.Text(title), g.If(reached, ui.Words("unseen", ": done")))
+}

@@ -1,0 +1,112 @@
+package playground
+
+import (
+	"errors"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/headerlist"
+	"github.com/qpacklab/qpacklab/internal/link"
+	"github.com/qpacklab/qpacklab/internal/scenario"
+	"github.com/qpacklab/qpacklab/internal/sim"
+	"github.com/qpacklab/qpacklab/internal/textfile"
+	"github.com/qpacklab/qpacklab/internal/transcript"
+	"github.com/qpacklab/qpacklab/internal/ui"
+)
+
+// Route names a built-in scenario by its path, and any other by its text.
+func (p *playground) Route() link.Route {
+	if p.text == blank {
+		return link.Route{}
+	}
+	route := link.Route{Text: p.text, Params: map[string]string{
+		"moves": ui.Number(p.at.Moves), "step": ui.Number(max(p.at.Step, 0)), "ms": ui.Number(p.at.Time.Milliseconds()),
+	}}
+	if i := slices.IndexFunc(scenario.BuiltIns(), func(b scenario.BuiltIn) bool { return b.Text == p.text }); i >= 0 {
+		route.Path, route.Text = scenario.BuiltIns()[i].Name, ""
+	}
+	return route
+}
+
+// Open plays a scenario from its start, unless the route names a step.
+func (p *playground) Open(route link.Route) error {
+	text := route.Text
+	if route.Path != "" {
+		builtIn, found := scenario.Find(route.Path)
+		if !found {
+			return errors.New("there is no scenario called “" + explain.Clip(route.Path, 40) + "”")
+		}
+		text = builtIn.Text
+	} else if text == "" {
+		text = blank
+	}
+	if p.replace(text); p.problem != nil {
+		p.tool = textTool
+	}
+	step := route.Int("step", -1)
+	if step < 0 {
+		return nil
+	}
+	p.stage.Jump(step)
+	if ms := route.Int("ms", -1); ms >= 0 {
+		p.seek(sim.Moment{Moves: route.Int("moves", p.at.Moves), Step: step, Time: min(time.Duration(ms), p.run.horizon/time.Millisecond) * time.Millisecond})
+	}
+	return nil
+}
+
+// fileName makes a name from the scenario's title.
+func (p *playground) fileName(extension string) string {
+	words := strings.FieldsFunc(strings.ToLower(explain.Clip(p.run.Scenario.Title, 60)), func(r rune) bool {
+		return (r < 'a' || r > 'z') && (r < '0' || r > '9')
+	})
+	if len(words) == 0 {
+		return "playground" + extension
+	}
+	return strings.Join(words, "-") + extension
+}
+
+func (p *playground) save() { p.env.Download(p.fileName(".scenario"), "text/plain", []byte(p.text)) }
+
+func (p *playground) inspect() {
+	if len(p.run.Chunks) == 0 {
+		p.env.Notify("Nothing has been sent yet.")
+		return
+	}
+	p.env.Go(link.Route{Place: "inspect", Text: transcript.Format(p.run.Conversation)})
+}
+
+// openFiles opens a scenario, or sends the header lists of any other file.
+func (p *playground) openFiles(files []ui.File) {
+	file := files[0]
+	file.Read(headerlist.MaxSize+1, func(data []byte, err error) {
+		if err == nil {
+			err = p.openData(file.Name(), data)
+		}
+		if err != nil {
+			p.tool, p.forms.problem = sendTool, explain.Clip(file.Name(), 60)+": "+explain.Printable(err.Error())+"."
+		}
+	})
+}
+
+func (p *playground) openData(name string, data []byte) error {
+	p.forms.problem = ""
+	s, err := scenario.Read(data)
+	named := strings.HasSuffix(strings.ToLower(name), ".scenario")
+	switch {
+	case named && errors.Is(err, scenario.ErrTooLarge):
+		return err
+	case named || len(s.Moves) > 0:
+		if p.replace(textfile.Decode(data)); p.problem != nil {
+			p.tool = textTool
+		}
+		return nil
+	}
+	read, err := headerlist.Read(data)
+	if len(read.Lists()) > 0 {
+		p.env.Notify(strings.Join(append([]string{"Sending " + explain.Count(len(read.Lists()), "list") + ", read as " + read.Form + "."}, read.Notes...), " "))
+		p.sendLists(read.Lists(), nil, nil)
+	}
+	return err
+}

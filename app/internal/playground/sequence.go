@@ -1,0 +1,179 @@
+package playground
+
+import (
+	"slices"
+	"sort"
+	"time"
+
+	g "maragu.dev/gomponents"
+
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/sim"
+	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// The geometry of the sequence diagram, in pixels from its top.
+const (
+	encoderY  = 46
+	decoderY  = 102
+	waitsY    = 122
+	waitPitch = 17
+	mostWaits = 24 // rows
+	// mostArrows bounds the chunks on one page. A saved diagram has all.
+	mostArrows     = 600
+	sequenceGutter = 0.065
+)
+
+// channelLooks say how each channel's chunks are drawn. Sections lie a little to
+// the right of the instructions that they leave with.
+var channelLooks = [...]struct {
+	ink
+	labelY, shift int
+	width, name   string
+}{
+	qpack.FieldSection:  {plainInk, encoderY - 9, 6, "2.4", "sections"},
+	qpack.EncoderStream: {softInk, encoderY - 21, 0, "1.1", "inserts"},
+	qpack.DecoderStream: {acknowledgedInk, decoderY + 15, 5, "1.3", "feedback"},
+}
+
+// sequence draws both ends as lines through time, and each chunk between them.
+func (r *run) sequence(ax axis) g.Node {
+	var byChannel [len(channelLooks)][]*flight
+	drawn := 0
+	for _, f := range r.flights {
+		if f.Written <= ax.end() && min(f.Read, f.Dropped) >= ax.start && (drawn < mostArrows || ax.width > 0) {
+			byChannel[f.Lane.Channel] = append(byChannel[f.Lane.Channel], f)
+			drawn++
+		}
+	}
+	var chunks g.Group
+	for channel, flights := range byChannel {
+		look, name := channelLooks[channel], "head-"+qpack.Channel(channel).String()
+		chunks = append(chunks, look.group(ax.name(look.labelY, look.name, number("font-size", 10))), look.group(
+			g.Attr("transform", "translate("+ui.Number(look.shift)+")"), g.Attr("stroke-width", look.width), arrowhead(name),
+			g.Map(flights, func(f *flight) g.Node { return r.journey(ax, f, name) }), labels(ax, flights, look.labelY)))
+	}
+	waits, rows := r.waits(ax, byChannel[qpack.FieldSection])
+	height := waitsY + max(rows, 3)*waitPitch
+	end := func(name string, y int) g.Node {
+		return plainInk.group(ax.name(y+4, name, number("font-weight", 600)), ax.line(ax.start, y, ax.end(), y, number("stroke-width", 2)))
+	}
+	totals := r.Totals()
+	return ax.svg("Sequence diagram: "+explain.Count(len(r.flights), "chunk")+", and "+explain.Count(totals.BlockedSections, "blocked section"), height,
+		ax.grid(height), end("Encoder", encoderY), end("Decoder", decoderY), chunks, waits, r.faultMark(ax))
+}
+
+func arrowhead(id string) g.Node {
+	return g.El("marker", g.Attr("id", id), g.Attr("markerUnits", "userSpaceOnUse"), g.Attr("orient", "auto"),
+		number("markerWidth", 9), number("markerHeight", 8), number("refX", 8), number("refY", 4), g.El("path", g.Attr("d", "M0 0 9 4 0 8z")))
+}
+
+// journey draws a chunk's path: sloping while it moves, and dotted while it waits.
+func (r *run) journey(ax axis, f *flight, head string) g.Node {
+	y := func(t time.Duration) int {
+		down := f.At(t).Progress * (decoderY - encoderY) / sim.Across
+		if f.Lane.Channel == qpack.DecoderStream {
+			return decoderY - down
+		}
+		return encoderY + down
+	}
+	last := min(f.Arrived, f.Dropped, r.horizon, ax.end())
+	parts := g.Group{tooltip(explain.Sentence(laneName(f.Lane) + ", " + explain.Count(len(f.Data), "byte") + ": " + f.contents))}
+	for i, w := range f.Path {
+		from, to := max(w.Time, ax.start), last
+		if i+1 < len(f.Path) {
+			to = min(to, f.Path[i+1].Time)
+		}
+		switch {
+		case from >= to:
+		case w.Motion == sim.Moving:
+			parts = append(parts, ax.line(from, y(from), to, y(to), g.If(f.At(to).Progress == sim.Across, g.Attr("marker-end", "url(#"+head+")"))))
+		case w.Motion == sim.Lost:
+			parts = append(parts, g.If(from == w.Time, faultInk.group(ax.text(from, y(from)+4, "✕ lost", number("dx", -4)))))
+		case w.Motion != sim.Landed:
+			parts = append(parts, ax.line(from, y(from), to, y(from), g.Attr("stroke-dasharray", "2 3")),
+				g.If(ax.pixels(to)-ax.pixels(from) > textWidth(string(w.Motion)), ax.text(to, y(from)+11, string(w.Motion), number("dx", -8), g.Attr("text-anchor", "end"))))
+		}
+	}
+	if f.Dropped == last && f.Arrived == sim.Never {
+		parts = append(parts, ax.text(last, y(last)+4, "✕ cancelled", number("dx", -4)))
+	}
+	return g.El("g", parts)
+}
+
+// labels names chunks where they leave, as many as there is room for. Those that
+// leave together share a label.
+func labels(ax axis, flights []*flight, y int) g.Node {
+	var texts g.Group
+	for i, taken := 0, 0; i < len(flights); {
+		f := flights[i]
+		var names []string
+		for ; i < len(flights) && flights[i].Written == f.Written; i++ {
+			names = append(names, flights[i].diagramLabel())
+		}
+		text := list(names)
+		if x := ax.pixels(f.Written); f.Written >= ax.start && x >= taken {
+			texts, taken = append(texts, ax.text(f.Written, y, text)), x+textWidth(text)
+		}
+	}
+	return texts
+}
+
+func (f *flight) diagramLabel() string {
+	if f.section == nil {
+		return f.label
+	}
+	if n := len(f.literals()); n > 0 {
+		return f.Lane.String() + " (" + explain.Count(n, "literal") + ")"
+	}
+	return f.Lane.String()
+}
+
+// waits draws a bar for each blocked section, and returns how many rows they take.
+func (r *run) waits(ax axis, sections []*flight) (g.Node, int) {
+	sections = slices.DeleteFunc(slices.Clone(sections), func(f *flight) bool { return !f.Blocked || f.Arrived > ax.end() || !f.section.WasBlocked() })
+	sort.Slice(sections, func(i, j int) bool { return sections[i].arrived < sections[j].arrived })
+	var bars g.Group
+	var taken []int // by row, in pixels
+	for _, f := range sections {
+		text, until := r.waitText(f), min(f.Read, f.Dropped, r.horizon)
+		row := slices.IndexFunc(taken, func(x int) bool { return x <= ax.pixels(f.Arrived) })
+		if row < 0 && len(taken) == mostWaits {
+			continue
+		} else if row < 0 {
+			row, taken = len(taken), append(taken, 0)
+		}
+		taken[row] = max(ax.pixels(until), ax.pixels(f.Arrived)+textWidth(text))
+		y := waitsY + row*waitPitch
+		bars = append(bars, ax.bar(f.Arrived, until, y, waitPitch-2, g.Attr("fill-opacity", "0.16")),
+			ax.line(f.Arrived, decoderY, f.Arrived, y+waitPitch-2), ax.text(f.Arrived, y+11, text, number("dx", 4)))
+	}
+	return g.If(len(bars) > 0, blockedInk.group(ax.name(waitsY+11, "Blocked", number("font-weight", 600)), bars)), len(taken)
+}
+
+// waitText says how long a section waited, and for what.
+func (r *run) waitText(f *flight) string {
+	missing := trace.Range{
+		First: qpack.Absolute(r.Trace.Steps[f.section.Blocked].Decoder.InsertCount), End: qpack.Absolute(f.section.Prefix.RequiredInsertCount),
+	}
+	what := "an earlier section"
+	if missing.First < missing.End {
+		what = explain.Entries(r.Scenario.Dialect, missing)
+	}
+	if min(f.Read, f.Dropped) == sim.Never {
+		return f.Lane.String() + " is waiting for " + what
+	}
+	return f.Lane.String() + " waits " + explain.Time(f.BlockedFor(sim.Never)) + " for " + what
+}
+
+func (r *run) faultMark(ax axis) g.Node {
+	fault := r.Trace.Fault
+	if fault == nil || fault.Chunk == nil || fault.Chunk.Time < ax.start || fault.Chunk.Time > ax.end() {
+		return nil
+	}
+	t := fault.Chunk.Time
+	return faultInk.group(ax.line(t, encoderY, t, decoderY, number("stroke-width", 2)),
+		ax.text(t, (encoderY+decoderY)/2+4, fault.Err.Code.Name(r.Scenario.Dialect), number("dx", 8), number("font-weight", 600)))
+}

@@ -1,0 +1,74 @@
+package browsertest
+
+import (
+	"testing"
+
+	"github.com/qpacklab/qpacklab/internal/scenario"
+	"github.com/qpacklab/qpacklab/internal/sim"
+	"github.com/qpacklab/qpacklab/internal/transcript"
+)
+
+// settles waits until the playground's clock has stopped.
+func (p *tab) settles() {
+	p.t.Helper()
+	p.until(`() => document.querySelector("[aria-label=Play]").ariaPressed === "false"`)
+}
+
+func TestPlaygroundByClicksAlone(t *testing.T) {
+	p := open(t, "#/playground")
+	p.fill("Speed", "16×")
+
+	p.click("Hold the encoder stream")
+	p.click("Send a request")
+	p.sees(".lane.waiting", "needs 4 inserts, has 0")
+	p.settles()
+	p.click("Release the encoder stream")
+	p.lacks(".lane.waiting")
+	p.settles()
+
+	p.click("Insert")
+	p.click("Insert it")
+	p.click("Insert it")
+	p.sees(".row.doomed", ":authority")
+	p.click("Insert it")
+	p.sees(".table.decoder .row.evicted", ":authority")
+	p.settles()
+
+	p.click("Hold the decoder stream")
+	for range 7 {
+		p.click("Insert it")
+	}
+	p.sees(".guide.fault", "which the decoder has not acknowledged")
+	p.click("Do it anyway")
+	p.sees(".guide", "Forced")
+	p.settles()
+
+	// A fork: this time the inserts are released before the section can block.
+	p.click("First step")
+	p.click("Release the encoder stream")
+	p.settles()
+	p.sees(".totals", "Blocked0 ms")
+	p.click("Undo")
+	p.sees(".plot", "stream 0 waits")
+
+	if overflow := p.MustEval(`() => { const m = document.querySelector("main"); return m.scrollHeight - m.clientHeight + document.documentElement.scrollHeight - innerHeight }`).Int(); overflow > 0 {
+		t.Errorf("the page scrolls by %d pixels at 1366×768", overflow)
+	}
+}
+
+func TestPlaygroundRunsAsTheCommandLineDoes(t *testing.T) {
+	builtIn, _ := scenario.Find("lossy-visit")
+	s, err := scenario.Parse(builtIn.Text)
+	if err != nil {
+		t.Fatal(err)
+	}
+	native, err := sim.Run(s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	p := open(t, "#/playground/lossy-visit?v=1&step=0")
+	p.MustElementR(".scenario button", "Inspect").MustClick()
+	if got, want := p.MustElement(`[aria-label="Bytes"]`).MustProperty("value").Str(), transcript.Format(native.Conversation); got != want {
+		t.Errorf("the browser's run is\n%s\nwant\n%s", got, want)
+	}
+}
