@@ -1,0 +1,143 @@
+package lesson
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/qpacklab/qpacklab/internal/textfile"
+	"github.com/qpacklab/qpacklab/qpack"
+)
+
+type parser struct {
+	Lesson
+	line   int
+	scene  *Scene
+	hidden []string // from here on
+}
+
+// Parse reads a lesson. Beside an error it returns what came before the faulty line.
+func Parse(data []byte) (*Lesson, error) {
+	p := &parser{Lesson: Lesson{Source: textfile.Decode(data)}}
+	for line := range strings.Lines(p.Source) {
+		p.line++
+		if err := p.read(strings.TrimRight(line, " \t\n")); err != nil {
+			return &p.Lesson, errorAt(p.line, err.Error())
+		}
+	}
+	if len(p.Steps) == 0 || p.Steps[len(p.Steps)-1].Question != nil {
+		return &p.Lesson, errorAt(p.line, "a lesson ends with a step that asks nothing")
+	}
+	return &p.Lesson, nil
+}
+
+func errorAt(line int, cause string) error {
+	return &textfile.Error{Line: line, Column: 1, Cause: cause}
+}
+
+func (p *parser) read(line string) error {
+	keyword, rest, _ := strings.Cut(line, " ")
+	keyword, rest = strings.ToLower(keyword), strings.TrimSpace(rest)
+	if keyword == "scene" {
+		p.scene = &Scene{source: strings.Repeat("\n", p.line)}
+		if rest == "" {
+			return nil
+		}
+		d, err := qpack.ParseDialect(strings.TrimPrefix(rest, "read as "))
+		p.scene.readAs = &d
+		return err
+	}
+	if p.scene == nil {
+		return p.heading(keyword, rest)
+	}
+	switch keyword {
+	case "step":
+		p.Steps = append(p.Steps, &Step{Scene: p.scene, Hide: slices.Clone(p.hidden), line: p.line, place: strings.Fields(rest)})
+	case ">", "!", "-", "look", "hide", "show", "figure", "ask":
+		if len(p.Steps) == 0 {
+			return errors.New(keyword + " goes under a step")
+		}
+		if err := p.narrate(p.Steps[len(p.Steps)-1], keyword, rest); err != nil {
+			return err
+		}
+	default:
+		p.scene.source += line
+	}
+	p.scene.source += "\n"
+	return nil
+}
+
+func (p *parser) heading(keyword, rest string) error {
+	switch keyword {
+	case "title":
+		p.Title = rest
+	case "summary":
+		p.Summary = rest
+	case "chapter":
+		p.Chapter = rest
+	case "hide":
+		p.hidden = append(p.hidden, strings.Fields(rest)...)
+	case "", "#":
+	default:
+		return errors.New("only title, summary, chapter and hide go above the first scene")
+	}
+	return nil
+}
+
+func (p *parser) narrate(s *Step, keyword, rest string) error {
+	parts := strings.Fields(rest)
+	switch keyword {
+	case "look":
+		s.Look = parts
+	case "hide":
+		s.Hide = append(s.Hide, parts...)
+	case "show":
+		shown := func(part string) bool { return slices.Contains(parts, part) }
+		s.Hide, p.hidden = slices.DeleteFunc(s.Hide, shown), slices.DeleteFunc(p.hidden, shown)
+	case "figure":
+		s.Figure = rest
+	case "ask":
+		s.Question = &Question{}
+		rest, s.Question.ShowsBytes = strings.CutSuffix(rest, " from bytes")
+		s.Question.fact, s.Question.Typed = strings.CutPrefix(rest, "typed ")
+	case "-":
+		cells := strings.Split(rest+"||", "|")
+		if s.Question == nil {
+			return errors.New("an answer goes under ask")
+		}
+		s.Question.Choices = append(s.Question.Choices, Choice{strings.TrimSpace(cells[0]), strings.TrimSpace(cells[1]), strings.TrimSpace(cells[2])})
+	default:
+		s.Text = append(s.Text, Paragraph{rest, keyword == "!"})
+	}
+	return nil
+}
+
+// A Span is a run of text in one style.
+type Span struct {
+	Text string
+	// Mark is 0 for plain text, '`' for code, '*' for a word that is being
+	// explained, and '[' for one that is in the glossary too.
+	Mark byte
+	// Entry is the word's name in the glossary.
+	Entry string
+}
+
+// Spans splits marked-up text: `code`, *word*, [word] and [word/entry].
+func Spans(text string) (spans []Span) {
+	for {
+		start := strings.IndexAny(text, "`*[")
+		if start < 0 {
+			return append(spans, Span{Text: text})
+		}
+		span := Span{Mark: text[start]}
+		spans = append(spans, Span{Text: text[:start]})
+		span.Text, text, _ = strings.Cut(text[start+1:], strings.Replace(text[start:start+1], "[", "]", 1))
+		if span.Mark == '[' {
+			var named bool
+			if span.Text, span.Entry, named = strings.Cut(span.Text, "/"); !named {
+				span.Entry = strings.ReplaceAll(strings.ToLower(span.Text), " ", "-")
+			}
+		}
+		spans = append(spans, span)
+	}
+}
