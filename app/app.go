@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/qpacklab/qpacklab/app/internal/inspect"
+	"github.com/qpacklab/qpacklab/app/internal/learn"
 	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/app/internal/playground"
 	"github.com/qpacklab/qpacklab/app/internal/reference"
@@ -21,6 +22,7 @@ type tab struct {
 }
 
 var tabs = []tab{
+	{"learn", "Learn", learn.New},
 	{"inspect", "Inspect", inspect.New},
 	{"playground", "Playground", playground.New},
 	{"reference", "Reference", reference.New},

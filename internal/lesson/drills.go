@@ -27,7 +27,7 @@ func (d *dice) word() string {
 const drillWords = "cat dog sea tea mint lime pear plum rose sand snow rain moon star fern gold iron tin oak elm ash owl hen bee ant cod eel fig nut pie"
 
 // Alphabet is the letters whose Huffman codes a learner needs for any drill.
-const Alphabet = "abcdefghilmnoprstuw"
+const Alphabet = "abcdefghiklmnoprstuw"
 
 // generate returns the settings and moves of a drill's problem.
 func generate(drill string, seed int) string {

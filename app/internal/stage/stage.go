@@ -82,6 +82,9 @@ type Options struct {
 	Flip func(step *trace.Step, bit int)
 	// Class is added to the stage's element.
 	Class string
+	// Narrated, if not nil, is the place's own position. The stage reports that,
+	// and leaves it to the place to announce steps.
+	Narrated *Transport
 }
 
 // A scene is what all panels of one drawing look at.
@@ -106,11 +109,15 @@ func (s *Stage) View(options Options) g.Node {
 	if c.Detail == nil {
 		c.Detail = c.detail()
 	}
+	step, steps := max(s.step, 0), len(s.trace.Steps)
+	if c.Narrated != nil {
+		step, steps = c.Narrated.Step, c.Narrated.Last+1
+	}
 	return Div(ui.Key("stage"), ui.Classes("stage", ui.When(s.backward, "backward"), options.Class),
-		Data("step", strconv.Itoa(max(s.step, 0))), Data("steps", strconv.Itoa(len(s.trace.Steps))),
+		Data("step", strconv.Itoa(step)), Data("steps", strconv.Itoa(steps)),
 		Style("--pace:"+ui.Decimal(1/s.speed)),
 		c.encoderTable(), c.Wire, c.decoderTable(), c.Detail,
-		P(ui.Key("announcement"), Class("unseen"), Aria("live", "polite"), Aria("atomic", "true"), g.Text(c.announcement())),
+		P(ui.Key("announcement"), Class("unseen"), Aria("live", "polite"), Aria("atomic", "true"), g.If(c.Narrated == nil, g.Text(c.announcement()))),
 	)
 }
 

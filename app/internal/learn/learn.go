@@ -1,0 +1,202 @@
+// Package learn is the place for lessons and drills.
+package learn
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/qpacklab/qpacklab/app/internal/place"
+	"github.com/qpacklab/qpacklab/app/internal/stage"
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/lesson"
+	"github.com/qpacklab/qpacklab/internal/link"
+	"github.com/qpacklab/qpacklab/internal/ui"
+)
+
+// drillPath is what the paths of drills begin with.
+const drillPath = "drill/"
+
+// A learner is in a lesson or a drill, or else looks at the list of them.
+type learner struct {
+	env      place.Env
+	progress progress
+	stage    *stage.Stage
+
+	path    string
+	lesson  *lesson.Lesson // as played; nil on the list
+	number  int            // of the lesson, from 1; 0 in a drill
+	problem int            // a drill's seed
+	step    int
+	// attempts are the answers given since the lesson was opened, by step.
+	attempts map[int][]string
+	typed    string
+
+	playing, presenting bool
+	catchingUp          bool // the stage is on its way to the step's moment
+	forgetting          bool // the learner has been asked whether to forget their progress
+}
+
+// New returns the place.
+func New(env place.Env) place.Place {
+	return &learner{env: env, progress: progress{env}, stage: stage.New()}
+}
+
+func (l *learner) Route() link.Route {
+	if l.lesson == nil {
+		return link.Route{}
+	}
+	route := link.Route{Path: l.path, Params: map[string]string{"step": ui.Number(l.step)}}
+	if l.number == 0 {
+		route.Params["problem"] = ui.Number(l.problem)
+	}
+	if l.presenting {
+		route.Params["present"] = "1"
+	}
+	return route
+}
+
+func (l *learner) Open(route link.Route) error {
+	path := strings.ToLower(route.Path)
+	_, l.presenting = route.Params["present"]
+	l.playing, l.forgetting = false, false
+	problem := route.Int("problem", l.progress.get(path, "tried"))
+	var err error
+	if path != l.path || l.number == 0 && problem != l.problem {
+		err = l.begin(path, problem)
+	}
+	if l.lesson != nil {
+		l.show(route.Int("step", 0), false)
+	}
+	return err
+}
+
+// begin plays the lesson or drill at a path. Any other path shows the list.
+func (l *learner) begin(path string, problem int) (err error) {
+	name, drill := strings.CutPrefix(path, drillPath)
+	all := lesson.Lessons()
+	if drill {
+		all = lesson.Drills()
+	}
+	l.path, l.lesson, l.problem, l.attempts, l.typed = "", nil, problem, map[int][]string{}, ""
+	i := slices.IndexFunc(all, func(one *lesson.Lesson) bool { return one.Name == name })
+	switch {
+	case path == "":
+		return nil
+	case i < 0:
+		return errors.New("there is no lesson called “" + explain.Clip(path, 40) + "”")
+	case drill:
+		l.number = 0
+	default:
+		l.number = i + 1
+	}
+	l.path, l.stage = path, stage.New()
+	l.lesson, err = all[i].Play(problem)
+	return err
+}
+
+func (l *learner) current() *lesson.Step { return l.lesson.Steps[l.step] }
+func (l *learner) last() int             { return len(l.lesson.Steps) - 1 }
+
+// leadIn is how many steps of the trace play before a step's own moment, so that
+// a chunk is seen to leave before it arrives.
+const leadIn = 2
+
+// show goes to the nearest step that exists.
+func (l *learner) show(step int, animated bool) {
+	l.step = min(max(step, 0), l.last())
+	s, from := l.current(), l.stage.Step()
+	at := s.At
+	l.catchingUp = animated && s.Question == nil && s.Figure == "" && s.Scene.Trace == l.stage.Trace() && at > from+1 && !l.env.PrefersStillness()
+	if l.catchingUp {
+		at = max(from+1, at-leadIn)
+	}
+	l.stage.Load(s.Scene.Trace, at)
+	if l.number > 0 {
+		l.progress.set(l.path, "step", l.step)
+		if l.step == l.last() {
+			l.progress.set(l.path, "finished", 1)
+		}
+	}
+}
+
+func (l *learner) catchUp() {
+	l.stage.Seek(l.stage.Step() + 1)
+	l.catchingUp = l.stage.Step() < l.current().At
+}
+
+func (l *learner) jump(step int) {
+	l.playing = false
+	if l.number == 0 && step > l.last() {
+		l.nextProblem()
+		return
+	}
+	if l.number == 0 && step == l.last() && len(l.attempts[0]) == 0 {
+		l.answer("") // To look is to give up.
+	}
+	l.show(step, step == l.step+1)
+}
+
+// play moves on a step, and keeps going until a question or the end.
+func (l *learner) play() {
+	l.jump((l.step + 1) % (l.last() + 1))
+	l.playing = l.step < l.last() && l.current().Question == nil
+}
+
+func (l *learner) togglePlay() {
+	if l.playing {
+		l.playing = false
+	} else {
+		l.play()
+	}
+}
+
+// turn is a clicker's button: it runs on into the next lesson, and back.
+func (l *learner) turn(by int) {
+	step, neighbour := l.step+by, l.number-1+by
+	if l.number == 0 || 0 <= step && step <= l.last() || neighbour < 0 || neighbour >= len(lesson.Lessons()) {
+		l.jump(step)
+		return
+	}
+	to := lesson.Lessons()[neighbour]
+	route := l.Route()
+	route.Place, route.Path, route.Params["step"] = "learn", to.Name, cmp.Or(ui.When(by < 0, ui.Number(len(to.Steps)-1)), "0")
+	l.env.Go(route)
+}
+
+func (l *learner) nextProblem() {
+	// A test plays many problems of each drill.
+	_ = l.begin(l.path, l.problem+1)
+	l.show(0, false)
+}
+
+// answer takes an answer to the current question, and moves on if it is right.
+// Only the first counts towards the score.
+func (l *learner) answer(given string) {
+	right, _ := l.current().Question.Check(given)
+	if len(l.attempts[l.step]) == 0 {
+		l.score(right)
+	}
+	l.attempts[l.step] = append(l.attempts[l.step], given)
+	if right {
+		l.jump(l.step + 1)
+	}
+}
+
+func (l *learner) score(right bool) {
+	point := 0
+	if right {
+		point = 1
+	}
+	if l.number > 0 {
+		l.progress.set(l.path, questionKey(l.step), point)
+		return
+	}
+	streak := point * (l.progress.get(l.path, "streak") + 1)
+	l.progress.set(l.path, "tried", l.progress.get(l.path, "tried")+1)
+	l.progress.set(l.path, "right", l.progress.get(l.path, "right")+point)
+	l.progress.set(l.path, "streak", streak)
+}
+
+func questionKey(step int) string { return "question-" + ui.Number(step) }
