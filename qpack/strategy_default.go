@@ -16,7 +16,8 @@ import (
 //  4. It chooses each line's reference, and the Base that makes them shortest.
 
 const (
-	// The horizon is a few sections, and more in a large table, where entries last.
+	// The horizon is a few sections, and more in a table that is large or has
+	// room to spare, where entries last.
 	shortestHorizon = 8
 	bytesPerSection = 512
 	// insertOverhead is what an insert costs beyond a literal when the line can
@@ -82,7 +83,8 @@ func (e *Encoder) planDefault(s *sectionPlan) {
 // advance moves the planner's clock on by one section.
 func (p *planner) advance() {
 	p.now, p.walked = p.now+1, 0
-	p.horizon = shortestHorizon + float64(min(uint64(p.now), p.capacity()/bytesPerSection))
+	free := p.capacity() - p.table.Size
+	p.horizon = float64(shortestHorizon + (p.capacity()+2*free)/bytesPerSection)
 	if known := p.ledger.known; known != p.heard || known == p.table.InsertCount {
 		p.heard, p.heardAt = known, p.now
 	}
@@ -208,7 +210,8 @@ func (p *planner) learn(s *sectionPlan) {
 		}
 		alone := &r.name.alone
 		p.see(alone)
-		if _, found := p.table.findName(&line.Field, &line.key, p.table.InsertCount); found || !p.mayInsert(s) {
+		// During a drain, a new entry would only stand in the way of the one it is for.
+		if _, found := p.table.findName(&line.Field, &line.key, p.table.InsertCount); found || !p.mayInsert(s) || p.draining > p.table.Oldest {
 			continue
 		}
 		name := plannedLine{Line: Line{Field: Field{Name: line.Field.Name}}, record: alone}

@@ -1,5 +1,7 @@
 package qpack
 
+import "math"
+
 // Eviction goes oldest first, but Duplicate moves an entry to the young end for
 // a byte or two. So the default strategy can choose what to lose: it walks from
 // the oldest entry, and either drops or rescues each, until there is room.
@@ -32,6 +34,8 @@ type clearance struct {
 	rescue []Absolute // but these are duplicated first
 	loss   float64    // in bytes: the duplicates, and what the rest would have saved
 	held   obstacle   // the first entry that an unacknowledged section holds
+	// dropsValue is set if an entry is lost that would have paid for a duplicate.
+	dropsValue bool
 }
 
 // admit inserts a candidate, if that gains more than making room for it loses.
@@ -83,36 +87,31 @@ func (p *planner) renew(a Absolute, cause string) obstacle {
 // findRoom sets p.best to the cheapest way found to free size bytes from the
 // entries before limit. It refuses if that loses as much as c gains.
 func (p *planner) findRoom(s *sectionPlan, size uint64, c candidate, limit Absolute) verdict {
-	// A high price drops more entries; a low one pays for more duplicates.
 	p.best.loss = c.gain
-	var v verdict
-	for i, share := range [...]float64{1, 1.0 / 4, 1.0 / 16} {
-		tried := p.walk(s, size, float64(share*c.density), limit)
-		if i == 0 || !tried.refuses() {
-			v = tried
+	if v := p.walk(s, size, c.density, limit); v.refuses() {
+		if len(p.trial.rescue) == 0 {
+			return v
 		}
-		if tried.refuses() {
-			break
-		}
-		p.best, p.trial = p.trial, p.best
-		if p.best.loss == 0 {
+		// Small, dense entries may be all that keeps a large, valuable one out.
+		return p.walk(s, size, math.Inf(1), limit)
+	}
+	// A lower price loses fewer entries, and pays for more duplicates.
+	for _, share := range [...]float64{1.0 / 4, 1.0 / 16} {
+		if !p.best.dropsValue || p.walk(s, size, share*c.density, limit).refuses() {
 			break
 		}
 	}
-	return v
+	return verdict{}
 }
 
-// walk fills in p.trial, rescuing the entries that save more than price for each
-// byte they take. It gives up on reaching limit, or the loss of p.best.
+// walk tries a clearance that rescues the entries that save more than price for
+// each byte they take. It becomes p.best, unless it reaches limit or loses more.
 func (p *planner) walk(s *sectionPlan, size uint64, price float64, limit Absolute) verdict {
 	t, c := &p.table, &p.trial
-	*c = clearance{end: t.Oldest, rescue: c.rescue[:0]}
+	c.end, c.rescue, c.loss, c.held, c.dropsValue = t.Oldest, c.rescue[:0], 0, obstacle{}, false
 	duplicateCost := float64(integerLength(5, uint64(max(t.Len(), 1)-1)))
 	for free := p.capacity() - t.Size; free < size; c.end++ {
 		if c.end >= limit {
-			if len(c.rescue) > 0 {
-				return verdict{judgment: outweighed}
-			}
 			return verdict{obstacle: obstacle{rule: RuleEvictable, entry: c.end}}
 		}
 		if p.walked++; p.walked > mostWalked || c.end-t.Oldest > longestWalk {
@@ -129,11 +128,13 @@ func (p *planner) walk(s *sectionPlan, size uint64, price float64, limit Absolut
 		} else {
 			free += entry.size()
 			c.loss += toll + worth
+			c.dropsValue = c.dropsValue || worth > duplicateCost
 		}
 		if c.loss > p.best.loss {
 			return verdict{judgment: outweighed}
 		}
 	}
+	p.best, p.trial = p.trial, p.best
 	return verdict{}
 }
 
