@@ -22,7 +22,10 @@ func (s *instructionStream) read(p []byte, instruction func(*reader) bool) *Erro
 		p = s.partial
 	}
 	s.reset(p, s.consumed)
-	for s.more() && instruction(&s.reader) {
+	for s.more() {
+		if !instruction(&s.reader) {
+			break
+		}
 	}
 	whole := s.pos
 	if s.need > 0 {
