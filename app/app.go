@@ -6,6 +6,7 @@ package app
 import (
 	"slices"
 
+	"github.com/qpacklab/qpacklab/app/internal/compare"
 	"github.com/qpacklab/qpacklab/app/internal/inspect"
 	"github.com/qpacklab/qpacklab/app/internal/learn"
 	"github.com/qpacklab/qpacklab/app/internal/place"
@@ -25,6 +26,7 @@ var tabs = []tab{
 	{"learn", "Learn", learn.New},
 	{"inspect", "Inspect", inspect.New},
 	{"playground", "Playground", playground.New},
+	{"compare", "Compare", compare.New},
 	{"reference", "Reference", reference.New},
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/qpacklab/qpacklab/assets"
+	"github.com/qpacklab/qpacklab/internal/lesson"
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
@@ -46,8 +47,18 @@ func TestEveryLinkedTermIsInTheGlossary(t *testing.T) {
 	collect(".", inGo)
 	collect("../assets/reference", inProse)
 	collect("internal/reference", inProse)
+	for _, l := range slices.Concat(lesson.Lessons(), lesson.Drills()) {
+		for line := range strings.Lines(l.Source) {
+			for _, span := range lesson.Spans(line) {
+				// The brackets of an indented line belong to a scenario.
+				if span.Entry != "" && line[0] != ' ' {
+					slugs[span.Entry] = "the lesson " + l.Name
+				}
+			}
+		}
+	}
 	delete(slugs, "slug") // The comments that describe the notation.
-	if len(slugs) < 30 {
+	if len(slugs) < 30 || !strings.Contains(slugs["hpack"], "lesson") {
 		t.Fatalf("only %d links were found", len(slugs))
 	}
 	for slug, where := range slugs {
