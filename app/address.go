@@ -34,7 +34,7 @@ func unknownPlace(name string) error {
 func (a *app) route() link.Route {
 	route := a.current().Route()
 	route.Place = a.tab.name
-	return route
+	return a.embedding.of(route)
 }
 
 func addressOf(route link.Route) address {
@@ -46,6 +46,7 @@ func addressOf(route link.Route) address {
 // visit shows what the address bar now names.
 func (a *app) visit(fragment string) {
 	route, err := link.Parse(fragment)
+	a.embedding = takeEmbedding(route)
 	_, omits := route.Params[omitted]
 	if omits || err != nil && route.Text == "" {
 		route = link.Route{Place: route.Place}

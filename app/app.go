@@ -53,6 +53,8 @@ type app struct {
 	sharing *share // while its dialog is open
 	helping bool
 	theme   string
+
+	embedding embedding
 }
 
 // New returns the screen of a new app, and a function that shows what a fragment

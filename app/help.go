@@ -18,6 +18,9 @@ Space	Play or pause
 - +	Play slower or faster
 [ ]	Previous or next eviction, block or fault
 ↑ ↓	Move in the list of steps
+In a lesson
+P	Present, in large type
+PgUp PgDn	Previous or next step, as a slide clicker sends
 Everywhere
 Tab	Next control. Focus lights up what is related, as pointing does
 Esc	Close a menu or a dialog, or leave a text box

@@ -71,7 +71,8 @@ func TestEveryPartThatALessonNamesHasAStyle(t *testing.T) {
 		for _, s := range l.Steps {
 			for verb, parts := range map[string][]string{"hide": s.Hide, "look": s.Look} {
 				for _, part := range parts {
-					if !strings.Contains(string(sheet), "."+verb+"-"+part+" ") {
+					// The stage itself leaves out the line of the insert count.
+					if class := "." + verb + "-" + part + " "; class != ".hide-insert-count " && !strings.Contains(string(sheet), class) {
 						t.Errorf("%s: nothing is styled for %s %s", l.Name, verb, part)
 					}
 				}
@@ -102,7 +103,7 @@ func TestProgressIsSavedAndForgotten(t *testing.T) {
 		t.Errorf("saved %q, want %q", got, want)
 	}
 	v.follow("#/learn")
-	v.Sees("card", "At step 5 of 7")
+	v.Sees("lesson-card", "At step 5 of 7")
 	v.Click("Forget my progress")
 	v.Click("Yes, forget it all")
 	v.Sees("welcome", "Start the first lesson")
@@ -116,8 +117,8 @@ func TestSavedProgressOfVersion1Opens(t *testing.T) {
 	v := open(t, "#/learn")
 	v.host.Store("learn", string(sample))
 	v.Look()
-	v.Sees("card done", "1 of 2 predicted right")
-	v.Sees("card", "6 of 9 right, 4 in a row")
+	v.Sees("lesson-card done", "1 of 2 predicted right")
+	v.Sees("lesson-card", "6 of 9 right, 4 in a row")
 	v.Sees("welcome", "Continue with lesson 2")
 	if got := v.Attribute("button primary", "href"); got != "#/learn/static-table?v=1&step=4" {
 		t.Errorf("continues at %s", got)
@@ -164,7 +165,7 @@ func TestTheDialAgreesWithTheDecoder(t *testing.T) {
 	v := open(t, "#/learn")
 	for problem := range 30 {
 		v.follow(fmt.Sprintf("#/learn/drill/wrap-around?problem=%d&step=1", problem))
-		place, count, _ := strings.Cut(v.Texts("mark chosen")[0], " ")
+		place, count, _ := strings.Cut(v.Texts("mark meant")[0], " ")
 		v.Sees("telling", "Only "+count+" falls on place "+place)
 	}
 }
@@ -183,4 +184,22 @@ func TestAnUnknownLessonShowsTheList(t *testing.T) {
 	v := open(t, "#/learn/nothing?step=-4")
 	v.Sees("banner", "no lesson called “nothing”")
 	v.Sees("bars", "the second time 9 bytes")
+}
+
+func TestLessonsLinkToEntriesOfTheGlossary(t *testing.T) {
+	glossary, err := os.ReadFile("../assets/reference/glossary.txt")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, l := range lesson.Lessons() {
+		for _, s := range l.Steps {
+			for _, p := range s.Text {
+				for _, span := range lesson.Spans(p.Text) {
+					if span.Entry != "" && !strings.Contains(string(glossary), "\n"+span.Entry+" |") {
+						t.Errorf("%s: the glossary has no %s", l.Name, span.Entry)
+					}
+				}
+			}
+		}
+	}
 }

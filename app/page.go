@@ -30,13 +30,13 @@ func (a *app) view() g.Node {
 		v.Drop = func([]ui.File) { a.notify("To read a file, drop it on Inspect.") }
 	}
 	return Div(ID("app"), ui.Classes("in-"+a.tab.name, ui.When(v.Side != nil, "with-side"), v.Mode), Data("title", title),
-		Data("theme", a.theme), ui.OnFiles(v.Drop),
+		Data("theme", a.theme), g.If(a.embedding != notEmbedded, Data("embed", string(a.embedding))), ui.OnFiles(v.Drop),
 		a.header(v),
 		g.If(a.problem != "", Div(ui.Key("problem"), Class("banner"), Role("alert"),
 			Span(g.Text(a.problem)), ui.Push("button small", "Dismiss", func() { a.problem = "" }))),
 		g.If(v.Side != nil, Aside(ui.Key("side "+a.tab.name), Class("side"), ui.Named(a.tab.title), v.Side)),
 		Main(ui.Key("main "+a.tab.name), ID("main"), TabIndex("-1"), v.Main),
-		g.If(v.Controls != nil, Footer(ui.Key("controls"), Class("controls"), v.Controls)),
+		g.If(v.Controls != nil, Footer(ui.Key("controls"), Class("controls"), v.Controls, a.wayOut())),
 		a.shareDialog(),
 		a.helpSheet(),
 		a.noticeView(),

@@ -68,7 +68,8 @@ func (a *app) shareDialog() g.Node {
 			g.If(s.link != "", button("Copy link", linkIsBest, copyLink)),
 			button("Save as a file", !linkIsBest, saveFile),
 			// web/script/picture.js draws it from the page.
-			ui.Push("button picture", "Save the stage as SVG", func() { s.done = "Saved this step as a picture for slides." })),
+			ui.Push("button picture", "Save the stage as SVG", func() { s.done = "Saved this step as a picture for slides." }),
+			g.If(s.link != "", a.embedButtons(s, anyway))),
 		P(Class("hint done"), Role("status"), g.Text(s.done)))
 }
 

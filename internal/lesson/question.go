@@ -49,7 +49,9 @@ func (f *filler) settle(q *Question) {
 // Check reports whether an answer is right and, if not, what is wrong with it.
 // Letter case, spaces and leading zeros do not count.
 func (q *Question) Check(answer string) (right bool, why string) {
-	plain := func(s string) string { return strings.TrimLeft(strings.ToLower(strings.Join(strings.Fields(s), "")), "0") }
+	plain := func(s string) string {
+		return strings.TrimLeft(strings.ToLower(strings.Join(strings.Fields(s), "")), "0")
+	}
 	if plain(answer) == plain(q.Answer) {
 		return true, ""
 	}

@@ -23,8 +23,8 @@ func TestAQuestionIsAnsweredWronglyAndRightly(t *testing.T) {
 	p.atStep(8)
 	p.Keyboard.MustType(input.Escape)
 	p.click("All lessons")
-	p.sees(".card", "At step 9")
+	p.sees(".lesson-card", "At step 9")
 	p.MustReload()
 	p.ready()
-	p.sees(".card", "At step 9")
+	p.sees(".lesson-card", "At step 9")
 }

@@ -46,13 +46,13 @@ func (l *learner) contents() g.Node {
 			start = lessonLink(one, step, Class("button primary"), g.Text(words), ui.Icon("next"))
 		}
 		chapter := &chapters[len(chapters)-1]
-		*chapter = append(*chapter, lessonLink(one, step, ui.Classes("card", ui.When(done, "done")), card(badge, one, status)))
+		*chapter = append(*chapter, lessonLink(one, step, ui.Classes("lesson-card", ui.When(done, "done")), card(badge, one, status)))
 	}
 	tally := ui.Number(len(lesson.Lessons())) + " lessons, about " + ui.Number(minutes) + " minutes"
 	if begun {
 		tally = ui.Number(finished) + " of " + ui.Number(len(lesson.Lessons())) + " lessons finished"
 	}
-	return Div(Class("contents"),
+	return Div(Class("syllabus"),
 		Div(Class("welcome"),
 			Div(H2(g.Text("How does HTTP/3 make headers this small?")),
 				P(g.Text("Watch a real encoder and decoder at work, and predict what they do next. All you need to know is HTTP.")),
@@ -61,7 +61,7 @@ func (l *learner) contents() g.Node {
 		Div(Class("chapters"), g.Map(chapters, func(chapter g.Group) g.Node { return Section(chapter) })),
 		Section(H3(g.Text("Drills, without end")), Div(Class("drills"), g.Map(lesson.Drills(), func(one *lesson.Lesson) g.Node {
 			path := drillPath + one.Name
-			return A(Class("card"), Href("#/learn/"+path), Data("drill", one.Name), card("", one, l.drillScore(path)))
+			return A(Class("lesson-card"), Href("#/learn/"+path), Data("drill", one.Name), card("", one, l.drillScore(path)))
 		}))),
 		Div(Class("tools"), ui.Words("hint", "Teaching? In a lesson, Present gives large type for a slide clicker, and Share links to the step or embeds it. Progress stays in this browser."),
 			g.If(begun && !l.forgetting, ui.Push("quiet inline", "Forget my progress", func() { l.forgetting = true })),
@@ -103,6 +103,6 @@ settle
 	played, _ := (&lesson.Lesson{Source: "scene\n" + request + request + "step"}).Play(0)
 	requests := played.Steps[0].Scene.Requests()
 	text := len(requests[0].Text)
-	return Div(Class("panel bars"), bar("", "A request's headers, as text", text, text),
+	return Div(Class("panel bars"), bar("plain", "A request's headers, as text", text, text),
 		bar("relative", "With QPACK, the first time", requests[0].Cost, text), bar("acknowledged", "With QPACK, the second time", requests[1].Cost, text))
 })

@@ -69,7 +69,7 @@ func hpackFigure(s *lesson.Step) g.Node {
 		case meant[i] == "":
 			continue
 		case read[i] == "" && slices.ContainsFunc(r.Chunk.Path, func(w sim.Waypoint) bool { return w.Motion == sim.Lost }):
-			at, class, caption = 0.2, "lost", "× lost"
+			at, class, caption = 0.2, "dropped", "× lost"
 		case read[i] == "":
 			at, class, caption = 0.55, "", "on its way"
 		case read[i] != meant[i]:
@@ -151,11 +151,11 @@ func dialFigure(s *lesson.Step) g.Node {
 	for count := inserts - maxEntries + 1; count <= inserts+maxEntries; count++ {
 		place := (count + places) % places
 		chosen := s.Question == nil && now.Kind == qpack.SectionPrefix && lesson.Part(&now.Event, qpack.RoleEncodedCount) == uint64(place+1)
-		marks[place] = Div(turn(place), ui.Classes("mark", [...]string{"acknowledged", "blocked"}[min(max(count-inserts, 0), 1)], ui.When(chosen, "chosen"), ui.When(count == inserts, "now")),
+		marks[place] = Div(turn(place), ui.Classes("mark", [...]string{"acknowledged", "blocked"}[min(max(count-inserts, 0), 1)], ui.When(chosen, "meant"), ui.When(count == inserts, "now")),
 			Span(g.Text(ui.Number(place+1))), B(ui.Ticks, g.Text(ui.When(count > 0, ui.Number(count)))))
 	}
 	return Div(Div(Class("dial"), Role("img"), ui.Named("A dial of "+ui.Number(places)+" places, with its hand at "+ui.Number(inserts)+" inserts"), Div(Class("hand"), turn(inserts)), marks),
-		Div(Class("key"), P(B(g.Text("Inside: ")), g.Text("the number that is sent.")), P(B(g.Text("Outside: ")), g.Text("the count that it means now.")),
+		Div(Class("dial-key"), P(B(g.Text("Inside: ")), g.Text("the number that is sent.")), P(B(g.Text("Outside: ")), g.Text("the count that it means now.")),
 			P(B(g.Text("The hand: ")), g.Text("the decoder's "+explain.Count(inserts, "insert")+".")),
 			P(B(Class("acknowledged"), g.Text("Solid: ")), g.Text("it has had that many.")), P(B(Class("blocked"), g.Text("Dashed: ")), g.Text("it would have to wait."))))
 }
@@ -167,7 +167,7 @@ func sizesFigure(s *lesson.Step) g.Node {
 	for i, r := range requests {
 		who, class := "Eve guesses ", "relative"
 		if i == 0 {
-			who, class = "Ana sends ", ""
+			who, class = "Ana sends ", "plain"
 		} else if r.Cost < requests[1].Cost {
 			class = "blocked"
 		}
@@ -177,5 +177,5 @@ func sizesFigure(s *lesson.Step) g.Node {
 }
 
 func bar(class, label string, bytes, most int) g.Node {
-	return Div(Class("bar "+class), Span(g.Text(label)), B(g.Text(explain.Count(bytes, "byte"))), I(Style("width:"+ui.Number(100*bytes/most)+"%")))
+	return Div(Class("size-bar "+class), Span(g.Text(label)), B(g.Text(explain.Count(bytes, "byte"))), I(Style("width:"+ui.Number(100*bytes/most)+"%")))
 }

@@ -79,30 +79,13 @@ func (s *Stage) Controls() g.Node {
 		stage *Stage
 		moves int
 	}
-	first, previous := func() { s.Jump(0) }, func() { s.Jump(s.step - 1) }
-	next, last := func() { s.Jump(s.step + 1) }, func() { s.Jump(s.last()) }
-	// A button that can do nothing stays enabled, so that it keeps the focus.
-	button := func(name, key string, spent bool, do func(), content ...g.Node) g.Node {
-		return Button(Type("button"), ui.Classes("button", ui.When(spent, "spent")), ui.Named(name), Title(name+" ("+key+")"), ui.OnClick(do), g.Group(content))
-	}
-	play := g.Group{ui.Icon("play"), ui.Words("word", "Play")}
-	if s.inMotion() {
-		play = g.Group{ui.Icon("pause")}
-	}
 	return g.Group{
-		Div(ui.Key("transport"), Class("transport"),
-			button("First step", "Home", s.step <= 0, first, ui.Icon("first")),
-			button("Previous step", "←", s.step <= 0, previous, ui.Icon("previous"), ui.Words("word", "Previous")),
-			Button(Type("button"), Class("button primary"), ui.Named("Play"), Aria("pressed", strconv.FormatBool(s.inMotion())),
-				Title("Play or pause (Space)"), ui.OnClick(s.togglePlay), play),
-			button("Next step", "→", s.step >= s.last(), next, ui.Words("word", "Next"), ui.Icon("next")),
-			button("Last step", "End", s.step >= s.last(), last, ui.Icon("last"))),
+		Transport{Step: s.step, Last: s.last(), Playing: s.inMotion(), Jump: s.Jump, TogglePlay: s.togglePlay}.View(),
 		s.scrubber(),
 		Span(ui.Key("position"), Class("position"), g.Text(s.position())),
 		ui.Choice("Speed", speeds, s.speed, func(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) + "×" },
 			func(x float64) { s.speed = x }, ui.Key("speed")),
 		ui.Shortcuts{
-			"Home": first, "ArrowLeft": previous, "ArrowRight": next, "End": last, " ": s.togglePlay,
 			"-": func() { s.changeSpeed(-1) }, "+": func() { s.changeSpeed(1) },
 			"[": func() { s.jumpToMark(-1) }, "]": func() { s.jumpToMark(1) },
 		},

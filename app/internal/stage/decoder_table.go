@@ -26,7 +26,7 @@ func (c *scene) reading() *qpack.Prefix {
 }
 
 func (c *scene) decoderTable() g.Node {
-	t := newTable("decoder", &c.decoderWindow, c.state.Decoder, c.effects.Decoder)
+	t := c.newTable("decoder", &c.decoderWindow, c.state.Decoder, c.effects.Decoder)
 	t.missing = c.missingEntries()
 	prefix, focus := c.reading(), int64(t.InsertCount)-1
 	switch {

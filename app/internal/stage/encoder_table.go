@@ -14,7 +14,7 @@ import (
 )
 
 func (c *scene) encoderTable() g.Node {
-	t := newTable("encoder", &c.encoderWindow, c.state.Encoder, c.effects.Encoder)
+	t := c.newTable("encoder", &c.encoderWindow, c.state.Encoder, c.effects.Encoder)
 	if c.now != nil && c.now.Action == trace.Depart {
 		c.aimInstruction(t)
 	}

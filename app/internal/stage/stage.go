@@ -82,6 +82,8 @@ type Options struct {
 	Flip func(step *trace.Step, bit int)
 	// Class is added to the stage's element.
 	Class string
+	// Omit names lines of the tables to leave out, by their glossary entries.
+	Omit []string
 	// Narrated, if not nil, is the place's own position. The stage reports that,
 	// and leaves it to the place to announce steps.
 	Narrated *Transport

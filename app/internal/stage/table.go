@@ -32,6 +32,7 @@ type table struct {
 	first   qpack.Absolute
 	missing []qpack.Absolute // ascending
 	lines   []line
+	omit    []string // terms of lines
 
 	// The current step's reference counts from origin to target.
 	reference qpack.Reference
@@ -46,12 +47,15 @@ type line struct {
 	label string
 }
 
-func newTable(name string, window *ui.Window, state qpack.TableState, change trace.TableChange) *table {
+func (c *scene) newTable(name string, window *ui.Window, state qpack.TableState, change trace.TableChange) *table {
 	evicted := qpack.Absolute(min(max(change.Evicted.Len(), 1), evictedShown))
-	return &table{TableState: state, name: name, window: window, change: change, first: state.Oldest - min(state.Oldest, evicted)}
+	return &table{TableState: state, name: name, window: window, change: change, omit: c.Omit, first: state.Oldest - min(state.Oldest, evicted)}
 }
 
 func (t *table) addLine(at int64, class explain.Meaning, term, name string) {
+	if slices.Contains(t.omit, term) {
+		return
+	}
 	after := sort.Search(len(t.lines), func(i int) bool { return t.lines[i].at > at })
 	t.lines = append(t.lines[:after:after], append([]line{{at, string(class), term, name + " " + ui.Number(at)}}, t.lines[after:]...)...)
 }
