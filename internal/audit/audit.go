@@ -3,9 +3,9 @@
 package audit
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
+	"sort"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -72,7 +72,7 @@ func Run(t *trace.Trace) []Warning {
 		a.count(s)
 		a.fields(s)
 	}
-	slices.SortStableFunc(a.warnings, func(x, y Warning) int { return cmp.Compare(x.Step.Index, y.Step.Index) })
+	sort.SliceStable(a.warnings, func(i, j int) bool { return a.warnings[i].Step.Index < a.warnings[j].Step.Index })
 	return a.warnings
 }
 

@@ -89,10 +89,17 @@ func Causes(t *trace.Trace) []Cause {
 	case t.Status == trace.Invalid && t.Fault.Err.Rule != qpack.RuleLimit:
 		d.err = t.Fault.Err
 		d.framing()
+		// Acknowledgments are implied only in Offline Interop files, most of which
+		// were made for a draft.
+		if t.Feedback != trace.FeedbackRecorded {
+			d.dialects()
+		}
 		d.setCapacity()
 		d.capacities()
 		d.blocked()
-		d.dialects()
+		if t.Feedback == trace.FeedbackRecorded {
+			d.dialects()
+		}
 		d.offByOne()
 		d.flags()
 		d.feedback()

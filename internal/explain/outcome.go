@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
@@ -31,6 +32,9 @@ func Outcome(t *trace.Trace) string {
 			return decoded + "; the end of a section is missing"
 		}
 		return decoded + "; the input ends inside an instruction"
+	}
+	if len(t.Steps) > 0 && !slices.ContainsFunc(t.Steps, func(s *trace.Step) bool { return s.Channel != qpack.DecoderStream }) {
+		return Count(len(t.Steps), "decoder instruction") + " read"
 	}
 	return decoded + ", " + Count(t.CountsAt(len(t.Steps)-1).Decoder.InsertCount, "insert")
 }

@@ -12,9 +12,9 @@ import (
 	"github.com/qpacklab/qpacklab/qpack/interop"
 )
 
-// isInterop reports whether data is an Offline Interop file. Without the name of
+// IsInterop reports whether data is an Offline Interop file. Without the name of
 // one, it must hold a whole record.
-func isInterop(name string, data []byte) bool {
+func IsInterop(name string, data []byte) bool {
 	if _, named := interop.ParseName(name); named || !interop.IsFile(data) {
 		return named && len(data) > 0 && data[0] == 0
 	}

@@ -1,9 +1,9 @@
 package input
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
+	"sort"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/paste"
@@ -52,7 +52,7 @@ func (b *builder) judge(p piece, everything bool) []interpretation {
 	if len(all) == 0 {
 		return b.judge(p, true)
 	}
-	slices.SortStableFunc(all, func(a, b interpretation) int { return cmp.Compare(b.score, a.score) })
+	sort.SliceStable(all, func(i, j int) bool { return all[i].score > all[j].score })
 	return all
 }
 
@@ -78,7 +78,7 @@ func (b *builder) guess(readings []paste.Reading) *Reading {
 		}
 	}
 	rank := func(c choice) int { return c.score - handicap[c.Doubt] }
-	slices.SortStableFunc(choices, func(a, b choice) int { return cmp.Compare(rank(b), rank(a)) })
+	sort.SliceStable(choices, func(i, j int) bool { return rank(choices[i]) > rank(choices[j]) })
 	best := choices[0]
 	b.note(best.Notes...)
 	data := best.Bytes()

@@ -43,6 +43,11 @@ const (
 	Headers paste.Notation = "headers" // the input is fields, to be encoded
 )
 
+// Notations lists every notation.
+func Notations() []paste.Notation {
+	return []paste.Notation{paste.Hex, paste.Decimal, paste.Octal, paste.Bits, paste.Base64, paste.String, paste.Dump, Raw, Headers}
+}
+
 // A Reading is a conversation, and how the input was taken.
 type Reading struct {
 	Conversation *trace.Conversation
@@ -85,7 +90,7 @@ func Read(name string, data []byte, options Options) (*Reading, error) {
 	case options.Notation == Headers:
 		return readHeaders(text, options)
 	case options.Notation == Raw || !isText && options.Notation == "":
-		if isInterop(name, data) && !options.namesContent() {
+		if IsInterop(name, data) && !options.namesContent() {
 			return readInterop(name, data, options)
 		}
 		return readBytes([]paste.Reading{{Notation: Raw, Form: "raw bytes", Runs: []paste.Run{{Data: data}}}}, options)
@@ -143,8 +148,11 @@ func readTranscript(text string, options Options) (*Reading, error) {
 		b.Chunks = nil
 		b.add(b.judge(piece{data: t.Chunks[0].Data}, false)[0])
 		b.Chunks = append(b.Chunks, t.Chunks[1:]...)
-	} else if options.As != nil && len(t.Chunks) == 1 {
-		b.Chunks[0].Channel = *options.As
+	} else if options.namesContent() && len(t.Chunks) == 1 {
+		b.Chunks = nil
+		b.add(b.judge(piece{data: t.Chunks[0].Data, cut: t.Chunks[0].Cut, label: label{stream: t.Chunks[0].Stream}}, false)[0])
+	} else if options.namesContent() {
+		b.note("The labels say what each chunk is, so the choice for unlabelled bytes does nothing.")
 	}
 	b.labelled = true
 	return b.reading(fmt.Sprintf("%s, with %s", t.Form, explain.Count(len(b.Chunks), "chunk"))), err

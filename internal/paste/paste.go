@@ -6,8 +6,8 @@
 package paste
 
 import (
-	"cmp"
 	"slices"
+	"sort"
 
 	"github.com/qpacklab/qpacklab/internal/textfile"
 )
@@ -86,6 +86,6 @@ func Read(text string, only Notation) []Reading {
 			break
 		}
 	}
-	slices.SortStableFunc(readings, func(a, b Reading) int { return cmp.Compare(a.Doubt, b.Doubt) })
+	sort.SliceStable(readings, func(i, j int) bool { return readings[i].Doubt < readings[j].Doubt })
 	return readings
 }

@@ -3,6 +3,7 @@ package report
 import (
 	"bufio"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/transcript"
@@ -55,7 +56,10 @@ func Copy(r Report, step *trace.Step, scope Scope, format Format) string {
 		(&jsonWriter{Writer: out, fresh: true}).part(r, steps, scope)
 		_ = out.Flush()
 	default:
-		(&textWriter{Writer: out}).steps(r.Trace, steps)
+		w := &textWriter{Writer: out}
+		if w.steps(r.Trace, steps); slices.Contains(steps, r.Trace.Fault) {
+			w.outcome(r.Trace)
+		}
 		_ = out.Flush()
 	}
 	return strings.TrimPrefix(b.String(), "\n")

@@ -17,7 +17,7 @@ func Hint(t *trace.Trace) string {
 		return ""
 	}
 	return fmt.Sprintf("The missing entries are on the sender's encoder stream: the unidirectional stream that starts with the byte %02x, "+
-		"often stream 6 of a client or 7 of a server. Add its bytes, from the start, on a line “encoder: …”.", t.Dialect.Profile().EncoderStreamType)
+		"often stream 6 of a client or 7 of a server. Add all that follows that byte on a line “encoder: …”.", t.Dialect.Profile().EncoderStreamType)
 }
 
 // Assumption says that a trace's fault depends on a setting that nobody stated, if it does.

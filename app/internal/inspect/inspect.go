@@ -4,15 +4,15 @@ package inspect
 import (
 	"bytes"
 	"errors"
-	"strconv"
 	"time"
+
+	g "maragu.dev/gomponents"
 
 	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/app/internal/traffic"
 	"github.com/qpacklab/qpacklab/internal/input"
 	"github.com/qpacklab/qpacklab/internal/report"
-	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
@@ -32,23 +32,33 @@ type inspector struct {
 	text    string
 	example string // whose text this is, until it is edited
 	options input.Options
+	file    *openedFile // the last one
+	changes []change    // that clicks have made since the last edit, oldest first
 
 	report  report.Report // of as much as could be read; its Reading may be nil
 	problem error         // that stopped the reading
+	excerpt g.Node        // of the text, at the problem
+	hint    string        // on what a blocked paste lacks
 	stale   bool          // while the text is newer than the report
 	// welcome is the trace of a first visit, which plays unless the user acts first.
 	welcome *trace.Trace
+
+	choosing bool // whether all ways to read the input are on show
+	copier   copier
 }
 
 // New returns the place, with nothing in it.
 func New(env place.Env) place.Place {
-	in := &inspector{env: env, stage: stage.New()}
+	in := &inspector{env: env, stage: stage.New(), copier: copier{scope: report.SectionScope, format: report.AsHex}}
 	in.traffic = traffic.New(env, in.stage, in.replace)
 	return in
 }
 
 func (in *inspector) edit(text string) {
-	in.text, in.example = in.traffic.Paste(text), ""
+	if !related(in.text, text) && in.text != "" {
+		in.leave()
+	}
+	in.text, in.example, in.changes = in.traffic.Paste(text), "", nil
 	if in.stale = len(text) > slowText; !in.stale {
 		in.decode()
 	}
@@ -56,7 +66,7 @@ func (in *inspector) edit(text string) {
 
 // replace starts afresh on another text.
 func (in *inspector) replace(text string) {
-	in.text, in.example, in.options = text, "", input.Options{}
+	in.text, in.example, in.options, in.changes = text, "", input.Options{}, nil
 	in.stage.Seek(0)
 	in.decode()
 }
@@ -67,7 +77,7 @@ func (in *inspector) decode() {
 		in.show(reading, nil)
 		return
 	}
-	in.show(input.Read("", []byte(in.text), in.options))
+	in.show(in.read())
 }
 
 // show runs a reading and puts it on the stage.
@@ -81,6 +91,7 @@ func (in *inspector) show(reading *input.Reading, problem error) {
 	if in.report.Trace == nil {
 		in.report.Trace = stage.New().Trace()
 	}
+	in.excerpt, in.hint = excerpt(in.text, problem), report.Hint(in.report.Trace)
 	in.stage.Load(in.report.Trace, landing(in.stage.Trace(), in.report.Trace, in.stage.Step()))
 }
 
@@ -99,17 +110,4 @@ func landing(old, edited *trace.Trace, step int) int {
 		}
 	}
 	return step
-}
-
-func (in *inspector) openFiles(files []ui.File) { in.traffic.OpenFiles(files, in.openBytes) }
-
-func (in *inspector) openBytes(files []ui.File) {
-	file := files[0]
-	file.Read(input.MaxSize+1, func(data []byte, err error) {
-		if err != nil {
-			in.problem = errors.New(strconv.Quote(file.Name()) + " could not be read: " + err.Error())
-			return
-		}
-		in.replace(string(data))
-	})
 }

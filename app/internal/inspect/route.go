@@ -2,10 +2,12 @@ package inspect
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 
 	"github.com/qpacklab/qpacklab/internal/input"
 	"github.com/qpacklab/qpacklab/internal/link"
+	"github.com/qpacklab/qpacklab/internal/paste"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 )
@@ -21,6 +23,12 @@ func (in *inspector) Route() link.Route {
 	if d := in.options.Dialect; d != nil {
 		route.Params["dialect"] = d.String()
 	}
+	if c := in.options.Content; c != "" {
+		route.Params["as"] = string(c)
+	}
+	if n := in.options.Notation; n != "" {
+		route.Params["form"] = string(n)
+	}
 	for name, value := range in.numbers() {
 		if *value != nil {
 			route.Params[name] = ui.Number(**value)
@@ -35,7 +43,7 @@ func (in *inspector) numbers() map[string]**uint64 {
 }
 
 func (in *inspector) Open(route link.Route) error {
-	in.text, in.example, in.options = route.Text, "", input.Options{}
+	in.text, in.example, in.options, in.changes = route.Text, "", input.Options{}, nil
 	_, welcome := route.Params[Welcome]
 	var err error
 	if name := route.Params["example"]; name != "" || welcome || route.Bare() {
@@ -51,6 +59,12 @@ func (in *inspector) Open(route link.Route) error {
 		if n, bad := strconv.ParseUint(route.Params[name], 10, 64); bad == nil {
 			*value = &n
 		}
+	}
+	if c := input.Content(route.Params["as"]); slices.Contains(input.Contents(), c) {
+		in.options.Content = c
+	}
+	if n := paste.Notation(route.Params["form"]); slices.Contains(input.Notations(), n) {
+		in.options.Notation = n
 	}
 	in.stage.Seek(0)
 	in.decode()

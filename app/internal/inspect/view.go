@@ -6,10 +6,8 @@ import (
 
 	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
-	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
-	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
 func (in *inspector) View() place.View {
@@ -21,8 +19,8 @@ func (in *inspector) View() place.View {
 	}
 	return place.View{
 		Settings: in.settings(),
-		Side:     g.Group{in.traffic.Prompt(), in.source(), in.traffic.View(), in.stage.StepList(nil)},
-		Main:     in.stage.View(stage.Options{}),
+		Side:     g.Group{in.traffic.Prompt(), in.source(), in.traffic.View(), in.stage.StepList(in.badge), in.copyDialog()},
+		Main:     in.stage.View(stage.Options{Flip: in.flip, Remarks: in.remarks()}),
 		Controls: g.Group{
 			in.stage.Controls(),
 			g.If(in.stale, ui.After(typed(in.text), typingPause, in.decode)),
@@ -56,30 +54,9 @@ func (in *inspector) settings() g.Node {
 
 func (in *inspector) source() g.Node {
 	return Section(ui.Key("source"), Class("source"), ui.Named("Input"),
-		Div(Class("heading"), H2(g.Text("Bytes")), Div(Class("tools"), ui.FilePicker("Open file", in.openFiles), in.examplesMenu())),
+		Div(Class("heading"), H2(g.Text("Bytes")), Div(Class("tools"), ui.FilePicker("Open file", in.openFiles), in.copyButton(), in.examplesMenu())),
 		ui.Memo("bytes", in.text, func() g.Node {
-			return ui.TextBox("Bytes", in.text, in.edit, ui.Key("bytes"), g.Attr("wrap", "off"), Placeholder("Paste hex, a dump or a transcript, or drop a file.\n\n00 00 d1 d7 c1"))
+			return ui.TextBox("Bytes", in.text, in.edit, ui.Key("bytes"), g.Attr("wrap", "off"), Placeholder("Paste hex, a dump, an array or a log\nline, type headers, or drop a file.\n\n00 00 d1 d7 c1"))
 		}),
-		Div(Class("verdict"), Role("status"), in.verdict()))
-}
-
-// verdict says how the input was read and how it ends.
-func (in *inspector) verdict() g.Node {
-	t := in.report.Trace
-	var lines g.Group
-	if in.problem != nil {
-		lines = append(lines, P(Class("note fault"), g.Text(explain.Sentence(in.problem.Error()))))
-	}
-	if len(t.Steps) == 0 {
-		return lines
-	}
-	outcome := g.Text(explain.Sentence(explain.Outcome(t)))
-	if t.Fault != nil {
-		outcome = ui.Push("inline", explain.Sentence(explain.Outcome(t)), func() { in.stage.Jump(t.Fault.Index) })
-	}
-	class := map[trace.Status]string{trace.OK: "acknowledged", trace.Invalid: "fault", trace.Blocked: "blocked", trace.Incomplete: "post-base"}[t.Status]
-	return append(lines,
-		P(Class("note "+class), Data("status", string(t.Status)), B(g.Text(string(t.Status)+" ")), outcome),
-		P(Class("hint"), g.Text("Read as "+in.report.Form+".")),
-		g.Map(in.report.Notes, func(note string) g.Node { return P(Class("hint"), g.Text(explain.Printable(note))) }))
+		in.undoBar(), in.readAs(), in.verdict())
 }

@@ -1,0 +1,72 @@
+package inspect
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/input"
+	"github.com/qpacklab/qpacklab/internal/transcript"
+	"github.com/qpacklab/qpacklab/internal/ui"
+)
+
+// maxBoxed is the longest text that a file puts into the box, in bytes.
+const maxBoxed = 1 << 20
+
+// An openedFile is read in place of the box for as long as the box holds its text.
+type openedFile struct {
+	name, text string
+	data       []byte
+}
+
+func (in *inspector) openFiles(files []ui.File) { in.traffic.OpenFiles(files, in.openBytes) }
+
+func (in *inspector) openBytes(files []ui.File) {
+	name := explain.Clip(files[0].Name(), 80)
+	if len(files) > 1 {
+		in.env.Notify("One file is opened at a time: " + name + ".")
+	}
+	if files[0].Size() > input.MaxSize {
+		in.problem = fmt.Errorf("“%s” was not opened: %w", name, input.ErrTooLarge)
+		return
+	}
+	files[0].Read(input.MaxSize+1, func(data []byte, err error) {
+		if err != nil {
+			in.problem = errors.New("“" + name + "” could not be read: " + err.Error())
+			return
+		}
+		file := &openedFile{name: files[0].Name(), data: data}
+		if file.text = file.asText(name); len(file.text) > maxBoxed {
+			file.text = "# " + name + " is too long for the box, and for a link.\n"
+		}
+		in.file = file
+		in.replace(file.text)
+	})
+}
+
+// asText gives a text that reads as the file does, so that it can be edited and shared.
+func (f *openedFile) asText(title string) string {
+	if text, ok := input.Text(f.data); ok {
+		return text
+	}
+	if input.IsInterop(f.name, f.data) {
+		reading, _ := input.Read(f.name, f.data, input.Options{}) // Decoding it reports any fault.
+		return "# " + title + "\n" + transcript.Format(reading.Conversation)
+	}
+	var b strings.Builder
+	b.WriteString("# " + title + "\n")
+	for row := range slices.Chunk(f.data[:min(len(f.data), maxBoxed)], 12) {
+		fmt.Fprintf(&b, "% x\n", row)
+	}
+	return b.String()
+}
+
+// read reads what the box stands for.
+func (in *inspector) read() (*input.Reading, error) {
+	if f := in.file; f != nil && f.text == in.text {
+		return input.Read(f.name, f.data, in.options)
+	}
+	return input.Read("", []byte(in.text), in.options)
+}
