@@ -66,8 +66,11 @@ func wrappedWord(text string, start int) span {
 	const shortestLine = 16
 	for piece := start; ; {
 		end := piece + prefixLength(text[piece:], isBase64)
+		if end-piece < shortestLine {
+			return span{start, end}
+		}
 		next := end + prefixLength(text[end:], isBlank)
-		if end-piece < shortestLine || next == len(text) || text[next] != '\n' {
+		if next == len(text) || text[next] != '\n' {
 			return span{start, end}
 		}
 		next += 1 + prefixLength(text[next+1:], isBlank)

@@ -12,6 +12,10 @@ import (
 	"github.com/qpacklab/qpacklab/internal/textfile"
 )
 
+// MaxSize is the longest text that is searched for bytes. Each number in it takes
+// some hundred bytes of memory until its radix is known.
+const MaxSize = 2 << 20
+
 // A Notation is a way of writing bytes.
 type Notation string
 
@@ -76,6 +80,9 @@ var forms = []func(*source) []Reading{readDump, readStrings, readBase64, readNum
 // Read returns the ways to read text, the least doubtful first; none if it holds
 // no bytes. If only is not empty, it is the one notation tried.
 func Read(text string, only Notation) []Reading {
+	if len(text) > MaxSize {
+		return []Reading{{Form: "nothing", Err: textfile.ErrorAt(text, MaxSize, "the text is past the paste limit of 2 MiB: give the bytes as a raw file, or in hex after a label such as “stream 0:”")}}
+	}
 	s := newSource(text)
 	s.only = only
 	var readings []Reading

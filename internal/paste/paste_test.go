@@ -70,6 +70,7 @@ func TestForms(t *testing.T) {
 
 func TestFaultsNameTheirPlace(t *testing.T) {
 	for text, want := range map[string]string{
+		strings.Repeat("0", MaxSize+2):            "past the paste limit of 2 MiB",
 		"00 0O d1":                                "line 1, column 5: 'O' is not a hex digit (a letter O",
 		"O0 00 d1":                                "line 1, column 1: 'O'",
 		"00 00 d1 cl":                             "line 1, column 11: 'l'",
@@ -100,7 +101,7 @@ func TestFaultsNameTheirPlace(t *testing.T) {
 	} {
 		readings := Read(text, "")
 		if len(readings) == 0 || readings[0].Err == nil || !strings.Contains(readings[0].Err.Error(), want) {
-			t.Errorf("%q: got %+v, want the error %q", text, readings, want)
+			t.Errorf("%.80q: got %.80v, want the error %q", text, readings, want)
 		}
 	}
 }
@@ -137,4 +138,23 @@ func TestAmbiguousDigitsGiveBothReadings(t *testing.T) {
 	if only := Read("[3, 81, 10]", Hex); len(only) != 1 || only[0].Notation != Hex {
 		t.Errorf("%+v", only)
 	}
+}
+
+// FuzzRead holds every reading to its place in the text and to the limits.
+func FuzzRead(f *testing.F) {
+	for _, seed := range []string{
+		"00 00 d1 # a", "0000: 00 d1  ..\n*\n0006: 01  .", "0000000 0000 d7d1\n0000003", `x = b"\x00\0'" 'a' <repeats 3 times>`,
+		"{0x0 <repeats 2 times>, 'a', -1, ...}", "AADR\n18E=", "> ```\n> 0b00000000 12h\n```", "t=12:00:03 [5]: 0000d1\nd7 | ab",
+	} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		for _, only := range []Notation{"", Hex, Decimal, Octal, Bits, Base64, String, Dump} {
+			for _, r := range Read(text, only) {
+				if r.Err != nil && r.Err.Line > 1+strings.Count(text, "\n") || len(r.Bytes()) > 3*len(text)+MaxRepeated {
+					t.Errorf("as %q: %d bytes, %v", only, len(r.Bytes()), r.Err)
+				}
+			}
+		}
+	})
 }

@@ -107,7 +107,7 @@ func (r *numberRun) evident() bool {
 // heaviest, with much credit for being the last thing on the line.
 func bestRun(fields []field) (best dataLine, found bool) {
 	bestScore := 0
-	var previous []field
+	var previous span // of fields
 	for i := 0; i < len(fields); i++ {
 		if !fields[i].data {
 			continue
@@ -117,12 +117,11 @@ func bestRun(fields []field) (best dataLine, found bool) {
 			i++
 		}
 		// A word amid bytes is a fault among them, not the end of one run and the start of another.
-		if len(previous) > 1 && i > start && previous[0].width() == fields[start].width() {
-			if first := slices.IndexFunc(fields, func(f field) bool { return f.start == previous[0].start }); start-first-len(previous) == 1 && !fields[start-1].label && len(fields[start-1].numbers) > 0 {
-				return lineOf(fields, first, i+1), true
-			}
+		if previous.end-previous.start > 1 && i > start && start == previous.end+1 && fields[previous.start].width() == fields[start].width() &&
+			!fields[start-1].label && len(fields[start-1].numbers) > 0 {
+			return lineOf(fields, previous.start, i+1), true
 		}
-		previous = fields[start : i+1]
+		previous = span{start, i + 1}
 		l := lineOf(fields, start+proseBefore(fields, start, i+1), i+1)
 		score := weight(l.numberRun)
 		if i+1 == len(fields) && l.evident() {
