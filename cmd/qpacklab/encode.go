@@ -8,8 +8,8 @@ import (
 	"os"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
+	"github.com/qpacklab/qpacklab/internal/headerlist"
 	"github.com/qpacklab/qpacklab/internal/input"
 	"github.com/qpacklab/qpacklab/internal/report"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -119,18 +119,12 @@ func (t *terminal) readLists(name string) ([][]qpack.Field, error) {
 		err = errors.New("the input holds no fields")
 	}
 	for i, list := range lists {
-		if j := slices.IndexFunc(list, looksDamaged); j >= 0 {
+		if j := slices.IndexFunc(list, headerlist.LooksDamaged); j >= 0 {
 			t.complain(fmt.Sprintf("warning: list %d, field %d (%.40q: %.40q) has space at an end or is not UTF-8; such fields are encoded as they stand", i+1, j+1, list[j].Name, list[j].Value))
 			break
 		}
 	}
 	return lists, err
-}
-
-// looksDamaged reports whether an editor may have changed f unseen. QPACK carries
-// any bytes, so it may also be meant.
-func looksDamaged(f qpack.Field) bool {
-	return slices.ContainsFunc([]string{f.Name, f.Value}, func(s string) bool { return strings.Trim(s, " \t") != s || !utf8.ValidString(s) })
 }
 
 // write writes the file, the explanation, or both.

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/internal/textfile"
@@ -88,9 +89,17 @@ func (r *Result) readQIF(text string) error {
 	r.Form = "QIF"
 	lists, err := interop.ReadQIF([]byte(text))
 	for _, list := range lists {
-		r.add(list)
+		if r.add(list); slices.ContainsFunc(list, LooksDamaged) {
+			r.note("Some fields have space at an end or are not UTF-8. They are taken as they stand.")
+		}
 	}
 	return err
+}
+
+// LooksDamaged reports whether an editor may have changed f unseen. QPACK carries
+// any bytes, so it may also be meant.
+func LooksDamaged(f qpack.Field) bool {
+	return slices.ContainsFunc([]string{f.Name, f.Value}, func(s string) bool { return strings.Trim(s, " \t") != s || !utf8.ValidString(s) })
 }
 
 func (r *Result) add(fields []qpack.Field) {

@@ -18,6 +18,8 @@ const (
 	// A text longer than slowText bytes is read only after a pause in typing.
 	slowText    = 64 << 10
 	typingPause = 250 * time.Millisecond
+	// A text longer than longText bytes is not shown.
+	longText = 256 << 10
 	// sliceWork is how much is encoded between two drawings, in bytes of entry size.
 	sliceWork = 400 << 10
 )

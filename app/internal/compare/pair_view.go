@@ -31,9 +31,7 @@ func (p *pair) sourceView() g.Node {
 	return Section(ui.Key("specimen"), Class("source specimen"), ui.Named("Input"),
 		Div(Class("heading"), H2(g.Text("Bytes")), Div(Class("tools"), ui.FilePicker("Open file", p.openFiles),
 			ui.Dropdown("Examples", g.Map(specimens[:], func(s specimen) g.Node { return ui.Item(s.title, s.about, func() { p.use(s) }) })))),
-		ui.Memo("specimen text", p.text, func() g.Node {
-			return ui.TextBox("Bytes", p.text, p.edit, ui.Key("specimen text"), g.Attr("wrap", "off"), Placeholder("Paste hex, a dump or a transcript."))
-		}),
+		textBox("Bytes", "Paste hex, a dump or a transcript.", p.text, p.edit),
 		g.If(p.stale, ui.After(typed(p.text), typingPause, p.reread)),
 		Div(Class("verdict"), Role("status"), problem(p.problem), read),
 		P(Class("hint"), A(Href("#/reference/dialects"), g.Text("All the differences, as a table"))))

@@ -135,6 +135,17 @@ func inFile(file ui.File, err error) error {
 	return errors.New("in " + explain.Clip(file.Name(), 60) + ": " + err.Error())
 }
 
+// textBox leaves out a text that would take a browser seconds to lay out.
+func textBox(label, hint, text string, edit func(string)) g.Node {
+	if len(text) > longText {
+		return P(ui.Key("too long"), Class("hint"), g.Text(grouped(uint64(len(text)))+" bytes, too long to edit here. "), ui.Push("button small", "Clear", func() { edit("") }))
+	}
+	key := "compared " + label
+	return ui.Memo(key, text, func() g.Node {
+		return ui.TextBox(label, text, edit, ui.Key(key), g.Attr("wrap", "off"), Placeholder(hint))
+	})
+}
+
 func readAs(form string, notes []string) g.Node {
 	return g.Group{P(Class("hint"), g.Text("Read as "+form+".")), g.Map(notes, func(note string) g.Node { return P(Class("note static"), g.Text(note)) })}
 }
@@ -151,10 +162,7 @@ func (c *comparer) sourceView() g.Node {
 	return Section(ui.Key("lists"), Class("source"), ui.Named("Header lists"),
 		Div(Class("heading"), H2(g.Text("Header lists")), Div(Class("tools"), ui.FilePicker("Open file", c.openLists),
 			ui.Dropdown("Examples", g.Map(builtIns[:], func(b builtIn) g.Node { return ui.Item(b.title, b.about, func() { c.use(b) }) })))),
-		ui.Memo("list text", c.text, func() g.Node {
-			return ui.TextBox("Headers", c.text, c.edit, ui.Key("list text"), g.Attr("wrap", "off"),
-				Placeholder("name: value lines, with a blank line between lists. Or QIF, a HAR, or curl -v."))
-		}),
+		textBox("Headers", "name: value lines, with a blank line between lists. Or QIF, a HAR, or curl -v.", c.text, c.edit),
 		g.If(c.stale, ui.After(typed(c.text), typingPause, c.reread)),
 		Div(Class("verdict"), Role("status"), problem(c.problem), g.If(len(c.read.Lists()) > 0, readAs(c.read.Form, notes))),
 		g.If(len(c.read.Requests) > 0 && len(c.read.Responses) > 0,
