@@ -21,6 +21,9 @@ Space	Play or pause
 In a lesson
 P	Present, in large type
 PgUp PgDn	Previous or next step, as a slide clicker sends
+In the Playground
+R	Send a request
+Z	Undo, or with Shift redo
 Everywhere
 Tab	Next control. Focus lights up what is related, as pointing does
 Esc	Close a menu or a dialog, or leave a text box

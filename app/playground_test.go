@@ -193,6 +193,7 @@ func TestPlaygroundSteadyFlowIsOneUndo(t *testing.T) {
 	v := open(t, "#/playground")
 	v.Click("Steady flow")
 	v.Wait(8 * time.Second)
+	v.Sees("plot", "literal")
 	v.Click("Steady flow")
 	if text := v.scenarioText(); !strings.Contains(text, strings.Repeat("request\nwait 37ms\n", 3)) {
 		t.Errorf("the flow wrote\n%s", text)
@@ -244,7 +245,7 @@ func TestPlaygroundSavesItsDiagram(t *testing.T) {
 	v := open(t, "#/playground/late-encoder-stream")
 	v.Click("Save as SVG")
 	drawing := string(v.host.Downloads["a-late-encoder-stream.svg"])
-	for _, want := range []string{`xmlns="http://www.w3.org/2000/svg"`, "stream 0 waits 120 ms for entry 0", "✕ lost"} {
+	for _, want := range []string{`xmlns="http://www.w3.org/2000/svg"`, "stream 0 waits 120 ms for entry 0", "lost ✕"} {
 		if !strings.Contains(drawing, want) {
 			t.Errorf("%q is not in %s", want, drawing)
 		}
@@ -256,4 +257,11 @@ func TestPlaygroundSavesItsDiagram(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
+}
+
+func TestPlaygroundSaysWhyFieldsWentAsLiterals(t *testing.T) {
+	v := playing(t, "max-blocked 1\nhold encoder\nsend\n a: 1")
+	v.Type("Header list", "a: 1")
+	v.Click("Send these")
+	v.Sees("guide", "Stream 4 falls back to 1 literal. Entry 0 is not yet acknowledged, and the streams at risk are at the limit of 1.")
 }

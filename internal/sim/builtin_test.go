@@ -98,6 +98,7 @@ var claims = map[string]func(*testing.T, *Traced){
 	},
 	"flow-control-deadlock": func(t *testing.T, r *Traced) {
 		equal(t, "deadlocked", r.Deadlocked, true)
+		equal(t, "credit kept by the blocked section", r.Totals().CreditSpent, uint64(len(r.Trace.Sections[1].Data)))
 		heeded := rerun(t, r, func(c *scenario.Config) { c.CreditIgnored = false })
 		equal(t, "decoded when credit is heeded", decoded(heeded), []qpack.StreamID{0, 4})
 		equal(t, "inserts when credit is heeded", len(heeded.Trace.Entries), 0)

@@ -1,6 +1,10 @@
 package sim
 
-import "github.com/qpacklab/qpacklab/qpack"
+import (
+	"time"
+
+	"github.com/qpacklab/qpacklab/qpack"
+)
 
 // Flow control is one window for the whole connection. A chunk spends credit when
 // it leaves, and the decoder grants it again only once it has read the chunk. So
@@ -42,6 +46,11 @@ func (n *network) refund(c *Chunk) {
 func (n *network) regain(c *Chunk) {
 	n.spent -= uint64(len(c.Data))
 	n.spend()
+}
+
+// spends reports whether the chunk's credit is out at a time.
+func (c *Chunk) spends(now, latency time.Duration) bool {
+	return c.Lane.Channel != qpack.DecoderStream && c.At(now).Motion != Stalled && now-latency < min(c.Read, c.Dropped)
 }
 
 // DeadlockText explains [Result.Deadlocked].

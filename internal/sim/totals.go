@@ -13,6 +13,8 @@ type Totals struct {
 	// FieldBytes counts the names and values of the sections sent.
 	FieldBytes uint64
 	Evictions  int
+	// CreditSpent is the flow-control credit that has not come back.
+	CreditSpent uint64
 	// BlockedSections waited for BlockedTime between them.
 	BlockedSections int
 	BlockedTime     time.Duration
@@ -33,6 +35,9 @@ func (r *Result) totals(events int, now time.Duration) Totals {
 		}
 		t.Bytes[c.Lane.Channel] += uint64(len(c.Data))
 		t.FieldBytes += c.FieldBytes
+		if r.Scenario.Credit > 0 && c.spends(now, r.Scenario.Latency) {
+			t.CreditSpent += uint64(len(c.Data))
+		}
 		if c.Blocked && c.arrival < events {
 			t.BlockedSections++
 			t.BlockedTime += c.BlockedFor(now)

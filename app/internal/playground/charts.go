@@ -62,16 +62,27 @@ func (p *playground) chartPanel() g.Node {
 		ax.gutter, draw = lifetimeGutter, p.run.lifetimes
 	}
 	seek := func(e ui.Event) {
-		p.rest()
-		p.gesture, p.pickedChunk = "", nil
+		p.leave()
 		p.seekTime(ax.timeAt(e.X))
 	}
 	return Section(ui.Key("chart"), Class("panel detail drawn"), ui.Named(string(p.chart)),
 		Div(Class("scroll"), TabIndex("0"), Role("group"), ui.Named(string(p.chart)+" chart"),
 			Div(Class("plot"), ui.On(ui.Click, seek),
 				ui.Memo("drawing", version{p.run, p.chart, ax}, func() g.Node { return Div(ui.Key("drawing"), draw(ax)) }),
-				Div(ui.Key("future"), ui.Classes("future", ui.When(p.beat == len(p.run.beats)-1, "known")), Style("left:"+ax.x(p.at.Time))))),
+				Div(ui.Key("future"), ui.Classes("future", ui.When(p.beat == len(p.run.beats)-1, "known")), Style("left:"+ax.x(p.at.Time)), p.follower(ax)))),
 		g.If(p.chart == lifetimeChart, lifetimeLegend()))
+}
+
+// follower keeps the present in view where a chart is larger than its panel. It
+// scrolls only now and then, so that the user can too.
+func (p *playground) follower(ax axis) g.Node {
+	const stretch = 100 // pixels
+	top := 0
+	if inserts := qpack.Absolute(p.counts().Encoder.InsertCount); p.chart == lifetimeChart {
+		first := p.run.Trace.CountsAt(p.run.beats[p.run.beatBefore(ax.start)].Step).Encoder.Oldest
+		top = livesY + lifePitch*(int(min(inserts-min(first, inserts), mostLives))-1)
+	}
+	return I(ui.Key(ui.Number(ax.pixels(p.at.Time)/stretch)+" "+ui.Number(top)), ui.Reveal, Style("top:"+ui.Pixels(max(top, 0))))
 }
 
 // A page of a chart spans between so many latencies.

@@ -1,7 +1,6 @@
 package playground
 
 import (
-	"sort"
 	"time"
 
 	g "maragu.dev/gomponents"
@@ -73,19 +72,14 @@ func (p *playground) show(beat int, now time.Duration) {
 	}
 }
 
-// lastBeat returns the last beat that is not past something.
-func (p *playground) lastBeat(past func(sim.Moment) bool) int {
-	return max(0, sort.Search(len(p.run.beats), func(i int) bool { return past(p.run.beats[i]) })-1)
-}
-
 func (p *playground) rewind() { p.show(0, 0) }
 
 func (p *playground) seek(to sim.Moment) {
-	p.show(p.lastBeat(func(b sim.Moment) bool { return b.Moves > to.Moves || b.Step > to.Step || b.Time > to.Time }), to.Time)
+	p.show(p.run.lastBeat(func(b sim.Moment) bool { return b.Moves > to.Moves || b.Step > to.Step || b.Time > to.Time }), to.Time)
 }
 
 func (p *playground) seekTime(now time.Duration) {
-	beat := p.lastBeat(func(b sim.Moment) bool { return b.Time > now })
+	beat := p.run.lastBeat(func(b sim.Moment) bool { return b.Time > now })
 	p.show(beat, min(now, p.run.horizon))
 }
 
@@ -96,6 +90,12 @@ func (p *playground) seekMove(i int) {
 
 // rest stops the clock until the next move.
 func (p *playground) rest() { p.pace, p.flowLeft = max(p.pace, resting), 0 }
+
+// leave is rest, for when the user goes to another moment.
+func (p *playground) leave() {
+	p.rest()
+	p.pickedChunk, p.gesture = nil, ""
+}
 
 // runOn starts the clock, unless the user has paused it.
 func (p *playground) runOn() {
@@ -116,19 +116,18 @@ func (p *playground) TogglePlay() {
 	if p.finished() {
 		p.rewind()
 	}
-	p.pace, p.ticked, p.pickedChunk = running, p.env.Now(), nil
+	p.pace, p.ticked, p.pickedChunk, p.gesture = running, p.env.Now(), nil, ""
 }
 
 // Jumped implements stage.Player.
 func (p *playground) Jumped() {
 	step := p.stage.Step()
-	p.rest()
-	p.pickedChunk, p.gesture = nil, ""
+	p.leave()
 	if step == len(p.run.Trace.Steps)-1 {
 		p.seekTime(sim.Never)
 		return
 	}
-	p.show(p.lastBeat(func(b sim.Moment) bool { return b.Step >= step })+1, 0)
+	p.show(p.run.lastBeat(func(b sim.Moment) bool { return b.Step >= step })+1, 0)
 }
 
 func (p *playground) toggleFlow() {

@@ -71,7 +71,9 @@ func (p *playground) sendLists(lists [][]qpack.Field, secret map[string]bool, st
 		m.Stream = stream
 		moves = append(moves, scenario.Move{Verb: scenario.Wait, Time: p.run.Scenario.Latency}, m)
 	}
-	p.make(moves[1:]...)
+	if len(moves) > 0 {
+		p.make(moves[1:]...)
+	}
 }
 
 func (f *forms) insertMove() (scenario.Move, error) {
@@ -95,7 +97,7 @@ func (p *playground) insert(m scenario.Move) {
 func (p *playground) setCapacity(capacity uint64) {
 	m := scenario.Move{Verb: scenario.Capacity, Number: capacity}
 	if p.gesture == dragging {
-		p.amend(dragging, p.run.latestMove(p.at), m)
+		p.amend(dragging, p.ownMove, m)
 	} else {
 		p.makeIn(dragging, m)
 	}

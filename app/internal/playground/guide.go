@@ -28,7 +28,7 @@ type remark struct {
 // guide draws the most pressing remark.
 func (p *playground) guide() g.Node {
 	var r *remark
-	for _, candidate := range []func() *remark{p.onChunk, p.onEntry, p.onEnding, p.onMove, p.caption, p.onLiterals, p.suggestion} {
+	for _, candidate := range []func() *remark{p.onChunk, p.onEntry, p.onEnding, p.onMove, p.onFlow, p.caption, p.onLiterals, p.suggestion} {
 		if r = candidate(); r != nil {
 			break
 		}
@@ -128,6 +128,14 @@ func (p *playground) nextScenario() g.Node {
 		return nil
 	}
 	return ui.Push("button small", "Next: "+all[i+1].Title, func() { p.replace(all[i+1].Text) })
+}
+
+// onFlow stands still, where remarks on each request would flicker.
+func (p *playground) onFlow() *remark {
+	if p.flowLeft == 0 || !p.Playing() {
+		return nil
+	}
+	return &remark{title: "Steady flow.", text: g.Text("Hold a lane or add some loss, and watch the sections fall back to literals. Pause to see why one did.")}
 }
 
 // onLiterals speaks of a section on its way for which the table could not be used.

@@ -1,7 +1,6 @@
 package playground
 
 import (
-	"sort"
 	"time"
 
 	g "maragu.dev/gomponents"
@@ -48,10 +47,14 @@ func (r *run) lifetimes(ax axis) g.Node {
 	return ax.svg("Lifetimes of "+explain.Count(end-first, "entry"), height, ax.grid(height), rows)
 }
 
+func (r *run) beatBefore(t time.Duration) int {
+	return r.lastBeat(func(b sim.Moment) bool { return b.Time >= t })
+}
+
 // settledMoments returns the moment before an axis starts, then the last beat of
 // each time on it.
 func (r *run) settledMoments(ax axis) []sim.Moment {
-	i := max(1, sort.Search(len(r.beats), func(i int) bool { return r.beats[i].Time >= ax.start }))
+	i := r.beatBefore(ax.start) + 1
 	moments := []sim.Moment{r.beats[i-1]}
 	for ; i < len(r.beats) && r.beats[i].Time <= ax.end(); i++ {
 		if i+1 == len(r.beats) || r.beats[i+1].Time > r.beats[i].Time {

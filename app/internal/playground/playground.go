@@ -15,6 +15,7 @@ import (
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/scenario"
 	"github.com/qpacklab/qpacklab/internal/sim"
+	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
@@ -50,7 +51,7 @@ type playground struct {
 	tool        tool
 	chart       chart
 	forms       forms
-	moveList    moveList
+	moveList    ui.Window
 	trials      trials
 }
 
@@ -108,7 +109,7 @@ func (p *playground) replace(text string) {
 	}
 	p.load(text)
 	p.rewind()
-	p.pace, p.flowLeft, p.ownMove = running, 0, -1
+	p.pace, p.flowLeft, p.ownMove, p.gesture = running, 0, -1, ""
 	if p.env.PrefersStillness() {
 		p.pace = resting
 	}

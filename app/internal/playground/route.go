@@ -106,7 +106,7 @@ func (p *playground) openData(name string, data []byte) error {
 	read, err := headerlist.Read(data)
 	if len(read.Lists()) > 0 {
 		p.env.Notify(strings.Join(append([]string{"Sending " + explain.Count(len(read.Lists()), "list") + ", read as " + read.Form + "."}, read.Notes...), " "))
-		p.sendLists(read.Lists(), nil, nil)
+		p.sendLists(read.Lists(), p.forms.secret, nil)
 	}
 	return err
 }

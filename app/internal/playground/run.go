@@ -2,6 +2,7 @@ package playground
 
 import (
 	"slices"
+	"sort"
 	"strings"
 	"time"
 
@@ -183,4 +184,9 @@ func (r *run) latestMove(at sim.Moment) int {
 		i--
 	}
 	return i
+}
+
+// lastBeat returns the last beat that is not past something.
+func (r *run) lastBeat(past func(sim.Moment) bool) int {
+	return max(0, sort.Search(len(r.beats), func(i int) bool { return past(r.beats[i]) })-1)
 }

@@ -91,7 +91,7 @@ func (r *run) journey(ax axis, f *flight, head string) g.Node {
 		case w.Motion == sim.Moving:
 			parts = append(parts, ax.line(from, y(from), to, y(to), g.If(f.At(to).Progress == sim.Across, g.Attr("marker-end", "url(#"+head+")"))))
 		case w.Motion == sim.Lost:
-			parts = append(parts, g.If(from == w.Time, faultInk.group(ax.text(from, y(from)+4, "✕ lost", number("dx", -4)))))
+			parts = append(parts, g.If(from == w.Time, faultInk.group(ax.text(from, y(from)+4, "lost ✕", number("dx", 4), g.Attr("text-anchor", "end")))))
 		case w.Motion != sim.Landed:
 			parts = append(parts, ax.line(from, y(from), to, y(from), g.Attr("stroke-dasharray", "2 3")),
 				g.If(ax.pixels(to)-ax.pixels(from) > textWidth(string(w.Motion)), ax.text(to, y(from)+11, string(w.Motion), number("dx", -8), g.Attr("text-anchor", "end"))))

@@ -85,9 +85,6 @@ LANE: encoder | decoder | stream N`
 // moveHeight is that of a row in the list of moves, in pixels, as in playground.css.
 const moveHeight = 24
 
-// A moveList is the scroll position of the list of moves.
-type moveList struct{ ui.Window }
-
 func (p *playground) moves() g.Node {
 	moves := p.run.Scenario.Moves
 	later := len(moves) - p.at.Moves
@@ -131,8 +128,7 @@ func (p *playground) moveRow(i int) g.Node {
 		ui.Classes("move", ui.When(current, "current"), ui.When(i >= p.at.Moves, "ahead"), ui.When(m.Verb.PassesTime(), "passing")),
 		Button(Type("button"), g.If(current, Aria("current", "step")), Title("Line "+ui.Number(m.Line)),
 			ui.OnClick(func() {
-				p.rest()
-				p.gesture, p.pickedChunk = "", nil
+				p.leave()
 				p.seekMove(i)
 			}),
 			ui.Words("time", ui.Number(o.Start.Milliseconds())), Code(g.Text(text)), outcome),

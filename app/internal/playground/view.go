@@ -77,7 +77,7 @@ func (p *playground) doomed() trace.Range {
 func (p *playground) capacitySlider() g.Node {
 	capacity, maximum := p.counts().Encoder.Capacity, p.run.Scenario.MaxCapacity
 	if p.gesture == dragging { // The thumb follows the pointer even where the table refuses to.
-		capacity = p.run.Scenario.Moves[p.run.latestMove(p.at)].Number
+		capacity = p.run.Scenario.Moves[p.ownMove].Number
 	}
 	return slider("Capacity", capacity, 0, maximum, ui.Number(capacity)+" B", p.setCapacity, p.endDrag)
 }
@@ -89,7 +89,7 @@ func slider(name string, value, least, most uint64, reading string, set func(uin
 			ui.OnChange(func(string) { done() }),
 			ui.OnInput(func(text string) {
 				if n, err := strconv.ParseUint(text, 10, 62); err == nil {
-					set(n)
+					set(max(n, least))
 				}
 			})),
 		Span(Class("reading"), Aria("hidden", "true"), g.Text(reading)))

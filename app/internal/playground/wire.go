@@ -71,8 +71,19 @@ func (p *playground) wire() g.Node {
 			}),
 			g.If(t.hidden > 0, P(Class("caption"), g.Text("and "+explain.Count(t.hidden, "more stream")))),
 			g.If(len(t.streams) == 0, stage.Lane("none", "idle", g.Text("Request streams →"), nil))),
-		p.risk(),
+		p.credit(), p.risk(),
 		p.lane(scenario.DecoderLane, stage.Term("decoder-stream", "← Decoder stream"), t))
+}
+
+// credit draws how much of the flow-control window is left, if there is one.
+func (p *playground) credit() g.Node {
+	window := p.run.Scenario.Credit
+	if window == 0 {
+		return nil
+	}
+	left := window - min(p.run.TotalsAt(p.at).CreditSpent, window)
+	return P(ui.Key("credit"), Class("risk"), Title("A chunk's credit comes back once the decoder has read it"),
+		g.Text("Flow-control credit"), Span(), B(g.Text(ui.Number(left)+" of "+ui.Number(window)+" B")))
 }
 
 // risk draws the streams that could block, and those that have, against the limit.
@@ -125,7 +136,10 @@ func (p *playground) lane(lane scenario.Lane, title g.Node, t traffic) g.Node {
 			status = "cancelled"
 		}
 	case flights[0].section.WaitsAt(p.at.Step):
-		class, status = "waiting", explain.Waiting(flights[0].section.Prefix.RequiredInsertCount, p.counts().Decoder.InsertCount)
+		class, status = "waiting", "its inserts are here"
+		if required, inserts := flights[0].section.Prefix.RequiredInsertCount, p.counts().Decoder.InsertCount; required > inserts {
+			status = explain.Waiting(required, inserts)
+		}
 	}
 	if !request || len(flights) > 0 && p.at.Step < flights[len(flights)-1].arrived {
 		buttons = g.Group{p.holdButton(lane, 0, ui.Key("hold"))}
@@ -145,8 +159,10 @@ func (p *playground) pill(f *flight, at float64, crowded bool) g.Node {
 		label = "blocked " + ui.Number(f.BlockedFor(p.at.Time).Milliseconds()) + " ms"
 	case p.at.Step >= f.arrived:
 		class = "current " + ui.When(p.stage.Current().Err != nil, "fault")
-	case motion == sim.Stalled:
+	case motion == sim.Stalled && !crowded:
 		label = "no credit: " + label
+	case motion == sim.Lost && crowded:
+		label = "✕ " + label
 	case motion != sim.Moving && motion != sim.Landed && !crowded:
 		label = class + ": " + label
 	}
