@@ -87,6 +87,13 @@ func TestSkippingAQuestionShowsItsAnswer(t *testing.T) {
 	v.Sees("upshot", "The answer: 2")
 }
 
+func TestTheDeadlockShowsAnInsertWithoutCredit(t *testing.T) {
+	v := open(t, "#/learn/cancellation?step=8")
+	v.Sees("out-of-credit", "needs 1 insert, has 0")
+	v.Click("Next step")
+	v.lacks(t, "out-of-credit")
+}
+
 func TestPlaybackOfALessonStopsAtAQuestion(t *testing.T) {
 	v := open(t, "#/learn/indices")
 	v.Click("Play")

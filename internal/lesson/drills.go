@@ -18,13 +18,17 @@ func (d *dice) roll(low, high int) int {
 	return low + int((*d^*d>>29)*0x9e3779b97f4a7c15>>33)%(high-low+1)
 }
 
-// word picks from drillWords, which hold only letters of [Alphabet].
-func (d *dice) word() string {
-	words := strings.Fields(drillWords)
+// pick returns one of some words.
+func (d *dice) pick(from string) string {
+	words := strings.Fields(from)
 	return words[d.roll(0, len(words)-1)]
 }
 
-const drillWords = "cat dog sea tea mint lime pear plum rose sand snow rain moon star fern gold iron tin oak elm ash owl hen bee ant cod eel fig nut pie"
+// These hold only letters of [Alphabet]. Short words make entries of one size.
+const (
+	shortWords = "cat dog sea tea tin oak elm ash owl hen bee ant cod eel fig nut pie"
+	allWords   = shortWords + " mint lime pear plum rose sand snow rain moon star fern gold iron"
+)
 
 // Alphabet is the letters whose Huffman codes a learner needs for any drill.
 const Alphabet = "abcdefghiklmnoprstuw"
@@ -37,7 +41,7 @@ func generate(drill string, seed int) string {
 	fill := func(inserts int) (oldest int) {
 		b.WriteString("max-capacity 200\n")
 		for i := range inserts {
-			fmt.Fprintf(&b, "insert x-%c: %.3s\nsettle\n", 'a'+i%26, d.word())
+			fmt.Fprintf(&b, "insert x-%c: %s\nsettle\n", 'a'+i%26, d.pick(shortWords))
 		}
 		return max(inserts-5, 0)
 	}
@@ -45,7 +49,7 @@ func generate(drill string, seed int) string {
 	case "integers":
 		fmt.Fprintf(&b, "max-capacity 65536\ncapacity %d\n", d.roll(20, 40<<d.roll(0, 7)))
 	case "huffman":
-		fmt.Fprintf(&b, "huffman always\ncompose\n  [name of static 95] %s\n", d.word())
+		fmt.Fprintf(&b, "huffman always\ncompose\n  [name of static 95] %s\n", d.pick(allWords))
 	case "duplicates":
 		inserts := d.roll(4, 24)
 		fmt.Fprintf(&b, "duplicate %d\n", d.roll(fill(inserts), inserts-1))

@@ -3,6 +3,7 @@
 package lesson
 
 import (
+	"slices"
 	"strings"
 	"sync"
 
@@ -51,6 +52,14 @@ func (s *Step) Now() *trace.Step {
 		return &trace.Step{Counts: s.Scene.Trace.CountsAt(-1)}
 	}
 	return s.Scene.Trace.Steps[s.At]
+}
+
+// Stalled reports whether instructions wait at the encoder for flow-control credit.
+func (s *Step) Stalled() bool {
+	now := s.Now().Chunk
+	return now != nil && slices.ContainsFunc(s.Scene.Chunks, func(c *sim.Chunk) bool {
+		return c.Lane.Channel == qpack.EncoderStream && c.Written <= now.Time && c.At(now.Time).Motion == sim.Stalled
+	})
 }
 
 // A Paragraph is marked-up text; see [Spans].

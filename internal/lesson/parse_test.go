@@ -1,6 +1,8 @@
 package lesson_test
 
 import (
+	"os"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -66,5 +68,16 @@ func TestFaultsInALessonAreNamed(t *testing.T) {
 		if _, err := run(strings.Replace(sample, c.from, c.to, 1)); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("with %q for %q: got %v, want %q", c.to, c.from, err, c.want)
 		}
+	}
+}
+
+func TestTheManualsExamplePlays(t *testing.T) {
+	manual, err := os.ReadFile("../../docs/teaching.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	example := regexp.MustCompile(`(?s)\n    title .*?\n\n\|`).Find(manual)
+	if _, err := run(strings.ReplaceAll(strings.TrimSuffix(string(example), "|"), "\n    ", "\n")); err != nil {
+		t.Error(err)
 	}
 }

@@ -35,7 +35,7 @@ func (l *learner) View() place.View {
 
 func (l *learner) stageView(transport *stage.Transport) g.Node {
 	s := l.current()
-	options := stage.Options{Narrated: transport, Omit: s.Hide, Class: ui.When(s.Question != nil, "asking"), Wire: l.figure()}
+	options := stage.Options{Narrated: transport, Omit: s.Hide, Class: ui.When(s.Question != nil, "asking") + ui.When(s.Stalled(), " out-of-credit"), Wire: l.figure()}
 	for _, part := range s.Hide {
 		options.Class += " hide-" + part
 	}
