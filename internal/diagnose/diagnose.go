@@ -4,6 +4,8 @@
 package diagnose
 
 import (
+	"slices"
+
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/transcript"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -103,6 +105,10 @@ func Causes(t *trace.Trace) []Cause {
 		d.offByOne()
 		d.flags()
 		d.feedback()
+	}
+	// What cures everything makes the rest a coincidence.
+	if slices.ContainsFunc(d.causes, func(c Cause) bool { return c.Whole }) {
+		return slices.DeleteFunc(d.causes, func(c Cause) bool { return !c.Whole })
 	}
 	return d.causes
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/internal/headerlist"
 	"github.com/qpacklab/qpacklab/internal/transcript"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -76,9 +77,15 @@ func startsLikeHeaders(text string) bool {
 		words := strings.Fields(strings.TrimLeft(line[:min(len(line), 4096)], "<> "))
 		return hasPseudoField(text) || name == "host" || isStaticName(name) && name != line ||
 			len(words) > 1 && (strings.HasPrefix(words[0], "http/") && len(words[1]) == 3 || words[0] == "curl" && strings.Contains(line, "://") && !strings.Contains(line, "--trace")) ||
-			len(words) == 3 && strings.HasPrefix(words[2], "http/") || len(words) == 2 && strings.HasPrefix(words[1], "/")
+			isRequestLine(words)
 	}
 	return false
+}
+
+// isRequestLine reports whether words in lower case are like "get / http/1.1" or "get /".
+func isRequestLine(words []string) bool {
+	return len(words) > 1 && strings.Trim(words[0], "abcdefghijklmnopqrstuvwxyz") == "" && h3.IsFieldName(words[0]) &&
+		(len(words) == 3 && strings.HasPrefix(words[2], "http/") || len(words) == 2 && len(words[0]) > 2 && words[1][0] == '/' && !strings.HasPrefix(words[1], "//"))
 }
 
 // hasPseudoField reports whether one of the first two lines starts with a pseudo-field.

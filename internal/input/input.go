@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/headerlist"
@@ -93,6 +92,9 @@ func Read(name string, data []byte, options Options) (*Reading, error) {
 		if IsInterop(name, data) && !options.namesContent() {
 			return readInterop(name, data, options)
 		}
+		if err := strayControl(text); err != nil && options.Notation == "" && !options.namesContent() && bestScore(data, options) < scoreSure {
+			return nil, err
+		}
 		return readBytes([]paste.Reading{{Notation: Raw, Form: "raw bytes", Runs: []paste.Run{{Data: data}}}}, options)
 	case options.Notation != "":
 	case transcript.Is(text) && !hasPseudoField(text):
@@ -104,36 +106,6 @@ func Read(name string, data []byte, options Options) (*Reading, error) {
 }
 
 func (o Options) namesContent() bool { return o.As != nil || o.Content != "" }
-
-// Text returns data as text, and reports whether it is text at all.
-func Text(data []byte) (text string, ok bool) {
-	text = textfile.Decode(data)
-	if trimmed := strings.TrimRight(text, "\x00\x1a"); strings.HasSuffix(trimmed, "\n") && len(trimmed) > 8 {
-		text = trimmed // as DOS and C end a text
-	}
-	high := 0
-	for i := range len(text) {
-		switch c := text[i]; {
-		case c >= utf8.RuneSelf:
-			high++
-		case c == '\x1b' && strings.HasPrefix(text[i+1:], "["), c == '\f' && i > 0 && text[i-1] == '\n':
-		case c < ' ' && c != '\t' && c != '\n':
-			return text, false
-		}
-	}
-	if utf8.ValidString(text) {
-		return text, text == "" || high < len(text)
-	}
-	// A text in an old code page is mostly ASCII, and has several words or lines.
-	if len(text) < 8 || 3*high > len(text) || strings.Count(text, " ")+strings.Count(text, "\xa0")+strings.Count(text, "\n") < 2 {
-		return text, false
-	}
-	runes := make([]rune, len(text))
-	for i := range runes {
-		runes[i] = rune(text[i])
-	}
-	return string(runes), true
-}
 
 func readTranscript(text string, options Options) (*Reading, error) {
 	t, err := transcript.Parse(text)
@@ -160,7 +132,7 @@ func readTranscript(text string, options Options) (*Reading, error) {
 
 func readPaste(text string, options Options) (*Reading, error) {
 	readings := paste.Read(text, options.Notation)
-	if len(readings) > 0 && (readings[0].Doubt != paste.Unlikely || bestScore(readings[0].Bytes(), options) >= scoreGood) {
+	if len(readings) > 0 && (readings[0].Doubt != paste.Unlikely || bestScore(readings[0].Bytes(), options) >= typed(scoreFair)) {
 		return readBytes(readings, options)
 	}
 	if options.Notation == "" && !options.namesContent() && allFields(text) {

@@ -44,19 +44,20 @@ func summary(r report.Report) string {
 
 func TestWhatTheBytesAre(t *testing.T) {
 	for text, want := range map[string]string{
-		"00 00":          "ok; stream 0: 0000",
-		"02 00 80":       "blocked; stream 0: 020080",
-		"03 81 10 11":    "blocked; stream 0: 03811011",
-		"3f 00 d1 80":    "blocked; stream 0: 3f00d180",
-		"3f e1 01":       "ok; encoder: 3fe101",
-		"02 3f e1 1f":    "ok; encoder: 3fe11f",
-		"20":             "ok; encoder: 20",
-		"3f e1 01 41 61": "incomplete; encoder: 3fe1014161",
-		"84":             "ok; decoder: 84",
-		"01":             "ok; decoder: 01",
-		"02 80 84 48":    "ok; decoder: 02808448",
-		"03 80 84 88":    "ok; decoder: 808488",
-		"03 01":          "ok; decoder: 01",
+		"00 00":                            "ok; stream 0: 0000",
+		"02 00 80":                         "blocked; stream 0: 020080",
+		"03 81 10 11":                      "blocked; stream 0: 03811011",
+		"3f 00 d1 80":                      "blocked; stream 0: 3f00d180",
+		"3f e1 01":                         "ok; encoder: 3fe101",
+		"02 3f e1 1f":                      "ok; encoder: 3fe11f",
+		"3fe1ff03c10a2f2320c3a96162206364": "ok; encoder: 3fe1ff03c10a2f2320c3a96162206364",
+		"20":                               "ok; encoder: 20",
+		"3f e1 01 41 61":                   "incomplete; encoder: 3fe1014161",
+		"84":                               "ok; decoder: 84",
+		"01":                               "ok; decoder: 01",
+		"02 80 84 48":                      "ok; decoder: 02808448",
+		"03 80 84 88":                      "ok; decoder: 808488",
+		"03 01":                            "ok; decoder: 01",
 		// Faulty bytes stay what they most look like.
 		"00 00 ff 7f":          "invalid; stream 0: 0000ff7f",
 		"00 00 80":             "invalid; stream 0: 000080",
@@ -80,13 +81,14 @@ func TestWhatTheBytesAre(t *testing.T) {
 		"00 04 05 01 50 00 07 10":                   "ok",
 		"<Buffer 00 00 d1 51 ... 9 more bytes>":     "incomplete; stream 0: 0000d151",
 		// Digits that could be hex or decimal.
-		"[3, 81, 10, 11]": "blocked; stream 0: 03811011",
-		"[2, 0, 128]":     "blocked; stream 0: 020080",
-		"[2, 0, 80]":      "blocked; stream 0: 020080",
-		"0 0 81 1 47":     "ok; stream 0: 000051012f",
-		"AADR":            "ok; stream 0: 0000d1",
-		"0000 d1 d7":      "ok; stream 0: 0000d1d7",
-		"0000 00 00 d1":   "ok; stream 0: 0000d1",
+		"[3, 81, 10, 11]":  "blocked; stream 0: 03811011",
+		"[2, 0, 128]":      "blocked; stream 0: 020080",
+		"[2, 0, 80]":       "blocked; stream 0: 020080",
+		"0 0 81 1 47":      "ok; stream 0: 000051012f",
+		`b'\0\0Q\x04a /b'`: "ok; stream 0: 0000510461202f62",
+		"AADR":             "ok; stream 0: 0000d1",
+		"0000 d1 d7":       "ok; stream 0: 0000d1d7",
+		"0000 00 00 d1":    "ok; stream 0: 0000d1",
 		// Words that say what the bytes are.
 		"decoder stream 44":          "ok; decoder: 44",
 		"QPACK encoder stream: 0x21": "ok; encoder: 21",
@@ -205,7 +207,10 @@ func TestWhatCameBeforeAFaultIsKept(t *testing.T) {
 }
 
 func TestUnreadable(t *testing.T) {
-	for _, text := range []string{"hello", "Hello there, World", "0O00d1d7c1", "0000d1d7c1d", "payload: 00 0O d1", "stream 0: 00 00\nencodr: 3f"} {
+	for _, text := range []string{
+		"hello", "Hello there, World", "0O00d1d7c1", "0000d1d7c1d", "payload: 00 0O d1", "stream 0: 00 00\nencodr: 3f",
+		"# My own capture\x00\nstream 0: 00 00 d1\n",
+	} {
 		if _, err := input.Read("", []byte(text), input.Options{}); err == nil || !strings.Contains(err.Error(), ", column ") {
 			t.Errorf("%q: %v", text, err)
 		}
@@ -215,8 +220,10 @@ func TestUnreadable(t *testing.T) {
 	}
 }
 
-func TestOldCodePages(t *testing.T) {
-	if got := summary(decode(t, "00\xa000\xa0d1 # requ\xeate", input.Options{})); got != "ok; stream 0: 0000d1" {
-		t.Error(got)
+func TestOldCodePagesAndColours(t *testing.T) {
+	for _, text := range []string{"00\xa000\xa0d1 # requ\xeate", "\x1b[32m00\x1b[0m\x1b[1;31m00\x1b[0m d1", "\x1b[1mstream 0:\x1b[m 0000d1"} {
+		if got := summary(decode(t, text, input.Options{})); got != "ok; stream 0: 0000d1" {
+			t.Errorf("%q: %s", text, got)
+		}
 	}
 }

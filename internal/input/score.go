@@ -3,6 +3,8 @@ package input
 import (
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -108,9 +110,7 @@ func (p sectionProbe) score() int {
 	return scoreFair + 2*telling
 }
 
-func isText(s string) bool {
-	return !strings.ContainsFunc(s, func(r rune) bool { return r < ' ' || r > '~' })
-}
+func isText(s string) bool { return utf8.ValidString(s) && !strings.ContainsFunc(s, unicode.IsControl) }
 
 // scoreEncoder lets the table start at its maximum, since the paste may start
 // after the capacity was set.

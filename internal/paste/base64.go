@@ -103,5 +103,5 @@ func base64Doubt(word string, padded, alone bool) (doubt Doubt, plausible bool) 
 	case upper > 1 && (lower > 0 || digits > 0) && 5*upper >= lower && (len(word) >= 24 && digits > 0 || alone && len(word) >= 6):
 		return Likely, true
 	}
-	return Unlikely, upper > 1 && len(word) >= 3
+	return Unlikely, len(word) >= 3 && (upper > 1 || startsUpper && strings.ContainsAny(word, "_/+"))
 }

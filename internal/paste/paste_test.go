@@ -17,7 +17,7 @@ func TestForms(t *testing.T) {
 		`\x00 \x00 \xd1 \xd7 \xc1`: get, `\x0000d1d7c1`: get, "00\t00\td1\td7\tc1": get, "00\n00\nd1\nd7\nc1": get, "00: 00: d1: d7: c1": get,
 		"00 - 00 - d1 - d7 - c1": get, "00–00–d1–d7–c1": get, "“0000d1d7c1”": get, "[00][00][d1][d7][c1]": get, "00 00 [d1 d7] c1": get,
 		"0x0000 0xd1d7 0xc1": get, "0x00 00 d1 d7 c1": get, "0 0 d1 d7 c1": get, "00 00 ffffffd1 ffffffd7 ffffffc1": get,
-		"00\u200b00\u200bd1d7c1": get, "\x1b[32m00\x1b[0m\x1b[1;31m00\x1b[0m d1d7c1": get, "> 00 00 d1\n> d7 c1": get,
+		"00\u200b00\u200bd1d7c1": get, "> 00 00 d1\n> d7 c1": get,
 		"00:00:d1:\n    d7:c1": get, "00:00:d1:d7:c1:51:02\n20:61": get + "51022061", "0000 d1d7\n\nc1": get, "0000d1d7c1.": get,
 		// Comments and prose.
 		"00 00 # prefix 12\nd1 // ab cd\nd7 ; 23\nc1 -- 1 /* 00 */": get, "0000 /* 12\n34 */ d1d7 c1": get, "00 00 (prefix)\nd1 d7 c1 <- 3 lines": get,

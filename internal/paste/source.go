@@ -34,16 +34,9 @@ func newSource(text string) *source {
 	return s
 }
 
-// plainCharacters undoes what terminals, chat programs and word processors do to
-// a text. Except for colours it maps one character to one, so columns hold.
+// plainCharacters undoes what chat programs and word processors do to a text.
+// It maps one character to one, so columns hold.
 func plainCharacters(text string) string {
-	if strings.Contains(text, "\x1b[") {
-		pieces := strings.Split(text, "\x1b[")
-		for i, piece := range pieces[1:] {
-			pieces[i+1] = strings.TrimPrefix(strings.TrimLeft(piece, "0123456789;"), "m")
-		}
-		text = strings.Join(pieces, "")
-	}
 	// Between straight quotes, any other character may be data.
 	literal := strings.Contains(text, `\`) && strings.ContainsAny(text, `"'`)
 	return strings.Map(func(r rune) rune {
