@@ -46,15 +46,15 @@ func (e embedding) of(route link.Route) link.Route {
 
 // embedButtons copy the HTML that puts what is shared into another page.
 func (a *app) embedButtons(s *share, anyway string) g.Node {
-	button := func(e embedding) g.Node {
+	button := func(e embedding, height string) g.Node {
 		return ui.Push("button embed", "Embed the "+string(e)+anyway, func() {
 			var html strings.Builder
-			_ = IFrame(Src(a.host.Address()+e.of(s.route).Fragment()), Title("QPACK Lab"), Width("100%"), Height("640")).Render(&html) // Writing to a buffer cannot fail.
+			_ = IFrame(Src(a.host.Address()+e.of(s.route).Fragment()), Title("QPACK Lab"), Width("100%"), Height(height)).Render(&html) // Writing to a buffer cannot fail.
 			a.host.Copy(html.String())
 			s.done = "Copied the HTML of a frame. Paste it into your page."
 		})
 	}
-	return g.Group{button(stageAlone), g.If(s.route.Place == "learn", button(wholeLesson))}
+	return g.Group{button(stageAlone, "600"), g.If(s.route.Place == "learn", button(wholeLesson, "760"))}
 }
 
 // wayOut leads from a frame to the whole app.

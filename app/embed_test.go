@@ -9,7 +9,7 @@ func TestShareEmbedsAStep(t *testing.T) {
 	v := open(t, "#/learn/base?step=2")
 	v.Click("Share")
 	v.Click("Embed the lesson")
-	if want := `<iframe src="#/learn/base?v=1&amp;embed=lesson&amp;step=2" title="QPACK Lab" width="100%" height="640"></iframe>`; v.host.Clipboard != want {
+	if want := `<iframe src="#/learn/base?v=1&amp;embed=lesson&amp;step=2" title="QPACK Lab" width="100%" height="760"></iframe>`; v.host.Clipboard != want {
 		t.Errorf("copied %s", v.host.Clipboard)
 	}
 }

@@ -55,7 +55,9 @@ func TestEveryLessonPlaysToItsEnd(t *testing.T) {
 			v.Sees("upshot", "Right")
 		}
 		v.Sees("onward", "Lesson finished. 0 of")
-		v.Sees("onward", "Open in the playground")
+		v.Click("Open in the playground")
+		v.Sees("in-playground", l.Summary)
+		v.lacks(t, "banner")
 	}
 	v.follow("#/learn")
 	v.Sees("welcome", "14 of 14 lessons finished")

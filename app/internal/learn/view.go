@@ -76,7 +76,8 @@ func (l *learner) controls(transport stage.Transport) g.Node {
 		transport.View(),
 		Div(ui.Key("stops"), Class("stops"), stops),
 		Span(ui.Key("position"), Class("position"), g.Text("Step "+ui.Number(l.step+1)+" of "+ui.Number(l.last()+1))),
-		ui.Push("button present", label, present, ui.Key("present"), Title("Large type, for a projector (P)")),
+		// A new key drops the focus, or Space would press this button again.
+		ui.Push("button present", label, present, ui.Key(label), Title("Large type, for a projector (P)")),
 		ui.Shortcuts{"p": present},
 		g.If(l.presenting, ui.Shortcuts{
 			"PageDown": onward, "ArrowRight": onward, "ArrowDown": onward, " ": onward,
@@ -186,8 +187,15 @@ func (l *learner) onward() g.Node {
 	return g.Group{P(Class("hint"), g.Text("Lesson finished. "+l.lessonScore(l.lesson)+".")), then, playground}
 }
 
+// openPlayground opens the scene that the lesson dwells on longest.
 func (l *learner) openPlayground() {
-	s := *l.current().Scene.Scenario
+	steps, longest := map[*lesson.Scene]int{}, l.lesson.Steps[0].Scene
+	for _, s := range l.lesson.Steps {
+		if steps[s.Scene]++; steps[s.Scene] > steps[longest] {
+			longest = s.Scene
+		}
+	}
+	s := *longest.Scenario
 	s.Title, s.Watch = l.lesson.Title, l.lesson.Summary
 	l.env.Go(link.Route{Place: "playground", Text: scenario.Format(&s)})
 }
