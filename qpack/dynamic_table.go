@@ -58,7 +58,7 @@ func (t *dynamicTable[T]) insert(name, value string) Absolute {
 	t.shrink(t.Capacity - size)
 	if t.Len() == len(t.ring) {
 		old := *t
-		t.ring = make([]tableEntry[T], max(16, 2*len(old.ring)))
+		t.ring = make([]tableEntry[T], max(32, 2*len(old.ring)))
 		for a := t.Oldest; t.InsertCount.Covers(a); a++ {
 			*t.at(a) = *old.at(a)
 		}

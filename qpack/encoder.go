@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 )
 
@@ -105,6 +106,7 @@ func (e *Encoder) AppendEncoderStream(dst []byte) []byte {
 // may add to the encoder stream, and keep the fields' strings in its table.
 func (e *Encoder) AppendSection(dst []byte, stream StreamID, fields []Field) []byte {
 	s := e.beginSection(stream)
+	s.lines = slices.Grow(s.lines, len(fields))
 	for i := range fields {
 		f := &fields[i]
 		never := f.NeverIndexed || e.config.NeverIndex != nil && e.config.NeverIndex(*f)

@@ -51,12 +51,11 @@ type sectionPlan struct {
 }
 
 func (e *Encoder) beginSection(stream StreamID) *sectionPlan {
-	e.section = sectionPlan{
-		stream: stream, lines: e.section.lines[:0], base: Base(e.table.InsertCount),
-		mayRefer: e.ledger.sections < maxUnacknowledged,
-		mayBlock: e.ledger.mayBlock(stream, e.config.Settings.MaxBlocked),
-	}
-	return &e.section
+	s := &e.section
+	s.stream, s.lines, s.base = stream, s.lines[:0], Base(e.table.InsertCount)
+	s.mayRefer = e.ledger.sections < maxUnacknowledged
+	s.mayBlock = e.ledger.mayBlock(stream, e.config.Settings.MaxBlocked)
+	return s
 }
 
 // add appends a line that is yet to be planned. Lines past the end are kept zero.

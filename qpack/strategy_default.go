@@ -147,7 +147,11 @@ func (p *planner) recordOf(line *plannedLine) *fieldRecord {
 
 // attach says that a is the newest entry for r's field.
 func (p *planner) attach(r *fieldRecord, a Absolute) {
-	p.table.at(a).note.record, r.entry = r, a.Count()
+	// Writing a pointer costs much more than comparing it while the collector runs.
+	if note := &p.table.at(a).note; note.record != r {
+		note.record = r
+	}
+	r.entry = a.Count()
 }
 
 // insertCost is what an insert adds to this section's bytes. A section that may
@@ -227,7 +231,7 @@ func (p *planner) learn(s *sectionPlan) {
 // closer to the mean a section's benefit has to be.
 func (p *planner) worthBlocking(s *sectionPlan) bool {
 	var benefit float64
-	for i := range s.lines {
+	for i := 0; i < len(s.lines) && p.ledger.known < p.table.InsertCount; i++ {
 		if r := s.lines[i].record; r != nil && r.entry > p.ledger.known {
 			benefit += r.saving
 		}
