@@ -59,6 +59,8 @@ func TestEveryLessonPlaysToItsEnd(t *testing.T) {
 		v.Sees("in-playground", l.Summary)
 		v.lacks(t, "banner")
 	}
+	v.follow("#/learn") // From another place, this resumes the lesson.
+	v.Sees("onward", "Practise with the drills")
 	v.follow("#/learn")
 	v.Sees("welcome", "14 of 14 lessons finished")
 }

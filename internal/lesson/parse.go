@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/qpacklab/qpacklab/internal/textfile"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -26,7 +27,7 @@ func Parse(data []byte) (*Lesson, error) {
 		}
 	}
 	if len(p.Steps) == 0 || p.Steps[len(p.Steps)-1].Question != nil {
-		return &p.Lesson, errorAt(p.line, "a lesson ends with a step that asks nothing")
+		return &p.Lesson, errorAt(max(p.line, 1), "a lesson ends with a step that asks nothing")
 	}
 	return &p.Lesson, nil
 }
@@ -36,7 +37,10 @@ func errorAt(line int, cause string) error {
 }
 
 func (p *parser) read(line string) error {
-	keyword, rest, _ := strings.Cut(line, " ")
+	if !utf8.ValidString(line) {
+		return errors.New("this line is not UTF-8: save the file as UTF-8")
+	}
+	keyword, rest, _ := strings.Cut(strings.ReplaceAll(line, "\u00a0", " "), " ")
 	keyword, rest = strings.ToLower(keyword), strings.TrimSpace(rest)
 	if keyword == "scene" {
 		p.scene = &Scene{source: strings.Repeat("\n", p.line)}

@@ -36,7 +36,7 @@ func run(text string) (*lesson.Lesson, error) {
 func TestALessonReadsAlikeHoweverItIsSaved(t *testing.T) {
 	for _, text := range []string{
 		sample, "\ufeff" + strings.ReplaceAll(sample, "\n", " \r\n"), strings.ReplaceAll(sample, "\n", "\n\n"),
-		strings.NewReplacer("step", "Step", "scene", "SCENE").Replace(sample),
+		strings.NewReplacer("step", "Step", "scene", "SCENE", "> ", ">\u00a0").Replace(sample),
 	} {
 		l, err := run(text)
 		if err != nil {
@@ -54,6 +54,7 @@ func TestFaultsInALessonAreNamed(t *testing.T) {
 		{"inserts=2", "inserts=3", "line 6, column 1: the text says that inserts is 3, but it is 2"},
 		{"duplicate 0", "duplicate 1", "the answer is 1, so 0 needs an explanation"},
 		{"- 0 | The first\n", "", "exactly one choice must be the answer, 0"},
+		{"Which", "Wh\xefch", "line 7, column 1: this line is not UTF-8"},
 		{"inserts=2", "insets=2", "there is no fact insets"},
 		{"back.inserts", "next.inserts", "there is no fact next.inserts"},
 		{"- index", "- kind", "kind is not a number"},
