@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"os"
 	"strings"
 	"testing"
 )
@@ -52,7 +53,40 @@ func TestUsage(t *testing.T) {
 			t.Errorf("%q: %+v, want exit 2 and a message on standard error", args, r)
 		}
 	}
-	if r := qpacklab(t, "", "decode", "--help"); r.exit != 0 || !strings.Contains(r.stdout, "Examples") {
-		t.Errorf("--help: %+v", r)
+}
+
+func TestHelpAndVersion(t *testing.T) {
+	for _, command := range []string{"", "serve", "export", "decode", "encode", "run"} {
+		if r := qpacklab(t, "", strings.Fields(command+" --help")...); r.exit != 0 || !strings.Contains(r.stdout, "Examples") {
+			t.Errorf("%s --help: %+v", command, r)
+		}
+	}
+	if r := qpacklab(t, "", "serve", "--help"); !strings.Contains(strings.Join(strings.Fields(r.stdout), " "), "default: 127.0.0.1:8080") {
+		t.Errorf("the default is not loopback: %s", r.stdout)
+	}
+	if r := qpacklab(t, "", "--version"); r.exit != 0 || len(strings.Fields(r.stdout)) != 2 || r.stderr != "" {
+		t.Errorf("--version: %+v", r)
+	}
+}
+
+func TestColourIsForTerminalsThatWantIt(t *testing.T) {
+	device, err := os.Open(os.DevNull) // a character device, as a terminal is
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer device.Close()
+	pipe, other, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer pipe.Close()
+	defer other.Close()
+	t.Setenv("TERM", "xterm")
+	t.Setenv("NO_COLOR", "")
+	if !wantsColour(device) || wantsColour(pipe) {
+		t.Error("want colour on a device, and none in a pipe")
+	}
+	if t.Setenv("NO_COLOR", "1"); wantsColour(device) {
+		t.Error("NO_COLOR is ignored")
 	}
 }

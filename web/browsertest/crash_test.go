@@ -1,0 +1,55 @@
+package browsertest
+
+import "testing"
+
+// failDrawing makes the browser throw whenever it is to show a text, which Go takes as a panic.
+const failDrawing = `(text, times) => {
+	const { set } = Object.getOwnPropertyDescriptor(Element.prototype, "innerHTML");
+	window.failures = 0;
+	Object.defineProperty(HTMLTemplateElement.prototype, "innerHTML", { configurable: true, set(html) {
+		if (html.includes(text) && failures < times) throw new Error("failure " + ++failures);
+		set.call(this, html);
+	} });
+}`
+
+func TestCrashesLoseNothingAndDoNotLoop(t *testing.T) {
+	p := open(t, "#/inspect")
+	dismiss := func(button string) {
+		p.ready()
+		p.click(button)
+		p.lacks("#crash")
+	}
+	p.fill("Bytes", lateInsert)
+	p.click("Last step")
+
+	// A fault inside the Go runtime cannot be recovered in Go.
+	p.MustEval(`() => { performance.now = () => { delete performance.now; throw new Error("fatal") } }`)
+	p.MustEval(`() => document.querySelector("[aria-label='Previous step']").click()`)
+	p.sees("#crash", "started again with your input")
+	dismiss("OK")
+	p.sees(".steps", "Blocked")
+	p.click("First step")
+	p.atStep(0)
+
+	p.MustEval(failDrawing, ":method: POST", 1)
+	p.fill("Bytes", "stream 0: 00 00 d4")
+	p.sees("#crash", "failure 1")
+	dismiss("OK")
+	p.sees(".steps", ":method: POST")
+
+	p.MustEval(failDrawing, ":method: PUT", 100)
+	p.fill("Bytes", "stream 0: 00 00 d5")
+	p.sees("#crash", "from just before it")
+	p.ready()
+	p.sees(".steps", ":method: POST")
+	p.MustEval(`() => { URL.createObjectURL = blob => (window.saved = blob, "#"); HTMLAnchorElement.prototype.click = () => {} }`)
+	dismiss("Save my input")
+	p.until(`async () => await saved.text() === "stream 0: 00 00 d5"`)
+
+	p.MustEval(failDrawing, "QPACK Lab", 100)
+	p.click("Next step")
+	p.sees("#crash", "cannot start again")
+	if failures := p.MustEval(`() => failures`).Int(); failures != 4 {
+		t.Errorf("the program failed %d times, want 4", failures)
+	}
+}
