@@ -3,7 +3,6 @@ package app
 import (
 	"cmp"
 	"errors"
-	"io"
 	"time"
 
 	g "maragu.dev/gomponents"
@@ -90,18 +89,12 @@ func (a *app) writeAddress(push bool) {
 // back finds the very state that was left.
 const settleKey = "Settle"
 
-// addressKeeper brings the address bar up to date once the state has settled. It
-// comes last in the view, so that only a state that could be drawn is kept.
+// addressKeeper brings the address bar up to date once the state has settled.
 func (a *app) addressKeeper() g.Node {
 	now := addressOf(a.route())
 	write := func() { a.writeAddress(false) }
-	return g.Group{
-		g.If(now != a.address, g.Group{ui.After(now, addressDelay, write), ui.Shortcuts{settleKey: write}}),
-		g.NodeFunc(func(io.Writer) error {
-			a.keep(now)
-			return nil
-		}),
-	}
+	a.keep(now)
+	return g.If(now != a.address, g.Group{ui.After(now, addressDelay, write), ui.Shortcuts{settleKey: write}})
 }
 
 // keep hands the current place's state to the host. web/script/program.js knows these keys.

@@ -22,8 +22,14 @@ func (b *browser) Load(key string) string { return b.host.Call("load", key).Stri
 
 func (b *browser) Store(key, value string) { b.host.Call("store", key, value) }
 
-func (b *browser) Keep(key, value string) {
-	b.host.Get("kept").Call("set", key, byteArray([]byte(value)))
+func (b *browser) Keep(key, value string) { b.toKeep = append(b.toKeep, [2]string{key, value}) }
+
+// commitKept follows a drawing, so that a state that crashes the page is never kept.
+func (b *browser) commitKept() {
+	for _, pair := range b.toKeep {
+		b.host.Get("kept").Call("set", pair[0], byteArray([]byte(pair[1])))
+	}
+	b.toKeep = nil
 }
 
 func (b *browser) Kept(key string) string {

@@ -19,6 +19,7 @@ type browser struct {
 	crash  js.Value // of web/script/program.js
 	screen *ui.Screen
 	opened time.Time
+	toKeep [][2]string // keys and values
 
 	alarm   js.Func
 	timeout js.Value // that will ring alarm
@@ -66,6 +67,7 @@ func (b *browser) callback(act func(args []js.Value) bool) js.Func {
 
 func (b *browser) draw() {
 	b.page.Call("show", string(b.screen.Draw()))
+	b.commitKept()
 	js.Global().Call("clearTimeout", b.timeout)
 	if due, ok := b.screen.Due(); ok {
 		b.timeout = js.Global().Call("setTimeout", b.alarm, max(0, due-b.Now()).Milliseconds())

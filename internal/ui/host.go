@@ -22,6 +22,7 @@ type Host interface {
 	Load(key string) string
 	Store(key, value string)
 	// Keep and Kept hold any bytes across a crash, for as long as the page is open.
+	// What is given counts once the next drawing has been shown.
 	Keep(key, value string)
 	Kept(key string) string
 

@@ -124,7 +124,7 @@ func (p *tab) ready() {
 // until waits for a JavaScript function to return true.
 func (p *tab) until(condition string, args ...any) {
 	p.t.Helper()
-	if err := p.Timeout(patience).Wait(rod.Eval(condition, args...)); err != nil {
+	if err := p.Timeout(patience).Wait(rod.Eval(condition, args...).ByPromise()); err != nil {
 		p.t.Fatalf("waiting for %s %v: %v\nthe page says: %.1500s", condition, args, err, p.text("body"))
 	}
 }
