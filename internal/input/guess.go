@@ -102,7 +102,7 @@ func (b *builder) guess(readings []paste.Reading) *Reading {
 			o := b.options
 			o.As, o.Content = nil, in.content
 			r.Others = append(r.Others, Other{Form: in.content.Title(), Options: o, Flags: "--as " + string(in.content)})
-			if len(choices) > 1 {
+			if len(choices) > 1 || best.Doubt != paste.Likely {
 				other := &r.Others[len(r.Others)-1]
 				other.Options.Notation, other.Flags = best.Notation, other.Flags+" --form "+string(best.Notation)
 			}

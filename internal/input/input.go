@@ -116,14 +116,15 @@ func readTranscript(text string, options Options) (*Reading, error) {
 		b.Chunks = nil
 		return b.guess([]paste.Reading{unlabelled}), err
 	}
-	if t.Unlabelled && len(t.Chunks) > 1 {
+	switch {
+	case t.Unlabelled && len(t.Chunks) > 1:
 		b.Chunks = nil
 		b.add(b.judge(piece{data: t.Chunks[0].Data}, false)[0])
 		b.Chunks = append(b.Chunks, t.Chunks[1:]...)
-	} else if options.namesContent() && len(t.Chunks) == 1 {
+	case options.namesContent() && len(t.Chunks) == 1:
 		b.Chunks = nil
 		b.add(b.judge(piece{data: t.Chunks[0].Data, cut: t.Chunks[0].Cut, label: label{stream: t.Chunks[0].Stream}}, false)[0])
-	} else if options.namesContent() {
+	case options.namesContent():
 		b.note("The labels say what each chunk is, so the choice for unlabelled bytes does nothing.")
 	}
 	b.labelled = true

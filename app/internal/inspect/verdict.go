@@ -60,7 +60,7 @@ var tones = map[trace.Status]string{trace.OK: "acknowledged", trace.Invalid: "fa
 func (in *inspector) outcome() g.Node {
 	t := in.report.Trace
 	switch {
-	case in.report.Reading.Empty():
+	case in.report.Empty():
 		return nil
 	case in.problem != nil:
 		return P(Class("hint"), g.Text("The steps show what came before that."))
