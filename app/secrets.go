@@ -36,7 +36,10 @@ func findSecrets(text string, traces []*trace.Trace) secrets {
 		}
 	}
 	for _, t := range traces {
-		s.unread = s.unread || t.Status != trace.OK
+		if t == nil {
+			continue
+		}
+		s.unread = s.unread || t.Status != trace.OK && !t.DeparturesKnown
 		for _, step := range t.Steps {
 			// A whole field from the dynamic table was searched when it was inserted.
 			again := step.Reference.Dynamic() && (step.Kind == qpack.Indexed || step.Kind == qpack.IndexedPostBase || step.Kind == qpack.Duplicate)

@@ -31,6 +31,11 @@ func newShare(route link.Route, site string, traces []*trace.Trace) *share {
 	if route.Text != "" { // What is built in is no secret.
 		s.secrets = findSecrets(route.Text, traces)
 	}
+	if route.Place == "reference" { // Its boxes are parameters.
+		for _, typed := range route.Params {
+			s.secrets.search(typed)
+		}
+	}
 	return s
 }
 

@@ -157,3 +157,29 @@ func TestTheChoiceOfAppearanceIsStored(t *testing.T) {
 		t.Errorf("stored: %q", v.host.Stored)
 	}
 }
+
+func TestAFileTooLongForTheBoxIsSharedWhole(t *testing.T) {
+	v := open(t, "#/inspect")
+	v.dropOnPage("long.txt", []byte(strings.Repeat("# a long comment\n", 70_000)+sharedInput))
+	v.Click("Last step")
+	v.Click("Share")
+	v.Click("Save as a file")
+	friend := open(t, "#/learn")
+	friend.dropOnPage("inspect.qpacklab", v.host.Downloads["inspect.qpacklab"])
+	if friend.Sees("source", "long.txt is too long for the box"); friend.step() != "6" {
+		t.Errorf("the file opens at step %s", friend.step())
+	}
+}
+
+func TestEveryPlaceThatTakesInputWarnsOfSecrets(t *testing.T) {
+	for _, route := range []link.Route{
+		{Place: "compare", Text: "cookie: id=1"},
+		{Place: "compare", Path: "dialects", Text: "stream 0: 00 00 55 01 61"},
+		{Place: "playground", Text: "cookie: id=1"},
+		{Place: "reference", Params: map[string]string{"plain": "cookie: id=1"}},
+	} {
+		v := open(t, route.Fragment())
+		v.Click("Share")
+		v.Sees("secrets", "cookie")
+	}
+}

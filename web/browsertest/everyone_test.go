@@ -80,9 +80,9 @@ func TestEveryPlaceFitsAPhoneAndTakesTheKeyboard(t *testing.T) {
 		if width := p.MustEval(`() => document.documentElement.scrollWidth`).Int(); width > 390 {
 			t.Errorf("%s is %d pixels wide", fragment, width)
 		}
-		// What is hidden from screen readers repeats a control that is not.
+		// A click on a chart, or on what screen readers are not shown, repeats a slider.
 		if mute := p.MustEval(`() => [...document.querySelectorAll("[data-click]")]
-			.filter(e => !e.matches("button, a, input, summary, [tabindex]") && !e.closest("[aria-hidden]") && !e.querySelector("button"))
+			.filter(e => !e.matches("button, a, input, summary, [tabindex], [role=img], :has([role=img])") && !e.closest("[aria-hidden]"))
 			.slice(0, 3).map(e => e.outerHTML.slice(0, 120)).join("\n")`).Str(); mute != "" {
 			t.Errorf("%s has controls that only a pointer can use:\n%s", fragment, mute)
 		}

@@ -121,6 +121,10 @@ function keydown(event) {
   if (event.ctrlKey || event.metaKey || event.altKey || target.closest("dialog, textarea, select")) return;
   if (target.matches("input") && !(target.matches("[type=range]") && event.key.length === 1)) return;
   if ((event.key === " " || event.key === "Enter") && target.closest("button:not([aria-current]), a, summary")) return;
+  if ((event.key === " " || event.key === "Enter") && target instanceof HTMLElement && target.matches("[role=button]")) {
+    event.preventDefault();
+    return target.click();
+  }
   const inList = target.closest("[data-roving]") && { ArrowUp: "ArrowLeft", ArrowDown: "ArrowRight" }[event.key];
   if (program.press(inList || event.key)) event.preventDefault();
 }

@@ -23,7 +23,7 @@ func (c *comparer) View() place.View {
 		return Div(ui.Key(c.page), Class("leaf"), TabIndex("0"), Role("group"), ui.Named(title), Div(H2(g.Text(title)), g.Group(content)))
 	}
 	if c.page == dialectsPage {
-		return place.View{Side: g.Group{tabs, c.pair.sourceView()}, Drop: c.pair.openFiles, Main: leaf("The same bytes in two dialects", c.pair.view(c.env))}
+		return place.View{Side: g.Group{tabs, c.pair.sourceView()}, Drop: c.pair.openFiles, Traces: c.pair.traces[:], Main: leaf("The same bytes in two dialects", c.pair.view(c.env))}
 	}
 	title, results := "HPACK beside each QPACK strategy", c.strategies
 	if c.page == settingsPage {

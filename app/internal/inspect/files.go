@@ -19,6 +19,7 @@ const maxBoxed = 1 << 20
 type openedFile struct {
 	name, text string
 	data       []byte
+	whole      string // data, if text only stands for it
 }
 
 func (in *inspector) openFiles(files []ui.File) { in.traffic.OpenFiles(files, in.openBytes) }
@@ -37,13 +38,17 @@ func (in *inspector) openBytes(files []ui.File) {
 			in.problem = errors.New("“" + name + "” could not be read: " + err.Error())
 			return
 		}
-		file := &openedFile{name: files[0].Name(), data: data}
-		if file.text = file.asText(name); len(file.text) > maxBoxed {
-			file.text = "# " + name + " is too long for the box, and for a link.\n"
-		}
-		in.file = file
-		in.replace(file.text)
+		in.file = newFile(files[0].Name(), data)
+		in.replace(in.file.text)
 	})
+}
+
+func newFile(name string, data []byte) *openedFile {
+	file, title := &openedFile{name: name, data: data}, explain.Clip(name, 80)
+	if file.text = file.asText(title); len(file.text) > maxBoxed {
+		file.text, file.whole = "# "+title+" is too long for the box.\n", string(data)
+	}
+	return file
 }
 
 // asText gives a text that reads as the file does, so that it can be edited and shared.

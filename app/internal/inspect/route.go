@@ -20,6 +20,9 @@ func (in *inspector) Route() link.Route {
 	if in.example != "" {
 		route.Params["example"], route.Text = in.example, ""
 	}
+	if f := in.file; f != nil && f.whole != "" && f.text == in.text {
+		route.Params["file"], route.Text = f.name, f.whole
+	}
 	if d := in.options.Dialect; d != nil {
 		route.Params["dialect"] = d.String()
 	}
@@ -44,6 +47,10 @@ func (in *inspector) numbers() map[string]**uint64 {
 
 func (in *inspector) Open(route link.Route) error {
 	in.text, in.example, in.options, in.changes = route.Text, "", input.Options{}, nil
+	if name := route.Params["file"]; name != "" || len(route.Text) > maxBoxed {
+		in.file = newFile(cmp.Or(name, "The input"), []byte(route.Text))
+		in.text = in.file.text
+	}
 	_, welcome := route.Params[Welcome]
 	var err error
 	if name := route.Params["example"]; name != "" || welcome || route.Bare() {

@@ -30,7 +30,7 @@ type View struct {
 	Controls g.Node // the bar at the bottom
 	// Drop takes files dropped anywhere on the page.
 	Drop func([]ui.File)
-	// Traces are what the route's text decodes to. Share looks for secrets in them.
+	// Traces are what the route's text decodes to. Share looks for secrets in them. Any may be nil.
 	Traces []*trace.Trace
 	// Mode is a class for the whole page, such as "presenting".
 	Mode string

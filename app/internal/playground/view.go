@@ -32,7 +32,8 @@ func (p *playground) View() place.View {
 			g.If(p.stale, ui.After(typed(p.text), typingPause, func() { p.rerun(p.text) })),
 			ui.Shortcuts{"r": p.sendRequest, "z": p.undo, "Z": p.redo, "Escape": p.unpick},
 		},
-		Drop: p.openFiles,
+		Drop:   p.openFiles,
+		Traces: []*trace.Trace{p.run.Trace},
 	}
 }
 

@@ -127,7 +127,7 @@ func (v bitView) text(start int, data []byte, coded bool) g.Node {
 	add := func(class, shown, code string, first, length int) {
 		var flips g.Node
 		if v.flip != nil {
-			flips = ui.On(ui.Click, func(e ui.Event) { v.flip(start + first + min(length-1, int(e.X*float64(length)))) })
+			flips = g.Group{Role("button"), TabIndex("0"), ui.On(ui.Click, func(e ui.Event) { v.flip(start + first + min(length-1, int(e.X*float64(length)))) })}
 		}
 		symbols = append(symbols, Span(g.If(class != "", Class(class)), B(g.Text(shown)), I(flips, g.Text(code))))
 	}

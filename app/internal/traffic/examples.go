@@ -34,6 +34,8 @@ func (p *Panel) Route(route link.Route) link.Route {
 	}
 	if s := p.shown; p.onStage && s.example != "" {
 		route.Params["capture"], route.Params["sender"], route.Text = s.example, s.chosen().Sender, ""
+	} else if p.onStage {
+		route.Text = s.whole
 	}
 	return route
 }

@@ -38,7 +38,7 @@ type shown struct {
 	file                  ui.File // nil for an example
 	name, example         string
 	connection, direction int
-	text                  string
+	text, whole           string // for the box, and for sharing
 
 	listed   *trace.Trace // of which requests is the list
 	requests []recording.Request
@@ -77,7 +77,8 @@ func (p *Panel) take(s *shown, direction int) {
 func (p *Panel) choose(connection, direction int) {
 	s := p.shown
 	s.connection, s.direction = connection, min(max(direction, 0), len(s.Connections[connection].Directions)-1)
-	if s.text = s.transcript(); len(s.text) > maxText {
+	s.whole = s.transcript()
+	if s.text = s.whole; len(s.text) > maxText {
 		s.text = "# This direction is too long for the box. Export saves its transcript.\n"
 	}
 	p.show(s.text)
@@ -94,7 +95,7 @@ func (s *shown) transcript() string {
 
 func (p *Panel) export() {
 	s := p.shown
-	p.env.Download("connection-"+ui.Number(s.connection+1)+"-"+s.chosen().Sender+".txt", "text/plain", []byte(s.transcript()))
+	p.env.Download("connection-"+ui.Number(s.connection+1)+"-"+s.chosen().Sender+".txt", "text/plain", []byte(s.whole))
 }
 
 // list returns the requests of the trace on the stage.
