@@ -3,7 +3,8 @@
 package main
 
 import (
-	"context"
+	"errors"
+	"fmt"
 	"io"
 	"os"
 	"os/exec"
@@ -12,6 +13,9 @@ import (
 	"testing"
 
 	"github.com/qpacklab/qpacklab/internal/fixture"
+	"github.com/qpacklab/qpacklab/internal/input"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
 const memoryCap = 1 << 30
@@ -26,13 +30,11 @@ func capped(t *testing.T) bool {
 		}
 		return true
 	}
-	child := exec.CommandContext(t.Context(), os.Args[0], "-test.v", "-test.run=^"+t.Name()+"$")
+	child := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^"+t.Name()+"$")
 	child.Env = append(os.Environ(), "QPACKLAB_CAPPED=1")
-	output, err := child.CombinedOutput()
-	if err != nil {
+	if output, err := child.CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%.3000s", err, output)
 	}
-	t.Logf("%s", output)
 	return false
 }
 
@@ -41,7 +43,7 @@ type tail struct{ last []byte }
 
 func (t *tail) Write(p []byte) (int, error) {
 	t.last = append(t.last, p...)
-	t.last = t.last[max(0, len(t.last)-1<<20):]
+	t.last = t.last[max(0, len(t.last)-4096):]
 	return len(p), nil
 }
 
@@ -59,10 +61,10 @@ func TestTheCommandNamesEachLimitUnderAMemoryCap(t *testing.T) {
 	if !capped(t) {
 		return
 	}
-	refuses := func(limit string, input io.Reader, args ...string) {
+	refuses := func(limit string, stdin io.Reader, args ...string) {
 		t.Run(args[0]+" "+limit, func(t *testing.T) {
 			var output tail
-			exit := run(context.Background(), args, &terminal{stdin: input, stdout: &output, stderr: &output})
+			exit := run(t.Context(), args, &terminal{stdin: stdin, stdout: &output, stderr: &output})
 			if exit != exitInvalid && exit != exitUsage || !strings.Contains(string(output.last), limit) {
 				t.Errorf("exit %d, and the output ends %q", exit, output.last[max(0, len(output.last)-300):])
 			}
@@ -73,5 +75,38 @@ func TestTheCommandNamesEachLimitUnderAMemoryCap(t *testing.T) {
 	}
 	for _, command := range []string{"decode", "encode", "run"} {
 		refuses("limit of", endless("a\tb\n"), command, "-")
+	}
+}
+
+func TestTheLibraryNamesEachLimitUnderAMemoryCap(t *testing.T) {
+	if !capped(t) {
+		return
+	}
+	for _, excess := range fixture.Excesses {
+		reading, err := input.Read("", []byte(excess.Text()), input.Options{})
+		if err == nil {
+			var run *trace.Trace
+			if run, err = trace.Run(reading.Conversation); err == nil && run.Fault != nil {
+				err = run.Fault.Err
+			}
+		}
+		if !strings.Contains(fmt.Sprint(err), excess.Limit) {
+			t.Errorf("want the %s, got %v", excess.Limit, err)
+		}
+	}
+
+	// 4 GiB of sections, each of which waits for an insert that never comes.
+	decoder, err := qpack.NewDecoder(qpack.DecoderConfig{Settings: qpack.Settings{MaxCapacity: 4096, MaxBlocked: 1 << 20}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	section := []byte("\x02\x00" + strings.Repeat("\x80", 1<<20))
+	for stream := range qpack.StreamID(4096) {
+		if _, err = decoder.ReadSection(nil, 4*stream, section, true); !errors.Is(err, qpack.ErrBlocked) {
+			break
+		}
+	}
+	if !strings.Contains(fmt.Sprint(err), "waiting limit") {
+		t.Errorf("want the waiting limit, got %v", err)
 	}
 }

@@ -21,12 +21,13 @@ type runner struct {
 	fieldBytes uint64
 	closed     bool  // by a connection error
 	limit      error // the limit that was reached
+	budget     int   // of steps
 }
 
 // Run decodes a conversation. Bytes that break QPACK are no error here: they
 // give a trace whose status is [Invalid].
 //
-// Settings that the dialect forbids give no trace. At a limit, the steps so far
+// Settings that the dialect forbids give no trace. At a limit, the first steps
 // come with [ErrTooManySteps] or [ErrTooLarge].
 func Run(c *Conversation) (*Trace, error) {
 	r := &runner{Trace: &Trace{Conversation: c}, streams: qpack.CriticalStreams{Dialect: c.Dialect}, bySide: newSectionQueues()}
@@ -44,6 +45,7 @@ func Run(c *Conversation) (*Trace, error) {
 		r.Steps, r.Status = []*Step{r.Fault}, Invalid
 		return r.Trace, nil
 	}
+	r.budget = r.stepBudget()
 	r.startEncoderSide()
 	for i := range c.Chunks {
 		if r.closed || r.limit != nil {
@@ -128,7 +130,7 @@ func (r *runner) record(e *qpack.Event, action Action) *Step {
 	if r.fieldBytes += e.Field.Size() - qpack.EntryOverhead; r.fieldBytes > MaxFieldBytes {
 		r.limit = ErrTooLarge
 	}
-	if len(r.Steps) > MaxSteps {
+	if len(r.Steps) > r.budget {
 		r.limit = ErrTooManySteps
 	}
 	return s

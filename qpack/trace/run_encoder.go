@@ -46,7 +46,7 @@ func (r *runner) readAhead() {
 	var ahead *qpack.Decoder
 	// The runner's own Decoder has accepted this configuration.
 	ahead, _ = r.newDecoder(func(e *qpack.Event) {
-		if len(side.instructions) > MaxSteps {
+		if len(side.instructions) > r.budget {
 			return
 		}
 		side.instructions = append(side.instructions, instruction{event: keep(e), table: ahead.Table()})
@@ -61,7 +61,7 @@ func (r *runner) readAhead() {
 	for i := range r.Chunks {
 		if c := &r.Chunks[i]; c.Channel == qpack.EncoderStream && c.Action == source {
 			side.reasons = append(side.reasons, c.Reasons...)
-			if _, err := ahead.ReadEncoderStream(c.Data); err != nil || len(side.instructions) > MaxSteps {
+			if _, err := ahead.ReadEncoderStream(c.Data); err != nil || len(side.instructions) > r.budget {
 				return
 			}
 		}

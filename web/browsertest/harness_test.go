@@ -53,9 +53,12 @@ func chromiumPath() string {
 	return ""
 }
 
+// wasmPages caps the memory of a WebAssembly program at 1 GiB, as a phone might.
+const wasmPages = "16384"
+
 var chromium = sync.OnceValue(func() *rod.Browser {
 	l := launcher.New().Bin(chromiumPath()).Leakless(false).NoSandbox(os.Geteuid() == 0).
-		Set("disable-gpu").Set("disable-quic").Set("disable-component-update")
+		Set("disable-gpu").Set("disable-quic").Set("disable-component-update").Set("js-flags", "--wasm-max-mem-pages="+wasmPages)
 	browser := rod.New().NoDefaultDevice().ControlURL(l.MustLaunch()).MustConnect()
 	cleanups = append([]func(){func() { _ = browser.Close(); l.Kill(); l.Cleanup() }}, cleanups...)
 	return browser
