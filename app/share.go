@@ -66,7 +66,7 @@ func (a *app) shareDialog() g.Node {
 	return ui.Modal("Share", func() { a.sharing = nil },
 		P(g.Text(about)),
 		g.If(anyway != "", P(Class("note fault secrets"), Role("alert"), B(g.Text("This may give away secrets. ")),
-			g.Text("Your input holds "+strings.Join(s.secrets.names, ", ")+". Whoever gets the link or the file can read all of it."))),
+			g.Text("Your input holds “"+strings.Join(s.secrets.names, "”, “")+"”. Whoever gets the link or the file can read all of it."))),
 		g.If(s.secrets.unread, P(Class("note post-base"), g.Text("Some of the bytes do not decode, so they could not be checked for cookies or credentials."))),
 		g.If(s.link != "", Input(Type("text"), Class("link"), ReadOnly(), ui.Named("Link"), Value(s.link))),
 		Div(Class("choices"),

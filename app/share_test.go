@@ -63,7 +63,7 @@ func TestShareWarnsOfSecrets(t *testing.T) {
 		{"stream 0: 00 00 5f 45" + coded("x"), "authorization"},
 		{"encoder: 3f e1 01 c5" + coded("id=1"), "cookie"},
 		{"stream 0: 00 00 51" + coded("/?access_token=1"), "access_token"},
-		{"stream 0: 00 00 31 61 01 62", "holds a."},
+		{"stream 0: 00 00 31 61 01 62", "holds “a”."},
 		{"X-Api-Key: 123", "x-api-key"},
 		{"curl https://example.com -u ann:pw", "-u"},
 		{"stream 0: 00 00 d1 d7 c1 c5", ""},

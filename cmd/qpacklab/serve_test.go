@@ -25,7 +25,7 @@ func TestServeAnswersAndStopsCleanly(t *testing.T) {
 	if err != nil {
 		t.Fatalf("exit %d: %s", <-exit, stderr.String())
 	}
-	address := strings.Fields(line[strings.Index(line, "http://"):])[0]
+	address := strings.Fields(strings.TrimPrefix(line, "QPACK Lab is at "))[0]
 	answer, err := http.Get(address + "inspect")
 	if err != nil {
 		t.Fatal(err)

@@ -67,7 +67,7 @@ func TestFirefox(t *testing.T) {
 	select {
 	case got := <-verdict:
 		cancel()
-		<-ended
+		_ = <-ended //nolint:staticcheck // It was killed, which is no failure.
 		if want := "visited " + strings.Join(app.Places(), " "); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
