@@ -67,12 +67,12 @@ var chromium = sync.OnceValue(func() *rod.Browser {
 // A tab is the site, open in a profile of its own. Any console error fails its test.
 type tab struct {
 	*rod.Page
-	t *testing.T
+	t testing.TB
 }
 
 // blankTab returns a tab of 1366×768 that has opened nothing. It has no service
 // worker, whose downloads would only slow a test down.
-func blankTab(t *testing.T) *tab {
+func blankTab(t testing.TB) *tab {
 	t.Helper()
 	p := wholeTab(t)
 	p.MustEvalOnNewDocument(`delete Navigator.prototype.serviceWorker`)
@@ -80,7 +80,7 @@ func blankTab(t *testing.T) *tab {
 }
 
 // wholeTab is a blank tab that lacks nothing.
-func wholeTab(t *testing.T) *tab {
+func wholeTab(t testing.TB) *tab {
 	t.Helper()
 	if chromiumPath() == "" {
 		fixture.Missing(t, "Chromium on PATH, or named by $CHROMIUM")
@@ -111,7 +111,7 @@ func wholeTab(t *testing.T) *tab {
 }
 
 // open returns a tab in which the app answers input at a path or fragment.
-func open(t *testing.T, address string) *tab {
+func open(t testing.TB, address string) *tab {
 	t.Helper()
 	p := blankTab(t)
 	p.MustNavigate(siteURL() + address)
