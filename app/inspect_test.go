@@ -96,7 +96,7 @@ func TestOpenedFilesBecomeText(t *testing.T) {
 
 	drop("a.out.256.100.1", interop)
 	v.Sees("read-as", "an Offline Interop file")
-	v.Click("Read as draft-06")
+	v.Sees("notices", "read as draft-06")
 	v.Sees("step", "a: 1")
 	v.Wait(time.Second)
 	open(t, v.host.Fragment).Sees("note acknowledged", "1 section decoded")

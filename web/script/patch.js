@@ -62,8 +62,10 @@ function patchNode(live, next) {
   if (live.hasAttribute("data-ticks") && next.hasAttribute("data-ticks")) tick(live, next.textContent ?? "");
   const before = declaredValue(live);
   patchAttributes(live, next);
-  patchChildren(live, next);
-  if (before !== declaredValue(live) || live !== document.activeElement) resetControl(live);
+  const [only, wanted] = [live.firstChild, next.firstChild];
+  if (only instanceof Text && wanted instanceof Text && !only.nextSibling && !wanted.nextSibling) patchNode(only, wanted);
+  else patchChildren(live, next);
+  if (live.matches("input, select, textarea") && (before !== declaredValue(live) || live !== document.activeElement)) resetControl(live);
 }
 
 /**
@@ -74,7 +76,8 @@ function patchAttributes(live, next) {
   for (const name of live.getAttributeNames()) {
     if (!next.hasAttribute(name) && !ownAttributes.has(name)) live.removeAttribute(name);
   }
-  for (const { name, value } of next.attributes) {
+  for (const name of next.getAttributeNames()) {
+    const value = next.getAttribute(name) ?? "";
     if (live.getAttribute(name) === value || ownAttributes.has(name)) continue;
     live.setAttribute(name, value);
     if (requests.includes(name)) pending.push({ element: live, name, fresh: false });
@@ -86,11 +89,14 @@ function patchAttributes(live, next) {
  * @param {Element} next
  */
 function patchChildren(live, next) {
-  const wanted = [...next.childNodes];
+  /** @type {ChildNode[]} */
+  const wanted = [];
+  for (let node = next.firstChild; node; node = node.nextSibling) wanted.push(node);
   const wantedKeys = new Set(wanted.map(keyOf));
   /** @type {Map<string, Element>} */
   const keyed = new Map();
-  for (const child of [...live.children]) {
+  for (let child = live.firstElementChild, after; child; child = after) {
+    after = child.nextElementSibling;
     const key = keyOf(child);
     if (key !== null && wantedKeys.has(key)) keyed.set(key, child);
     else if (key !== null) retire(child);
@@ -128,10 +134,9 @@ function patchChildren(live, next) {
  * @param {Element} added
  */
 function noteRequests(added) {
-  for (const name of requests) {
-    for (const element of [added, ...added.querySelectorAll(`[${name}]`)]) {
-      if (element.hasAttribute(name)) pending.push({ element, name, fresh: true });
-    }
+  const asking = requests.map((name) => `[${name}]`).join();
+  for (const element of [added, ...added.querySelectorAll(asking)]) {
+    for (const name of requests) if (element.hasAttribute(name)) pending.push({ element, name, fresh: true });
   }
 }
 

@@ -18,7 +18,7 @@ export function obey(panel, fresh) {
   if (Number.isNaN(top) || (distance < 1 && !heading.has(panel))) return;
   heading.set(panel, top);
   // Rows are drawn only near the goal, so a long glide would cross a blank.
-  panel.scrollTo({ top, behavior: fresh || distance > 220 || stillness.matches ? "instant" : "smooth" });
+  panel.scrollTo({ top, behavior: fresh || distance > 90 || stillness.matches ? "instant" : "smooth" });
 }
 
 /**

@@ -10,6 +10,8 @@ import (
 	"github.com/qpacklab/qpacklab/internal/input"
 	"github.com/qpacklab/qpacklab/internal/transcript"
 	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
 // maxBoxed is the longest text that a file puts into the box, in bytes.
@@ -40,7 +42,34 @@ func (in *inspector) openBytes(files []ui.File) {
 		}
 		in.file = newFile(files[0].Name(), data)
 		in.replace(in.file.text)
+		if input.IsInterop(in.file.name, data) && in.report.Trace.Status != trace.OK {
+			in.adoptDialect()
+		}
 	})
+}
+
+// adoptDialect reads an interop file, which names no dialect, in the newest one
+// in which it decodes, unless another would give other fields.
+func (in *inspector) adoptDialect() {
+	var found *trace.Trace
+	for _, d := range qpack.Dialects() {
+		c := *in.report.Trace.Conversation
+		c.Dialect = d
+		t, err := trace.Run(&c)
+		switch {
+		case err != nil || t.Status != trace.OK:
+		case found == nil:
+			found = t
+		case !slices.EqualFunc(found.Sections, t.Sections, func(a, b *trace.Section) bool { return slices.Equal(a.Fields, b.Fields) }):
+			return
+		}
+	}
+	if found != nil && len(found.Steps) > 0 {
+		in.options.Dialect = &found.Dialect
+		in.stage.Seek(0)
+		in.decode()
+		in.env.Notify("The file does not decode as RFC 9204, so it is read as " + found.Dialect.Profile().Title + ".")
+	}
 }
 
 func newFile(name string, data []byte) *openedFile {

@@ -3,6 +3,7 @@ package stage
 import (
 	"slices"
 	"strconv"
+	"strings"
 
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
@@ -22,17 +23,16 @@ func (c *scene) encoderTable() g.Node {
 		t.addLine(int64(c.state.KnownReceivedCount), explain.Acknowledged, "known-received-count", c.terms.KnownReceivedCount)
 	}
 	t.addInsertPoint()
-	t.follow(c.moves, c.encoderFocus(t))
 
 	figure, last := explain.Count(t.InsertCount, "insert"), Term("reference", "held by")
 	if !c.trace.FeedbackKnown {
-		last = Span(Title("Without a decoder stream, nothing shows what was acknowledged or is still held."), g.Text("acks unknown"))
+		last = Span(Title("Without a decoder stream, nothing shows what was acknowledged or is still held."), g.Text("held by ?"))
 	}
-	return Section(ui.Key("encoder"), ui.Classes("panel table encoder", ui.When(c.trace.DeparturesKnown, "first-hand")), ui.Named("Encoder's table"),
+	return Section(ui.Key("encoder"), Class("panel table encoder"), ui.Named("Encoder's table"),
 		tableHeading("Encoder's table", t, figure), c.capacityBar(t), c.EncoderTools,
 		Div(ui.Key("columns"), Class("columns"), Span(Term("absolute-index", "abs")), Span(Class("relative"), Term("relative-index", "rel")),
 			Span(g.Text("field")), Span(Term("entry-size", "size")), Span(last)),
-		t.view(c.moves, emptyTable(t), func(a qpack.Absolute, placed g.Node) g.Node { return c.encoderRow(t, a, placed) }))
+		c.encoderRows(t))
 }
 
 func (t *table) addInsertPoint() {
@@ -49,19 +49,31 @@ func (c *scene) aimInstruction(t *table) {
 	}
 }
 
-// encoderFocus is the entry to keep in view.
-func (c *scene) encoderFocus(t *table) int64 {
-	switch {
-	case c.now == nil:
-	case c.now.Channel == qpack.DecoderStream:
-		return int64(c.state.KnownReceivedCount) - 1
-	case c.now.Channel == qpack.FieldSection && c.now.Reference.Dynamic():
-		return int64(c.now.Reference.Absolute)
-	case c.now.Kind.IsFieldLine():
-		top, bottom := t.window.Seen() // Stay put.
-		return int64(t.first) + int64((top+bottom)/2/rowHeight)
+// encoderRows draws the rows. While the decoder reads the lines of a section,
+// nothing happens to the encoder, so they are neither scrolled nor drawn again.
+func (c *scene) encoderRows(t *table) g.Node {
+	view := func() g.Node {
+		return t.view(c.moves, emptyTable(t), func(a qpack.Absolute, placed g.Node) g.Node { return c.encoderRow(t, a, placed) })
 	}
-	return int64(t.InsertCount) - 1
+	if c.now == nil || !c.now.Kind.IsFieldLine() {
+		focus := t.InsertCount
+		if c.now != nil && c.now.Channel == qpack.DecoderStream {
+			focus = c.state.KnownReceivedCount
+		}
+		t.follow(c.moves, int64(focus)-1)
+		return view()
+	}
+	t.window.Fit(t.height())
+	if c.Pick != nil {
+		return view()
+	}
+	type version struct {
+		section *trace.Section
+		counts  trace.Counts
+		window  ui.Window
+		omit    string
+	}
+	return ui.Memo(t.name+" rows", version{c.now.Section, c.state.Counts, *t.window, strings.Join(c.Omit, " ")}, view)
 }
 
 func (c *scene) encoderRow(t *table, a qpack.Absolute, placed g.Node) g.Node {
@@ -74,8 +86,7 @@ func (c *scene) encoderRow(t *table, a qpack.Absolute, placed g.Node) g.Node {
 	}
 	return element(placed, focusable,
 		t.rowClasses(a, ui.When(unacknowledged, "unacknowledged"), ui.When(live && a < c.state.Draining, "draining"),
-			ui.When(c.effects.Acknowledged.Contains(a), "just-acknowledged"), ui.When(c.Doomed.Contains(a), "doomed"),
-			ui.When(c.now != nil && c.now.Reference.Dynamic() && c.now.Reference.Absolute == a, "echo")),
+			ui.When(c.effects.Acknowledged.Contains(a), "just-acknowledged"), ui.When(c.Doomed.Contains(a), "doomed")),
 		c.absoluteCell(a), t.indexCell(c.moves, a, qpack.Relative, t.fromInsertPoint(a)),
 		c.fieldCell(t, a), ui.Words("size", ui.Number(entry.Size())),
 		Span(Class("holders"), c.standing(t, a, unacknowledged)))
@@ -92,14 +103,17 @@ func (c *scene) absoluteCell(a qpack.Absolute) g.Node {
 	return ui.Words("absolute", ui.Number(c.trace.Dialect.Number(a)))
 }
 
-// tooltipClip is how much of a name or value a tooltip holds, in bytes.
-const tooltipClip = 400
+// How much of a name or value a row and its tooltip hold, in bytes.
+const (
+	rowClip     = 56
+	tooltipClip = 400
+)
 
 func (c *scene) fieldCell(t *table, a qpack.Absolute) g.Node {
 	f := c.trace.Entries[a].Field
 	return Span(Class("field"), Title(explain.FieldText(f, tooltipClip)),
 		g.If(t.aimsAt(a) && c.now.Channel == qpack.EncoderStream, ui.Words("was", "was "+ui.Number(t.reference.Index))),
-		Field(f, labelClip))
+		Field(f, rowClip))
 }
 
 // standing says why an entry stays: the streams that hold it, else what else is true of it.

@@ -98,12 +98,12 @@ func (t *table) rowTop(slot int) int {
 }
 
 func (t *table) lineTop(i int) int { return t.slot(t.lines[i].at)*rowHeight + i*lineHeight }
-func (t *table) height() int       { return t.slots()*rowHeight + len(t.lines)*lineHeight }
+func (t *table) height() int       { return t.slots()*rowHeight + len(t.lines)*lineHeight + lineHeight/2 }
 
 // follow scrolls to an entry or, failing that, the line before it.
 func (t *table) follow(cause int, a int64) {
 	top := t.rowTop(t.slot(a))
-	t.window.Follow(cause, top-rowHeight-lineHeight, top+2*rowHeight+lineHeight, t.height()+lineHeight/2)
+	t.window.Follow(cause, top-rowHeight-lineHeight, top+2*rowHeight+lineHeight, t.height())
 }
 
 func (t *table) aimsAt(a qpack.Absolute) bool {
@@ -143,9 +143,9 @@ func (t *table) view(cause int, empty string, row func(a qpack.Absolute, placed 
 		order[i] = i
 	}
 	sort.Slice(order, func(i, j int) bool { return t.lines[order[i]].term < t.lines[order[j]].term })
-	return Div(Class("rows-frame"),
+	return Div(ui.Key(t.name+" rows"), Class("rows-frame"),
 		Div(Class("rows"), TabIndex("0"), Role("group"), ui.Named("Entries of the "+t.name+"'s table"), t.window.Attributes(),
-			Div(Class("sheet"), Style("height:"+ui.Pixels(t.height()+lineHeight/2)), rows,
+			Div(Class("sheet"), Style("height:"+ui.Pixels(t.height())), rows,
 				g.Map(order, func(i int) g.Node {
 					l := t.lines[i]
 					return Div(ui.Key(l.term), ui.Classes("count", l.class, ui.When(l.class == "", l.term)), at(t.lineTop(i)), ui.Leaves, Term(l.term, l.label))
