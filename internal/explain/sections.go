@@ -99,13 +99,13 @@ func (w *writer) fieldLine() {
 	s, ref := w.s, w.s.Reference
 	w.referenceSum()
 	whole := s.Kind == qpack.Indexed || s.Kind == qpack.IndexedPostBase
-	switch {
-	case ref.Space == qpack.NoIndex:
+	switch ref.Space {
+	case qpack.NoIndex:
 		w.say("Both name and value are spelled out. A literal never changes the table.")
-	case ref.Space == qpack.Static:
+	case qpack.Static:
 		w.sum(named(Static, "static index", ref.Index), plain(" = "+staticText(ref, whole)))
 		w.say("Both ends have the same 99 static entries built in, so this never blocks.")
-	case ref.Space == qpack.Relative:
+	case qpack.Relative:
 		w.say(Sentence(w.source() + " lies before the Base line, so it is counted back from there"))
 	default:
 		w.say(Sentence(w.source() + " lies after the Base line, so it is counted forward from there"))
