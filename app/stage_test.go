@@ -92,3 +92,13 @@ func TestEveryStepDrawsFewRows(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyALeapIsNotAnimated(t *testing.T) {
+	v := open(t, "#/inspect?example=chromium")
+	v.Click("Last step")
+	leaps := len(v.Texts("stage still"))
+	v.Click("Previous step")
+	if steps := len(v.Texts("stage still")); leaps != 1 || steps != 0 {
+		t.Errorf("still after the leap: %d, after the step: %d", leaps, steps)
+	}
+}

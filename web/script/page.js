@@ -158,7 +158,12 @@ function listen() {
   addEventListener("submit", (event) => { event.preventDefault(); send("submit", event.target); });
   addEventListener("close", (event) => send("dismiss", event.target), true);
   for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) addEventListener(type, drag);
-  addEventListener("hashchange", () => program.visit(location.hash));
+  addEventListener("hashchange", ({ oldURL, newURL }) => {
+    // On a phone the page itself scrolls, and another page begins at its top.
+    const [was, now] = [oldURL, newURL].map((url) => new URL(url).hash.split("?")[0]);
+    if (was !== now) scrollTo(0, 0);
+    program.visit(location.hash);
+  });
   addEventListener("blur", () => program.press("Settle")); // The user may be off to copy the address.
 }
 

@@ -44,6 +44,11 @@ function keyOf(node) {
   return node instanceof Element ? node.getAttribute("data-key") : null;
 }
 
+/** @param {Element} element */
+function isStill(element) {
+  return stillness.matches || element.closest(".still") !== null;
+}
+
 /** @param {Node} node */
 function isLeaving(node) {
   return node instanceof Element && node.hasAttribute("data-leaving");
@@ -142,7 +147,7 @@ function noteRequests(added) {
 
 /** @param {Element} element */
 function retire(element) {
-  if (!element.hasAttribute("data-leaves") || stillness.matches) return element.remove();
+  if (!element.hasAttribute("data-leaves") || isStill(element)) return element.remove();
   element.removeAttribute("data-key");
   element.setAttribute("data-leaving", "");
   element.setAttribute("inert", "");
@@ -156,7 +161,7 @@ function retire(element) {
  */
 function tick(element, text) {
   const was = element.textContent ?? "";
-  if (was === text || text === "" || stillness.matches) return;
+  if (was === text || text === "" || isStill(element)) return;
   const number = (/** @type {string} */ s) => Number(s.replace(/\D/g, ""));
   const from = number(text) >= number(was) ? "0 70%" : "0 -70%";
   element.animate({ translate: [from, "0 0"], opacity: [0, 1] }, { duration: 320, easing: "ease-out" });

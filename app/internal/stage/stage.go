@@ -24,6 +24,7 @@ type Stage struct {
 	// moves counts changes of step or trace, so that panels follow each once.
 	moves    int
 	backward bool
+	leapt    bool // so far that motion would explain nothing
 	playing  bool
 	speed    float64
 
@@ -44,9 +45,13 @@ func (s *Stage) Load(t *trace.Trace, step int) {
 	s.Seek(step)
 }
 
+// farthestMove is the most steps across which the stage animates.
+const farthestMove = 40
+
 // Seek shows the nearest step that exists. Step -1 is the state before the first.
 func (s *Stage) Seek(step int) {
 	step = min(max(step, -1), len(s.trace.Steps)-1)
+	s.leapt = max(step-s.step, s.step-step) > farthestMove
 	s.backward, s.step, s.allSymbols = step < s.step, step, false
 	s.moves++
 }
@@ -115,7 +120,7 @@ func (s *Stage) View(options Options) g.Node {
 	if c.Narrated != nil {
 		step, steps = c.Narrated.Step, c.Narrated.Last+1
 	}
-	return Div(ui.Key("stage"), ui.Classes("stage", ui.When(s.backward, "backward"), options.Class),
+	return Div(ui.Key("stage"), ui.Classes("stage", ui.When(s.backward, "backward"), ui.When(s.leapt, "still"), options.Class),
 		Data("step", strconv.Itoa(step)), Data("steps", strconv.Itoa(steps)),
 		Style("--pace:"+ui.Decimal(1/s.speed)),
 		c.encoderTable(), c.Wire, c.decoderTable(), c.Detail,
