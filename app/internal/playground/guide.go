@@ -173,6 +173,8 @@ func (p *playground) suggestion() *remark {
 		r.tone, r.title, text = "cue-encoder", "Held.", "No insert reaches the decoder until you release the encoder stream."
 	case encoderHeld:
 		r.tone, r.title, text = "cue-request", "Now send a request.", "Its inserts will be held, and its section will not."
+	case p.ownMove < 0 && len(p.run.Outcomes) > 0:
+		r.title, r.actions, text = "Play or step through this run.", nil, "Make a move at any point, and it goes on from there."
 	case !blocked:
 		r.tone, r.title, text = "cue-encoder", "Block a stream.", "Press Hold on the encoder stream, between the tables, and then send a request."
 	case !evicted && !decoderHeld:
