@@ -67,6 +67,7 @@ $(TYPESCRIPT) $(AXE):
 
 bench:
 	go run -tags '$(PEER_TAG)' ./internal/bench
+	go test ./web/browsertest -run Budget -v -bench . -benchtime 1x
 
 bin/lint-$(LINT_VERSION)/golangci-lint:
 	GOBIN=$(CURDIR)/$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)

@@ -17,7 +17,7 @@ var workerScript string
 // onDemand reports whether a static file is left out of the first visit: icons
 // for installing, and the program that reads captures.
 func onDemand(name string) bool {
-	return path.Ext(name) == ".png" || path.Ext(name) == ".wasm" && name != "app.wasm"
+	return path.Ext(name) == ".png" || path.Ext(name) == ".wasm"
 }
 
 // serviceWorker is worker/sw.js, after the list of this version's files.

@@ -20,7 +20,7 @@ import (
 // from go install cannot change, so it is compiled once and cached.
 func programs(ctx context.Context, tell func(string)) (files, error) {
 	module, cache := installed()
-	if found, err := readFolder(os.DirFS(cache), "."); cache != "" && err == nil && found["app.wasm"] != nil {
+	if found, err := readFolder(os.DirFS(cache), "."); cache != "" && err == nil && found[wasmbuild.App] != nil {
 		return found, nil
 	}
 	if _, err := exec.LookPath("go"); err != nil {

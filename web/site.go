@@ -18,6 +18,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/app"
 	"github.com/qpacklab/qpacklab/assets"
+	"github.com/qpacklab/qpacklab/internal/wasmbuild"
 )
 
 //go:embed script
@@ -74,7 +75,7 @@ const unversioned = "static-UNVERSIONED"
 func assemble(static files) *Site {
 	top := files{"manifest.webmanifest": manifest(), "sw.js": serviceWorker(static)}
 	for _, place := range append(app.Places(), "") {
-		top[path.Join(place, "index.html")] = page(place, len(static["app.wasm"]))
+		top[path.Join(place, "index.html")] = page(place, len(static[wasmbuild.App]))
 	}
 	s := &Site{files: files{}, static: "static-" + hash(static, top)}
 	for name, content := range static {

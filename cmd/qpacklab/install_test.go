@@ -79,11 +79,11 @@ func TestGoInstallServesTheApp(t *testing.T) {
 	s.run(installed, "export", "first")
 	s.env = append(s.env, "PATH=") // The second time, it needs no Go.
 	s.run(installed, "export", "second")
-	programs, _ := filepath.Glob(filepath.Join(dir, "*", "static-*", "app.wasm")) // The pattern is valid.
+	programs, _ := filepath.Glob(filepath.Join(dir, "*", "static-*", "capture.wasm")) // The pattern is valid.
 	if len(programs) != 2 || filepath.Base(filepath.Dir(programs[0])) != filepath.Base(filepath.Dir(programs[1])) {
 		t.Fatalf("want the same site twice: %q", programs)
 	}
 	if program, err := os.ReadFile(programs[1]); err != nil || !strings.HasPrefix(string(program), "\x00asm") {
-		t.Errorf("app.wasm is not WebAssembly: %v", err)
+		t.Errorf("capture.wasm is not WebAssembly: %v", err)
 	}
 }

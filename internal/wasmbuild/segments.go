@@ -7,9 +7,8 @@ import (
 
 const (
 	headerSize  = 8
+	codeSection = 10
 	dataSection = 11
-	opI32Const  = 0x41
-	opEnd       = 0x0b
 )
 
 var errLayout = errors.New("the WebAssembly is not laid out as Go's linker does it")

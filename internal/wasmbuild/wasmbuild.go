@@ -14,6 +14,9 @@ import (
 
 const module = "github.com/qpacklab/qpacklab"
 
+// App is the file of the page's own program. Every first visit needs it, so it is packed.
+const App = "app.wasm.pack"
+
 // flags keep the download small. Inlined, every element of a view becomes a
 // closure of its own.
 var flags = []string{"-trimpath", "-buildvcs=false", "-ldflags=-s -w", "-gcflags=maragu.dev/...=-l", "-gcflags=" + module + "/...=-l"}
@@ -29,7 +32,7 @@ func Checkout() (string, error) {
 	return "", errors.New("the working directory is not in a checkout of " + module)
 }
 
-// Build compiles the module at source into out: wasm/ as app.wasm, and each
+// Build compiles the module at source into out: wasm/ as App, and each
 // wasm/NAME as NAME.wasm. It adds the toolchain's own wasm_exec.js.
 func Build(ctx context.Context, source, out string) error {
 	out, err := filepath.Abs(out)
@@ -58,7 +61,7 @@ func Build(ctx context.Context, source, out string) error {
 		if _, err := run(slices.Concat([]string{"build", "-o", target}, flags, []string{folder})...); err != nil {
 			return err
 		}
-		if err := compact(target); err != nil {
+		if err := compact(target, name == "app"); err != nil {
 			return err
 		}
 	}
@@ -73,7 +76,7 @@ func Build(ctx context.Context, source, out string) error {
 	return os.WriteFile(filepath.Join(out, "wasm_exec.js"), glue, 0o644)
 }
 
-func compact(path string) error {
+func compact(path string, packed bool) error {
 	linked, err := os.ReadFile(path)
 	if err != nil {
 		return err
@@ -82,5 +85,8 @@ func compact(path string) error {
 	if err != nil {
 		return err
 	}
-	return os.WriteFile(path, joined, 0o644)
+	if !packed {
+		return os.WriteFile(path, joined, 0o644)
+	}
+	return errors.Join(os.WriteFile(filepath.Join(filepath.Dir(path), App), Pack(joined), 0o644), os.Remove(path))
 }

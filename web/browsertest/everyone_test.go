@@ -30,7 +30,7 @@ func sights(p *tab) []string {
 // show goes to a fragment, and ends all motion.
 func (p *tab) show(fragment string) {
 	p.t.Helper()
-	p.MustEval(`fragment => { history.pushState(null, "", fragment); dispatchEvent(new Event("hashchange")) }`, fragment)
+	p.MustEval(`fragment => { history.pushState(null, "", fragment); dispatchEvent(new HashChangeEvent("hashchange")) }`, fragment)
 	p.lacks("[data-leaving]")
 }
 

@@ -2,6 +2,7 @@
 
 import { goOffline, keepDownload } from "./offline.js";
 import { run } from "./program.js";
+import { unpack } from "./unpack.js";
 
 const loading = /** @type {HTMLElement} */ (document.getElementById("loading"));
 const progress = /** @type {HTMLProgressElement} */ (loading.querySelector("progress"));
@@ -25,22 +26,20 @@ addEventListener("click", (event) => {
 
 let downloadKept = Promise.resolve();
 
-/** Fetches the program under the type that streaming needs, whatever the host calls it. */
 async function download() {
-  const response = await fetch(new URL("app.wasm", staticFolder));
-  if (!response.ok || !response.body) throw new Error(`app.wasm: HTTP status ${response.status}`);
+  const response = await fetch(new URL("app.wasm.pack", staticFolder));
+  if (!response.ok || !response.body) throw new Error(`app.wasm.pack: HTTP status ${response.status}`);
   downloadKept = keepDownload(response);
-  const counted = response.body.pipeThrough(new TransformStream({
+  return response.body.pipeThrough(new TransformStream({
     transform(chunk, output) {
       progress.value += chunk.length;
       output.enqueue(chunk);
     },
   }));
-  return new Response(counted, { headers: { "Content-Type": "application/wasm" } });
 }
 
 try {
-  await run(await WebAssembly.compileStreaming(download()));
+  await run(await WebAssembly.compile(await unpack(await download())));
   loading.hidden = true;
   downloadKept.then(goOffline);
 } catch (error) {

@@ -160,8 +160,7 @@ function listen() {
   for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) addEventListener(type, drag);
   addEventListener("hashchange", ({ oldURL, newURL }) => {
     // On a phone the page itself scrolls, and another page begins at its top.
-    const [was, now] = [oldURL, newURL].map((url) => new URL(url).hash.split("?")[0]);
-    if (was !== now) scrollTo(0, 0);
+    if (oldURL.split("?v=")[0] !== newURL.split("?v=")[0]) scrollTo(0, 0);
     program.visit(location.hash);
   });
   addEventListener("blur", () => program.press("Settle")); // The user may be off to copy the address.
