@@ -57,6 +57,10 @@ func Parse(text string) (*Transcript, error) {
 		return &p.Transcript, p.err
 	}
 	p.Form = "a transcript"
+	if offset, found := pastChunkLimit(text); found {
+		p.fail(offset, "the transcript is past the chunk limit of 1,000,000 labelled lines")
+		return &p.Transcript, p.err
+	}
 	offset := 0
 	for line := range strings.Lines(text) {
 		if p.line(line, offset); p.err != nil {
@@ -66,6 +70,25 @@ func Parse(text string) (*Transcript, error) {
 	}
 	p.endBody(offset)
 	return &p.Transcript, p.err
+}
+
+// pastChunkLimit finds the first labelled line beyond as many as a trace has
+// steps. Reading and decoding up to it would take seconds.
+func pastChunkLimit(text string) (offset int, found bool) {
+	chunks := 0
+	for line := range strings.Lines(text) {
+		start := strings.TrimLeft(line, " \t")
+		for _, label := range [...]string{"stream", "encoder", "decoder"} {
+			if len(start) > len(label) && strings.EqualFold(start[:len(label)], label) {
+				chunks++
+			}
+		}
+		if chunks > trace.MaxSteps {
+			return offset, true
+		}
+		offset += len(line)
+	}
+	return 0, false
 }
 
 func (p *parser) fail(offset int, cause string) {

@@ -94,3 +94,10 @@ func TestLogLinesAreNoTranscript(t *testing.T) {
 		}
 	}
 }
+
+func TestTooManyChunksAreRefusedUnread(t *testing.T) {
+	got, err := Parse(strings.Repeat("stream 0: 0000\n", 1_000_001))
+	if err == nil || !strings.Contains(err.Error(), "line 1000001") || !strings.Contains(err.Error(), "chunk limit") || len(got.Chunks) > 0 {
+		t.Errorf("%d chunks, %v", len(got.Chunks), err)
+	}
+}
