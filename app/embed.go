@@ -36,11 +36,12 @@ func takeEmbedding(route link.Route) embedding {
 
 // of returns a route that is embedded in this way.
 func (e embedding) of(route link.Route) link.Route {
+	if e == notEmbedded {
+		return route
+	}
 	params := map[string]string{"embed": string(e)}
 	maps.Copy(params, route.Params)
-	if e != notEmbedded {
-		route.Params = params
-	}
+	route.Params = params
 	return route
 }
 

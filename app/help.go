@@ -51,14 +51,11 @@ func (a *app) helpSheet() g.Node {
 		a.theme = "system"
 	}
 	for _, title := range [...]string{"System", "Light", "Dark"} {
-		theme, pressed := strings.ToLower(title), "false"
-		if theme == a.theme {
-			pressed = "true"
-		}
+		theme := strings.ToLower(title)
 		themes = append(themes, ui.Push("button", title, func() {
 			a.theme = theme
 			a.host.Store(themeKey, theme)
-		}, Aria("pressed", pressed)))
+		}, ui.Pressed(theme == a.theme)))
 	}
 	return ui.Modal("Keys and appearance", func() { a.helping = false },
 		Div(Class("keys"), rows),

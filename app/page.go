@@ -29,7 +29,7 @@ func (a *app) view() g.Node {
 	if v.Drop == nil {
 		v.Drop = func([]ui.File) { a.notify("To read a file, drop it on Inspect.") }
 	}
-	return Div(ID("app"), ui.Classes("in-"+a.tab.name, ui.When(v.Side != nil, "with-side"), v.Mode), Data("title", title),
+	return Div(ID("app"), ui.Classes("in-"+a.tab.name, v.Mode), Data("title", title),
 		Data("theme", a.theme), g.If(a.embedding != notEmbedded, Data("embed", string(a.embedding))), ui.OnFiles(v.Drop),
 		a.header(v),
 		g.If(a.problem != "", Div(ui.Key("problem"), Class("banner"), Role("alert"),

@@ -47,12 +47,6 @@ const (
 	DecoderStream StreamType = 0x03
 )
 
-func (t StreamType) String() string {
-	return name(uint64(t), map[StreamType]string{
-		ControlStream: "control", PushStream: "push", EncoderStream: "QPACK encoder", DecoderStream: "QPACK decoder",
-	}[t])
-}
-
 // reserved reports whether a type or identifier is one of those that exist only
 // to be ignored (RFC 9114, 7.2.8).
 func reserved(code uint64) bool { return code >= 0x21 && (code-0x21)%0x1f == 0 }

@@ -55,6 +55,9 @@ func When(condition bool, name string) string {
 // Named is an element's accessible name.
 func Named(name string) g.Node { return g.Attr("aria-label", name) }
 
+// Pressed says whether a toggle button is on.
+func Pressed(on bool) g.Node { return g.Attr("aria-pressed", strconv.FormatBool(on)) }
+
 // Number formats an integer.
 func Number[N ~int | ~int64 | ~uint64](n N) string {
 	if n < 0 {

@@ -153,7 +153,7 @@ func readAs(form string, notes []string) g.Node {
 func (c *comparer) sourceView() g.Node {
 	type typed string
 	direction := func(title string, responses bool, count int) g.Node {
-		return ui.Push("button small", explain.Count(count, title), func() { c.choose(responses) }, pressed(responses == c.responses))
+		return ui.Push("button small", explain.Count(count, title), func() { c.choose(responses) }, ui.Pressed(responses == c.responses))
 	}
 	notes := c.read.Notes
 	if c.clipped {

@@ -71,7 +71,7 @@ var measures = [...]measure{
 func (c *comparer) sweeps() g.Node {
 	var legend, panels g.Group
 	for i := range comparison.Contenders {
-		legend = append(legend, ui.Push("button small", "", func() { c.featured = i }, pressed(i == c.featured), nameOf(i)))
+		legend = append(legend, ui.Push("button small", "", func() { c.featured = i }, ui.Pressed(i == c.featured), nameOf(i)))
 	}
 	for i, a := range axes {
 		other, stops := axes[1-i], a.stops(c.setup.Settings)

@@ -115,8 +115,6 @@ func problem(err error) g.Node {
 	return P(Class("note fault"), g.Text(explain.Sentence(err.Error())))
 }
 
-func pressed(is bool) g.Node { return Aria("pressed", strconv.FormatBool(is)) }
-
 // series is the class that gives a contender its colour, shape and dashes.
 func series(contender int) string { return "series-" + ui.Number(contender) }
 

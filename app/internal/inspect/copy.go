@@ -1,7 +1,6 @@
 package inspect
 
 import (
-	"strconv"
 	"strings"
 
 	g "maragu.dev/gomponents"
@@ -35,7 +34,7 @@ func (in *inspector) copyDialog() g.Node {
 		return nil
 	}
 	toggle := func(title string, pressed bool, choose func()) g.Node {
-		return ui.Push("button", title, choose, Aria("pressed", strconv.FormatBool(pressed)))
+		return ui.Push("button", title, choose, ui.Pressed(pressed))
 	}
 	scope := func(title string, s report.Scope) g.Node { return toggle(title, c.scope == s, func() { c.scope = s }) }
 	format := func(title string, f report.Format) g.Node {

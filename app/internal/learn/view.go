@@ -49,7 +49,7 @@ func (l *learner) stageView(transport *stage.Transport) g.Node {
 		rule := s.Outcome.Refusal.Rule
 		citation := rule.Citation(s.Scene.Trace.Dialect)
 		options.Detail = notice("refusal", H2(Class("blocked"), g.Text("The encoder refuses")), P(g.Text(explain.Sentence(s.Outcome.Refusal.Detail))),
-			P(Class("hint"), g.Text(rule.Statement()+" "), ui.Outside(citation.URL(), citation.String())))
+			P(Class("hint"), g.Text(rule.Statement()+" "), stage.Citation(citation)))
 	}
 	return l.stage.View(options)
 }

@@ -7,6 +7,7 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
+	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/scenario"
 	"github.com/qpacklab/qpacklab/internal/sim"
@@ -42,8 +43,7 @@ func (p *playground) undoButton() g.Node {
 }
 
 func cite(rule qpack.Rule, d qpack.Dialect) g.Node {
-	citation := rule.Citation(d)
-	return g.Group{g.Text(" " + rule.Statement() + " "), ui.Outside(citation.URL(), citation.String())}
+	return g.Group{g.Text(" " + rule.Statement() + " "), stage.Citation(rule.Citation(d))}
 }
 
 // onEnding speaks of a connection that has failed.

@@ -28,7 +28,7 @@ func (p *playground) side() g.Node {
 		p.scenarioHeading(),
 		Div(ui.Key("requests"), Class("quick"),
 			ui.Push("button primary", "Send a request", p.sendRequest, Title("The next request of a visit to a shop (R)")),
-			ui.Push("button", "Steady flow", p.toggleFlow, pressed(p.flowLeft > 0), Title("Keep sending requests")),
+			ui.Push("button", "Steady flow", p.toggleFlow, ui.Pressed(p.flowLeft > 0), Title("Keep sending requests")),
 			p.forecast(scenario.Move{Verb: scenario.Request})),
 		switches("Tools", &p.tool, sendTool, insertTool, composeTool, networkTool, textTool),
 		Section(ui.Key(string(p.tool)), ui.Classes("tool", ui.When(p.tool == textTool, "tall")), ui.Named(string(p.tool)), form()),

@@ -45,7 +45,7 @@ func (p *playground) sendForm() g.Node {
 		p.headersBox(),
 		Div(ui.Key("secrets"), Class("secrets"), Role("group"), ui.Named("Never index"), Span(Class("hint"), g.Text("Never index")),
 			g.Map(names, func(name string) g.Node {
-				return ui.Push("", explain.Clip(name, nameClip), func() { f.secret[name] = !f.secret[name] }, pressed(f.secret[name]))
+				return ui.Push("", explain.Clip(name, nameClip), func() { f.secret[name] = !f.secret[name] }, ui.Pressed(f.secret[name]))
 			})),
 		Div(ui.Key("go"), Class("pair"), streams,
 			ui.Push("button", title, func() { p.sendLists(f.lists, f.secret, f.stream) }, g.If(len(f.lists) == 0, Disabled()))),

@@ -96,12 +96,10 @@ func slider(name string, value, least, most uint64, reading string, set func(uin
 		Span(Class("reading"), Aria("hidden", "true"), g.Text(reading)))
 }
 
-func pressed(on bool) g.Node { return Aria("pressed", strconv.FormatBool(on)) }
-
 // switches are buttons that choose one of several panels.
 func switches[T ~string](name string, chosen *T, all ...T) g.Node {
 	return Div(Class("switches"), Role("group"), ui.Named(name), g.Map(all, func(one T) g.Node {
-		return ui.Push("", string(one), func() { *chosen = one }, pressed(*chosen == one))
+		return ui.Push("", string(one), func() { *chosen = one }, ui.Pressed(*chosen == one))
 	}))
 }
 

@@ -171,7 +171,7 @@ func (p *playground) pill(f *flight, at float64, crowded bool) g.Node {
 	} else if f.Lane == scenario.DecoderLane {
 		class += " acknowledged"
 	}
-	return Button(Type("button"), stage.Pill(ui.Number(f.Number), class, at), pressed(p.pickedChunk == f),
+	return Button(Type("button"), stage.Pill(ui.Number(f.Number), class, at), ui.Pressed(p.pickedChunk == f),
 		ui.Named(f.name()), Title("Click to hold, delay or lose it"),
 		ui.OnClick(func() { p.pickChunk(f) }), g.Text(label))
 }

@@ -32,7 +32,7 @@ func (r *reference) calculators() g.Node {
 			working = g.Group{problem(f.err)}
 		}
 		rule := [...]qpack.Rule{qpack.RuleInteger, qpack.RuleHuffman, qpack.RuleRequiredCount, qpack.RuleBase}[i]
-		cards = append(cards, Section(r.anchor(t.slug, "panel card "+t.slug+"-card"), Header(H3(g.Text(t.title)), cite(rule.Citation(r.dialect))),
+		cards = append(cards, Section(r.anchor(t.slug, "panel card "+t.slug+"-card"), Header(H3(g.Text(t.title)), stage.Citation(rule.Citation(r.dialect))),
 			Div(Class("boxes"), boxes), Div(Class("working"), working)))
 	}
 	return cards

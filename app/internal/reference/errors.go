@@ -7,6 +7,7 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
+	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/assets"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/input"
@@ -56,7 +57,7 @@ func faultOf(text string) *qpack.Error {
 
 func (r *reference) errorCodes() g.Node {
 	rule := func(rule qpack.Rule, more ...g.Node) g.Node {
-		return Div(Class("breach"), P(B(g.Text(rule.Statement()+" ")), cite(rule.Citation(r.dialect))), g.Group(more))
+		return Div(Class("breach"), P(B(g.Text(rule.Statement()+" ")), stage.Citation(rule.Citation(r.dialect))), g.Group(more))
 	}
 	var causes [len(codes)]g.Group
 	for _, record := range records(assets.Faults) {

@@ -69,7 +69,7 @@ func (r *reference) glossary() g.Node {
 		}
 		terms = append(terms, Div(r.anchor(slug, "definition"),
 			Dt(stage.Term(slug, record[1]), g.If(own != ownWord(slug, qpack.RFC9204), Small(g.Text(r.dialect.String()+": "+own)))),
-			Dd(prose(record[3]+" "), cite(qpack.Citation{Section: record[2]}))))
+			Dd(prose(record[3]+" "), stage.Citation(qpack.Citation{Section: record[2]}))))
 	}
 	list := Dl(Class("panel"), terms)
 	if len(terms) == 0 {

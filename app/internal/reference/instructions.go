@@ -114,7 +114,7 @@ func (r *reference) instruction(kind qpack.Kind, initial, purpose string) g.Node
 		r.env.Go(link.Route{Place: "inspect", Text: transcript.Format(e.Conversation), Params: map[string]string{"step": ui.Number(len(e.Steps) - len(e.steps))}})
 	}
 	return Section(r.anchor(kind.String(), "panel card instruction "+kind.String()+"-card"),
-		Div(Class("shape"), H3(g.Text(kind.Title(r.dialect))), layout(r.dialect, &model.Event), P(prose(purpose+" "), cite(kind.Citation(r.dialect)))),
+		Div(Class("shape"), H3(g.Text(kind.Title(r.dialect))), layout(r.dialect, &model.Event), P(prose(purpose+" "), stage.Citation(kind.Citation(r.dialect)))),
 		Div(ui.Classes("live", ui.When(len(e.steps) == 1 && e.steps[0].Kind == kind && e.Fault == nil, "same")),
 			Div(Class("boxes"), b.view("long bare"),
 				g.If(b.edited, ui.Push("quiet", "Reset", func() { delete(r.typed, b.name) })), ui.Push("quiet", "Open in Inspect", inspect)),

@@ -123,8 +123,6 @@ func records(text string) [][]string {
 	return all
 }
 
-func cite(c qpack.Citation) g.Node { return ui.Outside(c.URL(), c.String()) }
-
 func lead(text string) g.Node { return P(Class("lead"), prose(text)) }
 
 func problem(err error) g.Node {

@@ -117,19 +117,19 @@ func (c *scene) decoderRow(t *table, a qpack.Absolute, prefix *qpack.Prefix, pla
 			relative, postBase = "", "↓"+ui.Number(way.Index)
 		}
 	}
-	field, size := ui.Words("field", "not here yet"+c.waitersFor(t, a)), ""
+	var field g.Node
+	size := ""
 	if t.InsertCount.Covers(a) {
 		field, size = c.fieldCell(t, a), ui.Number(c.trace.Entries[a].Size())
+	} else {
+		field = ui.Words("field", "not here yet"+c.waitersFor(a))
 	}
 	return Div(placed, TabIndex("-1"), t.rowClasses(a), c.absoluteCell(a),
 		t.indexCell(c.moves, a, qpack.Relative, relative), t.indexCell(c.moves, a, qpack.PostBase, postBase),
 		field, ui.Words("size", size))
 }
 
-func (c *scene) waitersFor(t *table, a qpack.Absolute) string {
-	if t.InsertCount.Covers(a) {
-		return ""
-	}
+func (c *scene) waitersFor(a qpack.Absolute) string {
 	waiters, stream := 0, qpack.StreamID(0)
 	for _, section := range c.state.Waiting {
 		if section.Prefix.RequiredInsertCount.Covers(a) {

@@ -52,7 +52,7 @@ func Explanation(t *trace.Trace, step int) g.Node {
 	return g.Group{
 		H2(ui.Classes("title", ui.When(s.Err != nil, "fault")), g.Text(e.Title)),
 		g.Map(e.Sums, Sum),
-		P(g.Text(e.Text()+" "), ui.Outside(e.Citation.URL(), e.Citation.String())),
+		P(g.Text(e.Text()+" "), Citation(e.Citation)),
 		g.If(s.Reason != "", P(Class("reason"), Strong(g.Text("Why ")), g.Text(explain.Printable(s.Reason)))),
 	}
 }

@@ -2,7 +2,6 @@ package stage
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 
 	g "maragu.dev/gomponents"
@@ -82,7 +81,7 @@ func (c *scene) encoderRow(t *table, a qpack.Absolute, placed g.Node) g.Node {
 	picked := c.Picked != nil && *c.Picked == a
 	element, focusable := Div, TabIndex("-1")
 	if c.Pick != nil {
-		element, focusable = Button, g.Group{Type("button"), Aria("pressed", strconv.FormatBool(picked)), ui.OnClick(func() { c.Pick(a) })}
+		element, focusable = Button, g.Group{Type("button"), ui.Pressed(picked), ui.OnClick(func() { c.Pick(a) })}
 	}
 	return element(placed, focusable,
 		t.rowClasses(a, ui.When(unacknowledged, "unacknowledged"), ui.When(live && a < c.state.Draining, "draining"),

@@ -144,6 +144,9 @@ func Term(entry, words string) g.Node {
 	return A(Class("term"), Href("#/reference/glossary/"+entry), g.Text(words))
 }
 
+// Citation links to a section of a specification.
+func Citation(c qpack.Citation) g.Node { return ui.Outside(c.URL(), c.String()) }
+
 // Field draws a name and a value, each clipped to limit bytes.
 func Field(f qpack.Field, limit int) g.Node {
 	return g.Group{g.Text(explain.Clip(f.Name, limit) + ": "), ui.Words("value", explain.Clip(f.Value, limit))}

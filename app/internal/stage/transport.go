@@ -1,8 +1,6 @@
 package stage
 
 import (
-	"strconv"
-
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
@@ -33,7 +31,7 @@ func (t Transport) View() g.Node {
 	return Div(ui.Key("transport"), Class("transport"),
 		button("First step", "Home", t.Step <= 0, first, ui.Icon("first")),
 		button("Previous step", "←", t.Step <= 0, previous, ui.Icon("previous"), ui.Words("word", "Previous")),
-		Button(Type("button"), Class("button primary"), ui.Named("Play"), Aria("pressed", strconv.FormatBool(t.Playing)),
+		Button(Type("button"), Class("button primary"), ui.Named("Play"), ui.Pressed(t.Playing),
 			Title("Play or pause (Space)"), ui.OnClick(t.TogglePlay), play),
 		button("Next step", "→", t.Step >= t.Last, next, ui.Words("word", "Next"), ui.Icon("next")),
 		button("Last step", "End", t.Step >= t.Last, last, ui.Icon("last")),

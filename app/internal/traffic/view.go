@@ -83,14 +83,11 @@ func (p *Panel) connectionChoice() g.Node {
 func (p *Panel) directionButtons() (buttons g.Group) {
 	s := p.shown
 	for i, d := range s.Connections[s.connection].Directions {
-		title, pressed := "Client’s requests", "false"
+		title := "Client’s requests"
 		if d.Sender == "server" {
 			title = "Server’s responses"
 		}
-		if i == s.direction {
-			pressed = "true"
-		}
-		buttons = append(buttons, ui.Push("button small", title, func() { p.choose(s.connection, i) }, Aria("pressed", pressed)))
+		buttons = append(buttons, ui.Push("button small", title, func() { p.choose(s.connection, i) }, ui.Pressed(i == s.direction)))
 	}
 	return buttons
 }
