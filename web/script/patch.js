@@ -1,6 +1,10 @@
 // Makes the page match new HTML while keeping every element that it can, so that
 // focus, carets, scroll positions and CSS transitions survive.
 
+import { attributesOf, parse, textOf } from "./markup.js";
+
+/** @typedef {import("./markup.js").Part} Part */
+
 export const stillness = matchMedia("(prefers-reduced-motion: reduce)");
 
 /** How long a leaving element stays for its exit, in milliseconds. */
@@ -12,10 +16,31 @@ const ownAttributes = new Set(["open", "data-lit", "data-dropping"]);
 /** Attributes that ask for something once they appear or change. */
 const requests = ["data-scroll-to", "data-reveal", "data-takes-focus"];
 
+/** The element that stands for an unchanged ui.Memo. */
+const placeholderName = "template";
+
+const controls = new Set(["input", "select", "textarea"]);
+
 /** @typedef {{element: Element, name: string, fresh: boolean}} Request */
 
 /** @type {Request[]} */
 let pending = [];
+
+/**
+ * The HTML that each element was last made to match. While that stays, it is not visited.
+ * @type {WeakMap<Node, {tag: string, source: string}>}
+ */
+const shown = new WeakMap();
+
+/** A slice keeps its whole string alive, so no HTML longer than this is remembered. */
+const longestRemembered = 200_000;
+let remembering = true;
+
+/**
+ * What this patch has taken out of the page, and the placeholders that it has put in.
+ * @type {{dropped: Node[], placeholders: Element[]}}
+ */
+let moved;
 
 /**
  * Patches root, and returns what the new HTML asks for.
@@ -24,19 +49,34 @@ let pending = [];
  * @returns {Request[]}
  */
 export function patch(root, html) {
-  const template = document.createElement("template");
-  template.innerHTML = html;
-  const kept = [...template.content.querySelectorAll("template[data-same]")].map((placeholder) => ({
-    placeholder,
-    element: root.querySelector(`[data-key="${CSS.escape(keyOf(placeholder) ?? "")}"]`),
-  }));
   pending = [];
-  patchNode(root, /** @type {Element} */ (template.content.firstElementChild));
-  // A placeholder reaches the page only inside a new parent.
-  for (const { placeholder, element } of kept) {
-    if (element && root.contains(placeholder)) placeholder.replaceWith(element);
+  moved = { dropped: [], placeholders: [] };
+  remembering = html.length <= longestRemembered;
+  patchNode(root, parse(html));
+  // A placeholder reaches the page only inside a new parent. Its element is in the old one.
+  for (const placeholder of moved.placeholders) {
+    const selector = `[data-key="${CSS.escape(keyOf(placeholder) ?? "")}"]:not(template)`;
+    for (const old of [...moved.dropped, root]) {
+      const element = old instanceof Element && (old.matches(selector) ? old : old.querySelector(selector));
+      if (element && placeholder.parentNode) placeholder.replaceWith(element);
+    }
   }
   return pending;
+}
+
+/**
+ * @param {Element} element
+ * @param {Part} part
+ */
+function remember(element, { tag, source }) {
+  if (remembering) shown.set(element, { tag, source });
+  else shown.delete(element);
+}
+
+/** @param {ChildNode} node */
+function drop(node) {
+  moved.dropped.push(node);
+  node.remove();
 }
 
 /** @param {Node} node */
@@ -56,33 +96,34 @@ function isLeaving(node) {
 
 /**
  * @param {Node} live
- * @param {Node} next
+ * @param {Part} next
  */
 function patchNode(live, next) {
-  if (!(live instanceof Element && next instanceof Element)) {
-    if (live.nodeValue !== next.nodeValue) live.nodeValue = next.nodeValue;
+  if (!(live instanceof Element)) {
+    const text = textOf(next);
+    if (live.nodeValue !== text) live.nodeValue = text;
     return;
   }
-  if (next.hasAttribute("data-same") || live.isEqualNode(next)) return;
-  if (live.hasAttribute("data-ticks") && next.hasAttribute("data-ticks")) tick(live, next.textContent ?? "");
-  const before = declaredValue(live);
-  patchAttributes(live, next);
-  const [only, wanted] = [live.firstChild, next.firstChild];
-  if (only instanceof Text && wanted instanceof Text && !only.nextSibling && !wanted.nextSibling) patchNode(only, wanted);
-  else patchChildren(live, next);
-  if (live.matches("input, select, textarea") && (before !== declaredValue(live) || live !== document.activeElement)) resetControl(live);
+  const was = shown.get(live);
+  if (next.name === placeholderName || was?.source === next.source) return;
+  const control = controls.has(next.name);
+  const before = control ? declaredValue(live) : null;
+  if (next.tag.includes(" data-ticks") && live.hasAttribute("data-ticks")) tick(live, textOf(next));
+  if (was?.tag !== next.tag) patchAttributes(live, attributesOf(next));
+  patchChildren(live, next.children);
+  if (control && (before !== declaredValue(live) || (was && live !== document.activeElement))) resetControl(live);
+  remember(live, next);
 }
 
 /**
  * @param {Element} live
- * @param {Element} next
+ * @param {Map<string, string>} wanted
  */
-function patchAttributes(live, next) {
+function patchAttributes(live, wanted) {
   for (const name of live.getAttributeNames()) {
-    if (!next.hasAttribute(name) && !ownAttributes.has(name)) live.removeAttribute(name);
+    if (!wanted.has(name) && !ownAttributes.has(name)) live.removeAttribute(name);
   }
-  for (const name of next.getAttributeNames()) {
-    const value = next.getAttribute(name) ?? "";
+  for (const [name, value] of wanted) {
     if (live.getAttribute(name) === value || ownAttributes.has(name)) continue;
     live.setAttribute(name, value);
     if (requests.includes(name)) pending.push({ element: live, name, fresh: false });
@@ -90,14 +131,19 @@ function patchAttributes(live, next) {
 }
 
 /**
- * @param {Element} live
- * @param {Element} next
+ * @param {Node} live
+ * @param {Part} part
  */
-function patchChildren(live, next) {
-  /** @type {ChildNode[]} */
-  const wanted = [];
-  for (let node = next.firstChild; node; node = node.nextSibling) wanted.push(node);
-  const wantedKeys = new Set(wanted.map(keyOf));
+function fits(live, part) {
+  return live instanceof Element ? part.name === live.localName || part.name === placeholderName : part.name === "";
+}
+
+/**
+ * @param {Element} live
+ * @param {Part[]} wanted
+ */
+function patchChildren(live, wanted) {
+  const wantedKeys = new Set(wanted.map((part) => part.key));
   /** @type {Map<string, Element>} */
   const keyed = new Map();
   for (let child = live.firstElementChild, after; child; child = after) {
@@ -112,42 +158,49 @@ function patchChildren(live, next) {
   const dropCursor = () => {
     const passed = /** @type {ChildNode} */ (cursor);
     cursor = passed.nextSibling;
-    if (!isLeaving(passed)) passed.remove();
+    if (!isLeaving(passed)) drop(passed);
   };
-  for (const node of wanted) {
+  for (const part of wanted) {
     while (cursor && isLeaving(cursor)) cursor = cursor.nextSibling;
-    const key = keyOf(node);
-    const match = key === null ? (cursor && keyOf(cursor) === null ? cursor : null) : keyed.get(key);
-    if (key !== null) keyed.delete(key);
-    if (!match || (match.nodeName !== node.nodeName && node.nodeName.toLowerCase() !== "template")) {
-      live.insertBefore(node, cursor);
+    const match = part.key === null ? (cursor && keyOf(cursor) === null ? cursor : null) : keyed.get(part.key);
+    if (part.key !== null) keyed.delete(part.key);
+    if (!match || !fits(match, part)) {
+      live.insertBefore(build(part, live.namespaceURI), cursor);
       if (match === cursor && match) dropCursor();
-      else match?.remove();
-      if (node instanceof Element) noteRequests(node);
+      else if (match) drop(match);
       continue;
     }
     while (cursor && cursor !== match && keyOf(cursor) === null) dropCursor();
     if (match === cursor) cursor = match.nextSibling;
     else live.insertBefore(match, cursor);
-    patchNode(match, node);
+    patchNode(match, part);
   }
   while (cursor) dropCursor();
 }
 
 /**
- * Notes what a new element and its content ask for.
- * @param {Element} added
+ * Makes a new node, and notes what it and its content ask for.
+ * @param {Part} part
+ * @param {string | null} namespace of its parent
+ * @returns {Node}
  */
-function noteRequests(added) {
-  const asking = requests.map((name) => `[${name}]`).join();
-  for (const element of [added, ...added.querySelectorAll(asking)]) {
-    for (const name of requests) if (element.hasAttribute(name)) pending.push({ element, name, fresh: true });
+function build(part, namespace) {
+  if (!part.name) return document.createTextNode(textOf(part));
+  if (part.name === "svg") namespace = "http://www.w3.org/2000/svg";
+  const element = document.createElementNS(namespace, part.name);
+  for (const [name, value] of attributesOf(part)) {
+    element.setAttribute(name, value);
+    if (requests.includes(name)) pending.push({ element, name, fresh: true });
   }
+  for (const child of part.children) element.appendChild(build(child, namespace));
+  if (part.name === placeholderName) moved.placeholders.push(element);
+  remember(element, part);
+  return element;
 }
 
 /** @param {Element} element */
 function retire(element) {
-  if (!element.hasAttribute("data-leaves") || isStill(element)) return element.remove();
+  if (!element.hasAttribute("data-leaves") || isStill(element)) return drop(element);
   element.removeAttribute("data-key");
   element.setAttribute("data-leaving", "");
   element.setAttribute("inert", "");
