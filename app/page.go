@@ -48,14 +48,18 @@ func (a *app) header(v place.View) g.Node {
 	return Header(ui.Key("header"), Class("top"),
 		A(Class("skip button"), Href("#main"), g.Text("Skip to the main part")),
 		H1(Span(Class("logo"), Aria("hidden", "true")), g.Text("QPACK Lab")),
-		Nav(ui.Named("Places"), g.Map(tabs, func(t tab) g.Node {
-			return A(Href("#/"+t.name), g.If(t.name == a.tab.name, Aria("current", "page")), g.Text(t.title))
-		})),
+		ui.Memo("places", a.tab.name, a.navigation),
 		Div(ui.Key("settings "+a.tab.name), Class("settings"), v.Settings),
 		Div(ui.Key("page tools"), Class("page-tools"),
 			ui.Push("button", "Share", func() { a.sharing = newShare(a.route(), a.host.Address(), v.Traces) }),
 			ui.Push("button", "?", a.help, ui.Named("Keys and appearance"), Title("Keys and appearance (?)"))),
 	)
+}
+
+func (a *app) navigation() g.Node {
+	return Nav(ui.Key("places"), ui.Named("Places"), g.Map(tabs, func(t tab) g.Node {
+		return A(Href("#/"+t.name), g.If(t.name == a.tab.name, Aria("current", "page")), g.Text(t.title))
+	}))
 }
 
 func (a *app) noticeView() g.Node {

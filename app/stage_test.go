@@ -13,9 +13,12 @@ import (
 func TestStageShowsPostBaseIndicesAndHolders(t *testing.T) {
 	v := open(t, "#/inspect?example=appendix-b&step=7")
 	if diff := cmp.Diff([]string{
-		"0 1 :authority: www.example.com 57 4", "1 0 :path: /sample/path 49 4",
-		"0 ↓0 :authority: www.example.com 57", "1 ↓1 :path: /sample/path 49",
+		"0 :authority: www.example.com 57 4", "1 :path: /sample/path 49 4",
+		"0 :authority: www.example.com 57", "1 :path: /sample/path 49",
 	}, v.Texts("row")); diff != "" {
+		t.Error(diff)
+	}
+	if diff := cmp.Diff([]string{"0", "1", "↓0", "↓1"}, v.Texts("index")); diff != "" {
 		t.Error(diff)
 	}
 	if diff := cmp.Diff([]string{"Insert count 2", "Known Received Count 0", "Base 0", "Required Insert Count 2"}, v.Texts("count")); diff != "" {
@@ -29,7 +32,7 @@ func TestStageShowsWhatABlockedStreamWaitsFor(t *testing.T) {
 	v := open(t, "#/inspect?example=appendix-b")
 	v.Press("]")
 	v.Sees("lane waiting", "needs 4 inserts, has 3")
-	v.Sees("row missing", "3 ↑0 not here yet: stream 8 waits")
+	v.Sees("row missing", "3 not here yet: stream 8 waits")
 	v.Sees("lane encoder", "Duplicate 0 as 3")
 	v.Press("]")
 	v.Sees("row evicted", "0 :authority")
@@ -39,7 +42,10 @@ func TestDraft03NumbersEntriesFromOne(t *testing.T) {
 	v := open(t, "#/inspect")
 	v.Type("Bytes", "dialect draft-03\nencoder: 41 61 01 31\nstream 4: 02 00 80")
 	v.Click("Last step")
-	v.Sees("row target", "1 ↑0 a: 1")
+	v.Sees("row target", "1 a: 1")
+	if got := v.Attribute("index relative", "aria-label"); got != "entry 1 is relative 0" {
+		t.Errorf("the index is named %q", got)
+	}
 	v.Sees("count", "Largest Reference 1")
 }
 

@@ -49,7 +49,7 @@ func NewScreen(host Host, view func() g.Node) *Screen {
 // Draw returns the view as HTML, which is valid until the next call. Unchanged
 // [Memo] parts are placeholders.
 func (s *Screen) Draw() []byte {
-	next := &frame{html: s.shown.html[:0], memos: map[string]memo{}, previous: s.shown, now: s.host.Now()}
+	next := &frame{html: s.shown.html[:0], handlers: make([]handler, 0, len(s.shown.handlers)), memos: make(map[string]memo, len(s.shown.memos)), previous: s.shown, now: s.host.Now()}
 	_ = s.view().Render(next) // Writing to a frame cannot fail.
 	s.shown, next.previous = next, nil
 	return next.html
@@ -94,8 +94,8 @@ type memo struct {
 type identity interface{}
 
 // Memo draws a costly part only when version changes. The part is one element
-// with Key(key), unique on the page. It may carry handlers, but no timers,
-// shortcuts or further Memo.
+// with Key(key), unique on the page and with nothing in it to escape. It may carry
+// handlers, but no timers, shortcuts or further Memo.
 func Memo[V comparable](key string, version V, view func() g.Node) g.Node {
 	return g.NodeFunc(func(w io.Writer) error {
 		f, ok := w.(*frame)
@@ -104,7 +104,8 @@ func Memo[V comparable](key string, version V, view func() g.Node) g.Node {
 		}
 		if old, ok := f.previous.memos[key]; ok && old.version == identity(version) {
 			f.memos[key], f.handlers = old, append(f.handlers, old.handlers...)
-			return g.El("template", Key(key), g.Attr("data-same")).Render(w)
+			f.html = append(append(append(f.html, `<template data-key="`...), key...), `" data-same></template>`...)
+			return nil
 		}
 		first := len(f.handlers)
 		err := view().Render(w)

@@ -37,9 +37,9 @@ func Choice[T comparable](label string, options []T, chosen T, title func(T) str
 	}))
 }
 
-// Dropdown is a button that opens a list of [Item]s.
+// Dropdown is a button that opens a list of [Item]s. Its key is its title.
 func Dropdown(title string, items ...g.Node) g.Node {
-	return Details(Class("menu"), Summary(Class("quiet"), g.Text(title), Icon("down")), Div(Class("menu-items"), g.Group(items)))
+	return Details(Key(title), Class("menu"), Summary(Class("quiet"), g.Text(title), Icon("down")), Div(Class("menu-items"), g.Group(items)))
 }
 
 // Item is one choice in a Dropdown. Its note may be empty.

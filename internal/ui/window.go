@@ -17,7 +17,7 @@ type Window struct {
 
 const (
 	assumedHeight = 300 // until the browser has said
-	overscan      = 60
+	overscan      = 26
 )
 
 // Seen returns the visible part.

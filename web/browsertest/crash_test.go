@@ -6,12 +6,12 @@ import "testing"
 
 // failDrawing makes the browser throw whenever it is to show a text, which Go takes as a panic.
 const failDrawing = `(text, times) => {
-	const { set } = Object.getOwnPropertyDescriptor(Element.prototype, "innerHTML");
+	const indexOf = window.indexOf ??= String.prototype.indexOf;
 	window.failures = 0;
-	Object.defineProperty(HTMLTemplateElement.prototype, "innerHTML", { configurable: true, set(html) {
-		if (html.includes(text) && failures < times) throw new Error("failure " + ++failures);
-		set.call(this, html);
-	} });
+	String.prototype.indexOf = function (sought, from) {
+		if (sought === "<" && this.includes(text) && failures < times) throw new Error("failure " + ++failures);
+		return indexOf.call(this, sought, from);
+	};
 }`
 
 func TestCrashesLoseNothingAndDoNotLoop(t *testing.T) {

@@ -66,7 +66,7 @@ func TestTypingKeepsTheCaret(t *testing.T) {
 func TestARowMovesForwardsAndBackwards(t *testing.T) {
 	p := open(t, "#/inspect?example=appendix-b&step=7")
 	const slide = `label => {
-		const row = document.querySelector(".encoder .row[data-key='0']"), top = () => row.getBoundingClientRect().top;
+		const row = document.querySelector(".row[data-key='encoder 0']"), top = () => row.getBoundingClientRect().top;
 		document.getAnimations().forEach(a => a.finish());
 		const start = top();
 		document.querySelector("[aria-label='" + label + "']").click();
@@ -81,6 +81,37 @@ func TestARowMovesForwardsAndBackwards(t *testing.T) {
 		tops := p.MustEval(slide, []string{"Next step", "Previous step"}[label]).Arr()
 		if start, during, end := sign*tops[0].Num(), sign*tops[1].Num(), sign*tops[2].Num(); start >= during || during >= end {
 			t.Errorf("move %d: the row is at %v", label, tops)
+		}
+	}
+}
+
+// Indices lie over the rows, not in them. Each must be level with the entry that it means.
+func TestEveryIndexIsBesideItsEntry(t *testing.T) {
+	const strays = `() => {
+		const strays = [], middle = (box) => box.top + box.height / 2;
+		let checked = 0;
+		for (let step = 0; step < 130; step++) {
+			document.querySelector("[aria-label='Next step']").click();
+			document.getAnimations().forEach(a => a.finish());
+			for (const table of document.querySelectorAll(".table")) {
+				const line = table.querySelector(".count:is(.base, .insert-count):not([data-leaving])"), from = Number(line?.textContent.match(/\d+$/));
+				const rows = [...table.querySelectorAll(".row:not([data-leaving])")];
+				for (const run of table.querySelectorAll(".index > span")) for (const found of run.textContent.matchAll(/.+/g)) {
+					const range = document.createRange(), index = Number(found[0].match(/\d+/));
+					range.setStart(run.firstChild, found.index);
+					range.setEnd(run.firstChild, found.index + 1);
+					const row = rows.find(r => Math.abs(middle(r.getBoundingClientRect()) - middle(range.getBoundingClientRect())) < 2);
+					const entry = found[0][0] === "↓" ? from + index : from - 1 - index;
+					checked++;
+					if (row?.querySelector(".absolute").textContent !== String(entry)) strays.push("step " + step + ": " + found[0]);
+				}
+			}
+		}
+		return checked > 50 ? strays.join() : "too few indices";
+	}`
+	for _, fragment := range []string{"example=appendix-b", "example=chromium", "example=chromium&step=500"} {
+		if got := open(t, "#/inspect?"+fragment).MustEval(strays).Str(); got != "" {
+			t.Errorf("%s: %.200s", fragment, got)
 		}
 	}
 }
@@ -103,7 +134,7 @@ func TestReducedMotionStillsTheStage(t *testing.T) {
 
 func TestPointingAtARowLightsItsBytesAndField(t *testing.T) {
 	p := open(t, "#/inspect?example=appendix-b&step=7")
-	p.MustElement(".decoder .row[data-key='0']").MustHover()
+	p.MustElement(".row[data-key='decoder 0']").MustHover()
 	p.sees(".strip [data-lit]", "10")
 	p.sees(".line[data-lit]", ":authority")
 	p.sees(".step[data-lit]", "Insert 0")

@@ -39,8 +39,9 @@ export function show(html) {
   const list = document.activeElement?.closest("[data-roving]");
   patching = true; // Removing a focused box makes it fire "change".
   const requests = patch(root, html);
-  document.title = root.dataset.title ?? "";
-  document.documentElement.dataset.theme = root.dataset.theme;
+  const { title = "", theme } = root.dataset;
+  if (document.title !== title) document.title = title;
+  if (document.documentElement.dataset.theme !== theme) document.documentElement.dataset.theme = theme;
   const dialog = root.querySelector("dialog");
   if (dialog && !dialog.open) {
     opener ??= document.activeElement;

@@ -70,7 +70,6 @@ export function patch(root, html) {
  */
 function remember(element, { tag, source }) {
   if (remembering) shown.set(element, { tag, source });
-  else shown.delete(element);
 }
 
 /** @param {ChildNode} node */
@@ -106,6 +105,7 @@ function patchNode(live, next) {
   }
   const was = shown.get(live);
   if (next.name === placeholderName || was?.source === next.source) return;
+  shown.delete(live); // in case this patch is cut short
   const control = controls.has(next.name);
   const before = control ? declaredValue(live) : null;
   if (next.tag.includes(" data-ticks") && live.hasAttribute("data-ticks")) tick(live, textOf(next));

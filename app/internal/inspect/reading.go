@@ -38,7 +38,7 @@ func (in *inspector) readAs() g.Node {
 	}
 	return Div(ui.Key("read as"), Class("read-as"),
 		P(Class("hint"), g.Text(line), ui.Push("inline", "Change", func() { in.choosing = !in.choosing }, Aria("expanded", strconv.FormatBool(in.choosing)))),
-		g.If(in.choosing, in.choices()), g.If(len(buttons) > 0, Div(Class("tools"), buttons)))
+		g.Iff(in.choosing, in.choices), g.If(len(buttons) > 0, Div(Class("tools"), buttons)))
 }
 
 func (in *inspector) readWith(options input.Options) {

@@ -131,12 +131,19 @@ func (v bitView) text(start int, data []byte, coded bool) g.Node {
 		}
 		symbols = append(symbols, Span(g.If(class != "", Class(class)), B(g.Text(shown)), I(flips, g.Text(code))))
 	}
+	addByte := func(b byte, code string, first, length int) {
+		if b == ' ' {
+			add("space", "space", code, first, length)
+		} else {
+			add("", explain.Printable(string([]byte{b})), code, first, length)
+		}
+	}
 	count := len(data)
 	if coded {
 		count = 0
 		ending := huffman.Walk(data, func(s huffman.Symbol) {
 			if count++; count <= v.symbols {
-				add("", symbolText(s.Byte), s.Code.String(), s.Start, s.Code.Length)
+				addByte(s.Byte, s.Code.String(), s.Start, s.Code.Length)
 			}
 		})
 		symbols = append(symbols, v.omitted(count))
@@ -147,7 +154,7 @@ func (v bitView) text(start int, data []byte, coded bool) g.Node {
 		}
 	} else {
 		for i, b := range data[:min(count, v.symbols)] {
-			add("", symbolText(b), hexText([]byte{b}, 1), 8*i, 8)
+			addByte(b, hexText([]byte{b}, 1), 8*i, 8)
 		}
 		symbols = append(symbols, v.omitted(count))
 	}
@@ -163,11 +170,4 @@ func (v bitView) omitted(count int) g.Node {
 		return Small(g.Text(text))
 	}
 	return ui.Push("button small", text, v.more)
-}
-
-func symbolText(b byte) string {
-	if b == ' ' {
-		return "␣"
-	}
-	return explain.Printable(string([]byte{b}))
 }

@@ -44,7 +44,12 @@ func (c *scene) decoderTable() g.Node {
 	if c.now != nil && c.now.Kind.IsFieldLine() && c.now.Reference.Dynamic() {
 		t.aim(c.now.Reference, int64(c.now.Prefix.Base))
 	}
+	indices := t.fromInsertPoint()
 	if prefix != nil {
+		// A section cannot reach past its Required Insert Count, nor an evicted entry.
+		indices = ruler{from: prefix.Base, arrows: true, reaches: func(a qpack.Absolute) bool {
+			return t.aimsAt(a) || a >= t.Oldest && prefix.RequiredInsertCount.Covers(a)
+		}}
 		t.addLine(int64(prefix.Base), explain.Base, "base", c.terms.Base)
 		t.addLine(int64(prefix.RequiredInsertCount), explain.Required, "required-insert-count", c.terms.RequiredInsertCount)
 	} else {
@@ -57,7 +62,7 @@ func (c *scene) decoderTable() g.Node {
 		tableHeading("Decoder's table", t, blocked), c.capacityBar(t),
 		Div(ui.Key("columns"), Class("columns"), Span(Term("absolute-index", "abs")), Span(Class("relative"), Term("relative-index", "rel")),
 			Span(Class("post-base"), Term("post-base-index", "post")), Span(g.Text("field")), Span(Term("entry-size", "size"))),
-		t.view(c.moves, emptyTable(t), func(a qpack.Absolute, placed g.Node) g.Node { return c.decoderRow(t, a, prefix, placed) }))
+		c.tableRows(t, indices, c.decoderRow))
 }
 
 // lastReference is the section's latest dynamic reference, so that the table
@@ -104,29 +109,11 @@ func (c *scene) missingEntries() []qpack.Absolute {
 	return slices.Compact(missing)
 }
 
-func (c *scene) decoderRow(t *table, a qpack.Absolute, prefix *qpack.Prefix, placed g.Node) g.Node {
-	relative, postBase := t.fromInsertPoint(a), ""
-	if prefix != nil {
-		// A section cannot reach past its Required Insert Count, nor an evicted entry.
-		switch way := prefix.Base.Reference(a); {
-		case !t.aimsAt(a) && (a < t.Oldest || !prefix.RequiredInsertCount.Covers(a)):
-			relative = ""
-		case way.Space == qpack.Relative:
-			relative = "↑" + ui.Number(way.Index)
-		default:
-			relative, postBase = "", "↓"+ui.Number(way.Index)
-		}
+func (c *scene) decoderRow(r row) g.Node {
+	if r.missing {
+		return Div(r.attributes(), TabIndex("-1"), r.absoluteCell(), ui.Words("field", "not here yet"+c.waitersFor(r.entry)))
 	}
-	var field g.Node
-	size := ""
-	if t.InsertCount.Covers(a) {
-		field, size = c.fieldCell(t, a), ui.Number(c.trace.Entries[a].Size())
-	} else {
-		field = ui.Words("field", "not here yet"+c.waitersFor(a))
-	}
-	return Div(placed, TabIndex("-1"), t.rowClasses(a), c.absoluteCell(a),
-		t.indexCell(c.moves, a, qpack.Relative, relative), t.indexCell(c.moves, a, qpack.PostBase, postBase),
-		field, ui.Words("size", size))
+	return ui.Memo(r.key, r, func() g.Node { return Div(r.attributes(), TabIndex("-1"), r.absoluteCell(), r.entryCells()) })
 }
 
 func (c *scene) waitersFor(a qpack.Absolute) string {

@@ -94,11 +94,16 @@ func (c *scene) around() []*trace.Step {
 
 func (c *scene) byteStrip() g.Node {
 	return Div(Class("strip"), g.Map(c.around(), func(s *trace.Step) g.Node {
-		current := s == c.now
-		return Button(Type("button"), ui.Key(ui.Number(s.Index)), TabIndex("-1"), c.linked(s), c.seeks(s.Index),
-			ui.Classes(ui.When(current, "current "+tone(s)), ui.When(s.Index > c.step, "ahead")), g.If(current, ui.Reveal),
-			g.Text(cmp.Or(hexText(s.Bytes, stripClip), "∅")))
+		key, r := "bytes "+ui.Number(s.Index), c.relationTo(s)
+		return ui.Memo(key, r, func() g.Node {
+			return Button(c.leadsTo(key, r), ui.Classes(ui.When(r.current, "current "+tone(s)), ui.When(r.ahead, "ahead")), g.Text(cmp.Or(hexText(s.Bytes, stripClip), "∅")))
+		})
 	}), c.unreadBytes())
+}
+
+// leadsTo gives the attributes of a button that goes to a step, and is in view while that is current.
+func (c *scene) leadsTo(key string, r relation) g.Node {
+	return g.Group{Type("button"), ui.Key(key), TabIndex("-1"), c.linked(r.step), c.seeks(r.step.Index), g.If(r.current, ui.Reveal)}
 }
 
 // unreadBytes is the rest of a section that the decoder never reads.
@@ -159,20 +164,24 @@ func (c *scene) fieldLines(section *trace.Section) g.Node {
 	first, end := max(1, i-linesAround), min(len(section.Steps), i+linesAround)
 	return g.Group{
 		g.If(first > 1, P(Class("empty"), g.Text(explain.Count(first-1, "earlier line")))),
-		g.Map(section.Steps[first:end], func(s *trace.Step) g.Node {
-			current, limit := s == c.now, labelClip
-			if current {
-				limit = valueClip
-			}
-			text := Field(s.Field, limit)
-			if s.Err != nil || s.Reference.Missing {
-				text = g.Text(explain.Label(c.trace, s, labelClip))
-			}
-			return Button(Type("button"), ui.Key(ui.Number(s.Index)), TabIndex("-1"), c.linked(s), c.seeks(s.Index), g.If(current, ui.Reveal),
-				ui.Classes("line", ui.When(current, "current "+tone(s)), ui.When(s.Index > c.step, "ahead")), text)
-		}),
+		g.Map(section.Steps[first:end], c.fieldLine),
 		g.If(end < len(section.Steps), P(Class("empty"), g.Text(explain.Count(len(section.Steps)-end, "more line")))),
 	}
+}
+
+func (c *scene) fieldLine(s *trace.Step) g.Node {
+	key, r := "line "+ui.Number(s.Index), c.relationTo(s)
+	return ui.Memo(key, r, func() g.Node {
+		limit := labelClip
+		if r.current {
+			limit = valueClip
+		}
+		text := Field(s.Field, limit)
+		if s.Err != nil || s.Reference.Missing {
+			text = g.Text(explain.Label(c.trace, s, labelClip))
+		}
+		return Button(c.leadsTo(key, r), ui.Classes("line", ui.When(r.current, "current "+tone(s)), ui.When(r.ahead, "ahead")), text)
+	})
 }
 
 func (c *scene) tallies() g.Node {

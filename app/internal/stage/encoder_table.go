@@ -2,7 +2,6 @@ package stage
 
 import (
 	"slices"
-	"strings"
 
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
@@ -49,100 +48,81 @@ func (c *scene) aimInstruction(t *table) {
 }
 
 // encoderRows draws the rows. While the decoder reads the lines of a section,
-// nothing happens to the encoder, so they are neither scrolled nor drawn again.
+// nothing happens to the encoder, so they are not scrolled.
 func (c *scene) encoderRows(t *table) g.Node {
-	view := func() g.Node {
-		return t.view(c.moves, emptyTable(t), func(a qpack.Absolute, placed g.Node) g.Node { return c.encoderRow(t, a, placed) })
+	switch {
+	case c.now != nil && c.now.Kind.IsFieldLine():
+		t.window.Fit(t.height())
+	case c.now != nil && c.now.Channel == qpack.DecoderStream:
+		t.follow(c.moves, int64(c.state.KnownReceivedCount)-1)
+	default:
+		t.follow(c.moves, int64(t.InsertCount)-1)
 	}
-	if c.now == nil || !c.now.Kind.IsFieldLine() {
-		focus := t.InsertCount
-		if c.now != nil && c.now.Channel == qpack.DecoderStream {
-			focus = c.state.KnownReceivedCount
+	return c.tableRows(t, t.fromInsertPoint(), c.encoderRow)
+}
+
+// An encoderRow is a row, and what the encoder knows of its entry.
+type encoderRow struct {
+	row
+	unacknowledged, draining, justAcknowledged bool
+	doomed, pickable, picked                   bool
+
+	holders int // sections
+	// streams[:chips] are the first few that those are on.
+	streams [mostChips + 1]qpack.StreamID
+	chips   int
+}
+
+// mostChips is how many streams a row can name.
+const mostChips = 2
+
+func (c *scene) encoderRow(shared row) g.Node {
+	a, live := shared.entry, !shared.evicted
+	r := encoderRow{
+		row: shared, unacknowledged: live && c.trace.FeedbackKnown && !c.state.KnownReceivedCount.Covers(a),
+		draining: live && a < c.state.Draining, justAcknowledged: c.effects.Acknowledged.Contains(a),
+		doomed: c.Doomed.Contains(a), pickable: c.Pick != nil, picked: c.Picked != nil && *c.Picked == a,
+	}
+	if live && c.trace.FeedbackKnown {
+		for _, section := range c.trace.Holders(a, c.step) {
+			if r.holders++; r.chips < len(r.streams) && !slices.Contains(r.streams[:r.chips], section.Stream) {
+				r.streams[r.chips] = section.Stream
+				r.chips++
+			}
 		}
-		t.follow(c.moves, int64(focus)-1)
-		return view()
 	}
-	t.window.Fit(t.height())
-	if c.Pick != nil {
-		return view()
-	}
-	type version struct {
-		section *trace.Section
-		counts  trace.Counts
-		window  ui.Window
-		omit    string
-	}
-	return ui.Memo(t.name+" rows", version{c.now.Section, c.state.Counts, *t.window, strings.Join(c.Omit, " ")}, view)
+	return ui.Memo(r.key, r, func() g.Node { return r.view(c.Pick) })
 }
 
-func (c *scene) encoderRow(t *table, a qpack.Absolute, placed g.Node) g.Node {
-	entry, live := c.trace.Entries[a], t.Holds(a)
-	unacknowledged := live && c.trace.FeedbackKnown && !c.state.KnownReceivedCount.Covers(a)
-	picked := c.Picked != nil && *c.Picked == a
+func (r encoderRow) view(pick func(qpack.Absolute)) g.Node {
 	element, focusable := Div, TabIndex("-1")
-	if c.Pick != nil {
-		element, focusable = Button, g.Group{Type("button"), ui.Pressed(picked), ui.OnClick(func() { c.Pick(a) })}
+	if r.pickable {
+		element, focusable = Button, g.Group{Type("button"), ui.Pressed(r.picked), ui.OnClick(func() { pick(r.entry) })}
 	}
-	return element(placed, focusable,
-		t.rowClasses(a, ui.When(unacknowledged, "unacknowledged"), ui.When(live && a < c.state.Draining, "draining"),
-			ui.When(c.effects.Acknowledged.Contains(a), "just-acknowledged"), ui.When(c.Doomed.Contains(a), "doomed")),
-		c.absoluteCell(a), t.indexCell(c.moves, a, qpack.Relative, t.fromInsertPoint(a)),
-		c.fieldCell(t, a), ui.Words("size", ui.Number(entry.Size())),
-		Span(Class("holders"), c.standing(t, a, unacknowledged)))
-}
-
-func (t *table) fromInsertPoint(a qpack.Absolute) string {
-	if !t.Holds(a) {
-		return ""
-	}
-	return ui.Number(qpack.Base(t.InsertCount).Reference(a).Index)
-}
-
-func (c *scene) absoluteCell(a qpack.Absolute) g.Node {
-	return ui.Words("absolute", ui.Number(c.trace.Dialect.Number(a)))
-}
-
-// How much of a name or value a row and its tooltip hold, in bytes.
-const (
-	rowClip     = 56
-	tooltipClip = 400
-)
-
-func (c *scene) fieldCell(t *table, a qpack.Absolute) g.Node {
-	f := c.trace.Entries[a].Field
-	return Span(Class("field"), Title(explain.FieldText(f, tooltipClip)),
-		g.If(t.aimsAt(a) && c.now.Channel == qpack.EncoderStream, ui.Words("was", "was "+ui.Number(t.reference.Index))),
-		Field(f, rowClip))
+	return element(focusable,
+		r.attributes(ui.When(r.unacknowledged, "unacknowledged"), ui.When(r.draining, "draining"),
+			ui.When(r.justAcknowledged, "just-acknowledged"), ui.When(r.doomed, "doomed")),
+		r.absoluteCell(), r.entryCells(), Span(Class("holders"), r.standing()))
 }
 
 // standing says why an entry stays: the streams that hold it, else what else is true of it.
-func (c *scene) standing(t *table, a qpack.Absolute, unacknowledged bool) g.Node {
-	if !t.Holds(a) {
-		return g.Text("evicted")
-	}
-	if !c.trace.FeedbackKnown {
-		return nil
-	}
-	const few = 2
-	holders := c.trace.Holders(a, c.step)
-	var streams []qpack.StreamID
-	for _, section := range holders {
-		if len(streams) <= few && !slices.Contains(streams, section.Stream) {
-			streams = append(streams, section.Stream)
-		}
-	}
+func (r encoderRow) standing() g.Node {
 	chip := func(stream qpack.StreamID) g.Node {
 		return Span(ui.Key(ui.Number(stream)), Class("chip"), ui.Leaves, ui.Linked(streamName(stream)),
 			Title("Stream "+ui.Number(stream)+" holds this entry until its section is acknowledged"), g.Text(ui.Number(stream)))
 	}
 	switch {
-	case len(streams) > few:
-		return g.Group{chip(streams[0]), Span(ui.Key("more"), Class("chip"), Title(explain.Count(len(holders), "section")+" hold this entry"), g.Text("+"+ui.Number(len(holders)-1)))}
-	case len(streams) > 0:
-		return g.Map(streams, chip)
-	case unacknowledged:
+	case r.evicted:
+		return g.Text("evicted")
+	case !r.trace.FeedbackKnown:
+		return nil
+	case r.chips > mostChips:
+		return g.Group{chip(r.streams[0]), Span(ui.Key("more"), Class("chip"), Title(explain.Count(r.holders, "section")+" hold this entry"), g.Text("+"+ui.Number(r.holders-1)))}
+	case r.chips > 0:
+		return g.Map(r.streams[:r.chips], chip)
+	case r.unacknowledged:
 		return Span(ui.Key("state"), Title("Not yet acknowledged, so it may not be evicted"), g.Text("unacked"))
-	case a < c.state.Draining:
+	case r.draining:
 		return Span(ui.Key("state"), Title("Near eviction: the encoder no longer refers to it"), g.Text("draining"))
 	}
 	return Span(ui.Key("state"), Title("Acknowledged and not held, so it may be evicted in its turn"), g.Text("free"))

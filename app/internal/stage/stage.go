@@ -174,6 +174,17 @@ func (s *Stage) linked(step *trace.Step) g.Node {
 	return ui.Linked(stepName(step.Index), s.entriesOf(step)...)
 }
 
+// A relation is how a step lies to the one on the stage. While that holds, the
+// step's rows in lists stay as they are.
+type relation struct {
+	step           *trace.Step
+	current, ahead bool
+}
+
+func (s *Stage) relationTo(step *trace.Step) relation {
+	return relation{step, step.Index == s.step, step.Index > s.step}
+}
+
 // actingTable is the table of the end at which an encoder instruction or section is handled.
 func actingTable(step *trace.Step) qpack.TableState {
 	if step.Action == trace.Depart {

@@ -54,8 +54,8 @@ func (s *Stage) filterChoice() g.Node {
 	return ui.Choice("Show the steps of", places, s.list.only, func(name string) string { return name }, s.filter, ui.Key("filter"), Class("quiet"))
 }
 
-// StepList draws the list of steps, for a place's left panel. badge may be nil,
-// or add something to a step's row.
+// StepList draws the list of steps, for a place's left panel. badge may add
+// something to a step's row, and must give the same for the same step.
 func (s *Stage) StepList(badge func(*trace.Step) g.Node) g.Node {
 	type version struct {
 		trace *trace.Trace
@@ -78,14 +78,17 @@ func (s *Stage) StepList(badge func(*trace.Step) g.Node) g.Node {
 }
 
 func (s *Stage) stepRow(step *trace.Step, position int, tabStop bool, badge func(*trace.Step) g.Node) g.Node {
-	current := step.Index == s.step
-	stream := [...]string{qpack.FieldSection: "S" + ui.Number(step.Stream), qpack.EncoderStream: "Enc", qpack.DecoderStream: "Dec"}[step.Channel]
-	var extra g.Node
-	if badge != nil {
-		extra = badge(step)
+	type version struct {
+		relation
+		position int
+		tabStop  bool
 	}
-	return Button(Type("button"), ui.Key(ui.Number(step.Index)), at(position*rowHeight), s.linked(step), s.seeks(step.Index),
-		ui.Classes("step", tone(step), ui.When(current, "current"), ui.When(step.Index > s.step, "ahead"), ui.When(step.Action == trace.Depart, "sent")),
-		g.If(current, Aria("current", "step")), g.If(!tabStop, TabIndex("-1")),
-		ui.Words("stream", stream), ui.Words("hex", hexText(step.Bytes, 2)), ui.Words("label", explain.Label(s.trace, step, labelClip)), extra)
+	key, r := "step "+ui.Number(step.Index), s.relationTo(step)
+	return ui.Memo(key, version{r, position, tabStop}, func() g.Node {
+		stream := [...]string{qpack.FieldSection: "S" + ui.Number(step.Stream), qpack.EncoderStream: "Enc", qpack.DecoderStream: "Dec"}[step.Channel]
+		return Button(Type("button"), ui.Key(key), at(position*rowHeight), s.linked(step), s.seeks(step.Index),
+			ui.Classes("step", tone(step), ui.When(r.current, "current"), ui.When(r.ahead, "ahead"), ui.When(step.Action == trace.Depart, "sent")),
+			g.If(r.current, Aria("current", "step")), g.If(!tabStop, TabIndex("-1")),
+			ui.Words("stream", stream), ui.Words("hex", hexText(step.Bytes, 2)), ui.Words("label", explain.Label(s.trace, step, labelClip)), badge(step))
+	})
 }

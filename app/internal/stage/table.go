@@ -110,34 +110,19 @@ func (t *table) aimsAt(a qpack.Absolute) bool {
 	return t.reference.Dynamic() && t.reference.Absolute == a
 }
 
-// rowClasses says what has become of an entry, in both tables' terms.
-func (t *table) rowClasses(a qpack.Absolute, more ...string) g.Node {
-	return ui.Classes(append(more, "row",
-		ui.When(a < t.Oldest, "evicted"), ui.When(!t.InsertCount.Covers(a), "missing"), ui.When(t.change.Inserted.Contains(a), "fresh"),
-		ui.When(t.aimsAt(a), "target "+string(explain.MeaningOf(t.reference.Space))))...)
-}
-
-// indexCell is a relative or post-base index. On the way from the line to the
-// step's entry, each lights up in its turn.
-func (t *table) indexCell(cause int, a qpack.Absolute, space qpack.IndexSpace, text string) g.Node {
-	var turn g.Node
-	if way := qpack.Base(t.origin).Reference(a); t.reference.Space == space && way.Space == space && way.Index <= t.reference.Index {
-		turn = I(ui.Key(ui.Number(cause)), Style("--turn:"+ui.Decimal(float64(way.Index)/float64(t.reference.Index+1))))
-	}
-	return Span(Class("index "+string(explain.MeaningOf(space))), turn, Span(ui.Ticks, g.Text(text)))
-}
-
-// view draws the rows in the window, and the lines.
-func (t *table) view(cause int, empty string, row func(a qpack.Absolute, placed g.Node) g.Node) g.Node {
+// tableRows draws the rows in the window, their indices, and the lines.
+func (c *scene) tableRows(t *table, indices ruler, draw func(row) g.Node) g.Node {
 	top, bottom := t.window.Drawn()
+	first := sort.Search(t.slots(), func(i int) bool { return t.rowTop(i)+rowHeight > top })
+	end := sort.Search(t.slots(), func(i int) bool { return t.rowTop(i) >= bottom })
 	var rows g.Group
-	for slot := sort.Search(t.slots(), func(i int) bool { return t.rowTop(i)+rowHeight > top }); slot < t.slots() && t.rowTop(slot) < bottom; slot++ {
-		a := t.entry(slot)
-		atAnEnd := slot < evictedShown || slot >= t.present()-1
-		rows = append(rows, row(a, g.Group{ui.Key(ui.Number(a)), at(t.rowTop(slot)), ui.Linked(entryName(a)), g.If(atAnEnd, ui.Leaves)}))
+	for slot := first; slot < end; slot++ {
+		rows = append(rows, draw(c.row(t, slot)))
 	}
-	// Lines keep their order in the document whatever their positions, for a moved
-	// element would jump instead of sliding.
+	// Runs and lines keep their order in the document whatever their positions, for
+	// a moved element would jump instead of sliding.
+	runs := t.runs(indices, first, end)
+	sort.Slice(runs, func(i, j int) bool { return runs[i].key < runs[j].key })
 	order := make([]int, len(t.lines))
 	for i := range order {
 		order[i] = i
@@ -146,12 +131,13 @@ func (t *table) view(cause int, empty string, row func(a qpack.Absolute, placed 
 	return Div(ui.Key(t.name+" rows"), Class("rows-frame"),
 		Div(Class("rows"), TabIndex("0"), Role("group"), ui.Named("Entries of the "+t.name+"'s table"), t.window.Attributes(),
 			Div(Class("sheet"), Style("height:"+ui.Pixels(t.height())), rows,
+				g.Map(runs, func(n run) g.Node { return c.runView(t, indices, n) }),
 				g.Map(order, func(i int) g.Node {
 					l := t.lines[i]
 					return Div(ui.Key(l.term), ui.Classes("count", l.class, ui.When(l.class == "", l.term)), at(t.lineTop(i)), ui.Leaves, Term(l.term, l.label))
 				}),
-				t.trail(cause)),
-			g.If(t.slots() == 0, P(Class("empty"), g.Text(empty)))),
+				t.trail(c.moves)),
+			g.If(t.slots() == 0, P(Class("empty"), g.Text(emptyTable(t))))),
 		t.linesOutOfSight())
 }
 

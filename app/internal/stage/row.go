@@ -1,0 +1,61 @@
+package stage
+
+import (
+	g "maragu.dev/gomponents"
+	. "maragu.dev/gomponents/html"
+
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// How much of a name or value a row and its tooltip hold, in bytes.
+const (
+	rowClip     = 56
+	tooltipClip = 400
+)
+
+// A row is what both tables show of an entry. It is all that its cells are drawn
+// from, so a row that stays equal is not drawn again.
+type row struct {
+	key     string
+	trace   *trace.Trace
+	entry   qpack.Absolute
+	top     int
+	atAnEnd bool // where rows come and go, and not merely scroll
+
+	evicted, missing, fresh bool
+	target                  string // the classes of the entry that the step refers to
+	was                     string // the index by which an insert has just named it
+}
+
+func (c *scene) row(t *table, slot int) row {
+	a := t.entry(slot)
+	r := row{
+		key: t.name + " " + ui.Number(a), trace: c.trace, entry: a, top: t.rowTop(slot), atAnEnd: slot < evictedShown || slot >= t.present()-1,
+		evicted: a < t.Oldest, missing: !t.InsertCount.Covers(a), fresh: t.change.Inserted.Contains(a),
+	}
+	if t.aimsAt(a) {
+		r.target = "target " + string(explain.MeaningOf(t.reference.Space))
+		r.was = ui.When(c.now.Channel == qpack.EncoderStream, ui.Number(t.reference.Index))
+	}
+	return r
+}
+
+func (r row) attributes(classes ...string) g.Node {
+	return g.Group{ui.Key(r.key), at(r.top), ui.Linked(entryName(r.entry)), g.If(r.atAnEnd, ui.Leaves),
+		ui.Classes(append(classes, "row", ui.When(r.evicted, "evicted"), ui.When(r.missing, "missing"), ui.When(r.fresh, "fresh"), r.target)...)}
+}
+
+func (r row) absoluteCell() g.Node {
+	return ui.Words("absolute", ui.Number(r.trace.Dialect.Number(r.entry)))
+}
+
+func (r row) entryCells() g.Node {
+	e := r.trace.Entries[r.entry]
+	return g.Group{
+		Span(Class("field"), Title(explain.FieldText(e.Field, tooltipClip)), g.If(r.was != "", ui.Words("was", "was "+r.was)), Field(e.Field, rowClip)),
+		ui.Words("size", ui.Number(e.Size())),
+	}
+}
