@@ -36,7 +36,7 @@ type options struct {
 func main() {
 	o := options{corpus: cmp.Or(os.Getenv("QPACKLAB_CORPUS"), "../shared/interop")}
 	flag.BoolVar(&o.sizes, "sizes", true, "measure output sizes")
-	flag.IntVar(&o.rounds, "rounds", 21, "rounds of timing; 0 measures no speed")
+	flag.IntVar(&o.rounds, "rounds", 11, "rounds of timing; 0 measures no speed")
 	flag.StringVar(&o.task, "task", "", "time only the tasks whose name has this `text`")
 	flag.StringVar(&o.profile, "cpuprofile", "", "write a profile of the timing to this `file`")
 	flag.Parse()

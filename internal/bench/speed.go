@@ -12,7 +12,7 @@ import (
 )
 
 // fieldsPerTurn makes a turn long enough to include its share of garbage collection.
-const fieldsPerTurn = 250_000
+const fieldsPerTurn = 1_000_000
 
 // A runner is a pass, and the count that it must return.
 type runner struct {
