@@ -25,12 +25,10 @@ func serviceWorker(static files) []byte {
 	site := struct {
 		Folder   string   `json:"folder"`
 		Pages    []string `json:"pages"`
+		Places   []string `json:"places"`
 		Needed   []string `json:"needed"`
 		OnDemand []string `json:"onDemand"`
-	}{Folder: unversioned, Pages: []string{"./", "manifest.webmanifest"}}
-	for _, place := range app.Places() {
-		site.Pages = append(site.Pages, place+"/")
-	}
+	}{Folder: unversioned, Pages: []string{"./", "manifest.webmanifest"}, Places: app.Places()}
 	for _, name := range slices.Sorted(maps.Keys(static)) {
 		list := &site.Needed
 		if onDemand(name) {

@@ -97,12 +97,17 @@ type identity interface{}
 // with Key(key), unique on the page and with nothing in it to escape. It may carry
 // handlers, but no timers, shortcuts or further Memo.
 func Memo[V comparable](key string, version V, view func() g.Node) g.Node {
+	return memoNode(key, version, view)
+}
+
+// memoNode is apart from Memo so that it is compiled once, and not for each type.
+func memoNode(key string, version identity, view func() g.Node) g.Node {
 	return g.NodeFunc(func(w io.Writer) error {
 		f, ok := w.(*frame)
 		if !ok {
 			return view().Render(w)
 		}
-		if old, ok := f.previous.memos[key]; ok && old.version == identity(version) {
+		if old, ok := f.previous.memos[key]; ok && old.version == version {
 			f.memos[key], f.handlers = old, append(f.handlers, old.handlers...)
 			f.html = append(append(append(f.html, `<template data-key="`...), key...), `" data-same></template>`...)
 			return nil

@@ -52,7 +52,9 @@ async function activate() {
  */
 async function answer(request, name) {
   const page = name.replace(/(^|\/)index\.html$/, "$1") || "./";
-  if (site.pages.includes(`${page}/`)) return Response.redirect(`${scope}${page}/`);
+  // A place's own page differs only in what it shows while the program starts, so it is not kept.
+  const place = page.replace(/\/$/, "");
+  if (site.places.includes(place)) return Response.redirect(scope + (new URL(request.url).hash || `#/${place}`));
   const isPage = site.pages.includes(page);
   // The next use tries again, so a failure to keep the file does not matter.
   if (site.onDemand.includes(name)) await keep(name).catch(() => {});

@@ -14,9 +14,10 @@ import (
 )
 
 const (
-	neighbours = 10  // instructions on each side of the current one, in the strip of bytes
-	lookAround = 200 // steps searched for them
-	stripClip  = 5   // bytes of each
+	neighbours = 10  // field lines on each side of the current one, in the strip of bytes
+	stripReach = 20  // bytes and gaps on each side of an instruction
+	lookAround = 200 // steps searched for those
+	stripClip  = 5   // bytes of each line or instruction
 )
 
 // detail is the panel on the current step.
@@ -77,9 +78,9 @@ func (c *scene) around() []*trace.Step {
 		return section.Steps[max(0, i-neighbours):min(len(section.Steps), i+neighbours+1)]
 	}
 	collect := func(direction int) (found []*trace.Step) {
-		for i := c.step + direction; i >= max(0, c.step-lookAround) && i < min(len(c.trace.Steps), c.step+lookAround) && len(found) < neighbours; i += direction {
+		for i, shown := c.step+direction, 0; i >= max(0, c.step-lookAround) && i < min(len(c.trace.Steps), c.step+lookAround) && shown < stripReach; i += direction {
 			if s := c.trace.Steps[i]; s.Channel == c.now.Channel && s.Action == c.now.Action && len(s.Bytes) > 0 {
-				found = append(found, s)
+				found, shown = append(found, s), shown+1+min(len(s.Bytes), stripClip)
 			}
 		}
 		return found

@@ -58,7 +58,7 @@ func (c *scene) encoderRows(t *table) g.Node {
 	default:
 		t.follow(c.moves, int64(t.InsertCount)-1)
 	}
-	return c.tableRows(t, t.fromInsertPoint(), c.encoderRow)
+	return c.tableRows(t, t.fromInsertPoint(), func(r row) g.Node { return c.encoderRow(r, !t.crowded()) })
 }
 
 // An encoderRow is a row, and what the encoder knows of its entry.
@@ -69,17 +69,18 @@ type encoderRow struct {
 
 	holders int // sections
 	// streams[:chips] are the first few that those are on.
-	streams [mostChips + 1]qpack.StreamID
-	chips   int
+	streams   [mostChips + 1]qpack.StreamID
+	chips     int
+	chipsMove bool
 }
 
 // mostChips is how many streams a row can name.
 const mostChips = 2
 
-func (c *scene) encoderRow(shared row) g.Node {
+func (c *scene) encoderRow(shared row, chipsMove bool) g.Node {
 	a, live := shared.entry, !shared.evicted
 	r := encoderRow{
-		row: shared, unacknowledged: live && c.trace.FeedbackKnown && !c.state.KnownReceivedCount.Covers(a),
+		row: shared, chipsMove: chipsMove, unacknowledged: live && c.trace.FeedbackKnown && !c.state.KnownReceivedCount.Covers(a),
 		draining: live && a < c.state.Draining, justAcknowledged: c.effects.Acknowledged.Contains(a),
 		doomed: c.Doomed.Contains(a), pickable: c.Pick != nil, picked: c.Picked != nil && *c.Picked == a,
 	}
@@ -108,7 +109,7 @@ func (r encoderRow) view(pick func(qpack.Absolute)) g.Node {
 // standing says why an entry stays: the streams that hold it, else what else is true of it.
 func (r encoderRow) standing() g.Node {
 	chip := func(stream qpack.StreamID) g.Node {
-		return Span(ui.Key(ui.Number(stream)), Class("chip"), ui.Leaves, ui.Linked(streamName(stream)),
+		return Span(ui.Key(ui.Number(stream)), Class("chip"), g.If(r.chipsMove, ui.Leaves), ui.Linked(streamName(stream)),
 			Title("Stream "+ui.Number(stream)+" holds this entry until its section is acknowledged"), g.Text(ui.Number(stream)))
 	}
 	switch {

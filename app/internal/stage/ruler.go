@@ -11,13 +11,8 @@ import (
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
-const (
-	// fewRows is the most rows beside which each index moves by itself. Beside more,
-	// indices move in runs, for every moving element costs the browser a layer.
-	fewRows = 8
-	// longestRuler is the greatest index that joins a run, whose zero must be a CSS length away.
-	longestRuler = 10_000
-)
+// longestRuler is the greatest index that joins a run, whose zero must be a CSS length away.
+const longestRuler = 10_000
 
 // A ruler is a table's relative and post-base indices. They belong to the line
 // that they count from, and not to the rows, so they slide when it does.
@@ -52,7 +47,7 @@ func (t *table) runs(r ruler, first, end int) []run {
 		}
 		way, top := r.from.Reference(a), t.rowTop(slot)
 		next := run{key: "index " + ui.Number(way.Index), zero: top, top: top, entry: a}
-		if t.slots() > fewRows && way.Index <= longestRuler && t.Holds(a) {
+		if t.crowded() && way.Index <= longestRuler && t.Holds(a) {
 			next.key, next.zero = "run "+ui.Number(top-slot*rowHeight), top-downward(way.Space)*int(way.Index)*rowHeight
 		}
 		next.key = string(explain.MeaningOf(way.Space)) + " " + next.key

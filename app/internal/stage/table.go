@@ -71,6 +71,10 @@ func (t *table) aim(reference qpack.Reference, origin int64) {
 func (t *table) present() int { return int(qpack.Absolute(t.InsertCount) - t.first) }
 func (t *table) slots() int   { return t.present() + len(t.missing) }
 
+// crowded reports whether the table has too many rows for each index and chip to
+// move by itself, for every moving element costs the browser a layer.
+func (t *table) crowded() bool { return t.slots() > 12 }
+
 // slot is the number of rows before entry a.
 func (t *table) slot(a int64) int {
 	if a <= int64(t.InsertCount) {
