@@ -38,6 +38,7 @@ func TestALinkRestoresInputSettingsAndStep(t *testing.T) {
 		t.Errorf("the address bar holds %q, and Share gave %q", v.host.Fragment, shared)
 	}
 	friend := open(t, shared)
+	friend.Wait(time.Second)
 	if got, want := friend.Texts("stage")[0], v.Texts("stage")[0]; got != want || friend.step() != "6" || !strings.Contains(got, "of 7 blocked") {
 		t.Errorf("the link shows\n%s\nwant\n%s", got, want)
 	}

@@ -99,6 +99,17 @@ func TestEveryStepDrawsFewRows(t *testing.T) {
 	}
 }
 
+func TestAStepIsAnnouncedOnceTheUserStaysOnIt(t *testing.T) {
+	v := open(t, "#/inspect?example=appendix-b")
+	v.Click("Next step")
+	v.Click("Next step")
+	if heard := strings.Join(v.Texts("unseen"), ""); heard != "" {
+		t.Errorf("%q is announced at once", heard)
+	}
+	v.Wait(time.Second)
+	v.Sees("unseen", "Step 3. ")
+}
+
 func TestOnlyALeapIsNotAnimated(t *testing.T) {
 	v := open(t, "#/inspect?example=chromium")
 	v.Click("Last step")

@@ -108,7 +108,10 @@ func (v bitView) cells(start, end int, integer bool) g.Node {
 		digit := ui.Number(int(v.Bytes[bit/8] >> (7 - bit%8) & 1))
 		carries := integer && bit > start && bit%8 == 0
 		shared := g.Group{ui.Classes(ui.When(carries, "carry"), ui.When(bit == v.faultBit(), "culprit")), g.Text(digit)}
-		hint := "Bit " + ui.Number(bit%8) + " of byte " + ui.Number(v.Offset+uint64(bit/8))
+		hint := "Bit " + ui.Number(bit%8)
+		if len(v.Bytes) > 1 {
+			hint += " of byte " + ui.Number(v.Offset+uint64(bit/8))
+		}
 		if carries {
 			hint += ", which says whether another byte follows"
 		}
@@ -129,7 +132,7 @@ func (v bitView) text(start int, data []byte, coded bool) g.Node {
 		if v.flip != nil {
 			flips = g.Group{Role("button"), TabIndex("0"), ui.On(ui.Click, func(e ui.Event) { v.flip(start + first + min(length-1, int(e.X*float64(length)))) })}
 		}
-		symbols = append(symbols, Span(g.If(class != "", Class(class)), B(g.Text(shown)), I(flips, g.Text(code))))
+		symbols = append(symbols, Span(g.If(class != "", Class(class)), flips, B(g.Text(shown)), g.Text(code)))
 	}
 	addByte := func(b byte, code string, first, length int) {
 		if b == ' ' {

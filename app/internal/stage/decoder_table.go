@@ -60,9 +60,12 @@ func (c *scene) decoderTable() g.Node {
 	blocked := ui.Number(c.state.BlockedStreams) + " of " + ui.Number(c.trace.Settings.MaxBlocked) + " blocked"
 	return Section(ui.Key("decoder"), Class("panel table decoder"), ui.Named("Decoder's table"),
 		tableHeading("Decoder's table", t, blocked), c.capacityBar(t),
-		Div(ui.Key("columns"), Class("columns"), Span(Term("absolute-index", "abs")), Span(Class("relative"), Term("relative-index", "rel")),
-			Span(Class("post-base"), Term("post-base-index", "post")), Span(g.Text("field")), Span(Term("entry-size", "size"))),
-		c.tableRows(t, indices, c.decoderRow))
+		ui.Memo("decoder columns", true, decoderColumns), c.tableRows(t, indices, c.decoderRow))
+}
+
+func decoderColumns() g.Node {
+	return Div(ui.Key("decoder columns"), Class("columns"), Span(Term("absolute-index", "abs")), Span(Class("relative"), Term("relative-index", "rel")),
+		Span(Class("post-base"), Term("post-base-index", "post")), Span(g.Text("field")), Span(Term("entry-size", "size")))
 }
 
 // lastReference is the section's latest dynamic reference, so that the table

@@ -22,15 +22,18 @@ func (c *scene) encoderTable() g.Node {
 	}
 	t.addInsertPoint()
 
-	figure, last := explain.Count(t.InsertCount, "insert"), Term("reference", "held by")
+	return Section(ui.Key("encoder"), Class("panel table encoder"), ui.Named("Encoder's table"),
+		tableHeading("Encoder's table", t, explain.Count(t.InsertCount, "insert")), c.capacityBar(t), c.EncoderTools,
+		ui.Memo("encoder columns", c.trace.FeedbackKnown, c.encoderColumns), c.encoderRows(t))
+}
+
+func (c *scene) encoderColumns() g.Node {
+	last := Term("reference", "held by")
 	if !c.trace.FeedbackKnown {
 		last = Span(Title("Without a decoder stream, nothing shows what was acknowledged or is still held."), g.Text("held by ?"))
 	}
-	return Section(ui.Key("encoder"), Class("panel table encoder"), ui.Named("Encoder's table"),
-		tableHeading("Encoder's table", t, figure), c.capacityBar(t), c.EncoderTools,
-		Div(ui.Key("columns"), Class("columns"), Span(Term("absolute-index", "abs")), Span(Class("relative"), Term("relative-index", "rel")),
-			Span(g.Text("field")), Span(Term("entry-size", "size")), Span(last)),
-		c.encoderRows(t))
+	return Div(ui.Key("encoder columns"), Class("columns"), Span(Term("absolute-index", "abs")), Span(Class("relative"), Term("relative-index", "rel")),
+		Span(g.Text("field")), Span(Term("entry-size", "size")), Span(last))
 }
 
 func (t *table) addInsertPoint() {

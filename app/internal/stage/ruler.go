@@ -86,23 +86,22 @@ func (c *scene) runView(t *table, r ruler, n run) g.Node {
 		name += ", and so on until " + pair(len(n.indices)-1)
 	}
 	return Div(ui.Key(n.key), Class("index "+meaning), at(n.zero), Role("img"), ui.Named(name),
-		c.counter(t, n), Span(Style("top:"+ui.Pixels(n.top-n.zero)), g.Text(text.String())))
+		c.counter(t, r, n), Span(Style("top:"+ui.Pixels(n.top-n.zero)), g.Text(text.String())))
 }
 
 // counter lights up a run's indices in turn, on the way from the line to the step's entry.
-func (c *scene) counter(t *table, n run) g.Node {
+func (c *scene) counter(t *table, r ruler, n run) g.Node {
 	space, goal := n.indices[0].Space, t.reference.Index
-	count, nearest, first := 0, 0, goal
-	for i := range n.indices {
-		if way := qpack.Base(t.origin).Reference(n.entry + qpack.Absolute(i)); way.Space == space && way.Index <= goal {
-			if count++; way.Index <= first {
-				nearest, first = i, way.Index
-			}
-		}
+	nearest := 0
+	if space == qpack.Relative {
+		nearest = len(n.indices) - 1
 	}
-	if count == 0 || t.reference.Space != space {
+	first := n.indices[nearest].Index
+	// An insert has moved the line that it counted from.
+	if t.reference.Space != space || qpack.Base(t.origin) != r.from || first > goal {
 		return nil
 	}
+	count := int(min(uint64(len(n.indices)), goal-first+1))
 	share := func(indices uint64) string { return ui.Decimal(float64(indices) / (float64(goal) + 1)) }
 	return I(ui.Key(ui.Number(c.moves)), Style("top:"+ui.Pixels(n.top-n.zero+nearest*rowHeight)+";--way:"+ui.Pixels(downward(space)*count*rowHeight)+
 		";--count:"+ui.Number(count)+";--turn:"+share(first)+";--share:"+share(uint64(count))))

@@ -4,6 +4,7 @@ package stage
 
 import (
 	"strconv"
+	"time"
 
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
@@ -22,11 +23,12 @@ type Stage struct {
 	trace *trace.Trace
 	step  int // -1 before the first
 	// moves counts changes of step or trace, so that panels follow each once.
-	moves    int
-	backward bool
-	leapt    bool // so far that motion would explain nothing
-	playing  bool
-	speed    float64
+	moves     int
+	announced int // the last of those to be read out
+	backward  bool
+	leapt     bool // so far that motion would explain nothing
+	playing   bool
+	speed     float64
 
 	encoderWindow, decoderWindow, listWindow ui.Window
 	list                                     stepList
@@ -124,16 +126,23 @@ func (s *Stage) View(options Options) g.Node {
 		Data("step", strconv.Itoa(step)), Data("steps", strconv.Itoa(steps)),
 		Style("--pace:"+ui.Decimal(1/s.speed)),
 		c.encoderTable(), c.Wire, c.decoderTable(), c.Detail,
-		P(ui.Key("announcement"), Class("unseen"), Aria("live", "polite"), Aria("atomic", "true"), g.If(c.Narrated == nil, g.Text(c.announcement()))),
+		P(ui.Key("announcement"), Class("unseen"), Aria("live", "polite"), Aria("atomic", "true"), c.announcement()),
 	)
 }
 
-// announcement is what a screen reader hears. Playback would outrun it.
-func (c *scene) announcement() string {
-	if c.now == nil || c.inMotion() {
-		return ""
+// announcementDelay is how long the user stays on a step before it is read out.
+const announcementDelay = 250 * time.Millisecond
+
+// announcement is what a screen reader hears. Playback, or a key held down, would outrun it.
+func (c *scene) announcement() g.Node {
+	type pause int
+	switch {
+	case c.now == nil || c.Narrated != nil || c.inMotion():
+		return nil
+	case c.announced != c.moves:
+		return ui.After(pause(c.moves), announcementDelay, func() { c.announced = c.moves })
 	}
-	return "Step " + ui.Number(c.step+1) + ". " + explain.Place(c.now) + ". " + explain.Label(c.trace, c.now, labelClip) + ". " + explain.Step(c.trace, c.step).Text()
+	return g.Text("Step " + ui.Number(c.step+1) + ". " + explain.Place(c.now) + ". " + explain.Label(c.trace, c.now, labelClip) + ". " + explain.Step(c.trace, c.step).Text())
 }
 
 // labelClip is how much of a name or value a one-line label holds, in bytes.

@@ -147,11 +147,20 @@ func (c *scene) sectionLane(section *trace.Section) g.Node {
 		class += " current"
 	}
 	waits := section.WaitsAt(c.step)
-	return Lane(ui.Number(section.Stream), ui.When(waits, "waiting"),
-		g.Group{ui.Linked(streamName(section.Stream)), g.Text("Stream " + ui.Number(section.Stream) + " →")}, g.Text(caption),
-		g.If(current, ui.Reveal),
-		Span(ui.Key("gate"), ui.Classes("gate", ui.When(waits || current && section.Unblocked <= c.step, "used"))),
-		Span(Pill(ui.Number(section.Sent), class, at), ui.Linked(streamName(section.Stream)), g.If(waits, ui.Icon("pause")), g.Text(label)))
+	gated := waits || current && section.Unblocked <= c.step
+	type version struct {
+		section               *trace.Section
+		class, label, caption string
+		waits, gated          bool
+	}
+	key := "stream " + ui.Number(section.Stream)
+	return ui.Memo(key, version{section, class, label, caption, waits, gated}, func() g.Node {
+		return Lane(key, ui.When(waits, "waiting"),
+			g.Group{ui.Linked(streamName(section.Stream)), g.Text("Stream " + ui.Number(section.Stream) + " →")}, g.Text(caption),
+			g.If(current, ui.Reveal),
+			Span(ui.Key("gate"), ui.Classes("gate", ui.When(gated, "used"))),
+			Span(Pill(ui.Number(section.Sent), class, at), ui.Linked(streamName(section.Stream)), g.If(waits, ui.Icon("pause")), g.Text(label)))
+	})
 }
 
 // progress says how far the decoder is in the current section.
