@@ -265,3 +265,11 @@ func TestPlaygroundSaysWhyFieldsWentAsLiterals(t *testing.T) {
 	v.Click("Send these")
 	v.Sees("guide", "Stream 4 falls back to 1 literal. Entry 0 is not yet acknowledged, and the streams at risk are at the limit of 1.")
 }
+
+func TestTheFirstTaskStaysOffARunThatWasOpened(t *testing.T) {
+	v := playing(t, "max-capacity 100\ninsert a: 1")
+	v.Sees("guide", "Play or step through this run.")
+	if goals := v.Texts("goal"); len(goals) > 0 {
+		t.Errorf("the goals %q are shown", goals)
+	}
+}

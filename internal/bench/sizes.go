@@ -12,6 +12,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"github.com/qpacklab/qpacklab/internal/textfile"
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
@@ -38,7 +39,10 @@ func compareWithBest(corpus string) ([]comparison, error) {
 		return nil, err
 	}
 	var rows []comparison
-	for i, line := range strings.Split(strings.TrimSpace(string(data)), "\n")[1:] {
+	for i, line := range strings.Split(strings.ToLower(textfile.Decode(data)), "\n") {
+		if words := strings.Fields(line); len(words) == 0 || words[0] == "qif" {
+			continue
+		}
 		var c comparison
 		var ack string
 		_, err := fmt.Sscan(line, &c.qif, &c.link.MaxCapacity, &c.link.MaxBlocked, &ack, &c.best, &c.encoder)
@@ -46,7 +50,7 @@ func compareWithBest(corpus string) ([]comparison, error) {
 			c.link.delay = never
 		}
 		if err != nil || ack != delayName(c.link.delay) {
-			return nil, fmt.Errorf("%s, line %d: want a QIF name, capacity, blocked streams, immediate or none, size and encoder", path, i+2)
+			return nil, fmt.Errorf("%s, line %d: want a QIF name, capacity, blocked streams, immediate or none, size and encoder", path, i+1)
 		}
 		w, err := readWorkload(corpusQIF(corpus, c.qif))
 		if err != nil {

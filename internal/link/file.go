@@ -31,7 +31,8 @@ func (r Route) File() []byte {
 
 // IsFile reports whether a file that starts with these bytes is a shared file.
 func IsFile(start []byte) bool {
-	return strings.Contains(strings.ToLower(textfile.Decode(start[:min(len(start), SniffSize)])), strings.ToLower(signature))
+	words := strings.Fields(strings.ToLower(textfile.Decode(start[:min(len(start), SniffSize)])))
+	return strings.Contains(strings.Join(words, " "), strings.ToLower(signature))
 }
 
 // ParseFile reads a shared file, whose fragment may have been wrapped over lines.

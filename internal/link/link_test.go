@@ -45,6 +45,7 @@ func TestFilesOfVersion1(t *testing.T) {
 	for name, file := range map[string]string{
 		"as written": clean,
 		"Windows":    "\ufeff" + strings.ReplaceAll(clean, "\n", "\r\n"),
+		"mailed":     strings.ReplaceAll(clean, " ", "\u00a0"),
 		"UTF-16":     string(wide),
 		"wrapped":    "For Ann\n\n" + clean[:cut] + "\n  " + clean[cut:],
 	} {

@@ -10,6 +10,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"strings"
 	"sync/atomic"
 	"testing"
 
@@ -37,6 +38,21 @@ func TestTheFirstVisitFitsItsBudget(t *testing.T) {
 	if t.Logf("%d bytes", total.Load()); total.Load() > 1_300_000 {
 		t.Error("that is past 1.3 MB")
 	}
+}
+
+func TestThePageStartsWhereAHostLabelsThePackAsGzip(t *testing.T) {
+	p, handler := blankTab(t), site().Handler()
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if strings.HasSuffix(r.URL.Path, wasmbuild.App) {
+			r.Header.Del("Accept-Encoding")
+			w.Header().Set("Content-Encoding", "gzip")
+		}
+		handler.ServeHTTP(w, r)
+	}))
+	defer server.Close()
+	p.MustNavigate(server.URL + "/#/inspect?example=appendix-b&step=3")
+	p.ready()
+	p.atStep(3)
 }
 
 func TestUnpackingRestoresEveryByte(t *testing.T) {

@@ -164,9 +164,17 @@ function functionTable(out, columns) {
   };
 }
 
+/** @param {ReadableStream<Uint8Array<ArrayBuffer>>} stream */
+async function readAll(stream) {
+  return new Uint8Array(await new Response(stream).arrayBuffer());
+}
+
 /** @param {ReadableStream<Uint8Array<ArrayBuffer>>} download */
 export async function unpack(download) {
-  const pack = new Stream(new Uint8Array(await new Response(download.pipeThrough(new DecompressionStream("gzip"))).arrayBuffer()));
+  let packed = await readAll(download);
+  // A host that labels the pack as gzip has had the browser undo that already.
+  if (packed[0] === 0x1f && packed[1] === 0x8b) packed = await readAll(new Blob([packed]).stream().pipeThrough(new DecompressionStream("gzip")));
+  const pack = new Stream(packed);
   const lengths = Array.from({ length: pack.number() }, () => pack.number());
   const [plan, literals, pairs, paired, ...streams] = lengths.map((length) => new Stream(pack.take(length)));
   const bytes = new Uint8Array(plan.number());
