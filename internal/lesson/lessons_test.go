@@ -60,6 +60,40 @@ func TestLessonsAgreeWithTheCodec(t *testing.T) {
 	}
 }
 
+// Links and saved progress name a step by its position, so a lesson grows only at its end.
+func TestReleasedStepsKeepTheirPositions(t *testing.T) {
+	shapes := map[string]string{}
+	for _, l := range lesson.Lessons() {
+		for _, s := range l.Steps {
+			mark := "."
+			if s.Question != nil {
+				mark = "?"
+			}
+			shapes[l.Name] += mark
+		}
+	}
+	for name, released := range map[string]string{
+		"why-not-hpack":         "...?.?..",
+		"static-table":          "..?.?...?.",
+		"first-insert":          ".....?...",
+		"indices":               "...?.?.",
+		"base":                  "......?.?..",
+		"required-insert-count": "?....?.?.",
+		"blocked-streams":       "..?.?....",
+		"acknowledgments":       "...?.?.?.",
+		"eviction":              "?....?..",
+		"capacity":              ".?..?.?.",
+		"cancellation":          "...?...?..",
+		"secrets":               ".?...?.",
+		"appendix-b":            ".?.?...?....",
+		"drafts":                ".?.?...",
+	} {
+		if !strings.HasPrefix(shapes[name], released) {
+			t.Errorf("%s has the steps %s, and was released with %s", name, shapes[name], released)
+		}
+	}
+}
+
 var (
 	fact   = regexp.MustCompile(`\{[^}]*\}`)
 	code   = regexp.MustCompile("`[^`]*`")
