@@ -98,6 +98,16 @@ func TestTheDeadlockShowsAnInsertWithoutCredit(t *testing.T) {
 	v.lacks(t, "out-of-credit")
 }
 
+func TestOnlyAGuessThatLeaksStandsOut(t *testing.T) {
+	v := open(t, "#/learn/secrets?step=3")
+	if got := v.Texts("size-bar blocked"); len(got) != 1 || !strings.Contains(got[0], "4821") {
+		t.Errorf("these stand out: %q", got)
+	}
+	v.follow("#/learn/secrets?step=6")
+	v.Sees("size-bar", "17 bytes")
+	v.lacks(t, "size-bar blocked")
+}
+
 func TestPlaybackOfALessonStopsAtAQuestion(t *testing.T) {
 	v := open(t, "#/learn/indices")
 	v.Click("Play")

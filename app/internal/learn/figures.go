@@ -161,17 +161,25 @@ func dialFigure(s *lesson.Step) g.Node {
 }
 
 // sizesFigure shows what each request so far has cost. The first holds the secret.
+// A guess stands out only if it is cheaper than every other.
 func sizesFigure(s *lesson.Step) g.Node {
 	requests := s.Scene.Requests()
+	most, guesses := 0, []int(nil)
+	for i, r := range requests {
+		if most = max(most, r.Cost); i > 0 {
+			guesses = append(guesses, r.Cost)
+		}
+	}
+	slices.Sort(guesses)
 	var bars g.Group
 	for i, r := range requests {
 		who, class := "Eve guesses ", "relative"
 		if i == 0 {
 			who, class = "Ana sends ", "plain"
-		} else if r.Cost < requests[1].Cost {
+		} else if len(guesses) > 1 && r.Cost < guesses[1] {
 			class = "blocked"
 		}
-		bars = append(bars, g.If(r.Sent <= s.At, bar(class, who+r.Text, r.Cost, requests[0].Cost)))
+		bars = append(bars, g.If(r.Sent <= s.At, bar(class, who+r.Text, r.Cost, most)))
 	}
 	return Div(Class("bars"), bars)
 }
