@@ -101,3 +101,12 @@ func TestOpenedFilesBecomeText(t *testing.T) {
 	v.Wait(time.Second)
 	open(t, v.host.Fragment).Sees("note acknowledged", "1 section decoded")
 }
+
+func TestUnreadableInputKeepsTheAssumedSettings(t *testing.T) {
+	v := open(t, "#/inspect")
+	v.Type("Bytes", "hello world")
+	v.Sees("note fault", "ine 1")
+	if got := v.Attribute("number", "value"); got != "4096" || len(v.Texts("setting assumed")) != 2 {
+		t.Errorf("the capacity is %s, and the assumed settings are %q", got, v.Texts("setting assumed"))
+	}
+}

@@ -110,6 +110,31 @@ func TestAStepIsAnnouncedOnceTheUserStaysOnIt(t *testing.T) {
 	v.Sees("unseen", "Step 3. ")
 }
 
+func TestAJumpIntoASectionShowsTheEncodersNewestRows(t *testing.T) {
+	v := open(t, "#/inspect?example=chromium")
+	v.Type("Step", "596")
+	v.Sees("title", "Field Line")
+	v.Sees("figures", "78 inserts")
+	if rows := v.Texts("table encoder")[0]; !strings.Contains(rows, " 77 ") {
+		t.Errorf("entry 77 is not in view: %s", rows)
+	}
+}
+
+func TestPlaybackAtTopSpeedIsNotAnimated(t *testing.T) {
+	for speed, want := range map[string]int{"4×": 0, "16×": 1} {
+		v := open(t, "#/inspect?example=chromium")
+		v.Choose("Speed", speed)
+		v.Click("Play")
+		if got := len(v.Texts("stage still")); got != want {
+			t.Errorf("at %s, %d stages are still", speed, got)
+		}
+	}
+}
+
+func TestASectionThatIsNeverReadShowsAllItsBytes(t *testing.T) {
+	open(t, "#/learn/cancellation").Sees("strip", "03 00 81 80")
+}
+
 func TestOnlyALeapIsNotAnimated(t *testing.T) {
 	v := open(t, "#/inspect?example=chromium")
 	v.Click("Last step")

@@ -134,13 +134,27 @@ func TestBackForwardAndReload(t *testing.T) {
 	p.sees("nav [aria-current]", "Reference")
 }
 
-func TestTheStageIsSavedAsPlainSVG(t *testing.T) {
-	p := open(t, "#/inspect?example=appendix-b&step=7")
+// picture saves the stage, and returns the SVG.
+func (p *tab) picture() string {
+	p.t.Helper()
 	p.MustEval(`() => { URL.createObjectURL = blob => (window.saved = blob, "#"); HTMLAnchorElement.prototype.click = () => {} }`)
 	p.click("Share")
 	p.click("Save the stage as SVG")
 	p.until(`() => !!window.saved`)
-	svg := p.MustEval(`() => saved.text()`).Str()
+	return p.MustEval(`() => saved.text()`).Str()
+}
+
+func TestAPictureHasTheIndicesOfALongTable(t *testing.T) {
+	p := open(t, "#/inspect?example=chromium&step=144")
+	p.sees(".sum", "index 25")
+	if !strings.Contains(p.picture(), ">↑25</text>") {
+		t.Error("the picture lacks the index of the step's entry")
+	}
+}
+
+func TestTheStageIsSavedAsPlainSVG(t *testing.T) {
+	p := open(t, "#/inspect?example=appendix-b&step=7")
+	svg := p.picture()
 	for _, want := range []string{">Decoder's table</text>", ">www.example.com</text>", ">Known Received Count", "<line ", "<rect "} {
 		if !strings.Contains(svg, want) {
 			t.Errorf("the picture lacks %s", want)

@@ -212,7 +212,8 @@ function trace(out, element, seen) {
   const box = element.getBoundingClientRect();
   const outside = box.bottom < seen.top || box.top > seen.bottom || box.right < seen.left || box.left > seen.right;
   if (style.display === "none" || style.visibility === "hidden" || style.opacity === "0" || element.matches(".unseen, [data-leaving], details:not([open]) > :not(summary)")) return;
-  if (outside && style.display !== "contents") return;
+  // An element without a size of its own only places its children.
+  if (outside && box.height > 0) return;
   if (element instanceof SVGSVGElement) return copyDrawing(out, element);
   if (style.opacity !== "1") out = add(out, "g", { opacity: style.opacity });
   traceBox(out, box, style);

@@ -6,6 +6,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
+	"github.com/qpacklab/qpacklab/internal/input"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
@@ -33,10 +34,12 @@ func (in *inspector) View() place.View {
 }
 
 func (in *inspector) settings() g.Node {
-	c := in.report.Trace.Conversation
-	if in.report.Reading != nil {
-		c = in.report.Conversation
+	reading := in.report.Reading
+	if reading == nil {
+		// What cannot be read states nothing, so it has the settings of an empty input.
+		reading, _ = input.Read("", nil, input.Options{Stated: in.options.Stated})
 	}
+	c := reading.Conversation
 	override := func(setting **uint64) func(*uint64) {
 		return func(n *uint64) {
 			*setting = n

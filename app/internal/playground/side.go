@@ -122,7 +122,7 @@ func (p *playground) moveRow(i int) g.Node {
 	case o.Note != "":
 		outcome = ui.Words("tag", "no effect")
 	case o.Evicted.Len() > 0:
-		outcome = ui.Words("tag", "evicts "+ui.Number(o.Evicted.Len()))
+		outcome = ui.Words("tag", explain.Count(o.Evicted.Len(), "eviction"))
 	}
 	return Div(ui.Key(ui.Number(i)), Style("translate:0 "+ui.Pixels(i*moveHeight)),
 		ui.Classes("move", ui.When(current, "current"), ui.When(i >= p.at.Moves, "ahead"), ui.When(m.Verb.PassesTime(), "passing")),

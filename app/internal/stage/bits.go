@@ -62,11 +62,12 @@ func (v bitView) view(d qpack.Dialect, attributes ...g.Node) g.Node {
 			groups, together = append(groups, Div(Class("bytes"), together)), nil
 		}
 	}
+	unbroken := len(v.Bytes) == 2 && len(groups) == 1 && end == 16
 	groups = append(groups, together)
 	if rest := min(8*len(v.Bytes), end/8*8+32); end < rest {
 		groups = append(groups, Div(Class("part unread"), v.cells(end, rest, false), Div(Class("legend"), g.Text("not understood"))))
 	}
-	return Div(ui.Classes("bits", ui.When(len(v.Bytes) > 2, "dense")), g.Group(attributes), groups)
+	return Div(ui.Classes("bits", ui.When(len(v.Bytes) > 2, "dense"), ui.When(unbroken, "unbroken")), g.Group(attributes), groups)
 }
 
 // faultBit is the bit at which the instruction breaks a rule, or -1.
@@ -100,13 +101,24 @@ func (v bitView) part(p explain.Part) g.Node {
 		Div(Class("legend"), Span(g.Text(p.Name)), says))
 }
 
-// cells draws a run of bits. In an integer, each byte after the first begins with
-// a bit that only says whether more follow.
+// cells draws a run of bits, which may wrap only between bytes. In an integer, each
+// byte after the first begins with a bit that only says whether more follow.
 func (v bitView) cells(start, end int, integer bool) g.Node {
+	var bytes g.Group
+	for first := start; first < end; first += 8 - first%8 {
+		bytes = append(bytes, v.cellsInByte(first, min(end, first+8-first%8), integer && first > start))
+	}
+	if len(bytes) == 1 {
+		return bytes
+	}
+	return Div(Class("octets"), bytes)
+}
+
+func (v bitView) cellsInByte(start, end int, continuation bool) g.Node {
 	var cells g.Group
 	for bit := start; bit < end; bit++ {
 		digit := ui.Number(int(v.Bytes[bit/8] >> (7 - bit%8) & 1))
-		carries := integer && bit > start && bit%8 == 0
+		carries := continuation && bit == start
 		shared := g.Group{ui.Classes(ui.When(carries, "carry"), ui.When(bit == v.faultBit(), "culprit")), g.Text(digit)}
 		hint := "Bit " + ui.Number(bit%8)
 		if len(v.Bytes) > 1 {

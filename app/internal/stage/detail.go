@@ -110,10 +110,13 @@ func (c *scene) leadsTo(key string, r relation) g.Node {
 // unreadBytes is the rest of a section that the decoder never reads.
 func (c *scene) unreadBytes() g.Node {
 	section := c.now.Section
-	if section == nil || len(section.Steps) == 0 || len(section.Steps) > max(rank(section, c.step), 0)+neighbours {
+	if section == nil || len(section.Steps) > max(rank(section, c.step), 0)+neighbours {
 		return nil
 	}
-	last := section.Steps[len(section.Steps)-1]
+	last := c.now
+	if len(section.Steps) > 0 {
+		last = section.Steps[len(section.Steps)-1]
+	}
 	rest := section.Data[min(len(section.Data), int(last.Offset)+len(last.Bytes)):]
 	return g.If(len(rest) > 0, Span(Class("ahead"), Title("Never read"), g.Text(hexText(rest, 2*stripClip))))
 }

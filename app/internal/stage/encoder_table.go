@@ -50,17 +50,12 @@ func (c *scene) aimInstruction(t *table) {
 	}
 }
 
-// encoderRows draws the rows. While the decoder reads the lines of a section,
-// nothing happens to the encoder, so they are not scrolled.
 func (c *scene) encoderRows(t *table) g.Node {
-	switch {
-	case c.now != nil && c.now.Kind.IsFieldLine():
-		t.window.Fit(t.height())
-	case c.now != nil && c.now.Channel == qpack.DecoderStream:
-		t.follow(c.moves, int64(c.state.KnownReceivedCount)-1)
-	default:
-		t.follow(c.moves, int64(t.InsertCount)-1)
+	focus := t.InsertCount
+	if c.now != nil && c.now.Channel == qpack.DecoderStream {
+		focus = c.state.KnownReceivedCount
 	}
+	t.follow(c.encoderMoves, int64(focus)-1)
 	return c.tableRows(t, t.fromInsertPoint(), func(r row) g.Node { return c.encoderRow(r, !t.crowded()) })
 }
 

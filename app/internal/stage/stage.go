@@ -23,12 +23,15 @@ type Stage struct {
 	trace *trace.Trace
 	step  int // -1 before the first
 	// moves counts changes of step or trace, so that panels follow each once.
-	moves     int
-	announced int // the last of those to be read out
-	backward  bool
-	leapt     bool // so far that motion would explain nothing
-	playing   bool
-	speed     float64
+	moves int
+	// encoderMoves leaves out those within the arriving section, where nothing happens to the encoder.
+	encoderMoves int
+	arriving     *trace.Section
+	announced    int // the last of those to be read out
+	backward     bool
+	leapt        bool // so far that motion would explain nothing
+	playing      bool
+	speed        float64
 
 	encoderWindow, decoderWindow, listWindow ui.Window
 	list                                     stepList
@@ -47,8 +50,11 @@ func (s *Stage) Load(t *trace.Trace, step int) {
 	s.Seek(step)
 }
 
-// farthestMove is the most steps across which the stage animates.
-const farthestMove = 40
+// The stage animates across no more steps than this, and at no higher speed.
+const (
+	farthestMove    = 40
+	fastestAnimated = 4
+)
 
 // Seek shows the nearest step that exists. Step -1 is the state before the first.
 func (s *Stage) Seek(step int) {
@@ -56,6 +62,14 @@ func (s *Stage) Seek(step int) {
 	s.leapt = max(step-s.step, s.step-step) > farthestMove
 	s.backward, s.step, s.allSymbols = step < s.step, step, false
 	s.moves++
+	var section *trace.Section
+	if now := s.Current(); now != nil && now.Action == trace.Arrive {
+		section = now.Section
+	}
+	if section == nil || section != s.arriving {
+		s.encoderMoves++
+	}
+	s.arriving = section
 }
 
 // Trace returns the trace on the stage.
@@ -122,7 +136,7 @@ func (s *Stage) View(options Options) g.Node {
 	if c.Narrated != nil {
 		step, steps = c.Narrated.Step, c.Narrated.Last+1
 	}
-	return Div(ui.Key("stage"), ui.Classes("stage", ui.When(s.backward, "backward"), ui.When(s.leapt, "still"), options.Class),
+	return Div(ui.Key("stage"), ui.Classes("stage", ui.When(s.backward, "backward"), ui.When(s.leapt || s.inMotion() && s.speed > fastestAnimated, "still"), options.Class),
 		Data("step", strconv.Itoa(step)), Data("steps", strconv.Itoa(steps)),
 		Style("--pace:"+ui.Decimal(1/s.speed)),
 		c.encoderTable(), c.Wire, c.decoderTable(), c.Detail,

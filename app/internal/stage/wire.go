@@ -19,6 +19,7 @@ const (
 	mostDots    = 4  // instructions under way on one lane
 	pillClip    = 18 // bytes of a name
 	halfway     = 0.45
+	dotSpacing  = 0.12
 )
 
 func (c *scene) wire() g.Node {
@@ -59,7 +60,8 @@ func (c *scene) instructionLane(channel qpack.Channel, title string) g.Node {
 		}
 		pills = append(pills, Span(Pill(ui.Number(c.now.Offset), "current "+tone(c.now), 1), c.linked(c.now), g.Text(label)))
 	}
-	for i, f := range flights[:min(len(flights), mostDots)] {
+	dots := flights[:min(len(flights), mostDots)]
+	for i, f := range dots {
 		label, key := explain.Instruction(c.trace.Dialect, f.Event, f.Entry, pillClip), ui.Number(f.Offset)
 		linked := g.If(f.Kind.Inserts(), ui.Linked(entryName(f.Entry)))
 		if len(flights) == 1 && !arriving {
@@ -68,9 +70,9 @@ func (c *scene) instructionLane(channel qpack.Channel, title string) g.Node {
 		}
 		front := halfway + 0.25
 		if arriving {
-			front = 0.36
+			front = dotSpacing * float64(len(dots)-1) // clear of the wide pill
 		}
-		pills = append(pills, Span(Pill(key, "dot", front-0.12*float64(i)), linked, Title(label), g.Text(c.dotLabel(f))))
+		pills = append(pills, Span(Pill(key, "dot", front-dotSpacing*float64(i)), linked, Title(label), g.Text(c.dotLabel(f))))
 	}
 	var caption g.Node
 	switch {
