@@ -23,6 +23,8 @@ type browser struct {
 
 	alarm   js.Func
 	timeout js.Value // that will ring alarm
+
+	collector collector
 }
 
 func main() {
@@ -34,6 +36,7 @@ func main() {
 		screen.Tick()
 		return true
 	})
+	b.collector.collect = b.callback(collectIfDue)
 	program := js.Global().Get("Object").New()
 	program.Set("handle", b.callback(func(args []js.Value) bool {
 		screen.Handle(ui.EventKind(args[0].String()), args[1].Int(), b.event(args[2]))
@@ -68,6 +71,7 @@ func (b *browser) callback(act func(args []js.Value) bool) js.Func {
 func (b *browser) draw() {
 	b.page.Call("show", string(b.screen.Draw()))
 	b.commitKept()
+	b.collector.postpone()
 	js.Global().Call("clearTimeout", b.timeout)
 	if due, ok := b.screen.Due(); ok {
 		b.timeout = js.Global().Call("setTimeout", b.alarm, max(0, due-b.Now()).Milliseconds())

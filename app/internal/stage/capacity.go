@@ -31,8 +31,14 @@ func (c *scene) capacityBar(t *table) g.Node {
 		}
 		for a := t.Oldest; t.Len() <= maxSegments && t.Holds(a); a++ {
 			size, number := c.trace.Entries[a].Size(), ui.Number(c.trace.Dialect.Number(a))
-			segments = append(segments, Span(ui.Key(number), ui.Leaves, ui.Linked(entryName(a)), width(size),
-				g.If(share(size) < thinShare, Class("thin")), g.If(share(size) > digitShare*float64(len(number)), g.Text(number))))
+			var look g.Node
+			switch {
+			case share(size) > digitShare*float64(len(number)):
+				look = g.Group{Class("wide"), ui.Leaves, g.Text(number)}
+			case share(size) < thinShare:
+				look = Class("thin")
+			}
+			segments = append(segments, Span(ui.Key(number), ui.Linked(entryName(a)), width(size), look))
 		}
 		return Div(ui.Key(key), ui.Classes("capacity", ui.When(t.Capacity == 0, "closed")), Role("img"), ui.Named(usage(t.TableState)), segments)
 	})
