@@ -2,6 +2,7 @@ package app_test
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -133,6 +134,26 @@ func TestPlaybackAtTopSpeedIsNotAnimated(t *testing.T) {
 
 func TestASectionThatIsNeverReadShowsAllItsBytes(t *testing.T) {
 	open(t, "#/learn/cancellation").Sees("strip", "03 00 81 80")
+}
+
+// Much of the stage is kept from one drawing to the next, and none of that may go stale.
+func TestAStepLooksTheSameHoweverItIsReached(t *testing.T) {
+	look := func(v *visitor) map[string][]string {
+		v.Wait(time.Second)
+		texts := map[string][]string{}
+		for _, classes := range strings.Fields("table wire detail verdict current target fresh evicted unacknowledged just-acknowledged waiting used") {
+			texts[classes] = v.Texts(classes)
+		}
+		texts["ahead"] = slices.Concat(v.Texts("line ahead"), v.Texts("step ahead")[:min(2, len(v.Texts("step ahead")))])
+		return texts
+	}
+	v := open(t, "#/inspect?example=appendix-b")
+	for _, key := range slices.Concat(slices.Repeat([]string{"ArrowRight"}, 15), slices.Repeat([]string{"ArrowLeft"}, 15), []string{"End", "Home", "]"}) {
+		v.Press(key)
+		if diff := cmp.Diff(look(open(t, "#/inspect?example=appendix-b&step="+v.step())), look(v)); diff != "" {
+			t.Fatalf("step %s, after %s:\n%s", v.step(), key, diff)
+		}
+	}
 }
 
 func TestOnlyALeapIsNotAnimated(t *testing.T) {

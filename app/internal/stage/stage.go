@@ -27,7 +27,7 @@ type Stage struct {
 	// encoderMoves leaves out those within the arriving section, where nothing happens to the encoder.
 	encoderMoves int
 	arriving     *trace.Section
-	announced    int // the last of those to be read out
+	announced    int // the latest move that was read out
 	backward     bool
 	leapt        bool // so far that motion would explain nothing
 	playing      bool
