@@ -39,14 +39,14 @@ func compareWithBest(corpus string) ([]comparison, error) {
 		return nil, err
 	}
 	var rows []comparison
-	for i, line := range strings.Split(strings.ToLower(textfile.Decode(data)), "\n") {
-		if words := strings.Fields(line); len(words) == 0 || words[0] == "qif" {
+	for i, line := range strings.Split(textfile.Decode(data), "\n") {
+		if words := strings.Fields(line); len(words) == 0 || strings.EqualFold(words[0], "qif") {
 			continue
 		}
 		var c comparison
 		var ack string
 		_, err := fmt.Sscan(line, &c.qif, &c.link.MaxCapacity, &c.link.MaxBlocked, &ack, &c.best, &c.encoder)
-		if ack == delayName(never) {
+		if ack = strings.ToLower(ack); ack == delayName(never) {
 			c.link.delay = never
 		}
 		if err != nil || ack != delayName(c.link.delay) {
