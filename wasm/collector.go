@@ -5,20 +5,16 @@ package main
 import (
 	"runtime"
 	"syscall/js"
+	"time"
 )
 
-// restTime is how long after a drawing its motion is over, in milliseconds.
-const restTime = 900
+// restTime is how long after a drawing its motion is over.
+const restTime = 900 * time.Millisecond
 
-// A collector collects garbage while the page rests. With one thread, a collection
-// stops everything for as long as the heap is large, and the runtime would start
-// it in the middle of whatever the user had just asked for.
-type collector struct {
-	collect js.Func
-	timeout js.Value
-}
-
-// collectIfDue acts once a quarter of the way to the runtime's own collection is gone.
+// collectIfDue collects garbage while the page rests, once a quarter of the way to
+// the runtime's own collection is gone. With one thread, a collection stops
+// everything for as long as the heap is large, and the runtime would start it in
+// the middle of whatever the user had just asked for.
 func collectIfDue([]js.Value) (changed bool) {
 	var heap runtime.MemStats
 	runtime.ReadMemStats(&heap)
@@ -26,10 +22,4 @@ func collectIfDue([]js.Value) (changed bool) {
 		runtime.GC()
 	}
 	return false
-}
-
-// postpone starts the wait for a rest again.
-func (c *collector) postpone() {
-	js.Global().Call("clearTimeout", c.timeout)
-	c.timeout = js.Global().Call("setTimeout", c.collect, restTime)
 }

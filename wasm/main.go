@@ -21,10 +21,7 @@ type browser struct {
 	opened time.Time
 	toKeep [][2]string // keys and values
 
-	alarm   js.Func
-	timeout js.Value // that will ring alarm
-
-	collector collector
+	tick, rest alarm // for the view's next timer, and for collecting garbage
 }
 
 func main() {
@@ -32,11 +29,11 @@ func main() {
 	b := &browser{page: scripts.Get("page"), host: scripts.Get("host"), crash: scripts.Get("crash"), opened: time.Now()}
 	screen, visit := app.New(b)
 	b.screen = screen
-	b.alarm = b.callback(func([]js.Value) bool {
+	b.tick.ring = b.callback(func([]js.Value) bool {
 		screen.Tick()
 		return true
 	})
-	b.collector.collect = b.callback(collectIfDue)
+	b.rest.ring = b.callback(collectIfDue)
 	program := js.Global().Get("Object").New()
 	program.Set("handle", b.callback(func(args []js.Value) bool {
 		screen.Handle(ui.EventKind(args[0].String()), args[1].Int(), b.event(args[2]))
@@ -71,10 +68,11 @@ func (b *browser) callback(act func(args []js.Value) bool) js.Func {
 func (b *browser) draw() {
 	b.page.Call("show", string(b.screen.Draw()))
 	b.commitKept()
-	b.collector.postpone()
-	js.Global().Call("clearTimeout", b.timeout)
+	b.rest.set(restTime)
 	if due, ok := b.screen.Due(); ok {
-		b.timeout = js.Global().Call("setTimeout", b.alarm, max(0, due-b.Now()).Milliseconds())
+		b.tick.set(max(0, due-b.Now()))
+	} else {
+		b.tick.clear()
 	}
 }
 

@@ -22,6 +22,7 @@ func After[K comparable](key K, delay time.Duration, do func()) g.Node {
 	return timerNode(key, delay, do)
 }
 
+// timerNode is apart from After for the same reason as memoNode.
 func timerNode(key identity, delay time.Duration, do func()) g.Node {
 	return g.NodeFunc(func(w io.Writer) error {
 		f, ok := w.(*frame)

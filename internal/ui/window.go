@@ -29,19 +29,17 @@ func (w *Window) Drawn() (top, bottom int) {
 	return max(0, top-overscan), bottom + overscan
 }
 
-// Fit keeps the window within content that is total tall, as the browser does.
-func (w *Window) Fit(total int) { w.top = max(0, min(w.top, total-cmp.Or(w.height, assumedHeight))) }
-
 // Follow scrolls as little as it must to show from top to bottom of content that
 // is total tall. It does so once for each cause, and then leaves the user to scroll.
 func (w *Window) Follow(cause, top, bottom, total int) {
-	w.Fit(total)
+	height := cmp.Or(w.height, assumedHeight)
+	lowest := max(0, total-height)
+	w.top = min(w.top, lowest)
 	if cause == w.followed {
 		return
 	}
-	height := cmp.Or(w.height, assumedHeight)
 	w.followed = cause
-	w.top = max(0, min(max(w.top, bottom-height), top, total-height))
+	w.top = max(0, min(max(w.top, bottom-height), top, lowest))
 	w.order = strconv.Itoa(w.top) + " " + strconv.Itoa(cause) + " " + strconv.Itoa(height)
 }
 

@@ -54,11 +54,14 @@ export function patch(root, html) {
   remembering = html.length <= longestRemembered;
   patchNode(root, parse(html));
   // A placeholder reaches the page only inside a new parent. Its element is in the old one.
+  const places = [...moved.dropped, root].filter((node) => node instanceof Element);
   for (const placeholder of moved.placeholders) {
     const selector = `[data-key="${CSS.escape(keyOf(placeholder) ?? "")}"]:not(template)`;
-    for (const old of [...moved.dropped, root]) {
-      const element = old instanceof Element && (old.matches(selector) ? old : old.querySelector(selector));
-      if (element && placeholder.parentNode) placeholder.replaceWith(element);
+    for (const place of places) {
+      const element = place.matches(selector) ? place : place.querySelector(selector);
+      if (!element) continue;
+      placeholder.replaceWith(element);
+      break;
     }
   }
   return pending;

@@ -164,19 +164,20 @@ func dialFigure(s *lesson.Step) g.Node {
 // A guess stands out only if it is cheaper than every other.
 func sizesFigure(s *lesson.Step) g.Node {
 	requests := s.Scene.Requests()
-	most, guesses := 0, []int(nil)
-	for i, r := range requests {
-		if most = max(most, r.Cost); i > 0 {
-			guesses = append(guesses, r.Cost)
-		}
+	most := 0
+	for _, r := range requests {
+		most = max(most, r.Cost)
 	}
-	slices.Sort(guesses)
+	cheapest := func(i int) bool {
+		others := slices.Concat(requests[1:i], requests[i+1:])
+		return len(others) > 0 && !slices.ContainsFunc(others, func(r lesson.Request) bool { return r.Cost <= requests[i].Cost })
+	}
 	var bars g.Group
 	for i, r := range requests {
 		who, class := "Eve guesses ", "relative"
 		if i == 0 {
 			who, class = "Ana sends ", "plain"
-		} else if len(guesses) > 1 && r.Cost < guesses[1] {
+		} else if cheapest(i) {
 			class = "blocked"
 		}
 		bars = append(bars, g.If(r.Sent <= s.At, bar(class, who+r.Text, r.Cost, most)))

@@ -68,9 +68,9 @@ func (p *playground) chartPanel() g.Node {
 	return Section(ui.Key("chart"), Class("panel detail drawn"), ui.Named(string(p.chart)),
 		Div(Class("scroll"), TabIndex("0"), Role("group"), ui.Named(string(p.chart)+" chart"),
 			Div(Class("plot"), ui.On(ui.Click, seek),
-				g.Iff(p.chart == lifetimeChart, func() g.Node {
+				g.If(p.chart == lifetimeChart, ui.Memo("times", ax, func() g.Node {
 					return Div(ui.Key("times"), Class("times"), Aria("hidden", "true"), ax.svg("Times", livesY-2, ax.grid(livesY)))
-				}),
+				})),
 				ui.Memo("drawing", version{p.run, p.chart, ax}, func() g.Node { return Div(ui.Key("drawing"), draw(ax)) }),
 				Div(ui.Key("future"), ui.Classes("future", ui.When(p.beat == len(p.run.beats)-1, "known")), Style("left:"+ax.x(p.at.Time)), p.follower(ax)))),
 		g.If(p.chart == lifetimeChart, lifetimeLegend()))
