@@ -103,11 +103,11 @@ func (a *app) keep(now address) {
 		return
 	}
 	a.host.Keep(a.tab.name, now.head)
-	if now.text != a.kept.text || a.host.Kept("place") != a.tab.name {
+	if now.text != a.kept.text || a.keptPlace != a.tab.name {
 		a.host.Keep(a.tab.name+" text", now.text)
 		a.host.Keep("place", a.tab.name)
 	}
-	a.kept = now
+	a.kept, a.keptPlace = now, a.tab.name
 }
 
 // recovered returns what a place showed before a crash, or else its bare route.

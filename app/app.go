@@ -47,7 +47,6 @@ type app struct {
 	places  map[string]place.Place // those that have been visited
 	tab     tab
 	address address // that the address bar holds
-	kept    address // that the host holds in case of a crash
 	problem string  // with the link that was opened
 	notice  notice
 	sharing *share // while its dialog is open
@@ -55,6 +54,10 @@ type app struct {
 	theme   string
 
 	embedding embedding
+
+	// The host holds these in case of a crash.
+	kept      address
+	keptPlace string
 }
 
 // New returns the screen of a new app, and a function that shows what a fragment

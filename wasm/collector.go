@@ -4,7 +4,6 @@ package main
 
 import (
 	"runtime"
-	"syscall/js"
 	"time"
 )
 
@@ -15,7 +14,7 @@ const restTime = 900 * time.Millisecond
 // the runtime's own collection is gone. With one thread, a collection stops
 // everything for as long as the heap is large, and the runtime would start it in
 // the middle of whatever the user had just asked for.
-func collectIfDue([]js.Value) (changed bool) {
+func collectIfDue() (changed bool) {
 	var heap runtime.MemStats
 	runtime.ReadMemStats(&heap)
 	if live := heap.NextGC / 2; heap.HeapAlloc > live+live/4 {

@@ -21,7 +21,7 @@ type browser struct {
 	opened time.Time
 	toKeep [][2]string // keys and values
 
-	tick, rest alarm // for the view's next timer, and for collecting garbage
+	tick, rest *alarm // for the view's next timer, and for collecting garbage
 }
 
 func main() {
@@ -29,14 +29,14 @@ func main() {
 	b := &browser{page: scripts.Get("page"), host: scripts.Get("host"), crash: scripts.Get("crash"), opened: time.Now()}
 	screen, visit := app.New(b)
 	b.screen = screen
-	b.tick.ring = b.callback(func([]js.Value) bool {
+	b.tick = b.newAlarm(func() bool {
 		screen.Tick()
 		return true
 	})
-	b.rest.ring = b.callback(collectIfDue)
+	b.rest = b.newAlarm(collectIfDue)
 	program := js.Global().Get("Object").New()
 	program.Set("handle", b.callback(func(args []js.Value) bool {
-		screen.Handle(ui.EventKind(args[0].String()), args[1].Int(), b.event(args[2]))
+		screen.Handle(ui.EventKind(args[0].String()), args[1].Int(), b.event(args[2:]))
 		return true
 	}))
 	program.Set("press", b.callback(func(args []js.Value) bool { return screen.Press(args[0].String()) }))
@@ -66,28 +66,21 @@ func (b *browser) callback(act func(args []js.Value) bool) js.Func {
 }
 
 func (b *browser) draw() {
-	b.page.Call("show", string(b.screen.Draw()))
+	b.page.Call("show", ui.ASCII(b.screen.Draw()))
 	b.commitKept()
-	b.rest.set(restTime)
+	b.rest.set(b.Now() + restTime)
 	if due, ok := b.screen.Due(); ok {
-		b.tick.set(max(0, due-b.Now()))
+		b.tick.set(due)
 	} else {
-		b.tick.clear()
+		b.tick.set(never)
 	}
 }
 
-func (b *browser) event(detail js.Value) ui.Event {
-	number := func(name string) float64 {
-		if v := detail.Get(name); v.Truthy() {
-			return v.Float()
-		}
-		return 0
-	}
-	e := ui.Event{X: min(max(number("x"), 0), 1), Y: min(max(number("y"), 0), 1), Top: int(number("top")), Height: int(number("height"))}
-	if value := detail.Get("value"); value.Truthy() {
-		e.Value = value.String()
-	}
-	if files := detail.Get("files"); files.Truthy() {
+// event reads the last arguments of Program.handle in web/script/page.js.
+func (b *browser) event(args []js.Value) ui.Event {
+	share := func(v js.Value) float64 { return min(max(v.Float(), 0), 1) }
+	e := ui.Event{Value: args[0].String(), X: share(args[1]), Y: share(args[2]), Top: args[3].Int(), Height: args[4].Int()}
+	if files := args[5]; files.Truthy() {
 		for i := range files.Length() {
 			e.Files = append(e.Files, file{b, files.Index(i)})
 		}

@@ -1,7 +1,6 @@
 package ui
 
 import (
-	"io"
 	"slices"
 	"time"
 
@@ -25,7 +24,8 @@ type frame struct {
 	handlers  []handler
 	shortcuts []Shortcuts
 	timers    []*timer
-	memos     map[string]memo
+	// memos are those of the part being drawn, and oldMemos what it had last time.
+	memos, oldMemos map[string]memo
 
 	previous *frame // while this one is being drawn
 	now      time.Duration
@@ -49,9 +49,9 @@ func NewScreen(host Host, view func() g.Node) *Screen {
 // Draw returns the view as HTML, which is valid until the next call. Unchanged
 // [Memo] parts are placeholders.
 func (s *Screen) Draw() []byte {
-	next := &frame{html: s.shown.html[:0], handlers: make([]handler, 0, len(s.shown.handlers)), memos: make(map[string]memo, len(s.shown.memos)), previous: s.shown, now: s.host.Now()}
+	next := &frame{html: s.shown.html[:0], handlers: make([]handler, 0, len(s.shown.handlers)), oldMemos: s.shown.memos, previous: s.shown, now: s.host.Now()}
 	_ = s.view().Render(next) // Writing to a frame cannot fail.
-	s.shown, next.previous = next, nil
+	s.shown, next.previous, next.oldMemos = next, nil, nil
 	return next.html
 }
 
@@ -82,39 +82,4 @@ func (s *Screen) Press(key string) bool {
 		}
 	}
 	return false
-}
-
-// A memo is what a part of the view registered when it was last drawn.
-type memo struct {
-	version  identity
-	handlers []handler
-}
-
-// An identity is a value of a comparable type.
-type identity interface{}
-
-// Memo draws a costly part only when version changes. The part is one element
-// with Key(key), unique on the page and with nothing in it to escape. It may carry
-// handlers, but no timers, shortcuts or further Memo.
-func Memo[V comparable](key string, version V, view func() g.Node) g.Node {
-	return memoNode(key, version, view)
-}
-
-// memoNode is apart from Memo so that it is compiled once, and not for each type.
-func memoNode(key string, version identity, view func() g.Node) g.Node {
-	return g.NodeFunc(func(w io.Writer) error {
-		f, ok := w.(*frame)
-		if !ok {
-			return view().Render(w)
-		}
-		if old, ok := f.previous.memos[key]; ok && old.version == version {
-			f.memos[key], f.handlers = old, append(f.handlers, old.handlers...)
-			f.html = append(append(append(f.html, `<template data-key="`...), key...), `" data-same></template>`...)
-			return nil
-		}
-		first := len(f.handlers)
-		err := view().Render(w)
-		f.memos[key] = memo{version, slices.Clone(f.handlers[first:])}
-		return err
-	})
 }

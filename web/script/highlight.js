@@ -4,16 +4,19 @@
 /** @type {Element | null} */
 let source = null;
 
+/** @type {Set<Element>} */
+let lit = new Set();
+
 /** Brings the lights up to date with the page. */
 export function relight() {
-  /** @type {Set<Element>} */
-  let lit = new Set();
+  const before = lit;
+  lit = new Set();
   if (source?.isConnected) {
     const [own, ...related] = (source.getAttribute("data-link") ?? "").split(" ").map(CSS.escape);
     const selectors = [`[data-link~="${own}"]`, ...related.flatMap((name) => [`[data-link="${name}"]`, `[data-link^="${name} "]`])];
     lit = new Set(document.querySelectorAll(selectors.join()));
   }
-  for (const element of document.querySelectorAll("[data-lit]")) {
+  for (const element of before) {
     if (!lit.has(element)) element.removeAttribute("data-lit");
   }
   for (const element of lit) element.toggleAttribute("data-lit", true);

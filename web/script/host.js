@@ -1,6 +1,6 @@
 // The browser's services, as the Go interface ui.Host needs them.
 
-import { stillness } from "./patch.js";
+import { stillness } from "./motion.js";
 
 const storagePrefix = "qpacklab.";
 

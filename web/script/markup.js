@@ -14,7 +14,7 @@
 const voidElements = new Set(["br", "col", "hr", "img", "input", "wbr"]);
 
 /** @type {Record<string, string>} */
-const escapes = { "&amp;": "&", "&lt;": "<", "&gt;": ">", "&#34;": '"', "&#39;": "'" };
+const escapes = { "&amp;": "&", "&lt;": "<", "&gt;": ">" };
 
 /** @type {Part[]} */
 const none = [];
@@ -55,7 +55,8 @@ export function parse(html) {
  * @param {string} source
  */
 function plain(source) {
-  return source.replace(/&[^;]+;|\r\n?/g, (found) => escapes[found] ?? "\n");
+  if (!source.includes("&") && !source.includes("\r")) return source;
+  return source.replace(/&[^;]+;|\r\n?/g, (found) => escapes[found] ?? (found[0] === "&" ? String.fromCodePoint(parseInt(found.slice(2))) : "\n"));
 }
 
 /**

@@ -1,23 +1,16 @@
 // The page's half of the bridge to Go: it shows HTML, and forwards events.
 
+import { resetControl } from "./control.js";
 import { relight, watchLinks } from "./highlight.js";
-import { patch, resetControl } from "./patch.js";
-import { obey, reveal, watchPanels } from "./scroll.js";
+import { patch } from "./patch.js";
+import { obey, reveal, takeInPanels, watchPanels } from "./scroll.js";
 
-/**
- * @typedef {object} Detail
- * @property {string} [value]
- * @property {number} [x]
- * @property {number} [y]
- * @property {number} [top]
- * @property {number} [height]
- * @property {File[]} [files]
- */
+/** @typedef {{value?: string, x?: number, y?: number, top?: number, height?: number, files?: File[]}} Detail */
 
 /**
  * What the Go program offers. Each call draws the page before it returns.
  * @typedef {object} Program
- * @property {(kind: string, rank: number, detail: Detail) => void} handle
+ * @property {(kind: string, rank: number, value: string, x: number, y: number, top: number, height: number, files?: File[]) => void} handle
  * @property {(key: string) => boolean} press
  * @property {(fragment: string) => void} visit
  */
@@ -27,7 +20,6 @@ const root = /** @type {HTMLElement} */ (document.getElementById("app"));
 /** @type {Program} */
 let program;
 let patching = false;
-let takeInPanels = () => {};
 /**
  * What had the focus before a dialog opened.
  * @type {Element | null}
@@ -51,6 +43,7 @@ export function show(html) {
     opener = null;
   }
   patching = false;
+  takeInPanels();
   for (const { element, name, fresh } of requests) {
     if (name === "data-scroll-to") obey(element, fresh);
     else if (name === "data-reveal") reveal(element);
@@ -58,7 +51,6 @@ export function show(html) {
   }
   const item = list?.querySelector("[aria-current]");
   if (item instanceof HTMLElement && item !== document.activeElement) item.focus({ preventScroll: true });
-  takeInPanels();
   relight();
 }
 
@@ -72,7 +64,8 @@ function send(kind, target, describe = () => ({})) {
   const element = target instanceof Element && !patching ? target.closest(`[data-${kind}]`) : null;
   const rank = element ? [...document.querySelectorAll(`[data-${kind}]:not([data-leaving], [data-leaving] *)`)].indexOf(element) : -1;
   if (rank < 0) return null;
-  program.handle(kind, rank, describe(/** @type {HTMLInputElement} */ (element)));
+  const { value = "", x = 0, y = 0, top = 0, height = 0, files } = describe(/** @type {HTMLInputElement} */ (element));
+  program.handle(kind, rank, value, x || 0, y || 0, top, height, files); // An element of no size gives NaN.
   return element;
 }
 
@@ -150,7 +143,7 @@ export function connect(started) {
 }
 
 function listen() {
-  takeInPanels = watchPanels((panel, top, height) => send("scroll", panel, () => ({ top, height })));
+  watchPanels((panel, top, height) => send("scroll", panel, () => ({ top, height })));
   watchLinks();
   addEventListener("click", click);
   addEventListener("input", (event) => send("input", event.target, valueOf));

@@ -1,46 +1,50 @@
 // Makes the page match new HTML while keeping every element that it can, so that
-// focus, carets, scroll positions and CSS transitions survive.
+// focus, carets, scroll positions and CSS transitions survive. It compares the HTML
+// with a record of the last, for reading the page costs nearly as much as changing it.
 
+import { declaredValue, resetControl } from "./control.js";
 import { attributesOf, parse, textOf } from "./markup.js";
+import { retire, tick } from "./motion.js";
 
 /** @typedef {import("./markup.js").Part} Part */
 
-export const stillness = matchMedia("(prefers-reduced-motion: reduce)");
+/**
+ * A node of the page, and the HTML that it was last made to match. What is null
+ * has not been read from the page, or was never written to it.
+ * @typedef {object} Shown
+ * @property {ChildNode} node
+ * @property {string} name
+ * @property {string | null} key
+ * @property {string | null} tag
+ * @property {string | null} source
+ * @property {Map<string, string> | null} attributes
+ * @property {Shown[] | null} children without those that are leaving
+ */
 
-/** How long a leaving element stays for its exit, in milliseconds. */
-const exitTime = 450;
+/** @typedef {{element: Element, name: string, fresh: boolean}} Request */
 
 /** Attributes that the browser or this script sets, and views know nothing of. */
 const ownAttributes = new Set(["open", "data-lit", "data-dropping"]);
 
 /** Attributes that ask for something once they appear or change. */
-const requests = ["data-scroll-to", "data-reveal", "data-takes-focus"];
+const requests = new Set(["data-scroll-to", "data-reveal", "data-takes-focus"]);
 
 /** The element that stands for an unchanged ui.Memo. */
 const placeholderName = "template";
 
 const controls = new Set(["input", "select", "textarea"]);
 
-/** @typedef {{element: Element, name: string, fresh: boolean}} Request */
-
-/** @type {Request[]} */
-let pending = [];
-
-/**
- * The HTML that each element was last made to match. While that stays, it is not visited.
- * @type {WeakMap<Node, {tag: string, source: string}>}
- */
-const shown = new WeakMap();
-
 /** A slice keeps its whole string alive, so no HTML longer than this is remembered. */
 const longestRemembered = 200_000;
-let remembering = true;
+
+/** @type {WeakMap<Element, Shown>} */
+const records = new WeakMap();
 
 /**
- * What this patch has taken out of the page, and the placeholders that it has put in.
- * @type {{dropped: Node[], placeholders: Element[]}}
+ * What this patch is asked for, has taken out of the page, and has put in for the moment.
+ * @type {{requests: Request[], dropped: ChildNode[], placeholders: Shown[]}}
  */
-let moved;
+let notes;
 
 /**
  * Patches root, and returns what the new HTML asks for.
@@ -49,199 +53,185 @@ let moved;
  * @returns {Request[]}
  */
 export function patch(root, html) {
-  pending = [];
-  moved = { dropped: [], placeholders: [] };
-  remembering = html.length <= longestRemembered;
-  patchNode(root, parse(html));
-  // A placeholder reaches the page only inside a new parent. Its element is in the old one.
-  const places = [...moved.dropped, root].filter((node) => node instanceof Element);
-  for (const placeholder of moved.placeholders) {
-    const selector = `[data-key="${CSS.escape(keyOf(placeholder) ?? "")}"]:not(template)`;
-    for (const place of places) {
-      const element = place.matches(selector) ? place : place.querySelector(selector);
-      if (!element) continue;
-      placeholder.replaceWith(element);
-      break;
-    }
-  }
-  return pending;
+  const shown = records.get(root) ?? adopt(root);
+  records.delete(root); // in case this patch is cut short
+  notes = { requests: [], dropped: [], placeholders: [] };
+  patchNode(shown, parse(html));
+  for (const placeholder of notes.placeholders) fetchMemo(placeholder, root);
+  if (html.length <= longestRemembered) records.set(root, shown);
+  return notes.requests;
 }
 
 /**
- * @param {Element} element
- * @param {Part} part
+ * Begins a record of a node that this script did not make, or has forgotten.
+ * @param {ChildNode} node
+ * @returns {Shown}
  */
-function remember(element, { tag, source }) {
-  if (remembering) shown.set(element, { tag, source });
-}
-
-/** @param {ChildNode} node */
-function drop(node) {
-  moved.dropped.push(node);
-  node.remove();
-}
-
-/** @param {Node} node */
-function keyOf(node) {
-  return node instanceof Element ? node.getAttribute("data-key") : null;
-}
-
-/** @param {Element} element */
-function isStill(element) {
-  return stillness.matches || element.closest(".still") !== null;
-}
-
-/** @param {Node} node */
-function isLeaving(node) {
-  return node instanceof Element && node.hasAttribute("data-leaving");
+function adopt(node) {
+  const [name, key] = node instanceof Element ? [node.localName, node.getAttribute("data-key")] : ["", null];
+  return { node, name, key, tag: null, source: null, attributes: null, children: null };
 }
 
 /**
- * @param {Node} live
- * @param {Part} next
+ * A placeholder reaches the page only inside a new parent. Its element is in the old one.
+ * @param {Shown} placeholder
+ * @param {Element} root
  */
-function patchNode(live, next) {
-  if (!(live instanceof Element)) {
-    const text = textOf(next);
-    if (live.nodeValue !== text) live.nodeValue = text;
+function fetchMemo(placeholder, root) {
+  const selector = `[data-key="${CSS.escape(placeholder.key ?? "")}"]:not(template)`;
+  for (const place of [...notes.dropped, root]) {
+    const element = place instanceof Element && (place.matches(selector) ? place : place.querySelector(selector));
+    if (!element) continue;
+    placeholder.node.replaceWith(element);
+    Object.assign(placeholder, adopt(element));
     return;
   }
-  const was = shown.get(live);
-  if (next.name === placeholderName || was?.source === next.source) return;
-  shown.delete(live); // in case this patch is cut short
-  const control = controls.has(next.name);
-  const before = control ? declaredValue(live) : null;
-  if (next.tag.includes(" data-ticks") && live.hasAttribute("data-ticks")) tick(live, textOf(next));
-  if (was?.tag !== next.tag) patchAttributes(live, attributesOf(next));
-  patchChildren(live, next.children);
-  if (control && (before !== declaredValue(live) || (was && live !== document.activeElement))) resetControl(live);
-  remember(live, next);
 }
 
 /**
- * @param {Element} live
- * @param {Map<string, string>} wanted
- */
-function patchAttributes(live, wanted) {
-  for (const name of live.getAttributeNames()) {
-    if (!wanted.has(name) && !ownAttributes.has(name)) live.removeAttribute(name);
-  }
-  for (const [name, value] of wanted) {
-    if (live.getAttribute(name) === value || ownAttributes.has(name)) continue;
-    live.setAttribute(name, value);
-    if (requests.includes(name)) pending.push({ element: live, name, fresh: false });
-  }
-}
-
-/**
- * @param {Node} live
+ * @param {Shown} shown
  * @param {Part} part
  */
-function fits(live, part) {
-  return live instanceof Element ? part.name === live.localName || part.name === placeholderName : part.name === "";
+function fits(shown, part) {
+  return shown.key === part.key && (shown.name === part.name || part.name === placeholderName);
 }
 
 /**
- * @param {Element} live
+ * @param {Shown} shown
+ * @param {Part} part
+ */
+function isCurrent(shown, part) {
+  return part.name === placeholderName || shown.source === part.source;
+}
+
+/**
+ * @param {Shown} shown
+ * @param {Part} part
+ */
+function patchNode(shown, part) {
+  if (!part.name) {
+    const text = textOf(part);
+    if (shown.source !== null || shown.node.nodeValue !== text) shown.node.nodeValue = text;
+  } else {
+    const element = /** @type {Element} */ (shown.node);
+    const control = controls.has(part.name);
+    const before = control ? declaredValue(element) : null;
+    if (shown.attributes?.has("data-ticks") && part.tag.includes(" data-ticks")) tick(element, textOf(part));
+    if (shown.tag !== part.tag) patchAttributes(shown, attributesOf(part));
+    patchChildren(shown, part.children);
+    if (control && (before !== declaredValue(element) || (shown.source !== null && element !== document.activeElement))) resetControl(element);
+  }
+  shown.tag = part.tag;
+  shown.source = part.source;
+}
+
+/**
+ * @param {Shown} shown
+ * @param {Map<string, string>} wanted
+ */
+function patchAttributes(shown, wanted) {
+  const element = /** @type {Element} */ (shown.node);
+  const had = shown.attributes ?? new Map([...element.attributes].map(({ name, value }) => [name, value]));
+  had.forEach((_, name) => {
+    if (!wanted.has(name) && !ownAttributes.has(name)) element.removeAttribute(name);
+  });
+  wanted.forEach((value, name) => {
+    if (had.get(name) === value || ownAttributes.has(name)) return;
+    element.setAttribute(name, value);
+    if (requests.has(name)) notes.requests.push({ element, name, fresh: false });
+  });
+  shown.attributes = wanted;
+}
+
+/**
+ * @param {Shown} parent
  * @param {Part[]} wanted
  */
-function patchChildren(live, wanted) {
-  const wantedKeys = new Set(wanted.map((part) => part.key));
-  /** @type {Map<string, Element>} */
-  const keyed = new Map();
-  for (let child = live.firstElementChild, after; child; child = after) {
-    after = child.nextElementSibling;
-    const key = keyOf(child);
-    if (key !== null && wantedKeys.has(key)) keyed.set(key, child);
-    else if (key !== null) retire(child);
+function patchChildren(parent, wanted) {
+  const old = parent.children;
+  let same = 0;
+  // Mostly the children are the same ones, in the same order.
+  for (; old && same < old.length && same < wanted.length && fits(old[same], wanted[same]); same++) {
+    if (isCurrent(old[same], wanted[same])) continue;
+    if (old[same].node.parentNode !== parent.node) break;
+    patchNode(old[same], wanted[same]);
   }
+  if (old?.length === same && same === wanted.length) return;
+  // Something else, such as the browser's translator, may have replaced some.
+  if (old?.every(({ node }) => node.parentNode === parent.node)) {
+    parent.children = old.slice(0, same).concat(rearrange(parent, old.slice(same), wanted.slice(same)));
+  } else {
+    const staying = [...parent.node.childNodes].filter((node) => !(node instanceof Element && node.hasAttribute("data-leaving")));
+    parent.children = rearrange(parent, staying.map(adopt), wanted);
+  }
+}
 
-  /** @type {ChildNode | null} */
-  let cursor = live.firstChild;
-  const dropCursor = () => {
-    const passed = /** @type {ChildNode} */ (cursor);
-    cursor = passed.nextSibling;
-    if (!isLeaving(passed)) drop(passed);
-  };
-  for (const part of wanted) {
-    while (cursor && isLeaving(cursor)) cursor = cursor.nextSibling;
-    const match = part.key === null ? (cursor && keyOf(cursor) === null ? cursor : null) : keyed.get(part.key);
-    if (part.key !== null) keyed.delete(part.key);
-    if (!match || !fits(match, part)) {
-      live.insertBefore(build(part, live.namespaceURI), cursor);
-      if (match === cursor && match) dropCursor();
-      else if (match) drop(match);
-      continue;
+/**
+ * Turns a parent's last children into those wanted, and returns them.
+ * @param {Shown} parent
+ * @param {Shown[]} old
+ * @param {Part[]} wanted
+ */
+function rearrange(parent, old, wanted) {
+  const element = /** @type {Element} */ (parent.node);
+  const wantedKeys = new Set(wanted.map((part) => part.key));
+  /** @type {Map<string | null, Shown>} */
+  const keyed = new Map();
+  /** Those not yet placed, the next one last. */
+  const waiting = old.filter((shown) => {
+    if (shown.key === null) return true;
+    if (wantedKeys.has(shown.key)) return keyed.set(shown.key, shown);
+    if (!retire(/** @type {Element} */ (shown.node))) drop(shown);
+    return false;
+  }).reverse();
+  const take = (/** @type {Shown} */ shown) => waiting.splice(waiting.lastIndexOf(shown), 1)[0];
+
+  const children = wanted.map((part) => {
+    const next = waiting.at(-1);
+    let shown = part.key === null && next?.key === null ? next : keyed.get(part.key);
+    keyed.delete(part.key);
+    if (shown && fits(shown, part)) {
+      while (waiting.at(-1) !== shown && waiting.at(-1)?.key === null) drop(/** @type {Shown} */ (waiting.pop()));
+      const inPlace = waiting.at(-1) === shown;
+      take(shown);
+      if (!inPlace) element.insertBefore(shown.node, waiting.at(-1)?.node ?? null);
+      if (!isCurrent(shown, part)) patchNode(shown, part);
+      return shown;
     }
-    while (cursor && cursor !== match && keyOf(cursor) === null) dropCursor();
-    if (match === cursor) cursor = match.nextSibling;
-    else live.insertBefore(match, cursor);
-    patchNode(match, part);
-  }
-  while (cursor) dropCursor();
+    if (shown) drop(take(shown));
+    shown = build(part, element.namespaceURI);
+    element.insertBefore(shown.node, waiting.at(-1)?.node ?? null);
+    return shown;
+  });
+  waiting.forEach(drop);
+  return children;
+}
+
+/** @param {Shown} shown */
+function drop({ node }) {
+  notes.dropped.push(node);
+  node.remove();
 }
 
 /**
  * Makes a new node, and notes what it and its content ask for.
  * @param {Part} part
  * @param {string | null} namespace of its parent
- * @returns {Node}
+ * @returns {Shown}
  */
 function build(part, namespace) {
-  if (!part.name) return document.createTextNode(textOf(part));
-  if (part.name === "svg") namespace = "http://www.w3.org/2000/svg";
-  const element = document.createElementNS(namespace, part.name);
-  for (const [name, value] of attributesOf(part)) {
+  const { name, key, tag, source } = part;
+  if (!name) return { node: document.createTextNode(textOf(part)), name, key, tag, source, attributes: null, children: null };
+  if (name === "svg") namespace = "http://www.w3.org/2000/svg";
+  const element = document.createElementNS(namespace, name);
+  const attributes = attributesOf(part);
+  attributes.forEach((value, name) => {
     element.setAttribute(name, value);
-    if (requests.includes(name)) pending.push({ element, name, fresh: true });
-  }
-  for (const child of part.children) element.appendChild(build(child, namespace));
-  if (part.name === placeholderName) moved.placeholders.push(element);
-  remember(element, part);
-  return element;
-}
-
-/** @param {Element} element */
-function retire(element) {
-  if (!element.hasAttribute("data-leaves") || isStill(element)) return drop(element);
-  element.removeAttribute("data-key");
-  element.setAttribute("data-leaving", "");
-  element.setAttribute("inert", "");
-  setTimeout(() => element.remove(), exitTime);
-}
-
-/**
- * Rolls a number in from below if it grows, and from above if it shrinks.
- * @param {Element} element
- * @param {string} text
- */
-function tick(element, text) {
-  const was = element.textContent ?? "";
-  if (was === text || text === "" || isStill(element)) return;
-  const number = (/** @type {string} */ s) => Number(s.replace(/\D/g, ""));
-  const from = number(text) >= number(was) ? "0 70%" : "0 -70%";
-  element.animate({ translate: [from, "0 0"], opacity: [0, 1] }, { duration: 320, easing: "ease-out" });
-}
-
-/**
- * What the view says a control holds, or null for other elements.
- * @param {Element} element
- */
-function declaredValue(element) {
-  if (element instanceof HTMLTextAreaElement) return element.defaultValue;
-  if (element instanceof HTMLSelectElement) return [...element.options].findIndex((option) => option.defaultSelected);
-  if (!(element instanceof HTMLInputElement)) return null;
-  return element.type === "checkbox" || element.type === "radio" ? element.defaultChecked : element.getAttribute("value");
-}
-
-/**
- * Makes a control show what the view says.
- * @param {Element} element
- */
-export function resetControl(element) {
-  const value = declaredValue(element);
-  const control = /** @type {HTMLInputElement & HTMLSelectElement} */ (element);
-  if (typeof value === "boolean") control.checked = value;
-  else if (typeof value === "number") control.selectedIndex = Math.max(value, 0);
-  else if (typeof value === "string" && control.value !== value) control.value = value;
+    if (requests.has(name)) notes.requests.push({ element, name, fresh: true });
+  });
+  const children = part.children.map((child) => build(child, namespace));
+  for (const child of children) element.appendChild(child.node);
+  const shown = { node: element, name, key, tag, source, attributes, children };
+  if (name === placeholderName) notes.placeholders.push(shown);
+  return shown;
 }

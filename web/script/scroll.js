@@ -1,12 +1,29 @@
 // Scrolls panels where views ask, and tells views where users have scrolled.
 
-import { stillness } from "./patch.js";
+import { stillness } from "./motion.js";
 
 /**
- * Where each panel is heading by a view's order. The way there is not reported.
- * @type {WeakMap<Element, number>}
+ * Where its view takes each panel to be, and whether the panel is still on its way
+ * there. Only what a view does not know is reported, for each report costs a drawing.
+ * @type {WeakMap<Element, {top: number, heading: boolean}>}
  */
-const heading = new WeakMap();
+const places = new WeakMap();
+
+/** @type {(panel: Element, top: number, height: number) => void} */
+let report = () => {};
+
+/** @param {Element} panel */
+function tell(panel) {
+  const place = places.get(panel);
+  if (!place || panel.clientHeight === 0) return;
+  if (!place.heading) place.top = Math.round(panel.scrollTop);
+  report(panel, place.top, panel.clientHeight);
+}
+
+const sizes = new ResizeObserver((entries) => requestAnimationFrame(() => entries.forEach(({ target }) => {
+  if (target.isConnected) tell(target);
+  else sizes.unobserve(target);
+})));
 
 /**
  * @param {Element} panel
@@ -14,11 +31,23 @@ const heading = new WeakMap();
  */
 export function obey(panel, fresh) {
   const top = parseInt(panel.getAttribute("data-scroll-to") ?? "");
+  const place = places.get(panel);
+  if (Number.isNaN(top) || !place) return;
   const distance = Math.abs(top - panel.scrollTop);
-  if (Number.isNaN(top) || (distance < 1 && !heading.has(panel))) return;
-  heading.set(panel, top);
+  place.top = top;
+  if (distance < 1 && !place.heading) return;
+  place.heading = true;
   // Rows are drawn only near the goal, so a long glide would cross a blank.
   panel.scrollTo({ top, behavior: fresh || distance > 90 || stillness.matches ? "instant" : "smooth" });
+}
+
+/** Starts to watch the panels that are new. */
+export function takeInPanels() {
+  for (const panel of document.querySelectorAll("[data-scroll]")) {
+    if (places.has(panel)) continue;
+    places.set(panel, { top: 0, heading: false });
+    sizes.observe(panel);
+  }
 }
 
 /**
@@ -36,35 +65,16 @@ export function reveal(element) {
   panel.scrollBy({ left: shift(inner.left - outer.left, inner.right - outer.right), top: shift(inner.top - outer.top, inner.bottom - outer.bottom) });
 }
 
-/**
- * Starts reporting, and returns a function that takes in panels which are new.
- * @param {(panel: Element, top: number, height: number) => void} report
- */
-export function watchPanels(report) {
-  const tell = (/** @type {Element} */ panel) => {
-    if (panel.clientHeight > 0) report(panel, Math.round(heading.get(panel) ?? panel.scrollTop), panel.clientHeight);
-  };
-  const panelOf = (/** @type {Event} */ event) => (event.target instanceof Element ? event.target.closest("[data-scroll]") : null);
-  const listen = (/** @type {string} */ type, /** @type {(panel: Element) => void} */ act) =>
-    addEventListener(type, (event) => { const panel = panelOf(event); if (panel) act(panel); }, { capture: true, passive: true });
-
-  listen("scroll", (panel) => {
-    const goal = heading.get(panel);
-    if (goal === undefined) tell(panel);
-    else if (Math.abs(goal - panel.scrollTop) < 1) heading.delete(panel);
-  });
-  for (const type of ["wheel", "touchstart", "pointerdown", "keydown"]) listen(type, (panel) => heading.delete(panel));
-
-  const sizes = new ResizeObserver((entries) => requestAnimationFrame(() => entries.forEach(({ target }) => {
-    if (target.isConnected) tell(target);
-    else sizes.unobserve(target);
-  })));
-  /** @type {WeakSet<Element>} */
-  const watched = new WeakSet();
-  return () => {
-    for (const panel of document.querySelectorAll("[data-scroll]")) {
-      if (!watched.has(panel)) sizes.observe(panel);
-      watched.add(panel);
-    }
-  };
+/** @param {typeof report} reporter */
+export function watchPanels(reporter) {
+  report = reporter;
+  for (const type of ["scroll", "wheel", "touchstart", "pointerdown", "keydown"]) {
+    addEventListener(type, ({ target }) => {
+      const panel = target instanceof Element ? target.closest("[data-scroll]") : null;
+      const place = panel && places.get(panel);
+      if (!place) return;
+      if (type !== "scroll" || Math.abs(place.top - panel.scrollTop) < 1) place.heading = false;
+      else if (!place.heading) tell(panel);
+    }, { capture: true, passive: true });
+  }
 }

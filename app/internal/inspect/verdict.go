@@ -2,7 +2,6 @@ package inspect
 
 import (
 	"errors"
-	"slices"
 	"strings"
 
 	g "maragu.dev/gomponents"
@@ -19,16 +18,8 @@ import (
 
 // verdict says how the input ends, why, and what else is wrong with it.
 func (in *inspector) verdict() g.Node {
-	type version struct {
-		trace   *trace.Trace
-		problem error
-		warning int // the first on the current step
-	}
-	warning := slices.IndexFunc(in.report.Warnings, func(w audit.Warning) bool { return w.Step == in.stage.Current() })
-	return ui.Memo("verdict", version{in.report.Trace, in.problem, warning}, func() g.Node {
-		return Div(ui.Key("verdict"), Class("verdict"), TabIndex("0"), Role("group"), ui.Named("Findings"),
-			Div(Role("status"), in.unreadable(), in.outcome()), in.causes(), in.warnings(), in.notes())
-	})
+	return Div(ui.Key("verdict"), Class("verdict"), TabIndex("0"), Role("group"), ui.Named("Findings"),
+		Div(Role("status"), in.unreadable(), in.outcome()), in.causes(), in.warnings(), in.notes())
 }
 
 func (in *inspector) unreadable() g.Node {

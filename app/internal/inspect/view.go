@@ -1,11 +1,14 @@
 package inspect
 
 import (
+	"slices"
+
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
 	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
+	"github.com/qpacklab/qpacklab/internal/audit"
 	"github.com/qpacklab/qpacklab/internal/input"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -20,7 +23,7 @@ func (in *inspector) View() place.View {
 		in.welcome = nil
 	}
 	return place.View{
-		Settings: in.settings(),
+		Settings: ui.Memo("limits", in.report.Trace, in.settings),
 		Side:     g.Group{in.traffic.Prompt(), in.source(), in.traffic.View(), in.stage.StepList(in.badge), in.copyDialog()},
 		Main:     in.stage.View(stage.Options{Flip: in.flip, Remarks: in.remarks()}),
 		Controls: g.Group{
@@ -46,17 +49,30 @@ func (in *inspector) settings() g.Node {
 			in.decode()
 		}
 	}
-	return place.Settings{
+	return Div(ui.Key("limits"), Class("unboxed"), place.Settings{
 		Dialect: c.Dialect, Settings: c.Settings, Assumed: c.Assumed,
 		SetDialect: func(d qpack.Dialect) {
 			in.options.Dialect = &d
 			in.decode()
 		},
 		SetMaxCapacity: override(&in.options.MaxCapacity), SetMaxBlocked: override(&in.options.MaxBlocked),
-	}.View()
+	}.View())
 }
 
 func (in *inspector) source() g.Node {
+	// Whatever changes the options or the undo bar decodes again, and so makes a new trace.
+	type version struct {
+		trace    *trace.Trace
+		text     string
+		problem  error
+		choosing bool
+		warning  int // the first on the current step
+	}
+	warning := slices.IndexFunc(in.report.Warnings, func(w audit.Warning) bool { return w.Step == in.stage.Current() })
+	return ui.Memo("source", version{in.report.Trace, in.text, in.problem, in.choosing, warning}, in.sourceView)
+}
+
+func (in *inspector) sourceView() g.Node {
 	return Section(ui.Key("source"), Class("source"), ui.Named("Input"),
 		Div(Class("heading"), H2(g.Text("Bytes")), Div(Class("tools"), ui.FilePicker("Open file", in.openFiles), in.copyButton(), in.examplesMenu())),
 		ui.Memo("bytes", in.text, func() g.Node {

@@ -79,18 +79,27 @@ func (s *Stage) Controls() g.Node {
 		stage *Stage
 		moves int
 	}
+	type pace struct {
+		stage *Stage
+		speed float64
+	}
+	s.transport = Transport{Step: s.step, Last: s.last(), Playing: s.inMotion(), Jump: s.Jump, TogglePlay: s.togglePlay}
 	return g.Group{
-		Transport{Step: s.step, Last: s.last(), Playing: s.inMotion(), Jump: s.Jump, TogglePlay: s.togglePlay}.View(),
+		s.transport.View(),
 		s.scrubber(),
 		Span(ui.Key("position"), Class("position"), g.Text(s.position())),
-		ui.Choice("Speed", speeds, s.speed, func(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) + "×" },
-			func(x float64) { s.speed = x }, ui.Key("speed")),
+		ui.Memo("speed", pace{s, s.speed}, s.speedChoice),
 		ui.Shortcuts{
 			"-": func() { s.changeSpeed(-1) }, "+": func() { s.changeSpeed(1) },
 			"[": func() { s.jumpToMark(-1) }, "]": func() { s.jumpToMark(1) },
 		},
 		g.If(s.playing, ui.After(tick{s, s.moves}, time.Duration(float64(beat)/s.speed), s.Play)),
 	}
+}
+
+func (s *Stage) speedChoice() g.Node {
+	return ui.Choice("Speed", speeds, s.speed, func(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) + "×" },
+		func(x float64) { s.speed = x }, ui.Key("speed"))
 }
 
 func (s *Stage) position() string {

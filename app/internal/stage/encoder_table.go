@@ -2,6 +2,7 @@ package stage
 
 import (
 	"slices"
+	"strings"
 
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
@@ -21,10 +22,30 @@ func (c *scene) encoderTable() g.Node {
 		t.addLine(int64(c.state.KnownReceivedCount), explain.Acknowledged, "known-received-count", c.terms.KnownReceivedCount)
 	}
 	t.addInsertPoint()
+	focus := t.InsertCount
+	if c.now != nil && c.now.Channel == qpack.DecoderStream {
+		focus = c.state.KnownReceivedCount
+	}
+	t.follow(c.encoderMoves, int64(focus)-1)
 
-	return Section(ui.Key("encoder"), Class("panel table encoder"), ui.Named("Encoder's table"),
-		tableHeading("Encoder's table", t, explain.Count(t.InsertCount, "insert")), c.capacityBar(t), c.EncoderTools,
-		ui.Memo("encoder columns", c.trace.FeedbackKnown, c.encoderColumns), c.encoderRows(t))
+	view := func() g.Node {
+		return Section(ui.Key("encoder table"), Class("panel table encoder"), ui.Named("Encoder's table"),
+			tableHeading("Encoder's table", t, explain.Count(t.InsertCount, "insert")), c.capacityBar(t), c.EncoderTools,
+			ui.Memo("encoder columns", c.trace.FeedbackKnown, c.encoderColumns),
+			c.tableRows(t, t.fromInsertPoint(), func(r row) g.Node { return c.encoderRow(r, !t.crowded()) }))
+	}
+	if c.EncoderTools != nil || c.Pick != nil {
+		return view()
+	}
+	type version struct {
+		trace                *trace.Trace
+		moves                int
+		window               ui.Window
+		omit                 string
+		change               trace.TableChange
+		acknowledged, doomed trace.Range
+	}
+	return ui.Memo("encoder table", version{c.trace, c.encoderMoves, c.encoderWindow, strings.Join(c.Omit, " "), t.change, c.effects.Acknowledged, c.Doomed}, view)
 }
 
 func (c *scene) encoderColumns() g.Node {
@@ -48,15 +69,6 @@ func (c *scene) aimInstruction(t *table) {
 	if ref := c.now.Reference; c.now.Channel == qpack.EncoderStream && ref.Dynamic() && t.InsertCount.Covers(ref.Absolute) {
 		t.aim(ref, int64(ref.Absolute)+int64(ref.Index)+1)
 	}
-}
-
-func (c *scene) encoderRows(t *table) g.Node {
-	focus := t.InsertCount
-	if c.now != nil && c.now.Channel == qpack.DecoderStream {
-		focus = c.state.KnownReceivedCount
-	}
-	t.follow(c.encoderMoves, int64(focus)-1)
-	return c.tableRows(t, t.fromInsertPoint(), func(r row) g.Node { return c.encoderRow(r, !t.crowded()) })
 }
 
 // An encoderRow is a row, and what the encoder knows of its entry.

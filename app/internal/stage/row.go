@@ -33,7 +33,7 @@ type row struct {
 func (c *scene) row(t *table, slot int) row {
 	a := t.entry(slot)
 	r := row{
-		key: t.name + " " + ui.Number(a), trace: c.trace, entry: a, top: t.rowTop(slot), atAnEnd: slot < evictedShown || slot >= t.present()-1,
+		key: t.name + " " + ui.Number(a), trace: c.trace, entry: a, top: t.rowTop(slot), atAnEnd: a < t.Oldest || slot >= t.present()-1,
 		evicted: a < t.Oldest, missing: !t.InsertCount.Covers(a), fresh: t.change.Inserted.Contains(a),
 	}
 	if t.aimsAt(a) {

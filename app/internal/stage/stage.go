@@ -32,6 +32,7 @@ type Stage struct {
 	leapt        bool // so far that motion would explain nothing
 	playing      bool
 	speed        float64
+	transport    Transport
 
 	encoderWindow, decoderWindow, listWindow ui.Window
 	list                                     stepList

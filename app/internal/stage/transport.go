@@ -16,24 +16,34 @@ type Transport struct {
 	TogglePlay func()
 }
 
-// View draws the buttons.
-func (t Transport) View() g.Node {
+// View draws the buttons. They are drawn again only if they look different, so
+// they read t when they are pressed.
+func (t *Transport) View() g.Node {
+	type version struct {
+		transport                *Transport
+		atFirst, atLast, playing bool
+	}
 	first, previous := func() { t.Jump(0) }, func() { t.Jump(t.Step - 1) }
 	next, last := func() { t.Jump(t.Step + 1) }, func() { t.Jump(t.Last) }
+	toggle := func() { t.TogglePlay() }
 	// A button that can do nothing stays enabled, so that it keeps the focus.
 	button := func(name, key string, spent bool, do func(), content ...g.Node) g.Node {
 		return Button(Type("button"), ui.Classes("button", ui.When(spent, "spent")), ui.Named(name), Title(name+" ("+key+")"), ui.OnClick(do), g.Group(content))
 	}
-	play := g.Group{ui.Icon("play"), ui.Words("word", "Play")}
-	if t.Playing {
-		play = g.Group{ui.Icon("pause")}
+	v := version{t, t.Step <= 0, t.Step >= t.Last, t.Playing}
+	return g.Group{
+		ui.Memo("transport", v, func() g.Node {
+			play := g.Group{ui.Icon("play"), ui.Words("word", "Play")}
+			if v.playing {
+				play = g.Group{ui.Icon("pause")}
+			}
+			return Div(ui.Key("transport"), Class("transport"),
+				button("First step", "Home", v.atFirst, first, ui.Icon("first")),
+				button("Previous step", "←", v.atFirst, previous, ui.Icon("previous"), ui.Words("word", "Previous")),
+				Button(Type("button"), Class("button primary"), ui.Named("Play"), ui.Pressed(v.playing), Title("Play or pause (Space)"), ui.OnClick(toggle), play),
+				button("Next step", "→", v.atLast, next, ui.Words("word", "Next"), ui.Icon("next")),
+				button("Last step", "End", v.atLast, last, ui.Icon("last")))
+		}),
+		ui.Shortcuts{"Home": first, "ArrowLeft": previous, "ArrowRight": next, "End": last, " ": toggle},
 	}
-	return Div(ui.Key("transport"), Class("transport"),
-		button("First step", "Home", t.Step <= 0, first, ui.Icon("first")),
-		button("Previous step", "←", t.Step <= 0, previous, ui.Icon("previous"), ui.Words("word", "Previous")),
-		Button(Type("button"), Class("button primary"), ui.Named("Play"), ui.Pressed(t.Playing),
-			Title("Play or pause (Space)"), ui.OnClick(t.TogglePlay), play),
-		button("Next step", "→", t.Step >= t.Last, next, ui.Words("word", "Next"), ui.Icon("next")),
-		button("Last step", "End", t.Step >= t.Last, last, ui.Icon("last")),
-		ui.Shortcuts{"Home": first, "ArrowLeft": previous, "ArrowRight": next, "End": last, " ": t.TogglePlay})
 }

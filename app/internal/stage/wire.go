@@ -74,14 +74,21 @@ func (c *scene) instructionLane(channel qpack.Channel, title string) g.Node {
 		}
 		pills = append(pills, Span(Pill(key, "dot", front-dotSpacing*float64(i)), linked, Title(label), g.Text(c.dotLabel(f))))
 	}
-	var caption g.Node
+	caption := ""
 	switch {
 	case len(flights) > 1:
-		caption = g.Text(ui.Number(len(flights)) + " under way")
+		caption = ui.Number(len(flights)) + " under way"
 	case channel == qpack.DecoderStream && !c.trace.FeedbackKnown && len(c.trace.Steps) > 0:
-		caption = g.Text("not in this input")
+		caption = "not in this input"
 	}
-	return Lane(channel.String(), channel.String(), Term(channel.String()+"-stream", title), caption, pills)
+	key := channel.String() + " lane"
+	view := func() g.Node {
+		return Lane(key, channel.String(), Term(channel.String()+"-stream", title), g.Text(caption), pills)
+	}
+	if len(pills) > 0 {
+		return view()
+	}
+	return ui.Memo(key, caption, view)
 }
 
 func (c *scene) dotLabel(f *trace.Flight) string {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"golang.org/x/net/html"
+	"golang.org/x/net/html/atom"
 
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
@@ -35,7 +36,7 @@ func (u *User) Look() {
 	if err != nil {
 		u.t.Fatal(err)
 	}
-	for _, placeholder := range find(page, with("data-same")) {
+	for _, placeholder := range find(page, func(n *html.Node) bool { return n.DataAtom == atom.Template }) {
 		key, _ := attribute(placeholder, "data-key")
 		kept := find(u.page, equals("data-key", key))[0]
 		kept.Parent.RemoveChild(kept)

@@ -1,0 +1,37 @@
+// The motion that CSS cannot start by itself.
+
+export const stillness = matchMedia("(prefers-reduced-motion: reduce)");
+
+/** How long a leaving element stays for its exit, in milliseconds. */
+const exitTime = 450;
+
+/** @param {Element} element */
+function isStill(element) {
+  return stillness.matches || element.closest(".still") !== null;
+}
+
+/**
+ * Plays an element's exit and then removes it. It reports whether there is one to play.
+ * @param {Element} element
+ */
+export function retire(element) {
+  if (!element.hasAttribute("data-leaves") || isStill(element)) return false;
+  element.removeAttribute("data-key");
+  element.setAttribute("data-leaving", "");
+  element.setAttribute("inert", "");
+  setTimeout(() => element.remove(), exitTime);
+  return true;
+}
+
+/**
+ * Rolls a number in from below if it grows, and from above if it shrinks.
+ * @param {Element} element
+ * @param {string} text
+ */
+export function tick(element, text) {
+  const was = element.textContent ?? "";
+  if (was === text || text === "" || isStill(element)) return;
+  const number = (/** @type {string} */ s) => Number(s.replace(/\D/g, ""));
+  const from = number(text) >= number(was) ? "0 70%" : "0 -70%";
+  element.animate({ translate: [from, "0 0"], opacity: [0, 1] }, { duration: 320, easing: "ease-out" });
+}
