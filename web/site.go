@@ -17,7 +17,6 @@ import (
 	"strings"
 
 	"github.com/qpacklab/qpacklab/app"
-	"github.com/qpacklab/qpacklab/assets"
 	"github.com/qpacklab/qpacklab/internal/wasmbuild"
 )
 
@@ -50,18 +49,9 @@ func New(ctx context.Context, tell func(message string)) (*Site, error) {
 	if err := static.addRecordings(); err != nil {
 		return nil, err
 	}
-	styles, err := readFolder(assets.Styles, "styles")
-	if err != nil {
+	if err := static.addStyles(); err != nil {
 		return nil, err
 	}
-	for _, name := range slices.Sorted(maps.Keys(styles)) {
-		if path.Ext(name) == ".css" {
-			static["style.css"] = append(static["style.css"], styles[name]...)
-		} else {
-			static[name] = styles[name]
-		}
-	}
-
 	if err := addIcons(static); err != nil {
 		return nil, err
 	}
