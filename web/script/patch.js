@@ -153,12 +153,12 @@ function patchChildren(parent, wanted) {
   // Mostly the children are the same ones, in the same order.
   for (; old && same < old.length && same < wanted.length && fits(old[same], wanted[same]); same++) {
     if (isCurrent(old[same], wanted[same])) continue;
-    if (old[same].node.parentNode !== parent.node) break;
+    if (old[same].node.parentElement !== parent.node) break;
     patchNode(old[same], wanted[same]);
   }
   if (old?.length === same && same === wanted.length) return;
   // Something else, such as the browser's translator, may have replaced some.
-  if (old?.every(({ node }) => node.parentNode === parent.node)) {
+  if (old?.every(({ node }) => node.parentElement === parent.node)) {
     parent.children = old.slice(0, same).concat(rearrange(parent, old.slice(same), wanted.slice(same)));
   } else {
     const staying = [...parent.node.childNodes].filter((node) => !(node instanceof Element && node.hasAttribute("data-leaving")));
