@@ -21,7 +21,8 @@ type browser struct {
 	opened time.Time
 	toKeep [][2]string // keys and values
 
-	tick, rest *alarm // for the view's next timer, and for collecting garbage
+	tick      *alarm // for the view's next timer
+	collector *collector
 }
 
 func main() {
@@ -33,7 +34,7 @@ func main() {
 		screen.Tick()
 		return true
 	})
-	b.rest = b.newAlarm(collectIfDue)
+	b.collector = b.newCollector()
 	program := js.Global().Get("Object").New()
 	program.Set("handle", b.callback(func(args []js.Value) bool {
 		screen.Handle(ui.EventKind(args[0].String()), args[1].Int(), b.event(args[2:]))
@@ -68,7 +69,7 @@ func (b *browser) callback(act func(args []js.Value) bool) js.Func {
 func (b *browser) draw() {
 	b.page.Call("show", ui.ASCII(b.screen.Draw()))
 	b.commitKept()
-	b.rest.set(b.Now() + restTime)
+	b.collector.afterDrawing(b.Now())
 	if due, ok := b.screen.Due(); ok {
 		b.tick.set(due)
 	} else {
