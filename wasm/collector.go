@@ -38,13 +38,14 @@ func (c *collector) afterDrawing(now time.Duration) {
 	c.alarm.set(now + frameTime)
 }
 
-// collectIfDue collects once a quarter of the way to the runtime's own collection is gone.
+// collectIfDue collects once a quarter of the way to the runtime's own collection is
+// gone. A large heap waits for the page to rest, unless half of the way is gone.
 func (c *collector) collectIfDue(now time.Duration) {
 	var heap runtime.MemStats
 	runtime.ReadMemStats(&heap)
 	switch live := heap.NextGC / 2; {
 	case heap.HeapAlloc <= live+live/4:
-	case live > smallHeap && now < c.drawn+restTime:
+	case live > smallHeap && now < c.drawn+restTime && heap.HeapAlloc <= live+live/2:
 		c.alarm.set(c.drawn + restTime)
 	default:
 		runtime.GC()

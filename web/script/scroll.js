@@ -68,12 +68,14 @@ export function reveal(element) {
 /** @param {typeof report} reporter */
 export function watchPanels(reporter) {
   report = reporter;
-  for (const type of ["scroll", "wheel", "touchstart", "pointerdown", "keydown"]) {
+  for (const type of ["scroll", "scrollend", "wheel", "touchstart", "pointerdown", "keydown"]) {
     addEventListener(type, ({ target }) => {
       const panel = target instanceof Element ? target.closest("[data-scroll]") : null;
       const place = panel && places.get(panel);
       if (!place) return;
-      if (type !== "scroll" || Math.abs(place.top - panel.scrollTop) < 1) place.heading = false;
+      // Reading a position lays the page out, which a glide need not pay for at every frame.
+      if (type === "scroll" && place.heading) return;
+      if (!type.startsWith("scroll") || Math.abs(place.top - panel.scrollTop) < 1) place.heading = false;
       else if (!place.heading) tell(panel);
     }, { capture: true, passive: true });
   }

@@ -19,18 +19,19 @@ const (
 // capacityBar shows each entry's share of the capacity, oldest on the left.
 func (c *scene) capacityBar(t *table) g.Node {
 	type version struct {
-		trace *trace.Trace
-		table qpack.TableState
+		trace  *trace.Trace
+		table  qpack.TableState
+		landed qpack.Absolute
 	}
 	key := t.name + " capacity"
-	return ui.Memo(key, version{c.trace, t.TableState}, func() g.Node {
+	return ui.Memo(key, version{c.trace, t.TableState, c.landed}, func() g.Node {
 		var segments g.Group
 		if t.Len() > maxSegments {
 			segments = g.Group{Div(ui.Key("all"), Class("unboxed"), Span(Style(width(t.Size, t.Capacity))))}
 		}
 		end := qpack.Absolute(t.InsertCount)
 		for a := t.Oldest; t.Len() <= maxSegments && a < end; a += batchSize - a%batchSize {
-			b := batch{t.name + " batch " + ui.Number(a/batchSize), c.trace, a, min(end, a+batchSize-a%batchSize), t.Capacity}
+			b := batch{t.name + " batch " + ui.Number(int(a/batchSize)-int(c.landed/batchSize)), c.trace, a, min(end, a+batchSize-a%batchSize), t.Capacity}
 			segments = append(segments, ui.Memo(b.key, b, b.view))
 		}
 		return Div(ui.Key(key), ui.Classes("capacity", ui.When(t.Capacity == 0, "closed")), Role("img"), ui.Named(usage(t.TableState)), segments)
@@ -56,7 +57,7 @@ func (b batch) view() g.Node {
 		case share < thinShare:
 			look = Class("thin")
 		}
-		segments = append(segments, Span(ui.Key(number), ui.Linked(entryName(a)), Style(width(size, b.capacity)), look))
+		segments = append(segments, Span(ui.Key(ui.Number(a%batchSize)), ui.Linked(entryName(a)), Style(width(size, b.capacity)), look))
 	}
 	return Div(ui.Key(b.key), Class("unboxed"), ui.Leaves, segments)
 }

@@ -30,9 +30,12 @@ type Stage struct {
 	announced    int // the latest move that was read out
 	backward     bool
 	leapt        bool // so far that motion would explain nothing
-	playing      bool
-	speed        float64
-	transport    Transport
+	// landed is the oldest entry after the last leap. Keys count from it, so that
+	// a leap changes the capacity bars' elements and does not replace them.
+	landed    qpack.Absolute
+	playing   bool
+	speed     float64
+	transport Transport
 
 	encoderWindow, decoderWindow, listWindow ui.Window
 	list                                     stepList
@@ -61,6 +64,9 @@ const (
 func (s *Stage) Seek(step int) {
 	step = min(max(step, -1), len(s.trace.Steps)-1)
 	s.leapt = max(step-s.step, s.step-step) > farthestMove
+	if s.leapt {
+		s.landed = s.trace.CountsAt(step).Decoder.Oldest
+	}
 	s.backward, s.step, s.allSymbols = step < s.step, step, false
 	s.moves++
 	var section *trace.Section
