@@ -118,16 +118,16 @@ func TestEveryIndexIsBesideItsEntry(t *testing.T) {
 
 func TestTheBitsOfAByteStayOnOneLine(t *testing.T) {
 	p := open(t, "#/inspect")
-	for _, width := range []int{1366, 1100, 800, 390} {
+	for _, width := range []int{1366, 1100, 1021, 761, 390, 320} {
 		p.MustSetViewport(width, 768, 1, false)
-		for _, text := range []string{"stream 0: 00 00 ff 7f", "encoder: 3f 7f", "encoder: 3f ff ff ff ff ff 0f", "stream 0: 00 00 5f ff 7f 00"} {
+		for _, text := range []string{"stream 0: 00 00 d1", "encoder: 3f 7f 41 61 00\nstream 0: 02 00 80", "stream 0: 00 00 ff 7f", "encoder: 3f 7f", "encoder: 3f ff ff ff ff ff 0f", "stream 0: 00 00 5f ff 7f 00"} {
 			p.fill("Bytes", text)
 			p.MustEval(`() => document.querySelector("[aria-label='Last step']").click()`)
 			if fault := p.MustEval(`() => {
 				const cells = [...document.querySelectorAll(".bits .cells > *")].map(e => e.getBoundingClientRect());
 				const edge = document.querySelector(".encoding").getBoundingClientRect().right;
 				const stray = cells.findIndex((c, i) => c.right > edge || i % 8 > 0 && (c.top !== cells[i - 1].top || c.left <= cells[i - 1].left));
-				return cells.length < 16 ? "too few bits" : stray < 0 ? "" : "bit " + stray;
+				return cells.length < 8 ? "too few bits" : stray < 0 ? "" : "bit " + stray;
 			}`).Str(); fault != "" {
 				t.Errorf("%q at %d pixels: %s", text, width, fault)
 			}

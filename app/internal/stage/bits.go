@@ -67,7 +67,7 @@ func (v bitView) view(d qpack.Dialect, attributes ...g.Node) g.Node {
 	if rest := min(8*len(v.Bytes), end/8*8+32); end < rest {
 		groups = append(groups, Div(Class("part unread"), v.cells(end, rest, false), Div(Class("legend"), g.Text("not understood"))))
 	}
-	return Div(ui.Classes("bits", ui.When(len(v.Bytes) > 2, "dense"), ui.When(unbroken, "unbroken")), g.Group(attributes), groups)
+	return Div(ui.Classes("bits", ui.When(len(v.Bytes) == 1, "lone"), ui.When(len(v.Bytes) > 2, "dense"), ui.When(unbroken, "unbroken")), g.Group(attributes), groups)
 }
 
 // faultBit is the bit at which the instruction breaks a rule, or -1.
