@@ -37,6 +37,25 @@ func TestAMemoKeepsItsHandlersAndTheRanksOfOthers(t *testing.T) {
 	}
 }
 
+func TestAMemoInsideAMemoOutlastsBothKindsOfDrawing(t *testing.T) {
+	outer, inner, drawn, clicks := 0, 0, 0, 0
+	u := show(t, func() g.Node {
+		return Div(ui.Memo("outer", [2]int{outer, inner}, func() g.Node {
+			return Div(ui.Key("outer"), ui.Memo("inner", inner, func() g.Node {
+				drawn++
+				return ui.Push("", "inside", func() { clicks++ }, ui.Key("inner"))
+			}))
+		}))
+	})
+	for i, c := range []struct{ outer, inner, drawn int }{{0, 0, 1}, {1, 0, 1}, {1, 0, 1}, {2, 0, 1}, {2, 1, 2}} {
+		outer, inner = c.outer, c.inner
+		u.Look()
+		if u.Click("inside"); drawn != c.drawn || clicks != i+1 {
+			t.Fatalf("stage %d: drawn %d times, want %d; %d clicks", i, drawn, c.drawn, clicks)
+		}
+	}
+}
+
 func TestATimerRunsOnceAndOnlyWhileItIsInTheView(t *testing.T) {
 	key, shown, runs := 0, true, 0
 	u := show(t, func() g.Node { return Div(g.If(shown, ui.After(key, time.Second, func() { runs++ }))) })

@@ -39,6 +39,20 @@ func TestCrashesLoseNothingAndDoNotLoop(t *testing.T) {
 	dismiss("OK")
 	p.sees(".steps", ":method: POST")
 
+	// This drawing fails halfway, after the box has been patched.
+	p.MustEval(`() => {
+		const { setAttribute } = Element.prototype;
+		Element.prototype.setAttribute = function (name, value) {
+			if (name !== "data-steps") return setAttribute.call(this, name, value);
+			Element.prototype.setAttribute = setAttribute;
+			throw new Error("halfway");
+		};
+	}`)
+	p.fill("Bytes", "stream 0: 00 00 d4 d7")
+	p.sees("#crash", "halfway")
+	dismiss("OK")
+	p.sees(".steps", ":scheme: https")
+
 	p.MustEval(failDrawing, ":method: PUT", 100)
 	p.fill("Bytes", "stream 0: 00 00 d5")
 	p.sees("#crash", "from just before it")

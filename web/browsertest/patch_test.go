@@ -9,11 +9,13 @@ import (
 	"testing"
 
 	g "maragu.dev/gomponents"
+
+	"github.com/qpacklab/qpacklab/internal/ui"
 )
 
 // randomTree is few enough names, keys and texts that two trees have much in common.
 func randomTree(r *rand.Rand, name string, depth int, children ...g.Node) g.Node {
-	texts := []string{"a", `<b> &amp; "c" 'd'`, "\nline\r\nends\r", ` data-key="x"`, "↑ é"}
+	texts := []string{"a", `<b> &amp; "c" 'd'`, "\nline\r\nends\r", ` data-key="x"`, "↑ é 😀 &#8593;"}
 	text := func() string { return texts[r.IntN(len(texts))] }
 	children = append(children, g.If(r.IntN(2) == 0, g.Attr("title", text())), g.If(r.IntN(4) == 0, g.Attr("hidden")))
 	for _, key := range r.Perm(5)[:min(depth*2, r.IntN(5))] {
@@ -36,7 +38,9 @@ func TestAPatchedPageEqualsAParsedOne(t *testing.T) {
 		if err := randomTree(r, "div", 3).Render(&html); err != nil {
 			t.Fatal(err)
 		}
-		pages[i] = html.String()
+		if pages[i] = html.String(); i%2 == 0 {
+			pages[i] = ui.ASCII([]byte(pages[i]))
+		}
 	}
 	if got := open(t, "#/reference").MustEval(`async pages => {
 		const { patch } = await import(new URL("patch.js", document.querySelector("script[type=module]").src));
@@ -49,5 +53,23 @@ func TestAPatchedPageEqualsAParsedOne(t *testing.T) {
 		return "";
 	}`, pages).Str(); got != "" {
 		t.Error(got)
+	}
+}
+
+// A browser's translator puts elements of its own in the place of texts.
+func TestAStepShowsOnATranslatedPage(t *testing.T) {
+	const shown = `() => ["footer", ".detail", ".decoder .figures"].map(part => document.querySelector(part).textContent).join()`
+	want := open(t, "#/inspect?example=chromium&step=14").MustEval(shown).Str()
+	p := open(t, "#/inspect?example=chromium&step=11")
+	for range 3 {
+		p.MustEval(`() => {
+			for (const text of [...document.querySelectorAll("#app *")].flatMap(e => [...e.childNodes])) {
+				if (text instanceof Text && !text.parentElement.matches("font, textarea, option")) text.replaceWith(Object.assign(document.createElement("font"), { textContent: text.data }));
+			}
+		}`)
+		p.click("Next step")
+	}
+	if got := p.MustEval(shown).Str(); got != want {
+		t.Errorf("got\n%s\nwant\n%s", got, want)
 	}
 }

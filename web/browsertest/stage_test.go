@@ -4,6 +4,7 @@ package browsertest
 
 import (
 	"encoding/hex"
+	"fmt"
 	"strings"
 	"testing"
 
@@ -112,6 +113,26 @@ func TestEveryIndexIsBesideItsEntry(t *testing.T) {
 	for _, fragment := range []string{"example=appendix-b", "example=chromium", "example=chromium&step=500"} {
 		if got := open(t, "#/inspect?"+fragment).MustEval(strays).Str(); got != "" {
 			t.Errorf("%s: %.200s", fragment, got)
+		}
+	}
+}
+
+// A leap gives the bars' elements to other entries, and the steps after it go on from there.
+func TestTheCapacityBarsShowTheirEntriesAfterLeaps(t *testing.T) {
+	p := open(t, "#/inspect")
+	p.fill("Bytes", longTranscript(4000))
+	const held = 4096 / 39
+	for _, step := range []int{3000, 3030, 2000, 1965, 1930, 500, 3990} {
+		p.fill("Step", fmt.Sprint(step))
+		var want []string
+		for inserts, a := (step+9)/10, 0; a < inserts; a++ {
+			if a >= inserts-held {
+				want = append(want, fmt.Sprint("e", a))
+			}
+		}
+		got := p.MustEval(`() => [...document.querySelectorAll(".decoder .capacity span:not([data-leaving] *)")].map(e => e.dataset.link).join(" ")`).Str()
+		if got != strings.Join(want, " ") {
+			t.Errorf("step %d: %s\nwant %s", step, got, want)
 		}
 	}
 }

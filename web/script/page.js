@@ -25,6 +25,11 @@ let patching = false;
  * @type {Element | null}
  */
 let opener = null;
+/**
+ * The box whose edit the program is taking in. A drawing that is cut short may have reached it.
+ * @type {EventTarget | null}
+ */
+let editing = null;
 
 /** @param {string} html */
 export function show(html) {
@@ -96,6 +101,13 @@ function closeMenu(menu) {
 }
 
 /** @param {Event} event */
+function input(event) {
+  editing = event.target;
+  send("input", editing, valueOf);
+  editing = null;
+}
+
+/** @param {Event} event */
 function change(event) {
   const control = /** @type {HTMLInputElement} */ (event.target);
   if (control.type === "file") {
@@ -146,7 +158,7 @@ function listen() {
   watchPanels((panel, top, height) => send("scroll", panel, () => ({ top, height })));
   watchLinks();
   addEventListener("click", click);
-  addEventListener("input", (event) => send("input", event.target, valueOf));
+  addEventListener("input", input);
   addEventListener("change", change);
   addEventListener("keydown", keydown);
   addEventListener("submit", (event) => { event.preventDefault(); send("submit", event.target); });
@@ -162,7 +174,7 @@ function listen() {
 
 /** Returns what was typed into boxes that no program has taken in. */
 export function unseenTexts() {
-  return [...root.querySelectorAll("textarea")].filter((box) => box.value !== box.defaultValue).map((box) => ({ box, text: box.value }));
+  return [...root.querySelectorAll("textarea")].filter((box) => box === editing || box.value !== box.defaultValue).map((box) => ({ box, text: box.value }));
 }
 
 /**
