@@ -137,6 +137,20 @@ func TestTheCapacityBarsShowTheirEntriesAfterLeaps(t *testing.T) {
 	}
 }
 
+// A screen reader scrolls with no wheel, key or pointer.
+func TestRowsAreDrawnWhereAListIsScrolledAfterAGlide(t *testing.T) {
+	p := open(t, "#/inspect?example=chromium&step=300")
+	p.until(`() => document.querySelector(".steps .rows").scrollTop > 0`)
+	p.MustEval(`async () => {
+		const list = document.querySelector(".steps .rows");
+		for (let i = 0; i < 10; i++) await new Promise(requestAnimationFrame);
+		document.querySelector("[aria-label='Next step']").click();
+		await new Promise((resolve) => list.addEventListener("scrollend", () => list.scrollTop === parseInt(list.dataset.scrollTo) && resolve()));
+		list.scrollTop = 0;
+	}`)
+	p.sees(".steps", "Set capacity")
+}
+
 func TestTheBitsOfAByteStayOnOneLine(t *testing.T) {
 	p := open(t, "#/inspect")
 	for _, width := range []int{1366, 1100, 1021, 761, 390, 320} {
