@@ -125,10 +125,9 @@ func TestTheCapacityBarsShowTheirEntriesAfterLeaps(t *testing.T) {
 	for _, step := range []int{3000, 3030, 2000, 1965, 1930, 500, 3990} {
 		p.fill("Step", fmt.Sprint(step))
 		var want []string
-		for inserts, a := (step+9)/10, 0; a < inserts; a++ {
-			if a >= inserts-held {
-				want = append(want, fmt.Sprint("e", a))
-			}
+		inserts := (step + 9) / 10
+		for a := max(0, inserts-held); a < inserts; a++ {
+			want = append(want, fmt.Sprint("e", a))
 		}
 		got := p.MustEval(`() => [...document.querySelectorAll(".decoder .capacity span:not([data-leaving] *)")].map(e => e.dataset.link).join(" ")`).Str()
 		if got != strings.Join(want, " ") {
@@ -153,17 +152,21 @@ func TestRowsAreDrawnWhereAListIsScrolledAfterAGlide(t *testing.T) {
 
 func TestTheBitsOfAByteStayOnOneLine(t *testing.T) {
 	p := open(t, "#/inspect")
-	for _, width := range []int{1366, 1100, 1021, 761, 390, 320} {
+	fewestBits := map[string]int{
+		"stream 0: 00 00 d1": 8, "encoder: 3f 7f 41 61 00\nstream 0: 02 00 80": 8,
+		"stream 0: 00 00 ff 7f": 16, "encoder: 3f 7f": 16, "encoder: 3f ff ff ff ff ff 0f": 16, "stream 0: 00 00 5f ff 7f 00": 16,
+	}
+	for _, width := range []int{1366, 1100, 1021, 800, 761, 390, 320} {
 		p.MustSetViewport(width, 768, 1, false)
-		for _, text := range []string{"stream 0: 00 00 d1", "encoder: 3f 7f 41 61 00\nstream 0: 02 00 80", "stream 0: 00 00 ff 7f", "encoder: 3f 7f", "encoder: 3f ff ff ff ff ff 0f", "stream 0: 00 00 5f ff 7f 00"} {
+		for text, fewest := range fewestBits {
 			p.fill("Bytes", text)
 			p.MustEval(`() => document.querySelector("[aria-label='Last step']").click()`)
-			if fault := p.MustEval(`() => {
+			if fault := p.MustEval(`fewest => {
 				const cells = [...document.querySelectorAll(".bits .cells > *")].map(e => e.getBoundingClientRect());
 				const edge = document.querySelector(".encoding").getBoundingClientRect().right;
 				const stray = cells.findIndex((c, i) => c.right > edge || i % 8 > 0 && (c.top !== cells[i - 1].top || c.left <= cells[i - 1].left));
-				return cells.length < 8 ? "too few bits" : stray < 0 ? "" : "bit " + stray;
-			}`).Str(); fault != "" {
+				return cells.length < fewest ? "too few bits" : stray < 0 ? "" : "bit " + stray;
+			}`, fewest).Str(); fault != "" {
 				t.Errorf("%q at %d pixels: %s", text, width, fault)
 			}
 		}
