@@ -74,3 +74,16 @@ func TestPlaygroundRunsAsTheCommandLineDoes(t *testing.T) {
 		t.Errorf("the browser's run is\n%s\nwant\n%s", got, want)
 	}
 }
+
+func TestOnAPhoneThisStepOpensUnderItsSwitch(t *testing.T) {
+	p := open(t, "#/playground/post-base?step=10")
+	p.MustSetViewport(390, 844, 1, false)
+	p.MustEval(`() => document.querySelector(".chart-bar").scrollIntoView({block: "center"})`)
+	p.click("This step")
+	if strays := p.MustEval(`() => {
+		const box = (selector) => document.querySelector(selector).getBoundingClientRect();
+		return [".encoding", ".meaning", ".outcome"].filter(part => box(part).top < box(".chart-bar").bottom || box(part).left !== box(".table").left).join();
+	}`).Str(); strays != "" {
+		t.Errorf("out of place: %s", strays)
+	}
+}
