@@ -27,7 +27,7 @@ linters:
       - std-error-handling
     rules:
       # cgo's own pointer checks compare 0 with 0.
-      - path: internal/peer/nghttp3/
+      - path: internal/testkit/peer/nghttp3/
         linters: [gocritic]
         text: dupSubExpr
 formatters:

@@ -19,7 +19,7 @@ run: build
 	bin/qpacklab serve
 
 build:
-	go run ./internal/wasmbuild/generate
+	go run ./web/internal/wasmbuild/generate
 	CGO_ENABLED=0 go build $(RELEASE) -o bin/qpacklab ./cmd/qpacklab
 
 dist: build
@@ -66,7 +66,7 @@ $(TYPESCRIPT) $(AXE):
 	npm install --prefix $@ --no-audit --no-fund --ignore-scripts $(@F) || { rm -rf $@; exit 1; }
 
 bench:
-	go run -tags '$(PEER_TAG)' ./internal/bench
+	go run -tags '$(PEER_TAG)' ./internal/testkit/bench
 	go test ./web/browsertest -run Budget -v -bench . -benchtime 1x
 
 bin/lint-$(LINT_VERSION)/golangci-lint:

@@ -7,8 +7,8 @@ import (
 
 	g "maragu.dev/gomponents"
 
+	"github.com/qpacklab/qpacklab/app/internal/link"
 	"github.com/qpacklab/qpacklab/internal/explain"
-	"github.com/qpacklab/qpacklab/internal/link"
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
 

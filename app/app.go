@@ -6,13 +6,13 @@ package app
 import (
 	"slices"
 
-	"github.com/qpacklab/qpacklab/app/internal/compare"
+	"github.com/qpacklab/qpacklab/app/internal/comparepage"
 	"github.com/qpacklab/qpacklab/app/internal/inspect"
 	"github.com/qpacklab/qpacklab/app/internal/learn"
+	"github.com/qpacklab/qpacklab/app/internal/link"
 	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/app/internal/playground"
 	"github.com/qpacklab/qpacklab/app/internal/reference"
-	"github.com/qpacklab/qpacklab/internal/link"
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
 
@@ -26,7 +26,7 @@ var tabs = []tab{
 	{"learn", "Learn", learn.New},
 	{"inspect", "Inspect", inspect.New},
 	{"playground", "Playground", playground.New},
-	{"compare", "Compare", compare.New},
+	{"compare", "Compare", comparepage.New},
 	{"reference", "Reference", reference.New},
 }
 

@@ -4,8 +4,8 @@ import (
 	"testing"
 
 	"github.com/qpacklab/qpacklab/app"
+	"github.com/qpacklab/qpacklab/internal/testkit/uitest"
 	"github.com/qpacklab/qpacklab/internal/ui"
-	"github.com/qpacklab/qpacklab/internal/ui/uitest"
 )
 
 // A visitor has the whole app open.

@@ -8,9 +8,9 @@ import (
 	"time"
 	"unicode/utf16"
 
-	"github.com/qpacklab/qpacklab/internal/link"
+	"github.com/qpacklab/qpacklab/app/internal/link"
+	"github.com/qpacklab/qpacklab/internal/testkit/uitest"
 	"github.com/qpacklab/qpacklab/internal/ui"
-	"github.com/qpacklab/qpacklab/internal/ui/uitest"
 )
 
 // twoLists cost 5 and 2 bytes of field lines in the static strategy's sections.

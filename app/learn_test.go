@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/qpacklab/qpacklab/internal/lesson"
+	"github.com/qpacklab/qpacklab/internal/simulate/lesson"
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
 

@@ -8,9 +8,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/qpacklab/qpacklab/internal/scenario"
+	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
+	"github.com/qpacklab/qpacklab/internal/testkit/uitest"
 	"github.com/qpacklab/qpacklab/internal/ui"
-	"github.com/qpacklab/qpacklab/internal/ui/uitest"
 )
 
 // playOut lets the playground's clock run until it stops by itself.

@@ -13,7 +13,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/qpacklab/qpacklab/assets"
-	"github.com/qpacklab/qpacklab/internal/lesson"
+	"github.com/qpacklab/qpacklab/internal/simulate/lesson"
 	"github.com/qpacklab/qpacklab/qpack"
 )
 

@@ -7,10 +7,10 @@ import (
 	"time"
 
 	"github.com/qpacklab/qpacklab/app"
+	"github.com/qpacklab/qpacklab/app/internal/link"
 	"github.com/qpacklab/qpacklab/internal/huffman"
-	"github.com/qpacklab/qpacklab/internal/link"
+	"github.com/qpacklab/qpacklab/internal/testkit/uitest"
 	"github.com/qpacklab/qpacklab/internal/ui"
-	"github.com/qpacklab/qpacklab/internal/ui/uitest"
 )
 
 const sharedInput = "max-capacity 256\nmax-blocked 1\nstream 4: 02 00 80\nencoder: 3f e1 01 41 61 01 31\ndecoder: 84"

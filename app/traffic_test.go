@@ -7,10 +7,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/qpacklab/qpacklab/internal/capture"
-	"github.com/qpacklab/qpacklab/internal/fixture"
-	"github.com/qpacklab/qpacklab/internal/input"
-	"github.com/qpacklab/qpacklab/internal/link"
+	"github.com/qpacklab/qpacklab/app/internal/link"
+	"github.com/qpacklab/qpacklab/internal/read"
+	"github.com/qpacklab/qpacklab/internal/read/capture"
+	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
 
@@ -98,7 +98,7 @@ func TestUsingACapture(t *testing.T) {
 	v.Click("Server’s responses")
 	v.Sees("request", "200 GET /api/cart.json")
 	v.Click("Export as transcript")
-	exported, err := input.Read("", v.host.Downloads["connection-1-server.txt"], input.Options{})
+	exported, err := read.Input("", v.host.Downloads["connection-1-server.txt"], read.Options{})
 	if err != nil || exported.Conversation.Settings.MaxCapacity != 4096 || len(exported.Conversation.Chunks) < 16 {
 		t.Errorf("the transcript reads as %+v, %v", exported, err)
 	}

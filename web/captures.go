@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/qpacklab/qpacklab/assets"
-	"github.com/qpacklab/qpacklab/internal/capture"
+	"github.com/qpacklab/qpacklab/internal/read/capture"
 )
 
 // addRecordings reads the example captures, so that the page can show one without

@@ -13,7 +13,7 @@ import (
 	"runtime/debug"
 	"strings"
 
-	"github.com/qpacklab/qpacklab/internal/wasmbuild"
+	"github.com/qpacklab/qpacklab/web/internal/wasmbuild"
 )
 
 // programs compiles the WebAssembly from the module's source. That of a version

@@ -17,7 +17,7 @@ import (
 	"strings"
 
 	"github.com/qpacklab/qpacklab/app"
-	"github.com/qpacklab/qpacklab/internal/wasmbuild"
+	"github.com/qpacklab/qpacklab/web/internal/wasmbuild"
 )
 
 //go:embed script

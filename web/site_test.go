@@ -16,7 +16,7 @@ import (
 	"testing"
 
 	"github.com/qpacklab/qpacklab/app"
-	"github.com/qpacklab/qpacklab/internal/fixture"
+	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
 )
 
 // siteWith assembles a site around a stand-in for the WebAssembly.

@@ -5,10 +5,10 @@ import (
 	"io"
 	"os"
 
+	"github.com/qpacklab/qpacklab/internal/analyze/report"
 	"github.com/qpacklab/qpacklab/internal/explain"
-	"github.com/qpacklab/qpacklab/internal/input"
-	"github.com/qpacklab/qpacklab/internal/recording"
-	"github.com/qpacklab/qpacklab/internal/report"
+	"github.com/qpacklab/qpacklab/internal/read"
+	"github.com/qpacklab/qpacklab/internal/read/connections"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
@@ -45,25 +45,25 @@ func (c *decodeCommand) Run(term *terminal) error {
 		defer file.Close()
 		source = file
 	}
-	head, err := io.ReadAll(io.LimitReader(source, recording.HeadSize))
+	head, err := io.ReadAll(io.LimitReader(source, connections.HeadSize))
 	if err != nil {
 		return err
 	}
-	if source = rewound(source, head); recording.Sniff(head) != recording.Unknown && c.As == nil && c.Form == nil {
+	if source = rewound(source, head); connections.Sniff(head) != connections.Unknown && c.As == nil && c.Form == nil {
 		return c.decodeCapture(term, source, stated)
 	}
 	if c.Keylog != nil || c.Connection != nil || c.Sender != nil {
 		term.complain("the input is no capture, so --keylog, --connection and --sender do nothing")
 	}
-	data, err := io.ReadAll(io.LimitReader(source, input.MaxSize+1))
+	data, err := io.ReadAll(io.LimitReader(source, read.MaxSize+1))
 	if err != nil {
 		return err
 	}
 	return c.decodeBytes(term, data, options)
 }
 
-func (c *decodeCommand) decodeBytes(term *terminal, data []byte, options input.Options) error {
-	reading, readErr := input.Read(c.File, data, options)
+func (c *decodeCommand) decodeBytes(term *terminal, data []byte, options read.Options) error {
+	reading, readErr := read.Input(c.File, data, options)
 	if reading.Empty() {
 		if readErr == nil {
 			return errors.New("the input holds no bytes")

@@ -10,12 +10,13 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"github.com/qpacklab/qpacklab/internal/capture"
-	"github.com/qpacklab/qpacklab/internal/capture/keylog"
+	"github.com/qpacklab/qpacklab/internal/analyze/overview"
+	"github.com/qpacklab/qpacklab/internal/analyze/report"
 	"github.com/qpacklab/qpacklab/internal/explain"
-	"github.com/qpacklab/qpacklab/internal/recording"
-	"github.com/qpacklab/qpacklab/internal/report"
-	"github.com/qpacklab/qpacklab/internal/transcript"
+	"github.com/qpacklab/qpacklab/internal/read/capture"
+	"github.com/qpacklab/qpacklab/internal/read/capture/keylog"
+	"github.com/qpacklab/qpacklab/internal/read/connections"
+	"github.com/qpacklab/qpacklab/internal/read/transcript"
 )
 
 // captureFlags are the flags of decode that apply to real traffic.
@@ -76,7 +77,7 @@ func (c *decodeCommand) decodeCapture(term *terminal, source io.Reader, stated t
 		return term.report(c.Format, reports...)
 	}
 	for _, r := range reports {
-		if err := cmp.Or(report.Text(term.stdout, term.colour, r), writeSummary(term.stdout, recording.Summarise(r.Trace), r)); err != nil {
+		if err := cmp.Or(report.Text(term.stdout, term.colour, r), writeSummary(term.stdout, overview.Summarise(r.Trace), r)); err != nil {
 			return err
 		}
 	}
@@ -84,7 +85,7 @@ func (c *decodeCommand) decodeCapture(term *terminal, source io.Reader, stated t
 }
 
 // reports decodes the directions that the flags select.
-func (f captureFlags) reports(rec *recording.Recording, stated transcript.Stated) ([]report.Report, error) {
+func (f captureFlags) reports(rec *connections.Recording, stated transcript.Stated) ([]report.Report, error) {
 	var reports []report.Report
 	for i, connection := range rec.Connections {
 		for j, direction := range connection.Directions {
@@ -104,7 +105,7 @@ func (f captureFlags) reports(rec *recording.Recording, stated transcript.Stated
 	return reports, nil
 }
 
-func writeSummary(out io.Writer, s recording.Summary, r report.Report) error {
+func writeSummary(out io.Writer, s overview.Summary, r report.Report) error {
 	const rows, width = 10, 48
 	var b strings.Builder
 	fmt.Fprintf(&b, "\n%d bytes of names and values were sent in %d.\n\nCostliest fields\tlines\tplain\tsent\n", s.Plain, s.Sent)

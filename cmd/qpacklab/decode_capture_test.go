@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/qpacklab/qpacklab/internal/fixture"
+	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
 )
 
 func TestDecodeCapture(t *testing.T) {

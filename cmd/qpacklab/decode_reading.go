@@ -1,9 +1,9 @@
 package main
 
 import (
-	"github.com/qpacklab/qpacklab/internal/input"
-	"github.com/qpacklab/qpacklab/internal/paste"
-	"github.com/qpacklab/qpacklab/internal/transcript"
+	"github.com/qpacklab/qpacklab/internal/read"
+	"github.com/qpacklab/qpacklab/internal/read/paste"
+	"github.com/qpacklab/qpacklab/internal/read/transcript"
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
@@ -15,13 +15,13 @@ type readingFlags struct {
 
 var channels = map[string]qpack.Channel{"section": qpack.FieldSection, "encoder": qpack.EncoderStream, "decoder": qpack.DecoderStream}
 
-func (f readingFlags) options(stated transcript.Stated) input.Options {
-	options := input.Options{Stated: stated}
+func (f readingFlags) options(stated transcript.Stated) read.Options {
+	options := read.Options{Stated: stated}
 	if f.As != nil {
 		if channel, ok := channels[*f.As]; ok {
 			options.As = &channel
 		} else {
-			options.Content = input.Content(*f.As)
+			options.Content = read.Content(*f.As)
 		}
 	}
 	if f.Form != nil {

@@ -9,9 +9,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/qpacklab/qpacklab/internal/headerlist"
-	"github.com/qpacklab/qpacklab/internal/input"
-	"github.com/qpacklab/qpacklab/internal/report"
+	"github.com/qpacklab/qpacklab/internal/analyze/report"
+	"github.com/qpacklab/qpacklab/internal/read"
+	"github.com/qpacklab/qpacklab/internal/read/headerlist"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/interop"
 	"github.com/qpacklab/qpacklab/qpack/trace"
@@ -105,12 +105,12 @@ func (c *encodeCommand) neverIndexed(f qpack.Field) bool {
 
 // readLists reads a QIF file that holds at least one list.
 func (t *terminal) readLists(name string) ([][]qpack.Field, error) {
-	data, err := t.readFile(name, input.MaxSize)
+	data, err := t.readFile(name, read.MaxSize)
 	switch {
 	case err != nil:
 		return nil, err
-	case len(data) > input.MaxSize:
-		return nil, input.ErrTooLarge
+	case len(data) > read.MaxSize:
+		return nil, read.ErrTooLarge
 	case interop.IsFile(data):
 		return nil, errors.New("the input is an Offline Interop file already: qpacklab decode reads it")
 	}
@@ -143,7 +143,7 @@ func (c *encodeCommand) write(term *terminal, conversation *trace.Conversation) 
 	if err != nil || !c.Explain {
 		return err
 	}
-	r, err := report.Of(&input.Reading{Conversation: conversation, Form: "a QIF file, and encoded with the " + strings.ToLower(c.Strategy) + " strategy"})
+	r, err := report.Of(&read.Reading{Conversation: conversation, Form: "a QIF file, and encoded with the " + strings.ToLower(c.Strategy) + " strategy"})
 	if err != nil {
 		return err
 	}

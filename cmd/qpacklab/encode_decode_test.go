@@ -8,7 +8,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/qpacklab/qpacklab/internal/fixture"
+	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
 	"github.com/qpacklab/qpacklab/qpack"
 )
 

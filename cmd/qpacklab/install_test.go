@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/qpacklab/qpacklab/internal/fixture"
+	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
 )
 
 const module = "github.com/qpacklab/qpacklab"

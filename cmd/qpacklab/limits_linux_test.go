@@ -12,8 +12,8 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/qpacklab/qpacklab/internal/fixture"
-	"github.com/qpacklab/qpacklab/internal/input"
+	"github.com/qpacklab/qpacklab/internal/read"
+	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
@@ -83,7 +83,7 @@ func TestTheLibraryNamesEachLimitUnderAMemoryCap(t *testing.T) {
 		return
 	}
 	for _, excess := range fixture.Excesses {
-		reading, err := input.Read("", []byte(excess.Text()), input.Options{})
+		reading, err := read.Input("", []byte(excess.Text()), read.Options{})
 		if err == nil {
 			var run *trace.Trace
 			if run, err = trace.Run(reading.Conversation); err == nil && run.Fault != nil {

@@ -7,13 +7,13 @@ import (
 	"io/fs"
 	"strings"
 
-	"github.com/qpacklab/qpacklab/internal/audit"
+	"github.com/qpacklab/qpacklab/internal/analyze/audit"
+	"github.com/qpacklab/qpacklab/internal/analyze/report"
 	"github.com/qpacklab/qpacklab/internal/explain"
-	"github.com/qpacklab/qpacklab/internal/input"
-	"github.com/qpacklab/qpacklab/internal/report"
-	"github.com/qpacklab/qpacklab/internal/scenario"
-	"github.com/qpacklab/qpacklab/internal/sim"
-	"github.com/qpacklab/qpacklab/internal/transcript"
+	"github.com/qpacklab/qpacklab/internal/read"
+	"github.com/qpacklab/qpacklab/internal/read/transcript"
+	"github.com/qpacklab/qpacklab/internal/simulate"
+	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
@@ -47,11 +47,11 @@ func (c *runCommand) Run(term *terminal) error {
 	if err := c.override(&s.Config); err != nil {
 		return err
 	}
-	run, err := sim.Trace(s)
+	run, err := simulate.Trace(s)
 	if err != nil {
 		return err
 	}
-	r := report.Report{Reading: &input.Reading{Conversation: run.Conversation}, Trace: run.Trace, Run: run, Warnings: audit.Run(run.Trace)}
+	r := report.Report{Reading: &read.Reading{Conversation: run.Conversation}, Trace: run.Trace, Run: run, Warnings: audit.Run(run.Trace)}
 	if c.Format != "transcript" {
 		return term.report(c.Format, r)
 	}

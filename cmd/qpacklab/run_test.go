@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/qpacklab/qpacklab/internal/scenario"
+	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 )
 
 func TestRunTranscriptDecodesToTheSameFields(t *testing.T) {

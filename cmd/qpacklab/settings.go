@@ -1,7 +1,7 @@
 package main
 
 import (
-	"github.com/qpacklab/qpacklab/internal/transcript"
+	"github.com/qpacklab/qpacklab/internal/read/transcript"
 	"github.com/qpacklab/qpacklab/qpack"
 )
 

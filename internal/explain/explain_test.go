@@ -6,14 +6,14 @@ import (
 	"testing"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
-	"github.com/qpacklab/qpacklab/internal/fixture"
-	"github.com/qpacklab/qpacklab/internal/input"
+	"github.com/qpacklab/qpacklab/internal/read"
+	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
 func run(t *testing.T, text string) *trace.Trace {
 	t.Helper()
-	reading, err := input.Read("", []byte(text), input.Options{})
+	reading, err := read.Input("", []byte(text), read.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}

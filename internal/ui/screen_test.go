@@ -9,8 +9,8 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
+	"github.com/qpacklab/qpacklab/internal/testkit/uitest"
 	"github.com/qpacklab/qpacklab/internal/ui"
-	"github.com/qpacklab/qpacklab/internal/ui/uitest"
 )
 
 func show(t *testing.T, view func() g.Node) *uitest.User {

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/qpacklab/qpacklab/internal/fixture"
+	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/interop"
 	"github.com/qpacklab/qpacklab/qpack/trace"

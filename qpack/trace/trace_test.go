@@ -10,15 +10,15 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/qpacklab/qpacklab/internal/fixture"
-	"github.com/qpacklab/qpacklab/internal/input"
+	"github.com/qpacklab/qpacklab/internal/read"
+	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
 func conversation(t *testing.T, text string) *trace.Conversation {
 	t.Helper()
-	reading, err := input.Read("", []byte(text), input.Options{})
+	reading, err := read.Input("", []byte(text), read.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}

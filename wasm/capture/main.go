@@ -10,9 +10,9 @@ import (
 	"io"
 	"syscall/js"
 
-	"github.com/qpacklab/qpacklab/internal/capture"
 	"github.com/qpacklab/qpacklab/internal/explain"
-	"github.com/qpacklab/qpacklab/internal/recording"
+	"github.com/qpacklab/qpacklab/internal/read/capture"
+	"github.com/qpacklab/qpacklab/internal/read/connections"
 )
 
 // job is the Job of web/script/worker.js.
@@ -37,7 +37,7 @@ func (i input) open() io.ReadSeeker {
 	return io.NewSectionReader(i, 0, int64(job.Get("sizes").Index(int(i)).Float()))
 }
 
-func read() (*recording.Recording, error) {
+func read() (*connections.Recording, error) {
 	var keyLogs [][]byte
 	for i := 1; i < job.Get("sizes").Length(); i++ {
 		data, err := io.ReadAll(input(i).open())
@@ -52,7 +52,7 @@ func read() (*recording.Recording, error) {
 func main() {
 	r, err := read()
 	if err != nil {
-		r = &recording.Recording{Problem: explain.Sentence(err.Error())}
+		r = &connections.Recording{Problem: explain.Sentence(err.Error())}
 	}
 	data := r.Marshal()
 	array := js.Global().Get("Uint8Array").New(len(data))

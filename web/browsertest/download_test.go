@@ -14,7 +14,7 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/qpacklab/qpacklab/internal/wasmbuild"
+	"github.com/qpacklab/qpacklab/web/internal/wasmbuild"
 )
 
 type countingWriter struct {

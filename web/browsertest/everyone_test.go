@@ -9,8 +9,7 @@ import (
 	"github.com/go-rod/rod/lib/input"
 
 	"github.com/qpacklab/qpacklab/app"
-	"github.com/qpacklab/qpacklab/internal/fixture"
-	"github.com/qpacklab/qpacklab/internal/link"
+	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
 )
 
 // sights are the start of every place, and some states further in.
@@ -22,8 +21,8 @@ func sights(p *tab) []string {
 	p.show("#/learn")
 	return append(fragments,
 		p.MustEval(`() => document.querySelector("[data-lesson]").hash`).Str(),
-		link.Route{Place: "inspect", Text: lateInsert, Params: map[string]string{"step": "1"}}.Fragment(),
-		link.Route{Place: "inspect", Text: "stream 0: 00 00 d1 ff 7f"}.Fragment(),
+		linkTo("inspect", lateInsert)+"&step=1",
+		linkTo("inspect", "stream 0: 00 00 d1 ff 7f"),
 		"#/reference/glossary", "#/nowhere")
 }
 
@@ -66,7 +65,7 @@ func TestAxeFindsNothingSerious(t *testing.T) {
 		p.show(fragment)
 		check(fragment)
 	}
-	p.show(link.Route{Place: "inspect", Text: "stream 0: 00 00 55 01 61"}.Fragment())
+	p.show(linkTo("inspect", "stream 0: 00 00 55 01 61"))
 	for _, dialog := range []string{"Share", "Keys and appearance"} {
 		p.click(dialog)
 		check(dialog)

@@ -17,7 +17,7 @@ import (
 	"time"
 
 	"github.com/qpacklab/qpacklab/app"
-	"github.com/qpacklab/qpacklab/internal/fixture"
+	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
 )
 
 // firefoxSettings send all but loopback to the test's own server, so that the

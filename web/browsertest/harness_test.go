@@ -3,7 +3,10 @@
 package browsertest
 
 import (
+	"bytes"
+	"compress/zlib"
 	"context"
+	"encoding/base64"
 	"fmt"
 	"net/http/httptest"
 	"os"
@@ -16,7 +19,7 @@ import (
 	"github.com/go-rod/rod/lib/launcher"
 	"github.com/go-rod/rod/lib/proto"
 
-	"github.com/qpacklab/qpacklab/internal/fixture"
+	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
 	"github.com/qpacklab/qpacklab/web"
 )
 
@@ -176,4 +179,13 @@ func (p *tab) fill(label, value string) {
 func (p *tab) atStep(step int) {
 	p.t.Helper()
 	p.until(`step => document.querySelector("[data-step]").dataset.step == step`, step)
+}
+
+// linkTo returns the fragment that opens a text in a place, as docs/formats.md describes it.
+func linkTo(place, text string) string {
+	var packed bytes.Buffer
+	w := zlib.NewWriter(&packed)
+	_, _ = w.Write([]byte(text)) // Writing to a buffer cannot fail.
+	_ = w.Close()
+	return "#/" + place + "?v=1&text=" + base64.RawURLEncoding.EncodeToString(packed.Bytes())
 }

@@ -5,7 +5,7 @@ package browsertest
 import (
 	"testing"
 
-	"github.com/qpacklab/qpacklab/internal/fixture"
+	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
 )
 
 // The browser of these tests caps a program's memory: see wasmPages.

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/qpacklab/qpacklab/internal/fixture"
-	"github.com/qpacklab/qpacklab/internal/input"
+	"github.com/qpacklab/qpacklab/internal/read"
+	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
 )
 
 // stepLabels is how the list words the kinds of step that the pastes name.
@@ -24,7 +24,7 @@ func TestEveryPasteInThePage(t *testing.T) {
 		p.fill("Bytes", "")
 		p.lacks("[data-status]")
 		// Only text can be pasted, and that is in no encoding.
-		if text, isText := input.Text(fixture.Read(t, path)); isText && !strings.Contains(path, "utf16") {
+		if text, isText := read.Text(fixture.Read(t, path)); isText && !strings.Contains(path, "utf16") {
 			p.fill("Bytes", text)
 		} else {
 			p.MustElement(".source input[type=file]").MustSetFiles(fixture.Path(t, path))

@@ -5,9 +5,9 @@ package browsertest
 import (
 	"testing"
 
-	"github.com/qpacklab/qpacklab/internal/scenario"
-	"github.com/qpacklab/qpacklab/internal/sim"
-	"github.com/qpacklab/qpacklab/internal/transcript"
+	"github.com/qpacklab/qpacklab/internal/read/transcript"
+	"github.com/qpacklab/qpacklab/internal/simulate"
+	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 )
 
 // settles waits until the playground's clock has stopped.
@@ -64,7 +64,7 @@ func TestPlaygroundRunsAsTheCommandLineDoes(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	native, err := sim.Run(s)
+	native, err := simulate.Run(s)
 	if err != nil {
 		t.Fatal(err)
 	}

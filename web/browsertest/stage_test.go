@@ -12,7 +12,7 @@ import (
 	"github.com/go-rod/rod/lib/proto"
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/qpacklab/qpacklab/internal/fixture"
+	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
 )
 
 const lateInsert = "max-capacity 256\nmax-blocked 1\nstream 4: 02 00 80\nencoder: 3f e1 01 41 61 01 31\ndecoder: 84"

@@ -1,4 +1,4 @@
-// Restores a WebAssembly module from its pack. internal/wasmbuild/pack*.go make
+// Restores a WebAssembly module from its pack. web/internal/wasmbuild/pack*.go make
 // the pack, explain it, and name the opcodes and layouts that are numbers here.
 
 class Stream {

@@ -6,11 +6,11 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
-	"github.com/qpacklab/qpacklab/internal/amend"
-	"github.com/qpacklab/qpacklab/internal/diagnose"
+	"github.com/qpacklab/qpacklab/internal/analyze/diagnose"
+	"github.com/qpacklab/qpacklab/internal/analyze/edit"
 	"github.com/qpacklab/qpacklab/internal/explain"
-	"github.com/qpacklab/qpacklab/internal/input"
-	"github.com/qpacklab/qpacklab/internal/transcript"
+	"github.com/qpacklab/qpacklab/internal/read"
+	"github.com/qpacklab/qpacklab/internal/read/transcript"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
@@ -20,7 +20,7 @@ type change struct {
 	what string // a sentence
 
 	text, example string
-	options       input.Options
+	options       read.Options
 	step          int
 	// was is what the step meant before one of its bits was flipped.
 	was string
@@ -48,7 +48,7 @@ func (in *inspector) undoTo(n int) {
 // rewrite puts other bytes into the box, as a transcript, and stays at the step.
 func (in *inspector) rewrite(c *trace.Conversation) {
 	step := in.stage.Step()
-	in.text, in.example, in.options = transcript.Format(c), "", input.Options{Stated: in.options.Stated}
+	in.text, in.example, in.options = transcript.Format(c), "", read.Options{Stated: in.options.Stated}
 	in.decode()
 	in.stage.Seek(step)
 }
@@ -62,7 +62,7 @@ func (in *inspector) flip(s *trace.Step, bit int) {
 		return
 	}
 	in.remember("Flipped bit " + ui.Number(bit%8) + " of byte " + ui.Number(s.Offset+uint64(bit/8)) + ".").was = explain.Label(t, s, meaningClip)
-	in.rewrite(amend.FlipBit(t, s, bit))
+	in.rewrite(edit.FlipBit(t, s, bit))
 	// The same bit again puts back the user's own text.
 	if n := len(in.changes) - 2; n >= 0 && in.changes[n].what == in.changes[n+1].what && in.changes[n].step == in.changes[n+1].step {
 		in.undoTo(n)
@@ -93,7 +93,7 @@ func (in *inspector) leave() {
 	if len(in.changes) > 0 {
 		in.options = in.changes[0].options
 	}
-	in.options = input.Options{Stated: in.options.Stated}
+	in.options = read.Options{Stated: in.options.Stated}
 }
 
 // related reports whether one text is an edit of another, and not a new one.

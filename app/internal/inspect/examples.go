@@ -8,9 +8,9 @@ import (
 
 	g "maragu.dev/gomponents"
 
+	"github.com/qpacklab/qpacklab/app/internal/link"
 	"github.com/qpacklab/qpacklab/assets"
 	"github.com/qpacklab/qpacklab/internal/explain"
-	"github.com/qpacklab/qpacklab/internal/link"
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
 

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
-	"github.com/qpacklab/qpacklab/internal/input"
-	"github.com/qpacklab/qpacklab/internal/transcript"
+	"github.com/qpacklab/qpacklab/internal/read"
+	"github.com/qpacklab/qpacklab/internal/read/transcript"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
@@ -31,18 +31,18 @@ func (in *inspector) openBytes(files []ui.File) {
 	if len(files) > 1 {
 		in.env.Notify("One file is opened at a time: " + name + ".")
 	}
-	if files[0].Size() > input.MaxSize {
-		in.problem = fmt.Errorf("“%s” was not opened: %w", name, input.ErrTooLarge)
+	if files[0].Size() > read.MaxSize {
+		in.problem = fmt.Errorf("“%s” was not opened: %w", name, read.ErrTooLarge)
 		return
 	}
-	files[0].Read(input.MaxSize+1, func(data []byte, err error) {
+	files[0].Read(read.MaxSize+1, func(data []byte, err error) {
 		if err != nil {
 			in.problem = errors.New("“" + name + "” could not be read: " + err.Error())
 			return
 		}
 		in.file = newFile(files[0].Name(), data)
 		in.replace(in.file.text)
-		if input.IsInterop(in.file.name, data) && in.report.Trace.Status != trace.OK {
+		if read.IsInterop(in.file.name, data) && in.report.Trace.Status != trace.OK {
 			in.adoptDialect()
 		}
 	})
@@ -82,11 +82,11 @@ func newFile(name string, data []byte) *openedFile {
 
 // asText gives a text that reads as the file does, so that it can be edited and shared.
 func (f *openedFile) asText(title string) string {
-	if text, ok := input.Text(f.data); ok {
+	if text, ok := read.Text(f.data); ok {
 		return text
 	}
-	if input.IsInterop(f.name, f.data) {
-		reading, _ := input.Read(f.name, f.data, input.Options{}) // Decoding it reports any fault.
+	if read.IsInterop(f.name, f.data) {
+		reading, _ := read.Input(f.name, f.data, read.Options{}) // Decoding it reports any fault.
 		return "# " + title + "\n" + transcript.Format(reading.Conversation)
 	}
 	var b strings.Builder
@@ -98,9 +98,9 @@ func (f *openedFile) asText(title string) string {
 }
 
 // read reads what the box stands for.
-func (in *inspector) read() (*input.Reading, error) {
+func (in *inspector) read() (*read.Reading, error) {
 	if f := in.file; f != nil && f.text == in.text {
-		return input.Read(f.name, f.data, in.options)
+		return read.Input(f.name, f.data, in.options)
 	}
-	return input.Read("", []byte(in.text), in.options)
+	return read.Input("", []byte(in.text), in.options)
 }

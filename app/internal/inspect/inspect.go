@@ -8,11 +8,11 @@ import (
 
 	g "maragu.dev/gomponents"
 
+	"github.com/qpacklab/qpacklab/app/internal/inspect/opener"
 	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
-	"github.com/qpacklab/qpacklab/app/internal/traffic"
-	"github.com/qpacklab/qpacklab/internal/input"
-	"github.com/qpacklab/qpacklab/internal/report"
+	"github.com/qpacklab/qpacklab/internal/analyze/report"
+	"github.com/qpacklab/qpacklab/internal/read"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
@@ -27,11 +27,11 @@ const (
 type inspector struct {
 	env     place.Env
 	stage   *stage.Stage
-	traffic *traffic.Panel
+	traffic *opener.Panel
 
 	text    string
 	example string // whose text this is, until it is edited
-	options input.Options
+	options read.Options
 	file    *openedFile // the last one
 	changes []change    // that clicks have made since the last edit, oldest first
 
@@ -50,7 +50,7 @@ type inspector struct {
 // New returns the place, with nothing in it.
 func New(env place.Env) place.Place {
 	in := &inspector{env: env, stage: stage.New(), copier: copier{scope: report.SectionScope, format: report.AsHex}}
-	in.traffic = traffic.New(env, in.stage, in.replace)
+	in.traffic = opener.New(env, in.stage, in.replace)
 	return in
 }
 
@@ -66,7 +66,7 @@ func (in *inspector) edit(text string) {
 
 // replace starts afresh on another text.
 func (in *inspector) replace(text string) {
-	in.text, in.example, in.options, in.changes = text, "", input.Options{}, nil
+	in.text, in.example, in.options, in.changes = text, "", read.Options{}, nil
 	in.stage.Seek(0)
 	in.decode()
 }
@@ -81,7 +81,7 @@ func (in *inspector) decode() {
 }
 
 // show runs a reading and puts it on the stage.
-func (in *inspector) show(reading *input.Reading, problem error) {
+func (in *inspector) show(reading *read.Reading, problem error) {
 	in.report, in.problem = report.Report{}, problem
 	if reading != nil {
 		var err error

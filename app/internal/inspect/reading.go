@@ -7,8 +7,8 @@ import (
 	. "maragu.dev/gomponents/html"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
-	"github.com/qpacklab/qpacklab/internal/input"
-	"github.com/qpacklab/qpacklab/internal/paste"
+	"github.com/qpacklab/qpacklab/internal/read"
+	"github.com/qpacklab/qpacklab/internal/read/paste"
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
 
@@ -34,14 +34,14 @@ func (in *inspector) readAs() g.Node {
 		}
 	}
 	if chosen {
-		buttons = append(buttons, ui.Push("button small", "Guess again", func() { in.readWith(input.Options{Stated: in.options.Stated}) }))
+		buttons = append(buttons, ui.Push("button small", "Guess again", func() { in.readWith(read.Options{Stated: in.options.Stated}) }))
 	}
 	return Div(ui.Key("read as"), Class("read-as"),
 		P(Class("hint"), g.Text(line), ui.Push("inline", "Change", func() { in.choosing = !in.choosing }, Aria("expanded", strconv.FormatBool(in.choosing)))),
 		g.Iff(in.choosing, in.choices), g.If(len(buttons) > 0, Div(Class("tools"), buttons)))
 }
 
-func (in *inspector) readWith(options input.Options) {
+func (in *inspector) readWith(options read.Options) {
 	in.options = options
 	in.stage.Seek(0)
 	in.decode()
@@ -51,7 +51,7 @@ func (in *inspector) readWith(options input.Options) {
 const guessed = "whatever fits best"
 
 func (in *inspector) choices() g.Node {
-	content := func(c input.Content) string {
+	content := func(c read.Content) string {
 		if c == "" {
 			return guessed
 		}
@@ -65,11 +65,11 @@ func (in *inspector) choices() g.Node {
 	}
 	options := in.options
 	return Div(Class("choices"),
-		Label(g.Text("Written as"), ui.Choice("Written as", append([]paste.Notation{""}, input.Notations()...), options.Notation, notation, func(n paste.Notation) {
+		Label(g.Text("Written as"), ui.Choice("Written as", append([]paste.Notation{""}, read.Notations()...), options.Notation, notation, func(n paste.Notation) {
 			options.Notation = n
 			in.readWith(options)
 		})),
-		Label(g.Text("The bytes are"), ui.Choice("The bytes are", append([]input.Content{""}, input.Contents()...), options.Content, content, func(c input.Content) {
+		Label(g.Text("The bytes are"), ui.Choice("The bytes are", append([]read.Content{""}, read.Contents()...), options.Content, content, func(c read.Content) {
 			options.Content = c
 			in.readWith(options)
 		})))

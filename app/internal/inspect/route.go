@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/qpacklab/qpacklab/internal/input"
-	"github.com/qpacklab/qpacklab/internal/link"
-	"github.com/qpacklab/qpacklab/internal/paste"
+	"github.com/qpacklab/qpacklab/app/internal/link"
+	"github.com/qpacklab/qpacklab/internal/read"
+	"github.com/qpacklab/qpacklab/internal/read/paste"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 )
@@ -46,7 +46,7 @@ func (in *inspector) numbers() map[string]**uint64 {
 }
 
 func (in *inspector) Open(route link.Route) error {
-	in.text, in.example, in.options, in.changes = route.Text, "", input.Options{}, nil
+	in.text, in.example, in.options, in.changes = route.Text, "", read.Options{}, nil
 	if name := route.Params["file"]; name != "" || len(route.Text) > maxBoxed {
 		in.file = newFile(cmp.Or(name, "The input"), []byte(route.Text))
 		in.text = in.file.text
@@ -67,10 +67,10 @@ func (in *inspector) Open(route link.Route) error {
 			*value = &n
 		}
 	}
-	if c := input.Content(route.Params["as"]); slices.Contains(input.Contents(), c) {
+	if c := read.Content(route.Params["as"]); slices.Contains(read.Contents(), c) {
 		in.options.Content = c
 	}
-	if n := paste.Notation(route.Params["form"]); slices.Contains(input.Notations(), n) {
+	if n := paste.Notation(route.Params["form"]); slices.Contains(read.Notations(), n) {
 		in.options.Notation = n
 	}
 	in.stage.Seek(0)

@@ -8,8 +8,8 @@ import (
 
 	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
-	"github.com/qpacklab/qpacklab/internal/audit"
-	"github.com/qpacklab/qpacklab/internal/input"
+	"github.com/qpacklab/qpacklab/internal/analyze/audit"
+	"github.com/qpacklab/qpacklab/internal/read"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
@@ -40,7 +40,7 @@ func (in *inspector) settings() g.Node {
 	reading := in.report.Reading
 	if reading == nil {
 		// What cannot be read states nothing, so it has the settings of an empty input.
-		reading, _ = input.Read("", nil, input.Options{Stated: in.options.Stated})
+		reading, _ = read.Input("", nil, read.Options{Stated: in.options.Stated})
 	}
 	c := reading.Conversation
 	override := func(setting **uint64) func(*uint64) {

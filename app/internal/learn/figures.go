@@ -12,8 +12,8 @@ import (
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/huffman"
-	"github.com/qpacklab/qpacklab/internal/lesson"
-	"github.com/qpacklab/qpacklab/internal/sim"
+	"github.com/qpacklab/qpacklab/internal/simulate"
+	"github.com/qpacklab/qpacklab/internal/simulate/lesson"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 )
@@ -68,7 +68,7 @@ func hpackFigure(s *lesson.Step) g.Node {
 		switch {
 		case meant[i] == "":
 			continue
-		case read[i] == "" && slices.ContainsFunc(r.Chunk.Path, func(w sim.Waypoint) bool { return w.Motion == sim.Lost }):
+		case read[i] == "" && slices.ContainsFunc(r.Chunk.Path, func(w simulate.Waypoint) bool { return w.Motion == simulate.Lost }):
 			at, class, caption = 0.2, "dropped", "× lost"
 		case read[i] == "":
 			at, class, caption = 0.55, "", "on its way"

@@ -5,8 +5,8 @@ import (
 
 	g "maragu.dev/gomponents"
 
-	"github.com/qpacklab/qpacklab/internal/scenario"
-	"github.com/qpacklab/qpacklab/internal/sim"
+	"github.com/qpacklab/qpacklab/internal/simulate"
+	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 )
@@ -41,7 +41,7 @@ const (
 
 // A clock is a position in a run.
 type clock struct {
-	at   sim.Moment // that of its beat, but perhaps later
+	at   simulate.Moment // that of its beat, but perhaps later
 	beat int
 	pace pace
 
@@ -62,7 +62,7 @@ func (p *playground) show(beat int, now time.Duration) {
 	limit := max(p.run.horizon, p.run.beats[beat].Time)
 	if beat+1 < len(p.run.beats) {
 		limit = p.run.beats[beat+1].Time
-	} else if now != sim.Never {
+	} else if now != simulate.Never {
 		limit = max(limit, now) // A steady flow outlasts the run.
 	}
 	p.beat, p.at, p.dwell, p.ticked = beat, p.run.beats[beat], 0, p.env.Now()
@@ -74,18 +74,18 @@ func (p *playground) show(beat int, now time.Duration) {
 
 func (p *playground) rewind() { p.show(0, 0) }
 
-func (p *playground) seek(to sim.Moment) {
-	p.show(p.run.lastBeat(func(b sim.Moment) bool { return b.Moves > to.Moves || b.Step > to.Step || b.Time > to.Time }), to.Time)
+func (p *playground) seek(to simulate.Moment) {
+	p.show(p.run.lastBeat(func(b simulate.Moment) bool { return b.Moves > to.Moves || b.Step > to.Step || b.Time > to.Time }), to.Time)
 }
 
 func (p *playground) seekTime(now time.Duration) {
-	beat := p.run.lastBeat(func(b sim.Moment) bool { return b.Time > now })
+	beat := p.run.lastBeat(func(b simulate.Moment) bool { return b.Time > now })
 	p.show(beat, min(now, p.run.horizon))
 }
 
 // seekMove goes to the end of a move.
 func (p *playground) seekMove(i int) {
-	p.seek(sim.Moment{Moves: i + 1, Step: p.run.StepAfter(i), Time: p.run.Outcomes[i].End})
+	p.seek(simulate.Moment{Moves: i + 1, Step: p.run.StepAfter(i), Time: p.run.Outcomes[i].End})
 }
 
 // rest stops the clock until the next move.
@@ -124,10 +124,10 @@ func (p *playground) Jumped() {
 	step := p.stage.Step()
 	p.leave()
 	if step == len(p.run.Trace.Steps)-1 {
-		p.seekTime(sim.Never)
+		p.seekTime(simulate.Never)
 		return
 	}
-	p.show(p.run.lastBeat(func(b sim.Moment) bool { return b.Step >= step })+1, 0)
+	p.show(p.run.lastBeat(func(b simulate.Moment) bool { return b.Step >= step })+1, 0)
 }
 
 func (p *playground) toggleFlow() {
@@ -192,7 +192,7 @@ func (p *playground) flow() {
 }
 
 // dwellAfter says how long the present beat deserves, given the moment before it.
-func (p *playground) dwellAfter(before sim.Moment) (dwell time.Duration) {
+func (p *playground) dwellAfter(before simulate.Moment) (dwell time.Duration) {
 	if i := p.at.Moves - 1; p.at.Moves > before.Moves {
 		m, o := &p.run.Scenario.Moves[i], &p.run.Outcomes[i]
 		for _, line := range m.Comment {

@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
-	"github.com/qpacklab/qpacklab/internal/headerlist"
-	"github.com/qpacklab/qpacklab/internal/scenario"
-	"github.com/qpacklab/qpacklab/internal/sim"
+	"github.com/qpacklab/qpacklab/internal/read/headerlist"
+	"github.com/qpacklab/qpacklab/internal/simulate"
+	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
@@ -142,11 +142,11 @@ func (p *playground) try(m scenario.Move) (trial, bool) {
 	}
 	before, _ := p.run.Split(p.at)
 	s.Moves = append(slices.Clip(before), m)
-	result, _ := sim.Run(s) // These settings have run before.
+	result, _ := simulate.Run(s) // These settings have run before.
 	t := trial{refusal: result.Outcomes[len(before)].Refusal}
 	if t.refusal != nil {
 		s.Moves[len(before)].Force = true
-		result, _ = sim.Run(s)
+		result, _ = simulate.Run(s)
 	}
 	t.evicts = result.Outcomes[len(before)].Evicted
 	for _, c := range result.Chunks {

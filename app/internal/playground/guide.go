@@ -9,8 +9,8 @@ import (
 
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
-	"github.com/qpacklab/qpacklab/internal/scenario"
-	"github.com/qpacklab/qpacklab/internal/sim"
+	"github.com/qpacklab/qpacklab/internal/simulate"
+	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 )
@@ -58,7 +58,7 @@ func (p *playground) onEnding() *remark {
 	}
 	if p.run.Deadlocked && p.beat == len(p.run.beats)-1 {
 		heed := func() { p.change("", func(s *scenario.Scenario) { s.CreditIgnored = false }) }
-		return &remark{"blocked", "", g.Group{g.Text(sim.DeadlockText), cite(qpack.RuleFlowControl, d)},
+		return &remark{"blocked", "", g.Group{g.Text(simulate.DeadlockText), cite(qpack.RuleFlowControl, d)},
 			g.If(p.run.Scenario.CreditIgnored, ui.Push("button small", "Heed the credit", heed))}
 	}
 	return nil
@@ -99,7 +99,9 @@ func (p *playground) consequence() string {
 	if p.run.Trace.Fault != nil {
 		return "The encoder has broken the rule. Watch what the decoder makes of it."
 	}
-	if slices.ContainsFunc(p.run.flights, func(f *flight) bool { return f.section != nil && f.Arrived == sim.Never && f.Dropped == sim.Never }) {
+	if slices.ContainsFunc(p.run.flights, func(f *flight) bool {
+		return f.section != nil && f.Arrived == simulate.Never && f.Dropped == simulate.Never
+	}) {
 		return "The encoder has broken the rule. Release the section that is held to see whether it still decodes."
 	}
 	return "The encoder has broken the rule, and is lucky: in this order of arrival the decoder misses nothing. " +
@@ -158,7 +160,7 @@ func (p *playground) onLiterals() *remark {
 func (p *playground) suggestion() *remark {
 	totals, counts := p.run.TotalsAt(p.at), p.counts()
 	blocked, evicted := totals.BlockedSections > 0, totals.Evictions > 0
-	refused := slices.ContainsFunc(p.run.Outcomes[:p.at.Moves], func(o sim.Outcome) bool { return o.Refusal != nil })
+	refused := slices.ContainsFunc(p.run.Outcomes[:p.at.Moves], func(o simulate.Outcome) bool { return o.Refusal != nil })
 	encoderHeld, decoderHeld := p.run.held(p.at, scenario.EncoderLane, 0), p.run.held(p.at, scenario.DecoderLane, 0)
 	r := &remark{actions: g.Group{goal("Block a stream", blocked), goal("Evict an entry", evicted), goal("Be refused", refused)}}
 	var text string

@@ -7,7 +7,7 @@ import (
 	. "maragu.dev/gomponents/html"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
-	"github.com/qpacklab/qpacklab/internal/sim"
+	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 )
@@ -48,14 +48,14 @@ func (r *run) lifetimes(ax axis) g.Node {
 }
 
 func (r *run) beatBefore(t time.Duration) int {
-	return r.lastBeat(func(b sim.Moment) bool { return b.Time >= t })
+	return r.lastBeat(func(b simulate.Moment) bool { return b.Time >= t })
 }
 
 // settledMoments returns the moment before an axis starts, then the last beat of
 // each time on it.
-func (r *run) settledMoments(ax axis) []sim.Moment {
+func (r *run) settledMoments(ax axis) []simulate.Moment {
 	i := r.beatBefore(ax.start) + 1
-	moments := []sim.Moment{r.beats[i-1]}
+	moments := []simulate.Moment{r.beats[i-1]}
 	for ; i < len(r.beats) && r.beats[i].Time <= ax.end(); i++ {
 		if i+1 == len(r.beats) || r.beats[i+1].Time > r.beats[i].Time {
 			moments = append(moments, r.beats[i])
@@ -64,7 +64,7 @@ func (r *run) settledMoments(ax axis) []sim.Moment {
 	return moments
 }
 
-func (r *run) life(ax axis, a qpack.Absolute, moments []sim.Moment, y int) g.Node {
+func (r *run) life(ax axis, a qpack.Absolute, moments []simulate.Moment, y int) g.Node {
 	t, entry := r.Trace, r.Trace.Entries[a]
 	var bars, marks g.Group
 	was, since := absent, time.Duration(0)

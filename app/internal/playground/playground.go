@@ -13,8 +13,8 @@ import (
 	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
-	"github.com/qpacklab/qpacklab/internal/scenario"
-	"github.com/qpacklab/qpacklab/internal/sim"
+	"github.com/qpacklab/qpacklab/internal/simulate"
+	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 )
@@ -58,7 +58,7 @@ type playground struct {
 // A version is a text and a place in its run.
 type version struct {
 	text string
-	at   sim.Moment
+	at   simulate.Moment
 }
 
 // New returns the place, on a blank scenario.
@@ -74,7 +74,7 @@ func New(env place.Env) place.Place {
 func (p *playground) load(text string) {
 	s, problem := scenario.Parse(text)
 	// Parse has checked the settings, so there is a trace even beside an error.
-	traced, limit := sim.Trace(s)
+	traced, limit := simulate.Trace(s)
 	p.text, p.stale, p.problem, p.run = text, false, errors.Join(problem, limit), newRun(traced)
 	p.pickedEntry, p.pickedChunk = nil, nil
 	p.stage.Load(traced.Trace, p.stage.Step())
@@ -119,7 +119,7 @@ func (p *playground) replace(text string) {
 func (p *playground) rerun(text string) {
 	now := p.at.Time
 	if p.finished() {
-		now = sim.Never
+		now = simulate.Never
 	}
 	p.load(text)
 	p.seekTime(now)

@@ -9,9 +9,9 @@ import (
 
 	g "maragu.dev/gomponents"
 
+	"github.com/qpacklab/qpacklab/app/internal/link"
 	"github.com/qpacklab/qpacklab/app/internal/place"
-	"github.com/qpacklab/qpacklab/internal/link"
-	"github.com/qpacklab/qpacklab/internal/scenario"
+	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
 

@@ -6,13 +6,13 @@ import (
 	"strings"
 	"time"
 
+	"github.com/qpacklab/qpacklab/app/internal/link"
 	"github.com/qpacklab/qpacklab/internal/explain"
-	"github.com/qpacklab/qpacklab/internal/headerlist"
-	"github.com/qpacklab/qpacklab/internal/link"
-	"github.com/qpacklab/qpacklab/internal/scenario"
-	"github.com/qpacklab/qpacklab/internal/sim"
+	"github.com/qpacklab/qpacklab/internal/read/headerlist"
+	"github.com/qpacklab/qpacklab/internal/read/transcript"
+	"github.com/qpacklab/qpacklab/internal/simulate"
+	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/textfile"
-	"github.com/qpacklab/qpacklab/internal/transcript"
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
 
@@ -51,7 +51,7 @@ func (p *playground) Open(route link.Route) error {
 	}
 	p.stage.Jump(step)
 	if ms := route.Int("ms", -1); ms >= 0 {
-		p.seek(sim.Moment{Moves: route.Int("moves", p.at.Moves), Step: step, Time: min(time.Duration(ms), p.run.horizon/time.Millisecond) * time.Millisecond})
+		p.seek(simulate.Moment{Moves: route.Int("moves", p.at.Moves), Step: step, Time: min(time.Duration(ms), p.run.horizon/time.Millisecond) * time.Millisecond})
 	}
 	return nil
 }

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
-	"github.com/qpacklab/qpacklab/internal/scenario"
-	"github.com/qpacklab/qpacklab/internal/sim"
+	"github.com/qpacklab/qpacklab/internal/simulate"
+	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
@@ -16,9 +16,9 @@ import (
 
 // A run is a simulation, arranged for showing. It never changes.
 type run struct {
-	*sim.Traced
+	*simulate.Traced
 	// beats are the start, then each step and each move without steps, in order.
-	beats   []sim.Moment
+	beats   []simulate.Moment
 	flights []*flight // one for each chunk
 	// horizon is the time after which there is nothing more to see.
 	horizon time.Duration
@@ -26,7 +26,7 @@ type run struct {
 
 // A flight is a chunk, with its steps and its names.
 type flight struct {
-	*sim.Chunk
+	*simulate.Chunk
 	section *trace.Section // nil on the encoder and decoder streams
 	// It is on the wire from step sent until step gone, and at the far end from step arrived.
 	sent, arrived, gone int
@@ -34,12 +34,12 @@ type flight struct {
 	mark, label, contents string
 }
 
-func newRun(t *sim.Traced) *run {
+func newRun(t *simulate.Traced) *run {
 	r := &run{Traced: t, horizon: t.End}
 	r.findBeats()
 	for _, c := range t.Chunks {
 		r.flights = append(r.flights, r.newFlight(c))
-		if t.Closed == nil && c.Dropped == sim.Never {
+		if t.Closed == nil && c.Dropped == simulate.Never {
 			r.horizon = max(r.horizon, c.Path[len(c.Path)-1].Time)
 		}
 	}
@@ -50,8 +50,8 @@ func newRun(t *sim.Traced) *run {
 }
 
 func (r *run) findBeats() {
-	at := sim.Moment{Step: -1}
-	r.beats = []sim.Moment{at}
+	at := simulate.Moment{Step: -1}
+	r.beats = []simulate.Moment{at}
 	stepTo := func(last int) {
 		for at.Step < last {
 			if at.Step++; r.Trace.Steps[at.Step].Chunk != nil {
@@ -70,7 +70,7 @@ func (r *run) findBeats() {
 	stepTo(len(r.Trace.Steps) - 1)
 }
 
-func (r *run) newFlight(c *sim.Chunk) *flight {
+func (r *run) newFlight(c *simulate.Chunk) *flight {
 	first, end := r.Departure(c)
 	f := &flight{Chunk: c, sent: min(first, end-1)}
 	f.arrived, f.gone = r.Arrival(c)
@@ -168,7 +168,7 @@ func (f *flight) literals() []string {
 }
 
 // held reports whether a hold is on a lane, if chunk is 0, or on one of its chunks.
-func (r *run) held(at sim.Moment, lane scenario.Lane, chunk uint64) bool {
+func (r *run) held(at simulate.Moment, lane scenario.Lane, chunk uint64) bool {
 	for _, m := range slices.Backward(r.Scenario.Moves[:at.Moves]) {
 		if (m.Verb == scenario.Hold || m.Verb == scenario.Release) && m.Lane == lane && m.Number == chunk {
 			return m.Verb == scenario.Hold
@@ -178,7 +178,7 @@ func (r *run) held(at sim.Moment, lane scenario.Lane, chunk uint64) bool {
 }
 
 // latestMove returns the last move by a moment that does more than pass time, or -1.
-func (r *run) latestMove(at sim.Moment) int {
+func (r *run) latestMove(at simulate.Moment) int {
 	i := at.Moves - 1
 	for i >= 0 && r.Scenario.Moves[i].Verb.PassesTime() {
 		i--
@@ -187,6 +187,6 @@ func (r *run) latestMove(at sim.Moment) int {
 }
 
 // lastBeat returns the last beat that is not past something.
-func (r *run) lastBeat(past func(sim.Moment) bool) int {
+func (r *run) lastBeat(past func(simulate.Moment) bool) int {
 	return max(0, sort.Search(len(r.beats), func(i int) bool { return past(r.beats[i]) })-1)
 }

@@ -8,7 +8,7 @@ import (
 	g "maragu.dev/gomponents"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
-	"github.com/qpacklab/qpacklab/internal/sim"
+	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
@@ -73,7 +73,7 @@ func arrowhead(id string) g.Node {
 // journey draws a chunk's path: sloping while it moves, and dotted while it waits.
 func (r *run) journey(ax axis, f *flight, head string) g.Node {
 	y := func(t time.Duration) int {
-		down := f.At(t).Progress * (decoderY - encoderY) / sim.Across
+		down := f.At(t).Progress * (decoderY - encoderY) / simulate.Across
 		if f.Lane.Channel == qpack.DecoderStream {
 			return decoderY - down
 		}
@@ -88,16 +88,16 @@ func (r *run) journey(ax axis, f *flight, head string) g.Node {
 		}
 		switch {
 		case from >= to:
-		case w.Motion == sim.Moving:
-			parts = append(parts, ax.line(from, y(from), to, y(to), g.If(f.At(to).Progress == sim.Across, g.Attr("marker-end", "url(#"+head+")"))))
-		case w.Motion == sim.Lost:
+		case w.Motion == simulate.Moving:
+			parts = append(parts, ax.line(from, y(from), to, y(to), g.If(f.At(to).Progress == simulate.Across, g.Attr("marker-end", "url(#"+head+")"))))
+		case w.Motion == simulate.Lost:
 			parts = append(parts, g.If(from == w.Time, faultInk.group(ax.text(from, y(from)+4, "lost ✕", number("dx", 4), g.Attr("text-anchor", "end")))))
-		case w.Motion != sim.Landed:
+		case w.Motion != simulate.Landed:
 			parts = append(parts, ax.line(from, y(from), to, y(from), g.Attr("stroke-dasharray", "2 3")),
 				g.If(ax.pixels(to)-ax.pixels(from) > textWidth(string(w.Motion)), ax.text(to, y(from)+11, string(w.Motion), number("dx", -8), g.Attr("text-anchor", "end"))))
 		}
 	}
-	if f.Dropped == last && f.Arrived == sim.Never {
+	if f.Dropped == last && f.Arrived == simulate.Never {
 		parts = append(parts, ax.text(last, y(last)+4, "✕ cancelled", number("dx", -4)))
 	}
 	return g.El("g", parts)
@@ -162,10 +162,10 @@ func (r *run) waitText(f *flight) string {
 	if missing.First < missing.End {
 		what = explain.Entries(r.Scenario.Dialect, missing)
 	}
-	if min(f.Read, f.Dropped) == sim.Never {
+	if min(f.Read, f.Dropped) == simulate.Never {
 		return f.Lane.String() + " is waiting for " + what
 	}
-	return f.Lane.String() + " waits " + explain.Time(f.BlockedFor(sim.Never)) + " for " + what
+	return f.Lane.String() + " waits " + explain.Time(f.BlockedFor(simulate.Never)) + " for " + what
 }
 
 func (r *run) faultMark(ax axis) g.Node {

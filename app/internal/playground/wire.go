@@ -9,8 +9,8 @@ import (
 
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
-	"github.com/qpacklab/qpacklab/internal/scenario"
-	"github.com/qpacklab/qpacklab/internal/sim"
+	"github.com/qpacklab/qpacklab/internal/simulate"
+	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 )
@@ -57,7 +57,7 @@ func (p *playground) traffic() traffic {
 
 // onWire keeps a chunk at the far end while its steps are shown, and no longer.
 func (p *playground) onWire(f *flight) bool {
-	return f.sent <= p.at.Step && (p.at.Step < f.gone-1 || p.at.Step == f.gone-1 && (p.at.Time <= f.Read && !p.finished() || f.Read == sim.Never))
+	return f.sent <= p.at.Step && (p.at.Step < f.gone-1 || p.at.Step == f.gone-1 && (p.at.Time <= f.Read && !p.finished() || f.Read == simulate.Never))
 }
 
 func (p *playground) wire() g.Node {
@@ -123,7 +123,7 @@ func (p *playground) lane(lane scenario.Lane, title g.Node, t traffic) g.Node {
 	class, ahead := lane.Channel.String(), 1+pillGap
 	for _, f := range flights[:min(len(flights), mostPills)] {
 		// A chunk that overtakes must wait for the one before it, so it is drawn behind.
-		ahead = max(0, min(ahead-pillGap, float64(f.At(p.at.Time).Progress)/sim.Across))
+		ahead = max(0, min(ahead-pillGap, float64(f.At(p.at.Time).Progress)/simulate.Across))
 		pills = append(pills, p.pill(f, ahead, len(flights) > 1))
 	}
 	switch {
@@ -153,20 +153,20 @@ func (p *playground) pill(f *flight, at float64, crowded bool) g.Node {
 	if crowded {
 		label = f.mark
 	}
-	switch motion := sim.Motion(class); {
+	switch motion := simulate.Motion(class); {
 	case f.section != nil && f.section.WaitsAt(p.at.Step):
 		class = "blocked"
 		label = "blocked " + ui.Number(f.BlockedFor(p.at.Time).Milliseconds()) + " ms"
 	case p.at.Step >= f.arrived:
 		class = "current " + ui.When(p.stage.Current().Err != nil, "fault")
-	case motion == sim.Stalled && !crowded:
+	case motion == simulate.Stalled && !crowded:
 		label = "no credit: " + label
-	case motion == sim.Lost && crowded:
+	case motion == simulate.Lost && crowded:
 		label = "✕ " + label
-	case motion != sim.Moving && motion != sim.Landed && !crowded:
+	case motion != simulate.Moving && motion != simulate.Landed && !crowded:
 		label = class + ": " + label
 	}
-	if class == string(sim.Lost) {
+	if class == string(simulate.Lost) {
 		class += " fault"
 	} else if f.Lane == scenario.DecoderLane {
 		class += " acknowledged"

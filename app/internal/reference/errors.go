@@ -7,11 +7,11 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
+	"github.com/qpacklab/qpacklab/app/internal/link"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/assets"
 	"github.com/qpacklab/qpacklab/internal/explain"
-	"github.com/qpacklab/qpacklab/internal/input"
-	"github.com/qpacklab/qpacklab/internal/link"
+	"github.com/qpacklab/qpacklab/internal/read"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
@@ -47,7 +47,7 @@ func (*reference) errorTopics() (topics []topic) {
 
 // faultOf returns the rule that a transcript breaks, or nil.
 func faultOf(text string) *qpack.Error {
-	if reading, err := input.Read("", []byte(text), input.Options{}); err == nil {
+	if reading, err := read.Input("", []byte(text), read.Options{}); err == nil {
 		if t, _ := trace.Run(reading.Conversation); t != nil && t.Fault != nil {
 			return t.Fault.Err
 		}

@@ -1,0 +1,167 @@
+// Package diagnose says who is at fault in a trace, and why, if that can be shown:
+// each cause that it names has been tested by decoding again with that one thing
+// changed. docs/diagnosis.md lists the causes.
+package diagnose
+
+import (
+	"slices"
+
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/read/transcript"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// A Side is the end that broke a rule.
+type Side string
+
+// The sides.
+const (
+	Encoder Side = "encoder"
+	Decoder Side = "decoder"
+	Neither Side = "neither" // the bytes are legal, but past a limit of ours
+)
+
+// SideOf returns who caused a fault: whoever wrote the stream that it is on.
+func SideOf(e *qpack.Error) Side {
+	switch {
+	case e.Rule == qpack.RuleLimit:
+		return Neither
+	case e.Channel == qpack.DecoderStream:
+		return Decoder
+	}
+	return Encoder
+}
+
+// Blame is a sentence on the side at fault. sender is the endpoint whose encoder
+// this is, or empty.
+func Blame(e *qpack.Error, sender string) string {
+	side := SideOf(e)
+	if side == Neither {
+		return "Neither side is at fault: the bytes are past a limit of this decoder."
+	}
+	if side == Decoder {
+		sender = map[string]string{"client": "server", "server": "client"}[sender]
+	}
+	if sender != "" {
+		return "The " + sender + "'s " + string(side) + " is at fault."
+	}
+	return "The " + string(side) + " is at fault."
+}
+
+// A Kind is a kind of cause. Its value is its name in JSON.
+type Kind string
+
+// The kinds.
+const (
+	OtherDialect    Kind = "dialect"
+	OtherCapacity   Kind = "max-capacity"
+	MoreBlocked     Kind = "max-blocked"
+	NoSetCapacity   Kind = "missing-set-capacity"
+	IndexOffByOne   Kind = "index-off-by-one"
+	CountOffByOne   Kind = "count-off-by-one"
+	BaseOffByOne    Kind = "base-off-by-one"
+	WrongTable      Kind = "wrong-table"
+	NotHuffman      Kind = "not-huffman"
+	Wrapped         Kind = "framing"
+	CountedTwice    Kind = "increment-counts-twice"
+	NeedlessReceipt Kind = "needless-acknowledgment"
+)
+
+// A Cause is a change with which the bytes fare better.
+type Cause struct {
+	Kind Kind
+	// Text is whole sentences, and Action a few words for a button.
+	Text, Action string
+	// Fixed is the conversation with the change, and Whole whether it has no fault left.
+	Fixed *trace.Conversation
+	Whole bool
+	// Settings holds the change, if the bytes stay as they are; Flags then makes it.
+	Settings transcript.Stated
+	Flags    string
+}
+
+// Causes returns the likely causes of a trace's fault, or of its never being
+// unblocked; the likeliest first. It decodes again a bounded number of times.
+func Causes(t *trace.Trace) []Cause {
+	d := &doctor{Trace: t}
+	switch {
+	case t.Status == trace.Blocked && len(t.Entries) > 0:
+		d.currentCapacity()
+	case t.Status == trace.Invalid && t.Fault.Err.Rule != qpack.RuleLimit:
+		d.err = t.Fault.Err
+		d.framing()
+		// Acknowledgments are implied only in Offline Interop files, most of which
+		// were made for a draft.
+		if t.Feedback != trace.FeedbackRecorded {
+			d.dialects()
+		}
+		d.setCapacity()
+		d.capacities()
+		d.blocked()
+		if t.Feedback == trace.FeedbackRecorded {
+			d.dialects()
+		}
+		d.offByOne()
+		d.flags()
+		d.feedback()
+	}
+	// What cures everything makes the rest a coincidence.
+	if slices.ContainsFunc(d.causes, func(c Cause) bool { return c.Whole }) {
+		return slices.DeleteFunc(d.causes, func(c Cause) bool { return !c.Whole })
+	}
+	return d.causes
+}
+
+type doctor struct {
+	*trace.Trace
+	err    *qpack.Error // nil if the trace is only blocked
+	causes []Cause
+}
+
+// try decodes again, and keeps the cause if that goes better. A change of
+// settings has to cure everything; a change of bytes, the fault at hand.
+func (d *doctor) try(c Cause) bool {
+	again, err := trace.Run(c.Fixed)
+	if err != nil {
+		return false
+	}
+	c.Whole = again.Fault == nil
+	switch {
+	case d.err == nil && again.Status != trace.OK:
+		return false
+	case !c.Whole && (c.Flags != "" || !d.movedOn(again)):
+		return false
+	case c.Whole && again.Status == trace.Blocked && len(again.Entries) > 0 && d.Fault.Section != nil && d.err.Rule != qpack.RuleBlockedLimit && !d.sectionDecodes(again):
+		return false // The fault has only turned into a wait without end.
+	}
+	switch {
+	case !c.Whole:
+		c.Text += " Decoding then goes on, to another fault at " + again.Fault.Err.Place() + "."
+	case again.Status == trace.OK:
+		c.Text += " Everything then decodes."
+	default:
+		c.Text += " No fault is then left: " + explain.Outcome(again) + "."
+	}
+	d.causes = append(d.causes, c)
+	return true
+}
+
+// movedOn reports whether a trace gets well past the instruction at fault.
+func (d *doctor) movedOn(again *trace.Trace) bool {
+	if d.Fault.Section != nil {
+		return d.sectionDecodes(again)
+	}
+	return again.Fault.Index > d.Fault.Index+1
+}
+
+// sectionDecodes reports whether the section at fault is decoded in another trace.
+func (d *doctor) sectionDecodes(again *trace.Trace) bool {
+	for i, s := range d.Sections {
+		if s == d.Fault.Section && i < len(again.Sections) {
+			s = again.Sections[i]
+			return s.Ended != trace.Never && !s.Abandoned && again.Steps[min(s.Ended, len(again.Steps)-1)].Err == nil
+		}
+	}
+	return false
+}

@@ -1,0 +1,37 @@
+package overview
+
+import (
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// conversation has a request that waits 3 ms for entry 1, a duplicate of entry 0.
+// Nothing uses entry 2.
+func conversation() *trace.Conversation {
+	return &trace.Conversation{Settings: qpack.Settings{MaxCapacity: 256, MaxBlocked: 1}, Chunks: []trace.Chunk{
+		{Stream: 4, Data: []byte("\x03\x00\xd1\x80"), Packet: 7, Time: 2 * time.Millisecond},
+		{Channel: qpack.EncoderStream, Data: []byte("\x3f\xe1\x01\xc1\x02/a\x00\x41b\x03xyz"), Packet: 9, Time: 5 * time.Millisecond},
+	}}
+}
+
+func TestSummary(t *testing.T) {
+	tr, err := trace.Run(conversation())
+	if err != nil {
+		t.Fatal(err)
+	}
+	want := Request{Stream: 4, Method: "GET", Path: "/a", Size: 4, WasBlocked: true, Blocked: 3 * time.Millisecond}
+	if got := Requests(tr, nil); !slices.Equal(got, []Request{want}) {
+		t.Errorf("got %+v", got)
+	}
+	s := Summarise(tr)
+	if s.Plain != 17 || s.Sent != 18 || len(s.Unused) != 1 || s.Unused[0].Entry != 2 || s.Unused[0].Sent != 6 {
+		t.Errorf("got %+v", s)
+	}
+	if want := (Cost{Name: ":path", Lines: 1, Plain: 7, Sent: 6, Step: 3}); len(s.Costs) != 3 || s.Costs[0] != want {
+		t.Errorf("got %+v", s.Costs)
+	}
+}

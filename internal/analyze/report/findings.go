@@ -1,0 +1,124 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/qpacklab/qpacklab/internal/analyze/audit"
+	"github.com/qpacklab/qpacklab/internal/analyze/diagnose"
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// Hint says where to find what a blocked paste lacks. It is empty if nothing is missing.
+func Hint(t *trace.Trace) string {
+	if t.Status != trace.Blocked || !slices.ContainsFunc(t.Steps, func(s *trace.Step) bool { return s.Preview && s.Reference.Missing }) {
+		return ""
+	}
+	return fmt.Sprintf("The missing entries are on the sender's encoder stream: the unidirectional stream that starts with the byte %02x, "+
+		"often stream 6 of a client or 7 of a server. Add all that follows that byte on a line “encoder: …”.", t.Dialect.Profile().EncoderStreamType)
+}
+
+// Assumption says that a trace's fault depends on a setting that nobody stated, if it does.
+func Assumption(t *trace.Trace) string {
+	if t.Fault == nil {
+		return ""
+	}
+	switch rule := t.Fault.Err.Rule; {
+	case t.Assumed.MaxBlocked && rule == qpack.RuleBlockedLimit:
+		return fmt.Sprintf("This depends on the limit of %d blocked streams, which was assumed.", t.Settings.MaxBlocked)
+	case t.Assumed.MaxCapacity && (rule == qpack.RuleCapacity || rule == qpack.RuleRequiredCount || rule == qpack.RuleEvictedEntry ||
+		rule == qpack.RuleEntryTooLarge && t.Dialect.Profile().StartsAtMaximum):
+		return fmt.Sprintf("This depends on the maximum capacity of %d, which was assumed.", t.Settings.MaxCapacity)
+	}
+	return ""
+}
+
+// WarningText is a warning's text, and how many more like it are not listed.
+func WarningText(w audit.Warning) string {
+	if w.More > 0 {
+		return fmt.Sprintf("%s (And %d more of this kind.)", w.Text, w.More)
+	}
+	return w.Text
+}
+
+func (w *textWriter) warnings(r Report) {
+	for _, warning := range r.Warnings {
+		s := warning.Step
+		w.line(fmt.Sprintf("%s: %s, byte %d. %s (%s)", w.paint(yellow, "warning"), explain.Place(s), s.Offset, WarningText(warning), warning.Citation))
+	}
+}
+
+// diagnosis follows the outcome.
+func (w *textWriter) diagnosis(r Report) {
+	t := r.Trace
+	if t.Fault != nil {
+		w.line("  " + diagnose.Blame(t.Fault.Err, r.Sender) + " " + Assumption(t))
+	}
+	for _, c := range r.Causes {
+		text := "  " + w.paint(bold, "Likely cause:") + " " + c.Text
+		if c.Flags != "" && r.Run == nil {
+			text += " Try " + c.Flags
+		}
+		w.line(text)
+	}
+	if hint := Hint(t); hint != "" {
+		w.line("  " + hint)
+	}
+}
+
+// reading writes what goes with "read_as".
+func (w *jsonWriter) reading(reports []Report) {
+	w.array("notes", func() {
+		seen := map[string]bool{}
+		for _, r := range reports {
+			for _, note := range r.Notes {
+				if !seen[note] {
+					w.string("", note)
+				}
+				seen[note] = true
+			}
+		}
+	})
+	w.array("other_readings", func() {
+		for _, other := range Worst(reports).Others {
+			w.object("", func() {
+				w.string("read_as", other.Form)
+				w.string("flags", other.Flags)
+			})
+		}
+	})
+}
+
+func (w *jsonWriter) causes(r Report) {
+	w.text("hint", Hint(r.Trace))
+	w.array("causes", func() {
+		for _, c := range r.Causes {
+			w.row(func() {
+				w.string("kind", string(c.Kind))
+				w.string("message", c.Text)
+				w.text("flags", c.Flags)
+				w.bool("cures_all", c.Whole)
+			})
+		}
+	})
+}
+
+func (w *jsonWriter) warnings(reports []Report) {
+	w.array("warnings", func() {
+		for _, r := range reports {
+			for _, warning := range r.Warnings {
+				w.row(func() {
+					w.string("kind", string(warning.Kind))
+					w.string("message", warning.Text)
+					w.string("citation", warning.Citation)
+					w.place(r, warning.Step)
+					if warning.More > 0 {
+						w.int("more", int64(warning.More))
+					}
+				})
+			}
+		}
+	})
+}

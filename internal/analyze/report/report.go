@@ -1,0 +1,49 @@
+// Package report writes a trace out: as annotated text, as JSON and as QIF.
+package report
+
+import (
+	"github.com/qpacklab/qpacklab/internal/analyze/audit"
+	"github.com/qpacklab/qpacklab/internal/analyze/diagnose"
+	"github.com/qpacklab/qpacklab/internal/read"
+	"github.com/qpacklab/qpacklab/internal/simulate"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// A Report is one input, decoded. A capture has one for each direction of each
+// connection.
+type Report struct {
+	*read.Reading
+	Trace *trace.Trace
+	// Run is the simulation that made the trace, or nil.
+	Run *simulate.Traced
+
+	Causes   []diagnose.Cause
+	Warnings []audit.Warning
+}
+
+// Of decodes, diagnoses and audits a reading. Its errors are those of [trace.Run]:
+// at a limit, the Report holds the steps so far.
+func Of(reading *read.Reading) (Report, error) {
+	t, err := trace.Run(reading.Conversation)
+	r := Report{Reading: reading, Trace: t}
+	if err == nil {
+		r.Causes, r.Warnings = diagnose.Causes(t), audit.Run(t)
+	}
+	return r, err
+}
+
+// Worst returns the report whose status decides the whole: the first invalid
+// one, else the first blocked, else the first incomplete.
+func Worst(reports []Report) Report {
+	for _, status := range []trace.Status{trace.Invalid, trace.Blocked, trace.Incomplete} {
+		for _, r := range reports {
+			if r.Trace.Status == status {
+				return r
+			}
+		}
+	}
+	return reports[0]
+}
+
+var spaceNames = [...]string{qpack.Static: "static", qpack.Relative: "relative", qpack.PostBase: "post-base"}

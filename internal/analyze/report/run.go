@@ -1,0 +1,74 @@
+package report
+
+import (
+	"fmt"
+
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/simulate"
+	"github.com/qpacklab/qpacklab/qpack"
+)
+
+// run writes the steps of a simulation, each under the move that caused it.
+func (w *textWriter) run(run *simulate.Traced) {
+	s, steps, done := run.Scenario, run.Trace.Steps, 0
+	for _, text := range []string{s.Title, s.Watch} {
+		if text != "" {
+			w.line(explain.Printable(text))
+		}
+	}
+	for i, o := range run.Outcomes {
+		w.line("")
+		w.line(w.paint(green, fmt.Sprintf("Line %d: %s", s.Moves[i].Line, s.Moves[i])))
+		if o.Refusal != nil {
+			w.line("  " + w.paint(red, "Refused: ") + o.Refusal.Detail + ".")
+			w.line("  " + o.Refusal.Rule.Statement() + " (" + o.Refusal.Rule.Citation(s.Dialect).String() + ")")
+		} else if o.Note != "" {
+			w.line("  No effect: " + o.Note + ".")
+		}
+		end := run.StepAfter(i) + 1
+		w.steps(run.Trace, steps[done:end])
+		done = end
+	}
+	w.steps(run.Trace, steps[done:])
+
+	t := run.Totals()
+	w.line("")
+	w.line(fmt.Sprintf("Sent %s of sections and %d of encoder stream, for %d of fields; %d came back on the decoder stream.",
+		explain.Count(t.Bytes[qpack.FieldSection], "byte"), t.Bytes[qpack.EncoderStream], t.FieldBytes, t.Bytes[qpack.DecoderStream]))
+	w.line(fmt.Sprintf("%s; %s blocked, for %s in all.",
+		explain.Count(t.Evictions, "eviction"), explain.Count(t.BlockedSections, "section"), explain.Time(t.BlockedTime)))
+	if run.Deadlocked {
+		w.line(w.paint(red, simulate.DeadlockText))
+	}
+}
+
+// run writes the members that only a simulation has.
+func (w *jsonWriter) run(run *simulate.Traced) {
+	w.array("moves", func() {
+		for i, o := range run.Outcomes {
+			w.row(func() {
+				w.int("line", int64(run.Scenario.Moves[i].Line))
+				w.string("move", run.Scenario.Moves[i].String())
+				w.int("time_us", o.Start.Microseconds())
+				w.text("note", o.Note)
+				if o.Refusal != nil {
+					w.object("refusal", func() {
+						w.string("rule", o.Refusal.Rule.String())
+						w.string("message", o.Refusal.Detail)
+					})
+				}
+			})
+		}
+	})
+	t := run.Totals()
+	w.object("totals", func() {
+		w.uint("section_bytes", t.Bytes[qpack.FieldSection])
+		w.uint("encoder_bytes", t.Bytes[qpack.EncoderStream])
+		w.uint("decoder_bytes", t.Bytes[qpack.DecoderStream])
+		w.uint("field_bytes", t.FieldBytes)
+		w.int("evictions", int64(t.Evictions))
+		w.int("blocked_sections", int64(t.BlockedSections))
+		w.int("blocked_us", t.BlockedTime.Microseconds())
+	})
+	w.flag("deadlocked", run.Deadlocked)
+}

@@ -1,0 +1,115 @@
+package connections
+
+import (
+	"encoding/binary"
+	"errors"
+	"time"
+
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// A Recording passes between the programs of one build of the site, and is never
+// stored, so its bytes have no version. One walk both writes and reads them.
+
+// Marshal returns r as bytes for [Unmarshal].
+func (r *Recording) Marshal() []byte {
+	var w walker
+	w.recording(r)
+	return w.data
+}
+
+// Unmarshal reads what [Recording.Marshal] wrote, and keeps parts of data.
+func Unmarshal(data []byte) (*Recording, error) {
+	w, r := walker{data: data, reading: true}, &Recording{}
+	if w.recording(r); w.failed || len(w.data) > 0 {
+		return nil, errors.New("the recording is damaged")
+	}
+	return r, nil
+}
+
+type walker struct {
+	data            []byte
+	reading, failed bool
+}
+
+func (w *walker) recording(r *Recording) {
+	w.text(&r.Form)
+	w.text(&r.Problem)
+	w.flag(&r.NeedsKeys)
+	list(w, &r.Notes, w.text)
+	list(w, &r.Connections, func(c *Connection) {
+		w.text(&c.Name)
+		w.text(&c.Detail)
+		list(w, &c.Notes, w.text)
+		list(w, &c.Directions, w.direction)
+	})
+}
+
+func (w *walker) direction(d *Direction) {
+	w.text(&d.Sender)
+	list(w, &d.Notes, w.text)
+	if w.reading {
+		d.Conversation = &trace.Conversation{}
+	}
+	c := d.Conversation
+	c.Settings = qpack.Settings{MaxCapacity: w.number(c.Settings.MaxCapacity), MaxBlocked: w.number(c.Settings.MaxBlocked)}
+	w.flag(&c.Assumed.MaxCapacity)
+	w.flag(&c.Assumed.MaxBlocked)
+	list(w, &c.Chunks, func(k *trace.Chunk) {
+		k.Action = trace.Action(w.number(uint64(k.Action)))
+		k.Channel = qpack.Channel(w.number(uint64(k.Channel)))
+		k.Stream = qpack.StreamID(w.number(uint64(k.Stream)))
+		k.Time = time.Duration(w.number(uint64(k.Time)))
+		k.Packet = int(w.number(uint64(k.Packet)))
+		k.Data = w.bytes(k.Data)
+	})
+}
+
+// number writes n and returns it, or returns the number that it reads.
+func (w *walker) number(n uint64) uint64 {
+	if !w.reading {
+		w.data = binary.AppendUvarint(w.data, n)
+		return n
+	}
+	n, size := binary.Uvarint(w.data)
+	w.data, w.failed = w.data[max(0, size):], w.failed || size <= 0
+	return n
+}
+
+// length is number, for things of which each takes a byte or more.
+func (w *walker) length(n int) int {
+	if n := w.number(uint64(n)); !w.reading || n <= uint64(len(w.data)) && !w.failed {
+		return int(n)
+	}
+	w.failed = true
+	return 0
+}
+
+func (w *walker) bytes(b []byte) []byte {
+	if size := w.length(len(b)); w.reading {
+		b, w.data = w.data[:size:size], w.data[size:]
+	} else {
+		w.data = append(w.data, b...)
+	}
+	return b
+}
+
+func (w *walker) text(s *string) { *s = string(w.bytes([]byte(*s))) }
+
+func (w *walker) flag(b *bool) {
+	var n uint64
+	if *b {
+		n = 1
+	}
+	*b = w.number(n) != 0
+}
+
+func list[T any](w *walker, items *[]T, walk func(*T)) {
+	if n := w.length(len(*items)); w.reading && n > 0 {
+		*items = make([]T, n)
+	}
+	for i := range *items {
+		walk(&(*items)[i])
+	}
+}

@@ -1,0 +1,34 @@
+package connections
+
+import (
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+func TestMarshal(t *testing.T) {
+	build := func() *Recording {
+		c := &trace.Conversation{Settings: qpack.Settings{MaxCapacity: 256, MaxBlocked: 1}, Chunks: []trace.Chunk{
+			{Stream: 4, Data: []byte("\x03\x00\xd1\x80"), Packet: 7, Time: 2 * time.Millisecond},
+			{Channel: qpack.EncoderStream, Data: []byte("\x3f\xe1\x01"), Packet: 9, Time: 5 * time.Millisecond},
+		}}
+		c.Assumed.MaxBlocked = true
+		return &Recording{Form: "f", Notes: []string{"a", "b"}, Problem: "p", NeedsKeys: true, Connections: []Connection{
+			{Name: "n", Detail: "d", Notes: []string{"c"}, Directions: []Direction{{"client", c, []string{"e"}}}},
+		}}
+	}
+	data := build().Marshal()
+	got, err := Unmarshal(data)
+	if diff := cmp.Diff(build(), got); err != nil || diff != "" {
+		t.Error(err, diff)
+	}
+	for end := range data {
+		if _, err := Unmarshal(data[:end]); err == nil {
+			t.Errorf("%d of %d bytes are accepted", end, len(data))
+		}
+	}
+}

@@ -1,0 +1,61 @@
+// Package connections is real traffic once it has been read: connections, their
+// directions as conversations, and what those add up to. It is light enough for
+// the page; package capture, which makes a Recording, is not.
+package connections
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/qpacklab/qpacklab/internal/read"
+	"github.com/qpacklab/qpacklab/internal/read/transcript"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// A Recording is what a capture or a log holds. It has no secrets in it. Its
+// texts are printable, and its notes are whole sentences.
+type Recording struct {
+	// Form completes the sentence "Read as …".
+	Form        string
+	Notes       []string
+	Connections []Connection
+	// Problem says why there are no Connections, and what to do.
+	Problem string
+	// NeedsKeys is whether the right key log would show more.
+	NeedsKeys bool
+}
+
+// A Connection has one direction or two, the client's first.
+type Connection struct {
+	Name       string // the server's
+	Detail     string // addresses, version and cipher suite
+	Notes      []string
+	Directions []Direction
+}
+
+// A Direction is one side's encoder and its peer's decoder.
+type Direction struct {
+	Sender       string // "client" or "server"
+	Conversation *trace.Conversation
+	Notes        []string
+}
+
+// Reading returns one direction of one connection, with every note that bears on
+// it. Stated settings win over those of the connection.
+func (r *Recording) Reading(connection, direction int, stated transcript.Stated) *read.Reading {
+	c := &r.Connections[connection]
+	d := &c.Directions[direction]
+	conversation := *d.Conversation
+	conversation.Dialect = *cmp.Or(stated.Dialect, &conversation.Dialect)
+	if stated.MaxCapacity != nil {
+		conversation.Settings.MaxCapacity, conversation.Assumed.MaxCapacity = *stated.MaxCapacity, false
+	}
+	if stated.MaxBlocked != nil {
+		conversation.Settings.MaxBlocked, conversation.Assumed.MaxBlocked = *stated.MaxBlocked, false
+	}
+	return &read.Reading{
+		Conversation: &conversation, Sender: d.Sender, Connection: connection + 1, Notes: slices.Concat(r.Notes, c.Notes, d.Notes),
+		Form: fmt.Sprintf("%s, connection %d of %d: %s (%s)", r.Form, connection+1, len(r.Connections), c.Name, c.Detail),
+	}
+}

@@ -1,0 +1,158 @@
+package transcript
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/qpacklab/qpacklab/internal/read/paste"
+	"github.com/qpacklab/qpacklab/internal/textfile"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// endBody reads the bytes since the last label or directive, which end at an offset.
+func (p *parser) endBody(end int) {
+	if p.err != nil {
+		return
+	}
+	chunk, labelled := trace.Chunk{}, p.pending != nil
+	if labelled {
+		chunk, p.pending = *p.pending, nil
+	}
+	body := p.text[p.bodyStart:end]
+	data, fault, cause := plainHex(body)
+	if !labelled && len(data) == 0 && cause == "" {
+		return
+	}
+	first := !labelled && len(p.Chunks) == 0
+	if !labelled && !first {
+		p.fail(p.bodyStart+firstContent(body), `these bytes need a label: "stream 0:", "encoder:" or "decoder:"`)
+		return
+	}
+	// Hex digits alone are hex here, whatever else they could be; but a dump below
+	// a label is one.
+	onlyDigits := cause == "" || cause == noPartner && isPlain(body)
+	if !onlyDigits || first || isBelow(body) {
+		readings := paste.Read(body, "")
+		switch {
+		case len(readings) > 0 && readings[0].Doubt == paste.Likely && (!onlyDigits || readings[0].Notation == paste.Dump):
+			p.Unlabelled = p.Unlabelled || first
+			p.takePaste(chunk, &readings[0], first)
+			return
+		case first && cause != "" && isTitle(body):
+			p.note("The first line was taken for a title.")
+			return
+		}
+	}
+	if cause != "" {
+		p.fail(p.bodyStart+fault, cause)
+	}
+	p.Unlabelled = p.Unlabelled || first && (len(data) > 0 || cause == "")
+	p.add(chunk, data, cause != "")
+}
+
+// add records a chunk. A cut one is kept only if it has something to show.
+func (p *parser) add(chunk trace.Chunk, data []byte, cut bool) {
+	if chunk.Data, chunk.Cut = data, cut && chunk.Channel == qpack.FieldSection; len(data) > 0 || !cut {
+		p.Chunks = append(p.Chunks, chunk)
+	}
+}
+
+// takePaste takes a body in another form. Under a label it may hold no prose,
+// which is more likely a misspelt label.
+func (p *parser) takePaste(chunk trace.Chunk, r *paste.Reading, proseAllowed bool) {
+	fault, data := r.Err, r.Bytes()
+	if r.Prose != nil && !proseAllowed && (fault == nil || r.Prose.Line < fault.Line) {
+		fault = r.Prose
+		data, _, _ = plainHex(p.text[p.bodyStart:])
+	}
+	if fault != nil {
+		p.err = fault.Within(textfile.ErrorAt(p.text, p.bodyStart, ""))
+	} else {
+		if r.Notation != paste.Hex {
+			p.note("Some of its bytes were read as " + r.Form + ".")
+		}
+		for _, note := range r.Notes {
+			p.note(note)
+		}
+	}
+	p.add(chunk, data, r.Cut || fault != nil)
+}
+
+// mostNotes keeps a long transcript's notes short.
+const mostNotes = 10
+
+func (p *parser) note(sentence string) {
+	if len(p.Notes) < mostNotes && !slices.Contains(p.Notes, sentence) {
+		p.Notes = append(p.Notes, sentence)
+	}
+}
+
+// firstContent returns the offset of the first character outside comments.
+func firstContent(body string) int {
+	offset := 0
+	for line := range strings.Lines(body) {
+		if trimmed := strings.TrimLeftFunc(line, unicode.IsSpace); trimmed != "" && trimmed[0] != '#' {
+			return offset + len(line) - len(trimmed)
+		}
+		offset += len(line)
+	}
+	return offset
+}
+
+// isBelow reports whether a body starts on a line of its own.
+func isBelow(body string) bool { return strings.Contains(body[:firstContent(body)], "\n") }
+
+// isTitle reports whether a body is one line that is no misspelt label or setting.
+func isTitle(body string) bool {
+	line, rest, _ := strings.Cut(body[firstContent(body):], "\n")
+	words := strings.Fields(line)
+	setting := len(words) == 2 && (isNumber(words[1]) || strings.ContainsAny(words[1], "0123456789")) && words[0] == strings.ToLower(words[0])
+	return firstContent(rest) == len(rest) && !setting && !strings.HasSuffix(strings.TrimSpace(line), ":")
+}
+
+// isPlain reports whether a body has only hex digits, blanks and comments.
+func isPlain(body string) bool {
+	for line := range strings.Lines(body) {
+		content, _, _ := strings.Cut(line, "#")
+		if strings.ContainsFunc(content, func(r rune) bool { return hexDigit(r) < 0 && !unicode.IsSpace(r) }) {
+			return false
+		}
+	}
+	return true
+}
+
+func hexDigit(r rune) int { return strings.IndexRune("0123456789abcdef", unicode.ToLower(r)) }
+
+const noPartner = "this hex digit has no partner: a byte takes two"
+
+// plainHex reads hex digits and comments up to the first fault. A byte may be
+// split by a line end, as wrapping does, but not by a space: "1 02" is more
+// likely a slip than 0x10.
+func plainHex(body string) (data []byte, fault int, cause string) {
+	half, offset := -1, 0 // half is the offset of a digit that waits for its partner
+	var high int
+	for line := range strings.Lines(body) {
+		content, _, _ := strings.Cut(line, "#")
+		indent := len(content) - len(strings.TrimLeftFunc(content, unicode.IsSpace))
+		for i, c := range strings.TrimSpace(content) {
+			switch digit := hexDigit(c); {
+			case digit >= 0 && half < 0:
+				half, high = offset+indent+i, digit<<4
+			case digit >= 0:
+				data, half = append(data, byte(high|digit)), -1
+			case !unicode.IsSpace(c):
+				return data, offset + indent + i, fmt.Sprintf("%q is not a hex digit", c)
+			case half >= 0:
+				return data, half, noPartner
+			}
+		}
+		offset += len(line)
+	}
+	if half >= 0 {
+		return data, half, noPartner
+	}
+	return data, 0, ""
+}

@@ -1,0 +1,97 @@
+package lesson
+
+import (
+	"bytes"
+	"sort"
+	"strings"
+	"time"
+
+	"golang.org/x/net/http2/hpack"
+
+	"github.com/qpacklab/qpacklab/internal/simulate"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// A Request is a section of a scene, beside what HPACK makes of the same fields
+// over the same network.
+type Request struct {
+	*trace.Section
+	Chunk *simulate.Chunk
+	// Text is its fields as HTTP/1.1 would write them.
+	Text string
+	// Cost is its bytes, with those of the instructions that were written for it.
+	Cost  int
+	HPACK []byte
+	// Arrived and Read are QPACK's times. InOrder is when it and all before it
+	// have arrived, which HPACK has to wait for.
+	Arrived, Read, InOrder time.Duration
+}
+
+// Requests lists the scene's sections in the order in which they were sent.
+func (s *Scene) Requests() (requests []Request) {
+	var block bytes.Buffer
+	encoder := hpack.NewEncoder(&block)
+	cost, move, inOrder := 0, -1, time.Duration(0)
+	for _, c := range s.Chunks {
+		if c.Lane.Channel == qpack.DecoderStream {
+			continue
+		}
+		if c.Move != move {
+			cost, move = 0, c.Move
+		}
+		if cost += len(c.Data); c.Lane.Channel != qpack.FieldSection || len(requests) == len(s.Trace.Sections) {
+			continue
+		}
+		inOrder = max(inOrder, c.Arrived)
+		r := Request{Section: s.Trace.Sections[len(requests)], Chunk: c, Cost: cost, Arrived: c.Arrived, Read: c.Read, InOrder: inOrder}
+		for _, f := range r.Fields {
+			r.Text += f.Name + ": " + f.Value + "\r\n"
+			_ = encoder.WriteField(hpack.HeaderField{Name: f.Name, Value: f.Value}) // Writing to a buffer cannot fail.
+		}
+		r.HPACK = bytes.Clone(block.Next(block.Len()))
+		requests = append(requests, r)
+	}
+	return requests
+}
+
+// ReadHPACK gives an HPACK decoder the requests that have arrived by a step of
+// the trace, as they come. With asSent it gets those that have left, which makes
+// its table the encoder's. It returns what it read from each request, or "", and
+// its table, newest first.
+func (s *Scene) ReadHPACK(step int, asSent bool) (reads, table []string) {
+	const tableSize, newestEntry, failure = 4096, 0x80 | 62, "an error"
+	decoder, requests := hpack.NewDecoder(tableSize, nil), s.Requests()
+	read := func(block ...byte) string {
+		fields, err := decoder.DecodeFull(block)
+		if err != nil {
+			return failure
+		}
+		var lines []string
+		for _, f := range fields {
+			lines = append(lines, f.Name+": "+f.Value)
+		}
+		return strings.Join(lines, ", ")
+	}
+	when := func(i int) int {
+		if asSent {
+			return requests[i].Sent
+		}
+		return requests[i].Section.Arrived
+	}
+	order := make([]int, len(requests))
+	for i := range order {
+		order[i] = i
+	}
+	sort.Slice(order, func(i, j int) bool { return when(order[i]) < when(order[j]) })
+	reads = make([]string, len(requests))
+	for _, i := range order {
+		if when(i) <= step {
+			reads[i] = read(requests[i].HPACK...)
+		}
+	}
+	for index := byte(newestEntry); read(index) != failure; index++ {
+		table = append(table, read(index))
+	}
+	return reads, table
+}
