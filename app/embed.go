@@ -48,7 +48,7 @@ func (e embedding) of(route link.Route) link.Route {
 // embedButtons copy the HTML that puts what is shared into another page.
 func (a *app) embedButtons(s *share, anyway string) g.Node {
 	button := func(e embedding, height string) g.Node {
-		return ui.Push("button embed", "Embed the "+string(e)+anyway, func() {
+		return ui.Button("button embed", "Embed the "+string(e)+anyway, func() {
 			var html strings.Builder
 			_ = IFrame(Src(a.host.Address()+e.of(s.route).Fragment()), Title("QPACK Lab"), Width("100%"), Height(height)).Render(&html) // Writing to a buffer cannot fail.
 			a.host.Copy(html.String())
@@ -67,5 +67,5 @@ func (a *app) wayOut() g.Node {
 	if now := a.current().Route(); now.Text == "" { // A text would be compressed for every drawing.
 		route.Path, route.Params = now.Path, now.Params
 	}
-	return Span(ui.Key("way out"), Class("way-out"), ui.Outside(a.host.Address()+route.Fragment(), "QPACK Lab ↗"))
+	return Span(ui.Key("way out"), Class("way-out"), ui.ExternalLink(a.host.Address()+route.Fragment(), "QPACK Lab ↗"))
 }

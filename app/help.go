@@ -52,7 +52,7 @@ func (a *app) helpSheet() g.Node {
 	}
 	for _, title := range [...]string{"System", "Light", "Dark"} {
 		theme := strings.ToLower(title)
-		themes = append(themes, ui.Push("button", title, func() {
+		themes = append(themes, ui.Button("button", title, func() {
 			a.theme = theme
 			a.host.Store(themeKey, theme)
 		}, ui.Pressed(theme == a.theme)))

@@ -33,7 +33,7 @@ func (a *app) view() g.Node {
 		Data("theme", a.theme), g.If(a.embedding != notEmbedded, Data("embed", string(a.embedding))), ui.OnFiles(v.Drop),
 		a.header(v),
 		g.If(a.problem != "", Div(ui.Key("problem"), Class("banner"), Role("alert"),
-			Span(g.Text(a.problem)), ui.Push("button small", "Dismiss", func() { a.problem = "" }))),
+			Span(g.Text(a.problem)), ui.Button("button small", "Dismiss", func() { a.problem = "" }))),
 		g.If(v.Side != nil, Aside(ui.Key("side "+a.tab.name), Class("side"), ui.Named(a.tab.title), v.Side)),
 		Main(ui.Key("main "+a.tab.name), ID("main"), TabIndex("-1"), v.Main),
 		g.If(v.Controls != nil, Footer(ui.Key("controls"), Class("controls"), v.Controls, a.wayOut())),
@@ -51,8 +51,8 @@ func (a *app) header(v place.View) g.Node {
 		ui.Memo("places", a.tab.name, a.navigation),
 		Div(ui.Key("settings "+a.tab.name), Class("settings"), v.Settings),
 		Div(ui.Key("page tools"), Class("page-tools"),
-			ui.Push("button", "Share", func() { a.sharing = newShare(a.route(), a.host.Address(), v.Traces) }),
-			ui.Push("button", "?", a.help, ui.Named("Keys and appearance"), Title("Keys and appearance (?)"))),
+			ui.Button("button", "Share", func() { a.sharing = newShare(a.route(), a.host.Address(), v.Traces) }),
+			ui.Button("button", "?", a.help, ui.Named("Keys and appearance"), Title("Keys and appearance (?)"))),
 	)
 }
 

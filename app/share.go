@@ -61,7 +61,7 @@ func (a *app) shareDialog() g.Node {
 		about = "This link is " + ui.Number(len(s.link)) + " characters long, and chat or mail may cut it short. A file holds the same, and is safer to send."
 	}
 	button := func(text string, best bool, do func()) g.Node {
-		return ui.Push("button"+ui.When(best, " primary"), text+anyway, do, g.If(best && anyway == "", AutoFocus()))
+		return ui.Button("button"+ui.When(best, " primary"), text+anyway, do, g.If(best && anyway == "", AutoFocus()))
 	}
 	return ui.Modal("Share", func() { a.sharing = nil },
 		P(g.Text(about)),
@@ -73,7 +73,7 @@ func (a *app) shareDialog() g.Node {
 			g.If(s.link != "", button("Copy link", linkIsBest, copyLink)),
 			button("Save as a file", !linkIsBest, saveFile),
 			// web/script/picture.js draws it from the page.
-			ui.Push("button picture", "Save the stage as SVG", func() { s.done = "Saved this step as a picture for slides." }),
+			ui.Button("button picture", "Save the stage as SVG", func() { s.done = "Saved this step as a picture for slides." }),
 			g.If(s.link != "", a.embedButtons(s, anyway))),
 		P(Class("hint done"), Role("status"), g.Text(s.done)))
 }

@@ -21,7 +21,7 @@ func show(t *testing.T, view func() g.Node) *uitest.User {
 func TestAMemoKeepsItsHandlersAndTheRanksOfOthers(t *testing.T) {
 	var clicks []string
 	drawn, version := 0, 0
-	button := func(name string) g.Node { return ui.Push("", name, func() { clicks = append(clicks, name) }) }
+	button := func(name string) g.Node { return ui.Button("", name, func() { clicks = append(clicks, name) }) }
 	u := show(t, func() g.Node {
 		return Div(g.If(len(clicks) > 0, button("before")),
 			ui.Memo("part", version, func() g.Node { drawn++; return Div(ui.Key("part"), button("inside")) }), button("after"))
@@ -43,7 +43,7 @@ func TestAMemoInsideAMemoOutlastsBothKindsOfDrawing(t *testing.T) {
 		return Div(ui.Memo("outer", [2]int{outer, inner}, func() g.Node {
 			return Div(ui.Key("outer"), ui.Memo("inner", inner, func() g.Node {
 				drawn++
-				return ui.Push("", "inside", func() { clicks++ }, ui.Key("inner"))
+				return ui.Button("", "inside", func() { clicks++ }, ui.Key("inner"))
 			}))
 		}))
 	})

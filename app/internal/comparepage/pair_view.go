@@ -30,7 +30,7 @@ func (p *pair) sourceView() g.Node {
 	}
 	return Section(ui.Key("specimen"), Class("source specimen"), ui.Named("Input"),
 		Div(Class("heading"), H2(g.Text("Bytes")), Div(Class("tools"), ui.FilePicker("Open file", p.openFiles),
-			ui.Dropdown("Examples", g.Map(specimens[:], func(s specimen) g.Node { return ui.Item(s.title, s.about, func() { p.use(s) }) })))),
+			ui.Dropdown("Examples", g.Map(specimens[:], func(s specimen) g.Node { return ui.MenuItem(s.title, s.about, func() { p.use(s) }) })))),
 		textBox("Bytes", "Paste hex, a dump or a transcript.", p.text, p.edit),
 		g.If(p.stale, ui.After(typed(p.text), typingPause, p.reread)),
 		Div(Class("verdict"), Role("status"), problem(p.problem), read),
@@ -61,7 +61,7 @@ func (p *pair) view(env place.Env) g.Node {
 		})}
 		if p.steps() > 0 {
 			t := p.traces[side]
-			head = append(head, ui.Push("quiet", "Open in Inspect", func() {
+			head = append(head, ui.Button("quiet", "Open in Inspect", func() {
 				env.Go(link.Route{Place: "inspect", Text: transcript.Format(t.Conversation), Params: map[string]string{"step": ui.Number(p.step)}})
 			}), P(ui.Classes("hint", ui.When(t.Fault != nil, "fault")), g.Text(explain.Sentence(explain.Outcome(t)))))
 			details = append(details, Section(Class("panel reading"), ui.Named(title+", this step"), p.detail(side)))
@@ -94,7 +94,7 @@ func (p *pair) verdict() g.Node {
 	if p.sameFields() {
 		ending = ". The decoded fields are the same."
 	}
-	return g.Group{ui.Push("inline", "The first difference", func() { p.step = p.difference }),
+	return g.Group{ui.Button("inline", "The first difference", func() { p.step = p.difference }),
 		g.Text(" is at step " + ui.Number(p.difference+1) + " (" + explain.Place(s) + ", byte " + ui.Number(s.Offset) + ")" + ending)}
 }
 
@@ -107,7 +107,7 @@ func (p *pair) row(step int) g.Node {
 			continue
 		}
 		cells = append(cells, Span(Small(g.Text(explain.Place(s))), Code(g.Text(fmt.Sprintf("% .3x", s.Bytes)+ui.When(len(s.Bytes) > 3, "…"))),
-			ui.Words(ui.When(s.Err != nil, "fault"), explain.Label(t, s, 60))))
+			ui.Span(ui.When(s.Err != nil, "fault"), explain.Label(t, s, 60))))
 	}
 	left, right := p.at(0, step), p.at(1, step)
 	differs := left == nil || right == nil || differ(left, right)

@@ -138,7 +138,7 @@ func inFile(file ui.File, err error) error {
 // textBox leaves out a text that would take a browser seconds to lay out.
 func textBox(label, hint, text string, edit func(string)) g.Node {
 	if len(text) > longText {
-		return P(ui.Key("too long"), Class("hint"), g.Text(grouped(uint64(len(text)))+" bytes, too long to edit here. "), ui.Push("button small", "Clear", func() { edit("") }))
+		return P(ui.Key("too long"), Class("hint"), g.Text(grouped(uint64(len(text)))+" bytes, too long to edit here. "), ui.Button("button small", "Clear", func() { edit("") }))
 	}
 	key := "compared " + label
 	return ui.Memo(key, text, func() g.Node {
@@ -153,7 +153,7 @@ func readAs(form string, notes []string) g.Node {
 func (c *comparer) sourceView() g.Node {
 	type typed string
 	direction := func(title string, responses bool, count int) g.Node {
-		return ui.Push("button small", explain.Count(count, title), func() { c.choose(responses) }, ui.Pressed(responses == c.responses))
+		return ui.Button("button small", explain.Count(count, title), func() { c.choose(responses) }, ui.Pressed(responses == c.responses))
 	}
 	notes := c.read.Notes
 	if c.clipped {
@@ -161,7 +161,7 @@ func (c *comparer) sourceView() g.Node {
 	}
 	return Section(ui.Key("lists"), Class("source"), ui.Named("Header lists"),
 		Div(Class("heading"), H2(g.Text("Header lists")), Div(Class("tools"), ui.FilePicker("Open file", c.openLists),
-			ui.Dropdown("Examples", g.Map(builtIns[:], func(b builtIn) g.Node { return ui.Item(b.title, b.about, func() { c.use(b) }) })))),
+			ui.Dropdown("Examples", g.Map(builtIns[:], func(b builtIn) g.Node { return ui.MenuItem(b.title, b.about, func() { c.use(b) }) })))),
 		textBox("Headers", "name: value lines, with a blank line between lists. Or QIF, a HAR, or curl -v.", c.text, c.edit),
 		g.If(c.stale, ui.After(typed(c.text), typingPause, c.reread)),
 		Div(Class("verdict"), Role("status"), problem(c.problem), g.If(len(c.read.Lists()) > 0, readAs(c.read.Form, notes))),

@@ -53,7 +53,7 @@ func (c *comparer) strategies() g.Node {
 			detail = grouped(run.Inserts) + " in inserts, +" + grouped(run.Returned) + " feedback"
 		}
 		columns = append(columns, Section(Class("panel entrant "+series(i)), ui.Named(t.String()),
-			Div(Div(Class("heading"), H3(nameOf(i)), g.If(!t.HPACK, ui.Push("quiet", "Play", func() { c.show(t) }, ui.Named("Play "+t.String()+" on the stage"), ui.Icon("play")))),
+			Div(Div(Class("heading"), H3(nameOf(i)), g.If(!t.HPACK, ui.Button("quiet", "Play", func() { c.show(t) }, ui.Named("Play "+t.String()+" on the stage"), ui.Icon("play")))),
 				Small(g.Text(habits[i]))),
 			Div(Class("measure sent"), P(B(g.Text(grouped(run.Sent))), g.Text(" bytes")),
 				Div(Class("gauge"), bar("", float64(run.Sent-run.Inserts)/sent), bar("striped", float64(run.Inserts)/sent)), Small(g.Text(detail))),

@@ -71,17 +71,17 @@ var measures = [...]measure{
 func (c *comparer) sweeps() g.Node {
 	var legend, panels g.Group
 	for i := range comparison.Contenders {
-		legend = append(legend, ui.Push("button small", "", func() { c.featured = i }, ui.Pressed(i == c.featured), nameOf(i)))
+		legend = append(legend, ui.Button("button small", "", func() { c.featured = i }, ui.Pressed(i == c.featured), nameOf(i)))
 	}
 	for i, a := range axes {
 		other, stops := axes[1-i], a.stops(c.setup.Settings)
 		panels = append(panels, Section(Class("panel charts"), ui.Named("By "+a.title),
-			Div(Class("heading"), H3(g.Text("By "+a.title)), ui.Words("figures", other.title+" "+ui.Number(*other.of(&c.setup.Settings)))),
+			Div(Class("heading"), H3(g.Text("By "+a.title)), ui.Span("figures", other.title+" "+ui.Number(*other.of(&c.setup.Settings)))),
 			c.chart(measures[0], stops), c.chart(measures[1], stops), c.ticks(a, stops)))
 	}
 	return g.Group{
 		P(ui.Key("lead"), Class("lead"), g.Text("Each point is one run of the same "+ui.Number(len(c.lists))+" lists over the same network. Click one to open it on the stage. The shaded column is your setting.")),
-		Div(ui.Key("legend"), Class("tools"), Role("group"), ui.Named("Contender to label"), ui.Words("hint", "Label"), legend),
+		Div(ui.Key("legend"), Class("tools"), Role("group"), ui.Named("Contender to label"), ui.Span("hint", "Label"), legend),
 		Div(ui.Key("charts"), Class("halves"), panels),
 		c.productTable(),
 	}
@@ -158,7 +158,7 @@ func (c *comparer) opener(t comparison.Trial, class string, content ...g.Node) g
 	run := c.runs[t]
 	name := t.String() + " at capacity " + ui.Number(t.MaxCapacity) + ", " + ui.Number(t.MaxBlocked) + " blocked: " +
 		grouped(run.Sent) + " bytes, " + milliseconds(run.Waiting) + " waiting"
-	return ui.Push(class, "", func() { c.show(t) }, ui.Named(name), Title(name), g.Group(content))
+	return ui.Button(class, "", func() { c.show(t) }, ui.Named(name), Title(name), g.Group(content))
 }
 
 // ticks labels an axis, and marks the products that advertise each value.

@@ -75,7 +75,7 @@ func (c *comparer) network() g.Node {
 	reseed := c.setter(&c.setup.Seed, firstSetup.Seed)
 	return Section(ui.Key("network"), Class("knobs"), ui.Named("Network"),
 		Div(Class("heading"), H2(g.Text("Network")), Div(Class("tools"), Label(Class("hint"), g.Text("Seed "), ui.NumberBox("Seed", c.setup.Seed, reseed)),
-			ui.Push("quiet", "Next seed", func() { reseed(new(c.setup.Seed + 1)) }))),
+			ui.Button("quiet", "Next seed", func() { reseed(new(c.setup.Seed + 1)) }))),
 		sliders)
 }
 
@@ -96,8 +96,8 @@ func (c *comparer) progress() g.Node {
 		action = "Resume"
 	}
 	return Div(ui.Key("progress"), Class("sweeping"),
-		Progress(ui.Named("Runs made"), Max(ui.Number(total)), Value(done)), ui.Words("figures", done+" of "+explain.Count(total, "run")),
-		ui.Push("button small", action, func() { c.cancelled = !c.cancelled }),
+		Progress(ui.Named("Runs made"), Max(ui.Number(total)), Value(done)), ui.Span("figures", done+" of "+explain.Count(total, "run")),
+		ui.Button("button small", action, func() { c.cancelled = !c.cancelled }),
 		g.If(!c.cancelled, ui.After(slice(c.slices), time.Millisecond, c.work)))
 }
 

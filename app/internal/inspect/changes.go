@@ -114,8 +114,8 @@ func (in *inspector) undoBar() g.Node {
 		return nil
 	}
 	return Div(ui.Key("undo"), Class("undo"), Span(g.Text(in.changes[n-1].what)),
-		ui.Push("button small", "Undo", func() { in.undoTo(n - 1) }),
-		g.If(n > 1, ui.Push("button small", "Undo all", func() { in.undoTo(0) })))
+		ui.Button("button small", "Undo", func() { in.undoTo(n - 1) }),
+		g.If(n > 1, ui.Button("button small", "Undo all", func() { in.undoTo(0) })))
 }
 
 // before says what the current step meant until its bit was flipped.

@@ -22,7 +22,7 @@ type copier struct {
 const previewLimit = 6000
 
 func (in *inspector) copyButton() g.Node {
-	return ui.Push("quiet", "Copy as…", func() {
+	return ui.Button("quiet", "Copy as…", func() {
 		in.stage.Jump(max(in.stage.Step(), 0)) // That also stops playback.
 		in.copier.open = true
 	}, g.If(len(in.report.Trace.Steps) == 0, Disabled()))
@@ -34,7 +34,7 @@ func (in *inspector) copyDialog() g.Node {
 		return nil
 	}
 	toggle := func(title string, pressed bool, choose func()) g.Node {
-		return ui.Push("button", title, choose, ui.Pressed(pressed))
+		return ui.Button("button", title, choose, ui.Pressed(pressed))
 	}
 	scope := func(title string, s report.Scope) g.Node { return toggle(title, c.scope == s, func() { c.scope = s }) }
 	format := func(title string, f report.Format) g.Node {
@@ -61,7 +61,7 @@ func (in *inspector) copyDialog() g.Node {
 			}
 			return Pre(ui.Key("copy"), ui.Classes("copied", ui.When(c.format == report.AsHex, "flowing")), TabIndex("0"), Role("group"), ui.Named("What will be copied"), g.Text(shown))
 		}),
-		ui.Push("button primary", "Copy", func() {
+		ui.Button("button primary", "Copy", func() {
 			in.env.Copy(text())
 			c.open = false
 			in.env.Notify("Copied.")

@@ -41,7 +41,7 @@ func exampleNamed(name string) (example, error) {
 
 func (in *inspector) examplesMenu() g.Node {
 	return ui.Dropdown("Examples", g.Map(examples(), func(e example) g.Node {
-		return ui.Item(e.title, e.description, func() {
+		return ui.MenuItem(e.title, e.description, func() {
 			in.env.Go(link.Route{Place: "inspect", Params: map[string]string{"example": e.name}})
 		})
 	}), in.traffic.MenuItems())

@@ -27,17 +27,17 @@ func (in *inspector) readAs() g.Node {
 	if !r.Empty() {
 		line = "Read as " + explain.Printable(r.Form) + ". "
 		for _, other := range r.Others[:min(len(r.Others), shownOthers)] {
-			buttons = append(buttons, ui.Push("button small", "Or as "+other.Form, func() { in.readWith(other.Options) }))
+			buttons = append(buttons, ui.Button("button small", "Or as "+other.Form, func() { in.readWith(other.Options) }))
 		}
 		if r.Encoded {
-			buttons = append(buttons, ui.Push("button small", "Show the bytes", in.showBytes))
+			buttons = append(buttons, ui.Button("button small", "Show the bytes", in.showBytes))
 		}
 	}
 	if chosen {
-		buttons = append(buttons, ui.Push("button small", "Guess again", func() { in.readWith(read.Options{Stated: in.options.Stated}) }))
+		buttons = append(buttons, ui.Button("button small", "Guess again", func() { in.readWith(read.Options{Stated: in.options.Stated}) }))
 	}
 	return Div(ui.Key("read as"), Class("read-as"),
-		P(Class("hint"), g.Text(line), ui.Push("inline", "Change", func() { in.choosing = !in.choosing }, Aria("expanded", strconv.FormatBool(in.choosing)))),
+		P(Class("hint"), g.Text(line), ui.Button("inline", "Change", func() { in.choosing = !in.choosing }, Aria("expanded", strconv.FormatBool(in.choosing)))),
 		g.Iff(in.choosing, in.choices), g.If(len(buttons) > 0, Div(Class("tools"), buttons)))
 }
 

@@ -69,7 +69,7 @@ func (in *inspector) outcome() g.Node {
 	outcome := g.Text(sentence)
 	if t.Fault != nil {
 		outcome = g.Group{
-			ui.Push("inline", sentence, func() { in.stage.Jump(t.Fault.Index) }),
+			ui.Button("inline", sentence, func() { in.stage.Jump(t.Fault.Index) }),
 			g.Text(" " + diagnose.Blame(t.Fault.Err, in.report.Sender) + " " + report.Assumption(t)),
 		}
 	}
@@ -84,7 +84,7 @@ func (in *inspector) causes() g.Node {
 		if i > 0 {
 			title = "Or: "
 		}
-		causes = append(causes, Div(Class("cause"), P(B(g.Text(title)), g.Text(c.Text)), ui.Push("button small", c.Action, func() { in.try(c) })))
+		causes = append(causes, Div(Class("cause"), P(B(g.Text(title)), g.Text(c.Text)), ui.Button("button small", c.Action, func() { in.try(c) })))
 	}
 	return g.Group{causes, g.If(in.hint != "", P(Class("cause"), B(g.Text("Where to look: ")), g.Text(in.hint)))}
 }
@@ -124,7 +124,7 @@ func (in *inspector) remarks() g.Node {
 	remarks := g.Group{in.before()}
 	for _, w := range in.report.Warnings {
 		if w.Step == in.stage.Current() {
-			remarks = append(remarks, P(Class("note post-base"), B(g.Text("Warning: ")), g.Text(w.Text+" "), ui.Outside(w.URL, w.Citation)))
+			remarks = append(remarks, P(Class("note post-base"), B(g.Text("Warning: ")), g.Text(w.Text+" "), ui.ExternalLink(w.URL, w.Citation)))
 		}
 	}
 	if s := in.stage.Current(); len(remarks) == 1 && len(in.changes) == 0 && s != nil && len(s.Bytes) > 0 {

@@ -56,20 +56,20 @@ func (l *learner) contents() g.Node {
 		Div(Class("welcome"),
 			Div(H2(g.Text("How does HTTP/3 make headers this small?")),
 				P(g.Text("Watch a real encoder and decoder at work, and predict what they do next. All you need to know is HTTP.")),
-				Div(Class("tools"), start, ui.Words("hint", tally))),
+				Div(Class("tools"), start, ui.Span("hint", tally))),
 			shrinking()),
 		Div(Class("chapters"), g.Map(chapters, func(chapter g.Group) g.Node { return Section(chapter) })),
 		Section(H3(g.Text("Drills, without end")), Div(Class("drills"), g.Map(lesson.Drills(), func(one *lesson.Lesson) g.Node {
 			path := drillPath + one.Name
 			return A(Class("lesson-card"), Href("#/learn/"+path), Data("drill", one.Name), card("", one, l.drillScore(path)))
 		}))),
-		Div(Class("tools"), ui.Words("hint", "Teaching? In a lesson, Present gives large type for a slide clicker, and Share links to the step or embeds it. Progress stays in this browser."),
-			g.If(begun && !l.forgetting, ui.Push("quiet inline", "Forget my progress", func() { l.forgetting = true })),
-			g.If(begun && l.forgetting, ui.Push("button small", "Yes, forget it all", l.progress.forget))))
+		Div(Class("tools"), ui.Span("hint", "Teaching? In a lesson, Present gives large type for a slide clicker, and Share links to the step or embeds it. Progress stays in this browser."),
+			g.If(begun && !l.forgetting, ui.Button("quiet inline", "Forget my progress", func() { l.forgetting = true })),
+			g.If(begun && l.forgetting, ui.Button("button small", "Yes, forget it all", l.progress.forget))))
 }
 
 func card(badge string, one *lesson.Lesson, status string) g.Node {
-	return g.Group{g.If(badge != "", ui.Words("badge", badge)), B(g.Text(one.Title)), Span(g.Text(one.Summary)), Small(g.Text(status))}
+	return g.Group{g.If(badge != "", ui.Span("badge", badge)), B(g.Text(one.Title)), Span(g.Text(one.Summary)), Small(g.Text(status))}
 }
 
 func (l *learner) lessonScore(one *lesson.Lesson) string {

@@ -64,7 +64,7 @@ func (l *learner) controls(transport stage.Transport) g.Node {
 	var stops g.Group
 	for i, s := range l.lesson.Steps {
 		name := "Go to step " + ui.Number(i+1) + ui.When(s.Question != nil, ", a question")
-		stops = append(stops, ui.Push(ui.When(i <= l.step, "reached"), ui.When(s.Question != nil, "?"), func() { l.jump(i) },
+		stops = append(stops, ui.Button(ui.When(i <= l.step, "reached"), ui.When(s.Question != nil, "?"), func() { l.jump(i) },
 			ui.Named(name), Title(name), TabIndex("-1"), g.If(i == l.step, Aria("current", "step"))))
 	}
 	present, label := func() { l.presenting = !l.presenting }, "Present"
@@ -77,7 +77,7 @@ func (l *learner) controls(transport stage.Transport) g.Node {
 		Div(ui.Key("stops"), Class("stops"), stops),
 		Span(ui.Key("position"), Class("position"), g.Text("Step "+ui.Number(l.step+1)+" of "+ui.Number(l.last()+1))),
 		// A new key drops the focus, or Space would press this button again.
-		ui.Push("button present", label, present, ui.Key(label), Title("Large type, for a projector (P)")),
+		ui.Button("button present", label, present, ui.Key(label), Title("Large type, for a projector (P)")),
 		ui.Shortcuts{"p": present},
 		g.If(l.presenting, ui.Shortcuts{
 			"PageDown": onward, "ArrowRight": onward, "ArrowDown": onward, " ": onward,
@@ -97,7 +97,7 @@ func (l *learner) narration() g.Node {
 		where = l.drillScore(l.path)
 	}
 	return g.Group{
-		Div(ui.Key("where"), Class("where"), A(Class("quiet"), Href("#/learn"), ui.Icon("previous"), g.Text("All lessons")), ui.Words("figures", where)),
+		Div(ui.Key("where"), Class("where"), A(Class("quiet"), Href("#/learn"), ui.Icon("previous"), g.Text("All lessons")), ui.Span("figures", where)),
 		H2(ui.Key("title"), g.Text(l.lesson.Title)),
 		Div(ui.Key("narration"), Class("narration"), TabIndex("0"), Role("group"), ui.Named("The lesson"), Aria("live", "polite"),
 			Div(ui.Key(l.path+" "+ui.Number(l.problem)+" "+ui.Number(l.step)), Class("telling"), l.verdict(),
@@ -168,10 +168,10 @@ func (l *learner) question() g.Node {
 // onward is the way on from a step. Its button stays the same element, and so keeps the focus.
 func (l *learner) onward() g.Node {
 	next := func(class, text string, more g.Node) g.Node {
-		return ui.Push(class, text, func() { l.jump(l.step + 1) }, ui.Key("next"), more)
+		return ui.Button(class, text, func() { l.jump(l.step + 1) }, ui.Key("next"), more)
 	}
 	answered := g.If(len(l.attempts[l.step-1]) > 0 && !l.presenting, ui.TakesFocus)
-	playground := ui.Push("button", "Open in the playground", l.openPlayground, ui.Key("playground"))
+	playground := ui.Button("button", "Open in the playground", l.openPlayground, ui.Key("playground"))
 	switch {
 	case l.current().Question != nil:
 		return next("button", "Show the answer", nil)

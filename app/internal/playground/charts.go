@@ -24,7 +24,7 @@ const (
 func (p *playground) chartBar() g.Node {
 	return Div(ui.Key("chart bar"), Class("chart-bar"),
 		Div(Class("tools"), switches("Panel", &p.chart, sequenceChart, lifetimeChart, stepChart),
-			g.If(p.chart == sequenceChart, ui.Push("quiet", "Save as SVG", p.saveDiagram))),
+			g.If(p.chart == sequenceChart, ui.Button("quiet", "Save as SVG", p.saveDiagram))),
 		p.totals())
 }
 

@@ -91,7 +91,7 @@ func (p *playground) composeForm() g.Node {
 		Div(Class("choices"), rows),
 		slider("Base", uint64(base), 0, uint64(inserts), ui.Number(base), func(n uint64) { f.base = new(qpack.Base(n)) }, func() {}),
 		P(Class("steady"), forecast),
-		Div(Class("pair"), streams, ui.Push("button", "Send as chosen", func() { p.make(m) })),
+		Div(Class("pair"), streams, ui.Button("button", "Send as chosen", func() { p.make(m) })),
 	}
 }
 

@@ -39,7 +39,7 @@ func (p *playground) guide() g.Node {
 }
 
 func (p *playground) undoButton() g.Node {
-	return g.If(len(p.done) > 0, ui.Push("button small", "Take it back", p.undo))
+	return g.If(len(p.done) > 0, ui.Button("button small", "Take it back", p.undo))
 }
 
 func cite(rule qpack.Rule, d qpack.Dialect) g.Node {
@@ -59,7 +59,7 @@ func (p *playground) onEnding() *remark {
 	if p.run.Deadlocked && p.beat == len(p.run.beats)-1 {
 		heed := func() { p.change("", func(s *scenario.Scenario) { s.CreditIgnored = false }) }
 		return &remark{"blocked", "", g.Group{g.Text(simulate.DeadlockText), cite(qpack.RuleFlowControl, d)},
-			g.If(p.run.Scenario.CreditIgnored, ui.Push("button small", "Heed the credit", heed))}
+			g.If(p.run.Scenario.CreditIgnored, ui.Button("button small", "Heed the credit", heed))}
 	}
 	return nil
 }
@@ -85,7 +85,7 @@ func (p *playground) onMove() *remark {
 			p.amend("", i, m)
 		}
 		return &remark{"fault", "Refused.", g.Group{g.Text(explain.Sentence(o.Refusal.Detail)), cite(o.Refusal.Rule, p.run.Scenario.Dialect)},
-			g.If(!m.Force, ui.Push("button small", "Do it anyway", force))}
+			g.If(!m.Force, ui.Button("button small", "Do it anyway", force))}
 	case o.Note != "":
 		return &remark{"", "No effect.", g.Text(explain.Sentence(o.Note)), p.undoButton()}
 	case m.Force && len(m.Comment) == 0:
@@ -129,7 +129,7 @@ func (p *playground) nextScenario() g.Node {
 	if i < 0 || i+1 == len(all) || !p.finished() {
 		return nil
 	}
-	return ui.Push("button small", "Next: "+all[i+1].Title, func() { p.replace(all[i+1].Text) })
+	return ui.Button("button small", "Next: "+all[i+1].Title, func() { p.replace(all[i+1].Text) })
 }
 
 // onFlow stands still, where remarks on each request would flicker.
@@ -193,5 +193,5 @@ func (p *playground) suggestion() *remark {
 }
 
 func goal(title string, reached bool) g.Node {
-	return Span(ui.Classes("goal", ui.When(reached, "acknowledged")), ui.Icon("check"), g.Text(title), g.If(reached, ui.Words("unseen", ": done")))
+	return Span(ui.Classes("goal", ui.When(reached, "acknowledged")), ui.Icon("check"), g.Text(title), g.If(reached, ui.Span("unseen", ": done")))
 }

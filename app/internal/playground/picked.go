@@ -34,7 +34,7 @@ func (p *playground) unpick() {
 }
 
 func (p *playground) unpickButton() g.Node {
-	return ui.Push("quiet", "", p.unpick, ui.Named("Close"), ui.Icon("cross"))
+	return ui.Button("quiet", "", p.unpick, ui.Named("Close"), ui.Icon("cross"))
 }
 
 func (p *playground) onChunk() *remark {
@@ -44,7 +44,7 @@ func (p *playground) onChunk() *remark {
 	}
 	action := func(title string, m scenario.Move) g.Node {
 		m.Lane = f.Lane
-		return ui.Push("button small", title, func() { p.make(m) })
+		return ui.Button("button small", title, func() { p.make(m) })
 	}
 	latency := p.run.Scenario.Latency
 	return &remark{
@@ -77,7 +77,7 @@ func (p *playground) onEntry() *remark {
 		title = explain.Sentence(name + " is gone")
 	}
 	return &remark{title: title, text: g.Text(whyHere(p.run.Trace, a, p.at.Step)), actions: g.Group{
-		p.forecast(duplicating(a)), ui.Push("button small", "Duplicate", func() { p.make(duplicating(a)) }), p.unpickButton(),
+		p.forecast(duplicating(a)), ui.Button("button small", "Duplicate", func() { p.make(duplicating(a)) }), p.unpickButton(),
 	}}
 }
 

@@ -27,8 +27,8 @@ func (p *playground) side() g.Node {
 	return g.Group{
 		p.scenarioHeading(),
 		Div(ui.Key("requests"), Class("quick"),
-			ui.Push("button primary", "Send a request", p.sendRequest, Title("The next request of a visit to a shop (R)")),
-			ui.Push("button", "Steady flow", p.toggleFlow, ui.Pressed(p.flowLeft > 0), Title("Keep sending requests")),
+			ui.Button("button primary", "Send a request", p.sendRequest, Title("The next request of a visit to a shop (R)")),
+			ui.Button("button", "Steady flow", p.toggleFlow, ui.Pressed(p.flowLeft > 0), Title("Keep sending requests")),
 			p.forecast(scenario.Move{Verb: scenario.Request})),
 		switches("Tools", &p.tool, sendTool, insertTool, composeTool, networkTool, textTool),
 		Section(ui.Key(string(p.tool)), ui.Classes("tool", ui.When(p.tool == textTool, "tall")), ui.Named(string(p.tool)), form()),
@@ -42,14 +42,14 @@ func (p *playground) scenarioHeading() g.Node {
 		Div(Class("heading"),
 			ui.Memo("scenarios", true, func() g.Node {
 				return Div(ui.Key("scenarios"), Class("library"), ui.Dropdown("Scenarios", g.Map(scenario.BuiltIns(), func(b scenario.BuiltIn) g.Node {
-					return ui.Item(b.Title, b.Watch, func() { p.replace(b.Text) })
+					return ui.MenuItem(b.Title, b.Watch, func() { p.replace(b.Text) })
 				})))
 			}),
 			Div(Class("tools"),
-				ui.Push("quiet", "New", func() { p.replace(blank) }, Title("Start with an empty connection")),
+				ui.Button("quiet", "New", func() { p.replace(blank) }, Title("Start with an empty connection")),
 				ui.FilePicker("Open", p.openFiles),
-				ui.Push("quiet", "Save", p.save, Title("Save the scenario as text")),
-				ui.Push("quiet", "Inspect", p.inspect, Title("Send this run's bytes to Inspect")))),
+				ui.Button("quiet", "Save", p.save, Title("Save the scenario as text")),
+				ui.Button("quiet", "Inspect", p.inspect, Title("Send this run's bytes to Inspect")))),
 		g.If(s.Title != "", H2(g.Text(explain.Clip(s.Title, 120)))),
 		g.If(s.Watch != "", P(Class("hint"), g.Text(explain.Clip(s.Watch, 300)))))
 }
@@ -89,9 +89,9 @@ func (p *playground) moves() g.Node {
 	moves := p.run.Scenario.Moves
 	later := len(moves) - p.at.Moves
 	heading := Div(Class("heading"), H2(g.Text("Moves")), Div(Class("tools"),
-		g.If(later > 0, ui.Push("quiet", "Drop "+ui.Number(later)+" later", p.dropLater, ui.Key("drop"), Title("Forget the moves that are still to come"))),
-		ui.Push("quiet "+ui.When(len(p.done) == 0, "spent"), "Undo", p.undo, ui.Key("undo"), Title("Undo (Z)")),
-		ui.Push("quiet "+ui.When(len(p.undone) == 0, "spent"), "Redo", p.redo, ui.Key("redo"), Title("Redo (Shift+Z)"))))
+		g.If(later > 0, ui.Button("quiet", "Drop "+ui.Number(later)+" later", p.dropLater, ui.Key("drop"), Title("Forget the moves that are still to come"))),
+		ui.Button("quiet "+ui.When(len(p.done) == 0, "spent"), "Undo", p.undo, ui.Key("undo"), Title("Undo (Z)")),
+		ui.Button("quiet "+ui.When(len(p.undone) == 0, "spent"), "Redo", p.redo, ui.Key("redo"), Title("Redo (Shift+Z)"))))
 	if p.tool == textTool {
 		return Section(ui.Key("moves"), Class("moves folded"), ui.Named("Moves"), heading)
 	}
@@ -118,11 +118,11 @@ func (p *playground) moveRow(i int) g.Node {
 	var outcome g.Node
 	switch {
 	case o.Refusal != nil:
-		outcome = ui.Words("tag fault", "refused")
+		outcome = ui.Span("tag fault", "refused")
 	case o.Note != "":
-		outcome = ui.Words("tag", "no effect")
+		outcome = ui.Span("tag", "no effect")
 	case o.Evicted.Len() > 0:
-		outcome = ui.Words("tag", explain.Count(o.Evicted.Len(), "eviction"))
+		outcome = ui.Span("tag", explain.Count(o.Evicted.Len(), "eviction"))
 	}
 	return Div(ui.Key(ui.Number(i)), Style("translate:0 "+ui.Pixels(i*moveHeight)),
 		ui.Classes("move", ui.When(current, "current"), ui.When(i >= p.at.Moves, "ahead"), ui.When(m.Verb.PassesTime(), "passing")),
@@ -131,6 +131,6 @@ func (p *playground) moveRow(i int) g.Node {
 				p.leave()
 				p.seekMove(i)
 			}),
-			ui.Words("time", ui.Number(o.Start.Milliseconds())), Code(g.Text(text)), outcome),
-		ui.Push("quiet", "", func() { p.removeMove(i) }, ui.Named("Remove line "+ui.Number(m.Line)), Title("Run without this move"), ui.Icon("cross")))
+			ui.Span("time", ui.Number(o.Start.Milliseconds())), Code(g.Text(text)), outcome),
+		ui.Button("quiet", "", func() { p.removeMove(i) }, ui.Named("Remove line "+ui.Number(m.Line)), Title("Run without this move"), ui.Icon("cross")))
 }

@@ -45,10 +45,10 @@ func (p *playground) sendForm() g.Node {
 		p.headersBox(),
 		Div(ui.Key("secrets"), Class("secrets"), Role("group"), ui.Named("Never index"), Span(Class("hint"), g.Text("Never index")),
 			g.Map(names, func(name string) g.Node {
-				return ui.Push("", explain.Clip(name, nameClip), func() { f.secret[name] = !f.secret[name] }, ui.Pressed(f.secret[name]))
+				return ui.Button("", explain.Clip(name, nameClip), func() { f.secret[name] = !f.secret[name] }, ui.Pressed(f.secret[name]))
 			})),
 		Div(ui.Key("go"), Class("pair"), streams,
-			ui.Push("button", title, func() { p.sendLists(f.lists, f.secret, f.stream) }, g.If(len(f.lists) == 0, Disabled()))),
+			ui.Button("button", title, func() { p.sendLists(f.lists, f.secret, f.stream) }, g.If(len(f.lists) == 0, Disabled()))),
 	}
 }
 
@@ -84,9 +84,9 @@ func (p *playground) insertForm() g.Node {
 	m, err := f.insertMove()
 	var forecast g.Node
 	if err != nil {
-		forecast = ui.Words("forecast fault", explain.Sentence(err.Error()))
+		forecast = ui.Span("forecast fault", explain.Sentence(err.Error()))
 	} else {
-		forecast = g.Group{ui.Words("forecast", "Takes "+explain.Count(m.Field.Size(), "byte")+". "), p.forecast(m)}
+		forecast = g.Group{ui.Span("forecast", "Takes "+explain.Count(m.Field.Size(), "byte")+". "), p.forecast(m)}
 	}
 	return g.Group{
 		Form(Class("pair"), ui.OnSubmit(func() {
@@ -133,7 +133,7 @@ func (p *playground) networkForm() g.Node {
 			func(n *scenario.Network, v uint64) { n.Jitter = time.Duration(v) * time.Millisecond }),
 		drag("Loss", n.Loss/10, 0, heaviestLoss, scenario.Percent(n.Loss), func(n *scenario.Network, v uint64) { n.Loss = 10 * v }),
 		Div(ui.Key("seed"), Class("option"), Span(g.Text("Seed")), box("Seed", n.Seed, 0, func(n *scenario.Network, v uint64) { n.Seed = v }),
-			ui.Push("button small", "Next seed", func() { set("", func(n *scenario.Network) { n.Seed = (n.Seed + 1) % (1 << 62) }) })),
+			ui.Button("button small", "Next seed", func() { set("", func(n *scenario.Network) { n.Seed = (n.Seed + 1) % (1 << 62) }) })),
 		Div(ui.Key("credit"), Class("option"),
 			checkbox("Limit flow-control credit", n.Credit > 0, func(on bool) {
 				set("", func(n *scenario.Network) {

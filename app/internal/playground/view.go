@@ -99,7 +99,7 @@ func slider(name string, value, least, most uint64, reading string, set func(uin
 // switches are buttons that choose one of several panels.
 func switches[T ~string](name string, chosen *T, all ...T) g.Node {
 	return Div(Class("switches"), Role("group"), ui.Named(name), g.Map(all, func(one T) g.Node {
-		return ui.Push("", string(one), func() { *chosen = one }, ui.Pressed(*chosen == one))
+		return ui.Button("", string(one), func() { *chosen = one }, ui.Pressed(*chosen == one))
 	}))
 }
 
@@ -109,9 +109,9 @@ func (p *playground) forecast(m scenario.Move) g.Node {
 	case !known:
 		return Span(Class("forecast"))
 	case t.refusal != nil:
-		return ui.Words("forecast fault", "Illegal now: "+t.refusal.Detail+".")
+		return ui.Span("forecast fault", "Illegal now: "+t.refusal.Detail+".")
 	case t.evicts.Len() > 0:
 		return Span(Class("forecast evicts"), ui.Icon("evict"), g.Text(" Would evict "+explain.Entries(p.run.Scenario.Dialect, t.evicts)+"."))
 	}
-	return ui.Words("forecast", "Would evict nothing.")
+	return ui.Span("forecast", "Would evict nothing.")
 }

@@ -112,7 +112,7 @@ func (p *playground) holdButton(lane scenario.Lane, chunk uint64, more ...g.Node
 	if p.run.held(p.at, lane, chunk) {
 		m.Verb, title = scenario.Release, "Release"
 	}
-	return ui.Push("button small "+string(m.Verb), title, func() { p.make(m) }, g.If(chunk == 0, ui.Named(title+" "+laneName(lane))), g.Group(more))
+	return ui.Button("button small "+string(m.Verb), title, func() { p.make(m) }, g.If(chunk == 0, ui.Named(title+" "+laneName(lane))), g.Group(more))
 }
 
 func (p *playground) lane(lane scenario.Lane, title g.Node, t traffic) g.Node {

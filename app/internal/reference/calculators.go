@@ -42,7 +42,7 @@ func bothWays() g.Node { return Span(Class("both-ways"), Aria("hidden", "true"),
 
 // sum is a line of working that ends in a result, and a remark on it.
 func sum(working string, meaning explain.Meaning, result, remark string) g.Node {
-	return Div(Class("worked"), stage.Sum(explain.Sum{{Text: working}, {Text: result, Meaning: meaning}}), ui.Words("hint", remark))
+	return Div(Class("worked"), stage.Sum(explain.Sum{{Text: working}, {Text: result, Meaning: meaning}}), ui.Span("hint", remark))
 }
 
 func faultNote(fault *qpack.Error) g.Node {

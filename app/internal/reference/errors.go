@@ -66,13 +66,13 @@ func (r *reference) errorCodes() g.Node {
 		if fault := faultOf(text); fault != nil {
 			causes[fault.Code] = append(causes[fault.Code], rule(fault.Rule, Pre(g.Text(lines)),
 				P(Class("hint"), g.Text(explain.Sentence(fault.Detail)+" This ends "+either(fault.StreamOnly, "only the stream. ", "the connection. ")),
-					ui.Push("inline", "Open in Inspect", func() { r.env.Go(link.Route{Place: "inspect", Text: text}) }))))
+					ui.Button("inline", "Open in Inspect", func() { r.env.Go(link.Route{Place: "inspect", Text: text}) }))))
 		}
 	}
 	cards := g.Group{lead("Under each code are bytes that cause it, and what the codec says of them.")}
 	for _, c := range codes {
 		cards = append(cards, Section(r.anchor(codeSlug(c.Code), "panel card"),
-			Header(H3(Code(g.Text(c.Name(r.dialect)))), ui.Words("figures", codeNumber(c.Code, r.dialect))), P(prose(c.meaning)), causes[c.Code]))
+			Header(H3(Code(g.Text(c.Name(r.dialect)))), ui.Span("figures", codeNumber(c.Code, r.dialect))), P(prose(c.meaning)), causes[c.Code]))
 	}
 	return append(cards, Section(Class("panel card"), Header(H3(g.Text("Rules with no code of their own"))),
 		P(g.Text("The encoder must keep these. The decoder sees at most what follows from breaking them.")),

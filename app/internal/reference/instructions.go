@@ -117,7 +117,7 @@ func (r *reference) instruction(kind qpack.Kind, initial, purpose string) g.Node
 		Div(Class("shape"), H3(g.Text(kind.Title(r.dialect))), layout(r.dialect, &model.Event), P(prose(purpose+" "), stage.Citation(kind.Citation(r.dialect)))),
 		Div(ui.Classes("live", ui.When(len(e.steps) == 1 && e.steps[0].Kind == kind && e.Fault == nil, "same")),
 			Div(Class("boxes"), b.view("long bare"),
-				g.If(b.edited, ui.Push("quiet", "Reset", func() { delete(r.typed, b.name) })), ui.Push("quiet", "Open in Inspect", inspect)),
+				g.If(b.edited, ui.Button("quiet", "Reset", func() { delete(r.typed, b.name) })), ui.Button("quiet", "Open in Inspect", inspect)),
 			steps))
 }
 

@@ -116,7 +116,7 @@ func (r *reference) indexStrip(p qpack.Prefix, first qpack.Absolute, fields []qp
 		}
 		meaning := string(explain.MeaningOf(ref.Space))
 		cells = append(cells, Div(Class("slot"), B(g.Text(explain.Entry(r.dialect, a))),
-			g.If(f.Name != "", Code(stage.Field(f, 40))), ui.Words(meaning, meaning+" "+ui.Number(ref.Index))))
+			g.If(f.Name != "", Code(stage.Field(f, 40))), ui.Span(meaning, meaning+" "+ui.Number(ref.Index))))
 	}
 	return Div(Class("slots"), cells, line)
 }

@@ -184,5 +184,5 @@ func (v bitView) omitted(count int) g.Node {
 	if v.more == nil {
 		return Small(g.Text(text))
 	}
-	return ui.Push("button small", text, v.more)
+	return ui.Button("button small", text, v.more)
 }

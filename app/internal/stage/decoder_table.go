@@ -114,7 +114,7 @@ func (c *scene) missingEntries() []qpack.Absolute {
 
 func (c *scene) decoderRow(r row) g.Node {
 	if r.missing {
-		return Div(r.attributes(), TabIndex("-1"), r.absoluteCell(), ui.Words("field", "not here yet"+c.waitersFor(r.entry)))
+		return Div(r.attributes(), TabIndex("-1"), r.absoluteCell(), ui.Span("field", "not here yet"+c.waitersFor(r.entry)))
 	}
 	return ui.Memo(r.key, r, func() g.Node { return Div(r.attributes(), TabIndex("-1"), r.absoluteCell(), r.entryCells()) })
 }

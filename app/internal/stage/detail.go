@@ -44,7 +44,7 @@ func (c *scene) whereabouts() g.Node {
 			when += explain.Time(chunk.Time)
 		}
 	}
-	return Div(Class("heading"), H2(g.Text(where)), ui.Words("figures", when))
+	return Div(Class("heading"), H2(g.Text(where)), ui.Span("figures", when))
 }
 
 // Explanation draws what a step means: its name, its arithmetic and a few sentences.

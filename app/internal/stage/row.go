@@ -49,13 +49,13 @@ func (r row) attributes(classes ...string) g.Node {
 }
 
 func (r row) absoluteCell() g.Node {
-	return ui.Words("absolute", ui.Number(r.trace.Dialect.Number(r.entry)))
+	return ui.Span("absolute", ui.Number(r.trace.Dialect.Number(r.entry)))
 }
 
 func (r row) entryCells() g.Node {
 	e := r.trace.Entries[r.entry]
 	return g.Group{
-		Span(Class("field"), Title(explain.FieldText(e.Field, tooltipClip)), g.If(r.was != "", ui.Words("was", "was "+r.was)), Field(e.Field, rowClip)),
-		ui.Words("size", ui.Number(e.Size())),
+		Span(Class("field"), Title(explain.FieldText(e.Field, tooltipClip)), g.If(r.was != "", ui.Span("was", "was "+r.was)), Field(e.Field, rowClip)),
+		ui.Span("size", ui.Number(e.Size())),
 	}
 }

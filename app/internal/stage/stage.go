@@ -175,11 +175,11 @@ func Term(entry, words string) g.Node {
 }
 
 // Citation links to a section of a specification.
-func Citation(c qpack.Citation) g.Node { return ui.Outside(c.URL(), c.String()) }
+func Citation(c qpack.Citation) g.Node { return ui.ExternalLink(c.URL(), c.String()) }
 
 // Field draws a name and a value, each clipped to limit bytes.
 func Field(f qpack.Field, limit int) g.Node {
-	return g.Group{g.Text(explain.Clip(f.Name, limit) + ": "), ui.Words("value", explain.Clip(f.Value, limit))}
+	return g.Group{g.Text(explain.Clip(f.Name, limit) + ": "), ui.Span("value", explain.Clip(f.Value, limit))}
 }
 
 // The names by which ui.Linked knows things.

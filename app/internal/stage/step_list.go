@@ -89,6 +89,6 @@ func (s *Stage) stepRow(step *trace.Step, position int, tabStop bool, badge func
 		return Button(Type("button"), ui.Key(key), at(position*rowHeight), s.linked(step), s.seeks(step.Index),
 			ui.Classes("step", tone(step), ui.When(r.current, "current"), ui.When(r.ahead, "ahead"), ui.When(step.Action == trace.Depart, "sent")),
 			g.If(r.current, Aria("current", "step")), g.If(!tabStop, TabIndex("-1")),
-			ui.Words("stream", stream), ui.Words("hex", hexText(step.Bytes, 2)), ui.Words("label", explain.Label(s.trace, step, labelClip)), badge(step))
+			ui.Span("stream", stream), ui.Span("hex", hexText(step.Bytes, 2)), ui.Span("label", explain.Label(s.trace, step, labelClip)), badge(step))
 	})
 }

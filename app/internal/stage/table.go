@@ -169,9 +169,9 @@ func (t *table) linesOutOfSight() g.Node {
 		switch y := t.lineTop(i) + lineHeight/2; {
 		case l.class == "":
 		case y < top:
-			above = append(above, ui.Words(l.class, "↑ "+l.label))
+			above = append(above, ui.Span(l.class, "↑ "+l.label))
 		case y > bottom:
-			below = append(below, ui.Words(l.class, "↓ "+l.label))
+			below = append(below, ui.Span(l.class, "↓ "+l.label))
 		}
 	}
 	return g.Group{Div(Class("beyond above"), Aria("hidden", "true"), above), Div(Class("beyond below"), Aria("hidden", "true"), below)}

@@ -33,15 +33,15 @@ func (t *Transport) View() g.Node {
 	v := version{t, t.Step <= 0, t.Step >= t.Last, t.Playing}
 	return g.Group{
 		ui.Memo("transport", v, func() g.Node {
-			play := g.Group{ui.Icon("play"), ui.Words("word", "Play")}
+			play := g.Group{ui.Icon("play"), ui.Span("word", "Play")}
 			if v.playing {
 				play = g.Group{ui.Icon("pause")}
 			}
 			return Div(ui.Key("transport"), Class("transport"),
 				button("First step", "Home", v.atFirst, first, ui.Icon("first")),
-				button("Previous step", "←", v.atFirst, previous, ui.Icon("previous"), ui.Words("word", "Previous")),
+				button("Previous step", "←", v.atFirst, previous, ui.Icon("previous"), ui.Span("word", "Previous")),
 				Button(Type("button"), Class("button primary"), ui.Named("Play"), ui.Pressed(v.playing), Title("Play or pause (Space)"), ui.OnClick(toggle), play),
-				button("Next step", "→", v.atLast, next, ui.Words("word", "Next"), ui.Icon("next")),
+				button("Next step", "→", v.atLast, next, ui.Span("word", "Next"), ui.Icon("next")),
 				button("Last step", "End", v.atLast, last, ui.Icon("last")))
 		}),
 		ui.Shortcuts{"Home": first, "ArrowLeft": previous, "ArrowRight": next, "End": last, " ": toggle},

@@ -19,11 +19,11 @@ var examples = []example{
 func (p *Panel) MenuItems() g.Node {
 	return g.Group{
 		g.Map(examples, func(e example) g.Node {
-			return ui.Item(e.title, e.description, func() {
+			return ui.MenuItem(e.title, e.description, func() {
 				p.env.Go(link.Route{Place: "inspect", Params: map[string]string{"capture": e.name}})
 			})
 		}),
-		ui.Item("Capture your own traffic…", "From Chrome, Firefox or curl", func() { p.guideOpen = true }),
+		ui.MenuItem("Capture your own traffic…", "From Chrome, Firefox or curl", func() { p.guideOpen = true }),
 	}
 }
 

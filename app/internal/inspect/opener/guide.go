@@ -30,7 +30,7 @@ func (p *Panel) guide() g.Node {
 	var steps g.Group
 	for _, r := range recipes {
 		steps = append(steps, Section(
-			Div(Class("heading"), H3(g.Text(r.title)), ui.Push("quiet", "Copy", func() {
+			Div(Class("heading"), H3(g.Text(r.title)), ui.Button("quiet", "Copy", func() {
 				p.env.Copy(r.commands)
 				p.env.Notify("Copied.")
 			}, ui.Named("Copy the commands for "+r.title))),

@@ -30,7 +30,7 @@ func (p *Panel) summary() g.Node {
 
 // stepCell is the head of a row, which goes to a step.
 func (p *Panel) stepCell(text string, step int) g.Node {
-	return Td(Class("name"), ui.Push("inline", text, func() {
+	return Td(Class("name"), ui.Button("inline", text, func() {
 		p.summaryOpen = false
 		p.stage.Jump(step)
 	}))

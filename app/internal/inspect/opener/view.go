@@ -33,12 +33,12 @@ func (p *Panel) openingCard() g.Node {
 		return Div(Class("note "+tone), B(g.Text(title)), g.Group(content))
 	}
 	tools := func(first g.Node) g.Node {
-		return Div(Class("tools"), first, ui.Push("quiet", "How to capture", func() { p.guideOpen = true }), ui.Push("quiet", "Dismiss", p.dismiss))
+		return Div(Class("tools"), first, ui.Button("quiet", "How to capture", func() { p.guideOpen = true }), ui.Button("quiet", "Dismiss", p.dismiss))
 	}
 	switch {
 	case o.cancel != nil:
 		bar := Progress(ui.Named("Reading"), g.Iff(o.read > 0, func() g.Node { return g.Group{Value(ui.Number(o.read)), Max(ui.Number(o.file.Size()))} }))
-		return card("relative", "Reading "+o.name, Div(Class("tools"), bar, ui.Push("button small", "Cancel", p.dismiss)))
+		return card("relative", "Reading "+o.name, Div(Class("tools"), bar, ui.Button("button small", "Cancel", p.dismiss)))
 	case o.problem == "":
 		return card("relative", "The key log is ready", P(g.Text("Now drop its capture or NetLog. "+keysPromise)), tools(ui.FilePicker("Open capture", p.openKeyLogs)))
 	case o.needsKeys:
@@ -58,8 +58,8 @@ func (p *Panel) View() g.Node {
 	return Section(ui.Key("traffic"), Class("traffic"), ui.Named("Capture"),
 		Div(Class("heading"), H2(Title(s.name), g.Text("Capture")), Div(Class("tools"),
 			g.If(s.NeedsKeys, ui.FilePicker("Add keys", p.openKeyLogs)),
-			ui.Push("quiet", "Summary", func() { p.summaryOpen = true }),
-			ui.Push("quiet", "Export", p.export, ui.Named("Export as transcript"), Title("Save this direction as a transcript")))),
+			ui.Button("quiet", "Summary", func() { p.summaryOpen = true }),
+			ui.Button("quiet", "Export", p.export, ui.Named("Export as transcript"), Title("Save this direction as a transcript")))),
 		g.If(len(s.Connections) > 1, ui.Memo("connections", s.chosen(), p.connectionChoice)),
 		Div(ui.Key("directions"), Class("directions"), Role("group"), ui.Named("Direction"), p.directionButtons()),
 		p.requestList())
@@ -87,7 +87,7 @@ func (p *Panel) directionButtons() (buttons g.Group) {
 		if d.Sender == "server" {
 			title = "Server’s responses"
 		}
-		buttons = append(buttons, ui.Push("button small", title, func() { p.choose(s.connection, i) }, ui.Pressed(i == s.direction)))
+		buttons = append(buttons, ui.Button("button small", title, func() { p.choose(s.connection, i) }, ui.Pressed(i == s.direction)))
 	}
 	return buttons
 }
@@ -119,8 +119,8 @@ func (p *Panel) requestList() g.Node {
 		}
 	}
 	return g.Group{
-		Div(ui.Key("columns"), Class("request columns"), ui.Words("what", explain.Count(len(requests), "stream")+", "+ui.Number(blocked)+" blocked"),
-			ui.Words("wait", "waited"), ui.Words("size", "bytes")),
+		Div(ui.Key("columns"), Class("request columns"), ui.Span("what", explain.Count(len(requests), "stream")+", "+ui.Number(blocked)+" blocked"),
+			ui.Span("wait", "waited"), ui.Span("size", "bytes")),
 		Div(ui.Key("requests"), Class("rows"), Role("group"), ui.Named("Requests"), s.window.Attributes(),
 			Div(Class("sheet"), Style("height:"+ui.Pixels(len(requests)*rowHeight)), rows)),
 	}
@@ -145,9 +145,9 @@ func (p *Panel) requestRow(r overview.Request, position int, current bool) g.Nod
 	return Button(Type("button"), ui.Key(stream), Style("top:"+ui.Pixels(position*rowHeight)), Title(title),
 		ui.Classes("request", ui.When(r.WasBlocked, "blocked"), ui.When(current, "current")), g.If(current, Aria("current", "true")),
 		ui.OnClick(func() { p.stage.Jump(r.Step) }),
-		ui.Words("kind", kind), ui.Words("what", path),
-		g.If(r.WasBlocked, Span(Class("wait"), ui.Icon("pause"), ui.Words("unseen", "blocked"), g.Text(wait))),
-		Span(Class("size"), g.Text(ui.Number(r.Size)), ui.Words("unseen", " bytes")))
+		ui.Span("kind", kind), ui.Span("what", path),
+		g.If(r.WasBlocked, Span(Class("wait"), ui.Icon("pause"), ui.Span("unseen", "blocked"), g.Text(wait))),
+		Span(Class("size"), g.Text(ui.Number(r.Size)), ui.Span("unseen", " bytes")))
 }
 
 // milliseconds keeps one decimal, which fits the column.
