@@ -37,7 +37,7 @@ func main() {
 	b.collector = b.newCollector()
 	program := js.Global().Get("Object").New()
 	program.Set("handle", b.callback(func(args []js.Value) bool {
-		screen.Handle(ui.EventKind(args[0].String()), args[1].Int(), b.event(args[2:]))
+		screen.Handle(ui.EventKind(args[0].String()), args[1].String(), b.event(args[2:]))
 		return true
 	}))
 	program.Set("press", b.callback(func(args []js.Value) bool { return screen.Press(args[0].String()) }))

@@ -7,7 +7,7 @@ import (
 )
 
 // An EventKind is a kind of event. An element that handles one has the attribute
-// data-KIND, and its handler is found by the element's rank among those that do.
+// data-KIND, whose value is the id of its handler.
 type EventKind string
 
 // The kinds of event.
@@ -33,21 +33,23 @@ type Event struct {
 }
 
 type handler struct {
+	id     string // set when it is drawn
 	kind   EventKind
 	handle func(Event)
 }
 
 // On is an attribute that handles one kind of event. An element takes at most
 // one of each kind.
-func On(kind EventKind, handle func(Event)) g.Node { return handler{kind, handle} }
+func On(kind EventKind, handle func(Event)) g.Node { return handler{kind: kind, handle: handle} }
 
 func (handler) Type() g.NodeType { return g.AttributeType }
 
 func (h handler) Render(w io.Writer) error {
 	if f, ok := w.(*frame); ok {
+		h.id = f.scope.newID()
 		f.handlers = append(f.handlers, h)
 	}
-	_, err := io.WriteString(w, " data-"+string(h.kind))
+	_, err := io.WriteString(w, " data-"+string(h.kind)+`="`+h.id+`"`)
 	return err
 }
 

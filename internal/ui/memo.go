@@ -3,6 +3,7 @@ package ui
 import (
 	"io"
 	"slices"
+	"strconv"
 
 	g "maragu.dev/gomponents"
 )
@@ -14,6 +15,20 @@ type memo struct {
 	inner    map[string]memo
 }
 
+// A scope is the whole view or one Memo, while it is being drawn. Each numbers its
+// own handlers, so the ids in a Memo's HTML stay right whatever changes around it.
+type scope struct {
+	key      string // the Memo's, or empty
+	handlers int    // how many have an id so far
+	// memos are those drawn in it so far, and previousMemos those of its last drawing.
+	memos, previousMemos map[string]memo
+}
+
+func (s *scope) newID() string {
+	s.handlers++
+	return s.key + "#" + strconv.Itoa(s.handlers)
+}
+
 // An identity is a value of a comparable type.
 type identity interface{}
 
@@ -21,32 +36,27 @@ type identity interface{}
 // with Key(key), unique on the page and with nothing in it to escape. It may carry
 // handlers and further Memos, but no timers or shortcuts.
 func Memo[V comparable](key string, version V, view func() g.Node) g.Node {
-	return memoNode(key, version, view)
-}
-
-// memoNode is apart from Memo so that it is compiled once, and not for each type.
-func memoNode(key string, version identity, view func() g.Node) g.Node {
 	return g.NodeFunc(func(w io.Writer) error {
 		f, ok := w.(*frame)
 		if !ok {
 			return view().Render(w)
 		}
-		m, ok := f.oldMemos[key]
+		m, ok := f.scope.previousMemos[key]
 		var err error
-		if ok && m.version == version {
+		if ok && m.version == identity(version) {
 			f.handlers = append(f.handlers, m.handlers...)
 			f.html = append(append(append(f.html, `<template data-key="`...), key...), `"></template>`...)
 		} else {
-			first, memos, oldMemos := len(f.handlers), f.memos, f.oldMemos
-			f.memos, f.oldMemos = nil, m.inner
+			first, outer := len(f.handlers), f.scope
+			f.scope = scope{key: key, previousMemos: m.inner}
 			err = view().Render(w)
-			m = memo{version, slices.Clone(f.handlers[first:]), f.memos}
-			f.memos, f.oldMemos = memos, oldMemos
+			m = memo{version, slices.Clone(f.handlers[first:]), f.scope.memos}
+			f.scope = outer
 		}
-		if f.memos == nil {
-			f.memos = make(map[string]memo, len(f.oldMemos))
+		if f.scope.memos == nil {
+			f.scope.memos = make(map[string]memo, len(f.scope.previousMemos))
 		}
-		f.memos[key] = m
+		f.scope.memos[key] = m
 		return err
 	})
 }

@@ -24,8 +24,7 @@ type frame struct {
 	handlers  []handler
 	shortcuts []Shortcuts
 	timers    []*timer
-	// memos are those of the part being drawn, and oldMemos what it had last time.
-	memos, oldMemos map[string]memo
+	scope     scope // the part that is being drawn
 
 	previous *frame // while this one is being drawn
 	now      time.Duration
@@ -49,27 +48,26 @@ func NewScreen(host Host, view func() g.Node) *Screen {
 // Draw returns the view as HTML, which is valid until the next call. Unchanged
 // [Memo] parts are placeholders.
 func (s *Screen) Draw() []byte {
-	next := &frame{html: s.shown.html[:0], handlers: make([]handler, 0, len(s.shown.handlers)), oldMemos: s.shown.memos, previous: s.shown, now: s.host.Now()}
+	next := &frame{
+		html: s.shown.html[:0], handlers: make([]handler, 0, len(s.shown.handlers)),
+		scope: scope{previousMemos: s.shown.scope.memos}, previous: s.shown, now: s.host.Now(),
+	}
 	_ = s.view().Render(next) // Writing to a frame cannot fail.
-	s.shown, next.previous, next.oldMemos = next, nil, nil
+	s.shown, next.previous, next.scope.previousMemos = next, nil, nil
 	return next.html
 }
 
-// Handle gives an event to the element of that rank among those that handle its kind.
-func (s *Screen) Handle(kind EventKind, rank int, e Event) {
-	for _, h := range s.shown.handlers {
-		if h.kind != kind {
-			continue
-		}
-		if rank == 0 {
-			if len(e.Files) > 0 && s.SiftFiles != nil {
-				s.SiftFiles(e.Files, func() { h.handle(e) })
-			} else {
-				h.handle(e)
-			}
-			return
-		}
-		rank--
+// Handle gives an event to the handler whose id is in an element's data-KIND attribute.
+func (s *Screen) Handle(kind EventKind, id string, e Event) {
+	i := slices.IndexFunc(s.shown.handlers, func(h handler) bool { return h.id == id && h.kind == kind })
+	if i < 0 {
+		return
+	}
+	handle := s.shown.handlers[i].handle
+	if len(e.Files) > 0 && s.SiftFiles != nil {
+		s.SiftFiles(e.Files, func() { handle(e) })
+	} else {
+		handle(e)
 	}
 }
 

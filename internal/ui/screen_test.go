@@ -18,7 +18,7 @@ func show(t *testing.T, view func() g.Node) *uitest.User {
 	return uitest.New(t, host, ui.NewScreen(host, view))
 }
 
-func TestAMemoKeepsItsHandlersAndTheRanksOfOthers(t *testing.T) {
+func TestAMemoKeepsItsHandlersAndThoseOfOthers(t *testing.T) {
 	var clicks []string
 	drawn, version := 0, 0
 	button := func(name string) g.Node { return ui.Button("", name, func() { clicks = append(clicks, name) }) }
@@ -52,6 +52,18 @@ func TestAMemoInsideAMemoOutlastsBothKindsOfDrawing(t *testing.T) {
 		u.Look()
 		if u.Click("inside"); drawn != c.drawn || clicks != i+1 {
 			t.Fatalf("stage %d: drawn %d times, want %d; %d clicks", i, drawn, c.drawn, clicks)
+		}
+	}
+}
+
+// An HTML parser moves a button that stands loose in a table to before the table.
+func TestAHandlerFollowsItsElementWhereverTheParserPutsIt(t *testing.T) {
+	var clicked string
+	button := func(name string) g.Node { return ui.Button("", name, func() { clicked = name }) }
+	u := show(t, func() g.Node { return Div(Table(Tr(Td(button("in a cell"))), button("loose"))) })
+	for _, name := range []string{"in a cell", "loose"} {
+		if u.Click(name); clicked != name {
+			t.Errorf("a click on %q went to %q", name, clicked)
 		}
 	}
 }

@@ -19,11 +19,6 @@ type timer struct {
 // it again; so nothing runs for a place that the user has left. Give keys a type
 // of their own, as for context values.
 func After[K comparable](key K, delay time.Duration, do func()) g.Node {
-	return timerNode(key, delay, do)
-}
-
-// timerNode is apart from After for the same reason as memoNode.
-func timerNode(key identity, delay time.Duration, do func()) g.Node {
 	return g.NodeFunc(func(w io.Writer) error {
 		f, ok := w.(*frame)
 		if !ok {

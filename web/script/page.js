@@ -10,7 +10,7 @@ import { obey, reveal, takeInPanels, watchPanels } from "./scroll.js";
 /**
  * What the Go program offers. Each call draws the page before it returns.
  * @typedef {object} Program
- * @property {(kind: string, rank: number, value: string, x: number, y: number, top: number, height: number, files?: File[]) => void} handle
+ * @property {(kind: string, id: string, value: string, x: number, y: number, top: number, height: number, files?: File[]) => void} handle
  * @property {(key: string) => boolean} press
  * @property {(fragment: string) => void} visit
  */
@@ -67,10 +67,11 @@ export function show(html) {
  */
 function send(kind, target, describe = () => ({})) {
   const element = target instanceof Element && !patching ? target.closest(`[data-${kind}]`) : null;
-  const rank = element ? [...document.querySelectorAll(`[data-${kind}]:not([data-leaving], [data-leaving] *)`)].indexOf(element) : -1;
-  if (rank < 0) return null;
+  // An element that has left the view holds an id from an earlier drawing.
+  if (!element?.isConnected || element.closest("[data-leaving]")) return null;
+  const id = element.getAttribute(`data-${kind}`) ?? "";
   const { value = "", x = 0, y = 0, top = 0, height = 0, files } = describe(/** @type {HTMLInputElement} */ (element));
-  program.handle(kind, rank, value, x || 0, y || 0, top, height, files); // An element of no size gives NaN.
+  program.handle(kind, id, value, x || 0, y || 0, top, height, files); // An element of no size gives NaN.
   return element;
 }
 

@@ -1,8 +1,8 @@
 package playground
 
 import (
-	"bytes"
 	"math/rand/v2"
+	"regexp"
 	"strconv"
 	"testing"
 	"time"
@@ -19,6 +19,10 @@ import (
 // on the run that is shown.
 func TestRandomUse(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 6))
+	handlerIDs := map[ui.EventKind]*regexp.Regexp{}
+	for _, kind := range []ui.EventKind{ui.Click, ui.Edit, ui.Change, ui.Submit} {
+		handlerIDs[kind] = regexp.MustCompile(` data-` + string(kind) + `="([^"]+)"`)
+	}
 	for _, b := range scenario.BuiltIns() {
 		host := &ui.Headless{}
 		p := New(place.Env{Host: host, Go: func(link.Route) {}, Notify: func(string) {}}).(*playground)
@@ -27,6 +31,7 @@ func TestRandomUse(t *testing.T) {
 			v := p.View()
 			return g.Group{v.Settings, v.Side, v.Main, v.Controls}
 		})
+		screen.Draw()
 		for range 150 {
 			html := screen.Draw()
 			switch kind := []ui.EventKind{ui.Click, ui.Click, ui.Click, ui.Edit, ui.Change, ui.Submit, ""}[random.IntN(7)]; {
@@ -34,12 +39,11 @@ func TestRandomUse(t *testing.T) {
 				host.Clock += time.Duration(random.IntN(500)) * time.Millisecond
 				screen.Tick()
 			case kind != ui.Edit || p.tool != textTool:
-				// The menu of scenarios, which comes first, is not among those drawn again.
-				rank := random.IntN(1 + bytes.Count(html, []byte(" data-"+kind)))
-				if kind == ui.Click {
-					rank += len(scenario.BuiltIns())
+				// The menu of scenarios is a Memo, so it is not in the HTML of later drawings.
+				if ids := handlerIDs[kind].FindAllSubmatch(html, -1); len(ids) > 0 {
+					id := string(ids[random.IntN(len(ids))][1])
+					screen.Handle(kind, id, ui.Event{Value: strconv.Itoa(random.IntN(50)), X: random.Float64()})
 				}
-				screen.Handle(kind, rank, ui.Event{Value: strconv.Itoa(random.IntN(50)), X: random.Float64()})
 			}
 			beats := p.run.beats
 			if p.problem != nil || p.stage.Step() != p.at.Step || p.at.Time < beats[p.beat].Time || p.beat+1 < len(beats) && p.at.Time > beats[p.beat+1].Time {

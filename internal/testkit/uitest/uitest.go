@@ -97,14 +97,15 @@ func (u *User) Choose(name, value string) {
 func (u *User) Send(kind ui.EventKind, name string, e ui.Event) {
 	u.t.Helper()
 	handlers := find(u.page, with("data-"+string(kind)))
-	rank := slices.IndexFunc(handlers, func(n *html.Node) bool { return equals("aria-label", name)(n) || text(n) == name })
-	if rank < 0 {
-		rank = slices.IndexFunc(handlers, func(n *html.Node) bool { return strings.Contains(text(n), name) })
+	i := slices.IndexFunc(handlers, func(n *html.Node) bool { return equals("aria-label", name)(n) || text(n) == name })
+	if i < 0 {
+		i = slices.IndexFunc(handlers, func(n *html.Node) bool { return strings.Contains(text(n), name) })
 	}
-	if rank < 0 {
+	if i < 0 {
 		u.t.Fatalf("nothing called %q takes a %s", name, kind)
 	}
-	u.screen.Handle(kind, rank, e)
+	id, _ := attribute(handlers[i], "data-"+string(kind))
+	u.screen.Handle(kind, id, e)
 	u.Look()
 }
 
