@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
+	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
 // Never stands for the time of something that does not happen.
@@ -35,7 +36,14 @@ type Chunk struct {
 	// Path is its journey, by time. It moves evenly from one point to the next.
 	Path []Waypoint
 
-	departure, arrival int    // in Conversation.Chunks
+	// The chunk is on the wire from SentStep, at the receiver from ArrivedStep, and
+	// finished with at GoneStep. These and the next three are set by [Trace] only.
+	SentStep, ArrivedStep, GoneStep int
+	Section                         *trace.Section  // nil on the encoder and decoder streams
+	DepartureSteps                  []*trace.Step   // in which it is written; the decoder stream has none
+	Feedback                        []*trace.Flight // its instructions, on the decoder stream
+
+	departure, arrival int    // indices in Conversation.Chunks
 	luck               uint64 // picks its jitter and losses
 	crossing           time.Duration
 	heldFrom           time.Duration // while a hold is on it; Path is then its journey without the hold

@@ -20,7 +20,7 @@ func (r *run) move(m *scenario.Move) Outcome {
 		}
 	}
 	outcome.Evicted = trace.Range{First: oldest, End: r.encoder.Table().Oldest}
-	outcome.End, outcome.events = r.now, len(r.Conversation.Chunks)
+	outcome.End, outcome.records = r.now, len(r.Conversation.Chunks)
 	return outcome
 }
 

@@ -40,7 +40,7 @@ type Outcome struct {
 	// Evicted is what left the encoder's table.
 	Evicted trace.Range
 
-	events int // the length of Conversation.Chunks afterwards
+	records int // the length of Conversation.Chunks afterwards
 }
 
 // A run is a Result in the making.

@@ -15,12 +15,12 @@ type Moment struct {
 	Time  time.Duration
 }
 
-// eventsBy returns how many events of the conversation have begun by a step.
-func (t *Traced) eventsBy(step int) int {
+// recordsBy returns how many records of the conversation have begun by a step.
+func (t *Traced) recordsBy(step int) int {
 	if step < 0 {
 		return 0
 	}
-	return t.eventOf[step] + 1
+	return t.Trace.Steps[step].ChunkIndex + 1
 }
 
 // Split cuts the scenario's moves at a moment, so that others can go between.
@@ -61,15 +61,15 @@ func (t *Traced) passage(few int, at Moment) (moves []scenario.Move, length time
 	if few > 0 {
 		start = t.Outcomes[few-1]
 	}
-	latest, next, seen := start.End, Never, t.eventsBy(at.Step)
-	for i := start.events; i < len(t.Conversation.Chunks) && next == Never; i++ {
-		switch event := &t.Conversation.Chunks[i]; {
-		case event.Action != trace.Arrive:
+	latest, next, seen := start.End, Never, t.recordsBy(at.Step)
+	for i := start.records; i < len(t.Conversation.Chunks) && next == Never; i++ {
+		switch record := &t.Conversation.Chunks[i]; {
+		case record.Action != trace.Arrive:
 		case i < seen:
-			latest = event.Time
+			latest = record.Time
 			arrivals++
 		default:
-			next = event.Time
+			next = record.Time
 		}
 	}
 	if next == latest { // No wait can stop between two arrivals of the same millisecond.

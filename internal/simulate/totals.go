@@ -27,10 +27,10 @@ func (t Totals) Sent() uint64 { return t.Bytes[qpack.FieldSection] + t.Bytes[qpa
 func (r *Result) Totals() Totals { return r.totals(len(r.Conversation.Chunks), r.End) }
 
 // totals counts the first events of the conversation, and waits up to now.
-func (r *Result) totals(events int, now time.Duration) Totals {
+func (r *Result) totals(records int, now time.Duration) Totals {
 	var t Totals
 	for _, c := range r.Chunks {
-		if c.departure >= events {
+		if c.departure >= records {
 			break
 		}
 		t.Bytes[c.Lane.Channel] += uint64(len(c.Data))
@@ -38,13 +38,13 @@ func (r *Result) totals(events int, now time.Duration) Totals {
 		if r.Scenario.Credit > 0 && c.spends(now, r.Scenario.Latency) {
 			t.CreditSpent += uint64(len(c.Data))
 		}
-		if c.Blocked && c.arrival < events {
+		if c.Blocked && c.arrival < records {
 			t.BlockedSections++
 			t.BlockedTime += c.BlockedFor(now)
 		}
 	}
 	for _, o := range r.Outcomes {
-		if o.events <= events {
+		if o.records <= records {
 			t.Evictions += o.Evicted.Len()
 		}
 	}

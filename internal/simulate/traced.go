@@ -4,15 +4,15 @@ import (
 	"sort"
 
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
+	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
-// Traced is a run with its trace, and the links between steps and moves.
+// Traced is a run with its trace. The two are linked by indices in Conversation.Chunks,
+// which has one record for each departure, arrival and reset.
 type Traced struct {
 	*Result
 	Trace *trace.Trace
-
-	eventOf []int // for each step, its index in Conversation.Chunks
 }
 
 // Trace runs a scenario, with the encoder's reasons, and traces it. At a limit
@@ -26,48 +26,75 @@ func Trace(s *scenario.Scenario) (*Traced, error) {
 	if t.Trace, err = trace.Run(result.Conversation); t.Trace == nil {
 		return nil, err
 	}
-	events, event := result.Conversation.Chunks, 0
-	for _, step := range t.Trace.Steps {
-		for event < len(events) && &events[event] != step.Chunk {
-			event++
+	feedback := map[int][]*trace.Flight{}
+	for _, f := range t.Trace.Flights() {
+		if f.Channel == qpack.DecoderStream {
+			feedback[f.ChunkIndex] = append(feedback[f.ChunkIndex], f)
 		}
-		t.eventOf = append(t.eventOf, event)
+	}
+	for _, c := range t.Chunks {
+		c.Feedback = feedback[c.departure]
+		t.findSteps(c)
 	}
 	return t, err
+}
+
+// findSteps fills in the steps at which a chunk leaves, arrives and is finished with.
+func (t *Traced) findSteps(c *Chunk) {
+	// For a chunk that never arrives, both lie past the last step.
+	arrival := min(c.arrival, len(t.Conversation.Chunks)+1)
+	c.ArrivedStep, c.GoneStep = t.stepsBefore(arrival), t.stepsBefore(arrival+1)
+	c.DepartureSteps = t.Trace.Steps[t.stepsBefore(c.departure):t.stepsBefore(c.departure+1)]
+	switch {
+	case len(c.Feedback) > 0:
+		c.SentStep = c.Feedback[0].Sent
+	case len(c.DepartureSteps) == 0: // The trace ended before the chunk was written.
+		c.SentStep = trace.Never
+	default:
+		c.SentStep, c.Section = c.DepartureSteps[0].Index, c.DepartureSteps[0].Section
+	}
+	if s := c.Section; s != nil && s.Abandoned {
+		c.GoneStep = s.Ended
+	} else if s != nil {
+		c.GoneStep = min(s.Ended, trace.Never-1) + 1
+	}
+}
+
+// LiteralReasons returns the strategy's reason for each line of a section that it sent as a literal.
+// A composed section has none, because its author chose the lines.
+func (t *Traced) LiteralReasons(c *Chunk) (reasons []string) {
+	if c.Section == nil || t.Scenario.Moves[c.Move].Verb == scenario.Compose {
+		return nil
+	}
+	for i, kind := range c.Section.SentLines {
+		if kind != qpack.Indexed && kind != qpack.IndexedPostBase {
+			reasons = append(reasons, c.Section.Reasons[1+i]) // The first reason is the prefix's.
+		}
+	}
+	return reasons
 }
 
 // MoveOf returns the index of the move during which a step happened. An arrival
 // happens during a wait, next or settle, or else after the last move, which
 // gives len(Moves).
 func (t *Traced) MoveOf(step int) int {
-	return sort.Search(len(t.Outcomes), func(i int) bool { return t.Outcomes[i].events > t.eventOf[step] })
+	record := t.Trace.Steps[step].ChunkIndex
+	return sort.Search(len(t.Outcomes), func(i int) bool { return t.Outcomes[i].records > record })
 }
 
 // StepAfter returns the last step by the end of a move, or -1 if there is none.
-func (t *Traced) StepAfter(move int) int { return t.stepBefore(t.Outcomes[move].events) }
+func (t *Traced) StepAfter(move int) int { return t.stepsBefore(t.Outcomes[move].records) - 1 }
 
-// stepBefore returns the last step of the events before this one.
-func (t *Traced) stepBefore(event int) int { return sort.SearchInts(t.eventOf, event) - 1 }
-
-// Departure returns the steps in which a chunk is written, from first up to end.
-// A decoder's chunk has none: it leaves with the step before.
-func (t *Traced) Departure(c *Chunk) (first, end int) { return t.stepsOf(c.departure) }
-
-// Arrival returns the steps that a chunk causes when it arrives. If it never
-// does, they lie past the last step.
-func (t *Traced) Arrival(c *Chunk) (first, end int) {
-	return t.stepsOf(min(c.arrival, len(t.Conversation.Chunks)+1))
-}
-
-func (t *Traced) stepsOf(event int) (first, end int) {
-	return t.stepBefore(event) + 1, t.stepBefore(event+1) + 1
+// stepsBefore counts the steps that come from the records before this one.
+func (t *Traced) stepsBefore(record int) int {
+	return sort.Search(len(t.Trace.Steps), func(i int) bool { return t.Trace.Steps[i].ChunkIndex >= record })
 }
 
 // TotalsAt returns the figures up to a moment.
 func (t *Traced) TotalsAt(at Moment) Totals {
-	events := t.eventsBy(at.Step)
-	if at.Step == len(t.eventOf)-1 || t.eventOf[at.Step+1] > events {
-		events++ // The decoder's answer, which has no step.
+	records := t.recordsBy(at.Step)
+	if at.Step == len(t.Trace.Steps)-1 || t.Trace.Steps[at.Step+1].ChunkIndex > records {
+		records++ // The decoder's answer has no step of its own, so it counts with this one.
 	}
-	return t.totals(events, at.Time)
+	return t.totals(records, at.Time)
 }

@@ -16,6 +16,7 @@ type runner struct {
 	bySide  sectionQueues
 
 	chunk      *Chunk
+	chunkIndex int
 	reading    *Section   // the section whose lines the decoder is at
 	unblocked  []*Section // by the current chunk, in order
 	fieldBytes uint64
@@ -41,7 +42,7 @@ func Run(c *Conversation) (*Trace, error) {
 		if !isFault {
 			return nil, err
 		}
-		r.Fault = &Step{Event: qpack.Event{Channel: fault.Channel, Err: fault}, Action: Open}
+		r.Fault = &Step{Event: qpack.Event{Channel: fault.Channel, Err: fault}, Action: Open, ChunkIndex: len(c.Chunks)}
 		r.Steps, r.Status = []*Step{r.Fault}, Invalid
 		return r.Trace, nil
 	}
@@ -51,10 +52,10 @@ func Run(c *Conversation) (*Trace, error) {
 		if r.closed || r.limit != nil {
 			break
 		}
-		r.chunk = &c.Chunks[i]
+		r.chunk, r.chunkIndex = &c.Chunks[i], i
 		r.take(r.chunk)
 	}
-	r.chunk = nil
+	r.chunk, r.chunkIndex = nil, len(c.Chunks)
 	r.finish()
 	return r.Trace, r.limit
 }
@@ -118,7 +119,10 @@ func keep(e *qpack.Event) qpack.Event {
 
 // record adds a step, with the state of both ends as it now stands.
 func (r *runner) record(e *qpack.Event, action Action) *Step {
-	s := &Step{Event: keep(e), Counts: r.counts(), Index: len(r.Steps), Action: action, Chunk: r.chunk, Released: r.encoder.released}
+	s := &Step{
+		Event: keep(e), Counts: r.counts(), Index: len(r.Steps), Action: action,
+		Chunk: r.chunk, ChunkIndex: r.chunkIndex, Released: r.encoder.released,
+	}
 	r.encoder.released = nil
 	r.Steps = append(r.Steps, s)
 	if e.Err != nil && action != Depart && r.chunk != nil {

@@ -82,7 +82,7 @@ func (r *runner) send() *instruction {
 func (r *runner) launch() *instruction {
 	entry := qpack.Absolute(r.encoder.table.InsertCount)
 	next := r.send()
-	next.flight = &Flight{Event: &next.event, Entry: entry, Sent: len(r.Steps), Arrived: Never}
+	next.flight = &Flight{Event: &next.event, Entry: entry, Sent: len(r.Steps), Arrived: Never, ChunkIndex: r.chunkIndex}
 	r.flights = append(r.flights, next.flight)
 	return next
 }
@@ -134,7 +134,7 @@ func (r *runner) instructionArrives(e *qpack.Event) {
 // feedbackDeparts puts a decoder instruction on the wire as of the latest step.
 func (r *runner) feedbackDeparts(e *qpack.Event) {
 	kept := keep(e)
-	flight := &Flight{Event: &kept, Sent: len(r.Steps) - 1, Arrived: Never}
+	flight := &Flight{Event: &kept, Sent: len(r.Steps) - 1, Arrived: Never, ChunkIndex: r.chunkIndex}
 	r.flights, r.encoder.feedback = append(r.flights, flight), append(r.encoder.feedback, flight)
 }
 

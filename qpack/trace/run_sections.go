@@ -73,6 +73,8 @@ func (r *runner) sectionDeparts(c *Chunk) {
 			r.hold(s, e)
 			step := r.record(e, Depart)
 			step.Section, step.Reason = s, at(s.Reasons, 0)
+		} else if e.Kind.IsFieldLine() {
+			s.SentLines = append(s.SentLines, e.Kind)
 		}
 	})
 }

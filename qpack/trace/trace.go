@@ -80,6 +80,8 @@ type Step struct {
 	Index  int
 	Action Action
 	Chunk  *Chunk // that caused the step; nil once the input has ended
+	// ChunkIndex is the position of Chunk in Conversation.Chunks, or their number if Chunk is nil.
+	ChunkIndex int
 	// Preview is set on the lines of a section that is cut off, or still blocked
 	// when the input ends. The decoder has not read them.
 	Preview bool
@@ -104,6 +106,8 @@ type Section struct {
 	References []qpack.Absolute
 	// Reasons are the encoder's: for the prefix, then for each line.
 	Reasons []string
+	// SentLines are the kinds of its field lines. They are recorded only if its departure is.
+	SentLines []qpack.Kind
 	// Steps are those that read its bytes: the prefix, then each line.
 	Steps []*Step
 	// Fields is what the Decoder returned, once it is wholly decoded.
@@ -138,4 +142,8 @@ type Flight struct {
 	*qpack.Event
 	Entry         qpack.Absolute // that it inserts, if it does
 	Sent, Arrived int
+	ChunkIndex    int // in Conversation.Chunks, of the chunk during which it was sent
 }
+
+// Flights returns every instruction that was ever between the two ends, in the order of sending.
+func (t *Trace) Flights() []*Flight { return t.flights }

@@ -99,8 +99,8 @@ func (p *playground) consequence() string {
 	if p.run.Trace.Fault != nil {
 		return "The encoder has broken the rule. Watch what the decoder makes of it."
 	}
-	if slices.ContainsFunc(p.run.flights, func(f *flight) bool {
-		return f.section != nil && f.Arrived == simulate.Never && f.Dropped == simulate.Never
+	if slices.ContainsFunc(p.run.Chunks, func(c *simulate.Chunk) bool {
+		return c.Section != nil && c.Arrived == simulate.Never && c.Dropped == simulate.Never
 	}) {
 		return "The encoder has broken the rule. Release the section that is held to see whether it still decodes."
 	}
@@ -143,14 +143,13 @@ func (p *playground) onFlow() *remark {
 // onLiterals speaks of a section on its way for which the table could not be used.
 func (p *playground) onLiterals() *remark {
 	i := p.run.latestMove(p.at)
-	for _, f := range slices.Backward(p.run.flights) {
-		if f.Move != i || f.section == nil || !p.onWire(f) || p.at.Step >= f.arrived {
+	for _, c := range slices.Backward(p.run.Chunks) {
+		if c.Move != i || c.Section == nil || !p.onWire(c) || p.at.Step >= c.ArrivedStep {
 			continue
 		}
-		if reasons := f.literals(); len(reasons) > 0 {
-			_, why, _ := strings.Cut(reasons[0], ": ")
-			title := "Stream " + ui.Number(f.Lane.Stream) + " falls back to " + explain.Count(len(reasons), "literal") + "."
-			return &remark{title: title, text: g.Text(explain.Sentence(explain.Printable(why)))}
+		if reasons := p.run.LiteralReasons(c); len(reasons) > 0 {
+			title := "Stream " + ui.Number(c.Lane.Stream) + " falls back to " + explain.Count(len(reasons), "literal") + "."
+			return &remark{title: title, text: g.Text(explain.WhyLiteral(reasons[0]))}
 		}
 	}
 	return nil

@@ -4,6 +4,7 @@ import (
 	g "maragu.dev/gomponents"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -11,12 +12,12 @@ import (
 )
 
 // pickChunk stops the clock, so that the chunk is still there when the user has chosen.
-func (p *playground) pickChunk(f *flight) {
-	if p.pickedChunk == f {
+func (p *playground) pickChunk(c *simulate.Chunk) {
+	if p.pickedChunk == c {
 		p.unpick()
 		return
 	}
-	p.pickedChunk, p.pickedEntry, p.pace = f, nil, max(p.pace, resting)
+	p.pickedChunk, p.pickedEntry, p.pace = c, nil, max(p.pace, resting)
 }
 
 func (p *playground) pickEntry(a qpack.Absolute) {
@@ -38,25 +39,25 @@ func (p *playground) unpickButton() g.Node {
 }
 
 func (p *playground) onChunk() *remark {
-	f := p.pickedChunk
-	if f == nil || !p.onWire(f) {
+	c := p.pickedChunk
+	if c == nil || !p.onWire(c) {
 		return nil
 	}
 	action := func(title string, m scenario.Move) g.Node {
-		m.Lane = f.Lane
+		m.Lane = c.Lane
 		return ui.Button("button small", title, func() { p.make(m) })
 	}
 	latency := p.run.Scenario.Latency
 	return &remark{
-		title: f.name() + ".",
-		text:  g.Text(explain.Count(len(f.Data), "byte") + ": " + f.contents + "."),
+		title: chunkName(c) + ".",
+		text:  g.Text(explain.Count(len(c.Data), "byte") + ": " + p.run.contents(c) + "."),
 		actions: g.Group{
-			g.If(p.at.Step < f.arrived, g.Group{
-				p.holdButton(f.Lane, f.Number),
-				action("Delay "+explain.Time(latency), scenario.Move{Verb: scenario.Delay, Number: f.Number, Time: latency}),
-				action("Lose", scenario.Move{Verb: scenario.Lose, Number: f.Number}),
+			g.If(p.at.Step < c.ArrivedStep, g.Group{
+				p.holdButton(c.Lane, c.Number),
+				action("Delay "+explain.Time(latency), scenario.Move{Verb: scenario.Delay, Number: c.Number, Time: latency}),
+				action("Lose", scenario.Move{Verb: scenario.Lose, Number: c.Number}),
 			}),
-			g.If(f.section != nil, action("Cancel the stream", scenario.Move{Verb: scenario.Cancel})),
+			g.If(c.Section != nil, action("Cancel the stream", scenario.Move{Verb: scenario.Cancel})),
 			p.unpickButton(),
 		},
 	}

@@ -47,7 +47,7 @@ type playground struct {
 
 	ownMove     int // the latest that was made by a click, or -1
 	pickedEntry *qpack.Absolute
-	pickedChunk *flight
+	pickedChunk *simulate.Chunk
 	tool        tool
 	chart       chart
 	forms       forms

@@ -3,14 +3,10 @@ package playground
 import (
 	"slices"
 	"sort"
-	"strings"
 	"time"
 
-	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
-	"github.com/qpacklab/qpacklab/internal/ui"
-	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
@@ -18,27 +14,15 @@ import (
 type run struct {
 	*simulate.Traced
 	// beats are the start, then each step and each move without steps, in order.
-	beats   []simulate.Moment
-	flights []*flight // one for each chunk
+	beats []simulate.Moment
 	// horizon is the time after which there is nothing more to see.
 	horizon time.Duration
-}
-
-// A flight is a chunk, with its steps and its names.
-type flight struct {
-	*simulate.Chunk
-	section *trace.Section // nil on the encoder and decoder streams
-	// It is on the wire from step sent until step gone, and at the far end from step arrived.
-	sent, arrived, gone int
-	// Its names are for a crowded lane, a free one, and a sentence.
-	mark, label, contents string
 }
 
 func newRun(t *simulate.Traced) *run {
 	r := &run{Traced: t, horizon: t.End}
 	r.findBeats()
 	for _, c := range t.Chunks {
-		r.flights = append(r.flights, r.newFlight(c))
 		if t.Closed == nil && c.Dropped == simulate.Never {
 			r.horizon = max(r.horizon, c.Path[len(c.Path)-1].Time)
 		}
@@ -68,103 +52,6 @@ func (r *run) findBeats() {
 		stepTo(r.StepAfter(i))
 	}
 	stepTo(len(r.Trace.Steps) - 1)
-}
-
-func (r *run) newFlight(c *simulate.Chunk) *flight {
-	first, end := r.Departure(c)
-	f := &flight{Chunk: c, sent: min(first, end-1)}
-	f.arrived, f.gone = r.Arrival(c)
-	departure := r.Trace.Steps[first:end]
-	switch {
-	case c.Lane == scenario.DecoderLane:
-		f.nameFeedback(r.Trace.Dialect)
-	case len(departure) == 0: // The trace ended before it.
-		f.sent = trace.Never
-	case c.Lane == scenario.EncoderLane:
-		f.nameInstructions(r.Trace, departure)
-	default:
-		f.nameSection(departure[0].Section)
-	}
-	return f
-}
-
-func (f *flight) name() string { return "Chunk " + ui.Number(f.Number) + " of " + laneName(f.Lane) }
-
-// nameClip is how much of a field's name a label holds, in bytes.
-const nameClip = 24
-
-// fewNamed is how many things a list names before it counts the rest.
-const fewNamed = 3
-
-func list(names []string) string {
-	if len(names) > fewNamed+1 {
-		names = append(names[:fewNamed:fewNamed], "and "+ui.Number(len(names)-fewNamed)+" more")
-	}
-	return strings.Join(names, ", ")
-}
-
-func (f *flight) nameInstructions(t *trace.Trace, steps []*trace.Step) {
-	var names []string
-	for _, s := range steps {
-		names = append(names, explain.Label(t, s, nameClip))
-	}
-	f.contents = list(names)
-	last := steps[len(steps)-1]
-	first, end := qpack.Absolute(t.CountsAt(f.sent-1).Encoder.InsertCount), qpack.Absolute(last.Encoder.InsertCount)
-	switch {
-	case last.Err != nil:
-		f.mark, f.label = "!", "faulty"
-	case first == end:
-		f.mark, f.label = "cap", "capacity "+ui.Number(last.Value)
-	default:
-		if f.mark = ui.Number(t.Dialect.Number(first)); end > first+1 {
-			f.mark += "–" + ui.Number(t.Dialect.Number(end-1))
-		}
-		if f.label = "insert " + f.mark; last.Kind == qpack.Duplicate && end == first+1 {
-			f.label = "duplicate " + ui.Number(t.Dialect.Number(last.Reference.Absolute))
-		}
-	}
-}
-
-// nameFeedback reads the chunk itself, for one that never arrives has no steps.
-func (f *flight) nameFeedback(d qpack.Dialect) {
-	var names []string
-	ledger := qpack.NewLedger(d, func(e *qpack.Event) {
-		if names = append(names, explain.Instruction(d, e, 0, nameClip)); f.mark != "" {
-			return
-		}
-		switch e.Kind {
-		case qpack.SectionAcknowledgment:
-			f.mark, f.label = "✓"+ui.Number(e.Stream), "ack "+ui.Number(e.Stream)
-		case qpack.StreamCancellation:
-			f.mark, f.label = "×"+ui.Number(e.Stream), "cancel "+ui.Number(e.Stream)
-		default:
-			f.mark = "+" + ui.Number(e.Value)
-			f.label = "count " + f.mark
-		}
-	})
-	ledger.Unchecked = true
-	_ = ledger.ReadDecoderStream(f.Data) // Valid, being the Decoder's.
-	if f.contents = list(names); len(names) > 1 {
-		f.label += "…"
-	}
-}
-
-func (f *flight) nameSection(s *trace.Section) {
-	f.section, f.gone = s, min(s.Ended, trace.Never-1)+1
-	if s.Abandoned {
-		f.gone = s.Ended
-	}
-	f.mark = ui.Number(len(f.Data)) + " B"
-	f.label, f.contents = "section, "+f.mark, "a section that needs "+explain.Count(s.Prefix.RequiredInsertCount, "insert")
-	if n := len(f.literals()); n > 0 {
-		f.label = f.mark + ", " + explain.Count(n, "literal")
-	}
-}
-
-// literals returns the strategy's reasons for the lines that it spelled out.
-func (f *flight) literals() []string {
-	return slices.DeleteFunc(slices.Clone(f.section.Reasons), func(reason string) bool { return !strings.HasPrefix(reason, "literal") })
 }
 
 // held reports whether a hold is on a lane, if chunk is 0, or on one of its chunks.

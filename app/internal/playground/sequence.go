@@ -40,20 +40,20 @@ var channelLooks = [...]struct {
 
 // sequence draws both ends as lines through time, and each chunk between them.
 func (r *run) sequence(ax axis) g.Node {
-	var byChannel [len(channelLooks)][]*flight
+	var byChannel [len(channelLooks)][]*simulate.Chunk
 	drawn := 0
-	for _, f := range r.flights {
-		if f.Written <= ax.end() && min(f.Read, f.Dropped) >= ax.start && (drawn < mostArrows || ax.width > 0) {
-			byChannel[f.Lane.Channel] = append(byChannel[f.Lane.Channel], f)
+	for _, c := range r.Chunks {
+		if c.Written <= ax.end() && min(c.Read, c.Dropped) >= ax.start && (drawn < mostArrows || ax.width > 0) {
+			byChannel[c.Lane.Channel] = append(byChannel[c.Lane.Channel], c)
 			drawn++
 		}
 	}
-	var chunks g.Group
-	for channel, flights := range byChannel {
+	var arrows g.Group
+	for channel, chunks := range byChannel {
 		look, name := channelLooks[channel], "head-"+qpack.Channel(channel).String()
-		chunks = append(chunks, look.group(ax.name(look.labelY, look.name, number("font-size", 10))), look.group(
+		arrows = append(arrows, look.group(ax.name(look.labelY, look.name, number("font-size", 10))), look.group(
 			g.Attr("transform", "translate("+ui.Number(look.shift)+")"), g.Attr("stroke-width", look.width), arrowhead(name),
-			g.Map(flights, func(f *flight) g.Node { return r.journey(ax, f, name) }), labels(ax, flights, look.labelY)))
+			g.Map(chunks, func(c *simulate.Chunk) g.Node { return r.journey(ax, c, name) }), r.labels(ax, chunks, look.labelY)))
 	}
 	waits, rows := r.waits(ax, byChannel[qpack.FieldSection])
 	height := waitsY + max(rows, 3)*waitPitch
@@ -61,8 +61,8 @@ func (r *run) sequence(ax axis) g.Node {
 		return plainInk.group(ax.name(y+4, name, number("font-weight", 600)), ax.line(ax.start, y, ax.end(), y, number("stroke-width", 2)))
 	}
 	totals := r.Totals()
-	return ax.svg("Sequence diagram: "+explain.Count(len(r.flights), "chunk")+", and "+explain.Count(totals.BlockedSections, "blocked section"), height,
-		ax.grid(height), end("Encoder", encoderY), end("Decoder", decoderY), chunks, waits, r.faultMark(ax))
+	return ax.svg("Sequence diagram: "+explain.Count(len(r.Chunks), "chunk")+", and "+explain.Count(totals.BlockedSections, "blocked section"), height,
+		ax.grid(height), end("Encoder", encoderY), end("Decoder", decoderY), arrows, waits, r.faultMark(ax))
 }
 
 func arrowhead(id string) g.Node {
@@ -71,25 +71,25 @@ func arrowhead(id string) g.Node {
 }
 
 // journey draws a chunk's path: sloping while it moves, and dotted while it waits.
-func (r *run) journey(ax axis, f *flight, head string) g.Node {
+func (r *run) journey(ax axis, c *simulate.Chunk, head string) g.Node {
 	y := func(t time.Duration) int {
-		down := f.At(t).Progress * (decoderY - encoderY) / simulate.Across
-		if f.Lane.Channel == qpack.DecoderStream {
+		down := c.At(t).Progress * (decoderY - encoderY) / simulate.Across
+		if c.Lane.Channel == qpack.DecoderStream {
 			return decoderY - down
 		}
 		return encoderY + down
 	}
-	last := min(f.Arrived, f.Dropped, r.horizon, ax.end())
-	parts := g.Group{tooltip(explain.Sentence(laneName(f.Lane) + ", " + explain.Count(len(f.Data), "byte") + ": " + f.contents))}
-	for i, w := range f.Path {
+	last := min(c.Arrived, c.Dropped, r.horizon, ax.end())
+	parts := g.Group{tooltip(explain.Sentence(laneName(c.Lane) + ", " + explain.Count(len(c.Data), "byte") + ": " + r.contents(c)))}
+	for i, w := range c.Path {
 		from, to := max(w.Time, ax.start), last
-		if i+1 < len(f.Path) {
-			to = min(to, f.Path[i+1].Time)
+		if i+1 < len(c.Path) {
+			to = min(to, c.Path[i+1].Time)
 		}
 		switch {
 		case from >= to:
 		case w.Motion == simulate.Moving:
-			parts = append(parts, ax.line(from, y(from), to, y(to), g.If(f.At(to).Progress == simulate.Across, g.Attr("marker-end", "url(#"+head+")"))))
+			parts = append(parts, ax.line(from, y(from), to, y(to), g.If(c.At(to).Progress == simulate.Across, g.Attr("marker-end", "url(#"+head+")"))))
 		case w.Motion == simulate.Lost:
 			parts = append(parts, g.If(from == w.Time, faultInk.group(ax.text(from, y(from)+4, "lost ✕", number("dx", 4), g.Attr("text-anchor", "end")))))
 		case w.Motion != simulate.Landed:
@@ -97,7 +97,7 @@ func (r *run) journey(ax axis, f *flight, head string) g.Node {
 				g.If(ax.pixels(to)-ax.pixels(from) > textWidth(string(w.Motion)), ax.text(to, y(from)+11, string(w.Motion), number("dx", -8), g.Attr("text-anchor", "end"))))
 		}
 	}
-	if f.Dropped == last && f.Arrived == simulate.Never {
+	if c.Dropped == last && c.Arrived == simulate.Never {
 		parts = append(parts, ax.text(last, y(last)+4, "✕ cancelled", number("dx", -4)))
 	}
 	return g.El("g", parts)
@@ -105,67 +105,59 @@ func (r *run) journey(ax axis, f *flight, head string) g.Node {
 
 // labels names chunks where they leave, as many as there is room for. Those that
 // leave together share a label.
-func labels(ax axis, flights []*flight, y int) g.Node {
+func (r *run) labels(ax axis, chunks []*simulate.Chunk, y int) g.Node {
 	var texts g.Group
-	for i, taken := 0, 0; i < len(flights); {
-		f := flights[i]
+	for i, taken := 0, 0; i < len(chunks); {
+		c := chunks[i]
 		var names []string
-		for ; i < len(flights) && flights[i].Written == f.Written; i++ {
-			names = append(names, flights[i].diagramLabel())
+		for ; i < len(chunks) && chunks[i].Written == c.Written; i++ {
+			names = append(names, r.diagramLabel(chunks[i]))
 		}
 		text := list(names)
-		if x := ax.pixels(f.Written); f.Written >= ax.start && x >= taken {
-			texts, taken = append(texts, ax.text(f.Written, y, text)), x+textWidth(text)
+		if x := ax.pixels(c.Written); c.Written >= ax.start && x >= taken {
+			texts, taken = append(texts, ax.text(c.Written, y, text)), x+textWidth(text)
 		}
 	}
 	return texts
 }
 
-func (f *flight) diagramLabel() string {
-	if f.section == nil {
-		return f.label
-	}
-	if n := len(f.literals()); n > 0 {
-		return f.Lane.String() + " (" + explain.Count(n, "literal") + ")"
-	}
-	return f.Lane.String()
-}
-
 // waits draws a bar for each blocked section, and returns how many rows they take.
-func (r *run) waits(ax axis, sections []*flight) (g.Node, int) {
-	sections = slices.DeleteFunc(slices.Clone(sections), func(f *flight) bool { return !f.Blocked || f.Arrived > ax.end() || !f.section.WasBlocked() })
-	sort.Slice(sections, func(i, j int) bool { return sections[i].arrived < sections[j].arrived })
+func (r *run) waits(ax axis, sections []*simulate.Chunk) (g.Node, int) {
+	sections = slices.DeleteFunc(slices.Clone(sections), func(c *simulate.Chunk) bool {
+		return c.Section == nil || !c.Section.WasBlocked() || !c.Blocked || c.Arrived > ax.end()
+	})
+	sort.Slice(sections, func(i, j int) bool { return sections[i].ArrivedStep < sections[j].ArrivedStep })
 	var bars g.Group
 	var taken []int // by row, in pixels
-	for _, f := range sections {
-		text, until := r.waitText(f), min(f.Read, f.Dropped, r.horizon)
-		row := slices.IndexFunc(taken, func(x int) bool { return x <= ax.pixels(f.Arrived) })
+	for _, c := range sections {
+		text, until := r.waitText(c), min(c.Read, c.Dropped, r.horizon)
+		row := slices.IndexFunc(taken, func(x int) bool { return x <= ax.pixels(c.Arrived) })
 		if row < 0 && len(taken) == mostWaits {
 			continue
 		} else if row < 0 {
 			row, taken = len(taken), append(taken, 0)
 		}
-		taken[row] = max(ax.pixels(until), ax.pixels(f.Arrived)+textWidth(text))
+		taken[row] = max(ax.pixels(until), ax.pixels(c.Arrived)+textWidth(text))
 		y := waitsY + row*waitPitch
-		bars = append(bars, ax.bar(f.Arrived, until, y, waitPitch-2, g.Attr("fill-opacity", "0.16")),
-			ax.line(f.Arrived, decoderY, f.Arrived, y+waitPitch-2), ax.text(f.Arrived, y+11, text, number("dx", 4)))
+		bars = append(bars, ax.bar(c.Arrived, until, y, waitPitch-2, g.Attr("fill-opacity", "0.16")),
+			ax.line(c.Arrived, decoderY, c.Arrived, y+waitPitch-2), ax.text(c.Arrived, y+11, text, number("dx", 4)))
 	}
 	return g.If(len(bars) > 0, blockedInk.group(ax.name(waitsY+11, "Blocked", number("font-weight", 600)), bars)), len(taken)
 }
 
 // waitText says how long a section waited, and for what.
-func (r *run) waitText(f *flight) string {
+func (r *run) waitText(c *simulate.Chunk) string {
 	missing := trace.Range{
-		First: qpack.Absolute(r.Trace.Steps[f.section.Blocked].Decoder.InsertCount), End: qpack.Absolute(f.section.Prefix.RequiredInsertCount),
+		First: qpack.Absolute(r.Trace.Steps[c.Section.Blocked].Decoder.InsertCount), End: qpack.Absolute(c.Section.Prefix.RequiredInsertCount),
 	}
 	what := "an earlier section"
 	if missing.First < missing.End {
 		what = explain.Entries(r.Scenario.Dialect, missing)
 	}
-	if min(f.Read, f.Dropped) == simulate.Never {
-		return f.Lane.String() + " is waiting for " + what
+	if min(c.Read, c.Dropped) == simulate.Never {
+		return c.Lane.String() + " is waiting for " + what
 	}
-	return f.Lane.String() + " waits " + explain.Time(f.BlockedFor(simulate.Never)) + " for " + what
+	return c.Lane.String() + " waits " + explain.Time(c.BlockedFor(simulate.Never)) + " for " + what
 }
 
 func (r *run) faultMark(ax axis) g.Node {

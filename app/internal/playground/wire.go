@@ -25,23 +25,23 @@ const (
 
 // traffic is what is on the wire at one moment.
 type traffic struct {
-	byLane  map[scenario.Lane][]*flight
+	byLane  map[scenario.Lane][]*simulate.Chunk
 	streams []scenario.Lane // worth a lane, by id
 	hidden  int
 }
 
 func (p *playground) traffic() traffic {
-	t := traffic{byLane: map[scenario.Lane][]*flight{}}
+	t := traffic{byLane: map[scenario.Lane][]*simulate.Chunk{}}
 	var finished []scenario.Lane
-	for _, f := range p.run.flights {
+	for _, c := range p.run.Chunks {
 		switch {
-		case f.sent > p.at.Step:
-		case p.onWire(f):
-			if t.byLane[f.Lane] = append(t.byLane[f.Lane], f); f.section != nil && len(t.byLane[f.Lane]) == 1 {
-				t.streams = append(t.streams, f.Lane)
+		case c.SentStep > p.at.Step:
+		case p.onWire(c):
+			if t.byLane[c.Lane] = append(t.byLane[c.Lane], c); c.Section != nil && len(t.byLane[c.Lane]) == 1 {
+				t.streams = append(t.streams, c.Lane)
 			}
-		case f.section != nil:
-			finished = append(finished, f.Lane)
+		case c.Section != nil:
+			finished = append(finished, c.Lane)
 		}
 	}
 	t.hidden = max(0, len(t.streams)-mostLanes)
@@ -56,8 +56,8 @@ func (p *playground) traffic() traffic {
 }
 
 // onWire keeps a chunk at the far end while its steps are shown, and no longer.
-func (p *playground) onWire(f *flight) bool {
-	return f.sent <= p.at.Step && (p.at.Step < f.gone-1 || p.at.Step == f.gone-1 && (p.at.Time <= f.Read && !p.finished() || f.Read == simulate.Never))
+func (p *playground) onWire(c *simulate.Chunk) bool {
+	return c.SentStep <= p.at.Step && (p.at.Step < c.GoneStep-1 || p.at.Step == c.GoneStep-1 && (p.at.Time <= c.Read && !p.finished() || c.Read == simulate.Never))
 }
 
 func (p *playground) wire() g.Node {
@@ -99,13 +99,6 @@ func (p *playground) risk() g.Node {
 		B(g.Text(ui.Number(c.StreamsAtRisk)+" of "+ui.Number(limit))))
 }
 
-func laneName(lane scenario.Lane) string {
-	if lane.Channel == qpack.FieldSection {
-		return lane.String()
-	}
-	return "the " + lane.String() + " stream"
-}
-
 // holdButton holds or releases a lane, if chunk is 0, or one of its chunks.
 func (p *playground) holdButton(lane scenario.Lane, chunk uint64, more ...g.Node) g.Node {
 	m, title := scenario.Move{Verb: scenario.Hold, Lane: lane, Number: chunk}, "Hold"
@@ -116,48 +109,50 @@ func (p *playground) holdButton(lane scenario.Lane, chunk uint64, more ...g.Node
 }
 
 func (p *playground) lane(lane scenario.Lane, title g.Node, t traffic) g.Node {
-	flights, request := t.byLane[lane], lane.Channel == qpack.FieldSection
+	chunks, request := t.byLane[lane], lane.Channel == qpack.FieldSection
 	held := p.run.held(p.at, lane, 0)
 	var status string
 	var pills, buttons g.Group
 	class, ahead := lane.Channel.String(), 1+pillGap
-	for _, f := range flights[:min(len(flights), mostPills)] {
+	for _, c := range chunks[:min(len(chunks), mostPills)] {
 		// A chunk that overtakes must wait for the one before it, so it is drawn behind.
-		ahead = max(0, min(ahead-pillGap, float64(f.At(p.at.Time).Progress)/simulate.Across))
-		pills = append(pills, p.pill(f, ahead, len(flights) > 1))
+		ahead = max(0, min(ahead-pillGap, float64(c.At(p.at.Time).Progress)/simulate.Across))
+		pills = append(pills, p.pill(c, ahead, len(chunks) > 1))
 	}
 	switch {
-	case len(flights) > mostPills:
-		status = ui.Number(len(flights)) + " chunks"
+	case len(chunks) > mostPills:
+		status = ui.Number(len(chunks)) + " chunks"
 	case !request:
-	case len(flights) == 0:
+	case len(chunks) == 0:
 		class, status, held = "idle", "done", false
-		if slices.ContainsFunc(p.run.flights, func(f *flight) bool { return f.Lane == lane && f.Dropped <= p.at.Time }) {
+		if slices.ContainsFunc(p.run.Chunks, func(c *simulate.Chunk) bool { return c.Lane == lane && c.Dropped <= p.at.Time }) {
 			status = "cancelled"
 		}
-	case flights[0].section.WaitsAt(p.at.Step):
+	case chunks[0].Section.WaitsAt(p.at.Step):
 		class, status = "waiting", "its inserts are here"
-		if required, inserts := flights[0].section.Prefix.RequiredInsertCount, p.counts().Decoder.InsertCount; required > inserts {
+		if required, inserts := chunks[0].Section.Prefix.RequiredInsertCount, p.counts().Decoder.InsertCount; required > inserts {
 			status = explain.Waiting(required, inserts)
 		}
 	}
-	if !request || len(flights) > 0 && p.at.Step < flights[len(flights)-1].arrived {
+	if !request || len(chunks) > 0 && p.at.Step < chunks[len(chunks)-1].ArrivedStep {
 		buttons = g.Group{p.holdButton(lane, 0, ui.Key("hold"))}
 	}
 	return stage.Lane(lane.String(), class+ui.When(held, " held"), title, g.Group{Span(g.Text(status)), buttons},
-		g.If(request, Span(ui.Key("gate"), ui.Classes("gate", ui.When(request && len(flights) > 0 && flights[0].section.Blocked <= p.at.Step, "used")))), pills)
+		g.If(request, Span(ui.Key("gate"), ui.Classes("gate", ui.When(request && len(chunks) > 0 && chunks[0].Section.Blocked <= p.at.Step, "used")))), pills)
 }
 
-func (p *playground) pill(f *flight, at float64, crowded bool) g.Node {
-	label, class := f.label, string(f.At(p.at.Time).Motion)
+func (p *playground) pill(c *simulate.Chunk, at float64, crowded bool) g.Node {
+	short, label := p.run.chunkLabels(c)
+	motion := c.At(p.at.Time).Motion
+	class := string(motion)
 	if crowded {
-		label = f.mark
+		label = short
 	}
-	switch motion := simulate.Motion(class); {
-	case f.section != nil && f.section.WaitsAt(p.at.Step):
+	switch {
+	case c.Section != nil && c.Section.WaitsAt(p.at.Step):
 		class = "blocked"
-		label = "blocked " + ui.Number(f.BlockedFor(p.at.Time).Milliseconds()) + " ms"
-	case p.at.Step >= f.arrived:
+		label = "blocked " + ui.Number(c.BlockedFor(p.at.Time).Milliseconds()) + " ms"
+	case p.at.Step >= c.ArrivedStep:
 		class = "current " + ui.When(p.stage.Current().Err != nil, "fault")
 	case motion == simulate.Stalled && !crowded:
 		label = "no credit: " + label
@@ -168,10 +163,10 @@ func (p *playground) pill(f *flight, at float64, crowded bool) g.Node {
 	}
 	if class == string(simulate.Lost) {
 		class += " fault"
-	} else if f.Lane == scenario.DecoderLane {
+	} else if c.Lane == scenario.DecoderLane {
 		class += " acknowledged"
 	}
-	return Button(Type("button"), stage.Pill(ui.Number(f.Number), class, at), ui.Pressed(p.pickedChunk == f),
-		ui.Named(f.name()), Title("Click to hold, delay or lose it"),
-		ui.OnClick(func() { p.pickChunk(f) }), g.Text(label))
+	return Button(Type("button"), stage.Pill(ui.Number(c.Number), class, at), ui.Pressed(p.pickedChunk == c),
+		ui.Named(chunkName(c)), Title("Click to hold, delay or lose it"),
+		ui.OnClick(func() { p.pickChunk(c) }), g.Text(label))
 }

@@ -60,18 +60,18 @@ func (s *Scene) Requests() (requests []Request) {
 // its table the encoder's. It returns what it read from each request, or "", and
 // its table, newest first.
 func (s *Scene) ReadHPACK(step int, asSent bool) (reads, table []string) {
-	const tableSize, newestEntry, failure = 4096, 0x80 | 62, "an error"
+	const tableSize, newestEntry = 4096, 0x80 | 62
 	decoder, requests := hpack.NewDecoder(tableSize, nil), s.Requests()
-	read := func(block ...byte) string {
+	read := func(block ...byte) (text string, ok bool) {
 		fields, err := decoder.DecodeFull(block)
 		if err != nil {
-			return failure
+			return "an error", false
 		}
 		var lines []string
 		for _, f := range fields {
 			lines = append(lines, f.Name+": "+f.Value)
 		}
-		return strings.Join(lines, ", ")
+		return strings.Join(lines, ", "), true
 	}
 	when := func(i int) int {
 		if asSent {
@@ -87,11 +87,14 @@ func (s *Scene) ReadHPACK(step int, asSent bool) (reads, table []string) {
 	reads = make([]string, len(requests))
 	for _, i := range order {
 		if when(i) <= step {
-			reads[i] = read(requests[i].HPACK...)
+			reads[i], _ = read(requests[i].HPACK...)
 		}
 	}
-	for index := byte(newestEntry); read(index) != failure; index++ {
-		table = append(table, read(index))
+	for index := byte(newestEntry); ; index++ {
+		entry, ok := read(index)
+		if !ok {
+			return reads, table
+		}
+		table = append(table, entry)
 	}
-	return reads, table
 }
