@@ -22,13 +22,13 @@ type Chunk struct {
 	Lane   scenario.Lane
 	Number uint64 // within its lane, from 1
 	Data   []byte
-	Move   int // during which it was written
+	Move   int // index of the move during which it was written
 
 	Written time.Duration
-	Reached time.Duration // the far end, where it may wait for an earlier chunk of its lane
-	Arrived time.Duration // at the codec, in order
-	Read    time.Duration // by the codec: later than Arrived only if it was Blocked
-	Dropped time.Duration // because its stream was abandoned
+	Reached time.Duration // when it got to the receiver, where it may wait for an earlier chunk
+	Arrived time.Duration // when it was handed to the codec, in the order of its lane
+	Read    time.Duration // when the codec read it: later than Arrived only if it was Blocked
+	Dropped time.Duration // when its stream was abandoned
 	Blocked bool
 	// FieldBytes counts the names and values of a section. Those of a composed one
 	// are known only if it is decoded.
@@ -44,10 +44,10 @@ type Chunk struct {
 	Feedback                        []*trace.Flight // its instructions, on the decoder stream
 
 	departure, arrival int    // indices in Conversation.Chunks
-	luck               uint64 // picks its jitter and losses
-	crossing           time.Duration
-	heldFrom           time.Duration // while a hold is on it; Path is then its journey without the hold
-	booking            uint64        // which of its arrivals on the agenda counts; 0 if none
+	random             uint64 // decides its jitter and losses
+	transitTime        time.Duration
+	heldFrom           time.Duration // when its hold starts, or Never; Path leaves out a hold until it ends
+	eventID            uint64        // the queued arrival that is still valid, or 0
 }
 
 // A Waypoint is where a chunk is at a time, and what it does from then on.
@@ -95,17 +95,17 @@ func (c *Chunk) after(t time.Duration) int {
 	return sort.Search(len(c.Path), func(i int) bool { return c.Path[i].Time > t })
 }
 
-// due is when the chunk reaches the far end, if nothing more happens to it.
-func (c *Chunk) due() time.Duration {
+// plannedArrival is when the chunk reaches the receiver if nothing more happens to it, or Never.
+func (c *Chunk) plannedArrival() time.Duration {
 	if last := c.Path[len(c.Path)-1]; last.Motion == Landed {
 		return last.Time
 	}
 	return Never
 }
 
-// cross plans a crossing that starts at t.
-func (c *Chunk) cross(t time.Duration) {
-	c.Path = append(c.Path, Waypoint{t, 0, Moving}, Waypoint{t + c.crossing, Across, Landed})
+// planCrossing plans a crossing that starts at t.
+func (c *Chunk) planCrossing(t time.Duration) {
+	c.Path = append(c.Path, Waypoint{t, 0, Moving}, Waypoint{t + c.transitTime, Across, Landed})
 }
 
 // stop ends the path at t.
@@ -118,10 +118,10 @@ func (c *Chunk) stop(t time.Duration, why Motion) {
 // lose drops the chunk at t, and sends it again after a timeout.
 func (c *Chunk) lose(t, timeout time.Duration) {
 	c.stop(t, Lost)
-	c.cross(t + timeout)
+	c.planCrossing(t + timeout)
 }
 
-// pause keeps the chunk where it is at t for a while, and puts off the rest.
+// pause keeps the chunk where it is at t for a length of time, and delays the rest of its path.
 func (c *Chunk) pause(t, length time.Duration, why Motion) {
 	rest := slices.Concat([]Waypoint{c.At(t)}, c.Path[c.after(t):])
 	c.stop(t, why)
@@ -131,8 +131,8 @@ func (c *Chunk) pause(t, length time.Duration, why Motion) {
 	}
 }
 
-// stay ends the path of a chunk that is never released.
-func (c *Chunk) stay() {
+// stopIfHeld ends the path of a chunk that is never released.
+func (c *Chunk) stopIfHeld() {
 	if c.heldFrom != Never {
 		c.stop(c.heldFrom, Held)
 	}

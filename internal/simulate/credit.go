@@ -17,9 +17,9 @@ func (n *network) creditLeft() uint64 {
 	return n.Credit - min(n.spent, n.Credit)
 }
 
-// spend launches the stalled chunks that there is credit for, instructions
-// first. One that is larger than the window leaves when it has it to itself.
-func (n *network) spend() {
+// launchStalled sends the stalled chunks that there is credit for, instructions first.
+// A chunk larger than the whole window leaves when no other chunk holds credit.
+func (n *network) launchStalled() {
 	for _, channel := range []qpack.Channel{qpack.EncoderStream, qpack.FieldSection} {
 		queue := &n.stalled[channel]
 		for ; len(*queue) > 0; *queue = (*queue)[1:] {
@@ -36,20 +36,20 @@ func (n *network) spend() {
 	}
 }
 
-// refund starts a chunk's credit on its way back to the encoder.
-func (n *network) refund(c *Chunk) {
+// returnCredit starts a chunk's credit on its way back to the encoder.
+func (n *network) returnCredit(c *Chunk) {
 	if n.Credit > 0 {
-		n.agenda.add(event{time: n.now + n.Latency, kind: creditArrives, chunk: c})
+		n.queue.add(event{time: n.now + n.Latency, kind: creditArrives, chunk: c})
 	}
 }
 
-func (n *network) regain(c *Chunk) {
+func (n *network) creditReturned(c *Chunk) {
 	n.spent -= uint64(len(c.Data))
-	n.spend()
+	n.launchStalled()
 }
 
-// spends reports whether the chunk's credit is out at a time.
-func (c *Chunk) spends(now, latency time.Duration) bool {
+// holdsCredit reports whether the chunk has taken credit that the encoder has not got back by now.
+func (c *Chunk) holdsCredit(now, latency time.Duration) bool {
 	return c.Lane.Channel != qpack.DecoderStream && c.At(now).Motion != Stalled && now-latency < min(c.Read, c.Dropped)
 }
 

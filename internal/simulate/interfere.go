@@ -24,7 +24,7 @@ func (n *network) interfere(m *scenario.Move) error {
 		return fmt.Errorf("%s chunk %d has already arrived", m.Lane, number)
 	}
 	if l.holds == nil {
-		l.holds, l.mishaps = map[uint64]bool{}, map[uint64][]*scenario.Move{}
+		l.holds, l.pending = map[uint64]bool{}, map[uint64][]*scenario.Move{}
 	}
 	var c *Chunk
 	if number <= uint64(len(l.chunks)) {
@@ -33,26 +33,26 @@ func (n *network) interfere(m *scenario.Move) error {
 	switch {
 	case holding:
 		l.holds[number] = m.Verb == scenario.Hold
-	case c == nil || c.due() == Never:
-		l.mishaps[number] = append(l.mishaps[number], m)
+	case c == nil || c.plannedArrival() == Never:
+		l.pending[number] = append(l.pending[number], m)
 	default:
-		n.letGo(c)
-		n.befall(c, m, n.now)
+		n.endHold(c)
+		n.loseOrDelay(c, m, n.now)
 	}
-	n.review(c)
+	n.schedule(c)
 	return nil
 }
 
 // holdLane leaves the holds on single chunks as they are.
 func (n *network) holdLane(l *lane, held bool) {
 	l.held = held
-	for _, c := range l.chunks[l.arrived:min(l.arrived+heldAtOnce, len(l.chunks))] {
-		n.review(c)
+	for _, c := range l.chunks[l.arrived:min(l.arrived+maxHeldChunks, len(l.chunks))] {
+		n.schedule(c)
 	}
 }
 
-// befall loses or delays a chunk at time t.
-func (n *network) befall(c *Chunk, m *scenario.Move, t time.Duration) {
+// loseOrDelay loses or delays a chunk at time t.
+func (n *network) loseOrDelay(c *Chunk, m *scenario.Move, t time.Duration) {
 	switch {
 	case m.Verb == scenario.Delay:
 		c.pause(t, m.Time, Delayed)

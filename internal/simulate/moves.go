@@ -13,7 +13,7 @@ const streamStep = 4
 
 func (r *run) move(m *scenario.Move) Outcome {
 	outcome, oldest := Outcome{Start: r.now}, r.encoder.Table().Oldest
-	if err := r.make(m); err != nil {
+	if err := r.apply(m); err != nil {
 		var refused bool
 		if outcome.Refusal, refused = errors.AsType[*qpack.Refusal](err); !refused {
 			outcome.Note = err.Error()
@@ -24,7 +24,7 @@ func (r *run) move(m *scenario.Move) Outcome {
 	return outcome
 }
 
-func (r *run) make(m *scenario.Move) error {
+func (r *run) apply(m *scenario.Move) error {
 	switch {
 	case r.Closed != nil && !m.Verb.PassesTime():
 		return errors.New("the connection has ended")
@@ -136,6 +136,6 @@ func (r *run) cancel(id scenario.Lane) error {
 	r.record(trace.Chunk{Action: trace.Reset, Stream: id.Stream})
 	r.decoder.CancelStream(id.Stream)
 	r.abandon(lane)
-	r.answer()
+	r.sendFeedback()
 	return nil
 }

@@ -10,25 +10,25 @@ import (
 // A network carries chunks. It knows nothing of what they say.
 type network struct {
 	scenario.Network
-	now    time.Duration
-	agenda agenda
-	lanes  map[scenario.Lane]*lane
+	now   time.Duration
+	queue eventQueue
+	lanes map[scenario.Lane]*lane
 
-	sections, instructions uint64 // chunks: all sections, and instructions since the last
+	sections, instructions uint64 // sections sent, and encoder chunks since the latest
 
 	spent   uint64                        // flow-control credit
 	stalled [qpack.DecoderStream][]*Chunk // by channel, oldest first
 }
 
-// A lane's chunks are read up to read, have arrived up to arrived, and are on
-// their way from there on.
+// A lane is one stream's chunks. The first read of them have been decoded, the first
+// arrived have been delivered, and the rest are still in flight.
 type lane struct {
 	chunks        []*Chunk
 	read, arrived int
 
 	held, abandoned bool
 	holds           map[uint64]bool             // on single chunks, by number
-	mishaps         map[uint64][]*scenario.Move // for chunks that have yet to leave
+	pending         map[uint64][]*scenario.Move // losses and delays for chunks that have yet to leave
 }
 
 func newNetwork(config scenario.Network) network {
@@ -65,94 +65,96 @@ func mix(state uint64, values ...uint64) uint64 {
 	return state
 }
 
-// drawLuck goes by a chunk's place and not by its bytes. So a section, and the
-// instructions before it, meet the same fate under every strategy and capacity.
-func (n *network) drawLuck(c *Chunk) uint64 {
-	place := [...]uint64{uint64(c.Lane.Stream), c.Number}
+// randomFor derives a chunk's random number from its position in the run, not its bytes. So a
+// section and the instructions before it are lost or delayed alike under every strategy and capacity.
+func (n *network) randomFor(c *Chunk) uint64 {
+	position := [...]uint64{uint64(c.Lane.Stream), c.Number}
 	switch c.Lane.Channel {
 	case qpack.FieldSection:
 		n.sections, n.instructions = n.sections+1, 0
 	case qpack.EncoderStream:
 		n.instructions++
-		place = [...]uint64{n.sections, n.instructions}
+		position = [...]uint64{n.sections, n.instructions}
 	}
-	return mix(0, n.Seed, uint64(c.Lane.Channel), place[0], place[1])
+	return mix(0, n.Seed, uint64(c.Lane.Channel), position[0], position[1])
 }
 
 func (n *network) send(c *Chunk) {
 	l := n.lane(c.Lane)
 	l.chunks = append(l.chunks, c)
 	c.Number = uint64(len(l.chunks))
-	c.luck = n.drawLuck(c)
+	c.random = n.randomFor(c)
 	if n.Credit == 0 || c.Lane.Channel == qpack.DecoderStream {
 		n.launch(c)
 		return
 	}
 	c.Path = []Waypoint{{n.now, 0, Stalled}}
 	n.stalled[c.Lane.Channel] = append(n.stalled[c.Lane.Channel], c)
-	n.spend()
+	n.launchStalled()
 }
 
 // launch plans a chunk's whole journey. A lost chunk vanishes halfway, and is
 // sent again a round trip later.
 func (n *network) launch(c *Chunk) {
-	c.crossing = n.Latency + time.Duration(c.luck%uint64(n.Jitter.Milliseconds()+1))*time.Millisecond
-	c.cross(n.now)
-	for attempt := uint64(0); mix(c.luck, attempt)%1000 < min(n.Loss, scenario.MaxLoss); attempt++ {
-		c.lose(c.due()-c.crossing+half(c.crossing), n.roundTrip())
+	c.transitTime = n.Latency + time.Duration(c.random%uint64(n.Jitter.Milliseconds()+1))*time.Millisecond
+	c.planCrossing(n.now)
+	for attempt := uint64(0); mix(c.random, attempt)%1000 < min(n.Loss, scenario.MaxLoss); attempt++ {
+		c.lose(c.plannedArrival()-c.transitTime+half(c.transitTime), n.roundTrip())
 	}
 	l := n.lane(c.Lane)
-	for _, m := range l.mishaps[c.Number] {
-		n.befall(c, m, n.halfway(c))
+	for _, m := range l.pending[c.Number] {
+		n.loseOrDelay(c, m, n.halfway(c))
 	}
-	n.review(c)
+	n.schedule(c)
 }
 
 // halfway is when a chunk is in the middle of its last crossing, or now if it is past that.
-func (n *network) halfway(c *Chunk) time.Duration { return max(n.now, c.due()-half(c.crossing)) }
+func (n *network) halfway(c *Chunk) time.Duration {
+	return max(n.now, c.plannedArrival()-half(c.transitTime))
+}
 
-// heldAtOnce is how many chunks a hold on their lane stops. That bounds the cost
-// of a move, and order keeps the others behind them.
-const heldAtOnce = 32
+// maxHeldChunks is how many chunks a hold on their lane stops. That bounds the cost of
+// a move. Later chunks cannot arrive either, because a lane delivers in order.
+const maxHeldChunks = 32
 
-// review starts or ends a chunk's hold, and books its arrival if it is next.
-func (n *network) review(c *Chunk) {
-	if c == nil || c.due() == Never {
+// schedule starts or ends a chunk's hold, and queues its arrival if it is next on its lane.
+func (n *network) schedule(c *Chunk) {
+	if c == nil || c.plannedArrival() == Never {
 		return
 	}
 	l := n.lane(c.Lane)
-	c.booking = 0
-	if l.holds[c.Number] || l.held && c.Number <= uint64(l.arrived+heldAtOnce) {
+	c.eventID = 0
+	if l.holds[c.Number] || l.held && c.Number <= uint64(l.arrived+maxHeldChunks) {
 		c.heldFrom = min(c.heldFrom, n.halfway(c))
 		return
 	}
-	if n.letGo(c); c == l.head() {
-		c.booking = n.agenda.add(event{time: max(n.now, c.due()), kind: chunkArrives, chunk: c})
+	if n.endHold(c); c == l.head() {
+		c.eventID = n.queue.add(event{time: max(n.now, c.plannedArrival()), kind: chunkArrives, chunk: c})
 	}
 }
 
-// letGo writes a hold that ends now into the chunk's path.
-func (n *network) letGo(c *Chunk) {
+// endHold writes a hold that ends now into the chunk's path.
+func (n *network) endHold(c *Chunk) {
 	if c.heldFrom < n.now {
 		c.pause(c.heldFrom, n.now-c.heldFrom, Held)
 	}
 	c.heldFrom = Never
 }
 
-// land takes a lane's head off the network.
-func (n *network) land(c *Chunk) {
+// markArrived records that a lane's next chunk has arrived, and schedules the one after it.
+func (n *network) markArrived(c *Chunk) {
 	l := n.lane(c.Lane)
-	c.Reached, c.Arrived = c.due(), n.now
+	c.Reached, c.Arrived = c.plannedArrival(), n.now
 	l.arrived++
-	n.review(l.head())
+	n.schedule(l.head())
 }
 
-// consume marks a lane's oldest unread chunk as read, and returns it.
-func (n *network) consume(l *lane) *Chunk {
+// markRead marks a lane's oldest unread chunk as read, and returns it.
+func (n *network) markRead(l *lane) *Chunk {
 	c := l.chunks[l.read]
 	c.Read = n.now
 	l.read++
-	n.refund(c)
+	n.returnCredit(c)
 	return c
 }
 
@@ -160,9 +162,9 @@ func (n *network) consume(l *lane) *Chunk {
 func (n *network) abandon(l *lane) {
 	l.abandoned = true
 	for _, c := range l.chunks[l.read:] {
-		if c.Dropped, c.booking = n.now, 0; c.due() != Never {
-			n.refund(c)
+		if c.Dropped, c.eventID = n.now, 0; c.plannedArrival() != Never {
+			n.returnCredit(c)
 		}
 	}
-	n.spend()
+	n.launchStalled()
 }

@@ -17,7 +17,7 @@ type Result struct {
 	Scenario *scenario.Scenario
 	// Conversation lists each chunk when it departs and when it arrives.
 	Conversation *trace.Conversation
-	// Outcomes has one for each move.
+	// Outcomes says what became of each move.
 	Outcomes []Outcome
 	// Chunks are all that were written, in that order.
 	Chunks []*Chunk
@@ -43,7 +43,7 @@ type Outcome struct {
 	records int // the length of Conversation.Chunks afterwards
 }
 
-// A run is a Result in the making.
+// A run is the state of a simulation in progress.
 type run struct {
 	*Result
 	network
@@ -53,14 +53,14 @@ type run struct {
 	reasons    [qpack.DecoderStream][]string // for the chunks about to depart
 	nextStream qpack.StreamID
 	requests   int
-	fields     []qpack.Field // scratch
+	fields     []qpack.Field // reused for each section
 }
 
-// Run runs a scenario without wording the encoder's reasons, which suits sweeps.
+// Run runs a scenario without recording the encoder's reasons, which is faster than [Trace].
 // It fails only on settings that the dialect does not allow.
 func Run(s *scenario.Scenario) (*Result, error) { return simulate(s, false) }
 
-func simulate(s *scenario.Scenario, explained bool) (*Result, error) {
+func simulate(s *scenario.Scenario, withReasons bool) (*Result, error) {
 	if err := s.Check(); err != nil {
 		return nil, err
 	}
@@ -68,7 +68,7 @@ func simulate(s *scenario.Scenario, explained bool) (*Result, error) {
 		Result:  &Result{Scenario: s, Conversation: &trace.Conversation{Dialect: s.Dialect, Settings: s.Settings}},
 		network: newNetwork(s.Network),
 	}
-	if err := r.connect(explained); err != nil {
+	if err := r.connect(withReasons); err != nil {
 		return nil, err
 	}
 	for i := range s.Moves {
@@ -79,14 +79,14 @@ func simulate(s *scenario.Scenario, explained bool) (*Result, error) {
 	return r.Result, nil
 }
 
-func (r *run) connect(explained bool) (err error) {
+func (r *run) connect(withReasons bool) (err error) {
 	s := r.Scenario
 	config := qpack.EncoderConfig{Dialect: s.Dialect, Settings: s.Settings, Strategy: s.Strategy, Huffman: s.Huffman}
 	if s.ZeroRTT {
 		config.Settings, r.Conversation.Remembered = s.Remembered, new(s.Remembered)
-		r.agenda.add(event{time: r.roundTrip(), kind: settingsArrive})
+		r.queue.add(event{time: r.roundTrip(), kind: settingsArrive})
 	}
-	if explained {
+	if withReasons {
 		config.Explain = func(c qpack.Channel, reason string) { r.reasons[c] = append(r.reasons[c], reason) }
 	}
 	if r.encoder, err = qpack.NewEncoder(config); err != nil {
@@ -115,7 +115,7 @@ const unlimited = ^uint64(0)
 // advance lets the network run up to a time, or until so many chunks have arrived.
 func (r *run) advance(until time.Duration, arrivals uint64) {
 	for arrivals > 0 && r.Closed == nil {
-		e, ok := r.agenda.next(until)
+		e, ok := r.queue.next(until)
 		if !ok {
 			return
 		}
@@ -124,7 +124,7 @@ func (r *run) advance(until time.Duration, arrivals uint64) {
 			r.deliver(e.chunk)
 			arrivals--
 		case creditArrives:
-			r.regain(e.chunk)
+			r.creditReturned(e.chunk)
 		case settingsArrive:
 			r.closes(r.encoder.ApplySettings(r.Scenario.Settings))
 		}
@@ -133,11 +133,11 @@ func (r *run) advance(until time.Duration, arrivals uint64) {
 
 func (r *run) finish() {
 	r.End = r.now
-	if len(r.Chunks) == 0 { // Not unknown, as for a paste without a decoder stream.
+	if len(r.Chunks) == 0 { // Otherwise the trace would take the acknowledgments to be unknown.
 		r.Conversation.Feedback = trace.FeedbackNone
 	}
 	for _, c := range r.Chunks {
-		c.stay()
+		c.stopIfHeld()
 	}
 	if stalled := r.stalled[qpack.EncoderStream]; len(stalled) > 0 && r.Closed == nil {
 		r.Deadlocked = r.decoder.BlockedStreams() > 0 && r.lane(scenario.EncoderLane).head() == stalled[0]

@@ -36,7 +36,7 @@ func (t *Traced) Split(at Moment) (before, after []scenario.Move) {
 	if !divided && len(after) > 0 {
 		return before, after
 	}
-	passed, length, arrivals := t.passage(kept, at)
+	passed, length, arrivals := t.waitsUntil(kept, at)
 	if divided {
 		rest := &after[0]
 		if len(passed) > 0 {
@@ -54,12 +54,12 @@ func (t *Traced) Split(at Moment) (before, after []scenario.Move) {
 	return append(before, passed...), after
 }
 
-// passage returns the moves that let the network run from the end of the first
-// few moves up to a moment, how long that takes and how many chunks arrive.
-func (t *Traced) passage(few int, at Moment) (moves []scenario.Move, length time.Duration, arrivals uint64) {
+// waitsUntil returns the moves that let the network run from the end of the first moveCount
+// moves up to a moment. It also returns how long that takes and how many chunks arrive.
+func (t *Traced) waitsUntil(moveCount int, at Moment) (moves []scenario.Move, length time.Duration, arrivals uint64) {
 	var start Outcome
-	if few > 0 {
-		start = t.Outcomes[few-1]
+	if moveCount > 0 {
+		start = t.Outcomes[moveCount-1]
 	}
 	latest, next, seen := start.End, Never, t.recordsBy(at.Step)
 	for i := start.records; i < len(t.Conversation.Chunks) && next == Never; i++ {

@@ -15,7 +15,7 @@ type Totals struct {
 	Evictions  int
 	// CreditSpent is the flow-control credit that has not come back.
 	CreditSpent uint64
-	// BlockedSections waited for BlockedTime between them.
+	// BlockedSections is how many sections had to wait, and BlockedTime is the sum of their waits.
 	BlockedSections int
 	BlockedTime     time.Duration
 }
@@ -26,7 +26,7 @@ func (t Totals) Sent() uint64 { return t.Bytes[qpack.FieldSection] + t.Bytes[qpa
 // Totals returns the figures at the end of the run.
 func (r *Result) Totals() Totals { return r.totals(len(r.Conversation.Chunks), r.End) }
 
-// totals counts the first events of the conversation, and waits up to now.
+// totals adds up the given number of records of the conversation, and the waits up to now.
 func (r *Result) totals(records int, now time.Duration) Totals {
 	var t Totals
 	for _, c := range r.Chunks {
@@ -35,7 +35,7 @@ func (r *Result) totals(records int, now time.Duration) Totals {
 		}
 		t.Bytes[c.Lane.Channel] += uint64(len(c.Data))
 		t.FieldBytes += c.FieldBytes
-		if r.Scenario.Credit > 0 && c.spends(now, r.Scenario.Latency) {
+		if r.Scenario.Credit > 0 && c.holdsCredit(now, r.Scenario.Latency) {
 			t.CreditSpent += uint64(len(c.Data))
 		}
 		if c.Blocked && c.arrival < records {

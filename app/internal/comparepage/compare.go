@@ -1,5 +1,5 @@
-// Package comparepage is the place that sets HPACK beside QPACK's strategies, one
-// setting beside another, and one dialect beside another.
+// Package comparepage is the page that compares HPACK with QPACK's strategies, one
+// setting with another, and one dialect with another.
 package comparepage
 
 import (
@@ -20,8 +20,8 @@ const (
 	typingPause = 250 * time.Millisecond
 	// A text longer than longText bytes is not shown.
 	longText = 256 << 10
-	// sliceWork is how much is encoded between two drawings, in bytes of entry size.
-	sliceWork = 400 << 10
+	// batchSize is how much is encoded between two drawings, in bytes of entry size.
+	batchSize = 400 << 10
 )
 
 type comparer struct {
@@ -29,12 +29,12 @@ type comparer struct {
 	page string
 
 	source
-	// setup is what all trials share, unless they vary it. Its contender means nothing.
+	// setup is what all trials share, unless they vary it. Its contender is unused.
 	setup comparison.Trial
 
-	// runs are the trials made so far. Only those of the setup itself keep their rows.
+	// runs are the trials run so far. Only those of the setup itself keep their rows.
 	runs      map[comparison.Trial]*comparison.Run
-	slices    int // made so far, to tell one timer from the next
+	batches   int // run so far, to tell one timer from the next
 	cancelled bool
 
 	list     int // picked in the waterfall
@@ -43,9 +43,9 @@ type comparer struct {
 	pair pair
 }
 
-// firstSetup is an ngtcp2 server's settings on a poor network. Its seed shows each
+// defaultSetup is an ngtcp2 server's settings on a poor network. Its seed shows each
 // kind of wait, with the contenders in the order of their means.
-var firstSetup = comparison.Trial{
+var defaultSetup = comparison.Trial{
 	Settings: qpack.Settings{MaxCapacity: 4096, MaxBlocked: 100},
 	Network:  scenario.Network{Latency: 50 * time.Millisecond, Loss: 50, Seed: 9},
 	Gap:      10 * time.Millisecond,
@@ -53,19 +53,19 @@ var firstSetup = comparison.Trial{
 
 // New returns the place, with its built-in inputs.
 func New(env place.Env) place.Place {
-	c := &comparer{env: env, setup: firstSetup, featured: len(comparison.Contenders) - 1}
+	c := &comparer{env: env, setup: defaultSetup, featured: len(comparison.Contenders) - 1}
 	c.use(builtIns[0])
-	c.pair.use(specimens[0])
+	c.pair.use(examples[0])
 	return c
 }
 
-// restart forgets all results, and makes the first slice of new ones.
+// restart forgets all results, and runs the first batch of trials.
 func (c *comparer) restart() {
 	c.runs, c.cancelled = map[comparison.Trial]*comparison.Run{}, false
-	if c.work(); c.runs[c.trial(0)] == nil {
+	if c.runBatch(); c.runs[c.trial(0)] == nil {
 		return
 	}
-	// The longest wait under HPACK is the best thing to point at.
+	// The longest wait under HPACK is the most instructive, so its list is selected.
 	rows := c.runs[c.trial(0)].Rows
 	c.list = 0
 	for i, row := range rows {
@@ -82,8 +82,8 @@ func (c *comparer) trial(contender int) comparison.Trial {
 	return t
 }
 
-// pending returns the trials that the page shows and that are yet to be made,
-// the most wanted first, and how many it shows in all.
+// pending returns the trials that the page shows and that are yet to be run,
+// the most urgent first, and how many it shows in all.
 func (c *comparer) pending() (trials []comparison.Trial, total int) {
 	if len(c.lists) == 0 || c.setup.Dialect.Check(c.setup.Settings) != nil {
 		return nil, 0
@@ -101,31 +101,31 @@ func (c *comparer) pending() (trials []comparison.Trial, total int) {
 	switch c.page {
 	case strategiesPage:
 		for i := range uint64(seeds) {
-			want(reseeded(c.setup, i))
+			want(withSeedOffset(c.setup, i))
 		}
 	case settingsPage:
-		for _, settings := range c.swept() {
-			want(resettled(c.setup, settings))
+		for _, settings := range c.sweptSettings() {
+			want(withSettings(c.setup, settings))
 		}
 	}
 	return trials, len(seen)
 }
 
-func reseeded(t comparison.Trial, by uint64) comparison.Trial {
+func withSeedOffset(t comparison.Trial, by uint64) comparison.Trial {
 	t.Seed += by
 	return t
 }
 
-func resettled(t comparison.Trial, settings qpack.Settings) comparison.Trial {
+func withSettings(t comparison.Trial, settings qpack.Settings) comparison.Trial {
 	t.Settings = settings
 	return t
 }
 
-// work makes one slice of the pending trials.
-func (c *comparer) work() {
-	c.slices++
+// runBatch runs as many pending trials as fit between two drawings.
+func (c *comparer) runBatch() {
+	c.batches++
 	trials, _ := c.pending()
-	for _, t := range trials[:min(len(trials), 1+sliceWork/int(1+c.size))] {
+	for _, t := range trials[:min(len(trials), 1+batchSize/int(1+c.size))] {
 		run, _ := t.Run(c.lists) // Pending trials have settings that the dialect allows.
 		if t.Settings != c.setup.Settings || t.Seed != c.setup.Seed {
 			run.Rows = nil
@@ -134,7 +134,7 @@ func (c *comparer) work() {
 	}
 }
 
-// show opens a trial on the stage. HPACK has no stage, so it gets its waterfall.
+// show opens a trial in the Playground. That cannot run HPACK, which gets its waterfall instead.
 func (c *comparer) show(t comparison.Trial) {
 	if t.HPACK {
 		route := c.Route()

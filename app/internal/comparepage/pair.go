@@ -11,13 +11,13 @@ import (
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
-// A specimen is bytes, and two dialects to read them in.
-type specimen struct {
+// An example is a text of QPACK bytes, and two dialects to read it in.
+type example struct {
 	title, about, text string
 	dialects           [2]qpack.Dialect
 }
 
-var specimens = [...]specimen{
+var examples = [...]example{
 	{"Another Base", "Both decode, to different fields", `max-capacity 256
 max-blocked 1
 encoder: 3f e1 01
@@ -40,20 +40,20 @@ stream 4: 00 00 d1 c1
 `, [2]qpack.Dialect{qpack.Draft09, qpack.Draft06}},
 }
 
-// A pair is a specimen, read in both of its dialects.
+// A pair is an example, read in both of its dialects.
 type pair struct {
-	specimen
-	stale   bool // while the text is newer than the rest
+	example
+	stale   bool // set while the text has changed and has not been read again
 	reading *read.Reading
 	problem error
 	traces  [2]*trace.Trace // both nil, or neither
-	// difference is the first step at which the traces part, or -1.
+	// difference is the first step at which the traces differ, or -1.
 	difference int
 	step       int // whose bits are shown
 }
 
-func (p *pair) use(s specimen) {
-	p.specimen = s
+func (p *pair) use(s example) {
+	p.example = s
 	p.reread()
 }
 
@@ -71,7 +71,7 @@ func (p *pair) read(name string, data []byte) (*read.Reading, error) {
 // reread reads the text once, so that both sides share the reader's guesses.
 func (p *pair) reread() {
 	reading, err := p.read("", []byte(p.text))
-	if *p = (pair{specimen: p.specimen, reading: reading, problem: err}); reading == nil {
+	if *p = (pair{example: p.example, reading: reading, problem: err}); reading == nil {
 		return
 	}
 	var traces [2]*trace.Trace

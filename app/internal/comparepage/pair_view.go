@@ -30,7 +30,7 @@ func (p *pair) sourceView() g.Node {
 	}
 	return Section(ui.Key("specimen"), Class("source specimen"), ui.Named("Input"),
 		Div(Class("heading"), H2(g.Text("Bytes")), Div(Class("tools"), ui.FilePicker("Open file", p.openFiles),
-			ui.Dropdown("Examples", g.Map(specimens[:], func(s specimen) g.Node { return ui.MenuItem(s.title, s.about, func() { p.use(s) }) })))),
+			ui.Dropdown("Examples", g.Map(examples[:], func(s example) g.Node { return ui.MenuItem(s.title, s.about, func() { p.use(s) }) })))),
 		textBox("Bytes", "Paste hex, a dump or a transcript.", p.text, p.edit),
 		g.If(p.stale, ui.After(typed(p.text), typingPause, p.reread)),
 		Div(Class("verdict"), Role("status"), problem(p.problem), read),

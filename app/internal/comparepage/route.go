@@ -21,31 +21,31 @@ const (
 	dialectsPage   = "dialects"
 )
 
-// A knob is one number of the setup. A link gives it in the same units.
-type knob struct {
+// A parameter is one number of the setup. A link gives it in the same units.
+type parameter struct {
 	name        string
 	least, most uint64
 	count       *uint64
 	time        *time.Duration // in milliseconds, if count is nil
 }
 
-// knobsOf lists the sliders of the network first.
-func knobsOf(t *comparison.Trial) [7]knob {
+// parametersOf lists the sliders of the network first.
+func parametersOf(t *comparison.Trial) [7]parameter {
 	const unbounded = 1<<62 - 1
-	return [...]knob{
+	return [...]parameter{
 		{"loss", 0, 300, &t.Loss, nil}, {"latency", 1, 200, nil, &t.Latency}, {"jitter", 0, 100, nil, &t.Jitter}, {"gap", 0, 200, nil, &t.Gap},
 		{"seed", 0, unbounded, &t.Seed, nil}, {"max-capacity", 0, unbounded, &t.MaxCapacity, nil}, {"max-blocked", 0, unbounded, &t.MaxBlocked, nil},
 	}
 }
 
-func (k knob) get() uint64 {
+func (k parameter) get() uint64 {
 	if k.count != nil {
 		return *k.count
 	}
 	return uint64(k.time.Milliseconds())
 }
 
-func (k knob) set(text string) error {
+func (k parameter) set(text string) error {
 	n, err := strconv.ParseUint(text, 10, 64)
 	switch {
 	case err != nil || n < k.least || n > k.most:
@@ -63,7 +63,7 @@ func (c *comparer) Route() link.Route {
 		return link.Route{Path: c.page, Text: c.pair.text, Params: map[string]string{"left": c.pair.dialects[0].String(), "right": c.pair.dialects[1].String()}}
 	}
 	route := link.Route{Path: c.page, Text: c.text, Params: map[string]string{"dialect": c.setup.Dialect.String()}}
-	for _, k := range knobsOf(&c.setup) {
+	for _, k := range parametersOf(&c.setup) {
 		route.Params[k.name] = ui.Number(k.get())
 	}
 	if c.builtIn != "" {
@@ -89,11 +89,11 @@ func (c *comparer) Open(route link.Route) (err error) {
 	switch {
 	case len(route.Params) == 0 && route.Text == "":
 	case c.page == dialectsPage:
-		c.pair.use(specimen{text: route.Text, dialects: [2]qpack.Dialect{dialect("left", qpack.RFC9204), dialect("right", qpack.Draft03)}})
+		c.pair.use(example{text: route.Text, dialects: [2]qpack.Dialect{dialect("left", qpack.RFC9204), dialect("right", qpack.Draft03)}})
 	default:
-		setup := firstSetup
+		setup := defaultSetup
 		setup.Dialect = dialect("dialect", qpack.RFC9204)
-		for _, k := range knobsOf(&setup) {
+		for _, k := range parametersOf(&setup) {
 			if text, given := route.Params[k.name]; given {
 				err = cmp.Or(err, k.set(text))
 			}

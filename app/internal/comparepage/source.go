@@ -18,7 +18,7 @@ import (
 	"github.com/qpacklab/qpacklab/qpack/interop"
 )
 
-// The most that is compared. One trial cannot be cut into slices, so it must be short.
+// The limits of a comparison. A trial cannot be interrupted, so it must be short.
 const (
 	maxLists = 2000
 	maxSize  = 2 << 20 // bytes of entry size
@@ -27,16 +27,16 @@ const (
 // A source is the header lists, and the text that they were read from.
 type source struct {
 	text      string
-	builtIn   string // whose text this is, until it is edited
-	responses bool   // whether those are chosen, where there are requests too
-	stale     bool   // while the text is newer than the rest
+	builtIn   string // the name of the built-in text, until it is edited
+	responses bool   // whether responses are compared, if the text has requests too
+	stale     bool   // set while the text has changed and has not been read again
 
 	read    *headerlist.Result
 	problem error
 	lists   [][]qpack.Field
 	size    uint64 // of their fields, as table entries
 	plain   uint64 // of their names and values
-	clipped bool   // at a limit
+	clipped bool   // whether lists were left out at a limit
 }
 
 // A builtIn is a text to start from. Links name it, so a name never changes.
@@ -86,13 +86,13 @@ func (c *comparer) choose(responses bool) {
 	if c.responses = responses; responses && len(c.read.Responses) > 0 {
 		all = c.read.Responses
 	}
-	c.lists, c.size, c.plain = within(all)
+	c.lists, c.size, c.plain = withinLimits(all)
 	c.clipped = len(c.lists) < len(all)
 	c.restart()
 }
 
-// within returns the first lists, as far as the limits allow.
-func within(lists [][]qpack.Field) (kept [][]qpack.Field, size, plain uint64) {
+// withinLimits returns the first lists, as far as the limits allow.
+func withinLimits(lists [][]qpack.Field) (kept [][]qpack.Field, size, plain uint64) {
 	for i, list := range lists {
 		var own uint64
 		for _, f := range list {
@@ -107,7 +107,7 @@ func within(lists [][]qpack.Field) (kept [][]qpack.Field, size, plain uint64) {
 }
 
 // openLists puts a file in the box. Of a HAR or any long file only the lists
-// within the limits go there, as QIF, so that bodies stay out of the box and of links.
+// withinLimits the limits go there, as QIF, so that bodies stay out of the box and of links.
 func (c *comparer) openLists(files []ui.File) {
 	files[0].Read(headerlist.MaxSize+1, func(data []byte, err error) {
 		read, problem := headerlist.Read(data)
@@ -115,8 +115,8 @@ func (c *comparer) openLists(files []ui.File) {
 			c.problem = problem
 			return
 		}
-		requests, _, _ := within(read.Requests)
-		responses, _, _ := within(read.Responses)
+		requests, _, _ := withinLimits(read.Requests)
+		responses, _, _ := withinLimits(read.Responses)
 		qif, unfit := interop.AppendQIF(nil, append(requests[:len(requests):len(requests)], responses...))
 		text := textfile.Decode(data)
 		if unfit == nil && (len(data) > maxSize || strings.HasPrefix(strings.TrimSpace(text), "{")) {

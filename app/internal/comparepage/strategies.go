@@ -18,11 +18,11 @@ var habits = [len(comparison.Contenders)]string{
 	"One order for all", "No dynamic table", "Only acknowledged entries", "The RFC's sample encoder", "Inserts what may recur",
 }
 
-// meanWaiting is a contender's waiting over the seeds from the setup's on, once all have been run.
+// meanWaiting is a contender's mean wait over consecutive seeds from the setup's, once all have been run.
 func (c *comparer) meanWaiting(contender int) string {
 	var total time.Duration
 	for i := range uint64(seeds) {
-		run := c.runs[reseeded(c.trial(contender), i)]
+		run := c.runs[withSeedOffset(c.trial(contender), i)]
 		if run == nil {
 			return "…"
 		}
@@ -49,18 +49,18 @@ func (c *comparer) strategies() g.Node {
 	for i, run := range runs {
 		t, sent := c.trial(i), float64(most.Sent)
 		detail := "all in sections"
-		if run.Inserts+run.Returned > 0 {
-			detail = grouped(run.Inserts) + " in inserts, +" + grouped(run.Returned) + " feedback"
+		if run.Inserts+run.Feedback > 0 {
+			detail = grouped(run.Inserts) + " in inserts, +" + grouped(run.Feedback) + " feedback"
 		}
 		columns = append(columns, Section(Class("panel entrant "+series(i)), ui.Named(t.String()),
 			Div(Div(Class("heading"), H3(nameOf(i)), g.If(!t.HPACK, ui.Button("quiet", "Play", func() { c.show(t) }, ui.Named("Play "+t.String()+" on the stage"), ui.Icon("play")))),
 				Small(g.Text(habits[i]))),
 			Div(Class("measure sent"), P(B(g.Text(grouped(run.Sent))), g.Text(" bytes")),
 				Div(Class("gauge"), bar("", float64(run.Sent-run.Inserts)/sent), bar("striped", float64(run.Inserts)/sent)), Small(g.Text(detail))),
-			Div(Class("measure waited"), P(B(g.Text(milliseconds(run.Waiting))), g.Text(" in "+explain.Count(run.Waiters, "wait"))),
+			Div(Class("measure waited"), P(B(g.Text(milliseconds(run.Waiting))), g.Text(" in "+explain.Count(run.BlockedSections, "wait"))),
 				Div(Class("gauge"), bar("blocked", float64(run.Waiting)/float64(most.Waiting))), Small(g.Text("mean of "+ui.Number(seeds)+" seeds: "+c.meanWaiting(i)))),
 			fall.view(run, t.HPACK, func(list int) { c.list = list }),
-			P(Class("story"), g.Text(story(run, t.HPACK, c.list)))))
+			P(Class("story"), g.Text(describeList(run, t.HPACK, c.list)))))
 	}
 	lost := 0
 	for _, row := range runs[0].Rows {
@@ -73,13 +73,13 @@ func (c *comparer) strategies() g.Node {
 		Div(ui.Key("under"), Class("under"), waterfallKey(),
 			slider("List to follow", streamOf(runs[0].Rows[c.list])+c.pathOf(c.list), uint64(c.list), 0, uint64(len(c.lists)-1), func(text string) {
 				var list uint64
-				_ = knob{most: uint64(len(c.lists) - 1), count: &list}.set(text) // A slider stays within its range.
+				_ = parameter{most: uint64(len(c.lists) - 1), count: &list}.set(text) // A slider stays within its range.
 				c.list = int(list)
 			})),
 	}
 }
 
-// pathOf tells a list from the others, if it can.
+// pathOf labels a list by its :path or :status, if it has one.
 func (c *comparer) pathOf(list int) string {
 	for _, f := range c.lists[list] {
 		if f.Name == ":path" || f.Name == ":status" {
@@ -91,8 +91,8 @@ func (c *comparer) pathOf(list int) string {
 
 func streamOf(row comparison.Row) string { return row.Section.Lane.String() }
 
-// story says what became of one list.
-func story(run *comparison.Run, hpack bool, list int) string {
+// describeList says what became of one list.
+func describeList(run *comparison.Run, hpack bool, list int) string {
 	row := run.Rows[list]
 	text := streamOf(row) + " (" + explain.Count(row.Size, "byte") + ") " + ui.When(losses(row.Section) > 0, "is lost, ") + "arrives at " + milliseconds(row.Section.Reached)
 	if row.Waited() == 0 {

@@ -48,8 +48,8 @@ func (a axis) stops(own qpack.Settings) (stops []qpack.Settings) {
 	return stops
 }
 
-// swept lists all the settings that the page shows.
-func (c *comparer) swept() []qpack.Settings {
+// sweptSettings lists all the settings that the page shows.
+func (c *comparer) sweptSettings() []qpack.Settings {
 	all := append(axes[0].stops(c.setup.Settings), axes[1].stops(c.setup.Settings)...)
 	for _, p := range products {
 		all = append(all, p.Settings)
@@ -104,12 +104,12 @@ func roundUp(n uint64) uint64 {
 }
 
 // chart draws lines in SVG, and over them a button for each point. Only the
-// featured contender's are in the order of tabs.
+// featured contender's points can be reached with Tab.
 func (c *comparer) chart(m measure, stops []qpack.Settings) g.Node {
 	var top uint64
-	for _, settings := range c.swept() {
+	for _, settings := range c.sweptSettings() {
 		for i := range comparison.Contenders {
-			if run := c.runs[resettled(c.trial(i), settings)]; run != nil {
+			if run := c.runs[withSettings(c.trial(i), settings)]; run != nil {
 				top = max(top, m.of(run))
 			}
 		}
@@ -125,7 +125,7 @@ func (c *comparer) chart(m measure, stops []qpack.Settings) g.Node {
 	for i := range comparison.Contenders {
 		class, lastX, lastY := series(i)+ui.When(i == c.featured, " featured"), "", ""
 		for stop, settings := range stops {
-			t := resettled(c.trial(i), settings)
+			t := withSettings(c.trial(i), settings)
 			run := c.runs[t]
 			if run == nil {
 				lastX = ""
@@ -134,7 +134,7 @@ func (c *comparer) chart(m measure, stops []qpack.Settings) g.Node {
 			x, y := across(stop, stops), down(m.of(run))
 			lines = append(lines, g.If(lastX != "", line(class, lastX, lastY, x, y)))
 			under := ui.When(i == c.featured && m.of(run) > top/8 && c.lowest(m, t), " under-line")
-			points = append(points, c.opener(t, "point "+class+under, Style("left:"+x+";top:"+y), g.If(i != c.featured, TabIndex("-1")), I(Class("mark")), Span(g.Text(grouped(m.of(run))))))
+			points = append(points, c.openButton(t, "point "+class+under, Style("left:"+x+";top:"+y), g.If(i != c.featured, TabIndex("-1")), I(Class("mark")), Span(g.Text(grouped(m.of(run))))))
 			lastX, lastY = x, y
 		}
 	}
@@ -153,8 +153,8 @@ func (c *comparer) lowest(m measure, t comparison.Trial) bool {
 	return true
 }
 
-// opener is a button that opens a trial that has been run.
-func (c *comparer) opener(t comparison.Trial, class string, content ...g.Node) g.Node {
+// openButton is a button that opens a trial that has been run.
+func (c *comparer) openButton(t comparison.Trial, class string, content ...g.Node) g.Node {
 	run := c.runs[t]
 	name := t.String() + " at capacity " + ui.Number(t.MaxCapacity) + ", " + ui.Number(t.MaxBlocked) + " blocked: " +
 		grouped(run.Sent) + " bytes, " + milliseconds(run.Waiting) + " waiting"
@@ -186,9 +186,9 @@ func (c *comparer) productTable() g.Node {
 	for _, p := range products {
 		cells := g.Group{Th(Scope("row"), g.Text(p.names)), Td(g.Text(ui.Number(p.MaxCapacity) + ", " + ui.Number(p.MaxBlocked)))}
 		for i := range comparison.Contenders {
-			t, cell := resettled(c.trial(i), p.Settings), g.Text("…")
+			t, cell := withSettings(c.trial(i), p.Settings), g.Text("…")
 			if run := c.runs[t]; run != nil {
-				cell = c.opener(t, "inline", g.Text(grouped(run.Sent)+" B · "+milliseconds(run.Waiting)))
+				cell = c.openButton(t, "inline", g.Text(grouped(run.Sent)+" B · "+milliseconds(run.Waiting)))
 			}
 			cells = append(cells, Td(cell))
 		}

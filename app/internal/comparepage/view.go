@@ -38,7 +38,7 @@ func (c *comparer) View() place.View {
 	return place.View{Settings: c.settings(), Side: g.Group{tabs, c.sourceView(), c.network()}, Drop: c.openLists, Main: leaf(title, content)}
 }
 
-// setter returns what puts a box's number in the setup. An empty box gives the first value back.
+// setter returns a handler that stores a box's number in the setup. An empty box restores the default.
 func (c *comparer) setter(number *uint64, first uint64) func(*uint64) {
 	return func(n *uint64) {
 		if *number = first; n != nil {
@@ -55,14 +55,14 @@ func (c *comparer) settings() g.Node {
 			c.setup.Dialect = d
 			c.restart()
 		},
-		SetMaxCapacity: c.setter(&c.setup.MaxCapacity, firstSetup.MaxCapacity), SetMaxBlocked: c.setter(&c.setup.MaxBlocked, firstSetup.MaxBlocked),
+		SetMaxCapacity: c.setter(&c.setup.MaxCapacity, defaultSetup.MaxCapacity), SetMaxBlocked: c.setter(&c.setup.MaxBlocked, defaultSetup.MaxBlocked),
 	}.View()
 }
 
 func (c *comparer) network() g.Node {
 	var sliders g.Group
 	for i, title := range [...]string{"Loss", "One-way latency", "Jitter", "Time between lists"} {
-		k := knobsOf(&c.setup)[i]
+		k := parametersOf(&c.setup)[i]
 		says, step := ui.Number(k.get())+" ms", "1"
 		if k.time == nil {
 			says, step = strconv.FormatFloat(float64(k.get())/10, 'f', -1, 64)+"%", "5"
@@ -72,7 +72,7 @@ func (c *comparer) network() g.Node {
 			c.restart()
 		}, Step(step)))
 	}
-	reseed := c.setter(&c.setup.Seed, firstSetup.Seed)
+	reseed := c.setter(&c.setup.Seed, defaultSetup.Seed)
 	return Section(ui.Key("network"), Class("knobs"), ui.Named("Network"),
 		Div(Class("heading"), H2(g.Text("Network")), Div(Class("tools"), Label(Class("hint"), g.Text("Seed "), ui.NumberBox("Seed", c.setup.Seed, reseed)),
 			ui.Button("quiet", "Next seed", func() { reseed(new(c.setup.Seed + 1)) }))),
@@ -84,7 +84,7 @@ func slider(title, says string, value, least, most uint64, set func(string), mor
 		Input(Type("range"), ui.Named(title), Aria("valuetext", says), Min(ui.Number(least)), Max(ui.Number(most)), g.Group(more), Value(ui.Number(value)), ui.OnInput(set)))
 }
 
-// progress makes the pending trials, a slice at a time, for as long as it is in the view.
+// progress runs the pending trials, a batch at a time, for as long as it is in the view.
 func (c *comparer) progress() g.Node {
 	type slice int
 	pending, total := c.pending()
@@ -98,7 +98,7 @@ func (c *comparer) progress() g.Node {
 	return Div(ui.Key("progress"), Class("sweeping"),
 		Progress(ui.Named("Runs made"), Max(ui.Number(total)), Value(done)), ui.Span("figures", done+" of "+explain.Count(total, "run")),
 		ui.Button("button small", action, func() { c.cancelled = !c.cancelled }),
-		g.If(!c.cancelled, ui.After(slice(c.slices), time.Millisecond, c.work)))
+		g.If(!c.cancelled, ui.After(slice(c.batches), time.Millisecond, c.runBatch)))
 }
 
 func method() g.Node {

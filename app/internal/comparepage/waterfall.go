@@ -105,7 +105,7 @@ func (w waterfall) view(run *comparison.Run, hpack bool, pick func(list int)) g.
 	}
 	// The slider below does for the keyboard what a click does here.
 	return Div(Class("fall"),
-		SVG(Role("img"), ui.Named("Waterfall: "+ui.Number(run.Waiters)+" of "+explain.Count(len(run.Rows), "section")+" wait"), Style("--rows:"+ui.Number(rows)),
+		SVG(Role("img"), ui.Named("Waterfall: "+ui.Number(run.BlockedSections)+" of "+explain.Count(len(run.Rows), "section")+" wait"), Style("--rows:"+ui.Number(rows)),
 			ui.On(ui.Click, func(e ui.Event) { pick(w.first + min(max(int(e.Y*float64(rows)), 0), rows-1)) }), nodes, ties),
 		Div(Small(g.Text(milliseconds(w.from))), g.If(rows < len(run.Rows), Small(g.Text("lists "+ui.Number(w.first+1)+"–"+ui.Number(w.end)))), Small(g.Text(milliseconds(w.to)))))
 }

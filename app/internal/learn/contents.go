@@ -57,7 +57,7 @@ func (l *learner) contents() g.Node {
 			Div(H2(g.Text("How does HTTP/3 make headers this small?")),
 				P(g.Text("Watch a real encoder and decoder at work, and predict what they do next. All you need to know is HTTP.")),
 				Div(Class("tools"), start, ui.Span("hint", tally))),
-			shrinking()),
+			sizeComparison()),
 		Div(Class("chapters"), g.Map(chapters, func(chapter g.Group) g.Node { return Section(chapter) })),
 		Section(H3(g.Text("Drills, without end")), Div(Class("drills"), g.Map(lesson.Drills(), func(one *lesson.Lesson) g.Node {
 			path := drillPath + one.Name
@@ -87,8 +87,8 @@ func (l *learner) drillScore(path string) string {
 	return ui.When(tried > 0, ui.Number(l.progress.get(path, "right"))+" of "+ui.Number(tried)+" right") + ui.When(streak > 1, ", "+ui.Number(streak)+" in a row")
 }
 
-// shrinking is the picture that invites: one request, as the codec sends it.
-var shrinking = sync.OnceValue(func() g.Node {
+// sizeComparison is the chart above the list: the size of one request as text, and as the codec sends it.
+var sizeComparison = sync.OnceValue(func() g.Node {
 	const request = `send
   :method: GET
   :scheme: https

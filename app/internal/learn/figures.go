@@ -45,9 +45,9 @@ func (l *learner) figure() g.Node {
 	return Section(ui.Key(s.Figure), Class("panel figure "+s.Figure+"-figure"), TabIndex("0"), ui.Named(title), H2(g.Text(title)), content)
 }
 
-// riddle shows bytes with their bits, and no word of what they mean.
-func riddle(data []byte) g.Node {
-	return notice("riddle", Div(g.Map(data, func(b byte) g.Node {
+// unexplainedBytes shows bytes with their bits, for a question on what they mean.
+func unexplainedBytes(data []byte) g.Node {
+	return detailPanel("riddle", Div(g.Map(data, func(b byte) g.Node {
 		return Div(B(g.Textf("%02x", b)), Div(Class("cells"), g.Map(strings.Split(fmt.Sprintf("%08b", b), ""), func(bit string) g.Node { return Span(g.Text(bit)) })))
 	})))
 }
@@ -141,7 +141,7 @@ H······· A value's length; its text follows
 	}))
 }
 
-// dialFigure puts each count that a section could have on its place.
+// dialFigure draws the wrapping of the Required Insert Count as a dial, with each possible count at its encoded value.
 func dialFigure(s *lesson.Step) g.Node {
 	now := s.Now()
 	maxEntries, inserts := int(s.Scene.Trace.Settings.MaxEntries()), int(now.Decoder.InsertCount)

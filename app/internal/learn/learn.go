@@ -18,14 +18,14 @@ import (
 // drillPath is what the paths of drills begin with.
 const drillPath = "drill/"
 
-// A learner is in a lesson or a drill, or else looks at the list of them.
+// A learner is the state of the page, which shows a lesson, a drill, or the list of them.
 type learner struct {
 	env      place.Env
 	progress progress
 	stage    *stage.Stage
 
 	path    string
-	lesson  *lesson.Lesson // as played; nil on the list
+	lesson  *lesson.Lesson // after Play; nil while the list is shown
 	number  int            // of the lesson, from 1; 0 in a drill
 	problem int            // a drill's seed
 	step    int
@@ -64,7 +64,7 @@ func (l *learner) Open(route link.Route) error {
 	problem := route.Int("problem", l.progress.get(path, "tried"))
 	var err error
 	if path != l.path || l.number == 0 && problem != l.problem {
-		err = l.begin(path, problem)
+		err = l.load(path, problem)
 	}
 	if l.lesson != nil {
 		l.show(route.Int("step", 0), false)
@@ -72,8 +72,8 @@ func (l *learner) Open(route link.Route) error {
 	return err
 }
 
-// begin plays the lesson or drill at a path. Any other path shows the list.
-func (l *learner) begin(path string, problem int) (err error) {
+// load plays the lesson or drill at a path. Any other path shows the list.
+func (l *learner) load(path string, problem int) (err error) {
 	name, drill := strings.CutPrefix(path, drillPath)
 	all := lesson.Lessons()
 	if drill {
@@ -99,18 +99,18 @@ func (l *learner) begin(path string, problem int) (err error) {
 func (l *learner) current() *lesson.Step { return l.lesson.Steps[l.step] }
 func (l *learner) last() int             { return len(l.lesson.Steps) - 1 }
 
-// leadIn is how many steps of the trace play before a step's own moment, so that
+// leadInSteps is how many steps of the trace play before a step's own moment, so that
 // a chunk is seen to leave before it arrives.
-const leadIn = 2
+const leadInSteps = 2
 
-// show goes to the nearest step that exists.
+// show goes to a step of the lesson, or to the nearest that exists.
 func (l *learner) show(step int, animated bool) {
 	l.step = min(max(step, 0), l.last())
 	s, from := l.current(), l.stage.Step()
 	at := s.At
 	l.catchingUp = animated && s.Question == nil && s.Figure == "" && s.Scene.Trace == l.stage.Trace() && at > from+1 && !l.env.PrefersStillness()
 	if l.catchingUp {
-		at = max(from+1, at-leadIn)
+		at = max(from+1, at-leadInSteps)
 	}
 	l.stage.Load(s.Scene.Trace, at)
 	if l.number > 0 {
@@ -133,7 +133,7 @@ func (l *learner) jump(step int) {
 		return
 	}
 	if l.number == 0 && step == l.last() && len(l.attempts[0]) == 0 {
-		l.answer("") // To look is to give up.
+		l.answer("") // Showing the answer counts as a wrong one.
 	}
 	l.show(step, step == l.step+1)
 }
@@ -152,8 +152,8 @@ func (l *learner) togglePlay() {
 	}
 }
 
-// turn is a clicker's button: it runs on into the next lesson, and back.
-func (l *learner) turn(by int) {
+// turnPage moves a step forward or back for a slide clicker, and crosses into the neighbouring lesson.
+func (l *learner) turnPage(by int) {
 	step, neighbour := l.step+by, l.number-1+by
 	if l.number == 0 || 0 <= step && step <= l.last() || neighbour < 0 || neighbour >= len(lesson.Lessons()) {
 		l.jump(step)
@@ -167,7 +167,7 @@ func (l *learner) turn(by int) {
 
 func (l *learner) nextProblem() {
 	// A test plays many problems of each drill.
-	_ = l.begin(l.path, l.problem+1)
+	_ = l.load(l.path, l.problem+1)
 	l.show(0, false)
 }
 

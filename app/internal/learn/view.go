@@ -18,7 +18,7 @@ import (
 )
 
 const (
-	wordTime    = 300 * time.Millisecond // that playback allows for reading
+	wordTime    = 300 * time.Millisecond // reading time for each word, during playback
 	catchUpTime = 450 * time.Millisecond
 )
 
@@ -44,18 +44,18 @@ func (l *learner) stageView(transport *stage.Transport) g.Node {
 	}
 	switch {
 	case s.Question != nil && s.Question.ShowsBytes:
-		options.Detail = riddle(l.lesson.Steps[l.step+1].Now().Bytes)
+		options.Detail = unexplainedBytes(l.lesson.Steps[l.step+1].Now().Bytes)
 	case s.Outcome != nil && s.Outcome.Refusal != nil:
 		rule := s.Outcome.Refusal.Rule
 		citation := rule.Citation(s.Scene.Trace.Dialect)
-		options.Detail = notice("refusal", H2(Class("blocked"), g.Text("The encoder refuses")), P(g.Text(explain.Sentence(s.Outcome.Refusal.Detail))),
+		options.Detail = detailPanel("refusal", H2(Class("blocked"), g.Text("The encoder refuses")), P(g.Text(explain.Sentence(s.Outcome.Refusal.Detail))),
 			P(Class("hint"), g.Text(rule.Statement()+" "), stage.Citation(citation)))
 	}
 	return l.stage.View(options)
 }
 
-// notice stands in for the stage's panel on the current step.
-func notice(key string, content ...g.Node) g.Node {
+// detailPanel replaces the stage's panel that explains the current step.
+func detailPanel(key string, content ...g.Node) g.Node {
 	return Section(ui.Key(key), Class("panel detail vacant "+key), ui.Named("This step"), g.Group(content))
 }
 
@@ -71,7 +71,7 @@ func (l *learner) controls(transport stage.Transport) g.Node {
 	if l.presenting {
 		label = "Stop presenting"
 	}
-	onward, back := func() { l.turn(1) }, func() { l.turn(-1) }
+	onward, back := func() { l.turnPage(1) }, func() { l.turnPage(-1) }
 	return g.Group{
 		transport.View(),
 		Div(ui.Key("stops"), Class("stops"), stops),
@@ -105,7 +105,7 @@ func (l *learner) narration() g.Node {
 					return P(g.If(p.Pitfall, g.Group{Class("pitfall"), Small(g.Text("Implementations get this wrong"))}), prose(p.Text))
 				})),
 			l.question()),
-		Div(ui.Key("onward"), Class("onward"), l.onward()),
+		Div(ui.Key("onward"), Class("onward"), l.nextButtons()),
 	}
 }
 
@@ -165,8 +165,8 @@ func (l *learner) question() g.Node {
 		})), feedback)
 }
 
-// onward is the way on from a step. Its button stays the same element, and so keeps the focus.
-func (l *learner) onward() g.Node {
+// nextButtons leads on from a step. The main button stays the same element, so it keeps the focus.
+func (l *learner) nextButtons() g.Node {
 	next := func(class, text string, more g.Node) g.Node {
 		return ui.Button(class, text, func() { l.jump(l.step + 1) }, ui.Key("next"), more)
 	}
@@ -187,7 +187,7 @@ func (l *learner) onward() g.Node {
 	return g.Group{P(Class("hint"), g.Text("Lesson finished. "+l.lessonScore(l.lesson)+".")), then, playground}
 }
 
-// openPlayground opens the scene that the lesson dwells on longest.
+// openPlayground opens the scene that has the most steps of the lesson.
 func (l *learner) openPlayground() {
 	steps, longest := map[*lesson.Scene]int{}, l.lesson.Steps[0].Scene
 	for _, s := range l.lesson.Steps {

@@ -1,4 +1,4 @@
-// Package place is what the five places of the app have in common.
+// Package place defines what the app's five pages (its "places") implement, and what they are given.
 package place
 
 import (
@@ -11,7 +11,7 @@ import (
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
-// A Place holds its state for as long as the page is open.
+// A Place is one page of the app. It keeps its state while the user visits the others.
 type Place interface {
 	// Open shows what a route names. After an error the place still works.
 	Open(link.Route) error
@@ -21,7 +21,7 @@ type Place interface {
 	View() View
 }
 
-// A View is a place's part of the page. Any but Main may be nil.
+// A View is a place's part of the page. Every node except Main may be nil.
 type View struct {
 	Title    string // for the browser's tab, before the place's name
 	Settings g.Node // in the header
@@ -36,7 +36,7 @@ type View struct {
 	Mode string
 }
 
-// An Env is a place's way out.
+// Env gives a page access to the browser: storage, clipboard, downloads and navigation.
 type Env struct {
 	ui.Host
 	// Go opens a route, as following a link would.
@@ -52,7 +52,7 @@ type Settings struct {
 	Assumed trace.Assumed
 
 	SetDialect func(qpack.Dialect)
-	// These get nil when their box is emptied.
+	// These are called with nil when the user empties the box.
 	SetMaxCapacity, SetMaxBlocked func(*uint64)
 }
 

@@ -62,33 +62,33 @@ func (p *playground) chartPanel() g.Node {
 		ax.gutter, draw = lifetimeGutter, p.run.lifetimes
 	}
 	seek := func(e ui.Event) {
-		p.leave()
+		p.interrupt()
 		p.seekTime(ax.timeAt(e.X))
 	}
 	return Section(ui.Key("chart"), Class("panel detail drawn"), ui.Named(string(p.chart)),
 		Div(Class("scroll"), TabIndex("0"), Role("group"), ui.Named(string(p.chart)+" chart"),
 			Div(Class("plot"), ui.On(ui.Click, seek),
 				g.If(p.chart == lifetimeChart, ui.Memo("times", ax, func() g.Node {
-					return Div(ui.Key("times"), Class("times"), Aria("hidden", "true"), ax.svg("Times", livesY-2, ax.grid(livesY)))
+					return Div(ui.Key("times"), Class("times"), Aria("hidden", "true"), ax.svg("Times", lifetimesY-2, ax.grid(lifetimesY)))
 				})),
 				ui.Memo("drawing", version{p.run, p.chart, ax}, func() g.Node { return Div(ui.Key("drawing"), draw(ax)) }),
-				Div(ui.Key("future"), ui.Classes("future", ui.When(p.beat == len(p.run.beats)-1, "known")), Style("left:"+ax.x(p.at.Time)), p.follower(ax)))),
+				Div(ui.Key("future"), ui.Classes("future", ui.When(p.momentIndex == len(p.run.moments)-1, "known")), Style("left:"+ax.x(p.at.Time)), p.scrollAnchor(ax)))),
 		g.If(p.chart == lifetimeChart, lifetimeLegend()))
 }
 
-// follower keeps the present in view where a chart is larger than its panel. It
+// scrollAnchor keeps the present in view where a chart is larger than its panel. It
 // scrolls only now and then, so that the user can too.
-func (p *playground) follower(ax axis) g.Node {
+func (p *playground) scrollAnchor(ax axis) g.Node {
 	const stretch = 100 // pixels
 	top := 0
 	if inserts := qpack.Absolute(p.counts().Encoder.InsertCount); p.chart == lifetimeChart {
-		first := p.run.Trace.CountsAt(p.run.beats[p.run.beatBefore(ax.start)].Step).Encoder.Oldest
-		top = livesY + lifePitch*(int(min(inserts-min(first, inserts), mostLives))-1)
+		first := p.run.Trace.CountsAt(p.run.moments[p.run.momentBefore(ax.start)].Step).Encoder.Oldest
+		top = lifetimesY + lifetimeRowHeight*(int(min(inserts-min(first, inserts), maxLifetimes))-1)
 	}
 	return I(ui.Key(ui.Number(ax.pixels(p.at.Time)/stretch)+" "+ui.Number(top)), ui.Reveal, Style("top:"+ui.Pixels(max(top, 0))))
 }
 
-// A page of a chart spans between so many latencies.
+// The shortest and longest time that a page of a chart spans, in latencies.
 const (
 	shortestPage = 8
 	longestPage  = 16
@@ -99,7 +99,7 @@ const (
 func (p *playground) page() axis {
 	latency := p.run.Scenario.Latency
 	ax := axis{span: shortestPage * latency, gutter: sequenceGutter}
-	for ax.span <= p.run.horizon && ax.span < longestPage*latency {
+	for ax.span <= p.run.endTime && ax.span < longestPage*latency {
 		ax.span += shortestPage / 2 * latency
 	}
 	if stride := ax.span / 2; p.at.Time >= ax.span {
@@ -116,7 +116,7 @@ const (
 
 func (p *playground) saveDiagram() {
 	latency := p.run.Scenario.Latency
-	ax := axis{span: max(p.run.horizon+latency, 4*latency)}
+	ax := axis{span: max(p.run.endTime+latency, 4*latency)}
 	ax.width = int(min(max(ax.span/latency*slideWidth/longestPage, slideWidth), widestSaved))
 	ax.gutter = sequenceGutter * slideWidth / float64(ax.width)
 	var b strings.Builder
@@ -133,7 +133,7 @@ type axis struct {
 	width int
 }
 
-// assumedWidth is a panel's, in pixels, for keeping labels apart.
+// assumedWidth is the width in pixels that a panel is taken to have when labels are spaced.
 const assumedWidth = 960
 
 func (a axis) end() time.Duration { return a.start + a.span }

@@ -24,48 +24,48 @@ const (
 
 // How long the network stands still to show something, at normal speed.
 const (
-	glance  = 110 * time.Millisecond
-	look    = 320 * time.Millisecond
-	stare   = 900 * time.Millisecond
-	perByte = 28 * time.Millisecond // of a caption
+	shortPause          = 110 * time.Millisecond
+	mediumPause         = 320 * time.Millisecond
+	longPause           = 900 * time.Millisecond
+	pausePerCaptionByte = 28 * time.Millisecond
 )
 
-// A pace says whether the clock runs.
-type pace uint8
+// A playState says whether playback runs.
+type playState uint8
 
 const (
-	running pace = iota
-	resting      // until the next move
-	paused       // until Play
+	running playState = iota
+	stoppedUntilMove
+	paused // until Play
 )
 
-// A clock is a position in a run.
+// A clock is the position of playback in a run.
 type clock struct {
-	at   simulate.Moment // that of its beat, but perhaps later
-	beat int
-	pace pace
+	at          simulate.Moment // the moment at momentIndex, perhaps with a later time
+	momentIndex int
+	playState   playState
 
-	dwell  time.Duration // left before the network goes on
-	ticked time.Duration // by the host's clock
-	ticks  int
+	pause    time.Duration // real time left before playback goes on
+	lastTick time.Duration // real time, by the host's clock
+	ticks    int
 
-	flowLeft int // requests
+	flowLeft int // requests that the steady flow has yet to send
 	flowDue  time.Duration
 }
 
 func (p *playground) finished() bool {
-	return p.beat == len(p.run.beats)-1 && p.at.Time >= p.run.horizon && p.flowLeft == 0
+	return p.momentIndex == len(p.run.moments)-1 && p.at.Time >= p.run.endTime && p.flowLeft == 0
 }
 
-// show goes to a beat, and on to a time before the next.
-func (p *playground) show(beat int, now time.Duration) {
-	limit := max(p.run.horizon, p.run.beats[beat].Time)
-	if beat+1 < len(p.run.beats) {
-		limit = p.run.beats[beat+1].Time
+// show goes to one of the run's moments, and then towards the time now, but not past the next moment.
+func (p *playground) show(momentIndex int, now time.Duration) {
+	limit := max(p.run.endTime, p.run.moments[momentIndex].Time)
+	if momentIndex+1 < len(p.run.moments) {
+		limit = p.run.moments[momentIndex+1].Time
 	} else if now != simulate.Never {
 		limit = max(limit, now) // A steady flow outlasts the run.
 	}
-	p.beat, p.at, p.dwell, p.ticked = beat, p.run.beats[beat], 0, p.env.Now()
+	p.momentIndex, p.at, p.pause, p.lastTick = momentIndex, p.run.moments[momentIndex], 0, p.env.Now()
 	p.at.Time = min(max(p.at.Time, now), limit)
 	if p.stage.Step() != p.at.Step {
 		p.stage.Seek(p.at.Step)
@@ -75,12 +75,12 @@ func (p *playground) show(beat int, now time.Duration) {
 func (p *playground) rewind() { p.show(0, 0) }
 
 func (p *playground) seek(to simulate.Moment) {
-	p.show(p.run.lastBeat(func(b simulate.Moment) bool { return b.Moves > to.Moves || b.Step > to.Step || b.Time > to.Time }), to.Time)
+	p.show(p.run.lastMoment(func(b simulate.Moment) bool { return b.Moves > to.Moves || b.Step > to.Step || b.Time > to.Time }), to.Time)
 }
 
 func (p *playground) seekTime(now time.Duration) {
-	beat := p.run.lastBeat(func(b simulate.Moment) bool { return b.Time > now })
-	p.show(beat, min(now, p.run.horizon))
+	momentIndex := p.run.lastMoment(func(b simulate.Moment) bool { return b.Time > now })
+	p.show(momentIndex, min(now, p.run.endTime))
 }
 
 // seekMove goes to the end of a move.
@@ -88,46 +88,46 @@ func (p *playground) seekMove(i int) {
 	p.seek(simulate.Moment{Moves: i + 1, Step: p.run.StepAfter(i), Time: p.run.Outcomes[i].End})
 }
 
-// rest stops the clock until the next move.
-func (p *playground) rest() { p.pace, p.flowLeft = max(p.pace, resting), 0 }
+// stopUntilMove stops playback until the user makes a move.
+func (p *playground) stopUntilMove() { p.playState, p.flowLeft = max(p.playState, stoppedUntilMove), 0 }
 
-// leave is rest, for when the user goes to another moment.
-func (p *playground) leave() {
-	p.rest()
+// interrupt stops playback and ends the selection and gesture, before the user goes to another moment.
+func (p *playground) interrupt() {
+	p.stopUntilMove()
 	p.pickedChunk, p.gesture = nil, ""
 }
 
-// runOn starts the clock, unless the user has paused it.
-func (p *playground) runOn() {
-	if p.pace == resting {
-		p.pace, p.ticked = running, p.env.Now()
+// resume starts the clock, unless the user has paused it.
+func (p *playground) resume() {
+	if p.playState == stoppedUntilMove {
+		p.playState, p.lastTick = running, p.env.Now()
 	}
 }
 
 // Playing implements stage.Player.
-func (p *playground) Playing() bool { return p.pace == running && !p.finished() }
+func (p *playground) Playing() bool { return p.playState == running && !p.finished() }
 
 // TogglePlay implements stage.Player.
 func (p *playground) TogglePlay() {
 	if p.Playing() {
-		p.pace = paused
+		p.playState = paused
 		return
 	}
 	if p.finished() {
 		p.rewind()
 	}
-	p.pace, p.ticked, p.pickedChunk, p.gesture = running, p.env.Now(), nil, ""
+	p.playState, p.lastTick, p.pickedChunk, p.gesture = running, p.env.Now(), nil, ""
 }
 
 // Jumped implements stage.Player.
 func (p *playground) Jumped() {
 	step := p.stage.Step()
-	p.leave()
+	p.interrupt()
 	if step == len(p.run.Trace.Steps)-1 {
 		p.seekTime(simulate.Never)
 		return
 	}
-	p.show(p.run.lastBeat(func(b simulate.Moment) bool { return b.Step >= step })+1, 0)
+	p.show(p.run.lastMoment(func(b simulate.Moment) bool { return b.Step >= step })+1, 0)
 }
 
 func (p *playground) toggleFlow() {
@@ -136,7 +136,7 @@ func (p *playground) toggleFlow() {
 		return
 	}
 	p.flowLeft, p.flowDue, p.gesture = flowLength, p.at.Time, ""
-	p.pace, p.ticked = running, p.env.Now()
+	p.playState, p.lastTick = running, p.env.Now()
 }
 
 // ticker keeps the clock going for as long as it is in the view.
@@ -144,19 +144,19 @@ func (p *playground) ticker() g.Node {
 	type tick int
 	return g.If(p.Playing(), ui.After(tick(p.ticks), frame, func() {
 		p.ticks++
-		p.pass(time.Duration(float64(min(p.env.Now()-p.ticked, longestFrame)) * p.stage.Speed()))
+		p.pass(time.Duration(float64(min(p.env.Now()-p.lastTick, longestFrame)) * p.stage.Speed()))
 	}))
 }
 
-// pass spends some of the viewer's time, on beats and on the network between them.
+// pass advances playback by some real time, which goes on pauses at moments and on the network between them.
 func (p *playground) pass(budget time.Duration) {
-	for p.ticked = p.env.Now(); budget > p.dwell && !p.finished(); {
-		budget, p.dwell = budget-p.dwell, 0
-		next, isBeat := p.run.horizon, p.beat+1 < len(p.run.beats)
-		if isBeat {
-			next = p.run.beats[p.beat+1].Time
+	for p.lastTick = p.env.Now(); budget > p.pause && !p.finished(); {
+		budget, p.pause = budget-p.pause, 0
+		next, hasNext := p.run.endTime, p.momentIndex+1 < len(p.run.moments)
+		if hasNext {
+			next = p.run.moments[p.momentIndex+1].Time
 		}
-		flows := p.flowLeft > 0 && (!isBeat || p.flowDue < next)
+		flows := p.flowLeft > 0 && (!hasNext || p.flowDue < next)
 		if flows {
 			next = max(p.flowDue, p.at.Time)
 		}
@@ -169,13 +169,13 @@ func (p *playground) pass(budget time.Duration) {
 			p.flow()
 			return
 		}
-		if isBeat {
+		if hasNext {
 			from := p.at
-			p.show(p.beat+1, 0)
-			p.dwell = p.dwellAfter(from)
+			p.show(p.momentIndex+1, 0)
+			p.pause = p.pauseAfter(from)
 		}
 	}
-	p.dwell = max(p.dwell-budget, 0)
+	p.pause = max(p.pause-budget, 0)
 }
 
 // flow sends the next request of a steady flow, a little before the last arrives.
@@ -186,35 +186,35 @@ func (p *playground) flow() {
 	}
 	p.flowLeft--
 	entry := p.pickedEntry
-	p.makeIn("flow", scenario.Move{Verb: scenario.Request})
+	p.addMovesInGesture("flow", scenario.Move{Verb: scenario.Request})
 	p.pickedEntry = entry
 	p.flowDue = p.at.Time + max((p.run.Scenario.Latency*3/4).Truncate(time.Millisecond), time.Millisecond)
 }
 
-// dwellAfter says how long the present beat deserves, given the moment before it.
-func (p *playground) dwellAfter(before simulate.Moment) (dwell time.Duration) {
+// pauseAfter returns how long playback stays at the current moment, given the one before it.
+func (p *playground) pauseAfter(before simulate.Moment) (pause time.Duration) {
 	if i := p.at.Moves - 1; p.at.Moves > before.Moves {
 		m, o := &p.run.Scenario.Moves[i], &p.run.Outcomes[i]
 		for _, line := range m.Comment {
-			dwell += time.Duration(len(line)) * perByte
+			pause += time.Duration(len(line)) * pausePerCaptionByte
 		}
 		if o.Refusal != nil {
-			dwell += 2 * stare
+			pause += 2 * longPause
 		} else if !m.Verb.PassesTime() {
-			dwell += look
+			pause += mediumPause
 		}
 	}
 	if p.at.Step == before.Step {
-		return dwell
+		return pause
 	}
 	step, effects := p.stage.Current(), p.run.Trace.EffectsOf(p.at.Step)
 	switch {
 	case p.flowLeft > 0:
-		return dwell + glance/4
+		return pause + shortPause/4
 	case step.Kind == qpack.Blocked || step.Kind == qpack.Unblocked || effects.Encoder.Evicted.Len()+effects.Decoder.Evicted.Len() > 0:
-		return dwell + stare
+		return pause + longPause
 	case step.Channel == qpack.FieldSection:
-		return dwell + glance
+		return pause + shortPause
 	}
-	return dwell + look
+	return pause + mediumPause
 }

@@ -38,7 +38,7 @@ func (p *playground) representations(f qpack.Field) (all []qpack.Line, shortest 
 		}
 	}
 	table := p.counts().Encoder
-	for a := table.Oldest - min(table.Oldest, 1); table.InsertCount.Covers(a) && len(all) < mostChoices; a++ {
+	for a := table.Oldest - min(table.Oldest, 1); table.InsertCount.Covers(a) && len(all) < maxChoices; a++ {
 		if entry := p.run.Trace.Entries[a]; entry.Name == f.Name {
 			offer(qpack.Line{Field: f, Source: qpack.FromDynamicName, Dynamic: a}, table.Holds(a))
 			if entry.Value == f.Value {
@@ -63,8 +63,8 @@ func (p *playground) representationName(line qpack.Line) string {
 func (p *playground) composeForm() g.Node {
 	f, inserts := &p.forms, qpack.Base(p.counts().Encoder.InsertCount)
 	fields, streams := f.fields(), p.streamChoice()
-	if len(fields) == 0 || len(fields) > mostChoices {
-		return P(Class("hint"), g.Text("Type a list of 1 to "+ui.Number(mostChoices)+" fields under Send, then choose here how each is sent."))
+	if len(fields) == 0 || len(fields) > maxChoices {
+		return P(Class("hint"), g.Text("Type a list of 1 to "+ui.Number(maxChoices)+" fields under Send, then choose here how each is sent."))
 	}
 	base := inserts
 	if f.base != nil {
@@ -91,7 +91,7 @@ func (p *playground) composeForm() g.Node {
 		Div(Class("choices"), rows),
 		slider("Base", uint64(base), 0, uint64(inserts), ui.Number(base), func(n uint64) { f.base = new(qpack.Base(n)) }, func() {}),
 		P(Class("steady"), forecast),
-		Div(Class("pair"), streams, ui.Button("button", "Send as chosen", func() { p.make(m) })),
+		Div(Class("pair"), streams, ui.Button("button", "Send as chosen", func() { p.addMoves(m) })),
 	}
 }
 

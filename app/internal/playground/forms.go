@@ -18,15 +18,15 @@ import (
 type forms struct {
 	headers string
 	lists   [][]qpack.Field // read from headers
-	notes   []string        // on how they were read
-	problem string          // with headers, or with a file
+	notes   []string        // remarks on how the lists were read
+	problem string          // an error in headers or in a file
 	secret  map[string]bool // the names that are never indexed
-	stream  *qpack.StreamID // that gets trailers; nil is a new stream
+	stream  *qpack.StreamID // the stream to send trailers on, or nil for a new one
 
-	entry   string // to insert
-	inserts int    // made so far
+	entry   string // the text of the entry to insert
+	inserts int    // suggested entries inserted so far
 
-	// What has been chosen for a composed section: by line, and its Base.
+	// The representation chosen for each line of a composed section, and its Base.
 	sources map[int]qpack.Line
 	base    *qpack.Base
 }
@@ -52,10 +52,10 @@ func (f *forms) fields() []qpack.Field {
 	if len(f.lists) == 0 {
 		return nil
 	}
-	return marked(f.lists[0], f.secret)
+	return withSecrets(f.lists[0], f.secret)
 }
 
-func marked(fields []qpack.Field, secret map[string]bool) []qpack.Field {
+func withSecrets(fields []qpack.Field, secret map[string]bool) []qpack.Field {
 	fields = slices.Clone(fields)
 	for i := range fields {
 		fields[i].NeverIndexed = secret[fields[i].Name]
@@ -67,12 +67,12 @@ func marked(fields []qpack.Field, secret map[string]bool) []qpack.Field {
 func (p *playground) sendLists(lists [][]qpack.Field, secret map[string]bool, stream *qpack.StreamID) {
 	var moves []scenario.Move
 	for _, fields := range lists {
-		m := scenario.Sending(marked(fields, secret))
+		m := scenario.Sending(withSecrets(fields, secret))
 		m.Stream = stream
 		moves = append(moves, scenario.Move{Verb: scenario.Wait, Time: p.run.Scenario.Latency}, m)
 	}
 	if len(moves) > 0 {
-		p.make(moves[1:]...)
+		p.addMoves(moves[1:]...)
 	}
 }
 
@@ -90,25 +90,25 @@ func (p *playground) insert(m scenario.Move) {
 		f.inserts++
 		f.entry = suggestedEntry(f.inserts)
 	}
-	p.make(m)
+	p.addMoves(m)
 }
 
-// setCapacity follows a drag, whose every position replaces the last.
+// setCapacity follows a drag, in which each position replaces the move made for the last.
 func (p *playground) setCapacity(capacity uint64) {
 	m := scenario.Move{Verb: scenario.Capacity, Number: capacity}
 	if p.gesture == dragging {
-		p.amend(dragging, p.ownMove, m)
+		p.replaceMove(dragging, p.lastUserMove, m)
 	} else {
-		p.makeIn(dragging, m)
+		p.addMovesInGesture(dragging, m)
 	}
-	p.rest()
+	p.stopUntilMove()
 }
 
 const dragging = "dragging the capacity"
 
 func (p *playground) endDrag() {
 	p.gesture = ""
-	p.runOn()
+	p.resume()
 }
 
 // A trial is what a move would do now, found by making it in a copy of the run.
@@ -120,9 +120,9 @@ type trial struct {
 
 // trials are kept until the moment or the run changes.
 type trials struct {
-	run    *run
-	beat   int
-	byMove map[string]trial
+	run         *run
+	momentIndex int
+	byMove      map[string]trial
 }
 
 // slowRun is the number of moves past which trials wait for the clock to stop.
@@ -132,8 +132,8 @@ func (p *playground) try(m scenario.Move) (trial, bool) {
 	if p.Playing() && len(p.run.Outcomes) > slowRun {
 		return trial{}, false
 	}
-	if p.trials.run != p.run || p.trials.beat != p.beat {
-		p.trials = trials{p.run, p.beat, map[string]trial{}}
+	if p.trials.run != p.run || p.trials.momentIndex != p.momentIndex {
+		p.trials = trials{p.run, p.momentIndex, map[string]trial{}}
 	}
 	s := &scenario.Scenario{Config: p.run.Scenario.Config, Moves: []scenario.Move{m}}
 	key := scenario.Format(s)

@@ -18,18 +18,18 @@ import (
 // captionClip is how much of a comment is shown, in bytes.
 const captionClip = 400
 
-// A remark is what the bar above the tables says, and offers.
-type remark struct {
+// A message is the text and buttons of the bar above the tables.
+type message struct {
 	tone    string // classes: a colour, or a cue that makes a button pulse
 	title   string
 	text    g.Node
 	actions g.Node
 }
 
-// guide draws the most pressing remark.
+// guide draws the most urgent message that applies.
 func (p *playground) guide() g.Node {
-	var r *remark
-	for _, candidate := range []func() *remark{p.onChunk, p.onEntry, p.onEnding, p.onMove, p.onFlow, p.caption, p.onLiterals, p.suggestion} {
+	var r *message
+	for _, candidate := range []func() *message{p.chunkMessage, p.entryMessage, p.failureMessage, p.moveMessage, p.flowMessage, p.caption, p.literalsMessage, p.suggestion} {
 		if r = candidate(); r != nil {
 			break
 		}
@@ -46,20 +46,20 @@ func cite(rule qpack.Rule, d qpack.Dialect) g.Node {
 	return g.Group{g.Text(" " + rule.Statement() + " "), stage.Citation(rule.Citation(d))}
 }
 
-// onEnding speaks of a connection that has failed.
-func (p *playground) onEnding() *remark {
+// failureMessage reports a fault or a deadlock.
+func (p *playground) failureMessage() *message {
 	d := p.run.Scenario.Dialect
 	if fault := p.run.Trace.Fault; fault != nil && (fault.Index == p.at.Step || fault.Index < p.at.Step && !fault.Err.StreamOnly) {
 		text := explain.Sentence(explain.Printable(fault.Err.Detail)) + " The connection is closed."
 		if fault.Err.StreamOnly {
 			text = explain.Sentence(explain.Printable(fault.Err.Detail)) + " The stream is reset."
 		}
-		return &remark{"fault", fault.Err.Code.Name(d), g.Group{g.Text(text), cite(fault.Err.Rule, d)}, p.undoButton()}
+		return &message{"fault", fault.Err.Code.Name(d), g.Group{g.Text(text), cite(fault.Err.Rule, d)}, p.undoButton()}
 	}
-	if p.run.Deadlocked && p.beat == len(p.run.beats)-1 {
-		heed := func() { p.change("", func(s *scenario.Scenario) { s.CreditIgnored = false }) }
-		return &remark{"blocked", "", g.Group{g.Text(simulate.DeadlockText), cite(qpack.RuleFlowControl, d)},
-			g.If(p.run.Scenario.CreditIgnored, ui.Button("button small", "Heed the credit", heed))}
+	if p.run.Deadlocked && p.momentIndex == len(p.run.moments)-1 {
+		respectCredit := func() { p.change("", func(s *scenario.Scenario) { s.CreditIgnored = false }) }
+		return &message{"blocked", "", g.Group{g.Text(simulate.DeadlockText), cite(qpack.RuleFlowControl, d)},
+			g.If(p.run.Scenario.CreditIgnored, ui.Button("button small", "Heed the credit", respectCredit))}
 	}
 	return nil
 }
@@ -72,8 +72,8 @@ func (p *playground) refused() int {
 	return -1
 }
 
-// onMove speaks of a move that did not go as asked.
-func (p *playground) onMove() *remark {
+// moveMessage reports a move that was refused, forced or without effect.
+func (p *playground) moveMessage() *message {
 	i := p.run.latestMove(p.at)
 	if i < 0 {
 		return nil
@@ -82,14 +82,14 @@ func (p *playground) onMove() *remark {
 	case o.Refusal != nil:
 		force := func() {
 			m.Force = true
-			p.amend("", i, m)
+			p.replaceMove("", i, m)
 		}
-		return &remark{"fault", "Refused.", g.Group{g.Text(explain.Sentence(o.Refusal.Detail)), cite(o.Refusal.Rule, p.run.Scenario.Dialect)},
+		return &message{"fault", "Refused.", g.Group{g.Text(explain.Sentence(o.Refusal.Detail)), cite(o.Refusal.Rule, p.run.Scenario.Dialect)},
 			g.If(!m.Force, ui.Button("button small", "Do it anyway", force))}
 	case o.Note != "":
-		return &remark{"", "No effect.", g.Text(explain.Sentence(o.Note)), p.undoButton()}
+		return &message{"", "No effect.", g.Text(explain.Sentence(o.Note)), p.undoButton()}
 	case m.Force && len(m.Comment) == 0:
-		return &remark{"fault", "Forced.", g.Text(p.consequence()), p.undoButton()}
+		return &message{"fault", "Forced.", g.Text(p.consequence()), p.undoButton()}
 	}
 	return nil
 }
@@ -109,14 +109,14 @@ func (p *playground) consequence() string {
 }
 
 // caption shows the comment that the scenario's author put above the latest moves,
-// unless the user has stepped in since.
-func (p *playground) caption() *remark {
+// unless the user has made a move since.
+func (p *playground) caption() *message {
 	for i, m := range slices.Backward(p.run.Scenario.Moves[:max(p.at.Moves, min(1, len(p.run.Outcomes)))]) {
-		if i == p.ownMove {
+		if i == p.lastUserMove {
 			break
 		}
 		if len(m.Comment) > 0 {
-			return &remark{text: g.Text(explain.Clip(strings.Join(m.Comment, " "), captionClip)), actions: p.nextScenario()}
+			return &message{text: g.Text(explain.Clip(strings.Join(m.Comment, " "), captionClip)), actions: p.nextScenario()}
 		}
 	}
 	return nil
@@ -132,16 +132,16 @@ func (p *playground) nextScenario() g.Node {
 	return ui.Button("button small", "Next: "+all[i+1].Title, func() { p.replace(all[i+1].Text) })
 }
 
-// onFlow stands still, where remarks on each request would flicker.
-func (p *playground) onFlow() *remark {
+// flowMessage is one fixed text for a steady flow, since a message for each request would flicker.
+func (p *playground) flowMessage() *message {
 	if p.flowLeft == 0 || !p.Playing() {
 		return nil
 	}
-	return &remark{title: "Steady flow.", text: g.Text("Hold a lane or add some loss, and watch the sections fall back to literals. Pause to see why one did.")}
+	return &message{title: "Steady flow.", text: g.Text("Hold a lane or add some loss, and watch the sections fall back to literals. Pause to see why one did.")}
 }
 
-// onLiterals speaks of a section on its way for which the table could not be used.
-func (p *playground) onLiterals() *remark {
+// literalsMessage explains why a section in flight has literals.
+func (p *playground) literalsMessage() *message {
 	i := p.run.latestMove(p.at)
 	for _, c := range slices.Backward(p.run.Chunks) {
 		if c.Move != i || c.Section == nil || !p.onWire(c) || p.at.Step >= c.ArrivedStep {
@@ -149,19 +149,19 @@ func (p *playground) onLiterals() *remark {
 		}
 		if reasons := p.run.LiteralReasons(c); len(reasons) > 0 {
 			title := "Stream " + ui.Number(c.Lane.Stream) + " falls back to " + explain.Count(len(reasons), "literal") + "."
-			return &remark{title: title, text: g.Text(explain.WhyLiteral(reasons[0]))}
+			return &message{title: title, text: g.Text(explain.WhyLiteral(reasons[0]))}
 		}
 	}
 	return nil
 }
 
 // suggestion leads a newcomer to a blocked stream, an eviction and a refusal.
-func (p *playground) suggestion() *remark {
+func (p *playground) suggestion() *message {
 	totals, counts := p.run.TotalsAt(p.at), p.counts()
 	blocked, evicted := totals.BlockedSections > 0, totals.Evictions > 0
 	refused := slices.ContainsFunc(p.run.Outcomes[:p.at.Moves], func(o simulate.Outcome) bool { return o.Refusal != nil })
 	encoderHeld, decoderHeld := p.run.held(p.at, scenario.EncoderLane, 0), p.run.held(p.at, scenario.DecoderLane, 0)
-	r := &remark{actions: g.Group{goal("Block a stream", blocked), goal("Evict an entry", evicted), goal("Be refused", refused)}}
+	r := &message{actions: g.Group{goal("Block a stream", blocked), goal("Evict an entry", evicted), goal("Be refused", refused)}}
 	var text string
 	switch {
 	case counts.BlockedStreams > 0 && encoderHeld:
@@ -174,7 +174,7 @@ func (p *playground) suggestion() *remark {
 		r.tone, r.title, text = "cue-encoder", "Held.", "No insert reaches the decoder until you release the encoder stream."
 	case encoderHeld:
 		r.tone, r.title, text = "cue-request", "Now send a request.", "Its inserts will be held, and its section will not."
-	case p.ownMove < 0 && len(p.run.Outcomes) > 0:
+	case p.lastUserMove < 0 && len(p.run.Outcomes) > 0:
 		r.title, r.actions, text = "Play or step through this run.", nil, "Make a move at any point, and it goes on from there."
 	case !blocked:
 		r.tone, r.title, text = "cue-encoder", "Block a stream.", "Press Hold on the encoder stream, between the tables, and then send a request."

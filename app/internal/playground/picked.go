@@ -17,7 +17,7 @@ func (p *playground) pickChunk(c *simulate.Chunk) {
 		p.unpick()
 		return
 	}
-	p.pickedChunk, p.pickedEntry, p.pace = c, nil, max(p.pace, resting)
+	p.pickedChunk, p.pickedEntry, p.playState = c, nil, max(p.playState, stoppedUntilMove)
 }
 
 func (p *playground) pickEntry(a qpack.Absolute) {
@@ -29,7 +29,7 @@ func (p *playground) pickEntry(a qpack.Absolute) {
 
 func (p *playground) unpick() {
 	if p.pickedChunk != nil {
-		p.runOn()
+		p.resume()
 	}
 	p.pickedChunk, p.pickedEntry = nil, nil
 }
@@ -38,17 +38,17 @@ func (p *playground) unpickButton() g.Node {
 	return ui.Button("quiet", "", p.unpick, ui.Named("Close"), ui.Icon("cross"))
 }
 
-func (p *playground) onChunk() *remark {
+func (p *playground) chunkMessage() *message {
 	c := p.pickedChunk
 	if c == nil || !p.onWire(c) {
 		return nil
 	}
 	action := func(title string, m scenario.Move) g.Node {
 		m.Lane = c.Lane
-		return ui.Button("button small", title, func() { p.make(m) })
+		return ui.Button("button small", title, func() { p.addMoves(m) })
 	}
 	latency := p.run.Scenario.Latency
-	return &remark{
+	return &message{
 		title: chunkName(c) + ".",
 		text:  g.Text(explain.Count(len(c.Data), "byte") + ": " + p.run.contents(c) + "."),
 		actions: g.Group{
@@ -67,7 +67,7 @@ func duplicating(a qpack.Absolute) scenario.Move {
 	return scenario.Move{Verb: scenario.Duplicate, Number: uint64(a)}
 }
 
-func (p *playground) onEntry() *remark {
+func (p *playground) entryMessage() *message {
 	if p.pickedEntry == nil || !p.counts().Encoder.InsertCount.Covers(*p.pickedEntry) {
 		return nil
 	}
@@ -77,24 +77,24 @@ func (p *playground) onEntry() *remark {
 	if a < p.counts().Encoder.Oldest {
 		title = explain.Sentence(name + " is gone")
 	}
-	return &remark{title: title, text: g.Text(whyHere(p.run.Trace, a, p.at.Step)), actions: g.Group{
-		p.forecast(duplicating(a)), ui.Button("button small", "Duplicate", func() { p.make(duplicating(a)) }), p.unpickButton(),
+	return &message{title: title, text: g.Text(whyHere(p.run.Trace, a, p.at.Step)), actions: g.Group{
+		p.forecast(duplicating(a)), ui.Button("button small", "Duplicate", func() { p.addMoves(duplicating(a)) }), p.unpickButton(),
 	}}
 }
 
-// A standing is what keeps an entry in the encoder's table. Its value is its CSS class.
-type standing string
+// An entryState is what keeps an entry in the encoder's table. Its value is its CSS class.
+type entryState string
 
-// The standings. The first that applies wins.
+// The states of an entry. The first that applies wins.
 const (
-	absent         standing = ""
-	held           standing = "held"
-	unacknowledged standing = "unacknowledged"
-	draining       standing = "draining"
-	free           standing = "free"
+	absent         entryState = ""
+	held           entryState = "held"
+	unacknowledged entryState = "unacknowledged"
+	draining       entryState = "draining"
+	free           entryState = "free"
 )
 
-func standingOf(t *trace.Trace, a qpack.Absolute, step int) standing {
+func entryStateAt(t *trace.Trace, a qpack.Absolute, step int) entryState {
 	switch c := t.CountsAt(step); {
 	case !c.Encoder.Holds(a):
 		return absent
@@ -111,7 +111,7 @@ func standingOf(t *trace.Trace, a qpack.Absolute, step int) standing {
 // whyHere says what an entry's eviction waits for.
 func whyHere(t *trace.Trace, a qpack.Absolute, step int) string {
 	c := t.CountsAt(step)
-	switch standingOf(t, a, step) {
+	switch entryStateAt(t, a, step) {
 	case absent:
 		return "It was evicted to make room, and its index will never be used again."
 	case held:
@@ -150,7 +150,7 @@ func whenEvicted(t *trace.Trace, a qpack.Absolute, step int) string {
 	table := t.CountsAt(step).Encoder
 	room := table.Capacity - table.Size
 	for older := table.Oldest; older < a; older++ {
-		if s := standingOf(t, older, step); s == held || s == unacknowledged {
+		if s := entryStateAt(t, older, step); s == held || s == unacknowledged {
 			return "But entries leave oldest first, and " + explain.Entry(t.Dialect, older) + " is " + string(s) + "."
 		}
 		room += t.Entries[older].Size()

@@ -1,8 +1,7 @@
-// Package playground is the place where a live connection is driven by hand.
+// Package playground is the page where the user drives a live connection by hand.
 //
-// The scenario's text is its only record. Every click edits that text and runs
-// all of it again, so the future is always known, and the clock only moves
-// through it.
+// The scenario's text is the only state that is kept. Every click edits that text and
+// runs all of it again, so playback only moves through a run that is already complete.
 package playground
 
 import (
@@ -20,8 +19,8 @@ import (
 )
 
 const (
-	// mostUndone bounds the history.
-	mostUndone = 100
+	// maxUndo bounds the history.
+	maxUndo = 100
 	// A text longer than slowText bytes is run only after a pause in typing.
 	slowText    = 32 << 10
 	typingPause = 300 * time.Millisecond
@@ -36,26 +35,26 @@ type playground struct {
 
 	text    string
 	stale   bool  // while the text is newer than the run
-	problem error // with the text; the run is then of what precedes it
+	problem error // an error in the text; the run then covers the lines before it
 	run     *run
 	clock
 
 	undone, done []version
-	// gesture names the edit that made the newest version. More of the same, such
-	// as the rest of a drag, joins it.
+	// gesture names the edit that made the newest version. Further edits of the same
+	// gesture, such as the rest of a drag, are undone together with it.
 	gesture string
 
-	ownMove     int // the latest that was made by a click, or -1
-	pickedEntry *qpack.Absolute
-	pickedChunk *simulate.Chunk
-	tool        tool
-	chart       chart
-	forms       forms
-	moveList    ui.Window
-	trials      trials
+	lastUserMove int // index of the latest move made by a click, or -1
+	pickedEntry  *qpack.Absolute
+	pickedChunk  *simulate.Chunk
+	tool         tool
+	chart        chart
+	forms        forms
+	moveList     ui.Window
+	trials       trials
 }
 
-// A version is a text and a place in its run.
+// A version is an undo point: a text and a moment in its run.
 type version struct {
 	text string
 	at   simulate.Moment
@@ -63,7 +62,7 @@ type version struct {
 
 // New returns the place, on a blank scenario.
 func New(env place.Env) place.Place {
-	p := &playground{env: env, stage: stage.New(), forms: newForms(), tool: sendTool, chart: sequenceChart, ownMove: -1}
+	p := &playground{env: env, stage: stage.New(), forms: newForms(), tool: sendTool, chart: sequenceChart, lastUserMove: -1}
 	p.stage.Player = p
 	p.load(blank)
 	p.rewind()
@@ -73,25 +72,25 @@ func New(env place.Env) place.Place {
 // load runs a text. The caller then puts the clock somewhere in it.
 func (p *playground) load(text string) {
 	s, problem := scenario.Parse(text)
-	// Parse has checked the settings, so there is a trace even beside an error.
+	// Parse has checked the settings, so there is a trace even if there is an error.
 	traced, limit := simulate.Trace(s)
 	p.text, p.stale, p.problem, p.run = text, false, errors.Join(problem, limit), newRun(traced)
 	p.pickedEntry, p.pickedChunk = nil, nil
 	p.stage.Load(traced.Trace, p.stage.Step())
 }
 
-// remember makes the present an undo point, unless the gesture is still going on.
-func (p *playground) remember(gesture string) {
+// saveUndoPoint adds the current version to the history, unless the same gesture is still going on.
+func (p *playground) saveUndoPoint(gesture string) {
 	if gesture == "" || gesture != p.gesture {
-		p.done = append(p.done[max(0, len(p.done)-mostUndone+1):], version{p.text, p.at})
+		p.done = append(p.done[max(0, len(p.done)-maxUndo+1):], version{p.text, p.at})
 	}
 	p.undone, p.gesture = nil, gesture
 }
 
-func (p *playground) undo() { p.travel(&p.done, &p.undone) }
-func (p *playground) redo() { p.travel(&p.undone, &p.done) }
+func (p *playground) undo() { p.restore(&p.done, &p.undone) }
+func (p *playground) redo() { p.restore(&p.undone, &p.done) }
 
-func (p *playground) travel(from, to *[]version) {
+func (p *playground) restore(from, to *[]version) {
 	if len(*from) == 0 {
 		return
 	}
@@ -99,19 +98,19 @@ func (p *playground) travel(from, to *[]version) {
 	*from, *to, p.gesture = (*from)[:len(*from)-1], append(*to, version{p.text, p.at}), ""
 	p.load(v.text)
 	p.seek(v.at)
-	p.rest()
+	p.stopUntilMove()
 }
 
 // replace starts another scenario from its beginning.
 func (p *playground) replace(text string) {
 	if text != p.text {
-		p.remember("")
+		p.saveUndoPoint("")
 	}
 	p.load(text)
 	p.rewind()
-	p.pace, p.flowLeft, p.ownMove, p.gesture = running, 0, -1, ""
+	p.playState, p.flowLeft, p.lastUserMove, p.gesture = running, 0, -1, ""
 	if p.env.PrefersStillness() {
-		p.pace = resting
+		p.playState = stoppedUntilMove
 	}
 }
 
@@ -127,7 +126,7 @@ func (p *playground) rerun(text string) {
 
 // edit takes what is typed into the scenario's text.
 func (p *playground) edit(text string) {
-	p.remember("typing")
+	p.saveUndoPoint("typing")
 	if p.text, p.stale = text, len(text) > slowText; !p.stale {
 		p.rerun(text)
 	}
@@ -158,46 +157,46 @@ func (p *playground) rewrite(change func(*scenario.Scenario)) (string, bool) {
 // change reruns the scenario with other settings or moves.
 func (p *playground) change(gesture string, change func(*scenario.Scenario)) {
 	if text, ok := p.rewrite(change); ok && text != p.text {
-		p.remember(gesture)
+		p.saveUndoPoint(gesture)
 		p.rerun(text)
 	}
 }
 
-// make puts moves into the scenario at the present moment, and runs on from the
+// addMoves puts moves into the scenario at the present moment, and plays on from the
 // first. The later moves stay.
-func (p *playground) make(moves ...scenario.Move) { p.makeIn("", moves...) }
+func (p *playground) addMoves(moves ...scenario.Move) { p.addMovesInGesture("", moves...) }
 
-func (p *playground) makeIn(gesture string, moves ...scenario.Move) {
+func (p *playground) addMovesInGesture(gesture string, moves ...scenario.Move) {
 	before, after := p.run.Split(p.at)
-	p.splice(gesture, len(before), slices.Concat(before, moves, after))
+	p.setMoves(gesture, len(before), slices.Concat(before, moves, after))
 }
 
-// amend replaces a move that has been made, and runs on from it.
-func (p *playground) amend(gesture string, i int, m scenario.Move) {
+// replaceMove replaces a move that has been made, and plays on from it.
+func (p *playground) replaceMove(gesture string, i int, m scenario.Move) {
 	moves := slices.Clone(p.run.Scenario.Moves)
 	moves[i] = m
-	p.splice(gesture, i, moves)
+	p.setMoves(gesture, i, moves)
 }
 
-// splice takes other moves, and goes to the end of one of them.
-func (p *playground) splice(gesture string, i int, moves []scenario.Move) {
+// setMoves replaces all the moves, goes to the end of move i, and plays on from there.
+func (p *playground) setMoves(gesture string, i int, moves []scenario.Move) {
 	text, ok := p.rewrite(func(s *scenario.Scenario) { s.Moves = moves })
 	if !ok {
 		return
 	}
-	p.remember(gesture)
+	p.saveUndoPoint(gesture)
 	p.load(text)
 	p.seekMove(i)
-	p.ownMove = i
-	p.runOn()
+	p.lastUserMove = i
+	p.resume()
 }
 
-// dropLater forgets the moves that have not been made yet.
+// dropLater removes the moves after the current moment.
 func (p *playground) dropLater() {
 	at := p.at
 	before, _ := p.run.Split(at)
 	if text, ok := p.rewrite(func(s *scenario.Scenario) { s.Moves, s.Epilogue = before, nil }); ok {
-		p.remember("")
+		p.saveUndoPoint("")
 		p.load(text)
 		at.Moves = len(before)
 		p.seek(at)

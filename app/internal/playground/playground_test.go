@@ -45,8 +45,8 @@ func TestRandomUse(t *testing.T) {
 					screen.Handle(kind, id, ui.Event{Value: strconv.Itoa(random.IntN(50)), X: random.Float64()})
 				}
 			}
-			beats := p.run.beats
-			if p.problem != nil || p.stage.Step() != p.at.Step || p.at.Time < beats[p.beat].Time || p.beat+1 < len(beats) && p.at.Time > beats[p.beat+1].Time {
+			moments := p.run.moments
+			if p.problem != nil || p.stage.Step() != p.at.Step || p.at.Time < moments[p.momentIndex].Time || p.momentIndex+1 < len(moments) && p.at.Time > moments[p.momentIndex+1].Time {
 				t.Fatalf("%v at %+v, with the stage at step %d, in\n%s", p.problem, p.at, p.stage.Step(), p.text)
 			}
 		}

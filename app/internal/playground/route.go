@@ -51,7 +51,7 @@ func (p *playground) Open(route link.Route) error {
 	}
 	p.stage.Jump(step)
 	if ms := route.Int("ms", -1); ms >= 0 {
-		p.seek(simulate.Moment{Moves: route.Int("moves", p.at.Moves), Step: step, Time: min(time.Duration(ms), p.run.horizon/time.Millisecond) * time.Millisecond})
+		p.seek(simulate.Moment{Moves: route.Int("moves", p.at.Moves), Step: step, Time: min(time.Duration(ms), p.run.endTime/time.Millisecond) * time.Millisecond})
 	}
 	return nil
 }

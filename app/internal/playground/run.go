@@ -10,44 +10,44 @@ import (
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
-// A run is a simulation, arranged for showing. It never changes.
+// A run is a traced simulation with the moments at which playback can stop. It never changes.
 type run struct {
 	*simulate.Traced
-	// beats are the start, then each step and each move without steps, in order.
-	beats []simulate.Moment
-	// horizon is the time after which there is nothing more to see.
-	horizon time.Duration
+	// moments are the start, then each step of the trace and each move that has no step, in order.
+	moments []simulate.Moment
+	// endTime is the time after which there is nothing more to see.
+	endTime time.Duration
 }
 
 func newRun(t *simulate.Traced) *run {
-	r := &run{Traced: t, horizon: t.End}
-	r.findBeats()
+	r := &run{Traced: t, endTime: t.End}
+	r.findMoments()
 	for _, c := range t.Chunks {
 		if t.Closed == nil && c.Dropped == simulate.Never {
-			r.horizon = max(r.horizon, c.Path[len(c.Path)-1].Time)
+			r.endTime = max(r.endTime, c.Path[len(c.Path)-1].Time)
 		}
 	}
 	if t.Trace.Status == trace.Blocked { // Long enough to see that it waits.
-		r.horizon += t.Scenario.Latency
+		r.endTime += t.Scenario.Latency
 	}
 	return r
 }
 
-func (r *run) findBeats() {
+func (r *run) findMoments() {
 	at := simulate.Moment{Step: -1}
-	r.beats = []simulate.Moment{at}
+	r.moments = []simulate.Moment{at}
 	stepTo := func(last int) {
 		for at.Step < last {
 			if at.Step++; r.Trace.Steps[at.Step].Chunk != nil {
 				at.Time = r.Trace.Steps[at.Step].Chunk.Time
 			}
-			r.beats = append(r.beats, at)
+			r.moments = append(r.moments, at)
 		}
 	}
 	for i, o := range r.Outcomes {
 		at.Moves, at.Time = i+1, o.Start
 		if r.Scenario.Moves[i].Verb.PassesTime() || r.StepAfter(i) == at.Step {
-			r.beats = append(r.beats, at)
+			r.moments = append(r.moments, at)
 		}
 		stepTo(r.StepAfter(i))
 	}
@@ -64,7 +64,7 @@ func (r *run) held(at simulate.Moment, lane scenario.Lane, chunk uint64) bool {
 	return false
 }
 
-// latestMove returns the last move by a moment that does more than pass time, or -1.
+// latestMove returns the index of the last move up to a moment that does more than pass time, or -1.
 func (r *run) latestMove(at simulate.Moment) int {
 	i := at.Moves - 1
 	for i >= 0 && r.Scenario.Moves[i].Verb.PassesTime() {
@@ -73,7 +73,7 @@ func (r *run) latestMove(at simulate.Moment) int {
 	return i
 }
 
-// lastBeat returns the last beat that is not past something.
-func (r *run) lastBeat(past func(simulate.Moment) bool) int {
-	return max(0, sort.Search(len(r.beats), func(i int) bool { return past(r.beats[i]) })-1)
+// lastMoment returns the index of the last moment before the first for which past is true.
+func (r *run) lastMoment(past func(simulate.Moment) bool) int {
+	return max(0, sort.Search(len(r.moments), func(i int) bool { return past(r.moments[i]) })-1)
 }

@@ -16,49 +16,49 @@ import (
 
 // The geometry of the sequence diagram, in pixels from its top.
 const (
-	encoderY  = 46
-	decoderY  = 102
-	waitsY    = 122
-	waitPitch = 17
-	mostWaits = 24 // rows
-	// mostArrows bounds the chunks on one page. A saved diagram has all.
-	mostArrows     = 600
+	encoderY      = 46
+	decoderY      = 102
+	waitsY        = 122
+	waitRowHeight = 17
+	maxWaitRows   = 24 // rows
+	// maxArrows bounds the chunks on one page. A saved diagram has all.
+	maxArrows      = 600
 	sequenceGutter = 0.065
 )
 
-// channelLooks say how each channel's chunks are drawn. Sections lie a little to
+// channelStyles say how each channel's chunks are drawn. Sections lie a little to
 // the right of the instructions that they leave with.
-var channelLooks = [...]struct {
-	ink
+var channelStyles = [...]struct {
+	colour
 	labelY, shift int
 	width, name   string
 }{
-	qpack.FieldSection:  {plainInk, encoderY - 9, 6, "2.4", "sections"},
-	qpack.EncoderStream: {softInk, encoderY - 21, 0, "1.1", "inserts"},
-	qpack.DecoderStream: {acknowledgedInk, decoderY + 15, 5, "1.3", "feedback"},
+	qpack.FieldSection:  {plainColour, encoderY - 9, 6, "2.4", "sections"},
+	qpack.EncoderStream: {softColour, encoderY - 21, 0, "1.1", "inserts"},
+	qpack.DecoderStream: {acknowledgedColour, decoderY + 15, 5, "1.3", "feedback"},
 }
 
 // sequence draws both ends as lines through time, and each chunk between them.
 func (r *run) sequence(ax axis) g.Node {
-	var byChannel [len(channelLooks)][]*simulate.Chunk
+	var byChannel [len(channelStyles)][]*simulate.Chunk
 	drawn := 0
 	for _, c := range r.Chunks {
-		if c.Written <= ax.end() && min(c.Read, c.Dropped) >= ax.start && (drawn < mostArrows || ax.width > 0) {
+		if c.Written <= ax.end() && min(c.Read, c.Dropped) >= ax.start && (drawn < maxArrows || ax.width > 0) {
 			byChannel[c.Lane.Channel] = append(byChannel[c.Lane.Channel], c)
 			drawn++
 		}
 	}
 	var arrows g.Group
 	for channel, chunks := range byChannel {
-		look, name := channelLooks[channel], "head-"+qpack.Channel(channel).String()
-		arrows = append(arrows, look.group(ax.name(look.labelY, look.name, number("font-size", 10))), look.group(
-			g.Attr("transform", "translate("+ui.Number(look.shift)+")"), g.Attr("stroke-width", look.width), arrowhead(name),
-			g.Map(chunks, func(c *simulate.Chunk) g.Node { return r.journey(ax, c, name) }), r.labels(ax, chunks, look.labelY)))
+		style, name := channelStyles[channel], "head-"+qpack.Channel(channel).String()
+		arrows = append(arrows, style.group(ax.name(style.labelY, style.name, number("font-size", 10))), style.group(
+			g.Attr("transform", "translate("+ui.Number(style.shift)+")"), g.Attr("stroke-width", style.width), arrowhead(name),
+			g.Map(chunks, func(c *simulate.Chunk) g.Node { return r.journey(ax, c, name) }), r.labels(ax, chunks, style.labelY)))
 	}
 	waits, rows := r.waits(ax, byChannel[qpack.FieldSection])
-	height := waitsY + max(rows, 3)*waitPitch
+	height := waitsY + max(rows, 3)*waitRowHeight
 	end := func(name string, y int) g.Node {
-		return plainInk.group(ax.name(y+4, name, number("font-weight", 600)), ax.line(ax.start, y, ax.end(), y, number("stroke-width", 2)))
+		return plainColour.group(ax.name(y+4, name, number("font-weight", 600)), ax.line(ax.start, y, ax.end(), y, number("stroke-width", 2)))
 	}
 	totals := r.Totals()
 	return ax.svg("Sequence diagram: "+explain.Count(len(r.Chunks), "chunk")+", and "+explain.Count(totals.BlockedSections, "blocked section"), height,
@@ -79,7 +79,7 @@ func (r *run) journey(ax axis, c *simulate.Chunk, head string) g.Node {
 		}
 		return encoderY + down
 	}
-	last := min(c.Arrived, c.Dropped, r.horizon, ax.end())
+	last := min(c.Arrived, c.Dropped, r.endTime, ax.end())
 	parts := g.Group{tooltip(explain.Sentence(laneName(c.Lane) + ", " + explain.Count(len(c.Data), "byte") + ": " + r.contents(c)))}
 	for i, w := range c.Path {
 		from, to := max(w.Time, ax.start), last
@@ -91,7 +91,7 @@ func (r *run) journey(ax axis, c *simulate.Chunk, head string) g.Node {
 		case w.Motion == simulate.Moving:
 			parts = append(parts, ax.line(from, y(from), to, y(to), g.If(c.At(to).Progress == simulate.Across, g.Attr("marker-end", "url(#"+head+")"))))
 		case w.Motion == simulate.Lost:
-			parts = append(parts, g.If(from == w.Time, faultInk.group(ax.text(from, y(from)+4, "lost ✕", number("dx", 4), g.Attr("text-anchor", "end")))))
+			parts = append(parts, g.If(from == w.Time, faultColour.group(ax.text(from, y(from)+4, "lost ✕", number("dx", 4), g.Attr("text-anchor", "end")))))
 		case w.Motion != simulate.Landed:
 			parts = append(parts, ax.line(from, y(from), to, y(from), g.Attr("stroke-dasharray", "2 3")),
 				g.If(ax.pixels(to)-ax.pixels(from) > textWidth(string(w.Motion)), ax.text(to, y(from)+11, string(w.Motion), number("dx", -8), g.Attr("text-anchor", "end"))))
@@ -104,7 +104,7 @@ func (r *run) journey(ax axis, c *simulate.Chunk, head string) g.Node {
 }
 
 // labels names chunks where they leave, as many as there is room for. Those that
-// leave together share a label.
+// interrupt together share a label.
 func (r *run) labels(ax axis, chunks []*simulate.Chunk, y int) g.Node {
 	var texts g.Group
 	for i, taken := 0, 0; i < len(chunks); {
@@ -130,19 +130,19 @@ func (r *run) waits(ax axis, sections []*simulate.Chunk) (g.Node, int) {
 	var bars g.Group
 	var taken []int // by row, in pixels
 	for _, c := range sections {
-		text, until := r.waitText(c), min(c.Read, c.Dropped, r.horizon)
+		text, until := r.waitText(c), min(c.Read, c.Dropped, r.endTime)
 		row := slices.IndexFunc(taken, func(x int) bool { return x <= ax.pixels(c.Arrived) })
-		if row < 0 && len(taken) == mostWaits {
+		if row < 0 && len(taken) == maxWaitRows {
 			continue
 		} else if row < 0 {
 			row, taken = len(taken), append(taken, 0)
 		}
 		taken[row] = max(ax.pixels(until), ax.pixels(c.Arrived)+textWidth(text))
-		y := waitsY + row*waitPitch
-		bars = append(bars, ax.bar(c.Arrived, until, y, waitPitch-2, g.Attr("fill-opacity", "0.16")),
-			ax.line(c.Arrived, decoderY, c.Arrived, y+waitPitch-2), ax.text(c.Arrived, y+11, text, number("dx", 4)))
+		y := waitsY + row*waitRowHeight
+		bars = append(bars, ax.bar(c.Arrived, until, y, waitRowHeight-2, g.Attr("fill-opacity", "0.16")),
+			ax.line(c.Arrived, decoderY, c.Arrived, y+waitRowHeight-2), ax.text(c.Arrived, y+11, text, number("dx", 4)))
 	}
-	return g.If(len(bars) > 0, blockedInk.group(ax.name(waitsY+11, "Blocked", number("font-weight", 600)), bars)), len(taken)
+	return g.If(len(bars) > 0, blockedColour.group(ax.name(waitsY+11, "Blocked", number("font-weight", 600)), bars)), len(taken)
 }
 
 // waitText says how long a section waited, and for what.
@@ -166,6 +166,6 @@ func (r *run) faultMark(ax axis) g.Node {
 		return nil
 	}
 	t := fault.Chunk.Time
-	return faultInk.group(ax.line(t, encoderY, t, decoderY, number("stroke-width", 2)),
+	return faultColour.group(ax.line(t, encoderY, t, decoderY, number("stroke-width", 2)),
 		ax.text(t, (encoderY+decoderY)/2+4, fault.Err.Code.Name(r.Scenario.Dialect), number("dx", 8), number("font-weight", 600)))
 }

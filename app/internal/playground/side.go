@@ -64,11 +64,11 @@ func (p *playground) textForm() g.Node {
 			return ui.TextBox("Scenario text", p.text, p.edit, ui.Key("scenario text"), g.Attr("wrap", "off"))
 		}),
 		Div(Role("status"), problem),
-		Details(Class("hint crib"), Summary(g.Text("What can be written")), Pre(g.Text(crib))),
+		Details(Class("hint crib"), Summary(g.Text("What can be written")), Pre(g.Text(syntaxSummary))),
 	}
 }
 
-const crib = `request
+const syntaxSummary = `request
 send [stream N]
   name: value
 compose [stream N] [base N]
@@ -128,7 +128,7 @@ func (p *playground) moveRow(i int) g.Node {
 		ui.Classes("move", ui.When(current, "current"), ui.When(i >= p.at.Moves, "ahead"), ui.When(m.Verb.PassesTime(), "passing")),
 		Button(Type("button"), g.If(current, Aria("current", "step")), Title("Line "+ui.Number(m.Line)),
 			ui.OnClick(func() {
-				p.leave()
+				p.interrupt()
 				p.seekMove(i)
 			}),
 			ui.Span("time", ui.Number(o.Start.Milliseconds())), Code(g.Text(text)), outcome),

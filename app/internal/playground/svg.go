@@ -10,21 +10,21 @@ import (
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
 
-// An ink is a colour of the page, by its class, and the same for a saved drawing,
+// A colour has a CSS class for the page, and a fixed value for a saved drawing,
 // which has no style sheet.
-type ink struct{ class, saved string }
+type colour struct{ class, saved string }
 
 var (
-	plainInk        = ink{"absolute", "#1b2030"}
-	softInk         = ink{"soft", "#555e73"}
-	faintInk        = ink{"faint", "#dde1ea"}
-	acknowledgedInk = ink{"acknowledged", "#06704f"}
-	blockedInk      = ink{"blocked", "#b81a4f"}
-	faultInk        = ink{"fault", "#bb1b10"}
+	plainColour        = colour{"absolute", "#1b2030"}
+	softColour         = colour{"soft", "#555e73"}
+	faintColour        = colour{"faint", "#dde1ea"}
+	acknowledgedColour = colour{"acknowledged", "#06704f"}
+	blockedColour      = colour{"blocked", "#b81a4f"}
+	faultColour        = colour{"fault", "#bb1b10"}
 )
 
-// group draws its content in the ink.
-func (i ink) group(content ...g.Node) g.Node {
+// group draws its content in the colour.
+func (i colour) group(content ...g.Node) g.Node {
 	return g.El("g", g.Attr("class", i.class), g.Attr("color", i.saved), g.Attr("fill", "currentColor"), g.Group(content))
 }
 
@@ -73,7 +73,7 @@ func (a axis) grid(height int) g.Node {
 		lines = append(lines, a.line(t, 2, t, height))
 		times = append(times, a.text(t, 10, explain.Time(t), number("dx", 4), number("font-size", 10)))
 	}
-	return g.Group{faintInk.group(lines), softInk.group(times)}
+	return g.Group{faintColour.group(lines), softColour.group(times)}
 }
 
 // textWidth guesses how many pixels a label takes.

@@ -13,8 +13,8 @@ import (
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
-// mostChoices bounds the names, streams and lines that a form offers.
-const mostChoices = 40
+// maxChoices bounds the names, streams and lines that a form offers.
+const maxChoices = 40
 
 func (p *playground) headersBox() g.Node {
 	f := &p.forms
@@ -32,7 +32,7 @@ func (p *playground) sendForm() g.Node {
 	f := &p.forms
 	var names []string
 	for _, field := range f.fields() {
-		if len(names) < mostChoices && !slices.Contains(names, field.Name) {
+		if len(names) < maxChoices && !slices.Contains(names, field.Name) {
 			names = append(names, field.Name)
 		}
 	}
@@ -58,7 +58,7 @@ func (p *playground) streamChoice() g.Node {
 	const fresh = ^qpack.StreamID(0)
 	streams, chosen := []qpack.StreamID{fresh}, fresh
 	for _, s := range slices.Backward(p.run.Trace.Sections) {
-		if len(streams) < mostChoices && s.Sent <= p.at.Step && !s.Abandoned && !slices.Contains(streams, s.Stream) {
+		if len(streams) < maxChoices && s.Sent <= p.at.Step && !s.Abandoned && !slices.Contains(streams, s.Stream) {
 			streams = append(streams, s.Stream)
 		}
 	}

@@ -25,7 +25,7 @@ func (p *playground) View() place.View {
 			Wire:         g.Group{p.guide(), p.wire(), p.chartBar()},
 			Detail:       p.chartPanel(),
 			EncoderTools: p.capacitySlider(),
-			Pick:         p.pickEntry, Picked: p.pickedEntry, Doomed: p.doomed(),
+			Pick:         p.pickEntry, Picked: p.pickedEntry, Doomed: p.wouldEvict(),
 		}),
 		Controls: g.Group{
 			p.stage.Controls(), p.ticker(),
@@ -37,7 +37,7 @@ func (p *playground) View() place.View {
 	}
 }
 
-func (p *playground) sendRequest() { p.make(scenario.Move{Verb: scenario.Request}) }
+func (p *playground) sendRequest() { p.addMoves(scenario.Move{Verb: scenario.Request}) }
 
 func (p *playground) counts() trace.Counts { return p.run.Trace.CountsAt(p.at.Step) }
 
@@ -62,8 +62,8 @@ func (p *playground) settings() g.Node {
 	}
 }
 
-// doomed is what the move in hand would evict.
-func (p *playground) doomed() trace.Range {
+// wouldEvict returns the entries that the move being prepared would evict.
+func (p *playground) wouldEvict() trace.Range {
 	var t trial
 	if p.pickedEntry != nil {
 		t, _ = p.try(duplicating(*p.pickedEntry))
@@ -78,7 +78,7 @@ func (p *playground) doomed() trace.Range {
 func (p *playground) capacitySlider() g.Node {
 	capacity, maximum := p.counts().Encoder.Capacity, p.run.Scenario.MaxCapacity
 	if p.gesture == dragging { // The thumb follows the pointer even where the table refuses to.
-		capacity = p.run.Scenario.Moves[p.ownMove].Number
+		capacity = p.run.Scenario.Moves[p.lastUserMove].Number
 	}
 	return slider("Capacity", capacity, 0, maximum, ui.Number(capacity)+" B", p.setCapacity, p.endDrag)
 }

@@ -16,17 +16,17 @@ import (
 )
 
 const (
-	fewestLanes = 2    // finished streams stay until there are this many
-	mostLanes   = 16   // further busy streams are only counted
-	mostPills   = 5    // on one lane
-	pillGap     = 0.19 // of a lane's length, between chunks in a queue
-	mostSlots   = 8    // of the blocked limit that are drawn one by one
+	minLanes = 2    // finished streams stay until there are this many
+	maxLanes = 16   // further busy streams are only counted
+	maxPills = 5    // on one lane
+	pillGap  = 0.19 // of a lane's length, between chunks in a queue
+	maxSlots = 8    // the largest blocked limit that is drawn as one slot for each stream
 )
 
 // traffic is what is on the wire at one moment.
 type traffic struct {
 	byLane  map[scenario.Lane][]*simulate.Chunk
-	streams []scenario.Lane // worth a lane, by id
+	streams []scenario.Lane // the request streams that are drawn, by id
 	hidden  int
 }
 
@@ -44,10 +44,10 @@ func (p *playground) traffic() traffic {
 			finished = append(finished, c.Lane)
 		}
 	}
-	t.hidden = max(0, len(t.streams)-mostLanes)
+	t.hidden = max(0, len(t.streams)-maxLanes)
 	t.streams = t.streams[:len(t.streams)-t.hidden]
 	for _, lane := range slices.Backward(finished) {
-		if len(t.streams) < fewestLanes && !slices.Contains(t.streams, lane) {
+		if len(t.streams) < minLanes && !slices.Contains(t.streams, lane) {
 			t.streams = append(t.streams, lane)
 		}
 	}
@@ -55,9 +55,10 @@ func (p *playground) traffic() traffic {
 	return t
 }
 
-// onWire keeps a chunk at the far end while its steps are shown, and no longer.
+// onWire reports whether a chunk is drawn: from when it is sent until its steps at the receiver have been shown.
 func (p *playground) onWire(c *simulate.Chunk) bool {
-	return c.SentStep <= p.at.Step && (p.at.Step < c.GoneStep-1 || p.at.Step == c.GoneStep-1 && (p.at.Time <= c.Read && !p.finished() || c.Read == simulate.Never))
+	lingers := p.at.Time <= c.Read && !p.finished() || c.Read == simulate.Never
+	return c.SentStep <= p.at.Step && (p.at.Step < c.GoneStep-1 || p.at.Step == c.GoneStep-1 && lingers)
 }
 
 func (p *playground) wire() g.Node {
@@ -90,7 +91,7 @@ func (p *playground) credit() g.Node {
 func (p *playground) risk() g.Node {
 	c, limit := p.counts(), p.run.Scenario.MaxBlocked
 	var slots g.Group
-	for i := 0; uint64(i) < limit && limit <= mostSlots; i++ {
+	for i := 0; uint64(i) < limit && limit <= maxSlots; i++ {
 		slots = append(slots, I(ui.Classes(ui.When(i < c.StreamsAtRisk, "taken"), ui.When(i < c.BlockedStreams, "stuck"))))
 	}
 	full := c.StreamsAtRisk > 0 && uint64(c.StreamsAtRisk) >= limit
@@ -105,7 +106,7 @@ func (p *playground) holdButton(lane scenario.Lane, chunk uint64, more ...g.Node
 	if p.run.held(p.at, lane, chunk) {
 		m.Verb, title = scenario.Release, "Release"
 	}
-	return ui.Button("button small "+string(m.Verb), title, func() { p.make(m) }, g.If(chunk == 0, ui.Named(title+" "+laneName(lane))), g.Group(more))
+	return ui.Button("button small "+string(m.Verb), title, func() { p.addMoves(m) }, g.If(chunk == 0, ui.Named(title+" "+laneName(lane))), g.Group(more))
 }
 
 func (p *playground) lane(lane scenario.Lane, title g.Node, t traffic) g.Node {
@@ -114,13 +115,13 @@ func (p *playground) lane(lane scenario.Lane, title g.Node, t traffic) g.Node {
 	var status string
 	var pills, buttons g.Group
 	class, ahead := lane.Channel.String(), 1+pillGap
-	for _, c := range chunks[:min(len(chunks), mostPills)] {
+	for _, c := range chunks[:min(len(chunks), maxPills)] {
 		// A chunk that overtakes must wait for the one before it, so it is drawn behind.
 		ahead = max(0, min(ahead-pillGap, float64(c.At(p.at.Time).Progress)/simulate.Across))
 		pills = append(pills, p.pill(c, ahead, len(chunks) > 1))
 	}
 	switch {
-	case len(chunks) > mostPills:
+	case len(chunks) > maxPills:
 		status = ui.Number(len(chunks)) + " chunks"
 	case !request:
 	case len(chunks) == 0:

@@ -33,7 +33,7 @@ func (c Contender) String() string {
 	return c.Strategy.String()
 }
 
-// A Trial is all that a run depends on, beside its lists.
+// A Trial is everything that a run depends on, except the header lists.
 type Trial struct {
 	Contender
 	Dialect qpack.Dialect
@@ -45,12 +45,12 @@ type Trial struct {
 // Figures sum up a run.
 type Figures struct {
 	// Sent is what the encoder wrote, of which Inserts went on the encoder stream.
-	// Returned is the decoder stream. All are in bytes.
-	Sent, Inserts, Returned uint64
-	// Waiters are the sections that arrived and could not be read yet. They waited
-	// for Waiting between them.
-	Waiters int
-	Waiting time.Duration
+	// Feedback is what went on the decoder stream. All are in bytes.
+	Sent, Inserts, Feedback uint64
+	// BlockedSections are the sections that arrived and could not be read yet. Waiting
+	// is the sum of their waits.
+	BlockedSections int
+	Waiting         time.Duration
 }
 
 // A Run is a trial's result, with a row for each list.
@@ -59,10 +59,10 @@ type Run struct {
 	Rows []Row
 }
 
-// A Row is the life of one list.
+// A Row says how one header list was sent, and when it could be read.
 type Row struct {
-	// Section is its journey, and Inserts that of the encoder instructions written
-	// with it, or nil. Only their Written, Reached and Path hold for HPACK.
+	// Section is the list's chunk, and Inserts is that of the encoder instructions written
+	// with it, or nil. For HPACK, only Written, Reached and Path are meaningful.
 	Section, Inserts *simulate.Chunk
 	Size             int // of the section, in bytes
 	Read             time.Duration
@@ -71,7 +71,7 @@ type Row struct {
 	Cause int
 }
 
-// Waited is how long the section lay at the decoder before it could be read.
+// Waited is how long the section was at the decoder before it could be read.
 func (r Row) Waited() time.Duration { return r.Read - r.Section.Reached }
 
 // Scenario returns the trial of a QPACK strategy as the Playground would run it.
@@ -90,21 +90,21 @@ func (t Trial) Scenario(lists [][]qpack.Field) *scenario.Scenario {
 func (t Trial) Run(lists [][]qpack.Field) (*Run, error) {
 	simulated := lists
 	if t.HPACK {
-		// A section's fate goes by its place alone, so empty ones find it out.
+		// Loss and jitter depend only on a section's position, so empty sections give HPACK's arrival times.
 		t.Strategy, simulated = qpack.StrategyStatic, make([][]qpack.Field, len(lists))
 	}
 	result, err := simulate.Run(t.Scenario(simulated))
 	if err != nil {
 		return nil, err
 	}
-	run := follow(result)
+	run := rowsOf(result)
 	if t.HPACK {
 		run.replaceWithHPACK(lists, t.MaxCapacity)
 	}
 	for _, row := range run.Rows {
 		run.Sent += uint64(row.Size)
 		if row.Waited() > 0 {
-			run.Waiters++
+			run.BlockedSections++
 			run.Waiting += row.Waited()
 		}
 	}
@@ -112,16 +112,16 @@ func (t Trial) Run(lists [][]qpack.Field) (*Run, error) {
 	return run, nil
 }
 
-// follow sorts a simulation's chunks into rows.
-func follow(result *simulate.Result) *Run {
+// rowsOf sorts a simulation's chunks into rows.
+func rowsOf(result *simulate.Result) *Run {
 	run := &Run{}
 	var inserts *simulate.Chunk
-	// The encoder stream moves on when the first chunk that it lacks reaches the decoder.
+	// For each time at which encoder chunks were delivered, this holds the row of the first: the one that was late.
 	released := map[time.Duration]int{}
 	for _, c := range result.Chunks {
 		switch c.Lane.Channel {
 		case qpack.DecoderStream:
-			run.Returned += uint64(len(c.Data))
+			run.Feedback += uint64(len(c.Data))
 		case qpack.EncoderStream:
 			if _, known := released[c.Arrived]; !known {
 				released[c.Arrived] = len(run.Rows)

@@ -88,7 +88,7 @@ func TestScenarioTextGivesTheSameRun(t *testing.T) {
 			t.Fatal(err)
 		}
 		want, got := result.Totals(), run(t, trial, visit())
-		if got.Sent != want.Sent() || got.Returned != want.Bytes[qpack.DecoderStream] || got.Waiting != want.BlockedTime {
+		if got.Sent != want.Sent() || got.Feedback != want.Bytes[qpack.DecoderStream] || got.Waiting != want.BlockedTime {
 			t.Errorf("%s: %+v, want %+v", c, got.Figures, want)
 		}
 	}

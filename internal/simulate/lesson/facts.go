@@ -42,7 +42,7 @@ func (f *filler) term(step int, term string) string {
 		if value, ok := f.steps[step].number(name, n); ok {
 			return strconv.FormatUint(value, 10)
 		}
-		if value := f.steps[step].words(name, n); value != "" {
+		if value := f.steps[step].text(name, n); value != "" {
 			return value
 		}
 	}
@@ -107,8 +107,8 @@ func (s *Step) number(name string, n int) (value uint64, ok bool) {
 	return 0, false
 }
 
-// words returns any other fact, or "".
-func (s *Step) words(name string, n int) string {
+// text returns a fact that is not a number, or "".
+func (s *Step) text(name string, n int) string {
 	t, now := s.Scene.Trace, s.Now()
 	switch name {
 	case "bytes":

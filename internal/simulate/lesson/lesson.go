@@ -15,9 +15,9 @@ import (
 
 // A Lesson is a text, parsed. [Lesson.Play] fills in what depends on the codec.
 type Lesson struct {
-	Name           string // its file's, without the number and the extension
+	Name           string // the file's name, without the number and the extension
 	Title, Summary string
-	Chapter        string // that begins with this lesson, if one does
+	Chapter        string // the title of the chapter that this lesson begins, if any
 	Source         string
 	Steps          []*Step
 }
@@ -25,7 +25,7 @@ type Lesson struct {
 // A Scene is one scenario of a lesson.
 type Scene struct {
 	*simulate.Traced
-	source string // has a line for each line of the lesson up to its end
+	source string // the scenario, padded with blank lines so that errors give the lesson's line numbers
 	// readAs is the dialect of a decoder that differs from the encoder's.
 	readAs *qpack.Dialect
 }
@@ -33,7 +33,7 @@ type Scene struct {
 // A Step is a few sentences, and the moment of a scene that they are about.
 type Step struct {
 	Scene *Scene
-	At    int // in the trace; -1 is the start
+	At    int // the step of the trace; -1 is the start
 	// Outcome is that of the last move of the encoder since the step before, or nil.
 	Outcome *simulate.Outcome
 
@@ -42,11 +42,11 @@ type Step struct {
 	Figure     string
 	Question   *Question
 
-	line  int
-	place []string // the words after "step"
+	line   int
+	target []string // the words after "step"
 }
 
-// Now returns the step of the trace that s rests on. At the start it is empty.
+// Now returns the step of the trace that s is about. At the start it is empty.
 func (s *Step) Now() *trace.Step {
 	if s.At < 0 {
 		return &trace.Step{Counts: s.Scene.Trace.CountsAt(-1)}
@@ -121,7 +121,7 @@ func (l *Lesson) Play(seed int) (*Lesson, error) {
 		return nil, err
 	}
 	played.Name = l.Name
-	if err := played.place(); err != nil {
+	if err := played.locateSteps(); err != nil {
 		return nil, err
 	}
 	return played, played.fill()

@@ -14,10 +14,10 @@ type parser struct {
 	Lesson
 	line   int
 	scene  *Scene
-	hidden []string // from here on
+	hidden []string // parts of the stage that are hidden from here on
 }
 
-// Parse reads a lesson. Beside an error it returns what came before the faulty line.
+// Parse reads a lesson. With an error it also returns what came before the faulty line.
 func Parse(data []byte) (*Lesson, error) {
 	p := &parser{Lesson: Lesson{Source: textfile.Decode(data)}}
 	for line := range strings.Lines(p.Source) {
@@ -56,12 +56,12 @@ func (p *parser) read(line string) error {
 	}
 	switch keyword {
 	case "step":
-		p.Steps = append(p.Steps, &Step{Scene: p.scene, Hide: slices.Clone(p.hidden), line: p.line, place: strings.Fields(rest)})
+		p.Steps = append(p.Steps, &Step{Scene: p.scene, Hide: slices.Clone(p.hidden), line: p.line, target: strings.Fields(rest)})
 	case ">", "!", "-", "look", "hide", "show", "figure", "ask":
 		if len(p.Steps) == 0 {
 			return errors.New(keyword + " goes under a step")
 		}
-		if err := p.narrate(p.Steps[len(p.Steps)-1], keyword, rest); err != nil {
+		if err := p.readStepLine(p.Steps[len(p.Steps)-1], keyword, rest); err != nil {
 			return err
 		}
 	default:
@@ -88,7 +88,7 @@ func (p *parser) heading(keyword, rest string) error {
 	return nil
 }
 
-func (p *parser) narrate(s *Step, keyword, rest string) error {
+func (p *parser) readStepLine(s *Step, keyword, rest string) error {
 	parts := strings.Fields(rest)
 	switch keyword {
 	case "look":

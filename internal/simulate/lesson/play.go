@@ -18,18 +18,18 @@ func (s *Scene) run() error {
 	if s.Traced, err = simulate.Trace(parsed); err != nil || s.readAs == nil {
 		return err
 	}
-	heard := trace.Conversation{Dialect: *s.readAs, Settings: parsed.Settings}
+	received := trace.Conversation{Dialect: *s.readAs, Settings: parsed.Settings}
 	for _, chunk := range s.Conversation.Chunks {
 		if chunk.Action == trace.Arrive {
-			heard.Chunks = append(heard.Chunks, chunk)
+			received.Chunks = append(received.Chunks, chunk)
 		}
 	}
-	s.Trace, err = trace.Run(&heard)
+	s.Trace, err = trace.Run(&received)
 	return err
 }
 
-// place runs the scenes, and finds the moment of each step.
-func (l *Lesson) place() error {
+// locateSteps runs the scenes, and finds the moment of each step.
+func (l *Lesson) locateSteps() error {
 	at, move := 0, 0
 	for _, s := range l.Steps {
 		if s.Scene.Traced == nil {
@@ -51,26 +51,27 @@ func (l *Lesson) place() error {
 		}
 		var found bool
 		if at, found = s.find(at, end); !found {
-			return errorAt(s.line, "the moves above make no further “"+strings.Join(s.place, " ")+"” step")
+			return errorAt(s.line, "the moves above make no further “"+strings.Join(s.target, " ")+"” step")
 		}
 		s.At = at
 	}
 	return nil
 }
 
-// find looks for the step's moment after one step of the trace, up to another.
+// find returns the trace step, later than after and up to end, that the words after "step" name.
+// They name a kind of instruction by the start of its identifier, as in "insert".
 func (s *Step) find(after, end int) (at int, found bool) {
-	if len(s.place) == 0 {
+	if len(s.target) == 0 {
 		return end, true
 	}
-	kind := s.place[len(s.place)-1]
+	kind := s.target[len(s.target)-1]
 	if kind == "same" {
 		return after, true
 	}
-	for i := after + 1; i <= end && (!found || s.place[0] == "last"); i++ {
+	for i := after + 1; i <= end && (!found || s.target[0] == "last"); i++ {
 		step := s.Scene.Trace.Steps[i]
 		matches := strings.HasPrefix(step.Kind.String(), kind) || kind == "line" && step.Kind.IsFieldLine() || kind == "entry" && step.Kind.Inserts()
-		if matches && (step.Action == trace.Depart) == slices.Contains(s.place, "sent") {
+		if matches && (step.Action == trace.Depart) == slices.Contains(s.target, "sent") {
 			at, found = i, true
 		}
 	}
@@ -92,7 +93,7 @@ func (l *Lesson) fill() error {
 			f.expand(&s.Text[i].Text)
 		}
 		if s.Question != nil {
-			f.settle(s.Question)
+			f.findAnswer(s.Question)
 		}
 	}
 	return f.err

@@ -7,7 +7,7 @@ import (
 
 // A Question asks for a fact of the step that follows it.
 type Question struct {
-	// Typed questions offer no choices: theirs are mistakes to recognise.
+	// Typed is set if the learner types the answer. Choices then lists the likely mistakes.
 	Typed bool
 	// ShowsBytes puts the next step's bytes on the stage, unexplained.
 	ShowsBytes bool
@@ -24,7 +24,7 @@ type Choice struct{ Value, Label, Why string }
 // anyOther is the choice of a typed question that stands for all that are not listed.
 const anyOther = "other"
 
-func (f *filler) settle(q *Question) {
+func (f *filler) findAnswer(q *Question) {
 	q.Answer = f.evaluate(f.step+1, q.fact)
 	right := 0
 	for i := range q.Choices {

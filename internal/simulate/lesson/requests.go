@@ -55,10 +55,9 @@ func (s *Scene) Requests() (requests []Request) {
 	return requests
 }
 
-// ReadHPACK gives an HPACK decoder the requests that have arrived by a step of
-// the trace, as they come. With asSent it gets those that have left, which makes
-// its table the encoder's. It returns what it read from each request, or "", and
-// its table, newest first.
+// ReadHPACK gives an HPACK decoder the requests that have arrived by a step of the trace, in
+// order of arrival. With asSent it gets those that have been sent instead, so that its table is
+// the encoder's. It returns what it read from each request, or "", and its table, newest first.
 func (s *Scene) ReadHPACK(step int, asSent bool) (reads, table []string) {
 	const tableSize, newestEntry = 4096, 0x80 | 62
 	decoder, requests := hpack.NewDecoder(tableSize, nil), s.Requests()

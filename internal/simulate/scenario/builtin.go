@@ -10,7 +10,7 @@ import (
 
 // A BuiltIn is a scenario that comes with QPACK Lab.
 type BuiltIn struct {
-	Name         string // its file's, without the number and the extension
+	Name         string // the file's name, without the number and the extension
 	Title, Watch string
 	Text         string
 }

@@ -19,7 +19,7 @@ type parser struct {
 	Scenario
 	line     int
 	stated   map[string]bool
-	comments []string // that wait for a move
+	comments []string // read since the last move; they belong to the next
 	// sectionIndent is the indent of the send or compose whose field lines may
 	// follow, or -1.
 	sectionIndent int
@@ -33,7 +33,7 @@ func Read(data []byte) (*Scenario, error) {
 	return Parse(textfile.Decode(data))
 }
 
-// Parse reads a scenario. Beside a [*textfile.Error] it returns all that came
+// Parse reads a scenario. With a [*textfile.Error] it also returns all that came
 // before the faulty line, which can be run.
 func Parse(text string) (*Scenario, error) {
 	p := &parser{Scenario: Scenario{Config: Defaults()}, stated: map[string]bool{}, sectionIndent: -1}

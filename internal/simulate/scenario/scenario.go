@@ -31,7 +31,7 @@ type Scenario struct {
 	Preamble, Epilogue []string
 }
 
-// Config holds for a whole run.
+// Config is the settings, which apply to a whole run.
 type Config struct {
 	Dialect qpack.Dialect
 	qpack.Settings
@@ -48,7 +48,7 @@ type Config struct {
 // Network is the path between the two ends. Times are whole milliseconds.
 type Network struct {
 	Latency time.Duration // one way; at least 1 ms
-	Jitter  time.Duration // the most that chance adds to a crossing
+	Jitter  time.Duration // the longest random delay that is added to the latency
 	Loss    uint64        // crossings in a thousand
 	Seed    uint64
 	// Credit is the connection's flow-control window towards the decoder, in
@@ -107,7 +107,7 @@ type Move struct {
 	Verb  Verb
 	Force bool
 
-	Stream *qpack.StreamID // nil is a new stream
+	Stream *qpack.StreamID // nil means a new stream
 	Base   *qpack.Base     // nil is the insert count
 	Lines  []qpack.Line
 	Field  qpack.Field

@@ -11,7 +11,7 @@ type setting struct {
 	name  string
 	read  func(*Scenario, *words)
 	write func(*Scenario) string
-	// always has it written even at its default, for readers to see and change.
+	// always makes Format write the setting even at its default, so that readers can see and change it.
 	always bool
 }
 

@@ -8,15 +8,14 @@ import (
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
-// This file is where the two ends meet the network.
-
+// record adds a departure, arrival or reset to the conversation, and returns its index.
 func (r *run) record(c trace.Chunk) int {
 	c.Time = r.now
 	r.Conversation.Chunks = append(r.Conversation.Chunks, c)
 	return len(r.Conversation.Chunks) - 1
 }
 
-// write hands the network what an end has produced.
+// write sends what the encoder or the decoder has produced, as one chunk.
 func (r *run) write(lane scenario.Lane, data []byte) *Chunk {
 	departure := trace.Chunk{Action: trace.Depart, Channel: lane.Channel, Stream: lane.Stream, Data: data}
 	if lane.Channel != qpack.DecoderStream {
@@ -35,7 +34,7 @@ func (r *run) write(lane scenario.Lane, data []byte) *Chunk {
 
 // deliver hands the first chunk of a lane to its receiver.
 func (r *run) deliver(c *Chunk) {
-	r.land(c)
+	r.markArrived(c)
 	c.arrival = r.record(trace.Chunk{Channel: c.Lane.Channel, Stream: c.Lane.Stream, Data: c.Data})
 	var err error
 	switch c.Lane.Channel {
@@ -46,7 +45,7 @@ func (r *run) deliver(c *Chunk) {
 	case qpack.EncoderStream:
 		var unblocked []qpack.Section
 		unblocked, err = r.decoder.ReadEncoderStream(c.Data)
-		r.consume(r.lane(c.Lane))
+		r.markRead(r.lane(c.Lane))
 		for _, s := range unblocked {
 			r.sectionEnds(s.Stream, s.Fields, s.Err)
 		}
@@ -57,7 +56,7 @@ func (r *run) deliver(c *Chunk) {
 		}
 	}
 	if !r.closes(err) {
-		r.answer()
+		r.sendFeedback()
 	}
 }
 
@@ -67,7 +66,7 @@ func (r *run) sectionEnds(stream qpack.StreamID, fields []qpack.Field, err error
 		r.abandon(lane)
 		return
 	}
-	r.consume(lane).FieldBytes = fieldBytes(fields)
+	r.markRead(lane).FieldBytes = fieldBytes(fields)
 }
 
 func fieldBytes(fields []qpack.Field) (n uint64) {
@@ -77,8 +76,8 @@ func fieldBytes(fields []qpack.Field) (n uint64) {
 	return n
 }
 
-// answer sends what the decoder has to say.
-func (r *run) answer() {
+// sendFeedback sends the decoder's pending acknowledgments, cancellations and increments.
+func (r *run) sendFeedback() {
 	if data := r.decoder.AppendDecoderStream(nil); len(data) > 0 {
 		r.write(scenario.DecoderLane, data)
 	}
