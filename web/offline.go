@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/qpacklab/qpacklab/app"
+	"github.com/qpacklab/qpacklab/web/internal/wasmbuild"
 )
 
 //go:embed worker/sw.js
@@ -17,10 +18,10 @@ var workerScript string
 // onDemand reports whether a static file is left out of the first visit: icons
 // for installing, and the program that reads captures.
 func onDemand(name string) bool {
-	return path.Ext(name) == ".png" || path.Ext(name) == ".wasm"
+	return path.Ext(name) == ".png" || (path.Ext(name) == ".wasm" && name != wasmbuild.App)
 }
 
-// serviceWorker is worker/sw.js, after the list of this version's files.
+// serviceWorker returns worker/sw.js, preceded by the list of this version's files.
 func serviceWorker(static files) []byte {
 	site := struct {
 		Folder   string   `json:"folder"`

@@ -17,6 +17,7 @@ import (
 	"strings"
 
 	"github.com/qpacklab/qpacklab/app"
+	"github.com/qpacklab/qpacklab/assets"
 	"github.com/qpacklab/qpacklab/web/internal/wasmbuild"
 )
 
@@ -46,13 +47,15 @@ func New(ctx context.Context, tell func(message string)) (*Site, error) {
 		return nil, err
 	}
 	maps.Copy(static, scripts)
+	icons, err := readFolder(assets.Icons, "icons")
+	if err != nil {
+		return nil, err
+	}
+	maps.Copy(static, icons)
 	if err := static.addRecordings(); err != nil {
 		return nil, err
 	}
 	if err := static.addStyles(); err != nil {
-		return nil, err
-	}
-	if err := addIcons(static); err != nil {
 		return nil, err
 	}
 	return assemble(static), nil

@@ -16,7 +16,7 @@ import (
 	"testing"
 
 	"github.com/qpacklab/qpacklab/app"
-	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
+	"github.com/qpacklab/qpacklab/assets"
 )
 
 // siteWith assembles a site around a stand-in for the WebAssembly.
@@ -26,10 +26,12 @@ func siteWith(t *testing.T, program string) *Site {
 	if err != nil {
 		t.Fatal(err)
 	}
-	maps.Copy(static, files{"app.wasm.pack": []byte(program), "capture.wasm": nil, "style.css": nil, "icon.svg": fixture.Read(t, "assets/styles/icon.svg")})
-	if err := addIcons(static); err != nil {
+	maps.Copy(static, files{"app.wasm": []byte(program), "capture.wasm": nil, "style.css": nil, "icon.svg": nil})
+	icons, err := readFolder(assets.Icons, "icons")
+	if err != nil {
 		t.Fatal(err)
 	}
+	maps.Copy(static, icons)
 	return assemble(static)
 }
 
@@ -44,7 +46,7 @@ func get(s *Site, target string, header ...string) *http.Response {
 
 func TestHandler(t *testing.T) {
 	s := siteWith(t, "program")
-	program := "/" + s.static + "/app.wasm.pack"
+	program := "/" + s.static + "/app.wasm"
 	for _, c := range []struct{ target, accepts, header, want string }{
 		{"/", "", "Cache-Control", "no-cache"},
 		{"/", "", "Content-Security-Policy", policy},
@@ -52,6 +54,7 @@ func TestHandler(t *testing.T) {
 		{"/sw.js", "", "Cache-Control", "no-cache"},
 		{"/inspect", "", "Location", "/inspect/"},
 		{program, "", "Cache-Control", "public, max-age=31536000, immutable"},
+		{program, "", "Content-Type", "application/wasm"},
 		{"/" + s.static + "/capture.wasm", "", "Content-Type", "application/wasm"},
 		{program, "br, GZIP;q=0.5", "Content-Encoding", "gzip"},
 		{program, "gzip; q=0", "Content-Encoding", ""},

@@ -3,18 +3,16 @@
 package browsertest
 
 import (
-	"crypto/sha256"
-	"encoding/base64"
-	"fmt"
+	"maps"
 	"net/http"
 	"net/http/httptest"
 	"os"
-	"path/filepath"
+	"os/exec"
+	"slices"
+	"strconv"
 	"strings"
 	"sync/atomic"
 	"testing"
-
-	"github.com/qpacklab/qpacklab/web/internal/wasmbuild"
 )
 
 type countingWriter struct {
@@ -35,47 +33,98 @@ func TestTheFirstVisitFitsItsBudget(t *testing.T) {
 	p.MustNavigate(server.URL + "/#/inspect")
 	p.ready()
 	p.until(`() => navigator.serviceWorker.controller?.state === "activated"`)
-	if t.Logf("%d bytes", total.Load()); total.Load() > 1_300_000 {
-		t.Error("that is past 1.3 MB")
+	if t.Logf("%d bytes", total.Load()); total.Load() > 2_400_000 {
+		t.Error("that is past 2.4 MB")
 	}
 }
 
-func TestThePageStartsWhereAHostLabelsThePackAsGzip(t *testing.T) {
-	p, handler := blankTab(t), site().Handler()
-	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if strings.HasSuffix(r.URL.Path, wasmbuild.App) {
-			r.Header.Del("Accept-Encoding")
-			w.Header().Set("Content-Encoding", "gzip")
+// Each of these packages would add hundreds of kilobytes to the first visit.
+func TestThePageDoesNotLinkLargePackages(t *testing.T) {
+	linkedBy := func(program string) []string {
+		list := exec.CommandContext(t.Context(), "go", "list", "-deps", program)
+		list.Dir, list.Env, list.Stderr = "../..", append(os.Environ(), "GOOS=js", "GOARCH=wasm"), os.Stderr
+		output, err := list.Output()
+		if err != nil {
+			t.Fatal(err)
 		}
-		handler.ServeHTTP(w, r)
+		return strings.Fields(string(output))
+	}
+	const captureReader = "github.com/qpacklab/qpacklab/internal/read/capture"
+	if !slices.Contains(linkedBy("./wasm/capture"), captureReader) {
+		t.Fatalf("the capture reader is no longer %s", captureReader)
+	}
+	for _, linked := range linkedBy("./wasm") {
+		for _, large := range []string{"net/http", "text/template", "html/template", captureReader} {
+			if linked == large || strings.HasPrefix(linked, large+"/") {
+				t.Errorf("the page links %s", linked)
+			}
+		}
+	}
+}
+
+// newProgramHost serves the site, but leaves it to send to answer for the WebAssembly programs, whose bodies are
+// gzipped if compress is set. It returns the site's address.
+func newProgramHost(t *testing.T, compress bool, send func(w http.ResponseWriter, body []byte)) string {
+	t.Helper()
+	handler := site().Handler()
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if !strings.HasSuffix(r.URL.Path, ".wasm") {
+			handler.ServeHTTP(w, r)
+			return
+		}
+		if !compress {
+			r.Header.Del("Accept-Encoding")
+		}
+		answer := httptest.NewRecorder()
+		handler.ServeHTTP(answer, r)
+		maps.Copy(w.Header(), answer.Header())
+		w.Header().Set("Content-Length", strconv.Itoa(answer.Body.Len()))
+		send(w, answer.Body.Bytes())
 	}))
-	defer server.Close()
-	p.MustNavigate(server.URL + "/#/inspect?example=appendix-b&step=3")
+	t.Cleanup(server.Close)
+	return server.URL + "/"
+}
+
+func TestProgramsRunWhereAHostGivesTheWrongMediaType(t *testing.T) {
+	p := blankTab(t)
+	address := newProgramHost(t, false, func(w http.ResponseWriter, body []byte) {
+		w.Header().Set("Content-Type", "application/octet-stream")
+		_, _ = w.Write(body)
+	})
+	p.MustNavigate(address + "#/inspect?example=appendix-b&step=3")
 	p.ready()
 	p.atStep(3)
+	p.uploadTraffic("a-chacha20.keylog", "a-chacha20.pcapng")
+	p.sees(".traffic", "16 streams")
 }
 
-func TestUnpackingRestoresEveryByte(t *testing.T) {
-	p, dir := open(t, "#/inspect"), t.TempDir()
-	if err := site().Export(dir); err != nil {
-		t.Fatal(err)
-	}
-	program, _ := filepath.Glob(filepath.Join(dir, "static-*", "capture.wasm"))
-	module, err := os.ReadFile(program[0])
-	if err != nil {
-		t.Fatal(err)
-	}
-	for name, data := range map[string][]byte{
-		"a Go program": module, "one cut short": module[:5000],
-		"a vector instruction": []byte("\x00asm\x01\x00\x00\x00\x0a\x06\x01\x04\x00\xfd\x0f\x0b\x0b\x01\x00"),
-	} {
-		got := p.MustEval(`async pack => {
-			const { unpack } = await import(new URL("unpack.js", document.querySelector("script[type=module]").src));
-			const module = await unpack(new Blob([Uint8Array.from(atob(pack), c => c.charCodeAt(0))]).stream());
-			return [...new Uint8Array(await crypto.subtle.digest("SHA-256", module))].map(b => b.toString(16).padStart(2, "0")).join("");
-		}`, base64.StdEncoding.EncodeToString(wasmbuild.Pack(data))).Str()
-		if got != fmt.Sprintf("%x", sha256.Sum256(data)) {
-			t.Errorf("%s comes back changed", name)
-		}
+func TestTheProgressBarFollowsTheDownload(t *testing.T) {
+	for name, compress := range map[string]bool{"plain": false, "gzip": true} {
+		t.Run(name, func(t *testing.T) {
+			p, resume := blankTab(t), make(chan struct{})
+			address := newProgramHost(t, compress, func(w http.ResponseWriter, body []byte) {
+				_, _ = w.Write(body[:len(body)/2])
+				_ = http.NewResponseController(w).Flush()
+				select {
+				case <-resume:
+					_, _ = w.Write(body[len(body)/2:])
+				case <-t.Context().Done():
+				}
+			})
+			// The bar never shows more than its maximum, so the test adds up what the page asks it to show.
+			p.MustEvalOnNewDocument(`{
+				const { get, set } = Object.getOwnPropertyDescriptor(HTMLProgressElement.prototype, "value");
+				Object.defineProperty(HTMLProgressElement.prototype, "value", { get, set(value) {
+					window.received = (window.received ?? 0) + value - get.call(this);
+					set.call(this, value);
+				} });
+			}`)
+			p.MustNavigate(address + "#/inspect")
+			const position = `document.querySelector("#loading progress")?.position`
+			p.until(`() => ` + position + ` > 0.3 && ` + position + ` < 0.8`)
+			close(resume)
+			p.ready()
+			p.until(`() => received === document.querySelector("#loading progress").max`)
+		})
 	}
 }

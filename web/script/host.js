@@ -1,5 +1,6 @@
 // The browser's services, as the Go interface ui.Host needs them.
 
+import { compile, requestStatic } from "./compile.js";
 import { stillness } from "./motion.js";
 
 const storagePrefix = "qpacklab.";
@@ -77,9 +78,7 @@ export function download(name, type, data) {
 
 /** @param {string} name */
 export async function fetchStatic(name) {
-  const response = await fetch(new URL(name, import.meta.url));
-  if (!response.ok) throw new Error(`${name}: HTTP status ${response.status}`);
-  return response.arrayBuffer();
+  return (await requestStatic(name)).arrayBuffer();
 }
 
 /**
@@ -102,7 +101,10 @@ export function work(name, inputs, progress) {
     worker.onmessage = ({ data }) => (typeof data === "number" ? progress(data) : end(data));
     worker.onerror = () => end(new Error("worker.js could not be loaded"));
     const blobs = inputs.map((input) => (input instanceof Blob ? input : new Blob([input])));
-    fetchStatic(`${name}.wasm`).then((program) => worker.postMessage({ program, inputs: blobs }, [program]), end);
+    requestStatic(`${name}.wasm`)
+      .then(compile)
+      .then((program) => worker.postMessage({ program, inputs: blobs }))
+      .catch(end);
   });
   return { result, cancel };
 }

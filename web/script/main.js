@@ -1,8 +1,8 @@
 // Loads the WebAssembly, showing its progress, and starts it.
 
-import { goOffline, keepDownload } from "./offline.js";
+import { compile, requestStatic } from "./compile.js";
+import { cacheDownload, enableOffline } from "./offline.js";
 import { run } from "./program.js";
-import { unpack } from "./unpack.js";
 
 const loading = /** @type {HTMLElement} */ (document.getElementById("loading"));
 const progress = /** @type {HTMLProgressElement} */ (loading.querySelector("progress"));
@@ -12,8 +12,10 @@ const staticFolder = new URL(".", import.meta.url);
 const home = new URL("..", staticFolder);
 const place = document.documentElement.dataset.place;
 if (place) {
-  // The browser resolves these when it wants them, by when the address has moved.
-  for (const link of document.querySelectorAll("link")) if (link.rel !== "stylesheet") link.setAttribute("href", link.href);
+  // The browser may load the icons and the manifest after the address has changed, so their links are made absolute.
+  for (const link of document.querySelectorAll("link")) {
+    if (link.rel !== "stylesheet") link.setAttribute("href", link.href);
+  }
   history.replaceState(null, "", home.pathname + (location.hash || `#/${place}`));
 }
 
@@ -24,24 +26,24 @@ addEventListener("click", (event) => {
   document.getElementById("main")?.focus();
 });
 
-let downloadKept = Promise.resolve();
-
-async function download() {
-  const response = await fetch(new URL("app.wasm.pack", staticFolder));
-  if (!response.ok || !response.body) throw new Error(`app.wasm.pack: HTTP status ${response.status}`);
-  downloadKept = keepDownload(response);
-  return response.body.pipeThrough(new TransformStream({
-    transform(chunk, output) {
-      progress.value += chunk.length;
-      output.enqueue(chunk);
-    },
-  }));
+/**
+ * Moves the progress bar as a download arrives. The browser hands over decompressed bytes, and the page gives the
+ * bar the program's own size as its maximum. Content-Length would be too small where the host compresses.
+ * @param {Response} response whose body is still unread, and stays so
+ */
+async function showProgress(response) {
+  const reader = response.clone().body?.getReader();
+  if (!reader) return;
+  for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) progress.value += chunk.value.length;
 }
 
 try {
-  await run(await WebAssembly.compile(await unpack(await download())));
+  const response = await requestStatic("app.wasm");
+  const cached = cacheDownload(response);
+  const [, program] = await Promise.all([showProgress(response), compile(response)]);
+  await run(program);
   loading.hidden = true;
-  downloadKept.then(goOffline);
+  cached.then(enableOffline);
 } catch (error) {
   loading.textContent = `QPACK Lab could not start (${error}). Reload the page to try again.`;
 }

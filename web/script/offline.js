@@ -9,24 +9,24 @@ const staticFolder = new URL(".", import.meta.url);
 const updateInterval = 3_600_000;
 
 /**
- * Hands the worker's cache a download, so that the worker need not repeat it.
+ * Puts a download in the worker's cache, so that the worker need not repeat it.
  * @param {Response} response whose body is still unread
  */
-export async function keepDownload(response) {
+export async function cacheDownload(response) {
   try {
     if (navigator.serviceWorker.controller) return;
     const copy = response.clone();
     await (await caches.open(`qpacklab ${staticFolder}`)).put(response.url, copy);
   } catch {
-    // See above.
+    // The app still works online.
   }
 }
 
-export async function goOffline() {
+export async function enableOffline() {
   try {
     watch(await navigator.serviceWorker.register(new URL("../sw.js", staticFolder), { updateViaCache: "none" }));
   } catch {
-    // See above.
+    // The app still works online.
   }
 }
 

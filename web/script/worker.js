@@ -38,12 +38,12 @@ function jobOf(inputs) {
   return job;
 }
 
-addEventListener("message", async (/** @type {MessageEvent<{program: ArrayBuffer, inputs: Blob[]}>} */ { data }) => {
+addEventListener("message", async (/** @type {MessageEvent<{program: WebAssembly.Module, inputs: Blob[]}>} */ { data }) => {
   try {
     Object.assign(globalThis, { job: jobOf(data.inputs) });
     // @ts-expect-error: wasm_exec.js defines Go.
     const go = new Go();
-    const { instance } = await WebAssembly.instantiate(data.program, go.importObject);
+    const instance = await WebAssembly.instantiate(data.program, go.importObject);
     await go.run(instance);
     // After finish, the page has stopped listening.
     throw new Error("the reader stopped early, perhaps for want of memory");

@@ -14,8 +14,8 @@ import (
 
 const module = "github.com/qpacklab/qpacklab"
 
-// App is the file of the page's own program. Every first visit needs it, so it is packed.
-const App = "app.wasm.pack"
+// App is the file of the page's own program.
+const App = "app.wasm"
 
 // flags keep the download small. Inlined, every element of a view becomes a
 // closure of its own.
@@ -61,9 +61,6 @@ func Build(ctx context.Context, source, out string) error {
 		if _, err := run(slices.Concat([]string{"build", "-o", target}, flags, []string{folder})...); err != nil {
 			return err
 		}
-		if err := compact(target, name == "app"); err != nil {
-			return err
-		}
 	}
 	root, err := run("env", "GOROOT")
 	if err != nil {
@@ -74,19 +71,4 @@ func Build(ctx context.Context, source, out string) error {
 		return err
 	}
 	return os.WriteFile(filepath.Join(out, "wasm_exec.js"), glue, 0o644)
-}
-
-func compact(path string, packed bool) error {
-	linked, err := os.ReadFile(path)
-	if err != nil {
-		return err
-	}
-	joined, err := joinSegments(linked)
-	if err != nil {
-		return err
-	}
-	if !packed {
-		return os.WriteFile(path, joined, 0o644)
-	}
-	return errors.Join(os.WriteFile(filepath.Join(filepath.Dir(path), App), Pack(joined), 0o644), os.Remove(path))
 }
