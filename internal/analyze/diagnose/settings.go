@@ -67,11 +67,8 @@ func (d *doctor) currentCapacity() bool {
 		set, theirs.MaxEntries(), d.Settings.MaxCapacity, d.Settings.MaxEntries()))
 }
 
-// commonCapacities are maxima that implementations and test suites advertise.
-var commonCapacities = []uint64{4096, 16383, 16384, 65536, 1024, 512, 256}
-
 func (d *doctor) capacities() {
-	candidates := commonCapacities
+	var candidates []uint64
 	switch d.err.Rule {
 	case qpack.RuleCapacity:
 		candidates = []uint64{read.LargestCapacitySet(d.Conversation)}
@@ -85,6 +82,9 @@ func (d *doctor) capacities() {
 		}
 	default:
 		return
+	}
+	if candidates == nil {
+		candidates = read.LikelyCapacities(d.Conversation)
 	}
 	for _, capacity := range candidates {
 		text := fmt.Sprintf("These bytes are valid if the maximum capacity is %d, not %d: the two ends may disagree on that setting.", capacity, d.Settings.MaxCapacity)

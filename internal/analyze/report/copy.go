@@ -53,8 +53,7 @@ func Copy(r Report, step *trace.Step, scope Scope, format Format) string {
 	case scope == WholeScope:
 		_ = Text(&b, false, r)
 	case format == AsJSON:
-		(&jsonWriter{Writer: out, fresh: true}).part(r, steps, scope)
-		_ = out.Flush()
+		_ = partJSON(&b, r, steps, scope)
 	default:
 		w := &textWriter{Writer: out}
 		if w.steps(r.Trace, steps); slices.Contains(steps, r.Trace.Fault) {
@@ -89,30 +88,6 @@ func selection(t *trace.Trace, s *trace.Step, scope Scope) (steps []*trace.Step,
 		}
 	}
 	return steps, []trace.Chunk{chunk}
-}
-
-// part writes one step, or the steps of a section or chunk.
-func (w *jsonWriter) part(r Report, steps []*trace.Step, scope Scope) {
-	step := func(s *trace.Step) {
-		if w.step(r, s); s.Err != nil {
-			w.object("error", func() { w.fault(s.Err) })
-		}
-	}
-	w.object("", func() {
-		if scope == StepScope {
-			step(steps[0])
-			return
-		}
-		if len(steps) > 0 && steps[0].Section != nil && steps[0].Section.Fields != nil {
-			w.section(r, steps[0].Section)
-		}
-		w.array("steps", func() {
-			for _, s := range steps {
-				w.row(func() { step(s) })
-			}
-		})
-	})
-	w.put("\n")
 }
 
 // bytesPerLine is the width of a literal.

@@ -2,182 +2,136 @@ package report
 
 import (
 	"bufio"
-	"encoding/hex"
+	"bytes"
+	"encoding/json"
+	"fmt"
 	"io"
+	"strconv"
+	"strings"
 
-	"github.com/qpacklab/qpacklab/internal/analyze/diagnose"
-	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
 // JSON writes one or more reports as the one object that docs/formats.md describes.
 func JSON(out io.Writer, reports ...Report) error {
-	w := &jsonWriter{Writer: bufio.NewWriter(out), fresh: true}
-	worst := Worst(reports)
-	w.object("", func() {
-		w.string("status", string(worst.Trace.Status))
-		w.text("read_as", worst.Form)
-		w.reading(reports)
-		w.settings(worst.Trace.Conversation)
-		if fault := worst.Trace.Fault; fault != nil {
-			w.object("error", func() {
-				w.fault(fault.Err)
-				w.sender(worst)
-				w.text("assumption", Assumption(worst.Trace))
-			})
+	w, worst := newJSONWriter(out), Worst(reports)
+	w.members(newSummaryJSON(reports))
+	w.array("sections", func(add func(any)) {
+		for _, r := range reports {
+			for _, s := range r.Trace.Decoded {
+				add(newSectionJSON(r, s))
+			}
 		}
-		w.causes(worst)
-		w.array("sections", func() {
-			for _, r := range reports {
-				for _, s := range r.Trace.Decoded {
-					w.row(func() { w.section(r, s) })
+	})
+	w.array("steps", func(add func(any)) {
+		for _, r := range reports {
+			for _, s := range r.Trace.Steps {
+				// Only whole, valid instructions are listed, as their receiver read them.
+				if s.Action == trace.Arrive && s.Err == nil && !s.Incomplete {
+					add(newStepJSON(r, s))
 				}
 			}
-		})
-		w.array("steps", func() {
-			for _, r := range reports {
-				for _, s := range r.Trace.Steps {
-					if listed(s) {
-						w.row(func() { w.step(r, s) })
-					}
-				}
+		}
+	})
+	if run := worst.Run; run != nil {
+		w.array("moves", func(add func(any)) {
+			for i := range run.Outcomes {
+				add(newMoveJSON(run, i))
 			}
 		})
-		if worst.Run != nil {
-			w.run(worst.Run)
-		}
-		w.warnings(reports)
-	})
-	w.put("\n")
-	return w.Flush()
-}
-
-// listed reports whether a step is a whole, valid instruction as its receiver read it.
-func listed(s *trace.Step) bool { return s.Action == trace.Arrive && s.Err == nil && !s.Incomplete }
-
-func (w *jsonWriter) settings(c *trace.Conversation) {
-	w.string("dialect", c.Dialect.String())
-	w.object("settings", func() {
-		w.uint("max_capacity", c.Settings.MaxCapacity)
-		w.uint("max_blocked", c.Settings.MaxBlocked)
-		w.flag("max_capacity_assumed", c.Assumed.MaxCapacity)
-		w.flag("max_blocked_assumed", c.Assumed.MaxBlocked)
-		if c.Assumed.Inserts > 0 {
-			w.uint("inserts_assumed", uint64(c.Assumed.Inserts))
-		}
-	})
-}
-
-func (w *jsonWriter) fault(e *qpack.Error) {
-	w.string("code", e.Code.Name(e.Dialect))
-	w.string("message", e.Detail)
-	w.string("rule", e.Rule.String())
-	w.string("citation", e.Rule.Citation(e.Dialect).String())
-	w.string("channel", e.Channel.String())
-	if e.Channel == qpack.FieldSection {
-		w.uint("stream", uint64(e.Stream))
+		w.members(newRunJSON(run))
 	}
-	w.uint("offset", e.Offset)
-	w.int("bit", int64(e.Bit))
-	w.string("side", string(diagnose.SideOf(e)))
-	w.bool("stream_only", e.StreamOnly)
-}
-
-func (w *jsonWriter) sender(r Report) {
-	if w.text("sender", r.Sender); r.Connection > 0 {
-		w.int("connection", int64(r.Connection))
-	}
-}
-
-func (w *jsonWriter) section(r Report, s *trace.Section) {
-	w.uint("stream", uint64(s.Stream))
-	w.sender(r)
-	w.bool("was_blocked", s.WasBlocked())
-	w.array("fields", func() {
-		for _, f := range s.Fields {
-			w.object("", func() { w.field(f) })
-		}
-	})
-}
-
-func (w *jsonWriter) field(f qpack.Field) {
-	w.bytes("name", f.Name)
-	w.bytes("value", f.Value)
-	w.flag("never_indexed", f.NeverIndexed)
-}
-
-// place says where a step is.
-func (w *jsonWriter) place(r Report, s *trace.Step) {
-	w.sender(r)
-	w.string("channel", s.Channel.String())
-	if s.Channel == qpack.FieldSection || s.Kind == qpack.SectionAcknowledgment || s.Kind == qpack.StreamCancellation {
-		w.uint("stream", uint64(s.Stream))
-	}
-	w.uint("offset", s.Offset)
-}
-
-func (w *jsonWriter) step(r Report, s *trace.Step) {
-	w.string("kind", s.Kind.String())
-	w.place(r, s)
-	w.int("length", int64(len(s.Bytes)))
-	w.string("hex", hex.EncodeToString(s.Bytes))
-	if c := s.Chunk; c != nil {
-		if c.Packet > 0 {
-			w.int("packet", int64(c.Packet))
-		}
-		if c.Time > 0 {
-			w.int("time_us", c.Time.Microseconds())
-		}
-	}
-	w.stepValues(r.Trace.Dialect, s)
-	w.stepEffects(r.Trace, s)
-	w.flag("preview", s.Preview)
-	w.text("reason", s.Reason)
-}
-
-func (w *jsonWriter) stepValues(d qpack.Dialect, s *trace.Step) {
-	switch s.Kind {
-	case qpack.SetCapacity:
-		w.uint("capacity", s.Value)
-	case qpack.InsertCountIncrement:
-		w.uint("increment", s.Value)
-	case qpack.SectionPrefix, qpack.Blocked, qpack.Unblocked:
-		w.uint("required_insert_count", uint64(s.Prefix.RequiredInsertCount))
-		w.int("base", int64(s.Prefix.Base))
-	}
-	ref := s.Reference
-	if ref.Space != qpack.NoIndex {
-		w.string("index_space", spaceNames[ref.Space])
-		w.uint("index", ref.Index)
-	}
-	if ref.Dynamic() {
-		w.uint("absolute", d.Number(ref.Absolute))
-	}
-	switch {
-	case ref.Missing:
-		w.bool("missing", true)
-		if s.Kind != qpack.Indexed && s.Kind != qpack.IndexedPostBase {
-			w.bytes("value", s.Field.Value)
-		}
-	case s.Kind.Inserts() || s.Kind.IsFieldLine():
-		w.field(s.Field)
-	}
-}
-
-func (w *jsonWriter) stepEffects(t *trace.Trace, s *trace.Step) {
-	switch s.Channel {
-	case qpack.DecoderStream:
-		w.uint("known_received_count", uint64(s.KnownReceivedCount))
-	case qpack.EncoderStream:
-		change := t.EffectsOf(s.Index).Decoder
-		if change.Inserted.Len() > 0 {
-			w.uint("inserted", t.Dialect.Number(change.Inserted.First))
-		}
-		w.array("evicted", func() {
-			for a := change.Evicted.First; a < change.Evicted.End; a++ {
-				w.uint("", t.Dialect.Number(a))
+	w.array("warnings", func(add func(any)) {
+		for _, r := range reports {
+			for _, warning := range r.Warnings {
+				add(warningJSON{warning.Kind, warning.Text, warning.Citation, newPlaceJSON(r, warning.Step), warning.More})
 			}
-		})
-		w.uint("table_size", s.Decoder.Size)
+		}
+	})
+	return w.close()
+}
+
+// partJSON writes one step, or the steps of a section or chunk. A step that is at fault includes its error.
+func partJSON(out io.Writer, r Report, steps []*trace.Step, scope Scope) error {
+	withError := func(s *trace.Step) stepJSON {
+		step := newStepJSON(r, s)
+		step.Error = newErrorJSON(s.Err)
+		return step
+	}
+	w := newJSONWriter(out)
+	if scope == StepScope {
+		w.members(withError(steps[0]))
+		return w.close()
+	}
+	if len(steps) > 0 && steps[0].Section != nil && steps[0].Section.Fields != nil {
+		w.members(newSectionJSON(r, steps[0].Section))
+	}
+	w.array("steps", func(add func(any)) {
+		for _, s := range steps {
+			add(withError(s))
+		}
+	})
+	return w.close()
+}
+
+// A jsonWriter writes one object in pieces, so that the output of a long trace is never whole in memory.
+// It ignores write errors until close: a bufio.Writer keeps the first one.
+type jsonWriter struct {
+	out       *bufio.Writer
+	separator string // what goes before the next member
+	encoded   bytes.Buffer
+}
+
+func newJSONWriter(out io.Writer) *jsonWriter {
+	return &jsonWriter{out: bufio.NewWriter(out), separator: "{"}
+}
+
+// members adds the fields of a struct to the object.
+func (w *jsonWriter) members(fields any) {
+	object := w.encode(fields)
+	w.write(w.separator, object[1:len(object)-1])
+	w.separator = ", "
+}
+
+// array adds a member whose elements each stand on a line of their own.
+func (w *jsonWriter) array(name string, elements func(add func(any))) {
+	w.write(w.separator+`"`+name+`": [`, "")
+	separator := "\n  "
+	elements(func(element any) {
+		w.write(separator, w.encode(element))
+		separator = ",\n  "
+	})
+	w.write("]", "")
+	w.separator = ", "
+}
+
+func (w *jsonWriter) close() error {
+	w.write("}\n", "")
+	return w.out.Flush()
+}
+
+// oneLine puts indented JSON on one line, with a space after each comma. JSON strings hold no raw tab or line end.
+var oneLine = strings.NewReplacer(",\n", ", ", "\n", "", "\t", "")
+
+// encode returns the JSON of a value, on one line.
+func (w *jsonWriter) encode(value any) string {
+	w.encoded.Reset()
+	encoder := json.NewEncoder(&w.encoded)
+	encoder.SetIndent("", "\t")
+	encoder.SetEscapeHTML(false) // An & in a URL should stay readable, and write escapes <.
+	_ = encoder.Encode(value)    // Structs of strings, integers and booleans always encode.
+	return oneLine.Replace(w.encoded.String())
+}
+
+// write writes punctuation and then encoded JSON. It escapes the characters that encoding/json leaves, but that could
+// act on a terminal or close a script element.
+func (w *jsonWriter) write(punctuation, encoded string) {
+	_, _ = w.out.WriteString(punctuation)
+	for _, r := range encoded {
+		if r == '<' || r > '~' && r <= 0xffff && !strconv.IsPrint(r) {
+			_, _ = fmt.Fprintf(w.out, `\u%04x`, r)
+		} else {
+			_, _ = w.out.WriteRune(r)
+		}
 	}
 }

@@ -41,34 +41,3 @@ func (w *textWriter) run(run *simulate.Traced) {
 		w.line(w.paint(red, simulate.DeadlockText))
 	}
 }
-
-// run writes the members that only a simulation has.
-func (w *jsonWriter) run(run *simulate.Traced) {
-	w.array("moves", func() {
-		for i, o := range run.Outcomes {
-			w.row(func() {
-				w.int("line", int64(run.Scenario.Moves[i].Line))
-				w.string("move", run.Scenario.Moves[i].String())
-				w.int("time_us", o.Start.Microseconds())
-				w.text("note", o.Note)
-				if o.Refusal != nil {
-					w.object("refusal", func() {
-						w.string("rule", o.Refusal.Rule.String())
-						w.string("message", o.Refusal.Detail)
-					})
-				}
-			})
-		}
-	})
-	t := run.Totals()
-	w.object("totals", func() {
-		w.uint("section_bytes", t.Bytes[qpack.FieldSection])
-		w.uint("encoder_bytes", t.Bytes[qpack.EncoderStream])
-		w.uint("decoder_bytes", t.Bytes[qpack.DecoderStream])
-		w.uint("field_bytes", t.FieldBytes)
-		w.int("evictions", int64(t.Evictions))
-		w.int("blocked_sections", int64(t.BlockedSections))
-		w.int("blocked_us", t.BlockedTime.Microseconds())
-	})
-	w.flag("deadlocked", run.Deadlocked)
-}

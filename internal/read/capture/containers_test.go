@@ -94,7 +94,7 @@ func TestContainersAndLinks(t *testing.T) {
 	macs := strings.Repeat("m", 12)
 	for name, etherType := range map[string]string{"a-plain": "\x08\x00", "a-ipv6": "\x86\xdd"} {
 		all, keys := datagrams(t, name), sample(t, name+".keylog")
-		want := read(t, sample(t, name+".pcapng"), keys).reports[0].Trace.Chunks[0]
+		want := readCapture(t, sample(t, name+".pcapng"), keys).reports[0].Trace.Chunks[0]
 		secrets := block(10, []byte("TLSK"), be.AppendUint32(nil, uint32(len(keys))), keys)
 		for form, file := range map[string][]byte{
 			"VLAN":         pcap(le, 1, macs+"\x81\x00\x00\x07"+etherType, all),
@@ -106,7 +106,7 @@ func TestContainersAndLinks(t *testing.T) {
 			"late secrets": slices.Concat(pcapng(all), secrets),
 		} {
 			t.Run(name+" "+form, func(t *testing.T) {
-				r := read(t, file, map[bool][]byte{true: keys}[form != "late secrets"])
+				r := readCapture(t, file, map[bool][]byte{true: keys}[form != "late secrets"])
 				r.expect(t, trace.OK, string(sample(t, name+".headers.txt")), "")
 				if got := r.reports[0].Trace.Chunks[0]; got.Packet != want.Packet || (got.Time-want.Time).Abs() > time.Microsecond {
 					t.Errorf("packet %d at %v, want %d at %v", got.Packet, got.Time, want.Packet, want.Time)
@@ -136,7 +136,7 @@ func TestSeveralConnectionsAmongNoise(t *testing.T) {
 			}
 		}
 	}
-	read(t, rawPcap(mixed), keys).expect(t, trace.OK, want, "no secrets for the connection to localhost.")
+	readCapture(t, rawPcap(mixed), keys).expect(t, trace.OK, want, "no secrets for the connection to localhost.")
 }
 
 func TestWhyNothingIsShown(t *testing.T) {
@@ -176,7 +176,7 @@ func TestWhyNothingIsShown(t *testing.T) {
 		if c.keys != nil {
 			keyLogs = [][]byte{c.keys}
 		}
-		if r := read(t, c.file, keyLogs...); r.Problem == "" || !strings.Contains(r.said(), c.want) || r.NeedsKeys != c.needsKeys {
+		if r := readCapture(t, c.file, keyLogs...); r.Problem == "" || !strings.Contains(r.said(), c.want) || r.NeedsKeys != c.needsKeys {
 			t.Errorf("said %q, needs keys %t; want %q", r.said(), r.NeedsKeys, c.want)
 		}
 	}
@@ -204,7 +204,7 @@ func TestCutShort(t *testing.T) {
 	netLog, _ := io.ReadAll(unpacked)
 	packets := sample(t, "b-chromium.pcapng")
 	for name, file := range map[string][]byte{"NetLog": netLog, "pcapng": packets, "gzip": gzipped(packets), "pcap": rawPcap(datagrams(t, "b-chromium"))} {
-		r := read(t, file[:len(file)*2/3|1], sample(t, "b-chromium.keylog"))
+		r := readCapture(t, file[:len(file)*2/3|1], sample(t, "b-chromium.keylog"))
 		if n := r.onlyTrue(t, string(sample(t, "b-chromium.headers.txt"))); n == 0 || n == 54 || !strings.Contains(r.said(), "cut short") {
 			t.Errorf("%s: %d sections; said %s", name, n, r.said())
 		}
@@ -216,7 +216,7 @@ func TestMissedPacketsBlameNobody(t *testing.T) {
 		all, keys, truth := datagrams(t, name), sample(t, name+".keylog"), string(sample(t, name+".headers.txt"))
 		for i := 0; i < len(all); i += 1 + len(all)/25 {
 			for _, kept := range [][]datagram.Datagram{slices.Concat(all[:i], all[i+1:]), all[i:]} {
-				r := read(t, rawPcap(kept), keys)
+				r := readCapture(t, rawPcap(kept), keys)
 				if n := r.onlyTrue(t, truth); n < strings.Count(truth, "# stream") && r.said() == "" && i < len(all)-5 {
 					t.Errorf("%s without packet %d: %d sections, and nothing said", name, i+1, n)
 				}
@@ -228,14 +228,14 @@ func TestMissedPacketsBlameNobody(t *testing.T) {
 func TestWithoutTheClientHello(t *testing.T) {
 	for name, initials := range map[string]int{"a-aes256": 1, "b-chromium": 2} {
 		keys := slices.Concat(sample(t, name+".keylog"), sample(t, "a-loss.keylog"))
-		read(t, rawPcap(datagrams(t, name)[initials:]), keys).expect(t, trace.OK, string(sample(t, name+".headers.txt")), "began too late")
+		readCapture(t, rawPcap(datagrams(t, name)[initials:]), keys).expect(t, trace.OK, string(sample(t, name+".headers.txt")), "began too late")
 	}
 }
 
 // With Encrypted Client Hello, the key log names the inner random.
 func TestKeysUnderAnotherRandom(t *testing.T) {
 	keys := bytes.ReplaceAll(sample(t, "a-plain.keylog"), []byte(" 2170"), []byte(" 0000"))
-	read(t, sample(t, "a-plain.pcap"), keys).expect(t, trace.OK, string(sample(t, "a-plain.headers.txt")), "")
+	readCapture(t, sample(t, "a-plain.pcap"), keys).expect(t, trace.OK, string(sample(t, "a-plain.headers.txt")), "")
 }
 
 func TestExpansionLimit(t *testing.T) {

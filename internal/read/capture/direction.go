@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/read"
 	"github.com/qpacklab/qpacklab/internal/read/capture/demux"
 	"github.com/qpacklab/qpacklab/internal/read/capture/quic"
 	"github.com/qpacklab/qpacklab/internal/read/connections"
@@ -15,10 +16,7 @@ import (
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
-// Without a SETTINGS frame, the first of these capacities that decodes is taken.
-// They are those of widespread implementations.
-var usualCapacities = []uint64{4096, 16383, 16384, 65536, 1 << 20}
-
+// usualBlocked is the limit on blocked streams that is assumed without a SETTINGS frame.
 const usualBlocked = 100
 
 // A direction becomes a conversation that blames no endpoint for what the
@@ -83,18 +81,8 @@ func (d *direction) takeSettings(peer *demux.Sender) {
 	}
 	d.note("The %s's settings are assumed: %s.", d.side.Peer(), cause)
 	c.Assumed = trace.Assumed{MaxCapacity: true, MaxBlocked: true}
-	best, furthest := uint64(0), -1
-	for _, capacity := range usualCapacities {
-		c.Settings = qpack.Settings{MaxCapacity: capacity, MaxBlocked: uint64(len(c.Chunks))}
-		t := d.run()
-		if len(t.Steps) > furthest {
-			best, furthest = capacity, len(t.Steps)
-		}
-		if t.Fault == nil || t.Fault.Channel == qpack.DecoderStream {
-			break
-		}
-	}
-	c.Settings = qpack.Settings{MaxCapacity: best, MaxBlocked: usualBlocked}
+	c.Settings.MaxBlocked = uint64(len(c.Chunks)) // The limit must not affect the guess.
+	c.Settings = qpack.Settings{MaxCapacity: read.GuessMaxCapacity(c, true), MaxBlocked: usualBlocked}
 }
 
 // forgiveLosses removes the faults that missing packets would explain. Each case

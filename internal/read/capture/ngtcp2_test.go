@@ -15,7 +15,7 @@ func TestLogsGiveWhatTheyReceived(t *testing.T) {
 				want += section
 			}
 		}
-		read(t, sample(t, log)).expect(t, trace.OK, want, "settings are assumed")
+		readCapture(t, sample(t, log)).expect(t, trace.OK, want, "settings are assumed")
 	}
 }
 
@@ -42,7 +42,7 @@ func TestLogsAsPeopleSaveThem(t *testing.T) {
 		"prefixed": strings.ReplaceAll("\n"+shortLog, "\n", "\nclient-1 | "),
 	} {
 		t.Run(name, func(t *testing.T) {
-			read(t, []byte(log)).expect(t, trace.OK, "# stream 0 server\nn\t"+strings.Repeat("a", 60)+"\n\n", "only what the client received")
+			readCapture(t, []byte(log)).expect(t, trace.OK, "# stream 0 server\nn\t"+strings.Repeat("a", 60)+"\n\n", "only what the client received")
 		})
 	}
 }
@@ -53,12 +53,12 @@ func TestDamagedLogs(t *testing.T) {
 		"at line 4, this row of a dump":         strings.Replace(shortLog, "6e 3c", "6e 3", 1),
 		"--no-quic-dump":                        "I00000000 0xab pkt tx pkn=0\n",
 	} {
-		if r := read(t, []byte(log)); !strings.Contains(r.said(), want) || r.headers() != "" {
+		if r := readCapture(t, []byte(log)); !strings.Contains(r.said(), want) || r.headers() != "" {
 			t.Errorf("said %q, want %q", r.said(), want)
 		}
 	}
 	excerpt := shortLog + strings.NewReplacer("id=0x0", "id=0x4", "offset=0", "offset=9").Replace(shortLog)
-	if said := read(t, []byte(excerpt)).said(); !strings.Contains(said, "missing from stream 4") {
+	if said := readCapture(t, []byte(excerpt)).said(); !strings.Contains(said, "missing from stream 4") {
 		t.Errorf("a stream whose start is not in the log: %s", said)
 	}
 }

@@ -147,7 +147,7 @@ func TestScripts(t *testing.T) {
 			if c.status == "" {
 				c.status = trace.OK
 			}
-			read(t, rawPcap(s.sent), s.keyLog(), secondKeys).expect(t, c.status, sections(c.sections...), c.note)
+			readCapture(t, rawPcap(s.sent), s.keyLog(), secondKeys).expect(t, c.status, sections(c.sections...), c.note)
 		})
 	}
 }
@@ -157,7 +157,7 @@ func TestAnotherProtocol(t *testing.T) {
 	s.datagram(client, s.long(client, initial, crypto(0, s.clientHello("doq"))))
 	s.answer("")
 	s.send(client, stream(0, 0, get))
-	if said := read(t, rawPcap(s.sent), s.keyLog()).said(); !strings.Contains(said, "not HTTP/3: it speaks doq") {
+	if said := readCapture(t, rawPcap(s.sent), s.keyLog()).said(); !strings.Contains(said, "not HTTP/3: it speaks doq") {
 		t.Error(said)
 	}
 }
@@ -220,7 +220,7 @@ func FuzzFrames(f *testing.F) {
 		s := newScript()
 		s.connect().send(client, fromClient, []byte{0})
 		s.send(server, fromServer, []byte{0})
-		if r := read(t, rawPcap(s.sent), s.keyLog()); (r.Problem == "") == (len(r.reports) == 0) {
+		if r := readCapture(t, rawPcap(s.sent), s.keyLog()); (r.Problem == "") == (len(r.reports) == 0) {
 			t.Errorf("%d directions, and the problem %q", len(r.reports), r.Problem)
 		}
 	})

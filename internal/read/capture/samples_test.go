@@ -47,7 +47,7 @@ func readFrom(t testing.TB, source io.Reader, keyLogs ...[]byte) result {
 	return r
 }
 
-func read(t testing.TB, file []byte, keyLogs ...[]byte) result {
+func readCapture(t testing.TB, file []byte, keyLogs ...[]byte) result {
 	t.Helper()
 	return readFrom(t, bytes.NewReader(file), keyLogs...)
 }
@@ -100,25 +100,25 @@ func TestSamplesGiveTheirHeaders(t *testing.T) {
 				keys = nil
 			}
 			note := map[string]string{"c-0rtt-refused": "refused 0-RTT"}[name]
-			read(t, sample(t, file), keys...).expect(t, trace.OK, string(sample(t, name+".headers.txt")), note)
+			readCapture(t, sample(t, file), keys...).expect(t, trace.OK, string(sample(t, name+".headers.txt")), note)
 		})
 	}
 }
 
 func TestEarlyRequestsComeBeforeTheServerAnswers(t *testing.T) {
-	r := read(t, sample(t, "c-0rtt.pcap"), sample(t, "c-0rtt.keylog"))
+	r := readCapture(t, sample(t, "c-0rtt.pcap"), sample(t, "c-0rtt.keylog"))
 	requests := r.reports[0].Trace
 	if first := requests.Decoded[0].Steps[0].Chunk.Packet; first != 1 {
 		t.Errorf("the first request is in packet %d, not beside the ClientHello", first)
 	}
 	_, lateKeys, _ := bytes.Cut(sample(t, "c-0rtt.keylog"), []byte("\n"))
-	if said := read(t, sample(t, "c-0rtt.pcap"), lateKeys).said(); !strings.Contains(said, "CLIENT_EARLY_TRAFFIC_SECRET") {
+	if said := readCapture(t, sample(t, "c-0rtt.pcap"), lateKeys).said(); !strings.Contains(said, "CLIENT_EARLY_TRAFFIC_SECRET") {
 		t.Errorf("without the early secret: %s", said)
 	}
 }
 
 func TestVersion2(t *testing.T) {
-	r := read(t, sample(t, "d-version2.pcap"), sample(t, "d-version2.keylog"))
+	r := readCapture(t, sample(t, "d-version2.pcap"), sample(t, "d-version2.keylog"))
 	if !strings.Contains(r.Connections[0].Detail, "QUIC v2") || r.said() != "" {
 		t.Errorf("%s; %s", r.Connections[0].Detail, r.said())
 	}
@@ -140,7 +140,7 @@ func TestLossBlocks(t *testing.T) {
 		"server": {48, 64, 72, 80, 88, 92, 96, 104, 112, 116, 132, 140, 156, 164, 168, 184},
 	}
 	for file, directions := range map[string]int{"a-loss.pcapng": 2, "a-loss.client.log": 1, "a-loss.server.log": 1} {
-		r := read(t, sample(t, file), sample(t, "a-loss.keylog"))
+		r := readCapture(t, sample(t, file), sample(t, "a-loss.keylog"))
 		if len(r.reports) != directions {
 			t.Fatalf("%s has %d directions", file, len(r.reports))
 		}
@@ -162,7 +162,7 @@ func TestLossBlocks(t *testing.T) {
 }
 
 func TestSettingsBindThePeer(t *testing.T) {
-	r := read(t, sample(t, "b-chromium.embedded.pcapng"))
+	r := readCapture(t, sample(t, "b-chromium.embedded.pcapng"))
 	if client, server := r.reports[0].Trace.Settings, r.reports[1].Trace.Settings; client.MaxCapacity != 4096 || server.MaxCapacity != 65536 {
 		t.Errorf("the client's encoder has %+v, the server's %+v", client, server)
 	}

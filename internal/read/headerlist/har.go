@@ -5,7 +5,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/qpacklab/qpacklab/internal/jsonscan"
+	"github.com/qpacklab/qpacklab/internal/read/jsonstream"
 )
 
 // IsHAR reports whether text begins as a HAR does: with an object called "log".
@@ -16,38 +16,38 @@ func IsHAR(text string) bool {
 // readJSON reads a HAR, or what "Copy All" gives in Firefox's header pane.
 func (r *Result) readJSON(text string) error {
 	r.Form = "a HAR"
-	s := jsonscan.New(strings.NewReader(text))
-	for key := range s.Members() {
+	decoder := jsonstream.NewDecoder(strings.NewReader(text))
+	for key := range decoder.Members() {
 		if key != "log" {
-			r.finish(harMessage(s))
+			r.finish(harMessage(decoder))
 			continue
 		}
-		for key := range s.Members() {
+		for key := range decoder.Members() {
 			if key == "entries" {
-				for range s.Elements() {
-					r.harEntry(s)
+				for range decoder.Elements() {
+					r.harEntry(decoder)
 				}
 			}
 		}
 	}
-	if errors.Is(s.Err(), io.ErrUnexpectedEOF) {
+	if errors.Is(decoder.Err(), io.ErrUnexpectedEOF) {
 		r.note("The HAR was cut short; its whole entries were read.")
 		return nil
 	}
-	return s.Err()
+	return decoder.Err()
 }
 
-func (r *Result) harEntry(s *jsonscan.Scanner) {
+func (r *Result) harEntry(decoder *jsonstream.Decoder) {
 	var request, response message
-	for key := range s.Members() {
+	for key := range decoder.Members() {
 		switch key {
 		case "request":
-			request = harMessage(s)
+			request = harMessage(decoder)
 		case "response":
-			response = harMessage(s)
+			response = harMessage(decoder)
 		}
 	}
-	if s.Err() != nil {
+	if decoder.Err() != nil {
 		return
 	}
 	if scheme, _, _ := strings.Cut(strings.ToLower(request.target), ":"); !strings.HasPrefix(scheme, "http") {
@@ -55,44 +55,36 @@ func (r *Result) harEntry(s *jsonscan.Scanner) {
 		return
 	}
 	r.finish(request)
-	if response.status != "0" && response.status != "-1" { // which stand for no answer
+	if response.status != "0" && response.status != "-1" { // Browsers write these when no response came.
 		r.finish(response)
 	}
 }
 
-func harMessage(s *jsonscan.Scanner) (m message) {
-	for key := range s.Members() {
+func harMessage(decoder *jsonstream.Decoder) (m message) {
+	for key := range decoder.Members() {
 		switch key {
 		case "method":
-			m.method = s.Text()
+			decoder.Decode((*jsonstream.Text)(&m.method))
 		case "url":
-			m.target = s.Text()
+			decoder.Decode((*jsonstream.Text)(&m.target))
 		case "status":
-			m.status = s.Text()
+			decoder.Decode((*jsonstream.Text)(&m.status))
 		case "headers":
-			for range s.Elements() {
-				harHeader(s, &m)
+			for range decoder.Elements() {
+				harHeader(decoder, &m)
 			}
 		}
 	}
 	return m
 }
 
-func harHeader(s *jsonscan.Scanner, m *message) {
-	var name, values string
-	for key := range s.Members() {
-		switch key {
-		case "name":
-			name = s.Text()
-		case "value":
-			values = s.Text()
-		}
-	}
-	if name == "" {
+func harHeader(decoder *jsonstream.Decoder, m *message) {
+	var header struct{ Name, Value jsonstream.Text }
+	if decoder.Decode(&header); header.Name == "" {
 		return
 	}
 	// Some browsers join the lines of a repeated field, such as set-cookie.
-	for value := range strings.SplitSeq(values, "\n") {
-		m.add(name, value)
+	for value := range strings.SplitSeq(string(header.Value), "\n") {
+		m.add(string(header.Name), value)
 	}
 }

@@ -8,93 +8,60 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/qpacklab/qpacklab/internal/jsonscan"
+	"github.com/qpacklab/qpacklab/internal/read/jsonstream"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 )
 
-// A netLogEvent is what matters of an event, whose members come in any order.
+// A netLogEvent holds the members of an event that describe UDP traffic.
 type netLogEvent struct {
-	kind, source, time string
-	address, bytes     string
+	Type, Time jsonstream.Text
+	Source     struct{ ID jsonstream.Text }
+	Params     struct{ Address, Bytes string }
 }
 
 type socket struct{ local, remote netip.AddrPort }
 
 type netLog struct {
 	*Reader
-	json *jsonscan.Scanner
 	// kinds names event types by number. The numbers change between releases.
-	kinds   map[string]string
-	sockets map[string]socket
+	kinds   map[jsonstream.Text]string
+	sockets map[jsonstream.Text]socket
 }
 
 // ReadNetLog reads a Chromium NetLog. Its packets are its UDP datagrams, and
 // those logged without their bytes count as clipped. If it was cut short, the
 // error is [io.ErrUnexpectedEOF].
 func (r *Reader) ReadNetLog(source io.Reader) error {
-	n := netLog{Reader: r, json: jsonscan.New(source), kinds: map[string]string{}, sockets: map[string]socket{}}
-	for key := range n.json.Members() {
+	n := netLog{Reader: r, kinds: map[jsonstream.Text]string{}, sockets: map[jsonstream.Text]socket{}}
+	decoder := jsonstream.NewDecoder(source)
+	for key := range decoder.Members() {
 		switch key {
 		case "constants":
-			n.readConstants()
+			var constants struct{ LogEventTypes map[string]jsonstream.Text }
+			decoder.Decode(&constants)
+			for name, number := range constants.LogEventTypes {
+				n.kinds[number] = name
+			}
 		case "events":
-			for range n.json.Elements() {
-				if err := n.take(n.readEvent()); err != nil {
+			for range decoder.Elements() {
+				var event netLogEvent
+				decoder.Decode(&event)
+				if err := n.addEvent(event); err != nil {
 					return err
 				}
 			}
 		}
 	}
-	if fault, ok := errors.AsType[*textfile.Error](n.json.Err()); ok {
+	if fault, ok := errors.AsType[*textfile.Error](decoder.Err()); ok {
 		return r.damaged("at %v", fault)
 	}
-	return n.json.Err()
+	return decoder.Err()
 }
 
-func (n *netLog) readConstants() {
-	for key := range n.json.Members() {
-		if key == "logEventTypes" {
-			for name := range n.json.Members() {
-				n.kinds[n.json.Text()] = name
-			}
-		}
-	}
-}
-
-func (n *netLog) readEvent() (e netLogEvent) {
-	for key := range n.json.Members() {
-		switch key {
-		case "type":
-			e.kind = n.kinds[n.json.Text()]
-		case "time":
-			e.time = n.json.Text()
-		case "source":
-			for key := range n.json.Members() {
-				if key == "id" {
-					e.source = n.json.Text()
-				}
-			}
-		case "params":
-			for key := range n.json.Members() {
-				switch key {
-				case "address":
-					e.address = n.json.Text()
-				case "bytes":
-					e.bytes = n.json.Text()
-				}
-			}
-		}
-	}
-	if n.json.Err() != nil {
-		return netLogEvent{}
-	}
-	return e
-}
-
-func (n *netLog) take(e netLogEvent) error {
-	s := n.sockets[e.source]
-	address, _ := netip.ParseAddrPort(e.address) // invalid where the event has none
-	switch e.kind {
+func (n *netLog) addEvent(e netLogEvent) error {
+	kind, s := n.kinds[e.Type], n.sockets[e.Source.ID]
+	address, _ := netip.ParseAddrPort(e.Params.Address) // It is invalid if the event has none.
+	switch kind {
 	case "UDP_LOCAL_ADDRESS":
 		s.local = address
 	case "UDP_CONNECT", "UDP_BYTES_SENT", "UDP_BYTES_RECEIVED":
@@ -104,12 +71,12 @@ func (n *netLog) take(e netLogEvent) error {
 	default:
 		return nil
 	}
-	if !s.local.IsValid() { // the socket's number then keeps it apart from the others
-		id, _ := strconv.Atoi(e.source)
+	if !s.local.IsValid() { // A port made from the socket's ID keeps it apart from the others.
+		id, _ := strconv.Atoi(string(e.Source.ID))
 		s.local = netip.AddrPortFrom(netip.IPv4Unspecified(), uint16(id))
 	}
-	n.sockets[e.source] = s
-	switch e.kind {
+	n.sockets[e.Source.ID] = s
+	switch kind {
 	case "UDP_BYTES_SENT":
 		return n.datagram(e, s.local, s.remote)
 	case "UDP_BYTES_RECEIVED":
@@ -119,10 +86,10 @@ func (n *netLog) take(e netLogEvent) error {
 }
 
 func (n *netLog) datagram(e netLogEvent, from, to netip.AddrPort) (err error) {
-	if n.buffer, err = base64.StdEncoding.AppendDecode(n.buffer[:0], []byte(e.bytes)); err != nil {
+	if n.buffer, err = base64.StdEncoding.AppendDecode(n.buffer[:0], []byte(e.Params.Bytes)); err != nil {
 		return n.damaged("the bytes of a datagram are not base64")
 	}
-	milliseconds, _ := strconv.ParseInt(e.time, 10, 64)
+	milliseconds, _ := strconv.ParseInt(string(e.Time), 10, 64)
 	at := n.stamp(time.Duration(milliseconds) * time.Millisecond)
 	if n.Datagrams++; len(n.buffer) == 0 {
 		n.Clipped++
