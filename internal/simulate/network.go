@@ -20,8 +20,8 @@ type network struct {
 	stalled [qpack.DecoderStream][]*Chunk // by channel, oldest first
 }
 
-// A lane is one stream's chunks. The first read of them have been decoded, the first
-// arrived have been delivered, and the rest are still in flight.
+// A lane is one stream's chunks, in order: chunks[:read] have been decoded,
+// chunks[:arrived] have been delivered, and the rest are still in flight.
 type lane struct {
 	chunks        []*Chunk
 	read, arrived int
@@ -29,10 +29,6 @@ type lane struct {
 	held, abandoned bool
 	holds           map[uint64]bool             // on single chunks, by number
 	pending         map[uint64][]*scenario.Move // losses and delays for chunks that have yet to leave
-}
-
-func newNetwork(config scenario.Network) network {
-	return network{Network: config, lanes: map[scenario.Lane]*lane{}}
 }
 
 func (n *network) lane(id scenario.Lane) *lane {

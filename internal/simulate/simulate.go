@@ -66,7 +66,7 @@ func simulate(s *scenario.Scenario, withReasons bool) (*Result, error) {
 	}
 	r := &run{
 		Result:  &Result{Scenario: s, Conversation: &trace.Conversation{Dialect: s.Dialect, Settings: s.Settings}},
-		network: newNetwork(s.Network),
+		network: network{Network: s.Network, lanes: map[scenario.Lane]*lane{}},
 	}
 	if err := r.connect(withReasons); err != nil {
 		return nil, err

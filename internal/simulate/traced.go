@@ -74,14 +74,6 @@ func (t *Traced) LiteralReasons(c *Chunk) (reasons []string) {
 	return reasons
 }
 
-// MoveOf returns the index of the move during which a step happened. An arrival
-// happens during a wait, next or settle, or else after the last move, which
-// gives len(Moves).
-func (t *Traced) MoveOf(step int) int {
-	record := t.Trace.Steps[step].ChunkIndex
-	return sort.Search(len(t.Outcomes), func(i int) bool { return t.Outcomes[i].records > record })
-}
-
 // StepAfter returns the last step by the end of a move, or -1 if there is none.
 func (t *Traced) StepAfter(move int) int { return t.stepsBefore(t.Outcomes[move].records) - 1 }
 

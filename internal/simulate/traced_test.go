@@ -3,6 +3,7 @@ package simulate
 import (
 	"bytes"
 	"slices"
+	"sort"
 	"strings"
 	"testing"
 
@@ -60,4 +61,12 @@ func tracedBytes(c *Chunk) (data []byte) {
 		data = append(data, f.Bytes...)
 	}
 	return data
+}
+
+// MoveOf returns the index of the move during which a step happened. An arrival
+// happens during a wait, next or settle, or else after the last move, which
+// gives len(Moves).
+func (t *Traced) MoveOf(step int) int {
+	record := t.Trace.Steps[step].ChunkIndex
+	return sort.Search(len(t.Outcomes), func(i int) bool { return t.Outcomes[i].records > record })
 }

@@ -107,7 +107,7 @@ func withinLimits(lists [][]qpack.Field) (kept [][]qpack.Field, size, plain uint
 }
 
 // openLists puts a file in the box. Of a HAR or any long file only the lists
-// withinLimits the limits go there, as QIF, so that bodies stay out of the box and of links.
+// within the limits go there, as QIF, so that bodies stay out of the box and of links.
 func (c *comparer) openLists(files []ui.File) {
 	files[0].Read(headerlist.MaxSize+1, func(data []byte, err error) {
 		read, problem := headerlist.Read(data)

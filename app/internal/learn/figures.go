@@ -88,7 +88,7 @@ func hpackFigure(s *lesson.Step) g.Node {
 // waitingFigure is a timeline of the requests from the first that is overtaken.
 func waitingFigure(s *lesson.Step) g.Node {
 	requests := s.Scene.Requests()
-	first := max(slices.IndexFunc(requests, func(r lesson.Request) bool { return r.InOrder > r.Arrived })-1, 0)
+	first := max(slices.IndexFunc(requests, func(r lesson.Request) bool { return r.InOrder > r.Chunk.Arrived })-1, 0)
 	start, end := requests[first].Chunk.Written, requests[len(requests)-1].InOrder
 	span := func(class, text string, from, to time.Duration) g.Node {
 		share := func(d time.Duration) string { return ui.Decimal(100*float64(d)/float64(end-start)) + "%" }
@@ -100,9 +100,9 @@ func waitingFigure(s *lesson.Step) g.Node {
 		if i == 0 {
 			journey = "is lost, and sent again"
 		}
-		for scheme, read := range [...]time.Duration{r.InOrder, r.Read} {
+		for scheme, read := range [...]time.Duration{r.InOrder, r.Chunk.Read} {
 			rows[scheme] = append(rows[scheme], Span(g.Text("Request "+ui.Number(first+i+1))), Div(Class("timeline"),
-				span("", journey, r.Chunk.Written, r.Arrived), span("blocked", "waits "+explain.Time(read-r.Arrived), r.Arrived, read)))
+				span("", journey, r.Chunk.Written, r.Chunk.Arrived), span("blocked", "waits "+explain.Time(read-r.Chunk.Arrived), r.Chunk.Arrived, read)))
 		}
 	}
 	return Div(H3(g.Text("HPACK, kept in order")), rows[0], H3(g.Text("QPACK")), rows[1])

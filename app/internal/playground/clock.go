@@ -148,7 +148,7 @@ func (p *playground) ticker() g.Node {
 	}))
 }
 
-// pass advances playback by some real time, which goes on pauses at moments and on the network between them.
+// pass advances playback by some real time, spent in pausing at moments and in moving between them.
 func (p *playground) pass(budget time.Duration) {
 	for p.lastTick = p.env.Now(); budget > p.pause && !p.finished(); {
 		budget, p.pause = budget-p.pause, 0

@@ -104,7 +104,7 @@ func (r *run) journey(ax axis, c *simulate.Chunk, head string) g.Node {
 }
 
 // labels names chunks where they leave, as many as there is room for. Those that
-// interrupt together share a label.
+// leave together share a label.
 func (r *run) labels(ax axis, chunks []*simulate.Chunk, y int) g.Node {
 	var texts g.Group
 	for i, taken := 0, 0; i < len(chunks); {

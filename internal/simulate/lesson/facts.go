@@ -98,11 +98,11 @@ func (s *Step) number(name string, n int) (value uint64, ok bool) {
 	case "cost":
 		return uint64(r.Cost), true
 	case "wait":
-		return uint64((r.Read - r.Arrived).Milliseconds()), true
+		return uint64((r.Chunk.Read - r.Chunk.Arrived).Milliseconds()), true
 	case "hpack-cost":
 		return uint64(len(r.HPACK)), true
 	case "hpack-wait":
-		return uint64((r.InOrder - r.Arrived).Milliseconds()), true
+		return uint64((r.InOrder - r.Chunk.Arrived).Milliseconds()), true
 	}
 	return 0, false
 }

@@ -23,9 +23,8 @@ type Request struct {
 	// Cost is its bytes, with those of the instructions that were written for it.
 	Cost  int
 	HPACK []byte
-	// Arrived and Read are QPACK's times. InOrder is when it and all before it
-	// have arrived, which HPACK has to wait for.
-	Arrived, Read, InOrder time.Duration
+	// InOrder is when it and all before it have arrived, which HPACK has to wait for.
+	InOrder time.Duration
 }
 
 // Requests lists the scene's sections in the order in which they were sent.
@@ -44,7 +43,7 @@ func (s *Scene) Requests() (requests []Request) {
 			continue
 		}
 		inOrder = max(inOrder, c.Arrived)
-		r := Request{Section: s.Trace.Sections[len(requests)], Chunk: c, Cost: cost, Arrived: c.Arrived, Read: c.Read, InOrder: inOrder}
+		r := Request{Section: s.Trace.Sections[len(requests)], Chunk: c, Cost: cost, InOrder: inOrder}
 		for _, f := range r.Fields {
 			r.Text += f.Name + ": " + f.Value + "\r\n"
 			_ = encoder.WriteField(hpack.HeaderField{Name: f.Name, Value: f.Value}) // Writing to a buffer cannot fail.
@@ -76,7 +75,7 @@ func (s *Scene) ReadHPACK(step int, asSent bool) (reads, table []string) {
 		if asSent {
 			return requests[i].Sent
 		}
-		return requests[i].Section.Arrived
+		return requests[i].Arrived
 	}
 	order := make([]int, len(requests))
 	for i := range order {
