@@ -1,6 +1,6 @@
 package qpack
 
-// CriticalStreams holds a peer to the rules for its encoder and decoder
+// CriticalStreams checks that a peer follows the rules for its encoder and decoder
 // streams: at most one of each, and never closed (RFC 9204, 4.2).
 type CriticalStreams struct {
 	Dialect Dialect

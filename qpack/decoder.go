@@ -12,7 +12,7 @@ type IncrementMode uint8
 
 // The increment modes.
 const (
-	IncrementCoalesced IncrementMode = iota // once, when the decoder stream is taken
+	IncrementCoalesced IncrementMode = iota // once, in AppendDecoderStream
 	IncrementImmediate                      // after each insert
 	IncrementWithheld                       // never
 )
@@ -21,13 +21,14 @@ const (
 type DecoderConfig struct {
 	Dialect  Dialect
 	Settings Settings // what this endpoint advertises
-	// Remembered is what the client remembered, at a server that accepted 0-RTT.
+	// Remembered is for a server that accepted 0-RTT: the settings that its client remembered.
 	Remembered *Settings
 	Increments IncrementMode
 	Limits     Limits
 	Observer   Observer
 	// MissedInserts is for a tool that reads sections from the middle of a
-	// connection: their counts are unwrapped as after at least this many inserts.
+	// connection: their Required Insert Counts are decoded as if at least this many
+	// inserts had arrived.
 	MissedInserts Count
 }
 
@@ -42,7 +43,7 @@ type Decoder struct {
 	blocked       blockedStreams
 	waitingBytes  uint64 // in partial and blocked
 	output        []byte
-	reported      Count  // the Known Received Count, once output has arrived
+	reported      Count  // what the encoder's Known Received Count will be once it has read the output
 	err           *Error // the fault that ended the connection
 }
 
@@ -74,7 +75,7 @@ func (d *Decoder) newReader(c Channel, observer Observer) reader {
 	return reader{dialect: d.config.Dialect, channel: c, maxString: d.config.Limits.String, observer: observer}
 }
 
-// Table returns the extent of the dynamic table.
+// Table returns the dynamic table's size, capacity and range of entries.
 func (d *Decoder) Table() TableState { return d.table.TableState }
 
 // BlockedStreams returns how many streams wait for inserts.
@@ -173,7 +174,7 @@ func (d *Decoder) block(r *reader, prefix Prefix) error {
 	return ErrBlocked
 }
 
-// unblock decodes every section for which the table now suffices.
+// unblock decodes every section whose Required Insert Count has now been reached.
 func (d *Decoder) unblock(done []Section) []Section {
 	for d.err == nil {
 		stream, s, ok := d.blocked.next(d.table.InsertCount)
@@ -194,7 +195,7 @@ func (d *Decoder) unblock(done []Section) []Section {
 }
 
 // ReadEncoderStream takes the next bytes of the peer's encoder stream. It
-// returns the sections that they unblock, in order, even beside an error.
+// returns the sections that they unblock, in order, even if it also returns an error.
 func (d *Decoder) ReadEncoderStream(p []byte) ([]Section, error) {
 	if d.err != nil {
 		return nil, d.err
@@ -207,7 +208,7 @@ func (d *Decoder) ReadEncoderStream(p []byte) ([]Section, error) {
 		if d.config.Increments == IncrementImmediate {
 			d.reportInserts()
 		}
-		// At once, since the next instruction might evict what a section needs.
+		// Sections are decoded at once, since the next instruction might evict what a section needs.
 		done = d.unblock(done)
 		return d.err == nil
 	})

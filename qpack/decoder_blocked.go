@@ -7,10 +7,10 @@ type waitingSection struct {
 	prefix  Prefix
 	offset  uint64 // of lines in the section
 	lines   []byte
-	arrival uint64 // its place among all sections that have waited
+	arrival uint64 // its number in the order in which sections were blocked
 }
 
-// size counts an overhead too, so that empty sections cannot pile up for free.
+// size counts an overhead too, so that empty sections count towards the limit.
 func (s waitingSection) size() uint64 { return uint64(len(s.lines)) + EntryOverhead }
 
 // A blockedStream has at least one section. Later ones wait behind the first.

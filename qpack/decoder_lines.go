@@ -27,8 +27,8 @@ func (d *Decoder) fieldLines(dst []Field, r *reader, p Prefix, preview bool) []F
 	return dst
 }
 
-// shortIndexedLine is a short cut for the commonest line: an indexed one of one
-// byte, valid and unobserved. For any other it reads nothing and returns nil.
+// shortIndexedLine is a fast path for the commonest line: an indexed one of one
+// byte, valid, with no Observer. For any other it reads nothing and returns nil.
 func (d *Decoder) shortIndexedLine(r *reader, p Prefix) (entry *Field) {
 	b := r.buf[r.pos]
 	index := b & 0x3f

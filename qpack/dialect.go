@@ -25,10 +25,10 @@ type Profile struct {
 	Name  string // as in flags and files: "draft-03"
 	Title string // for people: "RFC 9204"
 
-	FirstAbsolute uint64 // the number that the text gives the first entry
-	// With a sign of 1, Base is the count less the delta less SignOffset.
+	FirstAbsolute uint64 // the number that the specification gives the first entry
+	// With a sign of 1, Base = Required Insert Count - Delta Base - SignOffset.
 	SignOffset   uint64
-	NegativeBase bool // whether the text lets a Base lie below 0
+	NegativeBase bool // whether the specification lets a Base lie below 0
 
 	StartsAtMaximum bool     // whether the capacity starts at the maximum, not at 0
 	Defaults        Settings // in force when SETTINGS names none
@@ -107,7 +107,7 @@ func ParseDialect(name string) (Dialect, error) {
 	return 0, fmt.Errorf("unknown dialect %q: use rfc9204, draft-09, draft-06 or draft-03", name)
 }
 
-// Number returns the number that the dialect's text gives entry a.
+// Number returns the number that the dialect's specification gives entry a.
 func (d Dialect) Number(a Absolute) uint64 { return uint64(a) + profiles[d].FirstAbsolute }
 
 // Check reports whether a decoder may advertise s in this dialect.
@@ -132,7 +132,7 @@ func (d Dialect) startingCapacity(s Settings) uint64 {
 	return 0
 }
 
-// checkRemembered holds a server's maximum capacity to the one that a 0-RTT
+// checkRemembered checks a server's maximum capacity against the one that a 0-RTT
 // client remembered (RFC 9204, 3.2.3).
 func (d Dialect) checkRemembered(remembered, advertised uint64) *Error {
 	if remembered == 0 || advertised == remembered || advertised > remembered && profiles[d].MaximumMayGrow {

@@ -1,7 +1,7 @@
 package qpack
 
-// TableState is the extent of a dynamic table. It holds the entries from
-// Oldest up to the line InsertCount.
+// TableState describes a dynamic table without its contents. The table holds the
+// entries from Oldest up to, but not including, InsertCount.
 type TableState struct {
 	Oldest         Absolute // also the number of entries evicted
 	InsertCount    Count

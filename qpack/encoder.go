@@ -8,7 +8,7 @@ import (
 	"strings"
 )
 
-// DefaultCapacity is the most table that an Encoder uses unless told otherwise.
+// DefaultCapacity is the largest table capacity, in bytes, that an Encoder sets unless told otherwise.
 const DefaultCapacity = 64 << 10
 
 // maxUnacknowledged bounds an Encoder's memory when the decoder is silent: past
@@ -22,8 +22,8 @@ type EncoderConfig struct {
 	// until [Encoder.ApplySettings].
 	Settings Settings
 	Strategy Strategy
-	// Capacity is what the Encoder sets before its first insert, if the peer
-	// allows so much. Zero means [DefaultCapacity].
+	// Capacity is the table capacity that the Encoder sets before its first insert, or
+	// the peer's maximum if that is lower. Zero means [DefaultCapacity].
 	Capacity uint64
 	Huffman  HuffmanMode
 	// CookieCrumbs sends each pair of a cookie as its own line (RFC 9114, 4.2.1).
@@ -42,12 +42,12 @@ type Encoder struct {
 	table   encoderTable
 	ledger  *Ledger
 	section sectionPlan
-	planner *planner // the default strategy's, from its first section
+	planner *planner // the default strategy's state; nil until its first section
 	output  []byte
 	credit  uint64 // bytes that may still be written to the encoder stream
-	// capacityChosen is set once the table has the capacity that it is to keep.
+	// capacityChosen is set once the Encoder has written Set Dynamic Table Capacity.
 	capacityChosen bool
-	forced         bool
+	forced         bool // set while Force runs
 }
 
 // NewEncoder returns an Encoder, or an error if the configuration is not allowed.
@@ -65,7 +65,8 @@ func NewEncoder(config EncoderConfig) (*Encoder, error) {
 }
 
 // ApplySettings takes the peer's SETTINGS when they arrive after NewEncoder. A
-// server that goes back on a remembered maximum causes an [*Error].
+// server that changes a remembered maximum in a way that the dialect forbids
+// causes an [*Error].
 func (e *Encoder) ApplySettings(s Settings) error {
 	if err := e.config.Dialect.Check(s); err != nil {
 		return err
@@ -77,7 +78,7 @@ func (e *Encoder) ApplySettings(s Settings) error {
 	return nil
 }
 
-// Table returns the extent of the dynamic table.
+// Table returns the dynamic table's size, capacity and range of entries.
 func (e *Encoder) Table() TableState { return e.table.TableState }
 
 // KnownReceivedCount returns how many inserts the decoder has acknowledged.
@@ -122,7 +123,7 @@ func (e *Encoder) AppendSection(dst []byte, stream StreamID, fields []Field) []b
 	return e.appendPlanned(dst, s)
 }
 
-// splits reports whether f is sent as crumbs.
+// splits reports whether f is a cookie that is sent as one line for each pair.
 func (e *Encoder) splits(f *Field) bool { return e.config.CookieCrumbs && f.Name == "cookie" }
 
 // capacity is the table's capacity by the time of the next insert.
@@ -133,7 +134,7 @@ func (e *Encoder) capacity() uint64 {
 	return min(cmp.Or(e.config.Capacity, DefaultCapacity), e.config.Settings.MaxCapacity)
 }
 
-// explaining reports whether reasons are wanted; nobody words one otherwise.
+// explaining reports whether reasons are wanted. If not, callers skip the cost of formatting them.
 func (e *Encoder) explaining() bool { return e.config.Explain != nil }
 
 func (e *Encoder) explain(c Channel, reason string) {

@@ -1,9 +1,9 @@
 package qpack
 
-// mostBases bounds how many Bases are tried for one section.
-const mostBases = 16
+// maxBasesTried bounds how many Bases are tried for one section.
+const maxBasesTried = 16
 
-// indexBits returns the prefix of a dynamic index in a field line (RFC 9204,
+// indexBits returns the prefix size of a dynamic index in a field line (RFC 9204,
 // 4.5.2 to 4.5.5).
 func indexBits(source Source, space IndexSpace) int {
 	switch {
@@ -15,13 +15,13 @@ func indexBits(source Source, space IndexSpace) int {
 	return 3
 }
 
-// indexLength returns the bytes of a line's reference from base to a.
+// indexLength returns how many bytes a line needs to refer to entry a from base.
 func indexLength(source Source, base Base, a Absolute) int {
 	ref := base.Reference(a)
 	return integerLength(indexBits(source, ref.Space), ref.Index)
 }
 
-// lengthFrom returns the bytes that depend on the Base: its delta and the references.
+// lengthFrom returns how many bytes Delta Base and the dynamic references take with this Base.
 func (s *sectionPlan) lengthFrom(base Base) int {
 	length := integerLength(7, uint64(Base(s.required)-base))
 	for i := range s.lines {
@@ -32,13 +32,13 @@ func (s *sectionPlan) lengthFrom(base Base) int {
 	return length
 }
 
-// chooseBase starts from the Base just after the newest reference. Where that
-// leaves an older one too far back for one byte, it tries the highest Base that
-// does not, from which the newest are reached by post-base indices.
+// chooseBase looks for the Base that makes the section shortest. It starts with the
+// Required Insert Count. For each reference that then needs more than one byte, it tries
+// the highest Base at which one byte is enough; newer entries get post-base indices.
 func (s *sectionPlan) chooseBase() {
 	s.base = Base(s.required)
 	shortest, tried := 0, 0
-	for i := 0; i < len(s.lines) && tried < mostBases; i++ {
+	for i := 0; i < len(s.lines) && tried < maxBasesTried; i++ {
 		line := &s.lines[i]
 		if line.Source < FromDynamicName {
 			continue

@@ -6,16 +6,16 @@ import (
 )
 
 // An obstacle is the rule that stops an instruction; the zero value stops nothing.
-// It is worded only if somebody asks.
+// It becomes text only when a reason or a Refusal is needed.
 type obstacle struct {
 	rule  Rule
-	entry Absolute // that may not be evicted
-	field *Field   // that does not fit
+	entry Absolute // the entry that may not be evicted
+	field *Field   // the field that does not fit
 }
 
 func (o obstacle) stops() bool { return o.rule != 0 }
 
-// describe words o as the end of a sentence that starts with the move.
+// describe returns the end of a sentence that starts with the move, such as "inserting".
 func (e *Encoder) describe(o obstacle) string {
 	switch o.rule {
 	case RuleEntryTooLarge:
@@ -33,8 +33,8 @@ func (e *Encoder) describe(o obstacle) string {
 	return evict + ", which this section refers to"
 }
 
-// obstacleToShrink finds the first entry that must stay but would not, if the
-// table shrank to size (RFC 9204, 2.1.1).
+// obstacleToShrink finds the first entry that may not be evicted, among those that
+// would be if the table shrank to size (RFC 9204, 2.1.1).
 func (e *Encoder) obstacleToShrink(size uint64) obstacle {
 	for a, left := e.table.Oldest, e.table.Size; left > size && !e.forced; a++ {
 		entry := e.table.at(a)
@@ -85,7 +85,7 @@ func (e *Encoder) setCapacity(capacity uint64, reason string) obstacle {
 	return obstacle{}
 }
 
-// makeRoom checks that f may be inserted, and sets the capacity if that is due.
+// makeRoom checks that f may be inserted, and sets the capacity if this is the first insert.
 func (e *Encoder) makeRoom(f *Field) obstacle {
 	if o := e.obstacleToInsert(f); o.stops() || e.capacity() == e.table.Capacity {
 		return o

@@ -6,13 +6,13 @@ import (
 )
 
 // hashSeed differs from run to run, so that nobody can choose fields that
-// collide. No choice of an Encoder depends on it.
+// collide. An Encoder's output does not depend on it.
 var hashSeed = maphash.MakeSeed()
 
 // A key is what an Encoder works out once about a field, to search for it.
 type key struct {
 	nameHash, fieldHash uint64
-	static              uint8 // the static entry that supplies the most of the field
+	static              uint8 // the static entry with the whole field, or else the first with its name
 	match               match
 }
 
@@ -57,7 +57,7 @@ func staticSlot(slots *[256]*staticName, name string) **staticName {
 	return &slots[i]
 }
 
-// searchStatic sets all of the key that the static table can.
+// searchStatic looks f up in the static table. If its name is there, it sets all of the key but fieldHash.
 func (k *key) searchStatic(f *Field) {
 	n := *staticSlot(staticNames, f.Name)
 	if n == nil {

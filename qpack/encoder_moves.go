@@ -2,13 +2,13 @@ package qpack
 
 import "fmt"
 
-// The methods here let the caller make an encoder's choices. A move that would
-// break a rule changes nothing and returns a [*Refusal].
+// The methods here let the caller make an encoder's choices, which are called moves.
+// A move that would break a rule changes nothing and returns a [*Refusal].
 
 const askedFor = "asked for, not chosen by the strategy"
 
-// Force runs move with every refusal lifted that the wire format can express,
-// to show what a faulty encoder does to a decoder.
+// Force calls move, and while it runs lets the Encoder break any rule, as long as the
+// wire format can express the result. That shows what a faulty encoder does to a decoder.
 func (e *Encoder) Force(move func() error) error {
 	e.forced = true
 	defer func() { e.forced = false }()
@@ -65,7 +65,7 @@ func (e *Encoder) missing(a Absolute) error {
 }
 
 // AppendLines appends a section whose Base and representations the caller has
-// chosen. What a line takes from a table is not read from its Field.
+// chosen. Where a line takes its name or value from a table, that part of its Field is ignored.
 func (e *Encoder) AppendLines(dst []byte, stream StreamID, base Base, lines []Line) ([]byte, error) {
 	s := e.beginSection(stream)
 	if !e.forced {

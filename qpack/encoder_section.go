@@ -26,15 +26,16 @@ type Line struct {
 	Dynamic Absolute    // for a dynamic source
 }
 
+// A plannedLine is a Line while a strategy is choosing its representation.
 type plannedLine struct {
 	Line
 	key    key
 	reason string
 
-	// The rest is the default strategy's.
-	record *fieldRecord // nil if the static table settles the line
-	found  Count        // covers the entry that had the field when the section began; 0 if none
-	first  bool         // whether no earlier line of the section has the field
+	// Only the default strategy uses these.
+	record         *fieldRecord // nil if the static table settles the line
+	existingEntry  Count        // the absolute index, plus 1, of the entry that had the field at first; 0 if none
+	firstInSection bool         // whether no earlier line of the section has the field
 }
 
 func (line *plannedLine) size() uint64 { return entrySize(line.Field.Name, line.Field.Value) }
@@ -58,7 +59,7 @@ func (e *Encoder) beginSection(stream StreamID) *sectionPlan {
 	return s
 }
 
-// add appends a line that is yet to be planned. Lines past the end are kept zero.
+// add appends a line that is yet to be planned. It relies on appendPlanned having zeroed the spare capacity.
 func (s *sectionPlan) add(name, value string, neverIndexed bool) {
 	s.lines = slices.Grow(s.lines, 1)[:len(s.lines)+1]
 	f := &s.lines[len(s.lines)-1].Field
@@ -82,7 +83,7 @@ func (s *sectionPlan) refer(line *plannedLine, source Source, a Absolute) {
 	s.required = max(s.required, a.Count())
 }
 
-// holds reports whether evicting a would reach an entry that the section uses.
+// holds reports whether the section keeps entry a from being evicted, by referring to it or to an older entry.
 func (s *sectionPlan) holds(a Absolute) bool { return s.required > 0 && a >= s.oldest }
 
 // appendPlanned writes the section, and records its references.

@@ -5,17 +5,17 @@ type entryUse struct {
 	// pins counts the unacknowledged sections whose oldest reference this is.
 	// Eviction goes oldest first, so that protects their other entries too.
 	pins int
-	end  uint64 // the table's inserted bytes, up to and with this entry
+	end  uint64 // the total size of all entries ever inserted, up to and including this one
 	key  key
-	// The counts that cover the previous entries in this one's buckets; 0 if none.
+	// previous links to the next older entries in this entry's two hash chains.
 	previous bucket
-	// record is the default strategy's, once a line has had this field.
+	// record is the default strategy's history of the field; nil until a section has the field.
 	record *fieldRecord
 }
 
-// A bucket leads to the newest entry with a field's hash, and with a name's. Each
-// entry leads on to an older one. A chain ends at the first entry that has been
-// evicted, so eviction has nothing to unlink.
+// A bucket holds the heads of two hash chains: one by whole field and one by name.
+// A link is an absolute index plus 1, or 0 for none. Chains run from the newest entry
+// to the oldest and end at the first evicted one, so eviction has nothing to unlink.
 type bucket struct{ byField, byName Count }
 
 // An encoderTable is a dynamic table that can be searched.
@@ -77,7 +77,7 @@ func (t *encoderTable) add(name, value string, k key) Absolute {
 	return a
 }
 
-// pin and unpin ignore an entry that a forced move has taken away.
+// pin protects entry a from eviction until unpin. Both ignore an entry that a forced move has evicted.
 func (t *encoderTable) pin(a Absolute) {
 	if t.Holds(a) {
 		t.at(a).note.pins++

@@ -89,8 +89,8 @@ func (e *Error) orNil() error {
 }
 
 // A Refusal is an Encoder's answer to a move that would break a rule. The
-// Encoder is unchanged, except that an insert refused for want of credit may
-// have set the capacity that was due before it.
+// Encoder is unchanged, except that an insert refused for lack of flow-control credit may
+// have set the capacity, as the first insert does.
 type Refusal struct {
 	Rule   Rule
 	Detail string // names the entry and the stream responsible

@@ -1,7 +1,7 @@
 package qpack
 
-// Counts are lines between entries; indices are numbers on entries. With five
-// inserts and a Base of 3:
+// An index names an entry. A count or a Base names a boundary between two entries.
+// With five inserts and a Base of 3:
 //
 //	absolute     0   1   2 | 3   4 |
 //	relative     2   1   0 |       |
@@ -12,14 +12,14 @@ package qpack
 // starts at 0 in every dialect; [Dialect.Number] gives the number to print.
 type Absolute uint64
 
-// Count is a number of inserts: the line just before entry Count.
+// Count is a number of inserts, which is also the boundary just before entry Count.
 type Count uint64
 
-// Base is the line that a section counts from: it lies just before entry Base.
+// Base is the boundary that a section counts from: it lies just before entry Base.
 // Only the drafts let it be negative.
 type Base int64
 
-// RelativeIndex counts back from a line: 0 is the entry just before it.
+// RelativeIndex counts back from a Base or the Insert Count: 0 is the entry just before it.
 type RelativeIndex uint64
 
 // PostBaseIndex counts forward from a Base: 0 is the entry just after it.

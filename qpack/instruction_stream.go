@@ -9,9 +9,9 @@ type instructionStream struct {
 	consumed uint64 // bytes of whole instructions so far
 }
 
-// read calls instruction for each one in p. It must change nothing unless the
-// reader is still ok after the instruction's last byte. Reading ends when it
-// returns false.
+// read calls the function once for each instruction in p, until it returns false.
+// The function must change nothing unless the reader is still ok after the instruction's
+// last byte, because an incomplete instruction is read again when more bytes arrive.
 func (s *instructionStream) read(p []byte, instruction func(*reader) bool) *Error {
 	buffered := len(s.partial) > 0
 	if buffered {

@@ -86,10 +86,10 @@ var blockedDecoding = perDialect{"2.2.1", "2.2.1", "2.2.2", "2.3"}
 // String returns a name that is the same in every dialect, such as "set-capacity".
 func (k Kind) String() string { return kinds[k].name }
 
-// Title returns what the text of d calls k.
+// Title returns what the specification of d calls k.
 func (k Kind) Title(d Dialect) string { return kinds[k].titles[d] }
 
-// Citation returns where the text of d defines k.
+// Citation returns where the specification of d defines k.
 func (k Kind) Citation(d Dialect) Citation { return Citation{d, kinds[k].sections[d]} }
 
 // Inserts reports whether k adds an entry to the dynamic table.
@@ -98,7 +98,7 @@ func (k Kind) Inserts() bool { return InsertNameReference <= k && k <= Duplicate
 // IsFieldLine reports whether k is one of the five representations.
 func (k Kind) IsFieldLine() bool { return Indexed <= k && k <= LiteralLiteralName }
 
-// A Citation is a section of a dialect's text.
+// A Citation is a section of a dialect's specification.
 type Citation struct {
 	Dialect Dialect
 	Section string

@@ -5,23 +5,24 @@ import "fmt"
 // A Ledger is an encoder's record of what the decoder has acknowledged. It reads
 // the decoder stream, and checks each instruction against what was sent.
 //
-// An Encoder keeps its own. One on its own follows an encoder that is elsewhere.
+// Every Encoder has a Ledger. A tool can also use one alone, to track a remote
+// encoder from its streams.
 type Ledger struct {
-	// Unchecked accepts instructions about sections and inserts that the Ledger
-	// was not told of, for when the encoder's side is unknown.
+	// Unchecked makes the Ledger accept instructions about sections and inserts that
+	// it was not told of. Set it when what the encoder sent is unknown.
 	Unchecked bool
 
 	stream   instructionStream
-	sent     Count
-	known    Count
+	sent     Count // the encoder's Insert Count
+	known    Count // the Known Received Count
 	streams  map[StreamID]*sentStream
-	sections int
-	spare    []*sentStream // forgotten ones, to save allocating one for each stream
-	// atRisk counts the streams that could block, by the count that they require.
-	// Every key is above known.
+	sections int           // how many are unacknowledged, on all streams
+	spare    []*sentStream // for reuse, to save allocating one for each stream
+	// atRisk counts the streams that could block, by the Required Insert Count that
+	// they wait for. Every key is above known.
 	atRisk      map[Count]int
 	atRiskTotal int
-	release     func(sentSection)
+	release     func(sentSection) // called when a section is acknowledged or cancelled
 	err         *Error
 }
 
@@ -31,9 +32,10 @@ type sentSection struct {
 	oldest   Absolute // its oldest reference
 }
 
+// A sentStream is a stream with unacknowledged sections.
 type sentStream struct {
 	sections []sentSection // oldest first
-	required Count         // the most that any section has required
+	required Count         // the highest Required Insert Count of its sections so far
 }
 
 // NewLedger returns an empty Ledger. The observer may be nil.
@@ -80,6 +82,7 @@ func (l *Ledger) add(id StreamID, section sentSection) {
 	l.sections++
 }
 
+// countRisk changes the number of streams that could block until required inserts are acknowledged.
 func (l *Ledger) countRisk(required Count, change int) {
 	if required <= l.known {
 		return
@@ -101,7 +104,8 @@ func (l *Ledger) couldBlock(id StreamID) bool {
 	return s != nil && s.required > l.known
 }
 
-// raise moves the Known Received Count up to count, by the shortest way.
+// raise moves the Known Received Count up to count, and stops counting the streams
+// that can no longer block. It loops over the new counts or over atRisk, whichever is shorter.
 func (l *Ledger) raise(count Count) {
 	if count <= l.known {
 		return
@@ -133,7 +137,7 @@ func (l *Ledger) ReadDecoderStream(p []byte) error {
 }
 
 // Finish returns the fault that ended the connection, else [ErrIncomplete] if
-// the decoder stream stands inside an instruction, else nil.
+// the decoder stream ends inside an instruction, else nil.
 func (l *Ledger) Finish() error {
 	if l.err != nil {
 		return l.err

@@ -19,7 +19,7 @@ func (d Dialect) AppendPrefix(dst []byte, p Prefix, s Settings) []byte {
 }
 
 // ReadPrefix reads a section's prefix as a decoder with these settings does after
-// so many inserts. The Event is what its [Observer] would be told.
+// the given number of inserts. The Event is what its [Observer] would be told.
 func (d Dialect) ReadPrefix(data []byte, inserts Count, s Settings) Event {
 	r := reader{dialect: d, buf: data, observer: func(*Event) {}}
 	r.prefix(inserts, s)

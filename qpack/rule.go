@@ -67,5 +67,5 @@ func (r Rule) String() string { return rules[r].name }
 // Statement returns the rule as one sentence.
 func (r Rule) Statement() string { return rules[r].statement }
 
-// Citation returns where the text of d states the rule, or comes nearest to it.
+// Citation returns where the specification of d states the rule, or comes nearest to it.
 func (r Rule) Citation(d Dialect) Citation { return Citation{d, rules[r].sections[d]} }

@@ -6,7 +6,7 @@ import (
 )
 
 // A Strategy is how an Encoder chooses what to insert and what to refer to.
-// Every strategy keeps every rule.
+// No strategy breaks a rule of QPACK.
 type Strategy uint8
 
 // The strategies.
@@ -51,8 +51,9 @@ func ParseStrategy(name string) (Strategy, error) {
 	return 0, fmt.Errorf("unknown strategy %q: use default, static, never-block or single-pass", name)
 }
 
-// planFromStatic gives a line the best that the static table offers, and
-// reports whether nothing better is allowed or possible.
+// planFromStatic makes a line refer to the static table for its field or its name,
+// if it can. It reports whether the line is settled: either the static table has the
+// whole field, or the field is never-indexed and must stay a literal.
 func (line *plannedLine) planFromStatic() (settled bool) {
 	line.key.searchStatic(&line.Field)
 	if line.key.match != noMatch {
@@ -69,7 +70,7 @@ func (line *plannedLine) planFromStatic() (settled bool) {
 	return true
 }
 
-// prepare is planFromStatic for a strategy that goes on to search the dynamic table.
+// prepare calls planFromStatic, and computes the hashes with which the dynamic table is searched.
 func (line *plannedLine) prepare() (settled bool) {
 	settled = line.planFromStatic()
 	if line.Source != FromStaticEntry {

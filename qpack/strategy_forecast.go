@@ -2,56 +2,64 @@ package qpack
 
 import "math"
 
-// The default strategy forecasts a field's future from two things: how far apart
-// its appearances have been, and how often other values of its name came again.
-// Time is counted in sections.
+// The default strategy forecasts how often a field will appear from two things:
+// how far apart its appearances have been, and how often other values of its name
+// came again. Time is counted in sections.
 //
-// A float64 conversion around a product keeps it from being fused with a sum, so
-// that every processor makes the same choices.
+// In the strategy's files, a float64 conversion around a product keeps the compiler
+// from fusing it with an addition, so that every processor makes the same choices.
 
 const (
-	// stages are how often a field has appeared: once, twice, or more.
-	stages = 3
-	// evidenceLimit is where a name's tallies are halved, so that they can follow a change.
-	evidenceLimit = 64
-	// overdueWeight is how much of the time since a field's last appearance is
-	// added to the wait for its next.
-	overdueWeight = 0.75
-	// usesPerAppearance caps a forecast by the evidence for it.
-	usesPerAppearance = 3
+	// stageCount is the number of stages: a field has appeared once, twice, or more often.
+	stageCount = 3
+	// maxObservations is the count at which a name's statistics are halved, so that they can follow a change.
+	maxObservations = 64
+	// firstGapWindow is roughly how many recent values a name's firstGap covers.
+	firstGapWindow = 4
+	// absenceWeight is the fraction of the time since a field's last appearance that
+	// is added to its expected gap, so that a field loses its value once it stops appearing.
+	absenceWeight = 0.75
+	// maxUsesPerAppearance keeps a few appearances from predicting a great many.
+	maxUsesPerAppearance = 3
 )
 
-// What is assumed of a name before it has a past.
+// The priors are what the forecast assumes about a name before it has observed anything.
 const (
-	assumedGap    = 2
-	assumedFirst  = 0.7 // the chance that a value seen once comes again
-	assumedVaried = 0.4 // the same, if the static table expects other values of the name
-	assumedLater  = 0.9 // the chance for a value that has come again already
+	// priorGap is the number of sections between a value's first two appearances.
+	priorGap = 2
+	// priorChanceNewValue is the chance that a value that has appeared once comes again.
+	priorChanceNewValue = 0.7
+	// priorChanceUnusualValue replaces it for a name whose common values are in the
+	// static table, such as ":path": its other values tend to vary.
+	priorChanceUnusualValue = 0.4
+	// priorChanceRepeatedValue is the chance for a value that has come again already.
+	priorChanceRepeatedValue = 0.9
 )
 
-// A fieldRecord is the past of one field. It holds none of the field's text.
+// A fieldRecord is the history of one field. It holds none of the field's text.
 type fieldRecord struct {
-	name   *nameRecord // nil in the record of a name alone
-	count  int64       // of the sections that had the field
-	last   int64       // the latest of them
-	gap    float64     // between them, smoothed
-	saving float64     // bytes that an indexed line saves over a literal one
-	entry  Count       // covers the field's newest entry; 0 if it never had one
+	name         *nameRecord // nil if this is a nameRecord's nameOnly
+	appearances  int64       // how many sections have had the field
+	lastSeen     int64       // the number of the latest of them
+	gap          float64     // sections between appearances, as a moving average
+	savingPerUse float64     // bytes that an indexed line saves over a literal one
+	newestEntry  Count       // the absolute index of the field's newest entry, plus 1; 0 if it never had one
 }
 
-// A nameRecord is the past of all the values of one name.
+// A nameRecord is the history of all the values of one name.
 type nameRecord struct {
-	// How many values reached each stage, and how many of those came again.
-	reached, returned [stages]float64
-	assumed           float64
-	firstGap          float64 // between a value's first two appearances, smoothed
-	// alone counts the lines that needed the name, but had no entry for their value.
-	alone fieldRecord
+	// For each stage, these count the values that reached it, and those of them that then came again.
+	reached, cameAgain [stageCount]float64
+	priorChance        float64 // that a value that has appeared once comes again
+	firstGap           float64 // sections between a value's first two appearances, as a moving average
+	// nameOnly is the history of the lines that could have used an entry for the name with an empty value.
+	nameOnly fieldRecord
 }
 
-func (r *fieldRecord) stage() int64 { return min(r.count, stages) - 1 }
+// stage returns 0 for a field that has appeared once, 1 for twice, and 2 for more often.
+func (r *fieldRecord) stage() int64 { return min(r.appearances, stageCount) - 1 }
 
-// A forecast says what fields will be worth over the next sections.
+// A forecast estimates how many bytes an entry for a field would save in the next sections.
 type forecast struct {
 	now     int64   // the number of the current section, from 1
 	horizon float64 // how many sections it looks ahead
@@ -59,61 +67,69 @@ type forecast struct {
 	names   recentRecords[nameRecord]
 }
 
-// see notes that the current section has a field, and reports whether that is news.
-func (f *forecast) see(r *fieldRecord) bool {
-	if r.last == f.now {
+// recordAppearance records that the current section has a field. It returns false,
+// and changes nothing, if an earlier line of the section had the field too.
+func (f *forecast) recordAppearance(r *fieldRecord) bool {
+	if r.lastSeen == f.now {
 		return false
 	}
-	gap := float64(f.now - r.last)
+	gap := float64(f.now - r.lastSeen)
 	switch {
-	case r.count == 1:
+	case r.appearances == 1:
 		r.gap = gap
-	case r.count > 1 && r.gap != gap:
-		r.gap = math.Sqrt(r.gap * gap) // A geometric mean forgives one long pause.
+	case r.appearances > 1 && r.gap != gap:
+		r.gap = math.Sqrt(r.gap * gap) // One long pause moves a geometric mean less than an arithmetic one.
 	}
-	if n := r.name; n != nil && r.count > 0 {
-		n.returned[r.stage()]++
-		if r.count == 1 {
-			n.firstGap += float64((gap - n.firstGap) / 4)
+	if name := r.name; name != nil && r.appearances > 0 {
+		name.cameAgain[r.stage()]++
+		if r.appearances == 1 {
+			name.firstGap += float64((gap - name.firstGap) / firstGapWindow)
 		}
 	}
-	r.count, r.last = r.count+1, f.now
+	r.appearances, r.lastSeen = r.appearances+1, f.now
 	return true
 }
 
-// tally counts a field that has been seen among those that may come again. It is
-// called once the section is planned: until then they have had no chance to.
-func (r *fieldRecord) tally() {
-	n, stage := r.name, r.stage()
-	if n.reached[stage]++; n.reached[stage] > evidenceLimit {
-		n.reached[stage] /= 2
-		n.returned[stage] /= 2
+// countTowardsName records with the field's name that one more value has reached
+// this stage. It is called only after the section's inserts are chosen, or the
+// field would count against itself as a value that did not come again.
+func (r *fieldRecord) countTowardsName() {
+	name, stage := r.name, r.stage()
+	name.reached[stage]++
+	if name.reached[stage] > maxObservations {
+		name.reached[stage] /= 2
+		name.cameAgain[stage] /= 2
 	}
 }
 
-// chance estimates whether the field will come again at all. The assumption
-// weighs as much as one value that was observed.
-func (r *fieldRecord) chance() float64 {
-	n, stage := r.name, r.stage()
-	if n == nil {
-		return float64(stage) / (stages - 1)
+// chanceOfRepeat estimates the probability that the field appears again at all. That
+// is the share of its name's values that came again from the same stage, with the
+// prior counted as one more value.
+func (r *fieldRecord) chanceOfRepeat() float64 {
+	name, stage := r.name, r.stage()
+	if name == nil {
+		// A name without a value has no statistics. Its chance rises from 0 to 1 with its stage.
+		return float64(stage) / (stageCount - 1)
 	}
-	assumed := assumedLater
+	prior := priorChanceRepeatedValue
 	if stage == 0 {
-		assumed = n.assumed
+		prior = name.priorChance
 	}
-	return min(1, (n.returned[stage]+assumed)/(n.reached[stage]+1))
+	return min(1, (name.cameAgain[stage]+prior)/(name.reached[stage]+1))
 }
 
-// uses estimates how many sections within the horizon will have the field.
-func (f *forecast) uses(r *fieldRecord) float64 {
-	wait := r.gap
-	if r.count == 1 && r.name != nil {
-		wait = r.name.firstGap
+// expectedUses estimates how many sections within the horizon will have the field.
+func (f *forecast) expectedUses(r *fieldRecord) float64 {
+	gap := r.gap
+	if r.appearances == 1 && r.name != nil {
+		gap = r.name.firstGap
 	}
-	wait += float64(overdueWeight * float64(f.now-r.last))
-	return float64(r.chance() * min(f.horizon/max(wait, 1), usesPerAppearance*float64(r.count)))
+	gap += float64(absenceWeight * float64(f.now-r.lastSeen))
+	usesIfRepeated := min(f.horizon/max(gap, 1), maxUsesPerAppearance*float64(r.appearances))
+	return float64(r.chanceOfRepeat() * usesIfRepeated)
 }
 
-// worth estimates how many bytes an entry for the field will save within the horizon.
-func (f *forecast) worth(r *fieldRecord) float64 { return float64(r.saving * f.uses(r)) }
+// expectedSaving estimates how many bytes an entry for the field will save within the horizon.
+func (f *forecast) expectedSaving(r *fieldRecord) float64 {
+	return float64(r.savingPerUse * f.expectedUses(r))
+}

@@ -1,13 +1,14 @@
 package qpack
 
-// firstGeneration is how many records a new recentRecords has room for.
-const firstGeneration = 64
+// initialRecords is how many records a new recentRecords has room for.
+const initialRecords = 64
 
-// recentRecords finds records by a hash, in bounded memory. It keeps two
-// generations, and forgets the older when the newer is full.
+// recentRecords is a map from hashes to records that forgets the least recently
+// used, so that its memory is bounded. It keeps two generations. Each record that is
+// used goes into the newer. When that is full, it replaces the older and a new one starts.
 type recentRecords[T fieldRecord | nameRecord] struct {
 	newer, older generation[T]
-	left         int // how many more records the newer takes
+	vacancies    int // how many more records fit in the newer generation
 }
 
 // A generation is a hash table that is at most half full. Its length is a power
@@ -28,15 +29,15 @@ func (g generation[T]) slot(hash uint64) *recordSlot[T] {
 	}
 }
 
-// get returns the record for a hash, and reports whether it had to make one. Each
-// generation is twice as large as the last, until one takes enough records.
-func (m *recentRecords[T]) get(hash, enough uint64) (r *T, made bool) {
-	if m.left == 0 {
-		size := max(len(m.newer), firstGeneration)
-		if uint64(len(m.newer)/2) < enough {
+// get returns the record for a hash, and reports whether it had to create one. Each
+// generation is twice as large as the last, until one holds wantedRecords.
+func (m *recentRecords[T]) get(hash, wantedRecords uint64) (r *T, created bool) {
+	if m.vacancies == 0 {
+		size := max(len(m.newer), initialRecords)
+		if uint64(len(m.newer)/2) < wantedRecords {
 			size *= 2
 		}
-		m.newer, m.older, m.left = m.older, m.newer, size/2
+		m.newer, m.older, m.vacancies = m.older, m.newer, size/2
 		if len(m.newer) == size {
 			clear(m.newer)
 		} else {
@@ -51,9 +52,9 @@ func (m *recentRecords[T]) get(hash, enough uint64) (r *T, made bool) {
 		r = m.older.slot(hash).record
 	}
 	if r == nil {
-		r, made = new(T), true
+		r, created = new(T), true
 	}
 	s.hash, s.record = hash, r
-	m.left--
-	return r, made
+	m.vacancies--
+	return r, created
 }

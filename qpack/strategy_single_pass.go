@@ -1,8 +1,8 @@
 package qpack
 
-// drainingShare is the part of the capacity that the single-pass strategies try
-// to keep free or evictable: one in so many bytes.
-const drainingShare = 4
+// drainingDivisor makes the single-pass strategies try to keep a quarter of the
+// capacity free or evictable.
+const drainingDivisor = 4
 
 // DrainingIndex returns the oldest entry that the strategy still refers to
 // freely. It duplicates an older one instead, so that the original can be
@@ -11,7 +11,7 @@ const drainingShare = 4
 func (e *Encoder) DrainingIndex() Absolute {
 	switch {
 	case e.planner != nil:
-		return max(e.table.Oldest, e.planner.draining)
+		return max(e.table.Oldest, e.planner.drainingIndex)
 	case e.config.Strategy == StrategyDefault || e.config.Strategy == StrategyStatic:
 		return e.table.Oldest
 	}
@@ -22,13 +22,13 @@ func (e *Encoder) DrainingIndex() Absolute {
 	return a
 }
 
-// drains reports whether all of entry a lay in the share of the table that goes
-// first, when so many bytes had been inserted.
+// drains reports whether entry a lies wholly in the quarter of the capacity that is
+// evicted first. It judges the table as it was when t.inserted had the given value.
 func (t *encoderTable) drains(a Absolute, inserted uint64) bool {
-	return t.at(a).note.end+t.Capacity-t.Capacity/drainingShare <= inserted
+	return t.at(a).note.end+t.Capacity-t.Capacity/drainingDivisor <= inserted
 }
 
-// planSinglePass fixes Base first and then settles each line in turn, so what
+// planSinglePass fixes Base first and then chooses each line in turn, so what
 // it inserts on the way is reached by post-base indices.
 func (e *Encoder) planSinglePass(s *sectionPlan) {
 	for i := range s.lines {
@@ -44,7 +44,7 @@ func (e *Encoder) planSinglePass(s *sectionPlan) {
 	}
 }
 
-// planFromDynamic makes the line an indexed one if it can, inserting if need be.
+// planFromDynamic makes the line an indexed one if it can, inserting the field if necessary.
 func (e *Encoder) planFromDynamic(s *sectionPlan, line *plannedLine) {
 	newest, found := e.table.findField(&line.Field, &line.key, e.table.InsertCount)
 	move, how := "", "it is already in the table"

@@ -10,7 +10,8 @@ import (
 // maxContinuationBytes allows for 62 bits, and one byte more.
 const maxContinuationBytes = 10
 
-// largestScratch keeps one huge string from costing a connection memory for good.
+// largestScratch is the largest Huffman buffer that is kept for reuse, so that one huge
+// string does not hold memory for the rest of the connection.
 const largestScratch = 16 << 10
 
 // A reader takes instructions from buf, one after another.
@@ -109,7 +110,7 @@ func (r *reader) has(n int) bool {
 // bitAt returns the position in buf of the low bits of the next byte.
 func (r *reader) bitAt(low int) int { return 8*r.pos + 8 - low }
 
-// flag reads the bit of the next byte that has low bits after it.
+// flag reads one bit of the next byte. low is the number of bits to its right.
 func (r *reader) flag(role Role, low int) bool {
 	if !r.has(1) {
 		return false
@@ -187,8 +188,9 @@ func (r *reader) literal(lengthRole, role Role, prefixBits int) string {
 // most that a caller keeps alive by keeping one of them.
 const textBlock = 2048
 
-// keep returns p as a string. One for the dynamic table shares no memory, so that
-// the table holds no more than its size; nor does one that an observer may keep.
+// keep copies p into a string. Short strings share a block, to save allocations. A string
+// for the dynamic table or for an observer gets memory of its own, or it would keep a
+// whole block alive.
 func (r *reader) keep(p []byte) string {
 	if r.channel != FieldSection || r.observer != nil || len(p) == 0 || len(p) > textBlock/4 {
 		return string(p)
