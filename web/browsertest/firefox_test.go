@@ -5,10 +5,7 @@ package browsertest
 import (
 	"context"
 	"fmt"
-	"io"
 	"net"
-	"net/http"
-	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -16,7 +13,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/qpacklab/qpacklab/app"
 	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
 )
 
@@ -31,7 +27,6 @@ user_pref("network.connectivity-service.enabled", false); user_pref("network.cap
 user_pref("datareporting.policy.dataSubmissionEnabled", false); user_pref("browser.aboutwelcome.enabled", false);
 `
 
-// Firefox is driven by a page that has the app in a frame, as a course's page might.
 func TestFirefox(t *testing.T) {
 	firefox, err := exec.LookPath("firefox-esr")
 	if err != nil {
@@ -39,16 +34,7 @@ func TestFirefox(t *testing.T) {
 			fixture.Missing(t, "firefox-esr or firefox on PATH")
 		}
 	}
-	verdict := make(chan string, 1)
-	mux := http.NewServeMux()
-	mux.Handle("/app/", http.StripPrefix("/app", site().Handler()))
-	mux.HandleFunc("GET /smoke", func(w http.ResponseWriter, r *http.Request) { http.ServeFile(w, r, "testdata/smoke.html") })
-	mux.HandleFunc("POST /verdict", func(_ http.ResponseWriter, r *http.Request) {
-		text, _ := io.ReadAll(r.Body)
-		verdict <- string(text)
-	})
-	server := httptest.NewServer(mux)
-	defer server.Close()
+	server, verdict := newSmokeServer(t)
 
 	// The browser's children may still be writing as it ends, which t.TempDir takes for a failure.
 	profile, err := os.MkdirTemp("", "firefox") //nolint:usetesting
@@ -70,9 +56,7 @@ func TestFirefox(t *testing.T) {
 	case got := <-verdict:
 		cancel()
 		_ = <-ended //nolint:staticcheck // It was killed, which is no failure.
-		if want := "visited " + strings.Join(app.Places(), " "); got != want {
-			t.Errorf("got %q, want %q", got, want)
-		}
+		checkVerdict(t, got)
 	case err := <-ended:
 		t.Fatalf("Firefox ended without a verdict: %v\n%s", err, log.String())
 	}

@@ -22,16 +22,20 @@ export async function cacheDownload(response) {
   }
 }
 
+/** Installs the service worker. */
 export async function enableOffline() {
   try {
-    watch(await navigator.serviceWorker.register(new URL("../sw.js", staticFolder), { updateViaCache: "none" }));
+    watchWorker(await navigator.serviceWorker.register(new URL("../sw.js", staticFolder), { updateViaCache: "none" }));
   } catch {
     // The app still works online.
   }
 }
 
-/** @param {ServiceWorkerRegistration} registration */
-function watch(registration) {
+/**
+ * Offers a reload when a new version is ready, and has an installed app cache its on-demand files.
+ * @param {ServiceWorkerRegistration} registration
+ */
+function watchWorker(registration) {
   const workers = navigator.serviceWorker;
   // A page that no worker served came from the network, and is the newest.
   let served = workers.controller !== null;
@@ -47,22 +51,20 @@ function watch(registration) {
   const offerIfWaiting = () => {
     if (served && registration.waiting && registration.active) offer();
   };
-  const follow = () => registration.installing?.addEventListener("statechange", offerIfWaiting);
+  const watchInstallation = () => registration.installing?.addEventListener("statechange", offerIfWaiting);
   offerIfWaiting();
-  follow();
-  registration.addEventListener("updatefound", follow);
+  watchInstallation();
+  registration.addEventListener("updatefound", watchInstallation);
   workers.addEventListener("controllerchange", () => {
     if (accepted) location.reload();
     else if (served) offer(); // Another tab accepted.
     served = true;
   });
 
-  const look = () => registration.update().catch((error) => {
-    // Something else is served here now, and the worker must not hide it.
-    if (/\(404\)|status 404/.test(String(error))) registration.unregister();
-  });
-  if (served) look();
-  setInterval(look, updateInterval);
+  // Offline, the check fails, and the next one tries again.
+  const checkForUpdate = () => registration.update().catch(() => {});
+  if (served) checkForUpdate();
+  setInterval(checkForUpdate, updateInterval);
 
   const keepEverything = async () => (await workers.ready).active?.postMessage("keep everything");
   addEventListener("appinstalled", keepEverything);
