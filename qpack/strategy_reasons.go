@@ -106,7 +106,8 @@ func (p *planner) explainLines(s *sectionPlan, insertsBefore Count, declinedToBl
 		entry := p.entryName(newest)
 		switch indexed := line.Source == FromDynamicEntry; {
 		case indexed && line.Dynamic != newest:
-			line.reason = "indexed: " + p.entryName(line.Dynamic) + " has the field, and its newer copy is not yet acknowledged"
+			line.reason = "indexed: " + p.entryName(line.Dynamic) +
+				" has the field, and its newer copy is not yet acknowledged"
 		case indexed && insertsBefore.Covers(newest):
 			line.reason = "indexed: " + entry + " has the field; it is already in the table"
 		case indexed:

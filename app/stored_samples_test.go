@@ -1,0 +1,127 @@
+package app_test
+
+import (
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/qpacklab/qpacklab/app"
+	"github.com/qpacklab/qpacklab/app/internal/link"
+	"github.com/qpacklab/qpacklab/internal/testkit/uitest"
+	"github.com/qpacklab/qpacklab/internal/ui"
+)
+
+// storedSamples holds links, shared files and browser storage that release c67df30
+// wrote. A .links file has one paragraph for each sample, with these lines:
+//
+//	link FRAGMENT        a link to open, or else
+//	file NAME            a shared file to drop on the page
+//	step N of COUNT      the stage's data-step and data-steps
+//	shows CLASSES: TEXT  text that an element with these classes holds
+//
+// Users keep links and files, so those never change. The other lines are what the
+// release showed. They may follow a change of wording, or a lesson's new steps, as
+// long as the sample still opens on the same content.
+const storedSamples = "testdata/version-1"
+
+func readStoredSample(t *testing.T, name string) []byte {
+	t.Helper()
+	data, err := os.ReadFile(filepath.Join(storedSamples, name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return data
+}
+
+func TestStoredLinksAndFilesOpenWhole(t *testing.T) {
+	for _, name := range []string{"learn", "inspect", "playground", "compare", "reference", "files"} {
+		for sample := range strings.SplitSeq(strings.TrimSpace(string(readStoredSample(t, name+".links"))), "\n\n") {
+			lines := strings.Split(sample, "\n")
+			t.Run(lines[0], func(t *testing.T) {
+				v, stored := openStoredSample(t, lines[0])
+				for _, line := range lines[1:] {
+					v.checkStoredLine(t, line)
+				}
+				v.checkNothingIsLost(t, stored)
+			})
+		}
+	}
+}
+
+// openStoredSample opens what a sample's first line names, and returns the route that it holds.
+func openStoredSample(t *testing.T, line string) (v *visitor, stored link.Route) {
+	t.Helper()
+	var err error
+	switch kind, value, _ := strings.Cut(line, " "); kind {
+	case "link":
+		v = open(t, value)
+		stored, err = link.Parse(value)
+	case "file":
+		data := readStoredSample(t, value)
+		v = open(t, "#/learn")
+		v.dropOnPage(value, data)
+		stored, err = link.ParseFile(data)
+	default:
+		t.Fatalf("a sample cannot start with %q", line)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	v.Wait(time.Second)
+	if banner := v.Texts("banner"); banner != nil {
+		t.Errorf("the page says %q", banner)
+	}
+	return v, stored
+}
+
+func (v *visitor) checkStoredLine(t *testing.T, line string) {
+	t.Helper()
+	switch kind, value, _ := strings.Cut(line, " "); kind {
+	case "step":
+		if got := v.step() + " of " + v.Attribute("stage", "data-steps"); got != value {
+			t.Errorf("the stage is at step %s, want %s", got, value)
+		}
+	case "shows":
+		classes, text, _ := strings.Cut(value, ": ")
+		v.Sees(classes, text)
+	default:
+		t.Fatalf("unknown line %q", line)
+	}
+}
+
+// checkNothingIsLost shares the page again, and looks for the stored input and settings in the new link.
+func (v *visitor) checkNothingIsLost(t *testing.T, stored link.Route) {
+	t.Helper()
+	if stored.Params["embed"] != "" || stored.Params["present"] != "" {
+		return // These views have no Share button.
+	}
+	shared, err := link.Parse(v.sharedLink())
+	if err != nil || shared.Place != stored.Place || shared.Text != stored.Text {
+		t.Errorf("shared again as %+v, want %+v: %v", shared, stored, err)
+	}
+	for name, want := range stored.Params {
+		// A step may be renumbered. The sample's own lines check where it leads.
+		if got := shared.Params[name]; got != want && name != "step" {
+			t.Errorf("shared again with %s=%q, want %q", name, got, want)
+		}
+	}
+}
+
+// web/browsertest checks the saved appearance, and the links that name a capture.
+func TestStoredProgressOpens(t *testing.T) {
+	var stored map[string]string
+	if err := json.Unmarshal(readStoredSample(t, "storage.json"), &stored); err != nil {
+		t.Fatal(err)
+	}
+	host := &ui.Headless{Stored: stored}
+	screen, visit := app.New(host)
+	visit("#/learn")
+	v := uitest.New(t, host, screen)
+	v.Sees("welcome", "1 of 14 lessons finished")
+	v.Sees("lesson-card done", "Why HPACK cannot work over QUIC")
+	v.Sees("lesson-card", "At step 4 of 9")
+	v.Sees("lesson-card", "At step 3 of 11")
+}
