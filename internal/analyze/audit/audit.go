@@ -28,8 +28,8 @@ const (
 	ForbiddenField        Kind = "forbidden-field"
 )
 
-// MostOfAKind is how many warnings of one kind are listed.
-const MostOfAKind = 20
+// MaxPerKind is how many warnings of one kind are listed.
+const MaxPerKind = 20
 
 // A Warning is one finding.
 type Warning struct {
@@ -39,7 +39,7 @@ type Warning struct {
 	Text string
 	// Citation names the rule, and URL is its address.
 	Citation, URL string
-	// More counts the later warnings of this kind, on the last that is listed.
+	// More is how many further warnings of this kind were left out. Only the last one listed has it.
 	More int
 }
 
@@ -60,17 +60,17 @@ func Run(t *trace.Trace) []Warning {
 			continue
 		}
 		if t.FeedbackKnown {
-			a.evictions(s)
-			a.risk(s)
+			a.checkEvictions(s)
+			a.checkStreamsAtRisk(s)
 		}
 		if s.Action == trace.Arrive && !s.Incomplete {
-			a.integers(s)
-			a.instruction(s)
+			a.checkIntegers(s)
+			a.checkInstruction(s)
 		}
 	}
 	for _, s := range t.Sections {
-		a.count(s)
-		a.fields(s)
+		a.checkRequiredInsertCount(s)
+		a.checkFields(s)
 	}
 	sort.SliceStable(a.warnings, func(i, j int) bool { return a.warnings[i].Step.Index < a.warnings[j].Step.Index })
 	return a.warnings
@@ -83,20 +83,20 @@ type source interface {
 }
 
 func (a *auditor) warn(kind Kind, s *trace.Step, rule source, format string, args ...any) {
-	if listed := a.listed[kind]; len(listed) == MostOfAKind {
-		a.warnings[listed[MostOfAKind-1]].More++
+	if listed := a.listed[kind]; len(listed) == MaxPerKind {
+		a.warnings[listed[MaxPerKind-1]].More++
 		return
 	}
 	a.listed[kind] = append(a.listed[kind], len(a.warnings))
 	a.warnings = append(a.warnings, Warning{Kind: kind, Step: s, Text: fmt.Sprintf(format, args...), Citation: rule.String(), URL: rule.URL()})
 }
 
-// evictions checks what the encoder evicts in a step. Where only arrivals are
-// known it is taken to have acted as late as it can have, so it had heard at most
-// what it is credited with.
-func (a *auditor) evictions(s *trace.Step) {
+// checkEvictions checks the entries that the encoder evicts in a step. If only arrivals are known, the encoder is
+// assumed to have acted as late as possible. It then gets credit for every acknowledgment that it could have received,
+// so no warning is false.
+func (a *auditor) checkEvictions(s *trace.Step) {
 	if a.Assumed.MaxCapacity && a.Dialect.Profile().StartsAtMaximum {
-		return // Then even the evictions are a guess.
+		return // With an assumed capacity, the evictions themselves are a guess.
 	}
 	rule := qpack.RuleEvictable.Citation(a.Dialect)
 	evicted := a.EffectsOf(s.Index).Encoder.Evicted
@@ -110,7 +110,7 @@ func (a *auditor) evictions(s *trace.Step) {
 	}
 }
 
-func (a *auditor) risk(s *trace.Step) {
+func (a *auditor) checkStreamsAtRisk(s *trace.Step) {
 	if s.Section == nil || s.Section.Sent != s.Index || a.Assumed.MaxBlocked || uint64(s.StreamsAtRisk) <= a.Settings.MaxBlocked ||
 		s.Prefix.RequiredInsertCount <= s.KnownReceivedCount {
 		return
@@ -120,7 +120,7 @@ func (a *auditor) risk(s *trace.Step) {
 		s.Stream, explain.Count(s.Prefix.RequiredInsertCount, "insert"), s.KnownReceivedCount, explain.Count(s.StreamsAtRisk, "stream"), a.Settings.MaxBlocked)
 }
 
-func (a *auditor) integers(s *trace.Step) {
+func (a *auditor) checkIntegers(s *trace.Step) {
 	for _, part := range s.Parts {
 		if !part.Role.IsInteger() {
 			continue
@@ -137,7 +137,7 @@ func (a *auditor) integers(s *trace.Step) {
 // them: browsers index those.
 var credentials = []string{"authorization", "proxy-authorization", "x-api-key", "api-key", "x-auth-token", "x-access-token"}
 
-func (a *auditor) instruction(s *trace.Step) {
+func (a *auditor) checkInstruction(s *trace.Step) {
 	if s.Channel != qpack.EncoderStream {
 		return
 	}
@@ -150,8 +150,8 @@ func (a *auditor) instruction(s *trace.Step) {
 	}
 }
 
-// count checks that a section asks for no more inserts than it uses.
-func (a *auditor) count(s *trace.Section) {
+// checkRequiredInsertCount checks that a section asks for no more inserts than it uses.
+func (a *auditor) checkRequiredInsertCount(s *trace.Section) {
 	if len(s.Steps) == 0 {
 		return
 	}

@@ -107,8 +107,8 @@ func TestForbiddenFields(t *testing.T) {
 }
 
 func TestManyOfAKindAreCounted(t *testing.T) {
-	got := warnings(t, "stream 0: 00 00"+strings.Repeat(" 21 58 00", audit.MostOfAKind+5))
-	if len(got) != audit.MostOfAKind || got[len(got)-1].More != 5 {
+	got := warnings(t, "stream 0: 00 00"+strings.Repeat(" 21 58 00", audit.MaxPerKind+5))
+	if len(got) != audit.MaxPerKind || got[len(got)-1].More != 5 {
 		t.Errorf("%d warnings, the last is %+v", len(got), got[len(got)-1])
 	}
 }

@@ -21,23 +21,23 @@ func (s http3) URL() string {
 // requestPseudoFields include :protocol, which RFC 9220 adds.
 var requestPseudoFields = []string{":method", ":scheme", ":authority", ":path", ":protocol"}
 
-// nameClip is how much of a name a warning quotes, in bytes.
-const nameClip = 40
+// maxQuotedName is how much of a name a warning quotes, in bytes.
+const maxQuotedName = 40
 
-// fields checks the lines of a section against HTTP/3. QPACK itself carries any bytes.
-func (a *auditor) fields(section *trace.Section) {
+// checkFields checks the lines of a section against HTTP/3. QPACK itself carries any bytes.
+func (a *auditor) checkFields(section *trace.Section) {
 	var m message
 	for _, s := range section.Steps {
 		if !s.Kind.IsFieldLine() || s.Err != nil || s.Incomplete || s.Reference.Missing {
 			continue
 		}
 		if problem, rule := m.check(s.Field); problem != "" {
-			a.warn(ForbiddenField, s, rule, "The field “%s” %s. HTTP/3 calls such a message malformed (H3_MESSAGE_ERROR).", explain.Clip(s.Field.Name, nameClip), problem)
+			a.warn(ForbiddenField, s, rule, "The field “%s” %s. HTTP/3 calls such a message malformed (H3_MESSAGE_ERROR).", explain.Clip(s.Field.Name, maxQuotedName), problem)
 		}
 	}
 }
 
-// A message is what the lines so far have shown.
+// A message records which fields a section has had so far.
 type message struct {
 	pseudo  []string
 	regular bool
@@ -78,9 +78,9 @@ func (m *message) checkPseudo(name string) string {
 	return ""
 }
 
-// lower is for comparing with short words, and so leaves a long text alone.
+// lower returns s in lower case, for comparison with short words. A long s cannot match and is not converted.
 func lower(s string) string {
-	if len(s) > nameClip {
+	if len(s) > maxQuotedName {
 		return s
 	}
 	return strings.ToLower(s)

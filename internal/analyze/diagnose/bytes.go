@@ -17,7 +17,7 @@ func partOf(s *trace.Step, role qpack.Role) (qpack.Part, bool) {
 	return qpack.Part{}, false
 }
 
-func (d *doctor) setCapacity() {
+func (d *diagnoser) tryAddingSetCapacity() {
 	capacity := d.Settings.MaxCapacity
 	if d.err.Rule != qpack.RuleEntryTooLarge || d.Fault.Decoder.Capacity > 0 || capacity == 0 {
 		return
@@ -30,25 +30,25 @@ func (d *doctor) setCapacity() {
 	})
 }
 
-// offByOne tries the numbers that an encoder gets wrong by one: the count, where
-// it takes an absolute index for it, the index, and the delta that gives Base.
-func (d *doctor) offByOne() {
+// tryOffByOne tries the three numbers that encoders often get wrong by one: the index, the Required Insert Count (when
+// an absolute index is used in its place) and the Delta Base.
+func (d *diagnoser) tryOffByOne() {
 	if !slices.Contains([]qpack.Rule{
 		qpack.RuleStaticIndex, qpack.RuleNoSuchEntry, qpack.RuleEvictedEntry, qpack.RuleBeyondRequiredCount, qpack.RuleBase, qpack.RuleRequiredCount,
 	}, d.err.Rule) {
 		return
 	}
 	terms := d.Dialect.Profile().Terms
-	d.nudge(IndexOffByOne, d.Fault, qpack.RoleIndex, "index", "The index may be off by one")
+	d.tryAdjacentValues(IndexOffByOne, d.Fault, qpack.RoleIndex, "index", "The index may be off by one")
 	if s := d.Fault.Section; s != nil && len(s.Steps) > 0 && d.err.Rule != qpack.RuleStaticIndex {
-		d.nudge(CountOffByOne, s.Steps[0], qpack.RoleEncodedCount, "encoded count",
+		d.tryAdjacentValues(CountOffByOne, s.Steps[0], qpack.RoleEncodedCount, "encoded count",
 			"The "+terms.RequiredInsertCount+" may be off by one (it is one more than the highest entry used, counted from 0, and its encoding adds another)")
-		d.nudge(BaseOffByOne, s.Steps[0], qpack.RoleDeltaBase, "delta", "The "+terms.DeltaBase+" may be off by one")
+		d.tryAdjacentValues(BaseOffByOne, s.Steps[0], qpack.RoleDeltaBase, "delta", "The "+terms.DeltaBase+" may be off by one")
 	}
 }
 
-// nudge tries an integer of a step as one less, and as one more.
-func (d *doctor) nudge(kind Kind, s *trace.Step, role qpack.Role, noun, text string) {
+// tryAdjacentValues tries one less and one more in place of an integer of a step.
+func (d *diagnoser) tryAdjacentValues(kind Kind, s *trace.Step, role qpack.Role, noun, text string) {
 	part, found := partOf(s, role)
 	if !found {
 		return
@@ -63,8 +63,8 @@ func (d *doctor) nudge(kind Kind, s *trace.Step, role qpack.Role, noun, text str
 	}
 }
 
-// flags tries the single bits that change how the rest of an instruction is read.
-func (d *doctor) flags() {
+// tryFlippedBits tries the single bits that change how the rest of an instruction is read.
+func (d *diagnoser) tryFlippedBits() {
 	s := d.Fault
 	if part, found := partOf(s, qpack.RoleStaticBit); found && s.Reference.Missing && (part.Value == 1 || s.Prefix.RequiredInsertCount == 0 && s.Decoder.InsertCount == 0) {
 		table := [...]string{"static", "dynamic"}[part.Value]
@@ -86,8 +86,8 @@ func (d *doctor) flags() {
 	}
 }
 
-// framing tries the stream without what HTTP/3 puts around QPACK.
-func (d *doctor) framing() {
+// tryWithoutFraming removes what HTTP/3 puts before QPACK bytes: a frame header or a stream type.
+func (d *diagnoser) tryWithoutFraming() {
 	fixed := *d.Conversation
 	fixed.Chunks = slices.Clone(d.Chunks)
 	profile := d.Dialect.Profile()
@@ -108,7 +108,7 @@ func (d *doctor) framing() {
 		}
 		break
 	}
-	c := Cause{Kind: Wrapped, Fixed: &fixed, Action: "Drop the type byte", Text: "The first byte of the " + d.err.Channel.String() + " stream looks like its stream type, which is not part of QPACK."}
+	c := Cause{Kind: StillFramed, Fixed: &fixed, Action: "Drop the type byte", Text: "The first byte of the " + d.err.Channel.String() + " stream looks like its stream type, which is not part of QPACK."}
 	if d.err.Channel == qpack.FieldSection {
 		c.Action, c.Text = "Drop the frame header", "The section still has the type and length of its HEADERS frame before it."
 	}
@@ -117,8 +117,9 @@ func (d *doctor) framing() {
 	}
 }
 
-// feedback tries the two ways in which decoders report too much.
-func (d *doctor) feedback() {
+// tryLessFeedback tests whether the decoder counted inserts twice, or acknowledged a section that needs no
+// acknowledgment.
+func (d *diagnoser) tryLessFeedback() {
 	s := d.Fault
 	earlier := func(match func(*trace.Step) bool) bool { return slices.ContainsFunc(d.Steps[:s.Index], match) }
 	switch d.err.Rule {
@@ -141,7 +142,7 @@ func (d *doctor) feedback() {
 			return e.Kind == qpack.SectionPrefix && e.Stream == s.Stream && e.Prefix.RequiredInsertCount == 0
 		}) {
 			d.try(Cause{
-				Kind: NeedlessReceipt, Action: "Drop the acknowledgment", Fixed: edit.Replace(d.Trace, s, nil),
+				Kind: NeedlessAcknowledgment, Action: "Drop the acknowledgment", Fixed: edit.Replace(d.Trace, s, nil),
 				Text: fmt.Sprintf("The decoder seems to acknowledge every section, but the one on stream %d has a count of 0, and gets no acknowledgment.", s.Stream),
 			})
 		}

@@ -54,21 +54,21 @@ type Kind string
 
 // The kinds.
 const (
-	OtherDialect    Kind = "dialect"
-	OtherCapacity   Kind = "max-capacity"
-	MoreBlocked     Kind = "max-blocked"
-	NoSetCapacity   Kind = "missing-set-capacity"
-	IndexOffByOne   Kind = "index-off-by-one"
-	CountOffByOne   Kind = "count-off-by-one"
-	BaseOffByOne    Kind = "base-off-by-one"
-	WrongTable      Kind = "wrong-table"
-	NotHuffman      Kind = "not-huffman"
-	Wrapped         Kind = "framing"
-	CountedTwice    Kind = "increment-counts-twice"
-	NeedlessReceipt Kind = "needless-acknowledgment"
+	OtherDialect           Kind = "dialect"
+	OtherCapacity          Kind = "max-capacity"
+	MoreBlocked            Kind = "max-blocked"
+	NoSetCapacity          Kind = "missing-set-capacity"
+	IndexOffByOne          Kind = "index-off-by-one"
+	CountOffByOne          Kind = "count-off-by-one"
+	BaseOffByOne           Kind = "base-off-by-one"
+	WrongTable             Kind = "wrong-table"
+	NotHuffman             Kind = "not-huffman"
+	StillFramed            Kind = "framing"
+	CountedTwice           Kind = "increment-counts-twice"
+	NeedlessAcknowledgment Kind = "needless-acknowledgment"
 )
 
-// A Cause is a change with which the bytes fare better.
+// A Cause is a likely reason for a fault, together with the change that removes the fault.
 type Cause struct {
 	Kind Kind
 	// Text is whole sentences, and Action a few words for a button.
@@ -76,7 +76,7 @@ type Cause struct {
 	// Fixed is the conversation with the change, and Whole whether it has no fault left.
 	Fixed *trace.Conversation
 	Whole bool
-	// Settings holds the change, if the bytes stay as they are; Flags then makes it.
+	// If the change is one of settings, Settings holds it and Flags gives it as command-line flags.
 	Settings transcript.Stated
 	Flags    string
 }
@@ -84,44 +84,45 @@ type Cause struct {
 // Causes returns the likely causes of a trace's fault, or of its never being
 // unblocked; the likeliest first. It decodes again a bounded number of times.
 func Causes(t *trace.Trace) []Cause {
-	d := &doctor{Trace: t}
+	d := &diagnoser{Trace: t}
 	switch {
 	case t.Status == trace.Blocked && len(t.Entries) > 0:
-		d.currentCapacity()
+		d.tryCurrentCapacity()
 	case t.Status == trace.Invalid && t.Fault.Err.Rule != qpack.RuleLimit:
 		d.err = t.Fault.Err
-		d.framing()
+		d.tryWithoutFraming()
 		// Acknowledgments are implied only in Offline Interop files, most of which
 		// were made for a draft.
 		if t.Feedback != trace.FeedbackRecorded {
-			d.dialects()
+			d.tryDialects()
 		}
-		d.setCapacity()
-		d.capacities()
-		d.blocked()
+		d.tryAddingSetCapacity()
+		d.tryMaxCapacities()
+		d.tryMaxBlocked()
 		if t.Feedback == trace.FeedbackRecorded {
-			d.dialects()
+			d.tryDialects()
 		}
-		d.offByOne()
-		d.flags()
-		d.feedback()
+		d.tryOffByOne()
+		d.tryFlippedBits()
+		d.tryLessFeedback()
 	}
-	// What cures everything makes the rest a coincidence.
+	// If one cause removes every fault, those that remove only the first are coincidences.
 	if slices.ContainsFunc(d.causes, func(c Cause) bool { return c.Whole }) {
 		return slices.DeleteFunc(d.causes, func(c Cause) bool { return !c.Whole })
 	}
 	return d.causes
 }
 
-type doctor struct {
+// A diagnoser collects the causes of one trace's fault.
+type diagnoser struct {
 	*trace.Trace
 	err    *qpack.Error // nil if the trace is only blocked
 	causes []Cause
 }
 
-// try decodes again, and keeps the cause if that goes better. A change of
-// settings has to cure everything; a change of bytes, the fault at hand.
-func (d *doctor) try(c Cause) bool {
+// try decodes the changed conversation, and keeps the cause if the change helps. A change of settings must remove
+// every fault. A change of bytes need only remove the current one.
+func (d *diagnoser) try(c Cause) bool {
 	again, err := trace.Run(c.Fixed)
 	if err != nil {
 		return false
@@ -130,10 +131,10 @@ func (d *doctor) try(c Cause) bool {
 	switch {
 	case d.err == nil && again.Status != trace.OK:
 		return false
-	case !c.Whole && (c.Flags != "" || !d.movedOn(again)):
+	case !c.Whole && (c.Flags != "" || !d.passesFault(again)):
 		return false
 	case c.Whole && again.Status == trace.Blocked && len(again.Entries) > 0 && d.Fault.Section != nil && d.err.Rule != qpack.RuleBlockedLimit && !d.sectionDecodes(again):
-		return false // The fault has only turned into a wait without end.
+		return false // The fault has only turned into a stream that stays blocked.
 	}
 	switch {
 	case !c.Whole:
@@ -147,8 +148,8 @@ func (d *doctor) try(c Cause) bool {
 	return true
 }
 
-// movedOn reports whether a trace gets well past the instruction at fault.
-func (d *doctor) movedOn(again *trace.Trace) bool {
+// passesFault reports whether another trace gets past the section at fault, or past the next instruction.
+func (d *diagnoser) passesFault(again *trace.Trace) bool {
 	if d.Fault.Section != nil {
 		return d.sectionDecodes(again)
 	}
@@ -156,7 +157,7 @@ func (d *doctor) movedOn(again *trace.Trace) bool {
 }
 
 // sectionDecodes reports whether the section at fault is decoded in another trace.
-func (d *doctor) sectionDecodes(again *trace.Trace) bool {
+func (d *diagnoser) sectionDecodes(again *trace.Trace) bool {
 	for i, s := range d.Sections {
 		if s == d.Fault.Section && i < len(again.Sections) {
 			s = again.Sections[i]

@@ -48,10 +48,10 @@ func TestEachCauseIsFoundAndSpared(t *testing.T) {
 		{diagnose.BaseOffByOne, two + "stream 0: 03 82 10 11", two + "stream 0: 03 83 10 11", "1 fits where 2 does not"},
 		{diagnose.WrongTable, "stream 0: 00 00 91", two + "stream 0: 03 00 91", "static table"},
 		{diagnose.NotHuffman, "stream 0: 00 00 51 82 2f 60", "stream 0: 00 00 51 82 1f ff", "plain text"},
-		{diagnose.Wrapped, "max-capacity 0;stream 0: 01 03 00 00 d1", "max-capacity 0;stream 0: 01 04 00 00 d1", "HEADERS"},
-		{diagnose.Wrapped, "encoder: 02 3f e1 01", "encoder: 01 3f e1 01", "stream type"},
+		{diagnose.StillFramed, "max-capacity 0;stream 0: 01 03 00 00 d1", "max-capacity 0;stream 0: 01 04 00 00 d1", "HEADERS"},
+		{diagnose.StillFramed, "encoder: 02 3f e1 01", "encoder: 01 3f e1 01", "stream type"},
 		{diagnose.CountedTwice, two + "stream 0: 02 00 80;decoder: 80 02", two + "stream 0: 02 00 80;decoder: 03", "only 1 of the 2"},
-		{diagnose.NeedlessReceipt, "stream 4: 00 00 d1;decoder: 84", "stream 4: 00 00 d1;decoder: 88", "count of 0"},
+		{diagnose.NeedlessAcknowledgment, "stream 4: 00 00 d1;decoder: 84", "stream 4: 00 00 d1;decoder: 88", "count of 0"},
 	} {
 		causes := diagnose.Causes(run(t, c.raises))
 		i := slices.IndexFunc(causes, func(found diagnose.Cause) bool { return found.Kind == c.kind && strings.Contains(found.Text, c.says) })

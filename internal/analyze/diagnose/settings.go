@@ -12,7 +12,7 @@ import (
 )
 
 // trySettings tries the same bytes under other settings.
-func (d *doctor) trySettings(kind Kind, change transcript.Stated, text string) bool {
+func (d *diagnoser) trySettings(kind Kind, change transcript.Stated, text string) bool {
 	c, fixed := Cause{Kind: kind, Text: text, Settings: change}, *d.Conversation
 	switch {
 	case change.Dialect != nil:
@@ -29,9 +29,9 @@ func (d *doctor) trySettings(kind Kind, change transcript.Stated, text string) b
 	return d.try(c)
 }
 
-// dialects names the newest other dialect in which the bytes are valid, and tries
+// tryDialects names the newest other dialect in which the bytes are valid, and tries
 // an older one only if it reads prefixes in another way.
-func (d *doctor) dialects() {
+func (d *diagnoser) tryDialects() {
 	var offsets []uint64
 	for _, other := range qpack.Dialects() {
 		ours, theirs := d.Dialect.Profile(), other.Profile()
@@ -57,9 +57,9 @@ func (d *doctor) dialects() {
 	}
 }
 
-// currentCapacity tests for the classic slip: taking MaxEntries from the capacity
-// in use. It shows only once the count has wrapped.
-func (d *doctor) currentCapacity() bool {
+// tryCurrentCapacity tests for a common mistake: computing MaxEntries from the current capacity instead of the
+// maximum. The mistake shows only once the Required Insert Count has wrapped around.
+func (d *diagnoser) tryCurrentCapacity() bool {
 	set := read.LargestCapacitySet(d.Conversation)
 	theirs := qpack.Settings{MaxCapacity: set}
 	return set > 0 && theirs.MaxEntries() < d.Settings.MaxEntries() && d.trySettings(OtherCapacity, transcript.Stated{MaxCapacity: &set}, fmt.Sprintf(
@@ -67,13 +67,13 @@ func (d *doctor) currentCapacity() bool {
 		set, theirs.MaxEntries(), d.Settings.MaxCapacity, d.Settings.MaxEntries()))
 }
 
-func (d *doctor) capacities() {
+func (d *diagnoser) tryMaxCapacities() {
 	var candidates []uint64
 	switch d.err.Rule {
 	case qpack.RuleCapacity:
 		candidates = []uint64{read.LargestCapacitySet(d.Conversation)}
 	case qpack.RuleRequiredCount, qpack.RuleEvictedEntry, qpack.RuleNoSuchEntry, qpack.RuleBase, qpack.RuleBlockedLimit:
-		if d.currentCapacity() || d.err.Rule == qpack.RuleBlockedLimit {
+		if d.tryCurrentCapacity() || d.err.Rule == qpack.RuleBlockedLimit {
 			return
 		}
 	case qpack.RuleEntryTooLarge:
@@ -94,7 +94,7 @@ func (d *doctor) capacities() {
 	}
 }
 
-func (d *doctor) blocked() {
+func (d *diagnoser) tryMaxBlocked() {
 	if d.err.Rule != qpack.RuleBlockedLimit {
 		return
 	}

@@ -53,7 +53,7 @@ func splice(c *trace.Conversation, s *trace.Step, length int, replacement []byte
 		if start >= len(k.Data) || start < 0 && start+length <= 0 {
 			continue
 		}
-		// Each chunk keeps its share of the bytes; the last takes what remains.
+		// Each chunk keeps its length, except the last, which takes the remaining bytes.
 		middle := replacement[min(max(-start, 0), len(replacement)):]
 		if end := start + length; end > len(k.Data) {
 			middle = middle[:min(len(middle), len(k.Data)-max(start, 0))]
@@ -63,7 +63,7 @@ func splice(c *trace.Conversation, s *trace.Step, length int, replacement []byte
 	return &changed
 }
 
-// carries reports whether a chunk is this very section, and not just an equal one.
+// carries reports whether a chunk holds this section itself, rather than another with equal bytes.
 func carries(k *trace.Chunk, s *trace.Section) bool {
 	return s != nil && k.Stream == s.Stream && len(k.Data) > 0 && len(k.Data) == len(s.Data) && &k.Data[0] == &s.Data[0]
 }

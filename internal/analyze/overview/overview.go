@@ -19,10 +19,10 @@ type Request struct {
 	// final one, after any informational responses.
 	Method, Path, Status string
 	Size                 int // of the encoded sections, in bytes
-	Step                 int // at which the first section arrived
+	Step                 int // the step at which the first section arrived
 
 	WasBlocked, StillBlocked bool
-	Blocked                  time.Duration // for how long, of those that were unblocked
+	Blocked                  time.Duration // the total wait of the sections that were unblocked
 }
 
 // Requests lists the streams of t in order. The other direction, if it is not
@@ -53,7 +53,7 @@ func Requests(t, other *trace.Trace) []Request {
 	for _, from := range traces {
 		for _, s := range from.Steps {
 			if r := byStream[s.Stream]; r != nil && s.Kind.IsFieldLine() {
-				r.take(s.Field)
+				r.addField(s.Field)
 			}
 		}
 	}
@@ -65,7 +65,7 @@ func Requests(t, other *trace.Trace) []Request {
 	return requests
 }
 
-func (r *Request) take(f qpack.Field) {
+func (r *Request) addField(f qpack.Field) {
 	switch f.Name {
 	case ":method":
 		r.Method = f.Value
@@ -76,14 +76,13 @@ func (r *Request) take(f qpack.Field) {
 	}
 }
 
-// A Cost is what all fields of one name took.
+// A Cost is the bytes spent on all fields of one name.
 type Cost struct {
 	Name  string
 	Lines int
-	// Plain is the bytes of the names and values. Sent is those of their field
-	// lines and of their inserts.
+	// Plain is the size of the names and values before compression. Sent is the size of their field lines and inserts.
 	Plain, Sent int
-	Step        int // the longest of those instructions
+	Step        int // the step of the longest of those instructions
 }
 
 // An Insert is an entry, and the step that made it.
@@ -94,10 +93,10 @@ type Insert struct {
 	Step  int
 }
 
-// A Summary is where one direction's bytes went.
+// A Summary says how the bytes of one direction were spent.
 type Summary struct {
-	// Plain is the bytes of all names and values. Sent is those of the sections
-	// and the encoder stream.
+	// Plain is the size of all names and values before compression. Sent is the size of the sections and the encoder
+	// stream.
 	Plain, Sent int
 	// Costs are in order of bytes sent, the most first.
 	Costs []Cost

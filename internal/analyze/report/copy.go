@@ -33,8 +33,7 @@ const (
 	AsJSON Format = "json"
 )
 
-// Copy writes a report, or the part of it around a step. In hex, Go and C, the
-// reader of pastes takes the result back.
+// Copy writes a report, or the part of it around a step. The hex, Go and C formats can be pasted back as input.
 func Copy(r Report, step *trace.Step, scope Scope, format Format) string {
 	var b strings.Builder
 	steps, chunks := selection(r.Trace, step, scope)
@@ -90,7 +89,7 @@ func selection(t *trace.Trace, s *trace.Step, scope Scope) (steps []*trace.Step,
 	return steps, []trace.Chunk{chunk}
 }
 
-// bytesPerLine is the width of a literal.
+// bytesPerLine is how many bytes each line of a Go or C literal holds.
 const bytesPerLine = 12
 
 // writeLiterals declares a variable for each chunk, named for its stream.

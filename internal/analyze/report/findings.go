@@ -50,7 +50,7 @@ func (w *textWriter) warnings(r Report) {
 	}
 }
 
-// diagnosis follows the outcome.
+// diagnosis writes who is at fault, the likely causes and any hint.
 func (w *textWriter) diagnosis(r Report) {
 	t := r.Trace
 	if t.Fault != nil {

@@ -1,8 +1,8 @@
 // Package capture finds the QPACK in real traffic: packet captures and NetLogs
 // with their key logs, and ngtcp2's logs.
 //
-// It links cryptography, so the page runs it as a program of its own. Package
-// recording is the part that the page itself needs.
+// It links cryptography, so the page runs it as a separate program. Package connections holds the types that the page
+// itself needs.
 package capture
 
 import (
@@ -41,7 +41,7 @@ type importer struct {
 // is read twice.
 func Read(source io.Reader, keyLogs ...[]byte) (*connections.Recording, error) {
 	keys := &keylog.Log{}
-	var keysErr error // which matters only if the file needs keys and has none of its own
+	var keysErr error // This matters only if the file needs keys and embeds none.
 	for _, data := range keyLogs {
 		keysErr = cmp.Or(keys.Add(data), keysErr)
 	}
@@ -92,19 +92,19 @@ func (im *importer) sniff(source io.Reader) (*bufio.Reader, []byte, error) {
 	buffered := bufio.NewReaderSize(source, connections.HeadSize)
 	head, err := buffered.Peek(connections.HeadSize)
 	if im.kind = connections.Sniff(head); im.kind != connections.Unknown || errors.Is(err, io.EOF) {
-		err = nil // any other error comes again, after the bytes before it
+		err = nil // A read error is returned again after the bytes that precede it.
 	}
 	return buffered, head, err
 }
 
 func (im *importer) embeddedSecrets(data []byte) error {
 	before := im.keys.Secrets
-	_ = im.keys.Add(data) // a block of other secrets is as good as none
+	_ = im.keys.Add(data) // A block without usable secrets is ignored.
 	im.lateKeys = im.lateKeys || im.keys.Secrets > before && (len(im.tracker.Connections) > 0 || im.tracker.Midway)
 	return nil
 }
 
-// describeEnding words an error that only cuts the reading short.
+// describeEnding turns an error that only cut the reading short into a note. It returns any other error.
 func (im *importer) describeEnding(err error) (string, error) {
 	_, damaged := errors.AsType[*datagram.DamageError](err)
 	_, garbled := errors.AsType[*logError](err)

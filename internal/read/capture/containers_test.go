@@ -211,6 +211,13 @@ func TestCutShort(t *testing.T) {
 	}
 }
 
+func TestDamagedNetLogNamesThePlace(t *testing.T) {
+	r := readCapture(t, []byte("{\"constants\": {},\n\"events\": [\n{\"type\": 1},\n{\"type\" 2}]}"))
+	if !strings.Contains(r.said(), "line 4, column 9") {
+		t.Errorf("said %s", r.said())
+	}
+}
+
 func TestMissedPacketsBlameNobody(t *testing.T) {
 	for _, name := range []string{"a-evict-trailers", "b-chromium", "a-keyupdate"} {
 		all, keys, truth := datagrams(t, name), sample(t, name+".keylog"), string(sample(t, name+".headers.txt"))

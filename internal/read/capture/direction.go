@@ -19,8 +19,8 @@ import (
 // usualBlocked is the limit on blocked streams that is assumed without a SETTINGS frame.
 const usualBlocked = 100
 
-// A direction becomes a conversation that blames no endpoint for what the
-// capture lacks.
+// A direction builds the conversation of one sender. It makes sure that no endpoint is blamed for packets that the
+// capture missed.
 type direction struct {
 	connections.Direction
 	side quic.Side
@@ -47,9 +47,9 @@ func newDirection(side quic.Side, sent, peer *demux.Sender, missing bool) *conne
 	if len(losses.Unfinished) > 0 {
 		d.note("The last field section on %s is unfinished, and is not shown.", streamList(losses.Unfinished))
 	}
-	d.takeSettings(peer)
-	t := d.forgiveLosses()
-	packets := selfUnblocking(t)
+	d.applySettings(peer)
+	t := d.removeFaultsFromLosses()
+	packets := packetsWithOwnInserts(t)
 	d.dropCancelled(t)
 	d.putInsertsFirst(packets)
 	return &d.Direction
@@ -59,8 +59,8 @@ func (d *direction) note(format string, args ...any) {
 	d.Notes = append(d.Notes, fmt.Sprintf(format, args...))
 }
 
-// run returns an empty trace for settings that give none, of which whoever runs
-// the conversation next will hear.
+// run decodes the conversation. If its settings are invalid the trace is empty, and the error is reported when the
+// conversation is decoded for display.
 func (d *direction) run() *trace.Trace {
 	if t, _ := trace.Run(d.Conversation); t != nil {
 		return t
@@ -68,8 +68,8 @@ func (d *direction) run() *trace.Trace {
 	return &trace.Trace{}
 }
 
-// takeSettings applies what the receiver advertised (RFC 9204, 5).
-func (d *direction) takeSettings(peer *demux.Sender) {
+// applySettings applies what the receiver advertised (RFC 9204, 5).
+func (d *direction) applySettings(peer *demux.Sender) {
 	c := d.Conversation
 	if peer.Settings != nil {
 		c.Settings = *peer.Settings
@@ -85,9 +85,9 @@ func (d *direction) takeSettings(peer *demux.Sender) {
 	c.Settings = qpack.Settings{MaxCapacity: read.GuessMaxCapacity(c, true), MaxBlocked: usualBlocked}
 }
 
-// forgiveLosses removes the faults that missing packets would explain. Each case
+// removeFaultsFromLosses removes the faults that missing packets would explain. Each case
 // removes its own cause, so the loop ends.
-func (d *direction) forgiveLosses() *trace.Trace {
+func (d *direction) removeFaultsFromLosses() *trace.Trace {
 	c := d.Conversation
 	for {
 		t := d.run()
@@ -116,8 +116,8 @@ func (d *direction) forgiveLosses() *trace.Trace {
 // Count has wrapped around since the last insert that the decoder has.
 var insertRules = []qpack.Rule{qpack.RuleRequiredCount, qpack.RuleBase, qpack.RuleNoSuchEntry, qpack.RuleEvictedEntry}
 
-// dropCancelled removes sections that crossed their stream's cancellation on the
-// way. The decoder never read them, and the encoder no longer held their entries.
+// dropCancelled removes sections that arrived after the decoder had cancelled their stream. The decoder never read
+// them, and the encoder was free to evict their entries.
 func (d *direction) dropCancelled(t *trace.Trace) {
 	c, indices := d.Conversation, chunkIndices(d.Conversation)
 	cancelledAt := map[qpack.StreamID]int{}
@@ -140,9 +140,9 @@ func (d *direction) dropCancelled(t *trace.Trace) {
 	}
 }
 
-// selfUnblocking returns the packets that hold both a section and, further on,
+// packetsWithOwnInserts returns the packets that hold both a section and, further on,
 // the inserts that it needs.
-func selfUnblocking(t *trace.Trace) map[int]bool {
+func packetsWithOwnInserts(t *trace.Trace) map[int]bool {
 	packets := map[int]bool{}
 	for _, s := range t.Sections {
 		if s.Unblocked == trace.Never {
@@ -155,8 +155,8 @@ func selfUnblocking(t *trace.Trace) map[int]bool {
 	return packets
 }
 
-// putInsertsFirst reorders some packets. All of a packet arrives at once, so a
-// section whose inserts are in it has not had to wait.
+// putInsertsFirst moves inserts before sections within the given packets. A packet arrives all at once, so a section
+// whose inserts are in the same packet was never blocked.
 func (d *direction) putInsertsFirst(packets map[int]bool) {
 	for rest := d.Conversation.Chunks; len(rest) > 0; {
 		end := 1

@@ -24,8 +24,8 @@ const (
 	maxLogLine = 1 << 20
 )
 
-// A loggedConnection holds what the endpoint that wrote the log received. Until
-// the end it is filed as the client's, since the log may not say at once.
+// A loggedConnection holds what the endpoint that wrote the log received. The log may say only later which side that
+// was, so the bytes are always stored as the client's, and sender records the real side.
 type loggedConnection struct {
 	id      string
 	streams *demux.Connection
@@ -47,7 +47,7 @@ type ngtcp2Log struct {
 	frame   quic.StreamFrame // the last that the log announced, without its data
 
 	dump     *quic.StreamFrame
-	margin   int // of the dump's heading, which a prefix on every line gives its rows too
+	margin   int // the width of any prefix before the dump's heading, which its rows have too
 	repeated bool
 }
 
@@ -193,7 +193,7 @@ func isOffset(s string) bool {
 	return len(s)-len(strings.TrimLeft(s, "0123456789abcdef")) == 8 && (len(s) == 8 || s[8] == ' ' || s[8] == '\t')
 }
 
-// A logError is where a log stops making sense. All before it was read.
+// A logError is a line at which a log cannot be read further. Everything before it was read.
 type logError struct {
 	line  int
 	cause string

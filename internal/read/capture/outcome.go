@@ -12,14 +12,14 @@ import (
 	"github.com/qpacklab/qpacklab/internal/read/connections"
 )
 
-// What to do, where more than one cause has the same cure.
+// This advice is shared by several problems.
 const (
 	startEarlier = "Start the capture first, and then the browser or client."
 	writeKeys    = "Start the browser or client with SSLKEYLOGFILE set to a path, and capture while it runs."
 	wholePackets = "Capture whole packets, as with tcpdump -s 0."
 )
 
-// recording gathers what was read, and says why if that is nothing.
+// recording collects the connections that were read. If there are none, it says why.
 func (im *importer) recording(ending string, keysErr error) *connections.Recording {
 	r := &connections.Recording{Form: im.kind.String()}
 	if im.gzipped {
@@ -85,15 +85,15 @@ func (im *importer) problem(unread []*quic.Connection, keysErr error) (problem s
 	case len(keyless) > 0 && noKeys:
 		return fmt.Sprintf("QUIC is encrypted: it takes a key log to read %s. %s", connectionList(keyless), writeKeys), true
 	case len(keyless) > 0:
-		return im.wrongKeys(keyless), true
+		return im.wrongKeysProblem(keyless), true
 	case len(unread) > 0:
-		return emptyConnection(slices.MaxFunc(unread, func(a, b *quic.Connection) int { return cmp.Compare(progress(a), progress(b)) }))
+		return emptyConnectionProblem(slices.MaxFunc(unread, func(a, b *quic.Connection) int { return cmp.Compare(progress(a), progress(b)) }))
 	case im.tracker.Midway && noKeys:
 		return "The capture began too late: it has what looks like QUIC, but no handshake. A key log may still open a part of it. " + startEarlier, true
 	case im.tracker.Midway:
 		return "The capture began too late: it has what looks like QUIC, but no handshake, and no secret of the key log opens it. " + startEarlier, true
 	}
-	return im.noQUIC(), false
+	return im.noQUICProblem(), false
 }
 
 var formProblems = map[connections.Kind]string{
@@ -104,7 +104,7 @@ var formProblems = map[connections.Kind]string{
 	connections.KeyLog:    "This is a key log, which holds secrets and no traffic. It goes with a capture or a NetLog.",
 }
 
-func (im *importer) wrongKeys(keyless []*quic.Connection) string {
+func (im *importer) wrongKeysProblem(keyless []*quic.Connection) string {
 	if im.lateKeys {
 		return "The secrets in this capture come after its packets, and a pipe cannot be read twice. Give it as a file."
 	}
@@ -127,7 +127,7 @@ func progress(c *quic.Connection) int {
 	return c.Opened[quic.Client] + c.Opened[quic.Server] + c.Unopened[quic.Client] + c.Unopened[quic.Server]
 }
 
-func emptyConnection(c *quic.Connection) (problem string, needsKeys bool) {
+func emptyConnectionProblem(c *quic.Connection) (problem string, needsKeys bool) {
 	the := "The connection to " + serverName(c)
 	notes := strings.Join(append([]string{""}, connectionNotes(c)...), " ")
 	switch {
@@ -143,7 +143,7 @@ func emptyConnection(c *quic.Connection) (problem string, needsKeys bool) {
 	return the + " ends before any field section: the capture was cut short, or no request was made." + notes, false
 }
 
-func (im *importer) noQUIC() string {
+func (im *importer) noQUICProblem() string {
 	p := &im.packets
 	switch {
 	case im.tracker.OldVersion != 0:

@@ -8,8 +8,8 @@ import (
 	"io"
 )
 
-// A gzip file may expand to freeExpansion bytes, and maxRatio for each of its own.
-// Encrypted traffic hardly compresses, and a NetLog about tenfold.
+// A gzip file may expand to freeExpansion bytes plus maxRatio times its own size. Encrypted traffic hardly compresses,
+// and a NetLog compresses about tenfold.
 const (
 	freeExpansion = 64 << 20
 	maxRatio      = 100
@@ -43,29 +43,28 @@ func (b boundedExpansion) Read(p []byte) (int, error) {
 	return b.out.Read(p)
 }
 
-// asciiText takes the byte-order mark off a text, and narrows UTF-16, as which
-// PowerShell saves a program's output. It is for logs too large to decode whole,
-// of which only the ASCII matters.
+// asciiText removes a byte-order mark and converts UTF-16, in which PowerShell saves a program's output. It is for
+// logs that are too large to decode whole, and in which only ASCII matters.
 func asciiText(source *bufio.Reader, head []byte) io.Reader {
 	switch {
 	case bytes.HasPrefix(head, []byte("\xff\xfe")), len(head) > 1 && head[1] == 0:
-		return &narrower{source: source, low: 0}
+		return &utf16Reader{source: source, low: 0}
 	case bytes.HasPrefix(head, []byte("\xfe\xff")), len(head) > 1 && head[0] == 0:
-		return &narrower{source: source, low: 1}
+		return &utf16Reader{source: source, low: 1}
 	case bytes.HasPrefix(head, []byte("\ufeff")):
-		_, _ = source.Discard(len("\ufeff")) // which are buffered
+		_, _ = source.Discard(len("\ufeff")) // These bytes are buffered, so this cannot fail.
 	}
 	return source
 }
 
-// A narrower drops all of a UTF-16 text but its ASCII.
-type narrower struct {
+// A utf16Reader yields the ASCII characters of a UTF-16 text and drops the rest.
+type utf16Reader struct {
 	source io.Reader
 	low    int // where in a unit its low byte is
 	unit   [2]byte
 }
 
-func (r *narrower) Read(p []byte) (n int, err error) {
+func (r *utf16Reader) Read(p []byte) (n int, err error) {
 	for n < len(p) {
 		if _, err := io.ReadFull(r.source, r.unit[:]); err != nil {
 			return n, err

@@ -9,8 +9,9 @@ import (
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
-// A Recording passes between the programs of one build of the site, and is never
-// stored, so its bytes have no version. One walk both writes and reads them.
+// A Recording passes between two programs of one build of the site and is never stored, so its bytes have no version.
+// The page reads it on its main thread. With encoding/json that is over ten times as slow for a large capture, and
+// encoding/gob adds 100 KB to the gzipped download.
 
 // Marshal returns r as bytes for [Unmarshal].
 func (r *Recording) Marshal() []byte {
@@ -28,6 +29,8 @@ func Unmarshal(data []byte) (*Recording, error) {
 	return r, nil
 }
 
+// A walker visits every field of a Recording in a fixed order, and either writes or reads it. Sharing that one list of
+// fields keeps Marshal and Unmarshal in agreement.
 type walker struct {
 	data            []byte
 	reading, failed bool
@@ -77,7 +80,7 @@ func (w *walker) number(n uint64) uint64 {
 	return n
 }
 
-// length is number, for things of which each takes a byte or more.
+// length writes or reads a count of items. Each takes at least a byte, so a count beyond the remaining bytes is damage.
 func (w *walker) length(n int) int {
 	if n := w.number(uint64(n)); !w.reading || n <= uint64(len(w.data)) && !w.failed {
 		return int(n)

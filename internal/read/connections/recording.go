@@ -1,6 +1,6 @@
-// Package connections is real traffic once it has been read: connections, their
-// directions as conversations, and what those add up to. It is light enough for
-// the page; package capture, which makes a Recording, is not.
+// Package connections holds the result of reading real traffic: connections, and a conversation for each of their
+// directions. It is separate from package capture, which makes a Recording, so that the page can use one without
+// linking cryptography.
 package connections
 
 import (
@@ -28,7 +28,7 @@ type Recording struct {
 
 // A Connection has one direction or two, the client's first.
 type Connection struct {
-	Name       string // the server's
+	Name       string // the server's name or address
 	Detail     string // addresses, version and cipher suite
 	Notes      []string
 	Directions []Direction
@@ -41,8 +41,8 @@ type Direction struct {
 	Notes        []string
 }
 
-// Reading returns one direction of one connection, with every note that bears on
-// it. Stated settings win over those of the connection.
+// Reading returns one direction of one connection, with the notes that apply to it. Stated settings override those of
+// the connection.
 func (r *Recording) Reading(connection, direction int, stated transcript.Stated) *read.Reading {
 	c := &r.Connections[connection]
 	d := &c.Directions[direction]

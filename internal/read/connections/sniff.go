@@ -15,7 +15,7 @@ const HeadSize = 64 << 10
 // A Kind is a form of file that people bring from real traffic.
 type Kind uint8
 
-// The kinds. The last two hold no QPACK, and are recognised to say so.
+// The kinds. Qlog and KeyLog hold no QPACK, and are recognised only to tell the user so.
 const (
 	Unknown Kind = iota
 	Pcap
@@ -31,7 +31,7 @@ func (k Kind) String() string {
 	return [...]string{"an unknown file", "a pcap file", "a pcapng file", "a gzip file", "a NetLog", "an ngtcp2 log", "a qlog", "a key log"}[k]
 }
 
-// DumpHeading begins a dump of stream data in an ngtcp2 log, in lower case.
+// DumpHeading is the line, in lower case, that comes before a hex dump of stream data in an ngtcp2 log.
 const DumpHeading = "ordered stream data stream_id="
 
 // Sniff tells the kind of a file from its start.
@@ -62,7 +62,7 @@ func Sniff(head []byte) Kind {
 	return Unknown
 }
 
-// IsSecret reports whether a line is one of a key log, whatever comes before its label.
+// IsSecret reports whether a line belongs to a key log. Text before its label is ignored.
 func IsSecret(line string) bool {
 	if !strings.Contains(line, "_") {
 		return false

@@ -22,7 +22,7 @@ func (r *Result) readCurl(text string) error {
 	end := func() {
 		if m.target != "" {
 			m.method = cmp.Or(m.method, "GET")
-			r.finish(m)
+			r.addMessage(m)
 		}
 		m = message{}
 	}

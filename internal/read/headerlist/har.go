@@ -19,7 +19,7 @@ func (r *Result) readJSON(text string) error {
 	decoder := jsonstream.NewDecoder(strings.NewReader(text))
 	for key := range decoder.Members() {
 		if key != "log" {
-			r.finish(harMessage(decoder))
+			r.addMessage(harMessage(decoder))
 			continue
 		}
 		for key := range decoder.Members() {
@@ -54,9 +54,9 @@ func (r *Result) harEntry(decoder *jsonstream.Decoder) {
 		r.note("Entries whose URL is not HTTP, such as data: URLs, were left out.")
 		return
 	}
-	r.finish(request)
+	r.addMessage(request)
 	if response.status != "0" && response.status != "-1" { // Browsers write these when no response came.
-		r.finish(response)
+		r.addMessage(response)
 	}
 }
 

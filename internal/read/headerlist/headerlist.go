@@ -96,8 +96,8 @@ func (r *Result) readQIF(text string) error {
 	return err
 }
 
-// LooksDamaged reports whether an editor may have changed f unseen. QPACK carries
-// any bytes, so it may also be meant.
+// LooksDamaged reports whether f has space at either end or is not UTF-8, which suggests that an editor changed it.
+// QPACK carries any bytes, so it may also be intended.
 func LooksDamaged(f qpack.Field) bool {
 	return slices.ContainsFunc([]string{f.Name, f.Value}, func(s string) bool { return strings.Trim(s, " \t") != s || !utf8.ValidString(s) })
 }

@@ -22,9 +22,9 @@ func (m *message) add(name, value string) {
 
 func (m *message) hasStartLine() bool { return m.method != "" || m.status != "" }
 
-// finish adds a message as HTTP/3 would send it: pseudo-fields first. Fields
-// without a start line stay as they were typed, but for their case.
-func (r *Result) finish(m message) {
+// addMessage adds a message as HTTP/3 would send it, with pseudo-fields first. Fields without a start line are only
+// put in lower case.
+func (r *Result) addMessage(m message) {
 	if !m.hasStartLine() {
 		r.add(m.fields)
 		return

@@ -60,7 +60,7 @@ func (r *Result) readText(text string) error {
 }
 
 func (t *textReader) endList() {
-	t.finish(t.current)
+	t.addMessage(t.current)
 	t.current, t.paired = message{}, false
 }
 
@@ -78,7 +78,7 @@ func (t *textReader) blank(i int) {
 	t.endList()
 }
 
-// maxFolded bounds a folded value, whose every line copies it.
+// maxFolded bounds a value that continues over several lines, because adding each line copies the value.
 const maxFolded = 16 << 10
 
 // folds reports whether line i continues a value, as HTTP/1 once allowed.
@@ -139,7 +139,7 @@ func startLine(line string) message {
 	return message{}
 }
 
-// isPaneTitle recognises the headings that come along from a browser's tools.
+// isPaneTitle recognises headings such as "Request Headers", which get copied from a browser's developer tools.
 func isPaneTitle(line string) bool {
 	title, _, _ := strings.Cut(strings.ToLower(line), " (")
 	return title == "request headers" || title == "response headers"

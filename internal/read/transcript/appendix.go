@@ -86,7 +86,7 @@ func isWords(text string) bool {
 // isRow reports whether a line without a bar is bytes: groups of two or four digits.
 func isRow(line string) bool {
 	for group := range strings.FieldsSeq(line) {
-		if len(group)%2 != 0 || !isPlain(group) || group[0] == '#' {
+		if len(group)%2 != 0 || !isPlainHex(group) || group[0] == '#' {
 			return false
 		}
 	}

@@ -31,15 +31,15 @@ func (p *parser) endBody(end int) {
 		p.fail(p.bodyStart+firstContent(body), `these bytes need a label: "stream 0:", "encoder:" or "decoder:"`)
 		return
 	}
-	// Hex digits alone are hex here, whatever else they could be; but a dump below
-	// a label is one.
-	onlyDigits := cause == "" || cause == noPartner && isPlain(body)
-	if !onlyDigits || first || isBelow(body) {
+	// A body of hex digits alone is read as hex, even if it could be another notation. The exception is a hex dump
+	// that starts below its label.
+	onlyDigits := cause == "" || cause == unpairedDigit && isPlainHex(body)
+	if !onlyDigits || first || startsOnNewLine(body) {
 		readings := paste.Read(body, "")
 		switch {
 		case len(readings) > 0 && readings[0].Doubt == paste.Likely && (!onlyDigits || readings[0].Notation == paste.Dump):
 			p.Unlabelled = p.Unlabelled || first
-			p.takePaste(chunk, &readings[0], first)
+			p.addPaste(chunk, &readings[0], first)
 			return
 		case first && cause != "" && isTitle(body):
 			p.note("The first line was taken for a title.")
@@ -53,16 +53,16 @@ func (p *parser) endBody(end int) {
 	p.add(chunk, data, cause != "")
 }
 
-// add records a chunk. A cut one is kept only if it has something to show.
+// add records a chunk. A chunk that a fault cut short is kept only if it has some bytes.
 func (p *parser) add(chunk trace.Chunk, data []byte, cut bool) {
 	if chunk.Data, chunk.Cut = data, cut && chunk.Channel == qpack.FieldSection; len(data) > 0 || !cut {
 		p.Chunks = append(p.Chunks, chunk)
 	}
 }
 
-// takePaste takes a body in another form. Under a label it may hold no prose,
-// which is more likely a misspelt label.
-func (p *parser) takePaste(chunk trace.Chunk, r *paste.Reading, proseAllowed bool) {
+// addPaste records a body that is not plain hex. Prose under a label is an error, because it is probably a misspelt
+// label.
+func (p *parser) addPaste(chunk trace.Chunk, r *paste.Reading, proseAllowed bool) {
 	fault, data := r.Err, r.Bytes()
 	if r.Prose != nil && !proseAllowed && (fault == nil || r.Prose.Line < fault.Line) {
 		fault = r.Prose
@@ -81,11 +81,11 @@ func (p *parser) takePaste(chunk trace.Chunk, r *paste.Reading, proseAllowed boo
 	p.add(chunk, data, r.Cut || fault != nil)
 }
 
-// mostNotes keeps a long transcript's notes short.
-const mostNotes = 10
+// maxNotes bounds the notes of one transcript.
+const maxNotes = 10
 
 func (p *parser) note(sentence string) {
-	if len(p.Notes) < mostNotes && !slices.Contains(p.Notes, sentence) {
+	if len(p.Notes) < maxNotes && !slices.Contains(p.Notes, sentence) {
 		p.Notes = append(p.Notes, sentence)
 	}
 }
@@ -102,10 +102,10 @@ func firstContent(body string) int {
 	return offset
 }
 
-// isBelow reports whether a body starts on a line of its own.
-func isBelow(body string) bool { return strings.Contains(body[:firstContent(body)], "\n") }
+// startsOnNewLine reports whether a body starts on a line of its own.
+func startsOnNewLine(body string) bool { return strings.Contains(body[:firstContent(body)], "\n") }
 
-// isTitle reports whether a body is one line that is no misspelt label or setting.
+// isTitle reports whether a body is a single line that does not look like a misspelt label or setting.
 func isTitle(body string) bool {
 	line, rest, _ := strings.Cut(body[firstContent(body):], "\n")
 	words := strings.Fields(line)
@@ -113,8 +113,8 @@ func isTitle(body string) bool {
 	return firstContent(rest) == len(rest) && !setting && !strings.HasSuffix(strings.TrimSpace(line), ":")
 }
 
-// isPlain reports whether a body has only hex digits, blanks and comments.
-func isPlain(body string) bool {
+// isPlainHex reports whether a body has only hex digits, blanks and comments.
+func isPlainHex(body string) bool {
 	for line := range strings.Lines(body) {
 		content, _, _ := strings.Cut(line, "#")
 		if strings.ContainsFunc(content, func(r rune) bool { return hexDigit(r) < 0 && !unicode.IsSpace(r) }) {
@@ -126,13 +126,13 @@ func isPlain(body string) bool {
 
 func hexDigit(r rune) int { return strings.IndexRune("0123456789abcdef", unicode.ToLower(r)) }
 
-const noPartner = "this hex digit has no partner: a byte takes two"
+const unpairedDigit = "this hex digit has no partner: a byte takes two"
 
 // plainHex reads hex digits and comments up to the first fault. A byte may be
 // split by a line end, as wrapping does, but not by a space: "1 02" is more
 // likely a slip than 0x10.
 func plainHex(body string) (data []byte, fault int, cause string) {
-	half, offset := -1, 0 // half is the offset of a digit that waits for its partner
+	half, offset := -1, 0 // half is the offset of a byte's first digit, until its second is read.
 	var high int
 	for line := range strings.Lines(body) {
 		content, _, _ := strings.Cut(line, "#")
@@ -146,13 +146,13 @@ func plainHex(body string) (data []byte, fault int, cause string) {
 			case !unicode.IsSpace(c):
 				return data, offset + indent + i, fmt.Sprintf("%q is not a hex digit", c)
 			case half >= 0:
-				return data, half, noPartner
+				return data, half, unpairedDigit
 			}
 		}
 		offset += len(line)
 	}
 	if half >= 0 {
-		return data, half, noPartner
+		return data, half, unpairedDigit
 	}
 	return data, 0, ""
 }

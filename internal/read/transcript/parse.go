@@ -72,8 +72,8 @@ func Parse(text string) (*Transcript, error) {
 	return &p.Transcript, p.err
 }
 
-// pastChunkLimit finds the first labelled line beyond as many as a trace has
-// steps. Reading and decoding up to it would take seconds.
+// pastChunkLimit finds the first label past the limit on steps in a trace. It lets such a text be refused at once,
+// where reading and decoding it would take seconds.
 func pastChunkLimit(text string) (offset int, found bool) {
 	chunks := 0
 	for line := range strings.Lines(text) {

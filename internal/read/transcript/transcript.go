@@ -15,7 +15,7 @@ import (
 // version 1.
 const Version = 1
 
-// Stated holds the settings that somebody gave; the others are nil.
+// Stated holds the settings that the user or the input gave. The others are nil.
 type Stated struct {
 	Dialect                 *qpack.Dialect
 	MaxCapacity, MaxBlocked *uint64
@@ -29,8 +29,8 @@ type Transcript struct {
 	Chunks     []trace.Chunk
 	// Form completes the sentence "Read as …".
 	Form string
-	// Unlabelled is whether the first chunk came before any label. It is then a
-	// section on stream 0 only for want of a better guess.
+	// Unlabelled is whether the first chunk came before any label. That chunk is then assumed to be a section on
+	// stream 0.
 	Unlabelled bool
 	// Notes are whole sentences on what was skipped or guessed.
 	Notes []string

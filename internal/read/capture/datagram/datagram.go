@@ -13,7 +13,7 @@ import (
 	"time"
 )
 
-// A Stamp is a place in a capture.
+// A Stamp gives the number and time of a packet in a capture.
 type Stamp struct {
 	Packet int           // from 1, as Wireshark numbers them
 	Time   time.Duration // since the first packet
@@ -26,8 +26,8 @@ type Datagram struct {
 	Payload  []byte
 }
 
-// A Reader hands what a file holds to its two functions. The bytes that they get
-// are valid only during the call, and an error from either ends the reading.
+// A Reader passes the contents of a file to its two callbacks. The bytes that they get are valid only during the call,
+// and an error from either ends the reading.
 type Reader struct {
 	Datagram func(Datagram) error
 	// Secrets takes a key log that is embedded in the file.
@@ -44,7 +44,7 @@ type Reader struct {
 	buffer []byte
 }
 
-// A DamageError is where a file stops making sense. All before it was read.
+// A DamageError is a place at which a file cannot be read further. Everything before it was read.
 type DamageError struct {
 	After int // packets
 	Cause string
@@ -59,7 +59,7 @@ func (r *Reader) damaged(format string, args ...any) error {
 	return &DamageError{After: r.Packets, Cause: fmt.Sprintf(format, args...)}
 }
 
-// stamp counts a packet, whose time is since any fixed moment.
+// stamp counts a packet and returns its Stamp. The time at may be measured from any fixed moment.
 func (r *Reader) stamp(at time.Duration) Stamp {
 	if r.Packets++; r.Packets == 1 {
 		r.first = at

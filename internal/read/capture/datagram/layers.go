@@ -47,7 +47,7 @@ func (r *Reader) frame(link uint16, at Stamp, frame []byte) error {
 		return nil
 	}
 	r.Datagrams++
-	// A length of 0 is left by segmentation offload past 64 KiB.
+	// Segmentation offload writes a length of 0 for a datagram larger than 64 KiB.
 	if length := int(network.Uint16(udp[4:])); length > len(udp) {
 		r.Clipped++
 	} else if length >= 8 {
@@ -64,7 +64,7 @@ func (r *Reader) unwrapLink(link uint16, frame []byte) []byte {
 	switch link {
 	case linkRaw, linkRawBSD, linkRawOpenBSD, linkIPv4, linkIPv6:
 		return frame
-	case linkNull, linkLoop: // the address family differs by system; IP's own version will do
+	case linkNull, linkLoop: // The address family differs by system, so the IP version field is used.
 		return frame[min(4, len(frame)):]
 	case linkEthernet:
 		return unwrapEtherType(frame, 12, 14)

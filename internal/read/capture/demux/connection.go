@@ -16,12 +16,12 @@ import (
 // The limits on memory, in bytes.
 const (
 	maxKept = 128 << 20 // chunks and streams, in a whole capture
-	// What waits behind a gap is nearly all body. Past these it is let go, and
-	// what fills the gap is still read.
-	maxHeld       = 32 << 20
-	maxStreamHeld = 8 << 20
+	// Data that arrives out of order is nearly all message bodies. Past these limits it is discarded, but the data
+	// that fills the gap is still read.
+	maxOutOfOrder       = 32 << 20
+	maxStreamOutOfOrder = 8 << 20
 
-	overhead = 192 // of a chunk or a stream
+	recordOverhead = 192 // the memory that a chunk or a stream takes besides its bytes
 )
 
 // ErrTooMuch ends the reading of a capture.
@@ -43,15 +43,15 @@ type Sender struct {
 	// Chunks are this side's sections and encoder stream, with its peer's decoder
 	// stream, in the order in which they became whole.
 	Chunks []trace.Chunk
-	// Settings bind the peer's encoder. They are nil until a SETTINGS frame is read.
+	// Settings are the limits for the peer's encoder. They are nil until a SETTINGS frame is read.
 	Settings    *qpack.Settings
 	SettingsErr error
 
 	streams  map[uint64]*stream
-	critical [qpack.DecoderStream + 1]int // how many of each were opened
+	critical [qpack.DecoderStream + 1]int // how many encoder and decoder streams were opened
 }
 
-// A Connection is a [quic.Streams].
+// A Connection collects the QPACK of one HTTP/3 connection. It implements [quic.Streams].
 type Connection struct {
 	Senders [2]Sender // by quic.Side
 	budget  *Budget
@@ -69,7 +69,7 @@ func (c *Connection) stream(at datagram.Stamp, from quic.Side, id uint64) *strea
 	if s == nil {
 		s = newStream(c, from, id)
 		sender.streams[id] = s
-		c.budget.kept += overhead
+		c.budget.kept += recordOverhead
 	}
 	s.now = at
 	return s
@@ -85,7 +85,7 @@ func (c *Connection) Data(at datagram.Stamp, from quic.Side, frame quic.StreamFr
 	s.reached, s.fin = max(s.reached, end), s.fin || frame.Fin
 	c.budget.held -= s.pieces.Held()
 	s.pieces.Add(frame.Offset, frame.Data, s.read)
-	if held := s.pieces.Held(); held > maxStreamHeld || c.budget.held+held > maxHeld || s.state == ignoring {
+	if held := s.pieces.Held(); held > maxStreamOutOfOrder || c.budget.held+held > maxOutOfOrder || s.state == ignoring {
 		s.pieces.Discard()
 	}
 	c.budget.held += s.pieces.Held()
@@ -112,7 +112,7 @@ func (c *Connection) drop(s *stream) {
 	s.state, s.payload = ignoring, nil
 }
 
-// Rewind forgets what the client has sent.
+// Rewind forgets what the client has sent, after the server has refused its 0-RTT data.
 func (c *Connection) Rewind() {
 	for _, s := range c.Senders[quic.Client].streams {
 		c.drop(s)

@@ -75,15 +75,15 @@ func (s *stream) read(b []byte) {
 			s.integer, b = append(s.integer, b[0]), b[1:]
 			if value, size := h3.Varint(s.integer); size > 0 {
 				s.integer = s.integer[:0]
-				b = s.takeInteger(value, b)
+				b = s.handleInteger(value, b)
 			}
 		}
 	}
 }
 
-// takeInteger acts on a type, a length or a push ID, and returns what is left of
+// handleInteger acts on a type, a length or a push ID, and returns what is left of
 // the bytes that follow it.
-func (s *stream) takeInteger(value uint64, rest []byte) []byte {
+func (s *stream) handleInteger(value uint64, rest []byte) []byte {
 	switch s.state {
 	case atStreamType:
 		s.open(value)
@@ -113,7 +113,7 @@ func (s *stream) open(streamType uint64) {
 	case isQPACK:
 		s.state, s.channel = inQPACKStream, channel
 		opened := &s.connection.Senders[s.from].critical[channel]
-		if *opened++; *opened == 2 { // only a second opening is worth a step
+		if *opened++; *opened == 2 { // Only a second stream of a type is an error, and needs a step.
 			s.emit(trace.Open, nil)
 			s.emit(trace.Open, nil)
 		}
@@ -132,12 +132,12 @@ func (s *stream) readPayload(b []byte) (rest []byte) {
 	s.connection.budget.kept += int(size)
 	if frame := (h3.Frame{Type: s.frame, Length: s.length, Payload: s.payload}); frame.Whole() {
 		s.payload, s.state = nil, atFrameType
-		s.takeFrame(frame)
+		s.handleFrame(frame)
 	}
 	return b[size:]
 }
 
-func (s *stream) takeFrame(frame h3.Frame) {
+func (s *stream) handleFrame(frame h3.Frame) {
 	if section, ok := frame.Section(); ok {
 		s.sections++
 		s.emit(trace.Arrive, section)
@@ -161,5 +161,5 @@ func (s *stream) emit(action trace.Action, data []byte) {
 	}
 	chunks := &s.connection.Senders[direction].Chunks
 	*chunks = append(*chunks, chunk)
-	s.connection.budget.kept += overhead
+	s.connection.budget.kept += recordOverhead
 }

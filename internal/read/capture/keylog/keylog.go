@@ -16,7 +16,7 @@ const MaxSize = 64 << 20
 // A Label says which packets a secret protects.
 type Label uint8
 
-// The labels that it takes to follow HTTP/3.
+// These are the labels of the secrets that are needed to read HTTP/3.
 const (
 	ClientEarly Label = iota
 	ServerHandshake
@@ -41,7 +41,7 @@ type Log struct {
 	Sessions []*Session
 	// Secrets counts the different secrets.
 	Secrets int
-	// Damaged describes the first line that has a label of interest and no secret.
+	// Damaged describes the first line that has one of those labels but no valid secret.
 	Damaged string
 
 	byRandom map[Random]*Session

@@ -51,7 +51,8 @@ type BadFrame struct {
 	Type   uint64
 }
 
-// A Connection is what a capture shows of one QUIC connection.
+// A Connection is what a capture shows of one QUIC connection. To open a packet is to remove its header protection and
+// decrypt it, as in [crypto/cipher.AEAD].
 type Connection struct {
 	Streams   Streams
 	Addresses [2]netip.AddrPort // by Side, before any migration
@@ -64,10 +65,10 @@ type Connection struct {
 	Version, Suite string // known once a packet with streams has been opened
 	Answered       bool   // whether the server sent anything
 	Early          int    // 0-RTT packets opened
-	EarlyUnopened  bool   // whether there were others
-	EarlyRejected  bool   // whether the server took none, if any were sent
+	EarlyUnopened  bool   // whether some 0-RTT packets could not be opened
+	EarlyRejected  bool   // whether the server refused 0-RTT
 	Opened         [2]int // 0-RTT and 1-RTT packets, by sender
-	Unopened       [2]int // likewise; for want of a key, or damaged
+	Unopened       [2]int // those that could not be opened: a key is missing, or they are damaged
 	Close          *Close
 	BadFrame       *BadFrame
 
@@ -75,7 +76,7 @@ type Connection struct {
 	ends    [2]end
 	// initialIDs give the Initial keys: the client's first choice, then a Retry's.
 	initialIDs []string
-	waiting    []datagram.Datagram // for the ClientHello, or for keys to be found
+	waiting    []datagram.Datagram // packets held until the ClientHello or the keys are found
 	guesses    int
 }
 
@@ -163,7 +164,7 @@ func (s sender) openLong(at datagram.Stamp, h longHeader) bool {
 	candidates := s.end().keys[h.kind]
 	switch h.kind {
 	case retry:
-		if s.from != Server || len(s.initialIDs) != 1 || !h.version.answersInitial(h.packet, s.initialIDs[0]) {
+		if s.from != Server || len(s.initialIDs) != 1 || !h.version.isValidRetryFor(h.packet, s.initialIDs[0]) {
 			return false
 		}
 		s.initialIDs = append(s.initialIDs, h.source)

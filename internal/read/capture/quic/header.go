@@ -3,7 +3,7 @@ package quic
 // maxIDSize bounds a connection ID in versions 1 and 2.
 const maxIDSize = 20
 
-// minPacketSize is the size of the smallest packet that can be sampled.
+// minPacketSize is the size of the smallest packet that has a header protection sample.
 const minPacketSize = 1 + maxNumberSize + sampleSize
 
 func isLong(first byte) bool { return first&0x80 != 0 }
@@ -13,7 +13,7 @@ type longHeader struct {
 	version             *version
 	kind                packetType
 	destination, source string
-	packet              []byte // the whole of it, and none of those that follow
+	packet              []byte // this packet alone, without those that follow it in the datagram
 	numberAt            int
 }
 

@@ -44,7 +44,7 @@ var (
 	}
 )
 
-// must is for the constructors whose only error is a size that this file fixes.
+// must unwraps the result of a constructor that fails only for a wrong key size. The sizes are constants here.
 func must[T any](value T, err error) T {
 	if err != nil {
 		panic(err)
@@ -71,7 +71,7 @@ func (s *suite) expand(secret []byte, label string, size int) []byte {
 	return must(hkdf.Expand(s.hash, secret, string([]byte{0, byte(size), byte(len(label))})+label+"\x00", size))
 }
 
-// A generation protects payloads between two key updates.
+// A generation holds the payload keys that are in use between two key updates.
 type generation struct {
 	secret []byte
 	aead   cipher.AEAD
@@ -82,7 +82,7 @@ type generation struct {
 type keys struct {
 	version *version
 	suite   *suite
-	mask    masker // which key updates leave alone
+	mask    masker // Key updates do not change it.
 
 	previous, current, next *generation
 	phase                   byte // the key phase bit of current
@@ -100,8 +100,8 @@ func initialKeys(v *version, id string, from Side) *keys {
 	return newKeys(v, aes128, aes128.expand(secret, from.String()+" in", sha256.Size))
 }
 
-// candidateKeys returns all that a logged secret may stand for. Trying them
-// needs no ServerHello, which comes after 0-RTT and may not be in the capture.
+// candidateKeys derives keys from a logged secret for each cipher suite that it could belong to. Trying them all
+// avoids the need for the ServerHello, which comes after 0-RTT and may not be in the capture.
 func candidateKeys(secret []byte) []*keys {
 	var candidates []*keys
 	for _, v := range []*version{version1, version2} {
@@ -200,8 +200,8 @@ func expandNumber(expected, truncated uint64, size int) uint64 {
 	return candidate
 }
 
-// answersInitial checks a Retry packet's integrity tag (RFC 9001, 5.8).
-func (v *version) answersInitial(packet []byte, originalID string) bool {
+// isValidRetryFor checks a Retry packet's integrity tag (RFC 9001, 5.8).
+func (v *version) isValidRetryFor(packet []byte, originalID string) bool {
 	end := len(packet) - tagSize
 	pseudoPacket := slices.Concat([]byte{byte(len(originalID))}, []byte(originalID), packet[:end])
 	_, err := newGCM([]byte(v.retryKey)).Open(nil, []byte(v.retryNonce), packet[end:], pseudoPacket)

@@ -44,7 +44,7 @@ func TestInitialVectors(t *testing.T) {
 func TestRetryVectors(t *testing.T) {
 	for v, vector := range vectors(t) {
 		h, ok := parseLong(vector["retry"])
-		if !ok || h.kind != retry || !v.answersInitial(h.packet, sampleID) || v.answersInitial(h.packet, "other id") {
+		if !ok || h.kind != retry || !v.isValidRetryFor(h.packet, sampleID) || v.isValidRetryFor(h.packet, "other id") {
 			t.Errorf("%s: the tag should hold for the sample's ID alone", v.name)
 		}
 	}

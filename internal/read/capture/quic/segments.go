@@ -8,13 +8,13 @@ const (
 	maxSegment   = 9000
 )
 
-// searchBudget is how many bytes a sender may have decrypted in vain, on top of
-// what it has earned. It keeps the time linear in a capture full of damage.
+// searchBudget bounds the bytes decrypted in the search for segment sizes, for each sender. Every packet restores four
+// times its own size. This keeps the time linear in a capture full of damaged packets.
 const searchBudget = 8 << 20
 
-// A segmenter finds where a short-header packet ends. That is the end of its
-// datagram, but a capture on a host with segmentation offload shows several
-// datagrams as one: all of one size, but for the last. Only decryption can tell.
+// A segmenter finds where a short-header packet ends. Normally that is the end of its datagram. With segmentation
+// offload, though, a capture shows several datagrams as one, all of the same size except the last. Only decryption can
+// confirm a boundary.
 type segmenter struct {
 	size  int // of the segments last found
 	spent int

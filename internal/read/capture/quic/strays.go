@@ -7,14 +7,14 @@ import (
 	"github.com/qpacklab/qpacklab/internal/read/capture/keylog"
 )
 
-// The bounds on holding packets and on trying keys. Most of what fits no
-// connection is not QUIC at all, and must cost little.
+// These limits bound the packets that are held and the keys that are tried. Most traffic that matches no connection is
+// not QUIC at all, and must cost little.
 const (
 	maxHeld      = 64       // packets of one connection, or between two addresses
 	maxHeldBytes = 16 << 20 // of all together
 	maxGuesses   = 4        // packets tried for one connection, or between two addresses
 	maxSessions  = 1000     // of the key log, from its end
-	trialBudget  = 48 << 20 // bytes decrypted in vain for strays, and as many for connections
+	trialBudget  = 48 << 20 // bytes of failed decryption, for strays and again for connections
 )
 
 // strays are the packets that belong to no known connection. Either they came
@@ -24,16 +24,16 @@ type strays struct {
 	heldBytes int
 	trialKeys map[*keylog.Session][2][]*keys
 	// Strays have a budget of their own, so that noise cannot spend that of connections.
-	spentOnStrays, spentOnConnections int
+	spentOnUnmatched, spentOnConnections int
 }
 
-// A stray is the traffic between two addresses.
+// A stray holds the packets between two addresses that match no connection yet.
 type stray struct {
 	held    []datagram.Datagram
 	guesses int
 }
 
-// ends is the same for both directions of a path.
+// ends returns a map key that is the same for both directions of a path.
 func (p path) ends() path {
 	if p.from.Compare(p.to) > 0 {
 		return p.reverse()
@@ -47,7 +47,7 @@ func (t *Tracker) hold(list *[]datagram.Datagram, d datagram.Datagram) {
 	if len(*list) == maxHeld {
 		return
 	}
-	if t.heldBytes += heldSize(d); t.heldBytes > maxHeldBytes { // what is old will hardly be claimed
+	if t.heldBytes += heldSize(d); t.heldBytes > maxHeldBytes { // Old packets are unlikely to match a connection.
 		for _, c := range t.Connections {
 			c.waiting = nil
 		}
@@ -58,7 +58,7 @@ func (t *Tracker) hold(list *[]datagram.Datagram, d datagram.Datagram) {
 	*list = append(*list, d)
 }
 
-func (t *Tracker) takeStrays(route path) []datagram.Datagram {
+func (t *Tracker) takeUnmatched(route path) []datagram.Datagram {
 	s := t.byEnds[route.ends()]
 	if s == nil {
 		return nil
@@ -67,14 +67,14 @@ func (t *Tracker) takeStrays(route path) []datagram.Datagram {
 	return s.held
 }
 
-// holdStray keeps a packet, and starts a connection if a logged session opens it.
-func (t *Tracker) holdStray(d datagram.Datagram) {
+// holdUnmatched keeps a packet, and starts a connection if a logged session opens it.
+func (t *Tracker) holdUnmatched(d datagram.Datagram) {
 	route := path{d.From, d.To}
 	s := t.byEnds[route.ends()]
 	if s == nil {
 		s = &stray{}
 	}
-	idSize := s.sharedID(d)
+	idSize := s.sharedIDSize(d)
 	t.hold(&s.held, d)
 	t.byEnds[route.ends()] = s
 	if idSize == unknownSize || s.guesses == maxGuesses {
@@ -83,7 +83,7 @@ func (t *Tracker) holdStray(d datagram.Datagram) {
 	s.guesses++
 	const usualID = 4 // bytes, at least
 	t.Midway = t.Midway || idSize >= usualID
-	found, ok := t.try(trial{d.Payload, nil, []Side{Client, Server}, idSize, &t.spentOnStrays})
+	found, ok := t.try(trial{d.Payload, nil, []Side{Client, Server}, idSize, &t.spentOnUnmatched})
 	if !ok {
 		return
 	}
@@ -91,14 +91,14 @@ func (t *Tracker) holdStray(d datagram.Datagram) {
 		route = route.reverse()
 	}
 	c := t.newConnection(route)
-	c.adopt(found)
+	c.applyMatch(found)
 	t.link(sender{c, Client}, route)
-	t.replay(t.takeStrays(route))
+	t.replay(t.takeUnmatched(route))
 }
 
-// sharedID returns how many bytes after the first a short-header packet has in
+// sharedIDSize returns how many bytes after the first a short-header packet has in
 // common with the one before it. In QUIC, they are the connection ID.
-func (s *stray) sharedID(d datagram.Datagram) int {
+func (s *stray) sharedIDSize(d datagram.Datagram) int {
 	for i := len(s.held) - 1; i >= 0 && !isLong(d.Payload[0]); i-- {
 		if before := s.held[i]; before.From == d.From && !isLong(before.Payload[0]) {
 			size := 0
@@ -114,7 +114,7 @@ func (s *stray) sharedID(d datagram.Datagram) int {
 	return unknownSize
 }
 
-// A match is what it took to open a short-header packet.
+// A match holds the values with which a short-header packet was decrypted.
 type match struct {
 	session *keylog.Session
 	from    Side
@@ -122,14 +122,14 @@ type match struct {
 	number  uint64
 }
 
-func (c *Connection) adopt(m match) {
+func (c *Connection) applyMatch(m match) {
 	c.useSession(m.session)
 	c.ends[m.from].idSize, c.ends[m.from].expected[oneRTT] = m.idSize, m.number
 }
 
-// guess finds what the capture did not show: this connection's session, or the
+// guessKeys finds what the capture did not show: this connection's session, or the
 // size of this sender's connection ID.
-func (s sender) guess(packet []byte) bool {
+func (s sender) guessKeys(packet []byte) bool {
 	if s.Session == nil {
 		if s.guesses++; s.guesses > maxGuesses {
 			return false
@@ -137,7 +137,7 @@ func (s sender) guess(packet []byte) bool {
 	}
 	found, ok := s.tracker.try(trial{packet, s.Session, []Side{s.from}, s.end().idSize, &s.tracker.spentOnConnections})
 	if ok {
-		s.adopt(found)
+		s.applyMatch(found)
 	}
 	return ok
 }
@@ -151,15 +151,15 @@ type trial struct {
 	spent   *int
 }
 
-// try opens a packet by trial. A packet number is often sent as its last byte
-// alone, so with few sessions the first few thousand numbers are tried.
+// try searches for the session, sender, connection ID size and packet number that decrypt a packet. Often only the
+// last byte of the number is sent, so with few sessions the first few thousand numbers are tried.
 func (t *Tracker) try(tr trial) (match, bool) {
 	if *tr.spent > trialBudget {
 		return match{}, false
 	}
 	sessions := []*keylog.Session{tr.session}
 	if tr.session == nil {
-		sessions = t.unclaimed()
+		sessions = t.unusedSessions()
 	}
 	for window := range uint64(max(1, 16/max(1, len(sessions)))) {
 		for _, session := range sessions {
@@ -188,8 +188,8 @@ func (t *Tracker) trySession(tr trial, session *keylog.Session, expected uint64)
 	return match{}, false
 }
 
-// unclaimed returns the sessions that no connection has, the last logged first.
-func (t *Tracker) unclaimed() (sessions []*keylog.Session) {
+// unusedSessions returns the sessions that no connection has, the last logged first.
+func (t *Tracker) unusedSessions() (sessions []*keylog.Session) {
 	all := t.Keys.Sessions
 	for i := len(all) - 1; i >= max(0, len(all)-maxSessions); i-- {
 		if !t.claimed[all[i]] {

@@ -1,8 +1,8 @@
 // Package quic follows the QUIC connections in a capture, versions 1 and 2, and
 // takes the protection off their packets with the secrets of a key log.
 //
-// Addresses and connection IDs only suggest whose a packet is. That it decrypts
-// is the proof, so unrelated traffic and reused ports do no harm.
+// Addresses and connection IDs only suggest which connection a packet belongs to. Successful decryption decides, so
+// unrelated traffic and reused ports do no harm.
 package quic
 
 import (
@@ -103,7 +103,7 @@ func (t *Tracker) addLong(d datagram.Datagram) (size int) {
 	}
 	for _, s := range senders {
 		if s.openLong(d.Stamp, h) {
-			t.accept(s, route)
+			t.recordPath(s, route)
 			return len(h.packet)
 		}
 	}
@@ -111,9 +111,9 @@ func (t *Tracker) addLong(d datagram.Datagram) (size int) {
 	case h.kind == initial && t.begin(d, h):
 	case len(senders) == 0:
 		t.Midway = true
-		t.holdStray(d)
+		t.holdUnmatched(d)
 	default:
-		t.refuse(senders[0], d, h.kind)
+		t.handleUndecrypted(senders[0], d, h.kind)
 	}
 	return len(h.packet)
 }
@@ -128,8 +128,8 @@ func (t *Tracker) begin(d datagram.Datagram, h longHeader) bool {
 	s.initialIDs = []string{h.destination}
 	s.addID(Server, h.destination)
 	s.openLong(d.Stamp, h)
-	t.accept(s, route)
-	t.replay(t.takeStrays(route))
+	t.recordPath(s, route)
+	t.replay(t.takeUnmatched(route))
 	return true
 }
 
@@ -148,7 +148,7 @@ func (t *Tracker) addShort(d datagram.Datagram, offset int) (size int) {
 			likeliest = &s
 		}
 		if size = s.openShort(d.Stamp, d.Payload, offset, idSize); size > 0 {
-			t.accept(s, route)
+			t.recordPath(s, route)
 		}
 		return size > 0
 	}
@@ -163,27 +163,27 @@ func (t *Tracker) addShort(d datagram.Datagram, offset int) (size int) {
 	// The ID is empty, or the packet that announced it is not in the capture.
 	for _, s := range t.byPath[route] {
 		if s.end().idSize == unknownSize && s.Session != nil {
-			s.guess(d.Payload)
+			s.guessKeys(d.Payload)
 		}
 		if idSize := s.end().idSize; opens(s, max(0, idSize)) {
 			return size
 		}
 	}
 	if likeliest == nil {
-		t.holdStray(d)
+		t.holdUnmatched(d)
 	} else {
-		t.refuse(*likeliest, d, oneRTT)
+		t.handleUndecrypted(*likeliest, d, oneRTT)
 	}
 	return len(d.Payload)
 }
 
-// accept notes that s sends on a path, which is new after a migration.
-func (t *Tracker) accept(s sender, route path) {
+// recordPath notes that s sends on a path, which is new after a migration.
+func (t *Tracker) recordPath(s sender, route path) {
 	s.Answered = s.Answered || s.from == Server
 	if !slices.Contains(t.byPath[route], s) {
 		t.link(s, route)
 	}
-	t.release(s.Connection)
+	t.readWaiting(s.Connection)
 }
 
 func (t *Tracker) link(s sender, route path) {
@@ -193,8 +193,8 @@ func (t *Tracker) link(s sender, route path) {
 	}
 }
 
-// refuse deals with a packet that is probably from s, and does not open.
-func (t *Tracker) refuse(s sender, d datagram.Datagram, kind packetType) {
+// handleUndecrypted deals with a packet that is probably from s, and does not open.
+func (t *Tracker) handleUndecrypted(s sender, d datagram.Datagram, kind packetType) {
 	if kind == oneRTT || kind == zeroRTT {
 		s.Unopened[s.from]++
 		s.EarlyUnopened = s.EarlyUnopened || kind == zeroRTT
@@ -203,14 +203,14 @@ func (t *Tracker) refuse(s sender, d datagram.Datagram, kind packetType) {
 		return
 	}
 	t.hold(&s.waiting, d)
-	// With Encrypted Client Hello, the key log has a random that the wire does not.
-	if kind == oneRTT && s.guess(d.Payload) {
-		t.release(s.Connection)
+	// With Encrypted Client Hello, the key log names the inner random, which the capture does not show.
+	if kind == oneRTT && s.guessKeys(d.Payload) {
+		t.readWaiting(s.Connection)
 	}
 }
 
-// release reads the packets that waited for a connection's keys, once it has them.
-func (t *Tracker) release(c *Connection) {
+// readWaiting reads the packets that waited for a connection's keys, once it has them.
+func (t *Tracker) readWaiting(c *Connection) {
 	if waiting := c.waiting; c.Session != nil && len(waiting) > 0 {
 		c.waiting, c.Unopened, c.EarlyUnopened = nil, [2]int{}, false
 		t.replay(waiting)

@@ -11,7 +11,7 @@ const (
 	oneRTT
 )
 
-// A version is all in which QUIC version 2 differs from version 1 (RFC 9369, 3).
+// A version holds the constants that differ between QUIC versions 1 and 2 (RFC 9369, 3).
 type version struct {
 	name                 string
 	types                [4]packetType // by the long header's type bits

@@ -23,8 +23,8 @@ func (s *Stream) Offset() uint64 { return s.offset }
 // Held returns the memory that pieces behind a gap take, in bytes.
 func (s *Stream) Held() int { return s.held }
 
-// Add takes the bytes at an offset, and calls read with all that are now in
-// order. Neither function keeps the other's bytes.
+// Add takes the bytes at an offset, and calls read with all that are now in order. Add does not keep its argument, and
+// read must not keep its own.
 func (s *Stream) Add(offset uint64, data []byte, read func([]byte)) {
 	if offset > s.offset {
 		if len(data) > 0 {
@@ -53,7 +53,7 @@ func (s *Stream) yield(p piece, read func([]byte)) {
 // the read function of [Stream.Add] to call.
 func (s *Stream) Skip(n uint64) { s.offset += n }
 
-// Discard lets go of the pieces behind a gap.
+// Discard drops the pieces that are waiting for a gap to be filled.
 func (s *Stream) Discard() { s.waiting, s.held = nil, 0 }
 
 type piece struct {
