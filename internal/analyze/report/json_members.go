@@ -105,7 +105,7 @@ func newErrorJSON(e *qpack.Error) *errorJSON {
 	return &errorJSON{
 		Code: e.Code.Name(e.Dialect), Message: e.Detail, Rule: e.Rule.String(), Citation: e.Rule.Citation(e.Dialect).String(),
 		Channel: e.Channel.String(), Stream: onlyIf(e.Channel == qpack.FieldSection, e.Stream), Offset: e.Offset,
-		Bit: int(e.Bit), Side: diagnose.SideOf(e), StreamOnly: e.StreamOnly,
+		Bit: e.Bit, Side: diagnose.SideOf(e), StreamOnly: e.StreamOnly,
 	}
 }
 
