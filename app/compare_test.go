@@ -17,7 +17,7 @@ import (
 const twoLists = ":method: GET\na: 1\n\n:method: GET\n:path: /\n"
 
 func (v *visitor) drop(name, data string) {
-	v.Send(ui.Files, "QPACK Lab", ui.Event{Files: []ui.File{uitest.File{Named: name, Data: []byte(data)}}})
+	v.Send(ui.Files, "QPACK Lab", ui.Event{Files: []ui.File{uitest.File{FileName: name, Data: []byte(data)}}})
 }
 
 func TestCompareOpensOnAFinishedComparison(t *testing.T) {

@@ -84,7 +84,7 @@ func TestOpenedFilesBecomeText(t *testing.T) {
 	const interop = "\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x04Aa\x011" + "\x00\x00\x00\x00\x00\x00\x00\x01\x00\x00\x00\x03\x02\x00\x80"
 	v := open(t, "#/inspect")
 	drop := func(name, data string) {
-		v.Send(ui.Files, "", ui.Event{Files: []ui.File{ui.Buffer{Named: name, Data: []byte(data)}}})
+		v.Send(ui.Files, "", ui.Event{Files: []ui.File{ui.Buffer{FileName: name, Data: []byte(data)}}})
 	}
 	drop("a.bin", "\x00\x00\xd1")
 	v.Sees("read-as", "raw bytes")

@@ -205,7 +205,7 @@ func TestPlaygroundSteadyFlowIsOneUndo(t *testing.T) {
 func TestPlaygroundOpensFiles(t *testing.T) {
 	v := open(t, "#/playground")
 	drop := func(name, text string) {
-		v.Send(ui.Files, "QPACK Lab", ui.Event{Files: []ui.File{uitest.File{Named: name, Data: []byte(text)}}})
+		v.Send(ui.Files, "QPACK Lab", ui.Event{Files: []ui.File{uitest.File{FileName: name, Data: []byte(text)}}})
 	}
 	drop("mine.txt", "\ufeffrequest\r\n")
 	drop("lists.qif", "a\t1\n\nb\t2\n")

@@ -16,7 +16,7 @@ import (
 const sharedInput = "max-capacity 256\nmax-blocked 1\nstream 4: 02 00 80\nencoder: 3f e1 01 41 61 01 31\ndecoder: 84"
 
 func (v *visitor) dropOnPage(name string, data []byte) {
-	v.Send(ui.Files, "QPACK Lab", ui.Event{Files: []ui.File{uitest.File{Named: name, Data: data}}})
+	v.Send(ui.Files, "QPACK Lab", ui.Event{Files: []ui.File{uitest.File{FileName: name, Data: data}}})
 }
 
 // sharedLink is what Share copies.

@@ -16,7 +16,7 @@ import (
 
 func captureFile(t *testing.T, name string) ui.Buffer {
 	t.Helper()
-	return ui.Buffer{Named: name, Data: fixture.Read(t, "testdata/captures/"+name)}
+	return ui.Buffer{FileName: name, Data: fixture.Read(t, "testdata/captures/"+name)}
 }
 
 func (v *visitor) openTraffic(files ...ui.File) {
@@ -80,7 +80,7 @@ func TestCaptureAndKeysInAnyOrder(t *testing.T) {
 
 func TestUsingACapture(t *testing.T) {
 	v := open(t, "#/inspect")
-	both := ui.Buffer{Named: "two.pcapng", Data: slices.Concat(captureFile(t, "a-plain.pcapng").Data, captureFile(t, "b-chromium.embedded.pcapng").Data, captureFile(t, "a-loss.pcapng").Data)}
+	both := ui.Buffer{FileName: "two.pcapng", Data: slices.Concat(captureFile(t, "a-plain.pcapng").Data, captureFile(t, "b-chromium.embedded.pcapng").Data, captureFile(t, "a-loss.pcapng").Data)}
 	v.openTraffic(both, captureFile(t, "a-plain.keylog"))
 	v.work(t)
 	v.Sees("request columns", "27 streams")

@@ -10,7 +10,7 @@ import (
 
 func (b *browser) Now() time.Duration { return time.Since(b.opened) }
 
-func (b *browser) PrefersStillness() bool { return b.host.Call("prefersStillness").Bool() }
+func (b *browser) PrefersReducedMotion() bool { return b.host.Call("prefersReducedMotion").Bool() }
 
 func (b *browser) Address() string { return b.host.Call("address").String() }
 

@@ -21,8 +21,8 @@ type browser struct {
 	opened time.Time
 	toKeep [][2]string // keys and values
 
-	tick      *alarm // for the view's next timer
-	collector *collector
+	tick    js.Func  // runs the view's next timer
+	timeout js.Value // the browser's pending call of tick
 }
 
 func main() {
@@ -30,11 +30,10 @@ func main() {
 	b := &browser{page: scripts.Get("page"), host: scripts.Get("host"), crash: scripts.Get("crash"), opened: time.Now()}
 	screen, visit := app.New(b)
 	b.screen = screen
-	b.tick = b.newAlarm(func() bool {
+	b.tick = b.callback(func([]js.Value) bool {
 		screen.Tick()
 		return true
 	})
-	b.collector = b.newCollector()
 	program := js.Global().Get("Object").New()
 	program.Set("handle", b.callback(func(args []js.Value) bool {
 		screen.Handle(ui.EventKind(args[0].String()), args[1].String(), b.event(args[2:]))
@@ -67,13 +66,11 @@ func (b *browser) callback(act func(args []js.Value) bool) js.Func {
 }
 
 func (b *browser) draw() {
-	b.page.Call("show", ui.ASCII(b.screen.Draw()))
+	b.page.Call("show", string(b.screen.Draw()))
 	b.commitKept()
-	b.collector.afterDrawing(b.Now())
+	js.Global().Call("clearTimeout", b.timeout)
 	if due, ok := b.screen.Due(); ok {
-		b.tick.set(due)
-	} else {
-		b.tick.set(never)
+		b.timeout = js.Global().Call("setTimeout", b.tick, max(0, due-b.Now()).Milliseconds())
 	}
 }
 

@@ -39,8 +39,8 @@ func fileHandler(name string, content []byte, caching string) http.HandlerFunc {
 	tag := fmt.Sprintf(`W/"%.8x"`, sha256.Sum256(content))
 	compressed := sync.OnceValue(func() []byte {
 		var packed bytes.Buffer
-		w := gzip.NewWriter(&packed)
-		_, _ = w.Write(content) // Writing to a buffer cannot fail.
+		w, _ := gzip.NewWriterLevel(&packed, gzip.BestCompression) // The level is valid.
+		_, _ = w.Write(content)                                    // Writing to a buffer cannot fail.
 		_ = w.Close()
 		return packed.Bytes()
 	})

@@ -3,7 +3,6 @@ package web
 import (
 	"maps"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -24,24 +23,6 @@ func (f files) addStyles() error {
 			f[name] = styles[name]
 		}
 	}
-	f["style.css"] = []byte(inlineConstants(sheet.String()))
+	f["style.css"] = []byte(sheet.String())
 	return nil
-}
-
-var (
-	rootRule       = regexp.MustCompile(`:root \{[^}]*\}`)
-	customProperty = regexp.MustCompile(`(--[\w-]+): *([^;}]+)`)
-)
-
-// inlineConstants writes out the custom properties that the first :root rule sets and
-// no other does. A browser parses a declaration with var() again for each element
-// that it styles, and any other only once.
-func inlineConstants(sheet string) string {
-	// A property may use those before it, so the last goes first.
-	for _, set := range slices.Backward(customProperty.FindAllStringSubmatch(rootRule.FindString(sheet), -1)) {
-		if name, value := set[1], strings.TrimSpace(set[2]); strings.Count(sheet, name+":") == 1 {
-			sheet = strings.ReplaceAll(sheet, "var("+name+")", value)
-		}
-	}
-	return sheet
 }

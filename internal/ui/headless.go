@@ -20,8 +20,8 @@ type Headless struct {
 // Now implements Host.
 func (h *Headless) Now() time.Duration { return h.Clock }
 
-// PrefersStillness implements Host.
-func (*Headless) PrefersStillness() bool { return false }
+// PrefersReducedMotion implements Host.
+func (*Headless) PrefersReducedMotion() bool { return false }
 
 // Address implements Host.
 func (*Headless) Address() string { return "" }

@@ -10,8 +10,8 @@ import "time"
 type Host interface {
 	// Now is the time since the page opened.
 	Now() time.Duration
-	// PrefersStillness reports whether the user has asked for reduced motion.
-	PrefersStillness() bool
+	// PrefersReducedMotion reports whether the user has asked for reduced motion.
+	PrefersReducedMotion() bool
 
 	// Address is the app's own address, without a fragment.
 	Address() string

@@ -16,8 +16,8 @@ type Window struct {
 }
 
 const (
-	assumedHeight = 300 // until the browser has said
-	overscan      = 26
+	assumedHeight = 300 // until the browser has reported the real height
+	overscan      = 26  // how far past each edge rows are drawn
 )
 
 // Seen returns the visible part.

@@ -15,12 +15,12 @@ type Job struct {
 
 // A Buffer is a File held in memory.
 type Buffer struct {
-	Named string
-	Data  []byte
+	FileName string
+	Data     []byte
 }
 
 // Name implements File.
-func (b Buffer) Name() string { return b.Named }
+func (b Buffer) Name() string { return b.FileName }
 
 // Size implements File.
 func (b Buffer) Size() int64 { return int64(len(b.Data)) }

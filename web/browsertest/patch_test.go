@@ -9,8 +9,6 @@ import (
 	"testing"
 
 	g "maragu.dev/gomponents"
-
-	"github.com/qpacklab/qpacklab/internal/ui"
 )
 
 // randomTree is few enough names, keys and texts that two trees have much in common.
@@ -39,7 +37,7 @@ func TestAPatchedPageEqualsAParsedOne(t *testing.T) {
 			t.Fatal(err)
 		}
 		if pages[i] = html.String(); i%2 == 0 {
-			pages[i] = ui.ASCII([]byte(pages[i]))
+			pages[i] = string([]byte(pages[i]))
 		}
 	}
 	if got := open(t, "#/reference").MustEval(`async pages => {

@@ -1,11 +1,11 @@
 // The browser's services, as the Go interface ui.Host needs them.
 
 import { compile, requestStatic } from "./compile.js";
-import { stillness } from "./motion.js";
+import { reducedMotion } from "./motion.js";
 
 const storagePrefix = "qpacklab.";
 
-export const prefersStillness = () => stillness.matches;
+export const prefersReducedMotion = () => reducedMotion.matches;
 
 export const address = () => location.href.split("#")[0];
 

@@ -1,13 +1,13 @@
 // The motion that CSS cannot start by itself.
 
-export const stillness = matchMedia("(prefers-reduced-motion: reduce)");
+export const reducedMotion = matchMedia("(prefers-reduced-motion: reduce)");
 
 /** How long a leaving element stays for its exit, in milliseconds. */
 const exitTime = 450;
 
 /** @param {Element} element */
 function isStill(element) {
-  return stillness.matches || element.closest(".still") !== null;
+  return reducedMotion.matches || element.closest(".still") !== null;
 }
 
 /**

@@ -1,6 +1,6 @@
 // Scrolls panels where views ask, and tells views where users have scrolled.
 
-import { stillness } from "./motion.js";
+import { reducedMotion } from "./motion.js";
 
 /**
  * Where its view takes each panel to be, and whether the panel is still on its way
@@ -38,7 +38,7 @@ export function obey(panel, fresh) {
   if (distance < 1 && !place.heading) return;
   place.heading = true;
   // Rows are drawn only near the goal, so a long glide would cross a blank.
-  panel.scrollTo({ top, behavior: fresh || distance > 90 || stillness.matches ? "instant" : "smooth" });
+  panel.scrollTo({ top, behavior: fresh || distance > 90 || reducedMotion.matches ? "instant" : "smooth" });
 }
 
 /** Starts to watch the panels that are new. */

@@ -76,7 +76,7 @@ func (in *inspector) Open(route link.Route) error {
 	in.stage.Seek(0)
 	in.decode()
 	in.stage.Jump(route.Int("step", in.stage.Step()))
-	if welcome && !in.env.PrefersStillness() {
+	if welcome && !in.env.PrefersReducedMotion() {
 		in.welcome = in.report.Trace
 	}
 	in.traffic.Open(route, in.Open)

@@ -108,7 +108,7 @@ func (l *learner) show(step int, animated bool) {
 	l.step = min(max(step, 0), l.last())
 	s, from := l.current(), l.stage.Step()
 	at := s.At
-	l.catchingUp = animated && s.Question == nil && s.Figure == "" && s.Scene.Trace == l.stage.Trace() && at > from+1 && !l.env.PrefersStillness()
+	l.catchingUp = animated && s.Question == nil && s.Figure == "" && s.Scene.Trace == l.stage.Trace() && at > from+1 && !l.env.PrefersReducedMotion()
 	if l.catchingUp {
 		at = max(from+1, at-leadInSteps)
 	}

@@ -109,7 +109,7 @@ func (p *playground) replace(text string) {
 	p.load(text)
 	p.rewind()
 	p.playState, p.flowLeft, p.lastUserMove, p.gesture = running, 0, -1, ""
-	if p.env.PrefersStillness() {
+	if p.env.PrefersReducedMotion() {
 		p.playState = stoppedUntilMove
 	}
 }

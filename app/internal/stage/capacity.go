@@ -10,56 +10,45 @@ import (
 )
 
 const (
-	maxSegments = 128 // more entries are drawn as one block
-	thinShare   = 0.8 // in percent; a narrower entry has no room for a divider
-	digitShare  = 2.6 // of the bar's width, in percent, that a digit needs
-	batchSize   = 8   // entries that are drawn together, so that an insert draws only the last few
+	// maxSegments is the most entries that the bar tells apart. More are drawn as one block.
+	maxSegments = 128
+	// An entry narrower than thinShare percent of the bar has no room for a divider.
+	thinShare = 0.8
+	// digitShare is the percentage of the bar that one digit of an entry's number needs.
+	digitShare = 2.6
 )
 
 // capacityBar shows each entry's share of the capacity, oldest on the left.
 func (c *scene) capacityBar(t *table) g.Node {
 	type version struct {
-		trace  *trace.Trace
-		table  qpack.TableState
-		landed qpack.Absolute
+		trace *trace.Trace
+		table qpack.TableState
 	}
 	key := t.name + " capacity"
-	return ui.Memo(key, version{c.trace, t.TableState, c.landed}, func() g.Node {
+	return ui.Memo(key, version{c.trace, t.TableState}, func() g.Node {
 		var segments g.Group
 		if t.Len() > maxSegments {
-			segments = g.Group{Div(ui.Key("all"), Class("unboxed"), Span(Style(width(t.Size, t.Capacity))))}
+			segments = g.Group{Span(ui.Key("all"), Style(width(t.Size, t.Capacity)))}
+		} else {
+			for a := t.Oldest; t.Holds(a); a++ {
+				segments = append(segments, c.capacitySegment(a, t.Capacity))
+			}
 		}
-		end := qpack.Absolute(t.InsertCount)
-		for a := t.Oldest; t.Len() <= maxSegments && a < end; a += batchSize - a%batchSize {
-			b := batch{t.name + " batch " + ui.Number(int(a/batchSize)-int(c.landed/batchSize)), c.trace, a, min(end, a+batchSize-a%batchSize), t.Capacity}
-			segments = append(segments, ui.Memo(b.key, b, b.view))
-		}
-		return Div(ui.Key(key), ui.Classes("capacity", ui.When(t.Capacity == 0, "closed")), Role("img"), ui.Named(usage(t.TableState)), segments)
+		return Div(ui.Key(key), ui.Classes("capacity", ui.When(t.Capacity == 0, "closed")),
+			Role("img"), ui.Named(usage(t.TableState)), segments)
 	})
 }
 
-// A batch is the bar's segments from first up to end.
-type batch struct {
-	key        string
-	trace      *trace.Trace
-	first, end qpack.Absolute
-	capacity   uint64
-}
-
-func (b batch) view() g.Node {
-	var segments g.Group
-	for a := b.first; a < b.end; a++ {
-		size, number := b.trace.Entries[a].Size(), ui.Number(b.trace.Dialect.Number(a))
-		var look g.Node
-		switch share := percent(size, b.capacity); {
-		case share > digitShare*float64(len(number)):
-			look = g.Group{Class("wide"), ui.Leaves, g.Text(number)}
-		case share < thinShare:
-			look = Class("thin")
-		}
-		segments = append(segments, Span(ui.Key(ui.Number(a%batchSize)), ui.Linked(entryName(a)), Style(width(size, b.capacity)), look))
+func (c *scene) capacitySegment(a qpack.Absolute, capacity uint64) g.Node {
+	size, number := c.trace.Entries[a].Size(), ui.Number(c.trace.Dialect.Number(a))
+	var look g.Node
+	switch share := percent(size, capacity); {
+	case share > digitShare*float64(len(number)):
+		look = g.Group{Class("wide"), ui.Leaves, g.Text(number)}
+	case share < thinShare:
+		look = Class("thin")
 	}
-	return Div(ui.Key(b.key), Class("unboxed"), ui.Leaves, segments)
+	return Span(ui.Key(number), ui.Linked(entryName(a)), Style(width(size, capacity)), look)
 }
 
 func percent(size, capacity uint64) float64 { return 100 * float64(size) / float64(max(capacity, 1)) }

@@ -23,7 +23,8 @@ type ruler struct {
 	reaches func(qpack.Absolute) bool
 }
 
-// A run is indices of one space, beside rows with no gap between them.
+// A run is indices of one space, beside rows with no gap between them. In a crowded
+// table it is one element, because moving each index alone makes a step a tenth slower.
 type run struct {
 	key     string
 	zero    int // the top of index 0, were the run to go on that far

@@ -29,13 +29,10 @@ type Stage struct {
 	arriving     *trace.Section
 	announced    int // the latest move that was read out
 	backward     bool
-	leapt        bool // so far that motion would explain nothing
-	// landed is the oldest entry after the last leap. Keys count from it, so that
-	// a leap changes the capacity bars' elements and does not replace them.
-	landed    qpack.Absolute
-	playing   bool
-	speed     float64
-	transport Transport
+	jumped       bool // so far that motion would explain nothing
+	playing      bool
+	speed        float64
+	transport    Transport
 
 	encoderWindow, decoderWindow, listWindow ui.Window
 	list                                     stepList
@@ -63,10 +60,7 @@ const (
 // Seek shows the nearest step that exists. Step -1 is the state before the first.
 func (s *Stage) Seek(step int) {
 	step = min(max(step, -1), len(s.trace.Steps)-1)
-	s.leapt = max(step-s.step, s.step-step) > farthestMove
-	if s.leapt {
-		s.landed = s.trace.CountsAt(step).Decoder.Oldest
-	}
+	s.jumped = max(step-s.step, s.step-step) > farthestMove
 	s.backward, s.step, s.allSymbols = step < s.step, step, false
 	s.moves++
 	var section *trace.Section
@@ -143,7 +137,7 @@ func (s *Stage) View(options Options) g.Node {
 	if c.Narrated != nil {
 		step, steps = c.Narrated.Step, c.Narrated.Last+1
 	}
-	return Div(ui.Key("stage"), ui.Classes("stage", ui.When(s.backward, "backward"), ui.When(s.leapt || s.inMotion() && s.speed > fastestAnimated, "still"), options.Class),
+	return Div(ui.Key("stage"), ui.Classes("stage", ui.When(s.backward, "backward"), ui.When(s.jumped || s.inMotion() && s.speed > fastestAnimated, "still"), options.Class),
 		Data("step", strconv.Itoa(step)), Data("steps", strconv.Itoa(steps)),
 		Style("--pace:"+ui.Decimal(1/s.speed)),
 		c.encoderTable(), c.Wire, c.decoderTable(), c.Detail,

@@ -17,9 +17,11 @@ const module = "github.com/qpacklab/qpacklab"
 // App is the file of the page's own program.
 const App = "app.wasm"
 
-// flags keep the download small. Inlined, every element of a view becomes a
-// closure of its own.
-var flags = []string{"-trimpath", "-buildvcs=false", "-ldflags=-s -w", "-gcflags=maragu.dev/...=-l", "-gcflags=" + module + "/...=-l"}
+// flags keep the download small. Inlining adds a fifth to it and makes no step faster,
+// so only the runtime and the standard library's internal packages keep it.
+var flags = []string{
+	"-trimpath", "-buildvcs=false", "-ldflags=-s -w", "-gcflags=all=-l", "-gcflags=runtime=", "-gcflags=internal/...=",
+}
 
 // Checkout returns the root of the checkout that holds the working directory.
 func Checkout() (string, error) {

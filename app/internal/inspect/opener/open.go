@@ -73,7 +73,7 @@ func (p *Panel) Paste(text string) string {
 	var b batch
 	text = kept.String()
 	if kind := connections.Sniff([]byte(text[:min(len(text), connections.HeadSize)])); kind == connections.Ngtcp2Log || kind == connections.NetLog || kind == connections.Qlog {
-		b.captures = []ui.File{ui.Buffer{Named: "The pasted log", Data: []byte(text)}}
+		b.captures = []ui.File{ui.Buffer{FileName: "The pasted log", Data: []byte(text)}}
 	}
 	if secrets.Len() > 0 {
 		b.keyLogs = []ui.File{ui.Buffer{Data: []byte(secrets.String())}}
