@@ -43,8 +43,9 @@ type inspector struct {
 	// welcome is the trace of a first visit, which plays unless the user acts first.
 	welcome *trace.Trace
 
-	choosing bool // whether all ways to read the input are on show
-	copier   copier
+	chosenView viewName // empty until the user chooses one
+	choosing   bool     // whether all ways to read the input are on show
+	copier     copier
 }
 
 // New returns the place, with nothing in it.

@@ -23,6 +23,9 @@ func (in *inspector) Route() link.Route {
 	if f := in.file; f != nil && f.whole != "" && f.text == in.text {
 		route.Params["file"], route.Text = f.name, f.whole
 	}
+	if in.chosenView != "" {
+		route.Params["view"] = string(in.chosenView)
+	}
 	if d := in.options.Dialect; d != nil {
 		route.Params["dialect"] = d.String()
 	}
@@ -47,6 +50,7 @@ func (in *inspector) numbers() map[string]**uint64 {
 
 func (in *inspector) Open(route link.Route) error {
 	in.text, in.example, in.options, in.changes = route.Text, "", read.Options{}, nil
+	in.chosenView = viewName(route.Params["view"])
 	if name := route.Params["file"]; name != "" || len(route.Text) > maxBoxed {
 		in.file = newFile(cmp.Or(name, "The input"), []byte(route.Text))
 		in.text = in.file.text

@@ -7,7 +7,6 @@ import (
 	. "maragu.dev/gomponents/html"
 
 	"github.com/qpacklab/qpacklab/app/internal/place"
-	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/analyze/audit"
 	"github.com/qpacklab/qpacklab/internal/read"
 	"github.com/qpacklab/qpacklab/internal/ui"
@@ -22,10 +21,15 @@ func (in *inspector) View() place.View {
 	if !untouched {
 		in.welcome = nil
 	}
+	views := in.views()
+	current := in.currentView(views)
+	side := g.Iff(!current.wide, func() g.Node {
+		return g.Group{in.traffic.Prompt(), in.source(), in.traffic.View(), in.stage.StepList(in.badge)}
+	})
 	return place.View{
 		Settings: ui.Memo("limits", in.report.Trace, in.settings),
-		Side:     g.Group{in.traffic.Prompt(), in.source(), in.traffic.View(), in.stage.StepList(in.badge), in.copyDialog()},
-		Main:     in.stage.View(stage.Options{Flip: in.flip, Remarks: in.remarks()}),
+		Side:     side,
+		Main:     g.Group{in.workspace(views, current), in.copyDialog()},
 		Controls: g.Group{
 			in.stage.Controls(),
 			g.If(in.stale, ui.After(typed(in.text), typingPause, in.decode)),

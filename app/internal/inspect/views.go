@@ -1,0 +1,66 @@
+package inspect
+
+import (
+	"slices"
+
+	g "maragu.dev/gomponents"
+	. "maragu.dev/gomponents/html"
+
+	"github.com/qpacklab/qpacklab/app/internal/stage"
+	"github.com/qpacklab/qpacklab/internal/ui"
+)
+
+// A viewName names a view in links, and in the attribute data-view.
+type viewName string
+
+const tablesView viewName = "tables"
+
+// A view is one way to show the trace. All views share the stage's step.
+type view struct {
+	name  viewName
+	title string
+	// preferred is set if the input opens on this view. The first such view wins, or else the last view.
+	preferred bool
+	// wide leaves out the left panel.
+	wide bool
+	main func() g.Node
+	// leading goes before the switch in the bar above the view, and tools at the end of that bar. Both may be nil.
+	leading, tools g.Node
+}
+
+// views lists the views that the input has, in the order of the switch.
+func (in *inspector) views() []view {
+	return []view{
+		{name: tablesView, title: "Tables", main: in.tables},
+	}
+}
+
+// currentView returns the view that the user chose if the input has it, and otherwise the one that suits the input.
+func (in *inspector) currentView(views []view) view {
+	if i := slices.IndexFunc(views, func(v view) bool { return v.name == in.chosenView }); i >= 0 {
+		return views[i]
+	}
+	if i := slices.IndexFunc(views, func(v view) bool { return v.preferred }); i >= 0 {
+		return views[i]
+	}
+	return views[len(views)-1]
+}
+
+func (in *inspector) tables() g.Node {
+	return in.stage.View(stage.Options{Flip: in.flip, Remarks: in.remarks()})
+}
+
+// workspace draws the current view under the bar that switches between views.
+func (in *inspector) workspace(views []view, current view) g.Node {
+	// The stage reports its own position.
+	position := g.If(current.name != tablesView, g.Group{
+		Data("step", ui.Number(max(in.stage.Step(), 0))), Data("steps", ui.Number(len(in.report.Trace.Steps))),
+	})
+	return Div(Class("workspace"),
+		Div(Class("view-bar"), current.leading,
+			Div(ui.Key("views"), Class("view-switch"), Role("group"), ui.Named("View"), g.Map(views, func(v view) g.Node {
+				return ui.Button("", v.title, func() { in.chosenView = v.name }, ui.Key(string(v.name)), ui.Pressed(v.name == current.name))
+			})),
+			Div(ui.Key("view tools"), Class("tools"), current.tools)),
+		Div(ui.Key("view "+string(current.name)), Class("view"), Data("view", string(current.name)), position, current.main()))
+}
