@@ -8,6 +8,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/h3"
+	"github.com/qpacklab/qpacklab/internal/read/origin"
 	"github.com/qpacklab/qpacklab/internal/read/transcript"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
@@ -54,8 +55,8 @@ func (c Content) channel() qpack.Channel {
 
 // A piece is bytes from one stream.
 type piece struct {
-	data []byte
-	cut  bool
+	origin.Bytes
+	cut bool
 	label
 	// content is what it was taken for, before it had grown by later runs.
 	content Content
@@ -66,6 +67,8 @@ type piece struct {
 type interpretation struct {
 	content  Content
 	chunks   []trace.Chunk
+	sources  []origin.Bytes
+	whole    origin.Bytes
 	notes    []string
 	settings []h3.Setting
 	// frames is how many there are; framed, whether all are whole and known.
@@ -79,7 +82,7 @@ type interpretation struct {
 // interpret takes the bytes of p for a content. It fails if they lack the stream
 // type that the content starts with.
 func interpret(p piece, content Content, dialect qpack.Dialect) (interpretation, bool) {
-	in, data := interpretation{content: content}, p.data
+	in, data := interpretation{content: content, whole: p.Bytes}, p.Data
 	profile := dialect.Profile()
 	if kind, typed := map[Content]uint64{
 		TypedEncoder: profile.EncoderStreamType, TypedDecoder: profile.DecoderStreamType, Control: uint64(h3.ControlStream), Push: uint64(h3.PushStream),
@@ -93,13 +96,14 @@ func interpret(p piece, content Content, dialect qpack.Dialect) (interpretation,
 		id, size := h3.Varint(data)
 		data, in.notes = data[size:], []string{fmt.Sprintf("The push ID is %d.", id)}
 	}
+	rest := p.Slice(len(p.Data)-len(data), len(p.Data))
 	switch content {
 	case Frames, Control, Push:
-		in.readFrames(data, p.stream)
+		in.readFrames(rest, p.stream)
 	case Section:
-		in.chunks = []trace.Chunk{{Stream: p.stream, Data: data, Cut: p.cut}}
+		in.chunks, in.sources = []trace.Chunk{{Stream: p.stream, Data: data, Cut: p.cut}}, []origin.Bytes{rest}
 	default:
-		in.chunks = []trace.Chunk{{Channel: content.channel(), Data: data}}
+		in.chunks, in.sources = []trace.Chunk{{Channel: content.channel(), Data: data}}, []origin.Bytes{rest}
 	}
 	return in, true
 }
@@ -107,7 +111,8 @@ func interpret(p piece, content Content, dialect qpack.Dialect) (interpretation,
 // listedFrames is how many frames a note names.
 const listedFrames = 8
 
-func (in *interpretation) readFrames(data []byte, stream qpack.StreamID) {
+func (in *interpretation) readFrames(all origin.Bytes, stream qpack.StreamID) {
+	data := all.Data
 	var names, notes []string
 	in.framed = len(data) > 0
 	for len(data) > 0 && len(in.chunks) <= trace.MaxSteps {
@@ -121,6 +126,8 @@ func (in *interpretation) readFrames(data []byte, stream qpack.StreamID) {
 		use := ", skipped"
 		switch {
 		case hasSection:
+			end := len(all.Data) - len(data)
+			in.sources = append(in.sources, all.Slice(end-len(section), end))
 			in.chunks, use = append(in.chunks, trace.Chunk{Stream: stream, Data: section, Cut: !frame.Whole()}), ""
 		case frame.Type == h3.Settings && in.settings == nil:
 			settings, err := h3.ParseSettings(frame.Payload)
@@ -161,6 +168,7 @@ type builder struct {
 	// labelled is set when the input says what its bytes are, as if it were whole.
 	labelled bool
 	framed   bool
+	taken    []origin.Bytes
 }
 
 func (b *builder) dialect() qpack.Dialect {
@@ -180,6 +188,7 @@ func (b *builder) note(sentences ...string) {
 
 func (b *builder) add(in interpretation) {
 	b.Chunks, b.framed = append(b.Chunks, in.chunks...), b.framed || in.frames > 0
+	b.Sources, b.taken = append(b.Sources, in.sources...), append(b.taken, in.whole)
 	b.note(in.notes...)
 	if in.settings != nil && b.MaxCapacity == nil && b.MaxBlocked == nil {
 		settings := h3.QPACKSettings(in.settings)
@@ -189,5 +198,5 @@ func (b *builder) add(in interpretation) {
 
 func (b *builder) reading(form string) *Reading {
 	c := b.conversation()
-	return &Reading{Conversation: c, Form: form, Notes: b.Notes, Framed: b.framed}
+	return &Reading{Conversation: c, Form: form, Notes: b.Notes, Framed: b.framed, source: source{chunks: b.Sources, taken: append(b.taken, b.Sources...)}}
 }

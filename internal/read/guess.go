@@ -6,6 +6,7 @@ import (
 	"sort"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/read/origin"
 	"github.com/qpacklab/qpacklab/internal/read/paste"
 	"github.com/qpacklab/qpacklab/qpack"
 )
@@ -22,7 +23,7 @@ func readBytes(readings []paste.Reading, options Options) (*Reading, error) {
 		}
 		readings = readings[i : i+1]
 	}
-	if first, ok := interpret(piece{data: readings[0].Bytes()}, options.Content, b.dialect()); options.Content != "" && !ok {
+	if first, ok := interpret(piece{Bytes: readings[0].Joined()}, options.Content, b.dialect()); options.Content != "" && !ok {
 		return nil, fmt.Errorf("the bytes are not %s: they do not start with that stream type", first.content.Title())
 	}
 	return b.guess(readings), nil
@@ -30,7 +31,7 @@ func readBytes(readings []paste.Reading, options Options) (*Reading, error) {
 
 // bestScore says how good QPACK some bytes are, whatever their content.
 func bestScore(data []byte, options Options) int {
-	return (&builder{options: options}).judge(piece{data: data}, false)[0].score
+	return (&builder{options: options}).judge(piece{Bytes: origin.Bytes{Data: data}}, false)[0].score
 }
 
 // judge returns the contents that p may have, the likeliest first. There is at
@@ -73,7 +74,7 @@ func (b *builder) guess(readings []paste.Reading) *Reading {
 	var choices []choice
 	for i := range readings {
 		if r := &readings[i]; i == 0 || r.Err == nil {
-			whole := piece{data: r.Bytes(), cut: r.Cut, label: labelOf(r.Runs)}
+			whole := piece{Bytes: r.Joined(), cut: r.Cut, label: labelOf(r.Runs)}
 			choices = append(choices, choice{r, b.judge(whole, false)[0]})
 		}
 	}
@@ -94,10 +95,11 @@ func (b *builder) guess(readings []paste.Reading) *Reading {
 	b.add(best.interpretation)
 	r := b.reading(fmt.Sprintf("%s: %s of %s", best.Form, best.content.Title(), explain.Count(len(data), "byte")))
 	if best.score < scoreFair && !b.options.namesContent() && best.Err == nil {
+		r.Guess = true
 		r.Notes = append(r.Notes, "Nothing fits these bytes well, so that is only a guess.")
 	}
 
-	for _, in := range b.judge(piece{data: data, cut: best.Cut}, true) {
+	for _, in := range b.judge(piece{Bytes: best.Joined(), cut: best.Cut}, true) {
 		if in.content != best.content && in.score >= scorePossible && in.score > best.score-scoreSure {
 			o := b.options
 			o.As, o.Content = nil, in.content

@@ -23,7 +23,7 @@ var bareContents = map[qpack.Channel]Content{qpack.EncoderStream: BareEncoder, q
 func (b *builder) split(r *paste.Reading) (pieces []piece, differ bool) {
 	latest := map[label]int{}
 	for i, run := range r.Runs {
-		p := piece{data: slices.Clip(run.Data), label: labelOf(r.Runs[i : i+1])}
+		p := piece{Bytes: run.Slice(0, len(run.Data)), label: labelOf(r.Runs[i : i+1])}
 		differ = differ || i > 0 && p.named && p.label != pieces[0].label
 		earlier, seen := latest[p.label]
 		if !p.named && i > 0 {
@@ -34,7 +34,8 @@ func (b *builder) split(r *paste.Reading) (pieces []piece, differ bool) {
 		case seen && p.named && pieces[earlier].content.channel() != qpack.FieldSection:
 			p.content = bareContents[pieces[earlier].content.channel()]
 		case seen && in.score < scoreGood:
-			pieces[earlier].data, pieces[earlier].grown = append(pieces[earlier].data, p.data...), true
+			pieces[earlier].Append(p.Bytes)
+			pieces[earlier].grown = true
 			continue
 		}
 		latest[p.label], pieces = len(pieces), append(pieces, p)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/read/headerlist"
+	"github.com/qpacklab/qpacklab/internal/read/origin"
 	"github.com/qpacklab/qpacklab/internal/read/paste"
 	"github.com/qpacklab/qpacklab/internal/read/transcript"
 	"github.com/qpacklab/qpacklab/internal/textfile"
@@ -34,6 +35,9 @@ type Options struct {
 	Content Content
 	// Notation says how the input is written: a [paste.Notation], Raw or Headers.
 	Notation paste.Notation
+	// Selection, unless it is empty, is the only part of the text that is read. Places still count from the start
+	// of the whole text.
+	Selection Span
 }
 
 // The notations that are not those of a paste.
@@ -64,6 +68,14 @@ type Reading struct {
 	Encoded bool
 	// Framed is set when the input held HTTP/3 frames, if only ones without QPACK.
 	Framed bool
+	// Guess is set when nothing shows that the bytes are QPACK and were read rightly. A fault then blames nobody.
+	Guess bool
+	// Evidence names what speaks for this reading, in phrases that complete "It was read so because …".
+	Evidence []string
+
+	// Text is the input as text, with \n line ends and no byte-order mark. Spans are places in it.
+	Text   string
+	source source
 }
 
 // Empty reports whether there is nothing to show. r may be nil.
@@ -84,7 +96,25 @@ func Input(name string, data []byte, options Options) (*Reading, error) {
 	if len(data) > MaxSize {
 		return nil, ErrTooLarge
 	}
-	text, isText := Text(data)
+	whole, isText := decodeText(data)
+	edit := searched(whole, options.Selection)
+	if isText && options.Selection.Start < options.Selection.End {
+		data = []byte(edit.Text())
+	}
+	r, err := readAny(name, data, edit.Text(), isText, options)
+	if place, ok := err.(*textfile.Error); ok && edit.Moves() { //nolint:errorlint // A wrapped error has its place in its words.
+		offset := offsetOf(edit.Text(), place)
+		err = textfile.ErrorAt(whole, edit.Original(Span{Start: offset, End: offset}).Start, place.Cause)
+	}
+	if r != nil && isText {
+		r.Text, r.source.edit = whole, edit
+	} else if r != nil {
+		r.source = source{}
+	}
+	return r, err
+}
+
+func readAny(name string, data []byte, text string, isText bool, options Options) (*Reading, error) {
 	switch {
 	case options.Notation == Headers:
 		return readHeaders(text, options)
@@ -95,7 +125,7 @@ func Input(name string, data []byte, options Options) (*Reading, error) {
 		if err := strayControl(text); err != nil && options.Notation == "" && !options.namesContent() && bestScore(data, options) < scoreSure {
 			return nil, err
 		}
-		return readBytes([]paste.Reading{{Notation: Raw, Form: "raw bytes", Runs: []paste.Run{{Data: data}}}}, options)
+		return readBytes([]paste.Reading{{Notation: Raw, Form: "raw bytes", Runs: []paste.Run{{Bytes: origin.Bytes{Data: data}}}}}, options)
 	case options.Notation != "":
 	case transcript.Is(text) && !hasPseudoField(text):
 		return readTranscript(text, options)
@@ -112,18 +142,18 @@ func readTranscript(text string, options Options) (*Reading, error) {
 	b := &builder{Transcript: *t, options: options}
 	if len(t.Chunks) == 1 && t.Unlabelled {
 		// Settings, and bytes like those of any paste.
-		unlabelled := paste.Reading{Form: "settings and bytes", Runs: []paste.Run{{Data: t.Chunks[0].Data}}, Cut: t.Chunks[0].Cut}
-		b.Chunks = nil
+		unlabelled := paste.Reading{Form: "settings and bytes", Runs: []paste.Run{{Bytes: t.Sources[0]}}, Cut: t.Chunks[0].Cut}
+		b.Chunks, b.Sources = nil, nil
 		return b.guess([]paste.Reading{unlabelled}), err
 	}
 	switch {
 	case t.Unlabelled && len(t.Chunks) > 1:
-		b.Chunks = nil
-		b.add(b.judge(piece{data: t.Chunks[0].Data}, false)[0])
-		b.Chunks = append(b.Chunks, t.Chunks[1:]...)
+		b.Chunks, b.Sources = nil, nil
+		b.add(b.judge(piece{Bytes: t.Sources[0]}, false)[0])
+		b.Chunks, b.Sources = append(b.Chunks, t.Chunks[1:]...), append(b.Sources, t.Sources[1:]...)
 	case options.namesContent() && len(t.Chunks) == 1:
-		b.Chunks = nil
-		b.add(b.judge(piece{data: t.Chunks[0].Data, cut: t.Chunks[0].Cut, label: label{stream: t.Chunks[0].Stream}}, false)[0])
+		b.Chunks, b.Sources = nil, nil
+		b.add(b.judge(piece{Bytes: t.Sources[0], cut: t.Chunks[0].Cut, label: label{stream: t.Chunks[0].Stream}}, false)[0])
 	case options.namesContent():
 		b.note("The labels say what each chunk is, so the choice for unlabelled bytes does nothing.")
 	}

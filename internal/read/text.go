@@ -5,16 +5,23 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/qpacklab/qpacklab/internal/read/origin"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 )
 
 // Text returns data as text, and reports whether it is text at all.
 func Text(data []byte) (text string, ok bool) {
-	text = withoutColours(textfile.Decode(data))
+	text, ok = decodeText(data)
+	return searched(text, Span{}).Text(), ok
+}
+
+// decodeText is Text, but keeps any colour codes.
+func decodeText(data []byte) (text string, ok bool) {
+	text = textfile.Decode(data)
 	if trimmed := strings.TrimRight(text, "\x00\x1a"); strings.HasSuffix(trimmed, "\n") && len(trimmed) > 8 {
 		text = trimmed // as DOS and C end a text
 	}
-	if _, controls := findControls(text); controls > 0 {
+	if _, controls := findControls(searched(text, Span{}).Text()); controls > 0 {
 		return text, false
 	}
 	high := 0
@@ -35,17 +42,41 @@ func Text(data []byte) (text string, ok bool) {
 	return string(runes), true
 }
 
-// withoutColours removes a terminal's colour codes.
-func withoutColours(text string) string {
-	const start = "\x1b["
-	pieces := strings.Split(text, start)
-	for i, piece := range pieces[1:] {
-		rest, isColour := strings.CutPrefix(strings.TrimLeft(piece, "0123456789;"), "m")
-		if pieces[i+1] = rest; !isColour {
-			pieces[i+1] = start + piece
+// searched returns the text in which to look for bytes: the selection, if there is one, without a terminal's colour
+// codes.
+func searched(text string, selection Span) *origin.Edit {
+	const escape = "\x1b["
+	edit := &origin.Edit{}
+	if start, end := max(0, selection.Start), min(len(text), selection.End); start < end {
+		edit.Replace(start, "")
+		text = text[start:end]
+	}
+	for {
+		before, after, found := strings.Cut(text, escape)
+		if edit.Keep(before); !found {
+			return edit
+		}
+		if rest := strings.TrimLeft(after, "0123456789;"); strings.HasPrefix(rest, "m") || strings.HasPrefix(rest, "K") {
+			text = rest[1:]
+			edit.Replace(len(escape)+len(after)-len(text), "")
+		} else {
+			edit.Keep(escape)
+			text = after
 		}
 	}
-	return strings.Join(pieces, "")
+}
+
+// offsetOf returns the offset in text of the place that an error names.
+func offsetOf(text string, place *textfile.Error) int {
+	offset := 0
+	for range place.Line - 1 {
+		offset += strings.IndexByte(text[offset:], '\n') + 1
+	}
+	for range place.Column - 1 {
+		_, size := utf8.DecodeRuneInString(text[offset:])
+		offset += size
+	}
+	return offset
 }
 
 // findControls returns the offset of the first byte that no text has, and how many there are.

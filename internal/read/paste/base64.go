@@ -44,7 +44,22 @@ func readBase64(s *source) []Reading {
 	if err != nil {
 		return nil
 	}
-	r.Runs = []Run{{Lead: s.lead(0, word.start), Data: data}}
+	var places []int // of each digit
+	for i := word.start; i < word.end; i++ {
+		if isBase64(s.text[i]) {
+			places = append(places, i)
+		}
+	}
+	run := Run{Lead: s.lead(0, word.start)}
+	for i, value := range data {
+		first := i * 8 / 6 // Each byte has its bits in two digits.
+		place := span{places[first], places[first+1] + 1}
+		if i == len(data)-1 && r.Err == nil {
+			place.end = word.end
+		}
+		run.Add(value, place.place())
+	}
+	r.Runs = []Run{run}
 	return []Reading{r}
 }
 

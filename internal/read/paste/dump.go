@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/qpacklab/qpacklab/internal/read/origin"
 )
 
 // readDump reads rows that start with an offset. The offsets prove that it is a
@@ -124,7 +126,7 @@ func (r *dumpReading) betterThan(other *dumpReading) bool {
 
 func (d *dump) read(l layout) *dumpReading {
 	r := &dumpReading{Reading: Reading{Notation: Dump, Form: l.form}}
-	var data [][]byte
+	var data []origin.Bytes
 	var bad *fault
 	for i := range d.rows {
 		cells, problem := d.rows[i].cells(l, r.columns > 0)
@@ -163,7 +165,7 @@ func (d *dump) read(l layout) *dumpReading {
 }
 
 // assemble joins the rows' data, as far as their offsets in this radix agree with it.
-func (d *dump) assemble(r *dumpReading, data [][]byte, radix int, l layout) {
+func (d *dump) assemble(r *dumpReading, data []origin.Bytes, radix int, l layout) {
 	var next uint64
 	repeated, from := 0, 0
 	for i, cells := range data {
@@ -173,13 +175,13 @@ func (d *dump) assemble(r *dumpReading, data [][]byte, radix int, l layout) {
 			r.Err = d.errorAt(row.at, "%q is not an offset like those before it", row.offset)
 			return
 		}
-		if i == 0 || offset == 0 && len(cells) > 0 {
+		if i == 0 || offset == 0 && len(cells.Data) > 0 {
 			r.Runs = append(r.Runs, Run{Lead: d.lead(from, row.at)})
 			if offset > 0 && offset < 1<<16 {
 				r.Notes = append(r.Notes[:len(r.Notes):len(r.Notes)], fmt.Sprintf("The dump starts at offset %s, not at 0.", row.offset))
 			}
 		} else {
-			run, width := &r.Runs[len(r.Runs)-1], uint64(len(data[i-1]))
+			run, width := &r.Runs[len(r.Runs)-1], uint64(len(data[i-1].Data))
 			switch gap := offset - next; {
 			case offset > next && row.afterStar && width > 0 && gap%width == 0:
 				if gap > uint64(MaxRepeated-repeated) {
@@ -187,9 +189,11 @@ func (d *dump) assemble(r *dumpReading, data [][]byte, radix int, l layout) {
 					return
 				}
 				repeated += int(gap)
-				run.Data = append(run.Data, bytes.Repeat(data[i-1], int(gap/width))...)
-			case offset < next && len(cells) == 0 && l.swapped && next-offset < min(width, 8) && len(bytes.Trim(data[i-1][width-(next-offset):], "\x00")) == 0:
-				run.Data = run.Data[:len(run.Data)-int(next-offset)] // The last word was padded.
+				for range gap / width {
+					run.Append(data[i-1])
+				}
+			case offset < next && len(cells.Data) == 0 && l.swapped && next-offset < min(width, 8) && len(bytes.Trim(data[i-1].Data[width-(next-offset):], "\x00")) == 0:
+				run.Bytes = run.Slice(0, len(run.Data)-int(next-offset)) // The last word was padded.
 			case offset != next:
 				r.Err = d.errorAt(row.at, "this row's offset is %s, but the rows before it lead to %s: bytes are missing or doubled", row.offset, strconv.FormatUint(next, radix))
 				return
@@ -197,7 +201,7 @@ func (d *dump) assemble(r *dumpReading, data [][]byte, radix int, l layout) {
 			r.followed++
 		}
 		run := &r.Runs[len(r.Runs)-1]
-		run.Data = append(run.Data, cells...)
-		next, from, r.rows = offset+uint64(len(cells)), row.bodyAt+len(row.body), i+1
+		run.Append(cells)
+		next, from, r.rows = offset+uint64(len(cells.Data)), row.bodyAt+len(row.body), i+1
 	}
 }

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"github.com/qpacklab/qpacklab/internal/read/origin"
 )
 
 // A row is a line of a dump: an offset, groups of digits, and perhaps the same
@@ -132,7 +134,7 @@ func (r *row) layouts() []layout {
 
 // cells is what a row holds. column and stale are 0 or 1.
 type cells struct {
-	data          []byte
+	data          origin.Bytes
 	column, stale int
 }
 
@@ -151,11 +153,11 @@ func (r *row) cells(l layout, hasColumn bool) (cells, *fault) {
 		return cells{}, r.faultAt(0)
 	}
 	end := ends[len(ends)-1]
-	if len(data) <= widestText {
+	if len(data.Data) <= widestText {
 		for _, e := range slices.Backward(ends) {
 			text := r.body[e.text:]
-			if text != "" && (hasColumn || end.text < len(r.body) || strings.HasPrefix(text, "  ")) && shows(text, data[:e.data]) {
-				return cells{data: data[:e.data], column: 1}, nil
+			if text != "" && (hasColumn || end.text < len(r.body) || strings.HasPrefix(text, "  ")) && shows(text, data.Data[:e.data]) {
+				return cells{data: data.Slice(0, e.data), column: 1}, nil
 			}
 		}
 		// Somebody has changed a byte and left the text, or the tool drew it its own way.
@@ -164,7 +166,7 @@ func (r *row) cells(l layout, hasColumn bool) (cells, *fault) {
 			apart := hasAnyPrefix(text, "   ", "\t\t") && (hasColumn || end.text < len(r.body)) ||
 				e == end && (strings.HasPrefix(text, "  ") || e.data%16 == 0)
 			if width := len([]rune(strings.Trim(text, " \t|"))); apart && e.data/2 <= width && width <= e.data+e.data/8+2 && text != "" {
-				return cells{data: data[:e.data], stale: 1}, nil
+				return cells{data: data.Slice(0, e.data), stale: 1}, nil
 			}
 		}
 	}
@@ -185,11 +187,11 @@ type groupEnd struct{ text, data int }
 
 // groups reads as many groups as the body starts with. Only the last may be
 // narrower than the first.
-func (r *row) groups(l layout) (data []byte, ends []groupEnd) {
+func (r *row) groups(l layout) (data origin.Bytes, ends []groupEnd) {
 	width := 0
 	for i := 0; i < len(r.body); {
 		start := i + prefixLength(r.body[i:], isBlank)
-		if len(data) == 8 && (r.body[start] == '|' || r.body[start] == '-' && !l.ragged) { // a mark in the middle
+		if len(data.Data) == 8 && (r.body[start] == '|' || r.body[start] == '-' && !l.ragged) { // a mark in the middle
 			start++
 			start += prefixLength(r.body[start:], isBlank)
 		}
@@ -204,7 +206,14 @@ func (r *row) groups(l layout) (data []byte, ends []groupEnd) {
 		if l.swapped {
 			slices.Reverse(group)
 		}
-		data, ends = append(data, group...), append(ends, groupEnd{i, len(data) + len(group)})
+		for k, value := range group {
+			place := span{r.bodyAt + start, r.bodyAt + i}
+			if !l.swapped && i-start == 2*len(group) {
+				place = span{place.start + 2*k, place.start + 2*k + 2}
+			}
+			data.Add(value, place.place())
+		}
+		ends = append(ends, groupEnd{i, len(data.Data)})
 		if i-start < width && !l.ragged {
 			break
 		}

@@ -141,10 +141,10 @@ func parseList(s *source, inside span, repeated *int) (l list, ok bool) {
 				return l, false
 			}
 			// Strings of digits in a list are the numbers themselves, and left to findWords.
-			if _, isNumber := parseNumber(0, string(data)); isNumber && len(data) > 1 && good == 0 {
+			if _, isNumber := parseNumber(0, string(data.Data)); isNumber && len(data.Data) > 1 && good == 0 {
 				return l, false
 			}
-			l.numbers = append(l.numbers, number{at: i, literal: bytes.Clone(append([]byte{}, data...))})
+			l.numbers = append(l.numbers, number{word: span{i, i + length}, at: i, literal: bytes.Clone(append([]byte{}, data.Data...))})
 		default:
 			word := strings.TrimSuffix(rest[:length], "...")
 			n, isNumber := parseNumber(i, word)

@@ -6,10 +6,13 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/qpacklab/qpacklab/internal/read/origin"
 )
 
 // A number is one word of data: a byte, or in hex and bits any number of them.
 type number struct {
+	word     span   // with its sign, prefix and suffix
 	at       int    // of its digits
 	digits   string // with any slips
 	radix    int    // that its prefix or suffix gives, or 0
@@ -27,7 +30,7 @@ var radixPrefixes = []struct {
 
 // parseNumber takes a word apart. ok is false if it has more than digits.
 func parseNumber(at int, word string) (n number, ok bool) {
-	n = number{at: at, digits: word}
+	n = number{word: span{at, at + len(word)}, at: at, digits: word}
 	if len(word) > 1 && word[0] == '-' {
 		n.negative, n.at, n.digits = true, at+1, word[1:]
 	}
@@ -130,10 +133,11 @@ type converter struct {
 	*source
 	*Reading
 	look    look
-	data    []byte
+	data    origin.Bytes
 	pending uint // the bits of a byte that has not ended,
 	filled  int  // how many they are,
-	started int  // and where it began
+	opened  int
+	started int // and where it began
 }
 
 func (c *converter) convert(f found) {
@@ -143,7 +147,7 @@ func (c *converter) convert(f found) {
 			c.add(&run.numbers[i])
 		}
 		c.endByte()
-		c.Runs, c.data, from = append(c.Runs, Run{Lead: c.lead(from, run.start), Data: c.data}), nil, run.end
+		c.Runs, c.data, from = append(c.Runs, Run{Lead: c.lead(from, run.start), Bytes: c.data}), origin.Bytes{}, run.end
 		if c.Err != nil {
 			break
 		}
@@ -181,7 +185,7 @@ func (c *converter) add(n *number) {
 		radix = radixes[c.Notation]
 	}
 	if n.literal != nil {
-		c.data = append(c.data, n.literal...)
+		c.data.AddAll(n.literal, n.word.place())
 		return
 	}
 	if i := prefixLength(digits, func(d byte) bool { return digitValue(d) < radix }); i < len(digits) {
@@ -202,11 +206,20 @@ func (c *converter) add(n *number) {
 	size := map[int]int{16: 4, 2: 1}[radix]
 	for i := range len(digits) {
 		if c.filled == 0 {
-			c.started = n.at + i
+			if c.started = n.at + i; i == 0 {
+				c.opened = n.word.start
+			} else {
+				c.opened = c.started
+			}
 		}
 		c.pending, c.filled = c.pending<<size|uint(digitValue(digits[i])), c.filled+size
 		if c.filled >= 8 {
-			c.data, c.filled = append(c.data, byte(c.pending)), 0
+			end := n.at + i + 1
+			if i == len(digits)-1 {
+				end = n.word.end
+			}
+			c.data.Add(byte(c.pending), span{c.opened, end}.place())
+			c.filled = 0
 		}
 	}
 	// "1 02" is more likely a slip than 0x10, but bits are often grouped by meaning.
@@ -224,9 +237,9 @@ func (c *converter) addByte(n *number, radix int) {
 	case n.radix == 0 && radix != 2 && radix != 16 && (len(n.digits) < c.look.padding || len(n.digits) > 4):
 		c.fail(n.at, fmt.Sprintf("%s is not padded like the other numbers", clip(n.digits)))
 	case n.negative:
-		c.data = append(c.data, -byte(value))
+		c.data.Add(-byte(value), n.word.place())
 	default:
-		c.data = append(c.data, byte(value))
+		c.data.Add(byte(value), n.word.place())
 	}
 	if radix == 16 && n.radix == 0 && !c.look.listed {
 		c.note("Single hex digits were taken for whole bytes.")

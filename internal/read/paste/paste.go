@@ -9,6 +9,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/qpacklab/qpacklab/internal/read/origin"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 )
 
@@ -61,16 +62,18 @@ type Reading struct {
 type Run struct {
 	// Lead is the text just before the bytes, which may say what they are.
 	Lead string
-	Data []byte
+	origin.Bytes
 }
 
 // Bytes returns all runs, joined.
-func (r *Reading) Bytes() []byte {
-	var data []byte
+func (r *Reading) Bytes() []byte { return r.Joined().Data }
+
+// Joined returns all runs, joined.
+func (r *Reading) Joined() (all origin.Bytes) {
 	for _, run := range r.Runs {
-		data = append(data, run.Data...)
+		all.Append(run.Bytes)
 	}
-	return data
+	return all
 }
 
 // forms are tried in order, until one has a likely reading. Those that are known
@@ -91,6 +94,11 @@ func Read(text string, only Notation) []Reading {
 		readings = append(readings, found...)
 		if slices.ContainsFunc(found, func(r Reading) bool { return r.Doubt == Likely }) {
 			break
+		}
+	}
+	for _, r := range readings {
+		for i := 0; i < len(r.Runs) && s.edit.Moves(); i++ {
+			r.Runs[i].Bytes = r.Runs[i].Moved(s.edit.Original)
 		}
 	}
 	sort.SliceStable(readings, func(i, j int) bool { return readings[i].Doubt < readings[j].Doubt })

@@ -5,7 +5,9 @@ import (
 	"iter"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
+	"github.com/qpacklab/qpacklab/internal/read/origin"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 )
 
@@ -15,11 +17,14 @@ type source struct {
 	original string // for messages
 	text     string
 	only     Notation
-	outside  []span // blanked, and yet to be owned up to: prompts, and text around a fence
+	edit     *origin.Edit // leads from original to the text as it was given
+	outside  []span       // blanked, and yet to be owned up to: prompts, and text around a fence
 }
 
 // A span is a range of a source's text.
 type span struct{ start, end int }
+
+func (s span) place() origin.Span { return origin.Span{Start: s.start, End: s.end} }
 
 // A fault is why the text cannot be read on from an offset.
 type fault struct {
@@ -28,18 +33,18 @@ type fault struct {
 }
 
 func newSource(text string) *source {
-	text = plainCharacters(text)
-	s := &source{original: text, text: text}
+	edit := plainCharacters(text)
+	s := &source{original: edit.Text(), text: edit.Text(), edit: edit}
 	s.unwrap()
 	return s
 }
 
 // plainCharacters undoes what chat programs and word processors do to a text.
 // It maps one character to one, so columns hold.
-func plainCharacters(text string) string {
+func plainCharacters(text string) *origin.Edit {
 	// Between straight quotes, any other character may be data.
 	literal := strings.Contains(text, `\`) && strings.ContainsAny(text, `"'`)
-	return strings.Map(func(r rune) rune {
+	plain := func(r rune) rune {
 		switch {
 		case r <= '~':
 			return r
@@ -57,7 +62,17 @@ func plainCharacters(text string) string {
 			return '|'
 		}
 		return r
-	}, text)
+	}
+	edit, kept := &origin.Edit{}, 0
+	for i, r := range text {
+		if c := plain(r); c != r {
+			edit.Keep(text[kept:i])
+			edit.Replace(utf8.RuneLen(r), string(c))
+			kept = i + utf8.RuneLen(r)
+		}
+	}
+	edit.Keep(text[kept:])
+	return edit
 }
 
 // lines yields each line of text without its end, and its offset.

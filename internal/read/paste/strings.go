@@ -1,11 +1,11 @@
 package paste
 
 import (
-	"bytes"
 	"strconv"
 	"strings"
 	"unicode/utf8"
 
+	"github.com/qpacklab/qpacklab/internal/read/origin"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 )
 
@@ -148,13 +148,17 @@ func (p *stringParser) take(group []literal) {
 	run := Run{Lead: p.lead(from, whole.start)}
 	style := escapeStyle{rust: group[0].bytes && strings.Contains(text, `\x`), latin1: !strings.Contains(text, `\x`) && strings.Contains(text, `\u00`)}
 	for _, l := range group {
-		var data []byte
+		var data origin.Bytes
 		data, p.Err = p.unescape(l.body, style)
 		times, length := repeats(p.text[l.end:])
-		if p.repeated += (times - 1) * len(data); p.repeated > MaxRepeated {
+		if p.repeated += (times - 1) * len(data.Data); p.repeated > MaxRepeated {
 			p.Err, times = p.errorAt(l.end, repeatedLimit), 1
 		}
-		run.Data, whole.end = append(run.Data, bytes.Repeat(data, times)...), l.end+length
+		run.Append(data)
+		for range times - 1 {
+			run.AddAll(data.Data, span{l.end + 1, l.end + length}.place())
+		}
+		whole.end = l.end + length
 		if !l.closed && p.Err == nil {
 			p.Err = p.errorAt(l.start, "this string has no closing quote")
 		}
@@ -193,7 +197,8 @@ func (p *stringParser) findUnquoted() {
 			run.Lead = p.lead(0, body.start)
 		}
 		data, err := p.unescape(body, escapeStyle{})
-		run.Data, p.taken, p.Err = append(run.Data, data...), append(p.taken, body), err
+		run.Append(data)
+		p.taken, p.Err = append(p.taken, body), err
 		if p.Runs = []Run{run}; err != nil {
 			return
 		}
@@ -219,8 +224,8 @@ type escapeStyle struct {
 
 // unescape returns the bytes of a literal's body, up to its first fault. A line
 // end in it comes from wrapping, and is no byte.
-func (s *source) unescape(body span, style escapeStyle) ([]byte, *textfile.Error) {
-	var data []byte
+func (s *source) unescape(body span, style escapeStyle) (origin.Bytes, *textfile.Error) {
+	var data origin.Bytes
 	for i := body.start; i < body.end; {
 		rest := s.text[i:body.end]
 		value, size := utf8.DecodeRuneInString(rest)
@@ -235,9 +240,9 @@ func (s *source) unescape(body span, style escapeStyle) ([]byte, *textfile.Error
 			}
 		}
 		if isRune && (!style.latin1 || value > 0xff) {
-			data = utf8.AppendRune(data, value)
+			data.AddAll(utf8.AppendRune(nil, value), span{i, i + size}.place())
 		} else {
-			data = append(data, byte(value))
+			data.Add(byte(value), span{i, i + size}.place())
 		}
 		i += size
 	}

@@ -94,12 +94,14 @@ func isRow(line string) bool {
 }
 
 func (p *parser) row(digits string, at int) {
-	data, fault, cause := plainHex(digits)
+	data, fault, cause := plainHex(digits, at)
 	if len(p.Chunks) == 0 {
-		p.Chunks, p.Unlabelled = []trace.Chunk{{}}, true
+		p.act(trace.Chunk{})
+		p.Unlabelled = true
 	}
-	last := &p.Chunks[len(p.Chunks)-1]
-	last.Data = append(last.Data, data...)
+	last, source := &p.Chunks[len(p.Chunks)-1], &p.Sources[len(p.Sources)-1]
+	source.Append(data)
+	last.Data = source.Data
 	if cause != "" {
 		p.err, last.Cut = textfile.ErrorAt(p.text, at+fault, cause), last.Channel == qpack.FieldSection
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/qpacklab/qpacklab/internal/read/origin"
 	"github.com/qpacklab/qpacklab/internal/read/paste"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -22,8 +23,8 @@ func (p *parser) endBody(end int) {
 		chunk, p.pending = *p.pending, nil
 	}
 	body := p.text[p.bodyStart:end]
-	data, fault, cause := plainHex(body)
-	if !labelled && len(data) == 0 && cause == "" {
+	data, fault, cause := plainHex(body, p.bodyStart)
+	if !labelled && len(data.Data) == 0 && cause == "" {
 		return
 	}
 	first := !labelled && len(p.Chunks) == 0
@@ -49,24 +50,24 @@ func (p *parser) endBody(end int) {
 	if cause != "" {
 		p.fail(p.bodyStart+fault, cause)
 	}
-	p.Unlabelled = p.Unlabelled || first && (len(data) > 0 || cause == "")
+	p.Unlabelled = p.Unlabelled || first && (len(data.Data) > 0 || cause == "")
 	p.add(chunk, data, cause != "")
 }
 
 // add records a chunk. A chunk that a fault cut short is kept only if it has some bytes.
-func (p *parser) add(chunk trace.Chunk, data []byte, cut bool) {
-	if chunk.Data, chunk.Cut = data, cut && chunk.Channel == qpack.FieldSection; len(data) > 0 || !cut {
-		p.Chunks = append(p.Chunks, chunk)
+func (p *parser) add(chunk trace.Chunk, data origin.Bytes, cut bool) {
+	if chunk.Data, chunk.Cut = data.Data, cut && chunk.Channel == qpack.FieldSection; len(data.Data) > 0 || !cut {
+		p.Chunks, p.Sources = append(p.Chunks, chunk), append(p.Sources, data)
 	}
 }
 
 // addPaste records a body that is not plain hex. Prose under a label is an error, because it is probably a misspelt
 // label.
 func (p *parser) addPaste(chunk trace.Chunk, r *paste.Reading, proseAllowed bool) {
-	fault, data := r.Err, r.Bytes()
+	fault, data := r.Err, r.Joined().Shifted(p.bodyStart)
 	if r.Prose != nil && !proseAllowed && (fault == nil || r.Prose.Line < fault.Line) {
 		fault = r.Prose
-		data, _, _ = plainHex(p.text[p.bodyStart:])
+		data, _, _ = plainHex(p.text[p.bodyStart:], p.bodyStart)
 	}
 	if fault != nil {
 		p.err = fault.Within(textfile.ErrorAt(p.text, p.bodyStart, ""))
@@ -130,8 +131,8 @@ const unpairedDigit = "this hex digit has no partner: a byte takes two"
 
 // plainHex reads hex digits and comments up to the first fault. A byte may be
 // split by a line end, as wrapping does, but not by a space: "1 02" is more
-// likely a slip than 0x10.
-func plainHex(body string) (data []byte, fault int, cause string) {
+// likely a slip than 0x10. The body is at offset start of the text; fault is an offset in the body.
+func plainHex(body string, start int) (data origin.Bytes, fault int, cause string) {
 	half, offset := -1, 0 // half is the offset of a byte's first digit, until its second is read.
 	var high int
 	for line := range strings.Lines(body) {
@@ -142,7 +143,8 @@ func plainHex(body string) (data []byte, fault int, cause string) {
 			case digit >= 0 && half < 0:
 				half, high = offset+indent+i, digit<<4
 			case digit >= 0:
-				data, half = append(data, byte(high|digit)), -1
+				data.Add(byte(high|digit), origin.Span{Start: start + half, End: start + offset + indent + i + 1})
+				half = -1
 			case !unicode.IsSpace(c):
 				return data, offset + indent + i, fmt.Sprintf("%q is not a hex digit", c)
 			case half >= 0:

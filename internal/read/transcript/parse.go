@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/qpacklab/qpacklab/internal/read/origin"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
@@ -223,6 +224,6 @@ func (p *parser) ack(value string, offset int) {
 
 func (p *parser) act(c trace.Chunk) {
 	if p.err == nil {
-		p.Chunks = append(p.Chunks, c)
+		p.Chunks, p.Sources = append(p.Chunks, c), append(p.Sources, origin.Bytes{})
 	}
 }

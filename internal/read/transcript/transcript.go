@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/qpacklab/qpacklab/internal/read/origin"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
@@ -27,6 +28,8 @@ type Transcript struct {
 	Remembered *qpack.Settings
 	Feedback   trace.Feedback
 	Chunks     []trace.Chunk
+	// Sources has the data of each chunk, with its place in the text.
+	Sources []origin.Bytes
 	// Form completes the sentence "Read as …".
 	Form string
 	// Unlabelled is whether the first chunk came before any label. That chunk is then assumed to be a section on
