@@ -78,7 +78,7 @@ func fieldBytes(fields []qpack.Field) (n uint64) {
 
 // sendFeedback sends the decoder's pending acknowledgments, cancellations and increments.
 func (r *run) sendFeedback() {
-	if data := r.decoder.AppendDecoderStream(nil); len(data) > 0 {
+	if data := r.decoder.AppendDecoderStream(nil); len(data) > 0 && !r.muted {
 		r.write(scenario.DecoderLane, data)
 	}
 }

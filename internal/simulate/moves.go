@@ -37,6 +37,16 @@ func (r *run) apply(m *scenario.Move) error {
 		r.advance(Never, m.Number)
 	case m.Verb == scenario.Settle:
 		r.advance(Never, unlimited)
+	case m.Verb == scenario.Deliver:
+		return r.deliverNow(m.Lane)
+	case m.Verb == scenario.Flip:
+		return r.flip(m.Lane, m.Number)
+	case m.Verb == scenario.Mute:
+		r.muted = true
+	case m.Verb == scenario.Acknowledge:
+		r.write(scenario.DecoderLane, qpack.AppendInteger(nil, acknowledgmentPattern, 7, uint64(m.Lane.Stream)))
+	case m.Verb == scenario.Increment:
+		r.write(scenario.DecoderLane, qpack.AppendInteger(nil, incrementPattern, 6, m.Number))
 	case m.Verb == scenario.Cancel:
 		return r.cancel(m.Lane)
 	case m.Verb == scenario.Send || m.Verb == scenario.Request || m.Verb == scenario.Compose:
@@ -136,6 +146,9 @@ func (r *run) cancel(id scenario.Lane) error {
 	r.record(trace.Chunk{Action: trace.Reset, Stream: id.Stream})
 	r.decoder.CancelStream(id.Stream)
 	r.abandon(lane)
+	if r.muted {
+		r.write(scenario.DecoderLane, qpack.AppendInteger(nil, cancellationPattern, 6, uint64(id.Stream)))
+	}
 	r.sendFeedback()
 	return nil
 }

@@ -53,6 +53,7 @@ type run struct {
 	reasons    [qpack.DecoderStream][]string // for the chunks about to depart
 	nextStream qpack.StreamID
 	requests   int
+	muted      bool          // the decoder sends only what a move tells it to
 	fields     []qpack.Field // reused for each section
 }
 

@@ -55,9 +55,11 @@ func (m Move) String() string {
 		}
 	case Insert:
 		text += " " + FormatLine(qpack.Line{Field: m.Field})
-	case Duplicate, Capacity, Next:
+	case Duplicate, Capacity, Next, Increment:
 		text += " " + decimal(m.Number)
-	case Cancel, Hold, Release, Lose, Delay:
+	case Flip:
+		text += " " + m.Lane.String() + " bit " + decimal(m.Number)
+	case Cancel, Hold, Release, Lose, Delay, Deliver, Acknowledge:
 		text += " " + m.Lane.String()
 		if m.Number > 0 {
 			text += " chunk " + decimal(m.Number)

@@ -114,11 +114,19 @@ func (w *words) move() Move {
 		m.Number = w.number("an absolute index")
 	case Capacity:
 		m.Number = w.number("a capacity")
-	case Cancel:
+	case Cancel, Acknowledge:
 		w.require("stream")
 		m.Lane.Stream = w.stream()
 	case Hold, Release, Lose, Delay:
 		w.networkMove(&m)
+	case Deliver:
+		m.Lane = w.lane()
+	case Flip:
+		m.Lane = w.lane()
+		w.require("bit")
+		m.Number = w.number("a bit's number")
+	case Increment:
+		m.Number = w.number("a number of inserts")
 	case Wait:
 		m.Time = w.time()
 	case Next:
@@ -126,7 +134,7 @@ func (w *words) move() Move {
 		if word, _ := w.peek(); word != "" && word != "#" {
 			m.Number = w.count("a number of chunks")
 		}
-	case Request, Settle:
+	case Request, Settle, Mute:
 	default:
 		w.unknown(string(m.Verb))
 	}
@@ -138,7 +146,7 @@ func (w *words) unknown(word string) {
 		w.fail(`a field line goes under "send" or "compose", indented`)
 	}
 	w.fail(fmt.Sprintf("%.40q is neither a setting nor a move: the moves are send, request, compose, insert, duplicate, capacity, "+
-		"cancel, hold, release, lose, delay, wait, next and settle", word))
+		"cancel, hold, release, lose, delay, deliver, flip, mute, acknowledge, increment, wait, next and settle", word))
 }
 
 func (w *words) stream() qpack.StreamID { return qpack.StreamID(w.number("a stream id")) }
@@ -156,13 +164,19 @@ func (w *words) sectionOptions(m *Move) {
 	}
 }
 
-func (w *words) networkMove(m *Move) {
-	m.Lane.Channel = qpack.Channel(w.choice([]string{qpack.FieldSection: "stream", qpack.EncoderStream: "encoder", qpack.DecoderStream: "decoder"}))
-	if m.Lane.Channel == qpack.FieldSection {
-		m.Lane.Stream = w.stream()
+func (w *words) lane() Lane {
+	names := []string{qpack.FieldSection: "stream", qpack.EncoderStream: "encoder", qpack.DecoderStream: "decoder"}
+	lane := Lane{Channel: qpack.Channel(w.choice(names))}
+	if lane.Channel == qpack.FieldSection {
+		lane.Stream = w.stream()
 	} else {
 		w.accept("stream")
 	}
+	return lane
+}
+
+func (w *words) networkMove(m *Move) {
+	m.Lane = w.lane()
 	if w.accept("chunk") {
 		m.Number = w.count("a chunk's number")
 	}

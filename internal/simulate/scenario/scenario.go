@@ -94,6 +94,12 @@ const (
 	Wait      Verb = "wait"      // Time
 	Next      Verb = "next"      // Number (of arrivals)
 	Settle    Verb = "settle"    // until nothing more can arrive
+
+	Deliver     Verb = "deliver"     // Lane
+	Flip        Verb = "flip"        // Lane, Number (a bit, from the top of the first byte of the lane's next chunk)
+	Mute        Verb = "mute"        // the decoder no longer answers by itself
+	Acknowledge Verb = "acknowledge" // Lane
+	Increment   Verb = "increment"   // Number
 )
 
 // PassesTime reports whether v only lets the network run.
