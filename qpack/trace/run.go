@@ -14,6 +14,7 @@ type runner struct {
 	streams qpack.CriticalStreams
 	encoder encoderSide
 	bySide  sectionQueues
+	watch   func(*Trace)
 
 	chunk      *Chunk
 	chunkIndex int
@@ -30,8 +31,13 @@ type runner struct {
 //
 // Settings that the dialect forbids give no trace. At a limit, the first steps
 // come with [ErrTooManySteps] or [ErrTooLarge].
-func Run(c *Conversation) (*Trace, error) {
+func Run(c *Conversation) (*Trace, error) { return RunWatched(c, func(*Trace) {}) }
+
+// RunWatched is [Run] for a caller that shows progress, or writes steps out as they come. It calls watch with the
+// unfinished trace before each instruction is recorded or read ahead. The steps that the trace has by then are final.
+func RunWatched(c *Conversation, watch func(*Trace)) (*Trace, error) {
 	r := &runner{Trace: &Trace{Conversation: c}, streams: qpack.CriticalStreams{Dialect: c.Dialect}, bySide: newSectionQueues()}
+	r.watch = watch
 	r.DeparturesKnown = c.has(func(k *Chunk) bool { return k.Action == Depart })
 	r.FeedbackKnown = r.DeparturesKnown || c.Feedback != FeedbackRecorded ||
 		c.has(func(k *Chunk) bool { return k.Channel == qpack.DecoderStream && k.Action == Arrive })
@@ -119,6 +125,7 @@ func keep(e *qpack.Event) qpack.Event {
 
 // record adds a step, with the state of both ends as it now stands.
 func (r *runner) record(e *qpack.Event, action Action) *Step {
+	r.watch(r.Trace)
 	s := &Step{
 		Event: keep(e), Counts: r.counts(), Index: len(r.Steps), Action: action,
 		Chunk: r.chunk, ChunkIndex: r.chunkIndex, Released: r.encoder.released,

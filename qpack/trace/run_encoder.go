@@ -49,6 +49,7 @@ func (r *runner) readAhead() {
 		if len(side.instructions) > r.budget {
 			return
 		}
+		r.watch(r.Trace)
 		side.instructions = append(side.instructions, instruction{event: keep(e), table: ahead.Table()})
 		if e.Kind.Inserts() && e.Err == nil {
 			r.Entries = append(r.Entries, Entry{Field: e.Field})
