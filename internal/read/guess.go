@@ -96,7 +96,6 @@ func (b *builder) guess(readings []paste.Reading) *Reading {
 	r := b.reading(fmt.Sprintf("%s: %s of %s", best.Form, best.content.Title(), explain.Count(len(data), "byte")))
 	if best.score < scoreFair && !b.options.namesContent() && best.Err == nil {
 		r.Guess = true
-		r.Notes = append(r.Notes, "Nothing fits these bytes well, so that is only a guess.")
 	}
 
 	for _, in := range b.judge(piece{Bytes: best.Joined(), cut: best.Cut}, true) {

@@ -20,6 +20,7 @@ const (
 	Encoder Side = "encoder"
 	Decoder Side = "decoder"
 	Neither Side = "neither" // the bytes are legal, but past a limit of ours
+	Unknown Side = "unknown" // the reading of the input was a guess
 )
 
 // SideOf returns who caused a fault: whoever wrote the stream that it is on.

@@ -20,6 +20,14 @@ func Hint(t *trace.Trace) string {
 		"often stream 6 of a client or 7 of a server. Add all that follows that byte on a line “encoder: …”.", t.Dialect.Profile().EncoderStreamType)
 }
 
+// Blame says who is at fault in a report whose trace has a fault. It blames nobody if the reading was a guess.
+func Blame(r Report) string {
+	if r.Guess {
+		return "This may not be QPACK, or I may have misread it. Check the bytes that were taken before you blame either side."
+	}
+	return diagnose.Blame(r.Trace.Fault.Err, r.Sender)
+}
+
 // Assumption says that a trace's fault depends on a setting that nobody stated, if it does.
 func Assumption(t *trace.Trace) string {
 	if t.Fault == nil {
@@ -54,7 +62,7 @@ func (w *textWriter) warnings(r Report) {
 func (w *textWriter) diagnosis(r Report) {
 	t := r.Trace
 	if t.Fault != nil {
-		w.line("  " + diagnose.Blame(t.Fault.Err, r.Sender) + " " + Assumption(t))
+		w.line("  " + Blame(r) + " " + Assumption(t))
 	}
 	for _, c := range r.Causes {
 		text := "  " + w.paint(bold, "Likely cause:") + " " + c.Text

@@ -18,6 +18,9 @@ import (
 type summaryJSON struct {
 	Status        trace.Status  `json:"status"`
 	ReadAs        string        `json:"read_as,omitzero"`
+	Confidence    string        `json:"confidence,omitzero"`
+	Evidence      []string      `json:"evidence,omitzero"`
+	Source        []spanJSON    `json:"source,omitzero"`
 	Notes         []string      `json:"notes"`
 	OtherReadings []readingJSON `json:"other_readings"`
 	Dialect       string        `json:"dialect"`
@@ -57,6 +60,11 @@ func newSummaryJSON(reports []Report) summaryJSON {
 			t.Settings.MaxCapacity, t.Settings.MaxBlocked, t.Assumed.MaxCapacity, t.Assumed.MaxBlocked, t.Assumed.Inserts,
 		},
 	}
+	if summary.Evidence, summary.Source = worst.Evidence, newSourceJSON(worst.Reading); worst.Guess {
+		summary.Confidence = "guess"
+	} else if worst.Run == nil {
+		summary.Confidence = "sure"
+	}
 	seen := map[string]bool{}
 	for _, r := range reports {
 		for _, note := range r.Notes {
@@ -71,6 +79,9 @@ func newSummaryJSON(reports []Report) summaryJSON {
 	if t.Fault != nil {
 		summary.Error = newErrorJSON(t.Fault.Err)
 		summary.Error.senderJSON, summary.Error.Assumption = senderJSON{worst.Sender, worst.Connection}, Assumption(t)
+		if worst.Guess {
+			summary.Error.Side = diagnose.Unknown
+		}
 	}
 	for _, c := range worst.Causes {
 		summary.Causes = append(summary.Causes, causeJSON{c.Kind, c.Text, c.Flags, c.Whole})

@@ -68,6 +68,9 @@ func (w *textWriter) heading(r Report) {
 	if r.Form != "" {
 		w.line("Read as " + r.Form + ".")
 	}
+	if r.Guess {
+		w.line("That is a guess: nothing in the text or the bytes proves it.")
+	}
 	for _, note := range r.Notes {
 		w.line(explain.Printable(note))
 	}
