@@ -7,6 +7,7 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
+	"github.com/qpacklab/qpacklab/app/internal/lifetime"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -49,18 +50,17 @@ func (p *playground) totals() g.Node {
 
 // chartPanel returns nil for the stage's own panel.
 func (p *playground) chartPanel() g.Node {
-	if p.chart == stepChart {
+	switch p.chart {
+	case stepChart:
 		return nil
+	case lifetimeChart:
+		return p.lifetimePanel()
 	}
 	type version struct {
-		run   *run
-		chart chart
-		axis  axis
+		run  *run
+		axis axis
 	}
-	ax, draw := p.page(), p.run.sequence
-	if p.chart == lifetimeChart {
-		ax.gutter, draw = lifetimeGutter, p.run.lifetimes
-	}
+	ax := p.page()
 	seek := func(e ui.Event) {
 		p.interrupt()
 		p.seekTime(ax.timeAt(e.X))
@@ -68,24 +68,24 @@ func (p *playground) chartPanel() g.Node {
 	return Section(ui.Key("chart"), Class("panel detail drawn"), ui.Named(string(p.chart)),
 		Div(Class("scroll"), TabIndex("0"), Role("group"), ui.Named(string(p.chart)+" chart"),
 			Div(Class("plot"), ui.On(ui.Click, seek),
-				g.If(p.chart == lifetimeChart, ui.Memo("times", ax, func() g.Node {
-					return Div(ui.Key("times"), Class("times"), Aria("hidden", "true"), ax.svg("Times", lifetimesY-2, ax.grid(lifetimesY)))
-				})),
-				ui.Memo("drawing", version{p.run, p.chart, ax}, func() g.Node { return Div(ui.Key("drawing"), draw(ax)) }),
-				Div(ui.Key("future"), ui.Classes("future", ui.When(p.momentIndex == len(p.run.moments)-1, "known")), Style("left:"+ax.x(p.at.Time)), p.scrollAnchor(ax)))),
-		g.If(p.chart == lifetimeChart, lifetimeLegend()))
+				ui.Memo("drawing", version{p.run, ax}, func() g.Node { return Div(ui.Key("drawing"), p.run.sequence(ax)) }),
+				Div(ui.Key("future"), ui.Classes("future", ui.When(p.momentIndex == len(p.run.moments)-1, "known")), Style("left:"+ax.x(p.at.Time)), p.scrollAnchor(ax)))))
+}
+
+func (p *playground) lifetimePanel() g.Node {
+	chart := lifetime.Chart{Prices: p.run.prices(), Length: p.run.endTime + p.run.Scenario.Latency}
+	return Section(ui.Key("lifetime chart"), Class("panel detail drawn"), ui.Named(string(p.chart)),
+		chart.View(p.at.Step, p.at.Time, func(_ int, at time.Duration) {
+			p.interrupt()
+			p.seekTime(at)
+		}))
 }
 
 // scrollAnchor keeps the present in view where a chart is larger than its panel. It
 // scrolls only now and then, so that the user can too.
 func (p *playground) scrollAnchor(ax axis) g.Node {
 	const stretch = 100 // pixels
-	top := 0
-	if inserts := qpack.Absolute(p.counts().Encoder.InsertCount); p.chart == lifetimeChart {
-		first := p.run.Trace.CountsAt(p.run.moments[p.run.momentBefore(ax.start)].Step).Encoder.Oldest
-		top = lifetimesY + lifetimeRowHeight*(int(min(inserts-min(first, inserts), maxLifetimes))-1)
-	}
-	return I(ui.Key(ui.Number(ax.pixels(p.at.Time)/stretch)+" "+ui.Number(top)), ui.Reveal, Style("top:"+ui.Pixels(max(top, 0))))
+	return I(ui.Key(ui.Number(ax.pixels(p.at.Time)/stretch)), ui.Reveal)
 }
 
 // The shortest and longest time that a page of a chart spans, in latencies.

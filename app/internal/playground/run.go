@@ -3,8 +3,10 @@ package playground
 import (
 	"slices"
 	"sort"
+	"sync"
 	"time"
 
+	"github.com/qpacklab/qpacklab/internal/analyze/price"
 	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/qpack/trace"
@@ -17,10 +19,13 @@ type run struct {
 	moments []simulate.Moment
 	// endTime is the time after which there is nothing more to see.
 	endTime time.Duration
+	// prices works them out when it is first called.
+	prices func() *price.Prices
 }
 
 func newRun(t *simulate.Traced) *run {
 	r := &run{Traced: t, endTime: t.End}
+	r.prices = sync.OnceValue(func() *price.Prices { return price.Of(t.Trace) })
 	r.findMoments()
 	for _, c := range t.Chunks {
 		if t.Closed == nil && c.Dropped == simulate.Never {

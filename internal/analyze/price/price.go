@@ -1,0 +1,117 @@
+// Package price says what each insert in a trace cost and saved, and what followed each eviction.
+// Every figure counts the trace's own bytes. docs/prices.md gives the method.
+package price
+
+import (
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// Prices are those of one trace. All sizes are in bytes.
+type Prices struct {
+	Trace *trace.Trace
+	// Entries are by absolute index. They leave out inserts that the trace ends before.
+	Entries []Entry
+	// Sections are in the order of Trace.Sections.
+	Sections []Section
+	Totals
+}
+
+// Totals add up the entries.
+type Totals struct {
+	Cost, Saved int
+	// Regretted counts the evictions after which a field or its name was sent again, and Extra is what that took.
+	Evictions, Regretted, Extra int
+	// Unread counts the sections that were not wholly decoded. Their lines are in no figure.
+	Unread int
+}
+
+// An Entry is the price of one insert, and of its eviction.
+type Entry struct {
+	// Inserted and Evicted are the steps of the instructions that did so. Evicted may be [trace.Never].
+	Inserted, Evicted int
+	// Cost is the length of the insert instruction.
+	Cost int
+	// Saved is how much shorter the Lines that refer to the entry are than they would be with no dynamic table.
+	Lines, Saved int
+	// Copy is a later entry with the same field that was in the table when this one left it, or nil.
+	Copy *qpack.Absolute
+	// Resends are the instructions that spelled the field or its name out because of the eviction.
+	// Extra is the sum of theirs.
+	Resends []Resend
+	Extra   int
+
+	// sectionsBefore counts the sections that were sent before the eviction.
+	sectionsBefore int
+}
+
+// A Resend is a field line or an insert that an evicted entry would have made shorter, or needless.
+type Resend struct {
+	Step *trace.Step
+	// Extra is the whole of an insert, or all but one byte of a field line. With NameOnly it is
+	// all but one byte of the name.
+	Extra    int
+	NameOnly bool
+}
+
+// A Section is what the encoder stream carried since the section before, up to what this one needs.
+type Section struct {
+	*trace.Section
+	EncoderBytes, Evictions int
+	// Decoded is whether all of its lines were read.
+	Decoded bool
+}
+
+// Of prices a trace. It follows the encoder's order, as far as the trace shows that.
+func Of(t *trace.Trace) *Prices {
+	w := newWalk(t)
+	decoded := make(map[*trace.Section]bool, len(t.Decoded))
+	for _, s := range t.Decoded {
+		decoded[s] = true
+	}
+	for _, s := range t.Sections {
+		section := Section{Section: s, Decoded: decoded[s]}
+		section.EncoderBytes, section.Evictions = w.followEncoder(s.Sent, s.Prefix.RequiredInsertCount)
+		if w.Sections = append(w.Sections, section); !section.Decoded {
+			w.Unread++
+			continue
+		}
+		for _, line := range s.Steps[1:] {
+			w.line(line)
+		}
+	}
+	w.followEncoder(trace.Never, 0)
+	for _, e := range w.Entries {
+		w.Cost, w.Saved, w.Extra = w.Cost+e.Cost, w.Saved+e.Saved, w.Extra+e.Extra
+		w.Regretted += min(len(e.Resends), 1)
+	}
+	return w.Prices
+}
+
+// Thrashing reports whether at least three evictions, and at least half of all, were followed by the same field again.
+func (p *Prices) Thrashing() bool {
+	whole := 0
+	for i := range p.Entries {
+		if p.Entries[i].firstWholeResend() != nil {
+			whole++
+		}
+	}
+	return whole >= 3 && 2*whole >= p.Evictions
+}
+
+func (e *Entry) firstWholeResend() *Resend {
+	for i := range e.Resends {
+		if !e.Resends[i].NameOnly {
+			return &e.Resends[i]
+		}
+	}
+	return nil
+}
+
+// TableAfter returns the table of the end that handles an encoder instruction in a step.
+func TableAfter(s *trace.Step) qpack.TableState {
+	if s.Action == trace.Depart {
+		return s.Encoder
+	}
+	return s.Decoder
+}

@@ -1,0 +1,97 @@
+package price
+
+import (
+	"strconv"
+
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// InsertText says what an entry cost and saved. It is empty for an entry that has no price.
+func (p *Prices) InsertText(a qpack.Absolute) string {
+	if uint64(a) >= uint64(len(p.Entries)) {
+		return ""
+	}
+	e := &p.Entries[a]
+	text := "Cost " + explain.Count(e.Cost, "byte") + " to insert"
+	switch {
+	case e.Lines == 0 && p.partial():
+		text += ", and no field line that could be read refers to it"
+	case e.Lines == 0:
+		text += ", and no field line refers to it"
+	case e.Saved < 0:
+		text += ", and made " + explain.Count(e.Lines, "field line") + " longer by " + explain.Count(-e.Saved, "byte")
+	default:
+		text += ", and saved " + strconv.Itoa(e.Saved) + " in " + explain.Count(e.Lines, "field line")
+	}
+	if e.Evicted == trace.Never {
+		text += " before the input ends"
+	}
+	if e.Lines > 0 && p.partial() {
+		text += ", counting only what could be read"
+	}
+	return text + "."
+}
+
+// EvictionText says what followed an entry's eviction. It is empty for an entry that was not evicted.
+func (p *Prices) EvictionText(a qpack.Absolute) string {
+	if uint64(a) >= uint64(len(p.Entries)) || p.Entries[a].Evicted == trace.Never {
+		return ""
+	}
+	switch e := &p.Entries[a]; {
+	case e.Copy != nil:
+		return "Nothing was lost: " + explain.Entry(p.Trace.Dialect, *e.Copy) + " holds the same field."
+	case len(e.Resends) > 0:
+		return p.resendText(e)
+	case p.partial():
+		return "Not needed again in what could be read. Part of the input is missing or was not decoded."
+	case e.sectionsBefore == len(p.Sections):
+		return "The input ends before another section, so it does not show whether this mattered."
+	default:
+		return "Never needed again, in the " + explain.Count(len(p.Sections)-e.sectionsBefore, "section") + " before the input ends."
+	}
+}
+
+func (p *Prices) resendText(e *Entry) string {
+	text, first := "Sent again", e.firstWholeResend()
+	if first == nil {
+		text, first = "Its name was sent again", &e.Resends[0]
+	}
+	if s := first.Step; s.Section != nil {
+		text += " on stream " + strconv.FormatUint(uint64(s.Stream), 10)
+	} else {
+		entry := qpack.Absolute(TableAfter(s).InsertCount - 1)
+		if uses := p.Trace.Entries[entry].Uses; len(uses) > 0 {
+			text += " for stream " + strconv.FormatUint(uint64(uses[0].Stream), 10) + ","
+		}
+		text += " as " + explain.Entry(p.Trace.Dialect, entry)
+	}
+	if others := len(e.Resends) - 1; others > 0 && e.firstWholeResend() != nil {
+		text += ", and it or its name " + explain.Count(others, "more time")
+	} else if others > 0 {
+		text += ", and " + explain.Count(others, "more time")
+	}
+	return text + ": " + explain.Count(e.Extra, "more byte") + "."
+}
+
+// partial reports whether the trace may hide lines that would change a price.
+func (p *Prices) partial() bool { return p.Unread > 0 || p.Trace.Status != trace.OK }
+
+// Summary says what all inserts and evictions came to.
+func (p *Prices) Summary() string {
+	text := explain.Count(len(p.Entries), "insert") + " cost " + explain.Count(p.Cost, "byte") + " and saved " + strconv.Itoa(p.Saved) + ". "
+	switch {
+	case p.Evictions == 0:
+		text += "Nothing was evicted."
+	case p.Regretted == 0:
+		text += explain.Count(p.Evictions, "eviction") + " cost nothing before the input ends."
+	default:
+		text += strconv.Itoa(p.Regretted) + " of " + explain.Count(p.Evictions, "eviction") + " had to be made up for, with " +
+			explain.Count(p.Extra, "more byte") + "."
+	}
+	if p.partial() {
+		text += " Part of the input is missing or was not decoded, and is not counted."
+	}
+	return text
+}
