@@ -46,6 +46,9 @@ func addressOf(route link.Route) address {
 func (a *app) visit(fragment string) {
 	route, err := link.Parse(fragment)
 	a.embedding = takeEmbedding(route)
+	if a.embedding != notEmbedded && route.Place == homeName {
+		route.Place = "inspect" // The home page has no stage to embed.
+	}
 	_, omits := route.Params[omitted]
 	if omits || err != nil && route.Text == "" {
 		route = link.Route{Place: route.Place}

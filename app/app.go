@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/qpacklab/qpacklab/app/internal/comparepage"
+	"github.com/qpacklab/qpacklab/app/internal/home"
 	"github.com/qpacklab/qpacklab/app/internal/inspect"
 	"github.com/qpacklab/qpacklab/app/internal/learn"
 	"github.com/qpacklab/qpacklab/app/internal/link"
@@ -30,7 +31,8 @@ var tabs = []tab{
 	{"reference", "Reference", reference.New},
 }
 
-const home = "inspect"
+// homeName is the name of the home page, which is at the root and has no tab in the header.
+const homeName = ""
 
 // Places returns the names of the places.
 func Places() []string {
@@ -74,26 +76,31 @@ func (a *app) current() place.Place { return a.places[a.tab.name] }
 // open shows a route. A bare one leaves a place as the user left it, unless they
 // are in it and have nothing to lose.
 func (a *app) open(route link.Route) error {
-	known := func(name string) int { return slices.IndexFunc(tabs, func(t tab) bool { return t.name == name }) }
 	var err error
-	if known(route.Place) < 0 {
-		if route.Place != "" {
-			err = unknownPlace(route.Place)
-		}
-		route = link.Route{Place: home, Params: map[string]string{inspect.Welcome: ""}}
+	next := tab{name: homeName, build: func(env place.Env) place.Place { return home.New(env, a.inspectFiles) }}
+	if i := slices.IndexFunc(tabs, func(t tab) bool { return t.name == route.Place }); i >= 0 {
+		next = tabs[i]
+	} else if route.Place != homeName {
+		route, err = link.Route{}, unknownPlace(route.Place)
 	}
-	arriving := route.Place != a.tab.name
-	a.tab = tabs[known(route.Place)]
+	arriving := next.name != a.tab.name
+	a.tab = next
 	if a.current() == nil {
 		if route.Bare() {
 			route = a.recovered(route.Place)
 		}
 		a.places[a.tab.name] = a.tab.build(place.Env{Host: a.host, Go: a.follow, Notify: a.notify})
 	} else if now := a.current().Route(); route.Bare() && (arriving || now.Text != "" && now.Path == "") {
-		return nil
+		return err
 	}
 	if failed := a.current().Open(route); failed != nil {
 		return failed
 	}
 	return err
+}
+
+// inspectFiles goes to Inspect, and drops files on it.
+func (a *app) inspectFiles(files []ui.File) {
+	a.follow(link.Route{Place: "inspect"})
+	a.current().View().Drop(files)
 }

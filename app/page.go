@@ -1,6 +1,7 @@
 package app
 
 import (
+	"cmp"
 	"time"
 
 	g "maragu.dev/gomponents"
@@ -22,14 +23,17 @@ func (a *app) notify(text string) { a.notice = notice{text, a.notice.number + 1}
 
 func (a *app) view() g.Node {
 	v := a.current().View()
-	title := a.tab.title + " · QPACK Lab"
+	title := "QPACK Lab"
+	if a.tab.name != homeName {
+		title = a.tab.title + " · " + title
+	}
 	if v.Title != "" {
 		title = v.Title + " · " + title
 	}
 	if v.Drop == nil {
 		v.Drop = func([]ui.File) { a.notify("To read a file, drop it on Inspect.") }
 	}
-	return Div(ID("app"), ui.Classes("in-"+a.tab.name, v.Mode), Data("title", title),
+	return Div(ID("app"), ui.Classes("in-"+cmp.Or(a.tab.name, "home"), v.Mode), Data("title", title),
 		Data("theme", a.theme), g.If(a.embedding != notEmbedded, Data("embed", string(a.embedding))), ui.OnFiles(v.Drop),
 		a.header(v),
 		g.If(a.problem != "", Div(ui.Key("problem"), Class("banner"), Role("alert"),
@@ -47,7 +51,7 @@ func (a *app) view() g.Node {
 func (a *app) header(v place.View) g.Node {
 	return Header(ui.Key("header"), Class("top"),
 		A(Class("skip button"), Href("#main"), g.Text("Skip to the main part")),
-		H1(Span(Class("logo"), Aria("hidden", "true")), g.Text("QPACK Lab")),
+		H1(A(Href("#/"), Span(Class("logo"), Aria("hidden", "true")), g.Text("QPACK Lab"))),
 		ui.Memo("places", a.tab.name, a.navigation),
 		Div(ui.Key("settings "+a.tab.name), Class("settings"), v.Settings),
 		Div(ui.Key("page tools"), Class("page-tools"),

@@ -58,17 +58,6 @@ func TestBitsAreWorkedOut(t *testing.T) {
 	v.Sees("symbols", "a 00011 pad 111")
 }
 
-func TestFirstVisitPlaysUnlessTheUserActs(t *testing.T) {
-	idle, busy := open(t, ""), open(t, "")
-	busy.Click("Next step")
-	for _, v := range []*visitor{idle, busy} {
-		v.Wait(time.Minute)
-	}
-	if idle.step() != "15" || busy.step() != "1" {
-		t.Errorf("steps %s and %s, want 15 and 1", idle.step(), busy.step())
-	}
-}
-
 // Each input is drawn at every step, and no drawing grows with it.
 func TestEveryStepDrawsFewRows(t *testing.T) {
 	var crowd strings.Builder

@@ -104,8 +104,21 @@ function closeMenu(menu) {
 /** @param {Event} event */
 function input(event) {
   editing = event.target;
-  send("input", editing, valueOf);
+  const box = send("input", editing, valueOf);
   editing = null;
+  // Typing on the home page leads to Inspect, and goes on in the box there.
+  const next = box && !box.isConnected && successorOf(box);
+  if (!next) return;
+  next.focus({ preventScroll: true });
+  next.selectionStart = next.value.length;
+}
+
+/**
+ * Returns the text box with the same label as one that may have left the page.
+ * @param {Element} box
+ */
+function successorOf(box) {
+  return [...root.querySelectorAll("textarea")].find((next) => next.getAttribute("aria-label") === box.getAttribute("aria-label"));
 }
 
 /** @param {Event} event */
@@ -185,5 +198,5 @@ export function unseenTexts() {
  */
 export function begin(fragment, texts) {
   program.visit(fragment);
-  for (const { box, text } of texts) send("input", box, () => ({ value: text }));
+  for (const { box, text } of texts) send("input", successorOf(box) ?? null, () => ({ value: text }));
 }
