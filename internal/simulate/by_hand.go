@@ -16,6 +16,7 @@ const (
 
 // nextOnItsWay returns the chunk that must arrive next on a lane, if it has left its sender.
 func (r *run) nextOnItsWay(id scenario.Lane) (*Chunk, error) {
+	r.sendPackets()
 	switch c := r.lane(id).head(); {
 	case c == nil:
 		return nil, errors.New("nothing is on its way there")

@@ -16,8 +16,8 @@ const Never time.Duration = math.MaxInt64
 // Across is the progress of a chunk that has crossed the network.
 const Across = 1000
 
-// A Chunk is what one end wrote to one lane at one time. It crosses the network
-// whole, as one packet would.
+// A Chunk is what one end wrote to one lane at one time. It reaches the codec
+// whole: on a network of packets, with the last of those that carry it.
 type Chunk struct {
 	Lane   scenario.Lane
 	Number uint64 // within its lane, from 1
@@ -35,6 +35,8 @@ type Chunk struct {
 	FieldBytes uint64
 	// Path is its journey, by time. It moves evenly from one point to the next.
 	Path []Waypoint
+	// Packets are those that carry it, in order, on a network of packets. Path follows the last to arrive.
+	Packets []*Packet
 
 	// The chunk is on the wire from SentStep, at the receiver from ArrivedStep, and
 	// finished with at GoneStep. These and the next three are set by [Trace] only.
@@ -65,6 +67,7 @@ const (
 	Moving  Motion = "moving"
 	Stalled Motion = "stalled" // at its sender, for lack of flow-control credit
 	Held    Motion = "held"
+	Queued  Motion = "queued" // at its sender, behind other packets
 	Delayed Motion = "delayed"
 	Lost    Motion = "lost" // until it is sent again
 	Landed  Motion = "landed"

@@ -18,6 +18,8 @@ type network struct {
 
 	spent   uint64                        // flow-control credit
 	stalled [qpack.DecoderStream][]*Chunk // by channel, oldest first
+
+	links [2]link // by direction, on a network of packets
 }
 
 // A lane is one stream's chunks, in order: chunks[:read] have been decoded,
@@ -90,15 +92,23 @@ func (n *network) send(c *Chunk) {
 }
 
 // launch plans a chunk's whole journey. A lost chunk vanishes halfway, and is
-// sent again a round trip later.
+// sent again a round trip later. On a network of packets it first waits for what is written with it.
 func (n *network) launch(c *Chunk) {
+	if n.PacketSize > 0 {
+		n.gather(c)
+		return
+	}
 	c.transitTime = n.Latency + time.Duration(c.random%uint64(n.Jitter.Milliseconds()+1))*time.Millisecond
 	c.planCrossing(n.now)
 	for attempt := uint64(0); mix(c.random, attempt)%1000 < min(n.Loss, scenario.MaxLoss); attempt++ {
 		c.lose(c.plannedArrival()-c.transitTime+half(c.transitTime), n.roundTrip())
 	}
-	l := n.lane(c.Lane)
-	for _, m := range l.pending[c.Number] {
+	n.depart(c)
+}
+
+// depart applies the moves that waited for a chunk to leave, and queues its arrival.
+func (n *network) depart(c *Chunk) {
+	for _, m := range n.lane(c.Lane).pending[c.Number] {
 		n.loseOrDelay(c, m, n.halfway(c))
 	}
 	n.schedule(c)
@@ -156,6 +166,7 @@ func (n *network) markRead(l *lane) *Chunk {
 
 // abandon drops all that a lane has not read.
 func (n *network) abandon(l *lane) {
+	n.sendPackets()
 	l.abandoned = true
 	for _, c := range l.chunks[l.read:] {
 		if c.Dropped, c.eventID = n.now, 0; c.plannedArrival() != Never {

@@ -75,6 +75,7 @@ func randomScenario(random *rand.Rand) string {
 		"dialect " + pick("rfc9204", "draft-09", "draft-06", "draft-03"), "max-capacity " + n(400), "max-blocked " + n(4),
 		"strategy " + pick("default", "never-block", "single-pass"), "increments " + pick("coalesced", "immediate", "withheld"),
 		"jitter " + n(80), "loss " + n(40) + "%", "seed " + n(1000), pick("", "", "credit 60", "credit 60 ignored"),
+		pick("", "", "packets 1200", "packets 100 bandwidth 20kbit/s burst 30ms"),
 	}
 	force := pick("", "", "force ")
 	for range 40 {

@@ -37,14 +37,23 @@ func (q *eventQueue) add(e event) uint64 {
 	return e.id
 }
 
+// due reports whether an event happens by a time. It drops arrivals that have been rescheduled.
+func (q *eventQueue) due(by time.Duration) bool {
+	for len(q.events) > 0 && q.events[0].time <= by {
+		if e := &q.events[0]; e.kind != chunkArrives || e.chunk.eventID == e.id {
+			return true
+		}
+		heap.Pop(q)
+	}
+	return false
+}
+
 // next takes the first event, unless it is later than until.
 func (q *eventQueue) next(until time.Duration) (event, bool) {
-	for len(q.events) > 0 && q.events[0].time <= until {
-		if e := heap.Pop(q).(event); e.kind != chunkArrives || e.chunk.eventID == e.id {
-			return e, true
-		}
+	if !q.due(until) {
+		return event{}, false
 	}
-	return event{}, false
+	return heap.Pop(q).(event), true
 }
 
 func (q *eventQueue) Len() int      { return len(q.events) }

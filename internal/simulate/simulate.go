@@ -116,6 +116,9 @@ const unlimited = ^uint64(0)
 // advance lets the network run up to a time, or until so many chunks have arrived.
 func (r *run) advance(until time.Duration, arrivals uint64) {
 	for arrivals > 0 && r.Closed == nil {
+		if until > r.now && !r.queue.due(r.now) {
+			r.sendPackets() // Nothing more can be written at this time.
+		}
 		e, ok := r.queue.next(until)
 		if !ok {
 			return
@@ -133,6 +136,7 @@ func (r *run) advance(until time.Duration, arrivals uint64) {
 }
 
 func (r *run) finish() {
+	r.sendPackets()
 	r.End = r.now
 	if len(r.Chunks) == 0 { // Otherwise the trace would take the acknowledgments to be unknown.
 		r.Conversation.Feedback = trace.FeedbackNone

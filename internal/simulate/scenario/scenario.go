@@ -9,8 +9,8 @@ import (
 )
 
 // Version is the newest version of the format. A text without a version line is
-// version 1.
-const Version = 1
+// version 1. Version 2 adds the packets setting.
+const Version = 2
 
 // The limits of a scenario.
 const (
@@ -18,7 +18,15 @@ const (
 	MaxMoves = 20_000
 	MaxTime  = time.Minute // of any one wait, delay, latency or jitter
 	MaxLoss  = 900         // per thousand
+
+	MinPacketSize = 100 // bytes
+	MaxPacketSize = 65_535
+	MinBandwidth  = 10 // kbit/s
+	MaxBurst      = time.Second
 )
+
+// UsualPacketSize is about what QUIC can put in a packet on any path, in bytes.
+const UsualPacketSize = 1200
 
 // A Scenario is all that a run depends on.
 type Scenario struct {
@@ -56,6 +64,15 @@ type Network struct {
 	Credit uint64
 	// CreditIgnored makes the encoder write instructions that it has no credit for.
 	CreditIgnored bool
+	Packets
+}
+
+// Packets make a network carry packets. With the zero value each chunk crosses alone and whole.
+type Packets struct {
+	PacketSize uint64 // the most stream data in one packet, in bytes
+	Bandwidth  uint64 // each way, in kbit/s; zero is no limit
+	// Burst is how long the network loses everything once it starts to. With zero it loses packets independently.
+	Burst time.Duration
 }
 
 // Defaults returns the settings of a text that states none.

@@ -35,7 +35,7 @@ func TestVersion1(t *testing.T) {
 		Dialect: qpack.Draft09, Settings: qpack.Settings{MaxCapacity: 256, MaxBlocked: 2},
 		ZeroRTT: true, Remembered: qpack.Settings{MaxCapacity: 256, MaxBlocked: 1},
 		Strategy: qpack.StrategyStatic, Huffman: qpack.HuffmanNever, Increments: qpack.IncrementImmediate,
-		Network: Network{40 * time.Millisecond, 10 * time.Millisecond, 125, 7, 500, true},
+		Network: Network{40 * time.Millisecond, 10 * time.Millisecond, 125, 7, 500, true, Packets{}},
 	}
 	if s.Config != want || s.Watch != "Nothing # in particular" {
 		t.Errorf("settings %+v, watch %q", s.Config, s.Watch)
@@ -64,7 +64,11 @@ func TestTypedForms(t *testing.T) {
 
 func TestErrors(t *testing.T) {
 	for text, want := range map[string]string{
-		"version 2":                             "line 1, column 9: this release reads scenarios up to version 1, not 2",
+		"version 3":                             "line 1, column 9: this release reads scenarios up to version 2, not 3",
+		"packets 20":                            "line 1, column 9: a packet holds from 100 to 65535 bytes",
+		"packets 1200 bandwidth 1.5Mbit/s":      "line 1, column 24: expected a whole number of kbit/s or Mbit/s, such as 500kbit/s, found \"1.5Mbit/s\"",
+		"packets 1200 bandwidth 0 kbit/s":       "line 1, column 26: the bandwidth is at least 10kbit/s",
+		"packets 1200 burst 2000ms":             "line 1, column 20: a burst lasts at most 1000ms",
 		"request\nsned":                         `line 2, column 1: "sned" is neither a setting nor a move`,
 		"send\n:path: /":                        `line 2, column 1: a field line goes under "send"`,
 		"send\n  wait 5ms":                      "line 2, column 3: expected a field",

@@ -22,7 +22,7 @@ var (
 )
 
 var settings = []setting{
-	{name: "version", always: true, read: readVersion, write: func(*Scenario) string { return decimal(uint64(Version)) }},
+	{name: "version", always: true, read: readVersion, write: writeVersion},
 	{name: "title",
 		read:  func(s *Scenario, w *words) { s.Title = w.rest() },
 		write: func(s *Scenario) string { return s.Title }},
@@ -58,6 +58,7 @@ var settings = []setting{
 	{name: "seed",
 		read:  func(s *Scenario, w *words) { s.Seed = w.number("a seed") },
 		write: func(s *Scenario) string { return decimal(s.Seed) }},
+	{name: "packets", read: readPackets, write: writePackets},
 	{name: "credit", read: readCredit, write: writeCredit},
 }
 
@@ -73,6 +74,46 @@ func readVersion(_ *Scenario, w *words) {
 	if n := w.count("a version"); n > Version {
 		w.fail(fmt.Sprintf("this release reads scenarios up to version %d, not %d", Version, n))
 	}
+}
+
+// writeVersion gives the oldest version that can hold the scenario, so that older releases still read it.
+func writeVersion(s *Scenario) string {
+	if s.PacketSize > 0 {
+		return "2"
+	}
+	return "1"
+}
+
+func readPackets(s *Scenario, w *words) {
+	if s.PacketSize = w.number("a packet size"); s.PacketSize < MinPacketSize || s.PacketSize > MaxPacketSize {
+		w.fail("a packet holds from 100 to 65535 bytes")
+	}
+	for {
+		switch {
+		case s.Bandwidth == 0 && w.accept("bandwidth"):
+			s.Bandwidth = w.bandwidth()
+		case s.Burst == 0 && w.accept("burst"):
+			if s.Burst = w.time(); s.Burst > MaxBurst {
+				w.fail("a burst lasts at most 1000ms")
+			}
+		default:
+			return
+		}
+	}
+}
+
+func writePackets(s *Scenario) string {
+	if s.PacketSize == 0 {
+		return ""
+	}
+	text := decimal(s.PacketSize)
+	if s.Bandwidth > 0 {
+		text += " bandwidth " + decimal(s.Bandwidth) + "kbit/s"
+	}
+	if s.Burst > 0 {
+		text += " burst " + milliseconds(s.Burst)
+	}
+	return text
 }
 
 func readLatency(s *Scenario, w *words) {

@@ -137,6 +137,26 @@ func (w *words) perThousand() uint64 {
 	return n
 }
 
+// bandwidth reads a whole number with its unit, and returns it in kbit/s.
+func (w *words) bandwidth() uint64 {
+	word := w.next()
+	unit := strings.TrimLeft(word, "0123456789")
+	n, err := strconv.ParseUint(strings.TrimSuffix(word, unit), 10, 32)
+	if unit == "" && err == nil {
+		unit = w.next()
+	}
+	if unit == "mbit/s" {
+		n *= 1000
+	}
+	switch {
+	case err != nil || unit != "kbit/s" && unit != "mbit/s":
+		w.expected("a whole number of kbit/s or Mbit/s, such as 500kbit/s")
+	case n < MinBandwidth:
+		w.fail("the bandwidth is at least 10kbit/s")
+	}
+	return n
+}
+
 // choice reads one of names, and returns its position.
 func (w *words) choice(names []string) int {
 	i := slices.Index(names, w.next())
