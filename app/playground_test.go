@@ -68,7 +68,7 @@ func TestPlaygroundLeadsANewcomerToEachGoal(t *testing.T) {
 	v.Click("Hold the decoder stream")
 	v.Click("Send a request")
 	v.Type("Capacity", "0")
-	v.Sees("guide fault", "stream 12 still holds")
+	v.Sees("guide fault", "stream 12 still needs")
 	v.Choose("Capacity", "0")
 	v.Click("Release the decoder stream")
 	if goals := v.Texts("goal acknowledged"); len(goals) != 3 {
@@ -100,7 +100,7 @@ func TestPlaygroundChunksCanBeHeldDelayedAndLost(t *testing.T) {
 func TestPlaygroundRefusesAndThenDoesItAnyway(t *testing.T) {
 	v := playing(t, "max-capacity 100\ninsert a: 1\ninsert b: 2\nsettle\nhold stream 0\ncompose\n  [entry 0]")
 	v.Click("Insert")
-	v.Sees("forecast fault", "would evict entry 0, which stream 0 still holds")
+	v.Sees("forecast fault", "would evict entry 0, which stream 0 still needs")
 	v.Sees("row doomed", "a: 1")
 	v.Send(ui.Submit, "Insert it", ui.Event{})
 	v.Sees("guide fault", "RFC 9204 §2.1.1")
@@ -119,7 +119,7 @@ func TestPlaygroundSaysWhyAnEntryIsStillThere(t *testing.T) {
 		"hold decoder\nsend\n b: 2":                                     "its acknowledgment has not arrived",
 		"hold encoder\nsend\n b: 2":                                     "That section is blocked",
 		"insert a: 1\ninsert b: 2":                                      "more than 66 bytes",
-		"insert a: 1\ninsert b: 2\nhold stream 0\ncompose\n [entry 0]":  "oldest first, and entry 0 is held",
+		"insert a: 1\ninsert b: 2\nhold stream 0\ncompose\n [entry 0]":  "oldest first, and entry 0 is still needed",
 		"insert b: 2\nsettle\ninsert a: 1\ninsert c: 3":                 "Entry 0 is gone",
 		"insert b: 2\nsettle\nhold stream 4\nsend stream 4\n b: 2\n a:": "Stream 4 holds it",
 	} {
@@ -171,7 +171,7 @@ func TestPlaygroundSendsWhatIsTypedOrComposed(t *testing.T) {
 	v.Click("Send these")
 	v.Choose("Send on", "As trailers of stream 0")
 	v.Click("Compose")
-	v.Choose("Representation of line 1", "literal")
+	v.Choose("Representation of field 1", "literal")
 	v.Type("Base", "0")
 	v.Sees("choice", "↓0")
 	v.Click("Send as chosen")

@@ -14,7 +14,7 @@ import (
 func TestStageShowsPostBaseIndicesAndHolders(t *testing.T) {
 	v := open(t, "#/inspect?example=appendix-b&step=7")
 	if diff := cmp.Diff([]string{
-		"0 :authority: www.example.com 57 4", "1 :path: /sample/path 49 4",
+		"0 :authority: www.example.com 57 stream 4", "1 :path: /sample/path 49 stream 4",
 		"0 :authority: www.example.com 57", "1 :path: /sample/path 49",
 	}, v.Texts("row")); diff != "" {
 		t.Error(diff)

@@ -26,7 +26,7 @@ func (e *Encoder) describe(o obstacle) string {
 	evict := "would evict " + e.entryName(o.entry)
 	switch {
 	case e.table.at(o.entry).note.pins > 0:
-		return fmt.Sprintf("%s, which stream %d still holds", evict, e.ledger.holder(o.entry))
+		return fmt.Sprintf("%s, which stream %d still needs", evict, e.ledger.holder(o.entry))
 	case !e.ledger.known.Covers(o.entry):
 		return evict + ", which the decoder has not acknowledged"
 	}

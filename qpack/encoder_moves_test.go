@@ -78,7 +78,7 @@ func TestMovesThatBreakARuleAreRefused(t *testing.T) {
 		wantBytes(t, p, "")
 		return err
 	}
-	const held = "would evict entry 1, which stream 4 still holds"
+	const held = "would evict entry 1, which stream 4 still needs"
 	wantRefusal(t, s.Insert(fieldA), qpack.RuleEvictable, held)
 	wantRefusal(t, s.Duplicate(2), qpack.RuleEvictable, held)
 	wantRefusal(t, s.SetCapacity(67), qpack.RuleEvictable, held)

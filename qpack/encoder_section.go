@@ -109,7 +109,7 @@ func (e *Encoder) appendPlanned(dst []byte, s *sectionPlan) []byte {
 
 func (e *Encoder) prefixReason(s *sectionPlan) string {
 	if s.required == 0 {
-		return "no line uses the dynamic table, so the section cannot block"
+		return "no field line uses the dynamic table, so the section cannot block"
 	}
 	newest := "the newest reference is " + e.entryName(Absolute(s.required-1))
 	if s.required <= e.ledger.known {

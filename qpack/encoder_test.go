@@ -74,7 +74,7 @@ func TestNeverBlockStrategy(t *testing.T) {
 func TestSinglePassStrategy(t *testing.T) {
 	s := newSender(t, qpack.StrategySinglePass, 136, 100)
 	s.send(0, "3f69 41610131 41620132", "0381 10 11 10", fieldA, fieldB, fieldA)
-	s.because("it was inserted for this line")
+	s.because("it was inserted for this field")
 	s.hear("80")
 	s.send(4, "41630133 820134", "0581 80 10 11", fieldB, fieldC, qpack.Field{Name: "a", Value: "4"})
 	s.hear("84")
@@ -91,7 +91,7 @@ func TestEncoderEvictsOnlyEvictableEntries(t *testing.T) {
 	s.because("literal: inserting would evict entry 0")
 	s.hear("01")
 	s.send(8, "", "0000 21620132", fieldB)
-	s.because("literal: inserting would evict entry 0, which stream 4 still holds")
+	s.because("literal: inserting would evict entry 0, which stream 4 still needs")
 	s.hear("84")
 	s.send(12, "", "0200 80 21620132", fieldA, fieldB)
 	s.because("which this section refers to")

@@ -111,7 +111,7 @@ func TestDefaultDrainsAnEntryThatIsInTheWay(t *testing.T) {
 		d.say(sized("short", 0, 50))
 	}
 	d.say(sized("short", 0, 50), sized("long", 0, 190))
-	d.because("would evict entry 0, which stream 32 still holds")
+	d.because("would evict entry 0, which stream 32 still needs")
 	d.because("entry 0 is draining")
 	if got := d.DrainingIndex(); got != 1 {
 		t.Errorf("the draining index is %d, want 1", got)

@@ -226,7 +226,7 @@ func (p *planner) duplicateNearEviction(s *sectionPlan, candidateBytes uint64) {
 			continue
 		}
 		if !p.duplicateBeforeEviction().stops() {
-			p.duplicateEntry(a, "is close to eviction, and references to it would hold up inserts")
+			p.duplicateEntry(a, "is close to eviction, and references to it would delay inserts")
 		}
 	}
 }

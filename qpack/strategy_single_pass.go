@@ -51,11 +51,11 @@ func (e *Encoder) planFromDynamic(s *sectionPlan, line *plannedLine) {
 	var o obstacle
 	switch {
 	case !found:
-		move, how = "inserting", "it was inserted for this line"
+		move, how = "inserting", "it was inserted for this field"
 		newest, o = e.insert(&line.Field, &line.key, "the field is in neither table, and may come again")
 	case e.table.drains(newest, e.table.inserted):
 		move, how = "its entry is draining, and duplicating", "it is a fresh copy of a draining entry"
-		newest, o = e.duplicate(newest, "the entry is draining: a reference to it would hold up eviction")
+		newest, o = e.duplicate(newest, "the entry is draining: a reference to it would delay eviction")
 	}
 	if o.stops() {
 		if e.explaining() {

@@ -72,7 +72,7 @@ func TestEncodeTakesSettingsFromTheOutputsName(t *testing.T) {
 
 func TestEncodeExplains(t *testing.T) {
 	r := qpacklab(t, "a\t1\n\nb\t2\n", "encode", "-", "--explain", "--strategy", "single-pass", "--max-capacity", "64", "--max-blocked", "1", "--ack", "none")
-	for _, want := range []string{"why: the field is in neither table", "why: literal: inserting would evict entry 0, which stream 1 still holds"} {
+	for _, want := range []string{"why: the field is in neither table", "why: literal: inserting would evict entry 0, which stream 1 still needs"} {
 		if !strings.Contains(r.stdout, want) || strings.Contains(r.stdout, "\x00") {
 			t.Errorf("want %q, and no file, in:\n%s", want, r.stdout)
 		}

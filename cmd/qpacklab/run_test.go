@@ -25,7 +25,7 @@ func TestRun(t *testing.T) {
 		want        string
 	}{
 		{"", "--list", 0, "held-entry"},
-		{"", "held-entry", 0, "Refused: inserting would evict entry 0, which stream 0 still holds"},
+		{"", "held-entry", 0, "Refused: inserting would evict entry 0, which stream 0 still needs"},
 		{"", "held-entry --format json", 0, `"refusal": {"rule": "evictable"`},
 		{"", "illegal-eviction", 1, "QPACK_DECOMPRESSION_FAILED"},
 		{"", "flow-control-deadlock", 3, "Deadlock"},

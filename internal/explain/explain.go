@@ -135,5 +135,5 @@ func (w *writer) fault() {
 
 func (w *writer) reset() {
 	w.Title, w.Citation = "Stream abandoned", qpack.StreamCancellation.Citation(w.t.Dialect)
-	w.say("The decoder gives up stream " + number(w.s.Stream) + " and drops any section of it, read or not. The encoder keeps holding that stream's entries until a Stream Cancellation reaches it.")
+	w.say("The decoder gives up stream " + number(w.s.Stream) + " and drops any section of it, read or not. The encoder keeps that stream's entries until a Stream Cancellation reaches it.")
 }

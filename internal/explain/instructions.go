@@ -107,7 +107,7 @@ func (w *writer) decoderInstruction() {
 func (w *writer) letsGo() string {
 	switch released := w.s.Released; len(released) {
 	case 0:
-		return "has nothing left to hold for it"
+		return "has no entries left to keep for it"
 	case 1:
 		return "lets go of its " + entryList(w.t.Dialect, released[0].References)
 	default:

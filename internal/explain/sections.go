@@ -38,7 +38,7 @@ func (w *writer) departure() {
 		relation = " > "
 	}
 	w.sum(named(Required, "required", s.Prefix.RequiredInsertCount), plain(relation), named(Acknowledged, w.terms.KnownReceivedCount, s.KnownReceivedCount))
-	w.say("It holds " + entryList(w.t.Dialect, s.Section.References) + " until the section is acknowledged, and may evict none of them.")
+	w.say("It keeps " + entryList(w.t.Dialect, s.Section.References) + " until the section is acknowledged, and may evict none of them.")
 }
 
 // partValue returns the value of the step's first part with a role.

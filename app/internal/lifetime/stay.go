@@ -19,7 +19,7 @@ type state string
 const (
 	present        state = "is-present" // where acknowledgments are unknown
 	unacknowledged state = "is-unacknowledged"
-	held           state = "is-held"
+	held           state = "is-needed"
 	draining       state = "is-draining"
 	free           state = "is-free"
 )

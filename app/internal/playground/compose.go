@@ -79,7 +79,7 @@ func (p *playground) composeForm() g.Node {
 		}
 		m.Lines = append(m.Lines, line)
 		rows = append(rows, Div(Class("choice"), Code(Title(explain.FieldText(field, 200)), g.Text(explain.FieldText(field, nameClip))),
-			ui.Choice("Representation of line "+ui.Number(i+1), all, line, p.representationName, func(line qpack.Line) { f.sources[i] = line }),
+			ui.Choice("Representation of field "+ui.Number(i+1), all, line, p.representationName, func(line qpack.Line) { f.sources[i] = line }),
 			indexOf(line, base)))
 	}
 	t, _ := p.try(m)

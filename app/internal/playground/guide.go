@@ -183,7 +183,7 @@ func (p *playground) suggestion() *message {
 	case !refused && !decoderHeld:
 		r.tone, r.title, text = "cue-decoder", "Be refused.", "Hold the decoder stream, so that nothing more is acknowledged."
 	case !refused:
-		r.title, text = "Be refused.", "Send a request. Then drag the capacity of the encoder's table to 0, which would evict what that request holds."
+		r.title, text = "Be refused.", "Send a request. Then drag the capacity of the encoder's table to 0, which would evict what that request needs."
 	default:
 		r.title, text = "Explore.", "Click a chunk to lose it, or a row to ask why it is still there. Go back to any step and change it, or open a scenario."
 	}

@@ -1,6 +1,7 @@
 package playground
 
 import (
+	"cmp"
 	g "maragu.dev/gomponents"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
@@ -129,7 +130,7 @@ func whyHere(t *trace.Trace, a qpack.Absolute, step int) string {
 
 func whyHeld(holders []*trace.Section, step int) string {
 	first := holders[0]
-	text := "Stream " + ui.Number(first.Stream) + " holds it until the encoder hears that its section is done with. "
+	text := "Stream " + ui.Number(first.Stream) + " needs it until the encoder hears that its section is done with. "
 	switch {
 	case first.Abandoned && first.Ended <= step:
 		text += "The stream was cancelled, but the encoder has not heard so yet."
@@ -141,7 +142,7 @@ func whyHeld(holders []*trace.Section, step int) string {
 		text += "That section is still on its way."
 	}
 	if len(holders) > 1 {
-		text += " " + explain.Count(len(holders), "section") + " hold it in all."
+		text += " " + explain.Count(len(holders), "section") + " need it in all."
 	}
 	return text
 }
@@ -151,7 +152,7 @@ func whenEvicted(t *trace.Trace, a qpack.Absolute, step int) string {
 	room := table.Capacity - table.Size
 	for older := table.Oldest; older < a; older++ {
 		if s := entryStateAt(t, older, step); s == held || s == unacknowledged {
-			return "But entries leave oldest first, and " + explain.Entry(t.Dialect, older) + " is " + string(s) + "."
+			return "But entries leave oldest first, and " + explain.Entry(t.Dialect, older) + " is " + cmp.Or(ui.When(s == held, "still needed"), string(s)) + "."
 		}
 		room += t.Entries[older].Size()
 	}

@@ -18,25 +18,60 @@ const (
 	digitShare = 2.6
 )
 
+// excess is how many bytes the proposed entry would put the encoder's table over its capacity.
+func (c *scene) excess() uint64 {
+	if c.Proposed == nil {
+		return 0
+	}
+	t := c.state.Encoder
+	return max(t.Size+c.Proposed.Size(), t.Capacity) - t.Capacity
+}
+
 // capacityBar shows each entry's share of the capacity, oldest on the left.
 func (c *scene) capacityBar(t *table) g.Node {
+	if c.Large {
+		return c.capacityScale(t)
+	}
 	type version struct {
 		trace *trace.Trace
 		table qpack.TableState
 	}
 	key := t.name + " capacity"
 	return ui.Memo(key, version{c.trace, t.TableState}, func() g.Node {
-		var segments g.Group
-		if t.Len() > maxSegments {
-			segments = g.Group{Span(ui.Key("all"), Style(width(t.Size, t.Capacity)))}
-		} else {
-			for a := t.Oldest; t.Holds(a); a++ {
-				segments = append(segments, c.capacitySegment(a, t.Capacity))
-			}
-		}
 		return Div(ui.Key(key), ui.Classes("capacity", ui.When(t.Capacity == 0, "closed")),
-			Role("img"), ui.Named(usage(t.TableState)), segments)
+			Role("img"), ui.Named(usage(t.TableState)), c.capacitySegments(t, t.Capacity))
 	})
+}
+
+// capacityScale is the bar of a large stage. The capacity is a mark on it, so that
+// a proposed entry can be seen to stick out, and the maximum to lie beyond.
+func (c *scene) capacityScale(t *table) g.Node {
+	whole := max(c.state.Encoder.Capacity+c.excess(), c.state.Decoder.Capacity, c.Maximum)
+	var proposed, beyond g.Node
+	if c.Maximum > 0 {
+		beyond = c.term("maximum-capacity", "maximum "+ui.Number(c.Maximum))
+	}
+	if c.Proposed != nil && t.name == "encoder" {
+		proposed = Span(ui.Key("proposed"), ui.Classes("proposed", ui.When(c.excess() > 0, "too-large")),
+			Style(width(c.Proposed.Size(), whole)), g.Text(ui.Number(c.trace.Dialect.Number(qpack.Absolute(t.InsertCount)))))
+		if c.excess() > 0 {
+			beyond = B(Class("blocked"), g.Text(ui.Number(c.excess())+" too many"))
+		}
+	}
+	return Div(ui.Key(t.name+" scale"), Class("scale"), Style("--limit:"+ui.Decimal(percent(t.Capacity, whole))+"%"),
+		Div(Class("capacity"), Role("img"), ui.Named(usage(t.TableState)), c.capacitySegments(t, whole), proposed),
+		P(Span(c.term("capacity", "capacity "+ui.Number(t.Capacity))), beyond))
+}
+
+// capacitySegments draws the entries on a bar that stands for so many bytes.
+func (c *scene) capacitySegments(t *table, whole uint64) (segments g.Group) {
+	if t.Len() > maxSegments {
+		return g.Group{Span(ui.Key("all"), Style(width(t.Size, whole)))}
+	}
+	for a := t.Oldest; t.Holds(a); a++ {
+		segments = append(segments, c.capacitySegment(a, whole))
+	}
+	return segments
 }
 
 func (c *scene) capacitySegment(a qpack.Absolute, capacity uint64) g.Node {
@@ -62,7 +97,8 @@ func usage(t qpack.TableState) string {
 // tableHeading names a table, with its usage and one more figure.
 func tableHeading(title string, t *table, figure string) g.Node {
 	return Div(Class("heading"), H2(g.Text(title)),
-		Span(Class("figures"), Span(ui.Ticks, g.Text(ui.Number(t.Size))), g.Text(" of "+ui.Number(t.Capacity)+" bytes · "+figure)))
+		Span(Class("figures"), Span(Class("usage"), Span(ui.Ticks, g.Text(ui.Number(t.Size))), g.Text(" of "+ui.Number(t.Capacity)+" bytes")),
+			ui.Span("tally", " · "+figure)))
 }
 
 func emptyTable(t *table) string {

@@ -1,8 +1,6 @@
 package stage
 
 import (
-	"slices"
-
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
@@ -25,9 +23,9 @@ func (c *scene) reading() *qpack.Prefix {
 	return &c.now.Section.Prefix
 }
 
-func (c *scene) decoderTable() g.Node {
+func (c *scene) newDecoderTable() *table {
 	t := c.newTable("decoder", &c.decoderWindow, c.state.Decoder, c.effects.Decoder)
-	t.missing = c.missingEntries()
+	t.wanted = append(t.wanted, c.missingEntries()...)
 	prefix, focus := c.reading(), int64(t.InsertCount)-1
 	switch {
 	case c.now != nil && c.now.Action == trace.Arrive && c.now.Channel == qpack.EncoderStream:
@@ -44,28 +42,32 @@ func (c *scene) decoderTable() g.Node {
 	if c.now != nil && c.now.Kind.IsFieldLine() && c.now.Reference.Dynamic() {
 		t.aim(c.now.Reference, int64(c.now.Prefix.Base))
 	}
-	indices := t.fromInsertPoint()
-	if prefix != nil {
-		// A section cannot reach past its Required Insert Count, nor an evicted entry.
-		indices = ruler{from: prefix.Base, arrows: true, reaches: func(a qpack.Absolute) bool {
-			return t.aimsAt(a) || a >= t.Oldest && prefix.RequiredInsertCount.Covers(a)
-		}}
-		t.addLine(int64(prefix.Base), explain.Base, "base", c.terms.Base)
-		t.addLine(int64(prefix.RequiredInsertCount), explain.Required, "required-insert-count", c.terms.RequiredInsertCount)
-	} else {
+	t.indices, t.focus = t.fromInsertPoint(), focus
+	if prefix == nil {
 		t.addInsertPoint()
+		return t
 	}
-	t.follow(c.moves, focus)
-
-	blocked := ui.Number(c.state.BlockedStreams) + " of " + ui.Number(c.trace.Settings.MaxBlocked) + " blocked"
-	return Section(ui.Key("decoder"), Class("panel table decoder"), ui.Named("Decoder's table"),
-		tableHeading("Decoder's table", t, blocked), c.capacityBar(t),
-		ui.Memo("decoder columns", true, decoderColumns), c.tableRows(t, indices, c.decoderRow))
+	// A section cannot use an entry past its Required Insert Count, but it counts over those before its Base.
+	t.indices = ruler{from: prefix.Base, arrows: true, usable: prefix.RequiredInsertCount, reaches: func(a qpack.Absolute) bool {
+		return t.aimsAt(a) || a >= t.Oldest && (prefix.RequiredInsertCount.Covers(a) || a < qpack.Absolute(prefix.Base))
+	}}
+	t.addLine(int64(prefix.Base), explain.Base, "base", c.terms.Base)
+	t.addLine(int64(prefix.RequiredInsertCount), explain.Required, "required-insert-count", c.terms.RequiredInsertCount)
+	return t
 }
 
-func decoderColumns() g.Node {
-	return Div(ui.Key("decoder columns"), Class("columns"), Span(Term("absolute-index", "abs")), Span(Class("relative"), Term("relative-index", "rel")),
-		Span(Class("post-base"), Term("post-base-index", "post")), Span(g.Text("field")), Span(Term("entry-size", "size")))
+func (c *scene) decoderTable(t *table) g.Node {
+	t.follow(c.moves)
+	blocked := ui.Number(c.state.BlockedStreams) + " of " + ui.Number(c.trace.Settings.MaxBlocked) + " blocked"
+	return Section(ui.Key("decoder"), t.attributes("Decoder's table"),
+		tableHeading("Decoder's table", t, blocked), c.capacityBar(t),
+		ui.Memo("decoder columns", true, c.decoderColumns), c.tableRows(t, c.decoderRow))
+}
+
+func (c *scene) decoderColumns() g.Node {
+	return Div(ui.Key("decoder columns"), Class("columns"), Span(Class("absolute"), c.term("absolute-index", "abs")),
+		Span(Class("relative"), c.term("relative-index", "rel")), Span(Class("post-base"), c.term("post-base-index", "post")),
+		ui.Span("field", "field"), Span(Class("size"), c.term("entry-size", "size")))
 }
 
 // lastReference is the section's latest dynamic reference, so that the table
@@ -80,41 +82,42 @@ func (c *scene) lastReference() qpack.Reference {
 	return qpack.Reference{}
 }
 
-// missingEntries lists the entries to show as not yet here.
-func (c *scene) missingEntries() []qpack.Absolute {
-	have, needed := c.state.Decoder.InsertCount, qpack.Count(0)
-	var missing []qpack.Absolute
-	add := func(a qpack.Absolute) {
-		if !have.Covers(a) {
-			missing = append(missing, a)
-		}
-	}
+// neededInserts is how many inserts the sections at the decoder need.
+func (c *scene) neededInserts() (needed qpack.Count) {
 	for _, section := range c.state.Waiting {
 		needed = max(needed, section.Prefix.RequiredInsertCount)
 	}
 	if prefix := c.reading(); prefix != nil {
 		needed = max(needed, prefix.RequiredInsertCount)
-		add(qpack.Absolute(prefix.RequiredInsertCount - 1))
+	}
+	return needed
+}
+
+// missingEntries lists the entries that get a row although they have not arrived.
+func (c *scene) missingEntries() (missing []qpack.Absolute) {
+	have, needed := c.state.Decoder.InsertCount, c.neededInserts()
+	if c.reading() != nil {
 		for _, a := range c.now.Section.References {
-			add(a)
+			if !have.Covers(a) {
+				missing = append(missing, a)
+			}
 		}
 	}
-	if c.now != nil && c.now.Kind.IsFieldLine() && c.now.Reference.Dynamic() {
-		add(c.now.Reference.Absolute)
-	}
 	for a := qpack.Absolute(have); needed.Covers(a) && a < qpack.Absolute(have)+missingShown; a++ {
-		add(a)
+		missing = append(missing, a)
 	}
-	if needed > 0 {
-		add(qpack.Absolute(needed - 1))
+	if needed > have {
+		missing = append(missing, qpack.Absolute(needed-1))
 	}
-	slices.Sort(missing)
-	return slices.Compact(missing)
+	return missing
 }
 
 func (c *scene) decoderRow(r row) g.Node {
-	if r.missing {
-		return Div(r.attributes(), TabIndex("-1"), r.absoluteCell(), ui.Span("field", "not here yet"+c.waitersFor(r.entry)))
+	switch {
+	case r.missing && (r.target != "" || c.neededInserts().Covers(r.entry)):
+		return r.ghost("missing", "not here yet"+c.waitersFor(r.entry))
+	case r.missing:
+		return r.ghost("ghost", "no entry yet")
 	}
 	return ui.Memo(r.key, r, func() g.Node { return Div(r.attributes(), TabIndex("-1"), r.absoluteCell(), r.entryCells()) })
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
-func (c *scene) encoderTable() g.Node {
+func (c *scene) newEncoderTable() *table {
 	t := c.newTable("encoder", &c.encoderWindow, c.state.Encoder, c.effects.Encoder)
 	if c.now != nil && c.now.Action == trace.Depart {
 		c.aimInstruction(t)
@@ -26,35 +26,48 @@ func (c *scene) encoderTable() g.Node {
 	if c.now != nil && c.now.Channel == qpack.DecoderStream {
 		focus = c.state.KnownReceivedCount
 	}
-	t.follow(c.encoderMoves, int64(focus)-1)
+	if c.Large && c.state.Draining > t.Oldest {
+		t.addLine(int64(c.state.Draining), explain.Plain, "draining", "Draining index")
+	}
+	if c.Proposed != nil {
+		t.wanted = append(t.wanted, qpack.Absolute(t.InsertCount))
+	}
+	t.indices, t.focus = t.fromInsertPoint(), int64(focus)-1
+	return t
+}
 
+func (c *scene) encoderTable(t *table) g.Node {
+	t.follow(c.encoderMoves)
 	view := func() g.Node {
-		return Section(ui.Key("encoder table"), Class("panel table encoder"), ui.Named("Encoder's table"),
+		return Section(ui.Key("encoder table"), t.attributes("Encoder's table"),
 			tableHeading("Encoder's table", t, explain.Count(t.InsertCount, "insert")), c.capacityBar(t), c.EncoderTools,
 			ui.Memo("encoder columns", c.trace.FeedbackKnown, c.encoderColumns),
-			c.tableRows(t, t.fromInsertPoint(), func(r row) g.Node { return c.encoderRow(r, !t.crowded()) }))
+			c.tableRows(t, func(r row) g.Node { return c.encoderRow(r, !t.crowded()) }))
 	}
-	if c.EncoderTools != nil || c.Pick != nil {
+	if c.EncoderTools != nil || c.Pick != nil || c.Large {
 		return view()
 	}
 	type version struct {
-		trace                *trace.Trace
-		moves                int
-		window               ui.Window
-		omit                 string
-		change               trace.TableChange
-		acknowledged, doomed trace.Range
+		trace                     *trace.Trace
+		moves, rowHeight, letters int
+		window                    ui.Window
+		omit                      string
+		change                    trace.TableChange
+		acknowledged, doomed      trace.Range
 	}
-	return ui.Memo("encoder table", version{c.trace, c.encoderMoves, c.encoderWindow, strings.Join(c.Omit, " "), t.change, c.effects.Acknowledged, c.Doomed}, view)
+	return ui.Memo("encoder table", version{
+		c.trace, c.encoderMoves, t.rowHeight, t.letters, c.encoderWindow, strings.Join(c.Omit, " "), t.change, c.effects.Acknowledged, c.Doomed,
+	}, view)
 }
 
 func (c *scene) encoderColumns() g.Node {
-	last := Term("reference", "held by")
+	last := c.term("reference", "needed by")
 	if !c.trace.FeedbackKnown {
-		last = Span(Title("Without a decoder stream, nothing shows what was acknowledged or is still held."), g.Text("held by ?"))
+		last = Span(Title("Without a decoder stream, nothing shows what was acknowledged or is still needed."), g.Text("needed by ?"))
 	}
-	return Div(ui.Key("encoder columns"), Class("columns"), Span(Term("absolute-index", "abs")), Span(Class("relative"), Term("relative-index", "rel")),
-		Span(g.Text("field")), Span(Term("entry-size", "size")), Span(last))
+	return Div(ui.Key("encoder columns"), Class("columns"), Span(Class("absolute"), c.term("absolute-index", "abs")),
+		Span(Class("relative"), c.term("relative-index", "rel")), ui.Span("field", "field"),
+		Span(Class("size"), c.term("entry-size", "size")), Span(Class("holders"), last))
 }
 
 func (t *table) addInsertPoint() {
@@ -77,17 +90,24 @@ type encoderRow struct {
 	unacknowledged, draining, justAcknowledged bool
 	doomed, pickable, picked                   bool
 
-	holders int // sections
-	// streams[:chips] are the first few that those are on.
-	streams   [mostChips + 1]qpack.StreamID
-	chips     int
+	// streams[:holders] are the first few streams whose sections need the entry.
+	streams   [namedStreams + 1]qpack.StreamID
+	holders   int
 	chipsMove bool
 }
 
-// mostChips is how many streams a row can name.
-const mostChips = 2
+// namedStreams is how many streams a row can name.
+const namedStreams = 2
 
 func (c *scene) encoderRow(shared row, chipsMove bool) g.Node {
+	switch {
+	case shared.missing && c.Proposed != nil && shared.entry == qpack.Absolute(c.state.Encoder.InsertCount):
+		return Div(shared.attributes("proposed", ui.When(c.excess() > 0, "too-large")), TabIndex("-1"), shared.absoluteCell(),
+			Span(Class("field"), Field(*c.Proposed, rowClip)), ui.Span("size", ui.Number(c.Proposed.Size())), shared.noteCell(),
+			Span(Class("holders"), c.ProposedTool))
+	case shared.missing:
+		return shared.ghost("ghost", "no entry yet")
+	}
 	a, live := shared.entry, !shared.evicted
 	r := encoderRow{
 		row: shared, chipsMove: chipsMove, unacknowledged: live && c.trace.FeedbackKnown && !c.state.KnownReceivedCount.Covers(a),
@@ -96,9 +116,9 @@ func (c *scene) encoderRow(shared row, chipsMove bool) g.Node {
 	}
 	if live && c.trace.FeedbackKnown {
 		for _, section := range c.trace.Holders(a, c.step) {
-			if r.holders++; r.chips < len(r.streams) && !slices.Contains(r.streams[:r.chips], section.Stream) {
-				r.streams[r.chips] = section.Stream
-				r.chips++
+			if r.holders < len(r.streams) && !slices.Contains(r.streams[:r.holders], section.Stream) {
+				r.streams[r.holders] = section.Stream
+				r.holders++
 			}
 		}
 	}
@@ -116,25 +136,32 @@ func (r encoderRow) view(pick func(qpack.Absolute)) g.Node {
 		r.absoluteCell(), r.entryCells(), Span(Class("holders"), r.standing()))
 }
 
-// standing says why an entry stays: the streams that hold it, else what else is true of it.
+// standing says why an entry stays: the streams that need it, else what else is true of it.
 func (r encoderRow) standing() g.Node {
-	chip := func(stream qpack.StreamID) g.Node {
-		return Span(ui.Key(ui.Number(stream)), Class("chip"), g.If(r.chipsMove, ui.Leaves), ui.Linked(streamName(stream)),
-			Title("Stream "+ui.Number(stream)+" holds this entry until its section is acknowledged"), g.Text(ui.Number(stream)))
-	}
 	switch {
 	case r.evicted:
 		return g.Text("evicted")
 	case !r.trace.FeedbackKnown:
 		return nil
-	case r.chips > mostChips:
-		return g.Group{chip(r.streams[0]), Span(ui.Key("more"), Class("chip"), Title(explain.Count(r.holders, "section")+" hold this entry"), g.Text("+"+ui.Number(r.holders-1)))}
-	case r.chips > 0:
-		return g.Map(r.streams[:r.chips], chip)
+	case r.holders > 0:
+		return r.neededBy()
 	case r.unacknowledged:
 		return Span(ui.Key("state"), Title("Not yet acknowledged, so it may not be evicted"), g.Text("unacked"))
 	case r.draining:
 		return Span(ui.Key("state"), Title("Near eviction: the encoder no longer refers to it"), g.Text("draining"))
 	}
-	return Span(ui.Key("state"), Title("Acknowledged and not held, so it may be evicted in its turn"), g.Text("free"))
+	return Span(ui.Key("state"), Class("free"), Title("Acknowledged, and no section needs it, so it may be evicted in its turn"), g.Text("free"))
+}
+
+// neededBy names the streams whose unacknowledged sections refer to the entry.
+func (r encoderRow) neededBy() g.Node {
+	first, second := r.streams[0], r.streams[min(1, r.holders-1)]
+	text := "stream " + ui.Number(first)
+	if r.holders > namedStreams {
+		text = ui.Number(r.holders) + "+ streams"
+	} else if r.holders > 1 {
+		text = "streams " + ui.Number(first) + ", " + ui.Number(second)
+	}
+	return Span(ui.Key("streams"), Class("chip"), g.If(r.chipsMove, ui.Leaves), ui.Linked(streamName(first), streamName(second)),
+		Title("Needed by "+text+". It may not be evicted until each such section is acknowledged"), g.Text(text))
 }

@@ -28,13 +28,19 @@ type row struct {
 	evicted, missing, fresh bool
 	target                  string // the classes of the entry that the step refers to
 	was                     string // the index by which an insert has just named it
+	note                    Note
 }
 
 func (c *scene) row(t *table, slot int) row {
-	a := t.entry(slot)
+	a := t.span(slot).first
 	r := row{
-		key: t.name + " " + ui.Number(a), trace: c.trace, entry: a, top: t.rowTop(slot), atAnEnd: a < t.Oldest || slot >= t.present()-1,
+		key: t.name + " " + ui.Number(a), trace: c.trace, entry: a, top: t.rowTop(slot), atAnEnd: a < t.Oldest || a+1 >= t.live.end(),
 		evicted: a < t.Oldest, missing: !t.InsertCount.Covers(a), fresh: t.change.Inserted.Contains(a),
+	}
+	for _, note := range t.notes {
+		if note.At == a {
+			r.note = note
+		}
 	}
 	if t.aimsAt(a) {
 		r.target = "target " + string(explain.MeaningOf(t.reference.Space))
@@ -44,8 +50,9 @@ func (c *scene) row(t *table, slot int) row {
 }
 
 func (r row) attributes(classes ...string) g.Node {
-	return g.Group{ui.Key(r.key), at(r.top), ui.Linked(entryName(r.entry)), g.If(r.atAnEnd, ui.Leaves),
-		ui.Classes(append(classes, "row", ui.When(r.evicted, "evicted"), ui.When(r.missing, "missing"), ui.When(r.fresh, "fresh"), r.target)...)}
+	return g.Group{ui.Key(r.key), Data("entry", ui.Number(r.entry)), at(r.top), ui.Linked(entryName(r.entry)), g.If(r.atAnEnd, ui.Leaves),
+		ui.Classes(append(classes, "row", ui.When(r.evicted, "evicted"), ui.When(r.fresh, "fresh"), r.target,
+			ui.When(r.note.Text != "", "noted "+string(r.note.Tone)))...)}
 }
 
 func (r row) absoluteCell() g.Node {
@@ -56,6 +63,13 @@ func (r row) entryCells() g.Node {
 	e := r.trace.Entries[r.entry]
 	return g.Group{
 		Span(Class("field"), Title(explain.FieldText(e.Field, tooltipClip)), g.If(r.was != "", ui.Span("was", "was "+r.was)), Field(e.Field, rowClip)),
-		ui.Span("size", ui.Number(e.Size())),
+		ui.Span("size", ui.Number(e.Size())), r.noteCell(),
 	}
+}
+
+func (r row) noteCell() g.Node { return g.If(r.note.Text != "", ui.Span("remark", r.note.Text)) }
+
+// ghost draws the row of an entry that the table has not had yet.
+func (r row) ghost(class, text string) g.Node {
+	return Div(r.attributes(class), TabIndex("-1"), r.absoluteCell(), ui.Span("field", text), r.noteCell())
 }

@@ -3,6 +3,7 @@
 package stage
 
 import (
+	"slices"
 	"strconv"
 	"time"
 
@@ -104,8 +105,25 @@ type Options struct {
 	Flip func(step *trace.Step, bit int)
 	// Class is added to the stage's element.
 	Class string
-	// Omit names lines of the tables to leave out, by their glossary entries.
+	// Large is for a stage with few parts. It enlarges the headings, the capacity bars and the wire.
+	Large bool
+	// Omit names parts to leave out: lines of the tables by their glossary entries,
+	// "target", and what the "hide-" classes of 14-stage-large.css name.
 	Omit []string
+	// Proposed, on a large stage, is an insert that has not been made. It is drawn after
+	// the encoder's entries, with ProposedTool in its row.
+	Proposed     *qpack.Field
+	ProposedTool g.Node
+	// Maximum, on a large stage, stretches the capacity bars to this maximum capacity.
+	Maximum uint64
+	// Notes, on a large stage, remark on entries and counts.
+	Notes []Note
+	// Meters go under the request streams.
+	Meters g.Node
+	// Obstacle says what keeps a stream's bytes from arriving, if anything does.
+	Obstacle func(qpack.Channel, qpack.StreamID) Obstacle
+	// Define, if not nil, is called for a term of the glossary instead of linking to it.
+	Define func(entry string)
 	// Narrated, if not nil, is the place's own position. The stage reports that,
 	// and leaves it to the place to announce steps.
 	Narrated *Transport
@@ -137,10 +155,19 @@ func (s *Stage) View(options Options) g.Node {
 	if c.Narrated != nil {
 		step, steps = c.Narrated.Step, c.Narrated.Last+1
 	}
-	return Div(ui.Key("stage"), ui.Classes("stage", ui.When(s.backward, "backward"), ui.When(s.jumped || s.inMotion() && s.speed > fastestAnimated, "still"), options.Class),
+	classes := []string{
+		"stage", options.Class, ui.When(c.Large, "large"), ui.When(s.backward, "backward"),
+		ui.When(s.jumped || s.inMotion() && s.speed > fastestAnimated, "still"),
+	}
+	for _, part := range c.Omit {
+		classes = append(classes, "hide-"+part)
+	}
+	encoder, decoder := c.newEncoderTable(), c.newDecoderTable()
+	c.layOut(encoder, decoder)
+	return Div(ui.Key("stage"), ui.Classes(classes...),
 		Data("step", strconv.Itoa(step)), Data("steps", strconv.Itoa(steps)),
 		Style("--pace:"+ui.Decimal(1/s.speed)),
-		c.encoderTable(), c.Wire, c.decoderTable(), c.Detail,
+		c.encoderTable(encoder), c.Wire, c.decoderTable(decoder), c.Detail,
 		P(ui.Key("announcement"), Class("unseen"), Aria("live", "polite"), Aria("atomic", "true"), c.announcement()),
 	)
 }
@@ -167,6 +194,16 @@ const labelClip = 80
 func Term(entry, words string) g.Node {
 	return A(Class("term"), Href("#/reference/glossary/"+entry), g.Text(words))
 }
+
+// term is a [Term], unless the place shows definitions itself.
+func (c *scene) term(entry, words string) g.Node {
+	if define := c.Define; define != nil {
+		return ui.Button("term", words, func() { define(entry) })
+	}
+	return Term(entry, words)
+}
+
+func (c *scene) omits(part string) bool { return slices.Contains(c.Omit, part) }
 
 // Citation links to a section of a specification.
 func Citation(c qpack.Citation) g.Node { return ui.ExternalLink(c.URL(), c.String()) }

@@ -1,6 +1,7 @@
 package stage
 
 import (
+	"cmp"
 	"slices"
 	"sort"
 
@@ -13,119 +14,141 @@ import (
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
-// The geometry of a table, in pixels. tables.css has the same heights.
-const (
-	rowHeight  = 26
-	lineHeight = 18
-)
-
 // evictedShown is the most evicted entries that stay in view, struck out.
 const evictedShown = 4
 
-// A table places the rows and lines of one end. Rows are the entries from first
-// to the insert count, then those of missing.
+// A table is one end's dynamic table, and what the step does with it.
 type table struct {
 	qpack.TableState
-	name    string
-	window  *ui.Window
-	change  trace.TableChange
-	first   qpack.Absolute
-	missing []qpack.Absolute // ascending
-	lines   []line
-	omit    []string // terms of lines
+	layout
+	name   string
+	window *ui.Window
+	change trace.TableChange
+	wanted []qpack.Absolute // entries that get a row even if the table lacks them
+	omit   []string
+	notes  []Note
 
+	letters int // how many the widest row has, with its columns
+	indices ruler
+	focus   int64 // the entry to keep in view
 	// The current step's reference counts from origin to target.
 	reference qpack.Reference
 	origin    int64
 }
 
-// A line is a count. It lies just before the entry of that number.
-type line struct {
-	at    int64
-	class string
-	term  string // in the glossary
-	label string
+// A Note is a place's remark on an entry or, as a line of its own, on a count.
+type Note struct {
+	Table string // "encoder" or "decoder"
+	Line  bool
+	At    qpack.Absolute // the entry, or the one after the line
+	Tone  explain.Meaning
+	Text  string
 }
 
 func (c *scene) newTable(name string, window *ui.Window, state qpack.TableState, change trace.TableChange) *table {
-	evicted := qpack.Absolute(min(max(change.Evicted.Len(), 1), evictedShown))
-	return &table{TableState: state, name: name, window: window, change: change, omit: c.Omit, first: state.Oldest - min(state.Oldest, evicted)}
+	t := &table{TableState: state, name: name, window: window, change: change, omit: c.Omit}
+	if evicted := qpack.Absolute(min(max(change.Evicted.Len(), 1), evictedShown)); state.Oldest > 0 {
+		t.wanted = append(t.wanted, state.Oldest-min(state.Oldest, evicted))
+	}
+	for _, note := range c.Notes {
+		switch {
+		case note.Table != name:
+		case note.Line:
+			t.insertLine(line{at: int64(note.At), class: "noted " + string(note.Tone), label: note.Text})
+		default:
+			t.wanted, t.notes = append(t.wanted, note.At), append(t.notes, note)
+		}
+	}
+	return t
+}
+
+// layOut places the rows of both tables, at one scale.
+func (c *scene) layOut(encoder, decoder *table) {
+	slots, room, letters := 0, 0, 0
+	for _, t := range []*table{encoder, decoder} {
+		t.arrange(t.TableState, t.wanted)
+		if top, bottom := t.window.Seen(); !c.omits(t.name) {
+			slots, room = max(slots, t.slots()), min(cmp.Or(room, bottom-top), bottom-top)
+			letters = max(letters, c.longestField(t))
+		}
+	}
+	for _, t := range []*table{encoder, decoder} {
+		t.fit(slots, room)
+		t.letters = letters + max(c.columnLetters("relative", "sizes", "holders"), c.columnLetters("relative", "post-base", "sizes"))
+	}
+}
+
+// longestField is the most letters in a field of the table. Crowded tables have the smallest type anyway.
+func (c *scene) longestField(t *table) (letters int) {
+	for a := t.Oldest; t.Holds(a) && !t.crowded(); a++ {
+		letters = max(letters, len(c.trace.Entries[a].Name+": ")+len(c.trace.Entries[a].Value))
+	}
+	return letters
+}
+
+// columnLetters is about how wide the absolute index and some other columns are, in letters.
+func (c *scene) columnLetters(columns ...string) int {
+	letters := 5
+	for _, column := range columns {
+		if column == "holders" && !c.omits(column) {
+			letters += 9
+		} else if !c.omits(column) {
+			letters += 5
+		}
+	}
+	return letters
 }
 
 func (t *table) addLine(at int64, class explain.Meaning, term, name string) {
-	if slices.Contains(t.omit, term) {
-		return
+	if !slices.Contains(t.omit, term) {
+		t.insertLine(line{at, string(class), term, name + " " + ui.Number(at)})
 	}
-	after := sort.Search(len(t.lines), func(i int) bool { return t.lines[i].at > at })
-	t.lines = append(t.lines[:after:after], append([]line{{at, string(class), term, name + " " + ui.Number(at)}}, t.lines[after:]...)...)
+}
+
+func (t *table) insertLine(l line) {
+	t.lines = slices.Insert(t.lines, sort.Search(len(t.lines), func(i int) bool { return t.lines[i].at > l.at }), l)
 }
 
 // aim marks the entry that the current step refers to, counting from a line.
 func (t *table) aim(reference qpack.Reference, origin int64) {
-	t.reference, t.origin = reference, origin
-	if a := reference.Absolute; a < t.first && t.first-a <= evictedShown {
-		t.first = a
+	if !slices.Contains(t.omit, "target") {
+		t.reference, t.origin, t.wanted = reference, origin, append(t.wanted, reference.Absolute)
 	}
 }
 
-func (t *table) present() int { return int(qpack.Absolute(t.InsertCount) - t.first) }
-func (t *table) slots() int   { return t.present() + len(t.missing) }
-
-// crowded reports whether the table has too many rows for each index and chip to
-// move by itself, for every moving element costs the browser a layer.
-func (t *table) crowded() bool { return t.slots() > 12 }
-
-// slot is the number of rows before entry a.
-func (t *table) slot(a int64) int {
-	if a <= int64(t.InsertCount) {
-		return int(max(a, int64(t.first)) - int64(t.first))
-	}
-	before, _ := slices.BinarySearch(t.missing, qpack.Absolute(a))
-	return t.present() + before
-}
-
-func (t *table) entry(slot int) qpack.Absolute {
-	if slot < t.present() {
-		return t.first + qpack.Absolute(slot)
-	}
-	return t.missing[slot-t.present()]
-}
-
-func (t *table) rowTop(slot int) int {
-	top := slot * rowHeight
-	for _, l := range t.lines {
-		if t.slot(l.at) <= slot {
-			top += lineHeight
-		}
-	}
-	return top
-}
-
-func (t *table) lineTop(i int) int { return t.slot(t.lines[i].at)*rowHeight + i*lineHeight }
-func (t *table) height() int       { return t.slots()*rowHeight + len(t.lines)*lineHeight + lineHeight/2 }
-
-// follow scrolls to an entry or, failing that, the line before it.
-func (t *table) follow(cause int, a int64) {
-	top := t.rowTop(t.slot(a))
-	t.window.Follow(cause, top-rowHeight-lineHeight, top+2*rowHeight+lineHeight, t.height())
+// follow scrolls to the focus or, failing that, the line before it.
+func (t *table) follow(cause int) {
+	top := t.rowTop(t.slot(t.focus))
+	t.window.Follow(cause, top-t.rowHeight-t.lineHeight, top+2*t.rowHeight+t.lineHeight, t.height())
 }
 
 func (t *table) aimsAt(a qpack.Absolute) bool {
 	return t.reference.Dynamic() && t.reference.Absolute == a
 }
 
+// attributes go on the table's panel. --least is the height that its rows need at the smallest scale.
+func (t *table) attributes(title string) g.Node {
+	return g.Group{ui.Classes("panel table", t.name, ui.When(t.rowHeight > rowHeight, "roomy")), ui.Named(title),
+		Style("--row:" + ui.Pixels(t.rowHeight) + ";--line:" + ui.Pixels(t.lineHeight) + ";--letters:" + ui.Number(t.letters) +
+			";--least:" + ui.Pixels(t.slots()*rowHeight+len(t.lines)*lineHeight+lineHeight/2))}
+}
+
 // tableRows draws the rows in the window, their indices, and the lines.
-func (c *scene) tableRows(t *table, indices ruler, draw func(row) g.Node) g.Node {
+func (c *scene) tableRows(t *table, draw func(row) g.Node) g.Node {
 	top, bottom := t.window.Drawn()
-	first := sort.Search(t.slots(), func(i int) bool { return t.rowTop(i)+rowHeight > top })
+	first := sort.Search(t.slots(), func(i int) bool { return t.rowTop(i)+t.rowHeight > top })
 	end := sort.Search(t.slots(), func(i int) bool { return t.rowTop(i) >= bottom })
 	var rows g.Group
 	for slot := first; slot < end; slot++ {
-		rows = append(rows, draw(c.row(t, slot)))
+		if s := t.span(slot); s.length > 1 {
+			rows = append(rows, c.gap(t, s, t.rowTop(slot)))
+		} else {
+			rows = append(rows, draw(c.row(t, slot)))
+		}
 	}
 	// Runs and lines keep their order in the document whatever their positions, for
 	// a moved element would jump instead of sliding.
-	runs := t.runs(indices, first, end)
+	runs := t.runs(first, end)
 	sort.Slice(runs, func(i, j int) bool { return runs[i].key < runs[j].key })
 	order := make([]int, len(t.lines))
 	for i := range order {
@@ -135,28 +158,43 @@ func (c *scene) tableRows(t *table, indices ruler, draw func(row) g.Node) g.Node
 	return Div(ui.Key(t.name+" rows"), Class("rows-frame"),
 		Div(Class("rows"), TabIndex("0"), Role("group"), ui.Named("Entries of the "+t.name+"'s table"), t.window.Attributes(),
 			Div(Class("sheet"), Style("height:"+ui.Pixels(t.height())), rows,
-				g.Map(runs, func(n run) g.Node { return c.runView(t, indices, n) }),
-				g.Map(order, func(i int) g.Node {
-					l := t.lines[i]
-					return Div(ui.Key(l.term), ui.Classes("count", l.class, ui.When(l.class == "", l.term)), at(t.lineTop(i)), ui.Leaves, Term(l.term, l.label))
-				}),
+				g.Map(runs, func(n run) g.Node { return c.runView(t, n) }),
+				g.Map(order, func(i int) g.Node { return c.countLine(t.lines[i], t.lineTop(i)) }),
 				t.trail(c.moves)),
 			g.If(t.slots() == 0, P(Class("empty"), g.Text(emptyTable(t))))),
 		t.linesOutOfSight())
+}
+
+func (c *scene) countLine(l line, top int) g.Node {
+	label := Span(g.Text(l.label))
+	if l.term != "" {
+		label = c.term(l.term, l.label)
+	}
+	return Div(ui.Key(cmp.Or(l.term, l.label)), ui.Classes("count", cmp.Or(l.class, l.term)), at(top), ui.Leaves, label)
+}
+
+// gap stands for entries that are too many to draw.
+func (c *scene) gap(t *table, s span, top int) g.Node {
+	first, last := ui.Number(c.trace.Dialect.Number(s.first)), ui.Number(c.trace.Dialect.Number(s.end()-1))
+	fate := "not here"
+	if s.first < t.Oldest {
+		fate = "evicted"
+	}
+	return Div(ui.Key("gap "+first), Class("gap"), at(top), g.Text(first+" to "+last+": "+ui.Number(s.length)+" entries, "+fate))
 }
 
 func at(top int) g.Node { return Style("translate:0 " + ui.Pixels(top)) }
 
 // trail is the stroke from the line to the step's entry.
 func (t *table) trail(cause int) g.Node {
-	if !t.reference.Dynamic() || t.reference.Absolute < t.first {
+	if !t.reference.Dynamic() {
 		return nil
 	}
 	from := t.rowTop(t.slot(t.origin))
 	if i := slices.IndexFunc(t.lines, func(l line) bool { return l.at == t.origin && l.class != string(explain.Required) }); i >= 0 {
-		from = t.lineTop(i) + lineHeight/2
+		from = t.lineTop(i) + t.lineHeight/2
 	}
-	to := t.rowTop(t.slot(int64(t.reference.Absolute))) + rowHeight/2
+	to := t.rowTop(t.slot(int64(t.reference.Absolute))) + t.rowHeight/2
 	return Div(ui.Key("trail "+ui.Number(cause)), Class("trail "+string(explain.MeaningOf(t.reference.Space))),
 		Style("top:"+ui.Pixels(min(from, to))+";height:"+ui.Pixels(max(from-to, to-from))))
 }
@@ -166,7 +204,7 @@ func (t *table) linesOutOfSight() g.Node {
 	top, bottom := t.window.Seen()
 	var above, below g.Group
 	for i, l := range t.lines {
-		switch y := t.lineTop(i) + lineHeight/2; {
+		switch y := t.lineTop(i) + t.lineHeight/2; {
 		case l.class == "":
 		case y < top:
 			above = append(above, ui.Span(l.class, "↑ "+l.label))

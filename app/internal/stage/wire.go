@@ -3,6 +3,7 @@ package stage
 import (
 	"slices"
 	"sort"
+	"strings"
 
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
@@ -22,6 +23,24 @@ const (
 	dotSpacing  = 0.12
 )
 
+// An Obstacle is why bytes that were written have not arrived.
+type Obstacle string
+
+// The obstacles, as the wire words them.
+const (
+	Delayed  Obstacle = "delayed"
+	Lost     Obstacle = "lost"
+	NoCredit Obstacle = "no credit"
+)
+
+// obstacle returns what a lane's caption says of its obstacle, and the lane's class.
+func (c *scene) obstacle(channel qpack.Channel, stream qpack.StreamID) (caption, class string) {
+	if c.Obstacle != nil {
+		caption = string(c.Obstacle(channel, stream))
+	}
+	return caption, ui.When(caption != "", " hindered "+strings.ReplaceAll(caption, " ", "-"))
+}
+
 func (c *scene) wire() g.Node {
 	sections, hidden := c.sectionsOnLanes()
 	return Section(ui.Key("wire"), Class("wire"), ui.Named("On the wire"),
@@ -30,6 +49,7 @@ func (c *scene) wire() g.Node {
 		Div(Class("requests"), TabIndex("0"), Role("group"), ui.Named("Request streams"), g.Map(sections, c.sectionLane),
 			g.If(hidden > 0, P(Class("caption"), g.Text("and "+explain.Count(hidden, "more section")))),
 			g.If(len(sections) == 0, Lane("none", "idle", g.Text("Request streams →"), nil))),
+		c.Meters,
 		c.instructionLane(qpack.DecoderStream, "← Decoder stream"))
 }
 
@@ -74,8 +94,9 @@ func (c *scene) instructionLane(channel qpack.Channel, title string) g.Node {
 		}
 		pills = append(pills, Span(Pill(key, "dot", front-dotSpacing*float64(i)), linked, Title(label), g.Text(c.dotLabel(f))))
 	}
-	caption := ""
+	caption, hindered := c.obstacle(channel, 0)
 	switch {
+	case caption != "":
 	case len(flights) > 1:
 		caption = ui.Number(len(flights)) + " under way"
 	case channel == qpack.DecoderStream && !c.trace.FeedbackKnown && len(c.trace.Steps) > 0:
@@ -83,7 +104,7 @@ func (c *scene) instructionLane(channel qpack.Channel, title string) g.Node {
 	}
 	key := channel.String() + " lane"
 	view := func() g.Node {
-		return Lane(key, channel.String(), Term(channel.String()+"-stream", title), g.Text(caption), pills)
+		return Lane(key, channel.String()+hindered, c.term(channel.String()+"-stream", title), g.Text(caption), pills)
 	}
 	if len(pills) > 0 {
 		return view()
@@ -134,14 +155,15 @@ func (c *scene) sectionsOnLanes() (shown []*trace.Section, hidden int) {
 
 func (c *scene) sectionLane(section *trace.Section) g.Node {
 	current := c.now != nil && c.now.Section == section
-	at, class, label, caption := 1.0, "", "", ""
+	at, class, label := 1.0, "", ""
+	caption, hindered := c.obstacle(qpack.FieldSection, section.Stream)
 	switch {
 	case section.Abandoned && section.Ended <= c.step:
 		class, label = "done", "× abandoned"
 	case section.Ended <= c.step && c.trace.Steps[section.Ended].Err != nil:
 		class, label = "fault", "× fault"
 	case c.step < section.Arrived:
-		at, label = halfway, explain.Count(len(section.Data), "byte")
+		at, label = halfway, c.travelling(section)
 	case section.WaitsAt(c.step):
 		class, label, caption = "blocked", "blocked", explain.Waiting(section.Prefix.RequiredInsertCount, c.state.Decoder.InsertCount)
 	case current:
@@ -157,19 +179,33 @@ func (c *scene) sectionLane(section *trace.Section) g.Node {
 	}
 	waits := section.WaitsAt(c.step)
 	gated := waits || current && section.Unblocked <= c.step
+	atRisk := c.Large && !c.omits("risk") && section.HoldsAt(c.step) && section.Prefix.RequiredInsertCount > c.state.KnownReceivedCount
 	type version struct {
 		section               *trace.Section
 		class, label, caption string
-		waits, gated          bool
+		waits, gated, atRisk  bool
 	}
 	key := "stream " + ui.Number(section.Stream)
-	return ui.Memo(key, version{section, class, label, caption, waits, gated}, func() g.Node {
-		return Lane(key, ui.When(waits, "waiting"),
-			g.Group{ui.Linked(streamName(section.Stream)), g.Text("Stream " + ui.Number(section.Stream) + " →")}, g.Text(caption),
+	return ui.Memo(key, version{section, class, label, caption, waits, gated, atRisk}, func() g.Node {
+		return Lane(key, ui.When(waits, "waiting")+hindered,
+			g.Group{ui.Linked(streamName(section.Stream)), g.Text("Stream " + ui.Number(section.Stream) + " →"), g.If(atRisk, ui.Span("at-risk", "at risk"))},
+			g.Text(caption),
 			g.If(current, ui.Reveal),
 			Span(ui.Key("gate"), ui.Classes("gate", ui.When(gated, "used"))),
 			Span(Pill(ui.Number(section.Sent), class, at), ui.Linked(streamName(section.Stream)), g.If(waits, ui.Icon("pause")), g.Text(label)))
 	})
+}
+
+// travelling labels a section that is on its way. A large stage has room to say what it needs.
+func (c *scene) travelling(section *trace.Section) string {
+	if n := len(section.References); c.Large && 0 < n && n <= 3 {
+		numbers := make([]string, n)
+		for i, a := range section.References {
+			numbers[i] = ui.Number(c.trace.Dialect.Number(a))
+		}
+		return [...]string{"uses entry ", "uses entries "}[min(n-1, 1)] + strings.Join(numbers, ", ")
+	}
+	return explain.Count(len(section.Data), "byte")
 }
 
 // progress says how far the decoder is in the current section.
@@ -180,7 +216,7 @@ func (c *scene) progress(section *trace.Section) string {
 	case qpack.Unblocked:
 		return "unblocked"
 	}
-	return "line " + ui.Number(rank(section, c.step)) + " of " + ui.Number(len(section.Steps)-1)
+	return "field " + ui.Number(rank(section, c.step)) + " of " + ui.Number(len(section.Steps)-1)
 }
 
 // rank is the position in a section of its last step up to a step, or -1.
