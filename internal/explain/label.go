@@ -14,6 +14,8 @@ func Label(t *trace.Trace, s *trace.Step, limit int) string {
 		return "Unfinished " + s.Kind.Title(t.Dialect)
 	case s.Action == trace.Reset:
 		return "Stream abandoned"
+	case s.Action == trace.Gap:
+		return gapLabel
 	case s.Action == trace.Depart && s.Section != nil:
 		return "Send a section of " + Count(len(s.Section.Data), "byte")
 	case s.Kind == qpack.SectionPrefix:
@@ -66,6 +68,9 @@ func LineText(t *trace.Trace, s *trace.Step, limit int) string {
 		return FieldText(s.Field, limit)
 	}
 	missing := Entry(t.Dialect, s.Reference.Absolute) + ", not in this paste"
+	if t.Sender != "" {
+		missing = Entry(t.Dialect, s.Reference.Absolute) + ", not in the capture"
+	}
 	if s.Reference.Absolute < s.Decoder.Oldest {
 		missing = Entry(t.Dialect, s.Reference.Absolute) + ", evicted"
 	}

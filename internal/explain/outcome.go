@@ -21,6 +21,9 @@ func Outcome(t *trace.Trace) string {
 		return err.Code.Name(t.Dialect) + " at " + err.Place() + ", bit " + number(err.Bit) + "; " + decoded
 	case trace.Blocked:
 		end := t.StateAt(len(t.Steps) - 1)
+		if AfterMissingInserts(t, len(t.Steps)) {
+			return decoded + "; " + number(len(end.Waiting)) + " cannot be, for lack of the inserts in a gap"
+		}
 		first := end.Waiting[0]
 		outcome := decoded + "; stream " + number(first.Stream) + " " + Waiting(first.Prefix.RequiredInsertCount, end.Decoder.InsertCount)
 		if more := len(end.Waiting) - 1; more > 0 {

@@ -102,11 +102,18 @@ func fitOf(c *trace.Conversation) (f fit) {
 		return fit{faulty: true}
 	}
 	var fields []qpack.Field
+	insertsMissing := false
 	for ; f.chunks < min(len(c.Chunks), trace.MaxSteps) && !f.faulty; f.chunks++ {
 		switch k := &c.Chunks[f.chunks]; {
 		case k.Action == trace.Reset:
 			decoder.CancelStream(k.Stream)
 		case k.Action != trace.Arrive:
+			insertsMissing = insertsMissing || k.Action == trace.Gap && k.Channel == qpack.EncoderStream
+		case insertsMissing && k.Channel == qpack.FieldSection:
+			// Any number of inserts may have come before. All that counts is whether the encoded count is in range.
+			decoder.Preview(k.Stream, k.Data, qpack.Count(4*c.Settings.MaxEntries()), func(e *qpack.Event) {
+				f.faulty = f.faulty || e.Err != nil && e.Err.Rule == qpack.RuleRequiredCount
+			})
 		case k.Channel == qpack.EncoderStream:
 			_, _ = decoder.ReadEncoderStream(k.Data) // The observer sees any fault.
 		case k.Channel == qpack.FieldSection:

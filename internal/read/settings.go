@@ -29,7 +29,12 @@ func stated(override, input transcript.Stated) (qpack.Settings, trace.Assumed) {
 // if any likely choice makes them so.
 func (b *builder) conversation() *trace.Conversation {
 	c := &trace.Conversation{Dialect: b.dialect(), Remembered: b.Remembered, Feedback: b.Feedback, Chunks: b.Chunks}
+	c.Sender, c.MaxFieldSectionSize, c.Closures = *cmp.Or(b.Sender, new("")), b.MaxFieldSectionSize, b.Closures
 	c.Settings, c.Assumed = stated(b.options.Stated, b.Stated)
+	if c.Sender != "" {
+		AssumeSettings(c)
+		return c
+	}
 	largest := c.Dialect.Profile().Largest
 	if c.Assumed.MaxBlocked {
 		c.Settings.MaxBlocked = min(max(assumedBlocked, uint64(countStreams(c))), largest.MaxBlocked)
@@ -49,6 +54,17 @@ func (b *builder) conversation() *trace.Conversation {
 		b.assumeWrap(c)
 	}
 	return c
+}
+
+// AssumeSettings chooses the settings that are marked as assumed in one side of a real connection. A capture and its
+// transcript both come here, so that they get the same.
+func AssumeSettings(c *trace.Conversation) {
+	if c.Assumed.MaxBlocked {
+		c.Settings.MaxBlocked = min(max(assumedBlocked, uint64(countStreams(c))), c.Dialect.Profile().Largest.MaxBlocked)
+	}
+	if c.Assumed.MaxCapacity {
+		c.Settings.MaxCapacity = GuessMaxCapacity(c, true)
+	}
 }
 
 // assumeWrap tries sections without their table as coming late in a connection,

@@ -25,6 +25,23 @@ type Conversation struct {
 	Assumed    Assumed
 	Feedback   Feedback
 	Chunks     []Chunk
+
+	// Sender is "client" or "server" if this is that endpoint's side of a real connection. Each stream is then seen
+	// from its start. It is empty for a fragment, in which a section may be any part of a message.
+	Sender string
+	// MaxFieldSectionSize is the decoder's SETTINGS_MAX_FIELD_SECTION_SIZE, or nil.
+	MaxFieldSectionSize *uint64
+	// Closures are the endpoints' own words on why the connection ended, at most one from each.
+	Closures []Closure
+}
+
+// A Closure is a CONNECTION_CLOSE frame.
+type Closure struct {
+	ByDecoder bool // whether it is from the endpoint that decodes this direction
+	Transport bool // whether Code is one of QUIC, and not of HTTP/3
+	Code      uint64
+	Reason    string
+	Packet    int // as in a Chunk
 }
 
 // Assumed marks the settings that nobody stated.
@@ -59,6 +76,12 @@ const (
 	Reset                // the decoder abandons Stream, and what is on its way there
 	Open                 // the encoder or decoder stream is opened
 	Close                // the encoder or decoder stream is closed
+	// Gap says that from here on the input lacks, or may lack, what was sent on a stream. What a gap could explain is
+	// no fault. Later chunks of an encoder or decoder stream with a gap are not read.
+	Gap
+	// Announce is the earliest moment at which the encoder can have had the decoder's SETTINGS. Without such a
+	// chunk it has them from the start. It makes no step.
+	Announce
 )
 
 // A Chunk is one whole field section, or any run of the encoder or decoder stream.
@@ -70,6 +93,8 @@ type Chunk struct {
 	// Cut marks a section whose end is missing. It is shown as far as it goes,
 	// and never decoded.
 	Cut bool
+	// Missing is, for a gap in the encoder stream, how many bytes the stream is known to have from there on.
+	Missing uint64
 
 	Time   time.Duration // since the start, where known
 	Packet int           // number in a capture, from 1; 0 if there is none

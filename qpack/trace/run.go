@@ -14,6 +14,7 @@ type runner struct {
 	streams qpack.CriticalStreams
 	encoder encoderSide
 	bySide  sectionQueues
+	unknown unknowns
 	watch   func(*Trace)
 
 	chunk      *Chunk
@@ -41,6 +42,7 @@ func RunWatched(c *Conversation, watch func(*Trace)) (*Trace, error) {
 	r.DeparturesKnown = c.has(func(k *Chunk) bool { return k.Action == Depart })
 	r.FeedbackKnown = r.DeparturesKnown || c.Feedback != FeedbackRecorded ||
 		c.has(func(k *Chunk) bool { return k.Channel == qpack.DecoderStream && k.Action == Arrive })
+	r.startUnknowns()
 
 	var err error
 	if r.decoder, err = r.newDecoder(r.decoderEvent); err != nil {
@@ -78,6 +80,9 @@ func (r *runner) take(c *Chunk) {
 		r.streamFault(c, r.streams.Open(c.Channel))
 	case c.Action == Close:
 		r.streamFault(c, r.streams.Close(c.Channel))
+	case c.Action == Announce || r.unknown.ends(c):
+	case c.Action == Gap:
+		r.gap(c)
 	case c.Action == Reset:
 		r.abandon(c.Stream)
 		r.record(&qpack.Event{Stream: c.Stream}, Reset)
@@ -92,7 +97,7 @@ func (r *runner) take(c *Chunk) {
 			r.sectionEnds(r.unblocked[i], s.Fields, s.Err)
 		}
 	default:
-		_ = r.encoder.ledger.ReadDecoderStream(c.Data)
+		r.readFeedback(c.Data)
 	}
 	if r.Feedback == FeedbackImmediate {
 		r.acknowledgeSilently()
@@ -151,7 +156,7 @@ func (r *runner) counts() Counts {
 	return Counts{
 		Encoder: r.encoder.table, Decoder: r.decoder.Table(), Draining: r.encoder.draining,
 		KnownReceivedCount: r.encoder.ledger.KnownReceivedCount(),
-		StreamsAtRisk:      r.encoder.ledger.StreamsAtRisk(), BlockedStreams: r.decoder.BlockedStreams(),
+		StreamsAtRisk:      r.encoder.ledger.StreamsAtRisk(), BlockedStreams: r.decoder.BlockedStreams() + len(r.unknown.withheld),
 	}
 }
 
@@ -166,7 +171,7 @@ func (r *runner) finish() {
 	switch {
 	case r.Fault != nil:
 		r.Status = Invalid
-	case errors.Is(decoderEnd, qpack.ErrBlocked):
+	case errors.Is(decoderEnd, qpack.ErrBlocked) || len(r.unknown.withheld) > 0:
 		r.Status = Blocked
 	case decoderEnd != nil || encoderEnd != nil || r.limit != nil:
 		r.Status = Incomplete

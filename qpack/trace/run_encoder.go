@@ -13,6 +13,7 @@ type encoderSide struct {
 	draining     qpack.Absolute
 
 	ledger   *qpack.Ledger
+	unseen   bool       // whether the input has nothing of the encoder's, so that no feedback can be checked
 	silent   bool       // while feedback is implied, and makes no steps
 	released []*Section // since the last step
 
@@ -33,7 +34,8 @@ func (r *runner) startEncoderSide() {
 	side := &r.encoder
 	side.table = r.decoder.Table()
 	side.ledger = qpack.NewLedger(r.Dialect, r.feedbackArrives)
-	side.ledger.Unchecked = !r.has(func(c *Chunk) bool { return c.Channel != qpack.DecoderStream && c.Action <= Depart })
+	side.unseen = r.Sender == "" && !r.has(func(c *Chunk) bool { return c.Channel != qpack.DecoderStream && c.Action <= Depart })
+	side.ledger.Unchecked = side.unseen
 	side.outbox = qpack.NewLedger(r.Dialect, r.feedbackDeparts)
 	side.outbox.Unchecked = true
 	r.start = r.counts()
@@ -60,7 +62,11 @@ func (r *runner) readAhead() {
 		source = Depart
 	}
 	for i := range r.Chunks {
-		if c := &r.Chunks[i]; c.Channel == qpack.EncoderStream && c.Action == source {
+		c := &r.Chunks[i]
+		if c.Channel == qpack.EncoderStream && c.Action == Gap {
+			return
+		}
+		if c.Channel == qpack.EncoderStream && c.Action == source {
 			side.reasons = append(side.reasons, c.Reasons...)
 			if _, err := ahead.ReadEncoderStream(c.Data); err != nil || len(side.instructions) > r.budget {
 				return

@@ -88,6 +88,9 @@ func (r *runner) sectionArrives(c *Chunk) {
 		s = r.newSection(c, 0)
 	}
 	r.reading, s.Arrived, s.inserts = s, len(r.Steps), r.decoder.Table().InsertCount
+	if !c.Cut && r.withhold(s) {
+		return
+	}
 	fields, err := r.decoder.ReadSection(nil, s.Stream, s.Data, !c.Cut)
 	if errors.Is(err, qpack.ErrIncomplete) {
 		r.previewCut(s)
@@ -152,6 +155,7 @@ func (r *runner) abandon(stream qpack.StreamID) {
 }
 
 func (r *runner) endSections(stream qpack.StreamID) {
+	delete(r.unknown.withheld, stream)
 	for _, s := range slices.Concat(r.bySide.waiting.drain(stream), r.bySide.underway.drain(stream)) {
 		s.Ended, s.Abandoned = len(r.Steps), true
 	}

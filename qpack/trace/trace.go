@@ -49,6 +49,8 @@ type Trace struct {
 	Sections []*Section
 	// Decoded are the wholly decoded sections, in the order in which they finished.
 	Decoded []*Section
+	// Gaps are the steps whose action is Gap.
+	Gaps []*Step
 
 	// DeparturesKnown is whether the encoder's side is recorded, not inferred.
 	DeparturesKnown bool
@@ -56,9 +58,13 @@ type Trace struct {
 	// Known Received Counts, holds and streams at risk are unknown.
 	FeedbackKnown bool
 
-	start   Counts
-	flights []*Flight
+	start        Counts
+	flights      []*Flight
+	feedbackLost int // the first step at which a gap hides what was acknowledged, or Never
 }
+
+// FeedbackKnownAt is FeedbackKnown for one step: a gap makes acknowledgments unknown from some step on.
+func (t *Trace) FeedbackKnownAt(step int) bool { return t.FeedbackKnown && step < t.feedbackLost }
 
 // Counts is the part of the state of both ends that every step stores.
 type Counts struct {

@@ -1,10 +1,11 @@
 package connections
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
-	"time"
 
+	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
@@ -41,11 +42,30 @@ func (w *walker) recording(r *Recording) {
 	w.text(&r.Problem)
 	w.flag(&r.NeedsKeys)
 	list(w, &r.Notes, w.text)
-	list(w, &r.Connections, func(c *Connection) {
-		w.text(&c.Name)
-		w.text(&c.Detail)
-		list(w, &c.Notes, w.text)
-		list(w, &c.Directions, w.direction)
+	list(w, &r.Connections, w.connection)
+	list(w, &r.Unread, w.connection)
+}
+
+func (w *walker) connection(c *Connection) {
+	w.text(&c.Name)
+	w.text(&c.Detail)
+	w.text(&c.Cause)
+	list(w, &c.Notes, w.text)
+	list(w, &c.Directions, w.direction)
+	for side := range c.Settings {
+		list(w, &c.Settings[side], func(s *h3.Setting) {
+			integer(w, &s.ID)
+			integer(w, &s.Value)
+		})
+	}
+	list(w, &c.Early, func(id *qpack.StreamID) { integer(w, id) })
+	list(w, &c.Resets, func(r *Reset) {
+		integer(w, &r.Stream)
+		w.text(&r.Sender)
+		w.flag(&r.StopSending)
+		integer(w, &r.Code)
+		integer(w, &r.Packet)
+		integer(w, &r.Time)
 	})
 }
 
@@ -56,18 +76,35 @@ func (w *walker) direction(d *Direction) {
 		d.Conversation = &trace.Conversation{}
 	}
 	c := d.Conversation
-	c.Settings = qpack.Settings{MaxCapacity: w.number(c.Settings.MaxCapacity), MaxBlocked: w.number(c.Settings.MaxBlocked)}
+	w.text(&c.Sender)
+	integer(w, &c.Settings.MaxCapacity)
+	integer(w, &c.Settings.MaxBlocked)
 	w.flag(&c.Assumed.MaxCapacity)
 	w.flag(&c.Assumed.MaxBlocked)
+	limited := c.MaxFieldSectionSize != nil
+	if w.flag(&limited); limited {
+		c.MaxFieldSectionSize = cmp.Or(c.MaxFieldSectionSize, new(uint64))
+		integer(w, c.MaxFieldSectionSize)
+	}
+	list(w, &c.Closures, func(end *trace.Closure) {
+		w.flag(&end.ByDecoder)
+		w.flag(&end.Transport)
+		integer(w, &end.Code)
+		w.text(&end.Reason)
+		integer(w, &end.Packet)
+	})
 	list(w, &c.Chunks, func(k *trace.Chunk) {
-		k.Action = trace.Action(w.number(uint64(k.Action)))
-		k.Channel = qpack.Channel(w.number(uint64(k.Channel)))
-		k.Stream = qpack.StreamID(w.number(uint64(k.Stream)))
-		k.Time = time.Duration(w.number(uint64(k.Time)))
-		k.Packet = int(w.number(uint64(k.Packet)))
+		integer(w, &k.Action)
+		integer(w, &k.Channel)
+		integer(w, &k.Stream)
+		integer(w, &k.Time)
+		integer(w, &k.Packet)
+		integer(w, &k.Missing)
 		k.Data = w.bytes(k.Data)
 	})
 }
+
+func integer[N ~uint8 | ~int | ~int64 | ~uint64](w *walker, n *N) { *n = N(w.number(uint64(*n))) }
 
 // number writes n and returns it, or returns the number that it reads.
 func (w *walker) number(n uint64) uint64 {

@@ -7,9 +7,12 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"time"
 
+	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/internal/read"
 	"github.com/qpacklab/qpacklab/internal/read/transcript"
+	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
@@ -20,6 +23,8 @@ type Recording struct {
 	Form        string
 	Notes       []string
 	Connections []Connection
+	// Unread are the connections that gave no QPACK. Each has a Cause and no Directions, and has no number.
+	Unread []Connection
 	// Problem says why there are no Connections, and what to do.
 	Problem string
 	// NeedsKeys is whether the right key log would show more.
@@ -32,6 +37,24 @@ type Connection struct {
 	Detail     string // addresses, version and cipher suite
 	Notes      []string
 	Directions []Direction
+	// Cause says, in whole sentences, why a connection is among the unread.
+	Cause string
+
+	// Settings are the SETTINGS frames of the client and of the server. One that was not seen is nil or empty.
+	Settings [2][]h3.Setting
+	Resets   []Reset
+	// Early are the request streams that began in 0-RTT packets which the server did not refuse, ascending.
+	Early []qpack.StreamID
+}
+
+// A Reset is the first RESET_STREAM or STOP_SENDING frame from one side for a request or push stream.
+type Reset struct {
+	Stream      qpack.StreamID
+	Sender      string // "client" or "server"
+	StopSending bool
+	Code        uint64 // of HTTP/3; see [h3.ErrorCode]
+	Packet      int
+	Time        time.Duration
 }
 
 // A Direction is one side's encoder and its peer's decoder.

@@ -21,6 +21,9 @@ type parser struct {
 	bodyStart int
 	pending   *trace.Chunk
 	err       error
+
+	version uint64                        // that the text has stated so far, or 0
+	ended   [qpack.DecoderStream + 1]bool // the instruction streams that have had a gap
 }
 
 // Is reports whether text has a label or a setting that only a transcript has.
@@ -119,6 +122,7 @@ func keywordLine(line string) (words []string, rest string, colon bool) {
 func (p *parser) line(line string, offset int) {
 	words, rest, colon := keywordLine(line)
 	if words == nil {
+		p.connectionLine(line, offset)
 		return
 	}
 	if p.endBody(offset); p.err != nil {
@@ -150,6 +154,9 @@ func (p *parser) label(words []string, colon bool, offset int) (trace.Chunk, boo
 	if channel, ok := channels[words[0]]; ok {
 		if !colon || len(words) > 2 || len(words) == 2 && words[1] != "stream" {
 			p.fail(offset, fmt.Sprintf("write this label as %q", words[0]+":"))
+		}
+		if p.ended[channel] {
+			p.fail(offset, "the "+words[0]+" stream cannot be read after its gap, since it is unknown where an instruction begins")
 		}
 		return trace.Chunk{Channel: channel}, true
 	}
@@ -184,8 +191,8 @@ func state[T comparable](p *parser, setting **T, value T, name string, offset in
 func (p *parser) directive(name, value string, offset int) {
 	switch name {
 	case "version":
-		if n := p.number(value, offset); n < 1 || n > Version {
-			p.fail(offset, fmt.Sprintf("this release reads transcripts up to version %d, not %d", Version, n))
+		if p.version = p.number(value, offset); p.version < 1 || p.version > Version {
+			p.fail(offset, fmt.Sprintf("this release reads transcripts up to version %d, not %d", Version, p.version))
 		}
 	case "dialect":
 		dialect, err := qpack.ParseDialect(value)

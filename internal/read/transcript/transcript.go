@@ -13,8 +13,8 @@ import (
 )
 
 // Version is the newest version of the format. A text without a version line is
-// version 1.
-const Version = 1
+// version 1, and so is one that [Format] can write without the lines that version 2 adds.
+const Version = 2
 
 // Stated holds the settings that the user or the input gave. The others are nil.
 type Stated struct {
@@ -28,6 +28,12 @@ type Transcript struct {
 	Remembered *qpack.Settings
 	Feedback   trace.Feedback
 	Chunks     []trace.Chunk
+
+	// These are as in a [trace.Conversation].
+	Sender              *string
+	MaxFieldSectionSize *uint64
+	Closures            []trace.Closure
+
 	// Sources has the data of each chunk, with its place in the text.
 	Sources []origin.Bytes
 	// Form completes the sentence "Read as …".
@@ -44,12 +50,22 @@ var feedbackNames = map[trace.Feedback]string{trace.FeedbackImmediate: "immediat
 // Format writes the arrivals of c. Assumed settings stay unstated.
 func Format(c *trace.Conversation) string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "version %d\ndialect %s\n", Version, c.Dialect)
+	version := 1
+	if needsVersion2(c) {
+		version = 2
+	}
+	fmt.Fprintf(&b, "version %d\ndialect %s\n", version, c.Dialect)
+	if c.Sender != "" {
+		fmt.Fprintf(&b, "sender %s\n", c.Sender)
+	}
 	if !c.Assumed.MaxCapacity {
 		fmt.Fprintf(&b, "max-capacity %d\n", c.Settings.MaxCapacity)
 	}
 	if !c.Assumed.MaxBlocked {
 		fmt.Fprintf(&b, "max-blocked %d\n", c.Settings.MaxBlocked)
+	}
+	if c.MaxFieldSectionSize != nil {
+		fmt.Fprintf(&b, "max-field-section-size %d\n", *c.MaxFieldSectionSize)
 	}
 	if c.Remembered != nil {
 		fmt.Fprintf(&b, "remembered-capacity %d\n", c.Remembered.MaxCapacity)
@@ -67,7 +83,14 @@ func Format(c *trace.Conversation) string {
 			fmt.Fprintf(&b, "open %s\n", chunk.Channel)
 		case trace.Close:
 			fmt.Fprintf(&b, "close %s\n", chunk.Channel)
+		case trace.Gap:
+			b.WriteString(gapLine(chunk))
+		case trace.Announce:
+			b.WriteString("settings arrive\n")
 		}
+	}
+	for _, end := range c.Closures {
+		b.WriteString(closureLine(end))
 	}
 	return b.String()
 }

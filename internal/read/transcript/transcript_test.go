@@ -76,7 +76,7 @@ func TestFaults(t *testing.T) {
 		"max-capcity 256\nstream 0: 00 00":   "line 1, column 1:",
 		"encoder: 20\nstream: four":          "line 2, column 1: write this label",
 		"encoder: 20\nreset 0\n00":           "line 3, column 1: these bytes need a label",
-		"version 2":                          "up to version 1",
+		"version 3":                          "up to version 2",
 		"max-capacity 1\nmax-capacity 2":     "line 2, column 1: max-capacity was already given",
 		"dialect draft-01":                   "unknown dialect",
 		"Stream: 0\n00O0 | prefix":           "line 2, column 3: 'O'",
