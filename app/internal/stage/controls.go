@@ -8,7 +8,6 @@ import (
 	. "maragu.dev/gomponents/html"
 
 	"github.com/qpacklab/qpacklab/internal/ui"
-	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
@@ -83,16 +82,15 @@ func (s *Stage) Controls() g.Node {
 		stage *Stage
 		speed float64
 	}
-	s.transport = Transport{Step: s.step, Last: s.last(), Playing: s.inMotion(), Jump: s.Jump, TogglePlay: s.togglePlay}
+	s.transport = Transport{Step: s.step, Last: s.last(), Playing: s.inMotion(), Jump: s.Jump, TogglePlay: s.togglePlay, search: s.transport.search}
 	return g.Group{
 		s.transport.View(),
+		s.runControls(),
 		s.scrubber(),
 		Span(ui.Key("position"), Class("position"), g.Text(s.position())),
 		ui.Memo("speed", pace{s, s.speed}, s.speedChoice),
-		ui.Shortcuts{
-			"-": func() { s.changeSpeed(-1) }, "+": func() { s.changeSpeed(1) },
-			"[": func() { s.jumpToMark(-1) }, "]": func() { s.jumpToMark(1) },
-		},
+		s.historyCard(),
+		ui.Shortcuts{"-": func() { s.changeSpeed(-1) }, "+": func() { s.changeSpeed(1) }},
 		g.If(s.playing, ui.After(tick{s, s.moves}, time.Duration(float64(beat)/s.speed), s.Play)),
 	}
 }
@@ -134,25 +132,16 @@ const (
 	faultMark
 )
 
-func markOf(t *trace.Trace, step int) mark {
-	switch s := t.Steps[step]; {
-	case s.Err != nil:
+func (s *Stage) markOf(step *trace.Step) mark {
+	switch {
+	case step.Err != nil:
 		return faultMark
-	case s.Kind == qpack.Blocked:
+	case s.isGoal(Block, step):
 		return blockMark
-	case s.Decoder.Oldest > t.CountsAt(step-1).Decoder.Oldest:
+	case s.isGoal(Eviction, step):
 		return evictionMark
 	}
 	return noMark
-}
-
-func (s *Stage) jumpToMark(direction int) {
-	for step := s.step + direction; step >= 0 && step <= s.last(); step += direction {
-		if markOf(s.trace, step) != noMark {
-			s.Jump(step)
-			return
-		}
-	}
 }
 
 func (s *Stage) marks() g.Node {
@@ -162,7 +151,7 @@ func (s *Stage) marks() g.Node {
 		step int
 	}
 	for step := range s.trace.Steps {
-		if m, place := markOf(s.trace, step), &kept[step*places/len(s.trace.Steps)]; m > place.mark {
+		if m, place := s.markOf(s.trace.Steps[step]), &kept[step*places/len(s.trace.Steps)]; m > place.mark {
 			place.mark, place.step = m, step
 		}
 	}

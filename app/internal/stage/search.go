@@ -1,0 +1,147 @@
+package stage
+
+import (
+	"slices"
+
+	g "maragu.dev/gomponents"
+	. "maragu.dev/gomponents/html"
+
+	"github.com/qpacklab/qpacklab/internal/analyze/overview"
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// A Goal is a kind of step that the user can run to.
+type Goal uint8
+
+// The goals.
+const (
+	AnyMark Goal = iota // whatever the scrubber marks: a block, an eviction or a fault
+	Block
+	Eviction
+	Warning // or fault
+	Match   // of the query
+	Use     // of the chosen entry
+)
+
+// search is what the user is looking for. It outlasts a change of view, and of trace.
+type search struct {
+	goal  Goal
+	typed string
+	query overview.Query
+
+	// warned lists the steps of warnedIn that have a warning, in order.
+	warned   []int
+	warnedIn *trace.Trace
+
+	history history
+	// failure says that the last run found nothing. It is shown until the stage moves past failedAt.
+	failure  string
+	failedAt int
+}
+
+// Query returns what the user has typed into a FindBox.
+func (s *Stage) Query() overview.Query { return s.transport.search.query }
+
+// FindBox draws a box for the stage's one query. Typing makes matches the goal, and Enter runs to the next.
+func (s *Stage) FindBox(placeholder string) g.Node {
+	return Form(ui.Key("find"), Class("find-box"), ui.OnSubmit(func() { s.RunTo(Match, 1) }),
+		Input(Type("search"), ui.Named("Find"), Placeholder(placeholder), AutoComplete("off"), g.Attr("spellcheck", "false"),
+			g.Attr("autocapitalize", "off"), Value(s.transport.search.typed), ui.OnInput(s.Find)))
+}
+
+// Find sets the query.
+func (s *Stage) Find(typed string) {
+	s.transport.search.typed, s.transport.search.query, s.transport.search.failure = typed, overview.ParseQuery(typed), ""
+	if typed != "" {
+		s.transport.search.goal = Match
+	}
+}
+
+// Aim chooses what the controls run to.
+func (s *Stage) Aim(goal Goal) {
+	s.transport.search.goal, s.transport.search.failure = goal, ""
+}
+
+// SetWarned gives the steps of the current trace that have a warning, in order.
+func (s *Stage) SetWarned(steps []int) {
+	s.transport.search.warned, s.transport.search.warnedIn = steps, s.trace
+}
+
+func (s *Stage) goalName(goal Goal) string {
+	if goal == Use {
+		return "use of " + explain.Entry(s.trace.Dialect, s.transport.search.history.entry)
+	}
+	return [...]string{"mark", "block", "eviction", "warning", "match"}[goal]
+}
+
+func (s *Stage) isGoal(goal Goal, step *trace.Step) bool {
+	switch goal {
+	case Block:
+		return step.Kind == qpack.Blocked
+	case Eviction:
+		return step.Decoder.Oldest > s.trace.CountsAt(step.Index-1).Decoder.Oldest
+	case Warning:
+		_, warned := slices.BinarySearch(s.transport.search.warned, step.Index)
+		return step.Err != nil || warned && s.transport.search.warnedIn == s.trace
+	case Match:
+		return s.transport.search.query.MatchesStep(step)
+	case Use:
+		return uses(step, s.transport.search.history.entry)
+	}
+	return s.markOf(step) != noMark
+}
+
+// RunTo goes to the nearest goal in a direction, which is 1 or -1. If there is none, the controls say so.
+func (s *Stage) RunTo(goal Goal, direction int) {
+	s.Aim(goal)
+	for step := s.step + direction; step >= 0 && step <= s.last(); step += direction {
+		if s.isGoal(goal, s.trace.Steps[step]) {
+			s.Jump(step)
+			return
+		}
+	}
+	s.transport.search.failure, s.transport.search.failedAt = "There is no earlier "+s.goalName(goal)+".", s.moves
+	if direction > 0 {
+		s.transport.search.failure = "There is no later " + s.goalName(goal) + "."
+	}
+}
+
+// runControls draws the choice of a goal between the buttons that run to it.
+func (s *Stage) runControls() g.Node {
+	goals := []Goal{AnyMark, Block, Eviction, Warning, Match}
+	if s.ChosenEntry() != nil {
+		goals = append(goals, Use)
+	} else if s.transport.search.goal == Use {
+		s.transport.search.goal = AnyMark
+	}
+	goal := s.transport.search.goal
+	name := s.goalName(goal)
+	back, forward := func() { s.RunTo(goal, -1) }, func() { s.RunTo(goal, 1) }
+	title := func(t Goal) string {
+		if t == AnyMark {
+			return "Any mark"
+		}
+		sentence := explain.Sentence(s.goalName(t))
+		return sentence[:len(sentence)-1]
+	}
+	type version struct {
+		stage *Stage
+		goals int
+		last  string
+		name  string
+	}
+	failed := s.transport.search.failure != "" && s.transport.search.failedAt == s.moves
+	return Div(ui.Key("run to"), Class("run-to"), Role("group"), ui.Named("Run to"),
+		ui.Memo("run buttons", version{s, len(goals), title(goals[len(goals)-1]), name}, func() g.Node {
+			return Div(ui.Key("run buttons"), Class("run-buttons"),
+				ui.Button("button", "", back, ui.Named("Run back to the previous "+name), Title("Run back to the previous "+name+" ([)"), ui.Icon("previous"), ui.Icon("previous")),
+				ui.Choice("Run to", goals, goal, title, s.Aim, Title("What the two buttons run to. A mark is a block, an eviction or a fault.")),
+				ui.Button("button", "", forward, ui.Named("Run to the next "+name), Title("Run to the next "+name+" (])"), ui.Icon("next"), ui.Icon("next")))
+		}),
+		g.If(goal == Match, s.FindBox("Name, value or stream")),
+		P(ui.Key("failure"), Class("failure"), Role("status"), g.If(failed, g.Text(s.transport.search.failure))),
+		ui.Shortcuts{"[": back, "]": forward})
+}

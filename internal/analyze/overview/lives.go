@@ -1,0 +1,78 @@
+package overview
+
+import (
+	"slices"
+	"sort"
+	"strconv"
+
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// A Life is an entry's stay in the decoder's table.
+type Life struct {
+	// Inserted and Evicted are steps, or [trace.Never].
+	Inserted, Evicted int
+	// For is the section for which the entry was most likely inserted, or nil. That is a section next to the insert
+	// that carries the same field, or else the first that refers to the entry.
+	For *trace.Section
+}
+
+// Lives returns the life of each of t.Entries.
+func Lives(t *trace.Trace) []Life {
+	lives := make([]Life, len(t.Entries))
+	for i := range lives {
+		lives[i] = Life{Inserted: trace.Never, Evicted: trace.Never}
+		if uses := t.Entries[i].Uses; len(uses) > 0 {
+			lives[i].For = uses[0]
+		}
+	}
+	end := qpack.Absolute(len(lives))
+	for _, s := range t.Steps {
+		if s.Channel != qpack.EncoderStream || s.Action != trace.Arrive {
+			continue
+		}
+		change := t.EffectsOf(s.Index).Decoder
+		for entry := change.Evicted.First; entry < min(end, change.Evicted.End); entry++ {
+			lives[entry].Evicted = s.Index
+		}
+		if entry := change.Inserted.First; change.Inserted.Len() > 0 && entry < end {
+			life := &lives[entry]
+			life.Inserted = s.Index
+			if neighbour := neighbourWithLiteral(t, s); neighbour != nil && (life.For == nil || neighbour.Sent < life.For.Sent) {
+				life.For = neighbour
+			}
+		}
+	}
+	return lives
+}
+
+// linesSearched bounds the search of one section for each insert, which keeps the whole linear.
+const linesSearched = 200
+
+// neighbourWithLiteral returns the section just after or just before an insert that spells out the same field. An
+// encoder that may not block sends a new field in both ways.
+func neighbourWithLiteral(t *trace.Trace, insert *trace.Step) *trace.Section {
+	next := sort.Search(len(t.Sections), func(i int) bool { return t.Sections[i].Sent > insert.Index })
+	spellsOut := func(line *trace.Step) bool {
+		return line.Kind != qpack.Indexed && line.Kind != qpack.IndexedPostBase &&
+			line.Field.Name == insert.Field.Name && line.Field.Value == insert.Field.Value
+	}
+	for _, i := range [...]int{next, next - 1} {
+		if i < 0 || i == len(t.Sections) {
+			continue
+		}
+		if s := t.Sections[i]; slices.ContainsFunc(s.Steps[min(1, len(s.Steps)):min(linesSearched, len(s.Steps))], spellsOut) {
+			return s
+		}
+	}
+	return nil
+}
+
+// Where names the packet of a step or, if the input has no packets, the step.
+func Where(s *trace.Step) string {
+	if s.Chunk != nil && s.Chunk.Packet > 0 {
+		return "packet " + strconv.Itoa(s.Chunk.Packet)
+	}
+	return "step " + strconv.Itoa(s.Index+1)
+}
