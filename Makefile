@@ -12,6 +12,8 @@ PLATFORMS     ?= linux-amd64 linux-arm64 darwin-amd64 darwin-arm64 windows-amd64
 WASM          := GOOS=js GOARCH=wasm
 # The build tag of the libnghttp3 peer, where it can be compiled.
 PEER_TAG       = $(shell [ "$$(go env CGO_ENABLED)" = 1 ] && echo | $$(go env CC) -include nghttp3/nghttp3.h -E - >/dev/null 2>&1 && echo nghttp3)
+# The race detector needs cgo. In CI it always runs.
+RACE           = $(shell [ "$$CI" = true -o "$$(go env CGO_ENABLED)" = 1 ] && echo yes)
 
 .PHONY: run build dist test lint lint-scripts axe bench
 
@@ -36,6 +38,8 @@ dist: build
 # Tests that lack a browser, a peer or the corpus skip, and are listed at the end.
 test:
 	@log=$$(mktemp); QPACKLAB_SKIP_LOG=$$log go test -tags '$(PEER_TAG)' -count=1 -timeout 12m ./...; status=$$?; \
+	if [ -n "$(RACE)" ]; then go test -race -count=1 -timeout 5m ./qpack/endpoint || status=1; \
+	else echo "  The race detector needs a C compiler" >>$$log; fi; \
 	if [ -s $$log ]; then echo; echo "Skipped:"; sort -u $$log; fi; rm -f $$log; exit $$status
 
 lint: $(GOLANGCI_LINT) lint-scripts

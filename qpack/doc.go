@@ -3,7 +3,8 @@
 //
 // # What an endpoint needs
 //
-// An HTTP/3 endpoint needs only a few of this package's names:
+// Package [github.com/qpacklab/qpacklab/qpack/endpoint] adds the locking, waiting and stream
+// handling that an HTTP/3 stack wants. A stack that does those itself needs only a few names:
 //
 //   - An [Encoder], from [NewEncoder] and an [EncoderConfig], for what it sends. It calls
 //     [Encoder.ApplySettings], [Encoder.AppendSection], [Encoder.AppendEncoderStream]

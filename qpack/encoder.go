@@ -28,7 +28,8 @@ type EncoderConfig struct {
 	Huffman  HuffmanMode
 	// CookieCrumbs sends each pair of a cookie as its own line (RFC 9114, 4.2.1).
 	CookieCrumbs bool
-	// NeverIndex marks more fields as never-indexed. It may be nil.
+	// NeverIndex marks more fields as never-indexed, in sections and for [Encoder.Insert]. With
+	// CookieCrumbs it is asked about a whole cookie and, if that passes, about each crumb. It may be nil.
 	NeverIndex func(Field) bool
 	// Explain, if not nil, is told why each instruction was written, in the order
 	// of each channel's bytes. A section's prefix counts as one.
@@ -110,17 +111,27 @@ func (e *Encoder) AppendSection(dst []byte, stream StreamID, fields []Field) []b
 	s.lines = slices.Grow(s.lines, len(fields))
 	for i := range fields {
 		f := &fields[i]
-		never := f.NeverIndexed || e.config.NeverIndex != nil && e.config.NeverIndex(*f)
+		never := f.NeverIndexed || e.marks(f.Name, f.Value)
 		if !e.splits(f) {
 			s.add(f.Name, f.Value, never)
 			continue
 		}
 		for crumb := range strings.SplitSeq(f.Value, "; ") {
-			s.add(f.Name, crumb, never)
+			s.add(f.Name, crumb, never || e.marks(f.Name, crumb))
 		}
 	}
 	e.plan(s)
 	return e.appendPlanned(dst, s)
+}
+
+// WithdrawSection releases the entries that the newest unacknowledged section of a stream
+// refers to. Call it for a section that refers to the dynamic table (its first byte is not 0)
+// when none of its bytes will be sent, since the decoder can never acknowledge it.
+func (e *Encoder) WithdrawSection(stream StreamID) { e.ledger.withdraw(stream) }
+
+// marks reports whether the configuration makes a field never-indexed.
+func (e *Encoder) marks(name, value string) bool {
+	return e.config.NeverIndex != nil && e.config.NeverIndex(Field{Name: name, Value: value})
 }
 
 // splits reports whether f is a cookie that is sent as one line for each pair.

@@ -1,6 +1,9 @@
 package qpack
 
-import "fmt"
+import (
+	"fmt"
+	"strings"
+)
 
 // The methods here let the caller make an encoder's choices, which are called moves.
 // A move that would break a rule changes nothing and returns a [*Refusal].
@@ -36,11 +39,23 @@ func (e *Encoder) SetCapacity(capacity uint64) error {
 
 // Insert adds f to the table, whether or not a section will use it.
 func (e *Encoder) Insert(f Field) error {
-	if f.NeverIndexed && !e.forced {
+	if e.holdsSecret(&f) && !e.forced {
 		return &Refusal{RuleNeverIndexed, "a never-indexed field must stay out of the table"}
 	}
 	_, o := e.insert(&f, keyOf(&f), askedFor)
 	return e.refuse("inserting", o)
+}
+
+// holdsSecret reports whether f is never-indexed, or is a cookie with a crumb that is.
+func (e *Encoder) holdsSecret(f *Field) bool {
+	if e.splits(f) {
+		for crumb := range strings.SplitSeq(f.Value, "; ") {
+			if e.marks(f.Name, crumb) {
+				return true
+			}
+		}
+	}
+	return f.NeverIndexed || e.marks(f.Name, f.Value)
 }
 
 // Duplicate inserts entry a again.

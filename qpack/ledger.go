@@ -207,6 +207,24 @@ func (l *Ledger) forget(id StreamID, s *sentStream) {
 	delete(l.streams, id)
 }
 
+// withdraw releases the newest section of a stream, as if it had never been added.
+func (l *Ledger) withdraw(id StreamID) {
+	s := l.streams[id]
+	if s == nil || len(s.sections) == 1 {
+		l.forget(id, s)
+		return
+	}
+	last := len(s.sections) - 1
+	l.release(s.sections[last])
+	l.sections--
+	l.countRisk(s.required, -1)
+	s.sections, s.required = s.sections[:last], 0
+	for _, section := range s.sections {
+		s.required = max(s.required, section.required)
+	}
+	l.countRisk(s.required, +1)
+}
+
 func (l *Ledger) increment(r *reader, by Count) {
 	switch {
 	case by == 0:
