@@ -121,7 +121,7 @@ func TestPlaygroundSaysWhyAnEntryIsStillThere(t *testing.T) {
 		"insert a: 1\ninsert b: 2":                                      "more than 66 bytes",
 		"insert a: 1\ninsert b: 2\nhold stream 0\ncompose\n [entry 0]":  "oldest first, and entry 0 is still needed",
 		"insert b: 2\nsettle\ninsert a: 1\ninsert c: 3":                 "Entry 0 is gone",
-		"insert b: 2\nsettle\nhold stream 4\nsend stream 4\n b: 2\n a:": "Stream 4 holds it",
+		"insert b: 2\nsettle\nhold stream 4\nsend stream 4\n b: 2\n a:": "Stream 4 needs it",
 	} {
 		v := playing(t, "max-capacity 100\n"+moves)
 		v.Click("b: 2 34")
