@@ -33,6 +33,8 @@ func (in *inspector) remember(what string) *change {
 	if len(in.changes) == mostChanges {
 		in.changes = append(in.changes[:1], in.changes[2:]...)
 	}
+	// The change may add or remove the encoder stream, which must not change the view under the pointer.
+	in.chosenView = in.currentView(in.views()).name
 	in.changes = append(in.changes, change{what: what, text: in.text, example: in.example, options: in.options, step: in.stage.Step()})
 	return &in.changes[len(in.changes)-1]
 }
@@ -93,19 +95,25 @@ func (in *inspector) leave() {
 	if len(in.changes) > 0 {
 		in.options = in.changes[0].options
 	}
-	in.options = read.Options{Stated: in.options.Stated}
+	in.options, in.chosenView = read.Options{Stated: in.options.Stated}, ""
 }
 
 // related reports whether one text is an edit of another, and not a new one.
 func related(a, b string) bool {
-	shorter, start, end := min(len(a), len(b)), 0, 0
+	start, end := sharedEnds(a, b)
+	return 2*(start+end) >= len(a) && len(b) > 0
+}
+
+// sharedEnds returns how many bytes two texts share at their start, and then at their end.
+func sharedEnds(a, b string) (start, end int) {
+	shorter := min(len(a), len(b))
 	for start < shorter && a[start] == b[start] {
 		start++
 	}
 	for start+end < shorter && a[len(a)-1-end] == b[len(b)-1-end] {
 		end++
 	}
-	return 2*(start+end) >= len(a) && len(b) > 0
+	return start, end
 }
 
 func (in *inspector) undoBar() g.Node {

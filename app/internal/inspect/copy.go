@@ -22,7 +22,7 @@ type copier struct {
 const previewLimit = 6000
 
 func (in *inspector) copyButton() g.Node {
-	return ui.Button("quiet", "Copy as…", func() {
+	return ui.Button("button", "Copy as…", func() {
 		in.stage.Jump(max(in.stage.Step(), 0)) // That also stops playback.
 		in.copier.open = true
 	}, g.If(len(in.report.Trace.Steps) == 0, Disabled()))

@@ -99,7 +99,7 @@ func (f *openedFile) asText(title string) string {
 
 // read reads what the box stands for.
 func (in *inspector) read() (*read.Reading, error) {
-	if f := in.file; f != nil && f.text == in.text {
+	if f := in.file; f != nil && f.text == in.text && in.options.Selection == (read.Span{}) {
 		return read.Input(f.name, f.data, in.options)
 	}
 	return read.Input("", []byte(in.text), in.options)

@@ -2,6 +2,7 @@ package inspect
 
 import (
 	"strconv"
+	"strings"
 
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
@@ -19,13 +20,16 @@ const shownOthers = 2
 func (in *inspector) readAs() g.Node {
 	r := in.report.Reading
 	chosen := in.options.Content != "" || in.options.Notation != ""
-	if in.text == "" && !chosen || r != nil && r.Sender != "" {
+	if in.text == "" && !chosen || in.captured {
 		return nil
 	}
 	line := "Nothing could be read. "
 	var buttons g.Group
 	if !r.Empty() {
 		line = "Read as " + explain.Printable(r.Form) + ". "
+		if r.Guess {
+			line += "That is a guess. "
+		}
 		for _, other := range r.Others[:min(len(r.Others), shownOthers)] {
 			buttons = append(buttons, ui.Button("button small", "Or as "+other.Form, func() { in.readWith(other.Options) }))
 		}
@@ -34,10 +38,12 @@ func (in *inspector) readAs() g.Node {
 		}
 	}
 	if chosen {
-		buttons = append(buttons, ui.Button("button small", "Guess again", func() { in.readWith(read.Options{Stated: in.options.Stated}) }))
+		buttons = append(buttons, ui.Button("button small", "Guess again", func() { 
+ in.readWith(read.Options{Stated: in.options.Stated, Selection: in.options.Selection})
+}))
 	}
 	return Div(ui.Key("read as"), Class("read-as"),
-		P(Class("hint"), g.Text(line), ui.Button("inline", "Change", func() { in.choosing = !in.choosing }, Aria("expanded", strconv.FormatBool(in.choosing)))),
+		P(g.Text(line), ui.Button("inline", "Change", func() { in.choosing = !in.choosing }, Aria("expanded", strconv.FormatBool(in.choosing)))),
 		g.Iff(in.choosing, in.choices), g.If(len(buttons) > 0, Div(Class("tools"), buttons)))
 }
 
@@ -64,7 +70,11 @@ func (in *inspector) choices() g.Node {
 		return string(n)
 	}
 	options := in.options
-	return Div(Class("choices"),
+	var evidence g.Node
+	if r := in.report.Reading; r != nil && len(r.Evidence) > 0 {
+		evidence = P(Class("hint"), g.Text("It was read so because "+explain.Printable(strings.Join(r.Evidence, "; "))+"."))
+	}
+	return Div(Class("choices"), evidence,
 		Label(g.Text("Written as"), ui.Choice("Written as", append([]paste.Notation{""}, read.Notations()...), options.Notation, notation, func(n paste.Notation) {
 			options.Notation = n
 			in.readWith(options)

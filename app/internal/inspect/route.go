@@ -35,6 +35,9 @@ func (in *inspector) Route() link.Route {
 	if n := in.options.Notation; n != "" {
 		route.Params["form"] = string(n)
 	}
+	if s := in.options.Selection; s != (read.Span{}) {
+		route.Params["from"], route.Params["to"] = ui.Number(s.Start), ui.Number(s.End)
+	}
 	for name, value := range in.numbers() {
 		if *value != nil {
 			route.Params[name] = ui.Number(**value)
@@ -76,6 +79,9 @@ func (in *inspector) Open(route link.Route) error {
 	}
 	if n := paste.Notation(route.Params["form"]); slices.Contains(read.Notations(), n) {
 		in.options.Notation = n
+	}
+	if from, to := route.Int("from", 0), route.Int("to", 0); 0 <= from && from < to && to <= len(in.plainText()) {
+		in.options.Selection = read.Span{Start: from, End: to}
 	}
 	in.stage.Seek(0)
 	in.decode()

@@ -24,7 +24,8 @@ func (in *inspector) View() place.View {
 	views := in.views()
 	current := in.currentView(views)
 	side := g.Iff(!current.wide, func() g.Node {
-		return g.Group{in.traffic.Prompt(), in.source(), in.traffic.View(), in.stage.StepList(in.badge)}
+		steps := g.Iff(current.name == tablesView, func() g.Node { return in.stage.StepList(in.badge) })
+		return g.Group{in.traffic.Prompt(), in.source(), in.traffic.View(), steps}
 	})
 	return place.View{
 		Settings: ui.Memo("limits", in.report.Trace, in.settings),
@@ -67,20 +68,17 @@ func (in *inspector) source() g.Node {
 	// Whatever changes the options or the undo bar decodes again, and so makes a new trace.
 	type version struct {
 		trace    *trace.Trace
-		text     string
-		problem  error
 		choosing bool
 		warning  int // the first on the current step
 	}
 	warning := slices.IndexFunc(in.report.Warnings, func(w audit.Warning) bool { return w.Step == in.stage.Current() })
-	return ui.Memo("source", version{in.report.Trace, in.text, in.problem, in.choosing, warning}, in.sourceView)
-}
-
-func (in *inspector) sourceView() g.Node {
 	return Section(ui.Key("source"), Class("source"), ui.Named("Input"),
-		Div(Class("heading"), H2(g.Text("Bytes")), Div(Class("tools"), ui.FilePicker("Open file", in.openFiles), in.copyButton(), in.examplesMenu())),
-		ui.Memo("bytes", in.text, func() g.Node {
-			return ui.TextBox("Bytes", in.text, in.edit, ui.Key("bytes"), g.Attr("wrap", "off"), Placeholder("Paste hex, a dump, an array or a log\nline, type headers, or drop a file.\n\n00 00 d1 d7 c1"))
+		ui.Memo("source tools", true, func() g.Node {
+			return Div(ui.Key("source tools"), Class("heading"), H2(g.Text("Bytes")),
+				Div(Class("tools"), ui.FilePicker("Open file", in.openFiles), in.examplesMenu()))
 		}),
-		in.undoBar(), in.readAs(), in.verdict())
+		in.box(), in.selectionBar(),
+		ui.Memo("about", version{in.report.Trace, in.choosing, warning}, func() g.Node {
+			return Div(ui.Key("about"), Class("unboxed"), in.undoBar(), in.readAs(), in.findings())
+		}))
 }

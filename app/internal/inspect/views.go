@@ -6,6 +6,7 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
+	"github.com/qpacklab/qpacklab/app/internal/inspect/decoded"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
@@ -13,7 +14,10 @@ import (
 // A viewName names a view in links, and in the attribute data-view.
 type viewName string
 
-const tablesView viewName = "tables"
+const (
+	decodedView viewName = "decoded"
+	tablesView viewName = "tables"
+)
 
 // A view is one way to show the trace. All views share the stage's step.
 type view struct {
@@ -31,7 +35,11 @@ type view struct {
 // views lists the views that the input has, in the order of the switch.
 func (in *inspector) views() []view {
 	return []view{
-		{name: tablesView, title: "Tables", main: in.tables},
+		{
+			name: decodedView, title: "Decoded", preferred: !in.hasEncoderStream, main: in.decodedRows,
+			tools: g.If(len(in.report.Trace.Steps) > 0, g.Group{in.stage.FindBox("Find…"), in.copyButton()}),
+		},
+		{name: tablesView, title: "Tables", main: in.tables, tools: in.copyButton()},
 	}
 }
 
@@ -44,6 +52,13 @@ func (in *inspector) currentView(views []view) view {
 		return views[i]
 	}
 	return views[len(views)-1]
+}
+
+func (in *inspector) decodedRows() g.Node {
+	if len(in.report.Trace.Steps) == 0 {
+		return in.noSteps()
+	}
+	return in.decoded.Draw(decoded.Options{Flip: in.flip, Badge: in.badge, Remarks: in.remarks()})
 }
 
 func (in *inspector) tables() g.Node {
@@ -61,6 +76,7 @@ func (in *inspector) workspace(views []view, current view) g.Node {
 			Div(ui.Key("views"), Class("view-switch"), Role("group"), ui.Named("View"), g.Map(views, func(v view) g.Node {
 				return ui.Button("", v.title, func() { in.chosenView = v.name }, ui.Key(string(v.name)), ui.Pressed(v.name == current.name))
 			})),
+			Div(ui.Key("verdict"), Class("verdict"), Role("status"), g.If(current.name != decodedView || len(in.report.Trace.Steps) > 0, in.verdict())),
 			Div(ui.Key("view tools"), Class("tools"), current.tools)),
 		Div(ui.Key("view "+string(current.name)), Class("view"), Data("view", string(current.name)), position, current.main()))
 }

@@ -8,7 +8,7 @@ import (
 	. "maragu.dev/gomponents/html"
 
 	"github.com/qpacklab/qpacklab/internal/analyze/audit"
-	"github.com/qpacklab/qpacklab/internal/analyze/diagnose"
+	"github.com/qpacklab/qpacklab/app/internal/inspect/marks"
 	"github.com/qpacklab/qpacklab/internal/analyze/report"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/textfile"
@@ -16,67 +16,46 @@ import (
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
-// verdict says how the input ends, why, and what else is wrong with it.
-func (in *inspector) verdict() g.Node {
-	return Div(ui.Key("verdict"), Class("verdict"), TabIndex("0"), Role("group"), ui.Named("Findings"),
-		Div(Role("status"), in.unreadable(), in.outcome()), in.causes(), in.warnings(), in.notes())
+// findings says why the input ends as it does, and what else is wrong with it.
+func (in *inspector) findings() g.Node {
+	return Div(ui.Key("findings"), Class("findings"), TabIndex("0"), Role("group"), ui.Named("Findings"),
+		in.excerpt, in.blame(), in.causes(), in.warnings(), in.notes())
 }
 
-func (in *inspector) unreadable() g.Node {
-	if in.problem == nil {
-		return nil
-	}
-	return Div(Class("note fault"), Data("status", "unreadable"), P(g.Text(explain.Sentence(explain.Printable(strings.ReplaceAll(in.problem.Error(), "\n", "; "))))), in.excerpt)
-}
-
-// excerptReach is how many characters an excerpt shows on each side of a fault.
+// excerptReach is how many bytes an excerpt shows on each side of a fault.
 const excerptReach = 14
 
-// excerpt marks the place of a problem in its line.
+// excerpt repeats the place of a problem, for those who cannot see the marks in the box.
 func excerpt(text string, problem error) g.Node {
 	place, ok := errors.AsType[*textfile.Error](problem)
 	if !ok {
 		return nil
 	}
-	number := 0
-	for line := range strings.Lines(text) {
-		if number++; number < place.Line {
-			continue
-		}
-		characters, at := []rune(strings.TrimRight(line, "\n")), place.Column-1
-		if at >= len(characters) {
-			return nil
-		}
-		piece := func(from, to int) g.Node {
-			return g.Text(explain.Printable(strings.ReplaceAll(string(characters[max(from, 0):min(to, len(characters))]), "\t", " ")))
-		}
-		return Code(Class("excerpt"), g.If(at > excerptReach, g.Text("…")), piece(at-excerptReach, at), Mark(piece(at, at+1)), piece(at+1, at+1+excerptReach))
+	at := marks.CharacterAt(text, place)
+	before := text[max(0, at.Start-excerptReach):at.Start]
+	after, _, _ := strings.Cut(text[at.End:min(len(text), at.End+excerptReach)], "\n")
+	piece := func(s string) g.Node {
+		return g.Text(explain.Printable(strings.ReplaceAll(strings.ToValidUTF8(s, ""), "\t", " ")))
 	}
-	return nil
+	return P(Class("note fault"), g.Text("The reading stopped here:"), Code(Class("excerpt"), g.If(place.Column > excerptReach+1, g.Text("…")),
+		piece(before[strings.LastIndexByte(before, '\n')+1:]), Mark(piece(text[at.Start:at.End])), piece(after)))
 }
 
-var tones = map[trace.Status]string{trace.OK: "acknowledged", trace.Invalid: "fault", trace.Blocked: "blocked", trace.Incomplete: "post-base"}
-
-func (in *inspector) outcome() g.Node {
+func (in *inspector) blame() g.Node {
 	t := in.report.Trace
 	switch {
-	case in.report.Empty():
-		return nil
 	case in.problem != nil:
-		return P(Class("hint"), g.Text("The steps show what came before that."))
+		return g.If(len(t.Steps) > 0, P(Class("hint"), g.Text("The steps show what came before that.")))
+	case t.Fault == nil:
+		return nil
 	}
-	sentence := explain.Sentence(explain.Outcome(t))
-	outcome := g.Text(sentence)
-	if t.Fault != nil {
-		outcome = g.Group{
-			ui.Button("inline", sentence, func() { in.stage.Jump(t.Fault.Index) }),
-			g.Text(" " + diagnose.Blame(t.Fault.Err, in.report.Sender) + " " + report.Assumption(t)),
-		}
-	}
-	return P(Class("note "+tones[t.Status]), Data("status", string(t.Status)), B(g.Text(string(t.Status)+" ")), outcome)
+	return P(Class("note "+in.headline.tone), g.Text(report.Blame(in.report)+" "+report.Assumption(t)))
 }
 
 func (in *inspector) causes() g.Node {
+	if in.problem != nil {
+		return nil // Part of an input gets no diagnosis.
+	}
 	var causes g.Group
 	for i := range in.report.Causes {
 		c := &in.report.Causes[i]
@@ -89,11 +68,16 @@ func (in *inspector) causes() g.Node {
 	return g.Group{causes, g.If(in.hint != "", P(Class("cause"), B(g.Text("Where to look: ")), g.Text(in.hint)))}
 }
 
-func (in *inspector) warnings() g.Node {
+func (in *inspector) warningCount() int {
 	total := 0
 	for _, w := range in.report.Warnings {
 		total += 1 + w.More
 	}
+	return total
+}
+
+func (in *inspector) warnings() g.Node {
+	total := in.warningCount()
 	return g.If(total > 0, Section(Class("warnings"), ui.Named("Warnings"),
 		H3(Class("post-base"), g.Text(explain.Count(total, "warning"))),
 		g.Map(in.report.Warnings, func(w audit.Warning) g.Node {

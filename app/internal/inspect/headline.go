@@ -1,0 +1,107 @@
+package inspect
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	g "maragu.dev/gomponents"
+	. "maragu.dev/gomponents/html"
+
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/read"
+	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// unreadable is the status of an input that could not be read, beside those of a trace.
+const unreadable trace.Status = "unreadable"
+
+// A headline is the verdict in a few plain words, and one line that supports it.
+type headline struct {
+	status      trace.Status
+	tone, icon  string
+	title, line string
+}
+
+// headlineOf words the verdict on the input. An empty input has none.
+func (in *inspector) headlineOf() headline {
+	t := in.report.Trace
+	if foreign, ok := errors.AsType[*read.ForeignError](in.problem); ok {
+		return headline{unreadable, "post-base", "", "Not QPACK", explain.Sentence(foreign.Summary())}
+	}
+	switch {
+	case in.problem != nil:
+		title := "Nothing was decoded"
+		if len(t.Steps) > 0 {
+			title = "Only part was read"
+		}
+		return headline{unreadable, "fault", "", title, explain.Sentence(explain.Printable(strings.ReplaceAll(in.problem.Error(), "\n", "; ")))}
+	case in.report.Empty():
+		return headline{}
+	}
+	h := headline{status: t.Status, tone: "post-base", line: explain.Sentence(explain.Outcome(t))}
+	switch {
+	case t.Status == trace.OK:
+		h.tone, h.icon, h.title = "acknowledged", "check", in.goodNews()
+		if len(t.Decoded) == 1 && len(t.Entries) == 0 {
+			h.line = saving(t.Decoded[0])
+		}
+	case in.report.Guess && t.Status == trace.Invalid:
+		h.title = "This may not be QPACK"
+	case t.Status == trace.Invalid:
+		h.tone, h.icon, h.title = "fault", "cross", "Not valid QPACK"
+	case t.Status == trace.Blocked:
+		h.tone, h.icon, h.title = "blocked", "pause", "Blocked"
+	default:
+		h.title = "Incomplete"
+	}
+	if in.report.Guess && t.Status != trace.Invalid {
+		h.title += ", if read rightly"
+	}
+	return h
+}
+
+// goodNews names what decoded. It calls a request or a response valid only if it is whole and has no warning.
+func (in *inspector) goodNews() string {
+	t := in.report.Trace
+	has := func(name string) bool {
+		return len(t.Decoded) == 1 && slices.ContainsFunc(t.Decoded[0].Fields, func(f qpack.Field) bool { return f.Name == name })
+	}
+	switch {
+	case in.report.Encoded:
+		return "Encoded"
+	case len(t.Steps) == 0:
+		return "No QPACK to decode"
+	case len(in.report.Warnings) > 0:
+		return "Decoded, with " + explain.Count(in.warningCount(), "warning")
+	case has(":method") && has(":scheme") && has(":authority") && has(":path"):
+		return "A valid request"
+	case has(":status"):
+		return "A valid response"
+	}
+	return "No faults"
+}
+
+func saving(section *trace.Section) string {
+	plain := 0
+	for _, f := range section.Fields {
+		plain += len(f.Name) + len(f.Value)
+	}
+	return explain.Count(len(section.Fields), "field") + ": " + explain.Count(plain, "byte") + " of names and values, sent in " + ui.Number(len(section.Data)) + "."
+}
+
+// verdict draws the headline. A fault's line leads to its step.
+func (in *inspector) verdict() g.Node {
+	h := in.headline
+	if h.status == "" {
+		return nil
+	}
+	line := g.Text(h.line)
+	if h.status == trace.Invalid {
+		line = ui.Button("inline", h.line, func() { in.stage.Jump(in.report.Trace.Fault.Index) })
+	}
+	return P(Class("note headline "+h.tone), Data("status", string(h.status)),
+		B(g.If(h.icon != "", ui.Icon(h.icon)), g.Text(h.title+" ")), Span(line))
+}

@@ -1,0 +1,84 @@
+// Keeps the marked copy of a text under its box, and tells views what is selected in a box.
+// The copy is the element .marked-text before the textarea; see app/internal/inspect/marks.
+
+import { pointAt } from "./highlight.js";
+
+/**
+ * The selection that each box's view knows of. An edit moves the caret too, which is no choice of the user's.
+ * @type {WeakMap<Element, string>}
+ */
+const knownSelections = new WeakMap();
+
+/** The place of the mark that was last brought into view. */
+let revealed = "";
+
+/** Whether the latest edit was a paste, after which the box may scroll away from its caret. */
+let pasted = false;
+
+/** @param {EventTarget | null} box */
+function copyUnder(box) {
+  const copy = box instanceof HTMLTextAreaElement ? box.previousElementSibling : null;
+  return copy?.matches(".marked-text") ? copy : null;
+}
+
+/** @param {HTMLTextAreaElement} box */
+function selectionOf(box) {
+  return `${box.selectionStart} ${box.selectionEnd}`;
+}
+
+/** Scrolls the box to a mark that has moved, unless the user is typing in it, and the copy to where the box is. */
+function align() {
+  const box = document.querySelector(".marked > textarea");
+  const copy = copyUnder(box);
+  if (!box || !copy) return;
+  const mark = copy.querySelector(".now .at-fault") ?? copy.querySelector(".at-fault:not([data-link] *)") ?? copy.querySelector(".now");
+  if (mark instanceof HTMLElement) {
+    const place = `${mark.offsetTop} ${mark.offsetLeft}`;
+    const margin = 24;
+    const hidden = mark.offsetTop < box.scrollTop || mark.offsetTop + margin > box.scrollTop + box.clientHeight;
+    if (hidden && (pasted || (place !== revealed && box !== document.activeElement))) box.scrollTop = mark.offsetTop - box.clientHeight / 3;
+    revealed = place;
+  }
+  pasted = false;
+  copy.scrollTop = box.scrollTop;
+}
+
+let frame = 0;
+
+/** Aligns the copy once before the next frame, when the browser lays the page out anyway. */
+export function alignMarks() {
+  cancelAnimationFrame(frame);
+  frame = requestAnimationFrame(align);
+}
+
+/** @param {(box: HTMLTextAreaElement, selection: string) => void} report */
+export function watchBoxes(report) {
+  addEventListener("scroll", ({ target }) => {
+    const copy = copyUnder(target);
+    if (copy) copy.scrollTop = /** @type {Element} */ (target).scrollTop;
+  }, { capture: true, passive: true });
+
+  addEventListener("input", (event) => {
+    if (!(event.target instanceof HTMLTextAreaElement)) return;
+    knownSelections.set(event.target, selectionOf(event.target));
+    pasted = event instanceof InputEvent && event.inputType === "insertFromPaste";
+  }, true);
+
+  for (const type of ["selectionchange", "select", "pointerup"]) {
+    addEventListener(type, ({ target }) => {
+      const box = target instanceof HTMLTextAreaElement ? target : document.activeElement;
+      if (!(box instanceof HTMLTextAreaElement)) return;
+      // A view that replaces the text moves the caret of a box that has no focus.
+      if (box.selectionStart === box.selectionEnd && box !== document.activeElement) return;
+      // A click counts even where the caret already was, for the step may have moved since.
+      if (knownSelections.get(box) === selectionOf(box) && !(type === "pointerup" && target === box)) return;
+      knownSelections.set(box, selectionOf(box));
+      report(box, selectionOf(box));
+    }, true);
+  }
+
+  addEventListener("pointermove", ({ target, clientX, clientY }) => {
+    const copy = copyUnder(target);
+    if (copy) pointAt(document.elementsFromPoint(clientX, clientY).find((element) => copy.contains(element)) ?? null);
+  }, { passive: true });
+}
