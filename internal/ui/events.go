@@ -2,6 +2,8 @@ package ui
 
 import (
 	"io"
+	"strconv"
+	"strings"
 
 	g "maragu.dev/gomponents"
 )
@@ -18,12 +20,13 @@ const (
 	Submit  EventKind = "submit"
 	Files   EventKind = "files"
 	Scroll  EventKind = "scroll"
+	Select  EventKind = "select"
 	Dismiss EventKind = "dismiss"
 )
 
 // An Event is what a user did to an element.
 type Event struct {
-	// Value is a control's. A checkbox gives "on" or "".
+	// Value is a control's. A checkbox gives "on" or "", and a selection "START END".
 	Value string
 	// X and Y place a click in its element, from 0 to 1.
 	X, Y float64
@@ -61,6 +64,17 @@ func OnInput(do func(value string)) g.Node { return On(Edit, func(e Event) { do(
 
 // OnChange handles a choice, or a finished edit.
 func OnChange(do func(value string)) g.Node { return On(Change, func(e Event) { do(e.Value) }) }
+
+// OnSelect handles each move of a textarea's caret or selection that is not part of an edit.
+// Positions count UTF-16 units, as browsers do.
+func OnSelect(do func(start, end int)) g.Node {
+	return On(Select, func(e Event) {
+		first, second, _ := strings.Cut(e.Value, " ")
+		start, _ := strconv.Atoi(first) // The page's script writes both numbers.
+		end, _ := strconv.Atoi(second)
+		do(start, end)
+	})
+}
 
 // OnSubmit handles a form.
 func OnSubmit(do func()) g.Node { return On(Submit, func(Event) { do() }) }

@@ -22,13 +22,17 @@ export function relight() {
   for (const element of lit) element.toggleAttribute("data-lit", true);
 }
 
+/**
+ * Lights up what is linked to an element.
+ * @param {EventTarget | null} target
+ */
+export function pointAt(target) {
+  const linked = target instanceof Element ? target.closest("[data-link]") : null;
+  if (linked === source) return;
+  source = linked;
+  relight();
+}
+
 export function watchLinks() {
-  for (const type of ["pointerover", "focusin"]) {
-    addEventListener(type, (event) => {
-      const linked = event.target instanceof Element ? event.target.closest("[data-link]") : null;
-      if (linked === source) return;
-      source = linked;
-      relight();
-    });
-  }
+  for (const type of ["pointerover", "focusin"]) addEventListener(type, ({ target }) => pointAt(target));
 }

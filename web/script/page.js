@@ -2,6 +2,7 @@
 
 import { resetControl } from "./control.js";
 import { relight, watchLinks } from "./highlight.js";
+import { alignMarks, watchBoxes } from "./marks.js";
 import { patch } from "./patch.js";
 import { obey, reveal, takeInPanels, watchPanels } from "./scroll.js";
 
@@ -57,6 +58,7 @@ export function show(html) {
   const item = list?.querySelector("[aria-current]");
   if (item instanceof HTMLElement && item !== document.activeElement) item.focus({ preventScroll: true });
   relight();
+  alignMarks();
 }
 
 /**
@@ -171,6 +173,7 @@ export function connect(started) {
 function listen() {
   watchPanels((panel, top, height) => send("scroll", panel, () => ({ top, height })));
   watchLinks();
+  watchBoxes((box, value) => send("select", box, () => ({ value })));
   addEventListener("click", click);
   addEventListener("input", input);
   addEventListener("change", change);

@@ -7,8 +7,8 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
-	"github.com/qpacklab/qpacklab/internal/analyze/audit"
 	"github.com/qpacklab/qpacklab/app/internal/inspect/marks"
+	"github.com/qpacklab/qpacklab/internal/analyze/audit"
 	"github.com/qpacklab/qpacklab/internal/analyze/report"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/textfile"

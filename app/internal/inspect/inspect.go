@@ -12,12 +12,12 @@ import (
 	"github.com/qpacklab/qpacklab/app/internal/inspect/decoded"
 	"github.com/qpacklab/qpacklab/app/internal/inspect/marks"
 	"github.com/qpacklab/qpacklab/app/internal/inspect/opener"
-	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/analyze/report"
 	"github.com/qpacklab/qpacklab/internal/read"
 	"github.com/qpacklab/qpacklab/internal/textfile"
+	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
@@ -25,8 +25,6 @@ const (
 	// A text longer than slowText bytes is decoded only after a pause in typing.
 	slowText    = 128 << 10
 	typingPause = 200 * time.Millisecond
-	// welcomePause is how long a first visit rests before its example plays.
-	welcomePause = 2500 * time.Millisecond
 )
 
 type inspector struct {
@@ -35,24 +33,22 @@ type inspector struct {
 	traffic *opener.Panel
 	decoded *decoded.View
 
-	text    string
-	example string // whose text this is, until it is edited
-	options read.Options
-	selected read.Span // what is selected in the box, if it can be read alone
-	file    *openedFile // the last one
-	changes []change    // that clicks have made since the last edit, oldest first
+	text     string
+	example  string // whose text this is, until it is edited
+	options  read.Options
+	selected read.Span   // what is selected in the box, if it can be read alone
+	file     *openedFile // the last one
+	changes  []change    // that clicks have made since the last edit, oldest first
 
-	report  report.Report // of as much as could be read; its Reading may be nil
-	problem error         // that stopped the reading
-	headline headline
-	marks *marks.Marks // on the text, or nil
-	excerpt g.Node        // of the text, at the problem
-	hint    string        // on what a blocked paste lacks
-	stale   bool          // while the text is newer than the report
-	captured bool // whether the text stands for a direction of a capture
+	report           report.Report // of as much as could be read; its Reading may be nil
+	problem          error         // that stopped the reading
+	headline         headline
+	marks            *marks.Marks // on the text, or nil
+	excerpt          g.Node       // of the text, at the problem
+	hint             string       // on what a blocked paste lacks
+	stale            bool         // while the text is newer than the report
+	captured         bool         // whether the text stands for a direction of a capture
 	hasEncoderStream bool
-	// welcome is the trace of a first visit, which plays unless the user acts first.
-	welcome *trace.Trace
 
 	chosenView viewName // empty until the user chooses one
 	choosing   bool     // whether all ways to read the input are on show

@@ -38,9 +38,9 @@ func (in *inspector) readAs() g.Node {
 		}
 	}
 	if chosen {
-		buttons = append(buttons, ui.Button("button small", "Guess again", func() { 
- in.readWith(read.Options{Stated: in.options.Stated, Selection: in.options.Selection})
-}))
+		buttons = append(buttons, ui.Button("button small", "Guess again", func() {
+			in.readWith(read.Options{Stated: in.options.Stated, Selection: in.options.Selection})
+		}))
 	}
 	return Div(ui.Key("read as"), Class("read-as"),
 		P(g.Text(line), ui.Button("inline", "Change", func() { in.choosing = !in.choosing }, Aria("expanded", strconv.FormatBool(in.choosing)))),

@@ -12,9 +12,6 @@ import (
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
-// Welcome is the parameter that makes the first example play by itself.
-const Welcome = "welcome"
-
 func (in *inspector) Route() link.Route {
 	route := link.Route{Params: map[string]string{"step": strconv.Itoa(max(in.stage.Step(), 0))}, Text: in.text}
 	if in.example != "" {
@@ -58,7 +55,8 @@ func (in *inspector) Open(route link.Route) error {
 		in.file = newFile(cmp.Or(name, "The input"), []byte(route.Text))
 		in.text = in.file.text
 	}
-	_, welcome := route.Params[Welcome]
+	// Links from the first release say "welcome" for the first example.
+	_, welcome := route.Params["welcome"]
 	var err error
 	if name := route.Params["example"]; name != "" || welcome || route.Bare() {
 		var e example
@@ -86,9 +84,6 @@ func (in *inspector) Open(route link.Route) error {
 	in.stage.Seek(0)
 	in.decode()
 	in.stage.Jump(route.Int("step", in.stage.Step()))
-	if welcome && !in.env.PrefersReducedMotion() {
-		in.welcome = in.report.Trace
-	}
 	in.traffic.Open(route, in.Open)
 	return err
 }

@@ -16,11 +16,6 @@ import (
 
 func (in *inspector) View() place.View {
 	type typed string
-	type welcomed struct{}
-	untouched := in.welcome == in.report.Trace && in.stage.Step() == 0
-	if !untouched {
-		in.welcome = nil
-	}
 	views := in.views()
 	current := in.currentView(views)
 	side := g.Iff(!current.wide, func() g.Node {
@@ -34,7 +29,6 @@ func (in *inspector) View() place.View {
 		Controls: g.Group{
 			in.stage.Controls(),
 			g.If(in.stale, ui.After(typed(in.text), typingPause, in.decode)),
-			g.If(untouched, ui.After(welcomed{}, welcomePause, in.stage.Play)),
 		},
 		Drop:   in.openFiles,
 		Traces: []*trace.Trace{in.report.Trace},

@@ -16,7 +16,7 @@ type viewName string
 
 const (
 	decodedView viewName = "decoded"
-	tablesView viewName = "tables"
+	tablesView  viewName = "tables"
 )
 
 // A view is one way to show the trace. All views share the stage's step.
