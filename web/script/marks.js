@@ -43,6 +43,17 @@ function align() {
   copy.scrollTop = box.scrollTop;
 }
 
+/**
+ * Focuses a box as if its text had just been pasted.
+ * @param {HTMLTextAreaElement} box
+ */
+export function focusAtEnd(box) {
+  box.focus();
+  box.setSelectionRange(box.value.length, box.value.length);
+  knownSelections.set(box, selectionOf(box));
+  pasted = true;
+}
+
 let frame = 0;
 
 /** Aligns the copy once before the next frame, when the browser lays the page out anyway. */

@@ -2,7 +2,7 @@
 
 import { resetControl } from "./control.js";
 import { relight, watchLinks } from "./highlight.js";
-import { alignMarks, watchBoxes } from "./marks.js";
+import { alignMarks, focusAtEnd, watchBoxes } from "./marks.js";
 import { patch } from "./patch.js";
 import { obey, reveal, takeInPanels, watchPanels } from "./scroll.js";
 
@@ -53,6 +53,7 @@ export function show(html) {
   for (const { element, name, fresh } of requests) {
     if (name === "data-scroll-to") obey(element, fresh);
     else if (name === "data-reveal") reveal(element);
+    else if (element instanceof HTMLTextAreaElement) focusAtEnd(element);
     else if (element instanceof HTMLElement) element.focus();
   }
   const item = list?.querySelector("[aria-current]");

@@ -49,7 +49,9 @@ func (p *page) waysIn() g.Node {
 	way := func(title, about string, content ...g.Node) g.Node {
 		return Section(Class("panel"), H3(g.Text(title)), P(g.Text(about)), g.Group(content))
 	}
-	inspect := func(text string) { p.env.Go(link.Route{Place: "inspect", Text: text}) }
+	inspect := func(text string) {
+		p.env.Go(link.Route{Place: "inspect", Params: map[string]string{"typed": ""}, Text: text})
+	}
 	return Div(ui.Key("ways in"), Class("ways-in"),
 		way("Learn how it works", "Short lessons and challenges that you play, not read. All you need to know is HTTP.",
 			A(Class("button primary first-lesson"), Href("#/learn/"+firstLesson), Data("lesson", firstLesson), g.Text("Start the first lesson ›"))),

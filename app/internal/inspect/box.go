@@ -22,7 +22,8 @@ func (in *inspector) box() g.Node {
 	return Div(ui.Key("box"), ui.Classes("bytes-box", ui.When(in.marks != nil && !in.stale, "marked")),
 		g.Iff(in.marks != nil, func() g.Node { return in.marks.View(in.stage) }),
 		ui.Memo("bytes", in.text, func() g.Node {
-			return ui.TextBox("Bytes", in.boxText(), in.edit, ui.Key("bytes"), ui.OnSelect(in.selectText), Placeholder(placeholder))
+			return ui.TextBox("Bytes", in.boxText(), in.edit, ui.Key("bytes"), ui.OnSelect(in.selectText), Placeholder(placeholder),
+				g.If(in.handedOver, ui.TakesFocus))
 		}))
 }
 

@@ -33,12 +33,13 @@ type inspector struct {
 	traffic *opener.Panel
 	decoded *decoded.View
 
-	text     string
-	example  string // whose text this is, until it is edited
-	options  read.Options
-	selected read.Span   // what is selected in the box, if it can be read alone
-	file     *openedFile // the last one
-	changes  []change    // that clicks have made since the last edit, oldest first
+	text       string
+	example    string // whose text this is, until it is edited
+	handedOver bool   // whether the text was begun on the home page, so that the box takes the focus
+	options    read.Options
+	selected   read.Span   // what is selected in the box, if it can be read alone
+	file       *openedFile // the last one
+	changes    []change    // that clicks have made since the last edit, oldest first
 
 	report           report.Report // of as much as could be read; its Reading may be nil
 	problem          error         // that stopped the reading
@@ -71,7 +72,7 @@ func (in *inspector) edit(text string) {
 	if selection := &in.options.Selection; *selection != (read.Span{}) {
 		*selection = moveSelection(*selection, in.plainText(), textfile.Decode([]byte(kept)))
 	}
-	in.text, in.example, in.changes, in.selected = kept, "", nil, read.Span{}
+	in.text, in.example, in.changes, in.selected, in.handedOver = kept, "", nil, read.Span{}, false
 	if in.stale = len(text) > slowText; !in.stale {
 		in.decode()
 	}

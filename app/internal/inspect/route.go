@@ -51,6 +51,11 @@ func (in *inspector) numbers() map[string]**uint64 {
 func (in *inspector) Open(route link.Route) error {
 	in.text, in.example, in.options, in.changes = route.Text, "", read.Options{}, nil
 	in.chosenView = viewName(route.Params["view"])
+	if _, in.handedOver = route.Params["typed"]; in.handedOver {
+		// The text comes from the home page's box, and the user goes on in this one.
+		in.replace(in.traffic.Paste(route.Text))
+		return nil
+	}
 	if name := route.Params["file"]; name != "" || len(route.Text) > maxBoxed {
 		in.file = newFile(cmp.Or(name, "The input"), []byte(route.Text))
 		in.text = in.file.text
