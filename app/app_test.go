@@ -29,4 +29,13 @@ func (v *visitor) follow(fragment string) {
 	v.Look()
 }
 
-func (v *visitor) step() string { return v.Attribute("stage", "data-step") }
+func (v *visitor) step() string  { return v.position("data-step") }
+func (v *visitor) steps() string { return v.position("data-steps") }
+
+// position reads an attribute of the stage, or of the view of Inspect that stands in its place.
+func (v *visitor) position(name string) string {
+	if v.Texts("stage") == nil {
+		return v.Attribute("view", name)
+	}
+	return v.Attribute("stage", name)
+}

@@ -20,27 +20,27 @@ func TestOtherReadingsAreOneClickAway(t *testing.T) {
 	v.Sees("read-as", "a field section of 3 bytes")
 	v.Sees("setting assumed", "Max capacity")
 	v.Click("Or as a decoder stream with its type byte")
-	v.Sees("step", "Acknowledge stream 0")
+	v.Sees("steps", "Acknowledge stream 0")
 
 	v.Wait(time.Second)
 	linked := open(t, v.host.Fragment)
-	linked.Sees("step", "Acknowledge stream 0")
+	linked.Sees("steps", "Acknowledge stream 0")
 	linked.Click("Guess again")
 	linked.Sees("note blocked", "needs 2 inserts")
 
 	v.Click("Change")
 	v.Choose("Written as", "decimal")
-	v.Sees("step", "Cancel stream 16")
+	v.Sees("steps", "Cancel stream 16")
 	// What was chosen for one text does not stick to the next.
 	v.Type("Bytes", "0000d1d7")
-	v.Sees("step", ":scheme: https")
+	v.Sees("steps", ":scheme: https")
 }
 
 func TestUnreadableTextIsMarked(t *testing.T) {
 	v := inspect(t, "00 00 d1 0O <b>")
 	v.Sees("note fault", "Line 1, column 11")
 	v.Sees("excerpt", "O <b>")
-	v.Sees("step", ":method: GET")
+	v.Sees("steps", ":method: GET")
 }
 
 func TestAFixCanBeTriedAndUndone(t *testing.T) {
@@ -92,12 +92,12 @@ func TestOpenedFilesBecomeText(t *testing.T) {
 
 	drop("a.qif", ":status\t200\n")
 	v.Sees("read-as", "QIF")
-	v.Sees("step", ":status: 200")
+	v.Sees("steps", ":status: 200")
 
 	drop("a.out.256.100.1", interop)
 	v.Sees("read-as", "an Offline Interop file")
 	v.Sees("notices", "read as draft-06")
-	v.Sees("step", "a: 1")
+	v.Sees("steps", "a: 1")
 	v.Wait(time.Second)
 	open(t, v.host.Fragment).Sees("note acknowledged", "1 section decoded")
 }

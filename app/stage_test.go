@@ -76,6 +76,7 @@ func TestEveryStepDrawsFewRows(t *testing.T) {
 	} {
 		v := open(t, "#/inspect")
 		v.Type("Bytes", text)
+		v.Click("Tables")
 		steps, _ := strconv.Atoi(v.Attribute("stage", "data-steps"))
 		if steps == 0 {
 			t.Errorf("%.40q has no steps", text)

@@ -81,7 +81,7 @@ func (v *visitor) checkStoredLine(t *testing.T, line string) {
 	t.Helper()
 	switch kind, value, _ := strings.Cut(line, " "); kind {
 	case "step":
-		if got := v.step() + " of " + v.Attribute("stage", "data-steps"); got != value {
+		if got := v.step() + " of " + v.steps(); got != value {
 			t.Errorf("the stage is at step %s, want %s", got, value)
 		}
 	case "shows":

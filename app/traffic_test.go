@@ -116,7 +116,7 @@ func TestCancellingLeavesTheText(t *testing.T) {
 	v.Sees("opening", "Reading a-plain.embedded.pcapng")
 	v.Click("Cancel")
 	v.work(t)
-	if got := v.Attribute("stage", "data-steps"); got != "2" || v.Texts("opening")[0] != "" {
+	if got := v.steps(); got != "2" || v.Texts("opening")[0] != "" {
 		t.Errorf("%s steps, and the prompt says %q", got, v.Texts("opening"))
 	}
 }

@@ -28,10 +28,10 @@ function selectionOf(box) {
 
 /** Scrolls the box to a mark that has moved, unless the user is typing in it, and the copy to where the box is. */
 function align() {
-  const box = document.querySelector(".marked > textarea");
+  const box = document.querySelector(".has-marks > textarea");
   const copy = copyUnder(box);
   if (!box || !copy) return;
-  const mark = copy.querySelector(".now .at-fault") ?? copy.querySelector(".at-fault:not([data-link] *)") ?? copy.querySelector(".now");
+  const mark = copy.querySelector(".at-step .at-fault") ?? copy.querySelector(".at-fault:not([data-link] *)") ?? copy.querySelector(".at-step");
   if (mark instanceof HTMLElement) {
     const place = `${mark.offsetTop} ${mark.offsetLeft}`;
     const margin = 24;

@@ -19,7 +19,7 @@ const placeholder = "Paste hex, a dump, an array, a log line or text from Wiresh
 // box draws the Bytes box, over the marked copy of its text.
 func (in *inspector) box() g.Node {
 	// Until a long text has been read again, the box shows its own.
-	return Div(ui.Key("box"), ui.Classes("bytes-box", ui.When(in.marks != nil && !in.stale, "marked")),
+	return Div(ui.Key("box"), ui.Classes("bytes-box", ui.When(in.marks != nil && !in.stale, "has-marks")),
 		g.Iff(in.marks != nil, func() g.Node { return in.marks.View(in.stage) }),
 		ui.Memo("bytes", in.text, func() g.Node {
 			return ui.TextBox("Bytes", in.boxText(), in.edit, ui.Key("bytes"), ui.OnSelect(in.selectText), Placeholder(placeholder),

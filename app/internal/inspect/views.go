@@ -76,7 +76,7 @@ func (in *inspector) workspace(views []view, current view) g.Node {
 			Div(ui.Key("views"), Class("view-switch"), Role("group"), ui.Named("View"), g.Map(views, func(v view) g.Node {
 				return ui.Button("", v.title, func() { in.chosenView = v.name }, ui.Key(string(v.name)), ui.Pressed(v.name == current.name))
 			})),
-			Div(ui.Key("verdict"), Class("verdict"), Role("status"), g.If(current.name != decodedView || len(in.report.Trace.Steps) > 0, in.verdict())),
+			Div(ui.Key("verdict"), Class("view-verdict"), Role("status"), g.If(current.name != decodedView || len(in.report.Trace.Steps) > 0, in.verdict())),
 			Div(ui.Key("view tools"), Class("tools"), current.tools)),
 		Div(ui.Key("view "+string(current.name)), Class("view"), Data("view", string(current.name)), position, current.main()))
 }

@@ -51,7 +51,7 @@ func (s *Stage) StaticTable(steps []*trace.Step) g.Node {
 	}
 	return Section(ui.Key("static table"), Class("panel static-table"), ui.Named("Static table"),
 		Div(Class("heading"), H2(A(Class("term"), Href("#/reference/static-table"), g.Text("Static table"))),
-			ui.Span("figures", ui.Number(used)+" of "+ui.Number(qpack.StaticTableLength)+" used here")),
+			ui.Span("figures", ui.Number(used)+" of "+ui.Number(qpack.StaticTableLength)+" used")),
 		Div(Class("static-rows"), TabIndex("0"), Role("group"), ui.Named("Entries"), rows))
 }
 

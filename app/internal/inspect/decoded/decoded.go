@@ -60,7 +60,7 @@ func (v *View) Draw(options Options) g.Node {
 		v.closed = nil
 	}
 	return Div(Class("decoded"),
-		Section(Class("panel decoded-list"), ui.Named("Decoded"),
+		Section(Class("panel steps decoded-list"), ui.Named("Decoded"),
 			Div(Class("decoded-columns"), Aria("hidden", "true"),
 				ui.Span("hex", "Bytes"), ui.Span("label", "Field"), ui.Span("form", "Sent as"), ui.Span("cost", "Cost")),
 			// A new search gets a new element, which starts at its top.

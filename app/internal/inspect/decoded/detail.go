@@ -25,7 +25,7 @@ func (v *View) detail(step *trace.Step, options Options) g.Node {
 		g.Iff(hasField(step) && len(step.Field.Name)+len(step.Field.Value) > shortField, func() g.Node { return v.wholeField(step) }),
 		Div(ui.Key("meaning"), Class("meaning"), stage.Explanation(v.stage.Trace(), step.Index)),
 		g.Iff(len(step.Bytes) > 0, func() g.Node { return v.stage.CurrentBits(options.Flip) }),
-		Div(ui.Key("remarks"), Class("remarks"), options.Remarks))
+		Div(ui.Key("remarks"), Class("meaning remarks"), options.Remarks))
 }
 
 func (v *View) wholeField(step *trace.Step) g.Node {

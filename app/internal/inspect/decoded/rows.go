@@ -30,7 +30,7 @@ func (v *View) heading(r row) g.Node {
 			}
 			figures += explain.Count(len(section.Data), "byte")
 		}
-		return Div(ui.Key(key), Class("decoded-heading"), H2(g.Text(title)), ui.Span("figures", figures))
+		return Div(ui.Key(key), ui.Classes("decoded-heading", ui.When(r.step.Section == nil, "of-instructions")), H2(g.Text(title)), ui.Span("figures", figures))
 	})
 }
 
@@ -88,9 +88,9 @@ func label(t *trace.Trace, step *trace.Step) g.Node {
 	case hasField(step):
 		return fieldLabel(step.Field)
 	case step.Kind == qpack.SectionPrefix && step.Err == nil && !step.Incomplete && step.Prefix.RequiredInsertCount == 0:
-		return ui.Span("label remark", "Needs no dynamic table")
+		return ui.Span("label in-words", "Needs no dynamic table")
 	}
-	return ui.Span("label remark", explain.Label(t, step, fieldClip))
+	return ui.Span("label in-words", explain.Label(t, step, fieldClip))
 }
 
 func fieldLabel(field qpack.Field) g.Node {
@@ -112,9 +112,9 @@ func representation(t *trace.Trace, step *trace.Step) string {
 	switch {
 	case step.Kind == qpack.SectionPrefix:
 		return "prefix"
-	case !step.Kind.IsFieldLine() && !step.Kind.Inserts():
+	case len(step.Bytes) == 0:
 		return ""
-	case step.Err != nil || step.Incomplete:
+	case step.Err != nil || step.Incomplete || !step.Kind.IsFieldLine() && !step.Kind.Inserts():
 		return step.Kind.Title(t.Dialect)
 	}
 	name := " name "

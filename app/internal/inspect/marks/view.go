@@ -64,7 +64,7 @@ func (m *Marks) block(span read.Span, linked []piece, s *stage.Stage) g.Node {
 	}
 	withSteps := func(span read.Span) g.Node {
 		return divide(span, linked, withFaults, func(p piece) g.Node {
-			return Span(s.Linked(p.step), g.If(p.step == s.Current(), Class("now")), withFaults(p.Span))
+			return Span(s.Linked(p.step), g.If(p.step == s.Current(), Class("at-step")), withFaults(p.Span))
 		})
 	}
 	return divide(span, m.taken, withFaults, func(p piece) g.Node { return Mark(Data("source", ""), withSteps(p.Span)) })
