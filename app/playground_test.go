@@ -226,7 +226,7 @@ func TestPlaygroundLinksRestoreTheMoment(t *testing.T) {
 		t.Errorf("%s shows %q, want %q", v.host.Fragment, got, want)
 	}
 	v.Click("Inspect")
-	v.Sees("verdict", "stream 0 needs 4 inserts")
+	v.Sees("headline", "stream 0 needs 4 inserts")
 }
 
 func TestPlaygroundPlaysEveryBuiltIn(t *testing.T) {

@@ -20,6 +20,7 @@ import (
 //	link FRAGMENT        a link to open, or else
 //	file NAME            a shared file to drop on the page
 //	step N of COUNT      the stage's data-step and data-steps
+//	view TITLE           a view of Inspect to switch to, where it now opens on another
 //	shows CLASSES: TEXT  text that an element with these classes holds
 //
 // Users keep links and files, so those never change. The other lines are what the
@@ -84,6 +85,8 @@ func (v *visitor) checkStoredLine(t *testing.T, line string) {
 		if got := v.step() + " of " + v.steps(); got != value {
 			t.Errorf("the stage is at step %s, want %s", got, value)
 		}
+	case "view":
+		v.Click(value)
 	case "shows":
 		classes, text, _ := strings.Cut(value, ": ")
 		v.Sees(classes, text)

@@ -41,7 +41,7 @@ func TestEveryPasteInThePage(t *testing.T) {
 		for _, kind := range want.Steps {
 			missing = append(missing, stepLabels[kind])
 		}
-		labels := p.MustEval(`() => [...document.querySelectorAll(".step .label")].map(e => e.textContent)`).Arr()
+		labels := p.MustEval(`() => [...document.querySelectorAll(".steps :is(.step, .decoded-row) .label")].map(e => e.textContent)`).Arr()
 		for _, label := range labels {
 			if len(missing) > 0 && (label.Str() == missing[0] || want.Steps != nil && strings.HasPrefix(label.Str(), missing[0])) {
 				missing = slices.Delete(missing, 0, 1)
@@ -59,16 +59,16 @@ func TestFlippingABitChangesTheMeaning(t *testing.T) {
 	p := open(t, "#/inspect")
 	p.fill("Bytes", text)
 	p.click("Last step")
-	p.sees(".step.current", ":method: GET")
+	p.sees(".decoded-row.current", ":method: GET")
 	p.MustElements(".cells button")[7].MustClick()
-	p.sees(".step.current", ":method: DELETE")
+	p.sees(".decoded-row.current", ":method: DELETE")
 	p.sees(".meaning", "Before the flip: :method: GET")
 	p.until(boxHolds, "00 00 d0")
 
 	p.MustElements(".cells button")[1].MustClick()
 	p.sees("[data-status=invalid]", "byte 2")
 	p.click("Try the static table")
-	p.sees(".step.current", ":method: DELETE")
+	p.sees(".decoded-row.current", ":method: DELETE")
 	p.click("Undo all")
 	p.until(boxHolds, text)
 }

@@ -28,7 +28,7 @@ func (c *scene) detail() g.Node {
 	return Section(ui.Key("detail"), Class("panel detail of-step"), ui.Named("This step"),
 		Div(Class("encoding"), TabIndex("0"), Role("group"), ui.Named("Bytes and bits"), c.whereabouts(), c.byteStrip(), c.bits()),
 		Div(Class("meaning"), TabIndex("0"), Role("group"), ui.Named("Explanation"), Explanation(c.trace, c.step), c.Remarks),
-		c.outcome())
+		c.outcome(), c.staticExcerpt())
 }
 
 func (c *scene) whereabouts() g.Node {

@@ -55,6 +55,14 @@ func (s *Stage) StaticTable(steps []*trace.Step) g.Node {
 		Div(Class("static-rows"), TabIndex("0"), Role("group"), ui.Named("Entries"), rows))
 }
 
+// staticExcerpt is the current step's static entry between its neighbours. A lesson chooses its own pictures.
+func (c *scene) staticExcerpt() g.Node {
+	if _, uses := StaticEntryOf(c.now); !uses || c.Narrated != nil {
+		return nil
+	}
+	return c.StaticTable([]*trace.Step{c.now})
+}
+
 // staticRow draws an entry. use is the step to which it leads, or nil.
 func (s *Stage) staticRow(index qpack.StaticIndex, use *trace.Step) g.Node {
 	field, _ := qpack.StaticEntry(index)

@@ -104,7 +104,11 @@ func (v *View) cost(step *trace.Step) g.Node {
 	// The bars of a trace of very short instructions stay short.
 	const fullBar = 12
 	share := float64(len(step.Bytes)) / float64(max(v.list.longest, fullBar))
-	return Span(Class("cost"), Style("--share:"+ui.Decimal(share)), g.Text(ui.Number(len(step.Bytes))), ui.Span("unseen", " bytes"))
+	unit := " bytes"
+	if len(step.Bytes) == 1 {
+		unit = " byte"
+	}
+	return Span(Class("cost"), Style("--share:"+ui.Decimal(share)), g.Text(ui.Number(len(step.Bytes))), ui.Span("unseen", unit))
 }
 
 // representation says in a few words how a step was sent.
