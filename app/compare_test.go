@@ -20,8 +20,37 @@ func (v *visitor) drop(name, data string) {
 	v.Send(ui.Files, "QPACK Lab", ui.Event{Files: []ui.File{uitest.File{FileName: name, Data: []byte(data)}}})
 }
 
-func TestCompareOpensOnAFinishedComparison(t *testing.T) {
+func TestCompareLeadsWithManySeeds(t *testing.T) {
 	v := open(t, "#/compare")
+	v.Sees("entrant series-0", "1,878 bytes")
+	v.Wait(time.Second)
+	v.Sees("headline", "Over 100 seeds, QPACK's default strategy waits")
+	v.Sees("mean-row series-0", "HPACK 1,878")
+	v.Sees("shortfalls", "static sends 8938 bytes more: it spells out every field")
+
+	// The waterfall's seed has no bearing on the summary.
+	summary, waterfall := v.Texts("many-seeds"), v.Texts("entrants")
+	v.Click("Worst seed for default")
+	v.wantTexts(t, "many-seeds", summary...)
+	if slices.Equal(v.Texts("entrants"), waterfall) {
+		t.Error("the waterfall shows the same seed")
+	}
+
+	v.Type("Bursts of loss", "30")
+	v.Type("Bandwidth", "1")
+	v.Wait(time.Second)
+	if slices.Equal(v.Texts("many-seeds"), summary) {
+		t.Error("bursts and bandwidth change nothing")
+	}
+	again := open(t, v.host.Fragment)
+	again.Wait(time.Second)
+	again.Sees("knob", "100 kbit/s")
+	again.wantTexts(t, "many-seeds", v.Texts("many-seeds")...)
+}
+
+func TestALinkThatNamesNoPacketsHasTheNetworkOfChunks(t *testing.T) {
+	v := open(t, "#/compare?lists=chromium")
+	v.Sees("note", "inserts cross apart from their sections")
 	v.Sees("lead", "27 lists, with 15,405 bytes of names and values. The network loses 1 section")
 	// Twelve sections follow the lost one by 10 ms each: 115 + 105 + … + 5.
 	v.Sees("entrant series-0", "720 ms in 12 waits")
@@ -36,11 +65,13 @@ func TestCompareOpensOnAFinishedComparison(t *testing.T) {
 	v.Type("Loss", "0")
 	v.Wait(time.Second)
 	v.wantTexts(t, "waited", slices.Repeat([]string{"0 ms in 0 waits mean of 20 seeds: 0 ms"}, 5)...)
+	v.Click("Use a network of packets")
+	v.Sees("knob", "1 Mbit/s")
 }
 
 func TestSweepShowsProgressAndCanBeCancelled(t *testing.T) {
 	v := open(t, "#/compare/settings")
-	v.Sees("sweeping", "5 of 95 runs")
+	v.Sees("sweeping", "13 of 95 runs")
 	v.Click("Cancel")
 	before := len(v.Texts("point"))
 	if v.Wait(time.Minute); len(v.Texts("point")) != before {
@@ -56,7 +87,7 @@ func TestSweepShowsProgressAndCanBeCancelled(t *testing.T) {
 	v.Sees("product", "quic-go 0, 0")
 
 	// The address of the same inputs finds the sweep done.
-	v.follow("#/compare/settings?lists=chromium")
+	v.follow("#/compare/settings?lists=chromium&packets=1200&bandwidth=1000")
 	v.wantTexts(t, "sweeping")
 	v.Choose("Max capacity", "300")
 	v.Sees("ticks", "256 300 512")

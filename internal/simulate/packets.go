@@ -143,14 +143,27 @@ func (n *network) followPackets(c *Chunk) {
 	c.planCrossing(final)
 }
 
+// Resending returns how much later the chunk reached its receiver because the network lost it, or a part of it.
+func (c *Chunk) Resending() time.Duration {
+	unharmed := c.Written + c.transitTime
+	if len(c.Packets) > 0 {
+		unharmed = 0
+	}
+	for _, p := range c.Packets {
+		unharmed = max(unharmed, p.Arrives-p.Sent[p.Losses()]+p.Sent[0])
+	}
+	return c.Reached - unharmed
+}
+
 // A Write is data that a sender hands to the network.
 type Write struct {
-	Time time.Duration
-	Data []byte
+	Time   time.Duration
+	Stream qpack.StreamID
+	Data   []byte
 }
 
 // Carry sends another protocol's data over a network, with no flow control. It returns a chunk for each
-// write, which takes the place of a section on a new stream. The writes must be in order of time.
+// write, which takes the place of a section on its stream. The writes must be in order of time.
 func Carry(over scenario.Network, writes []Write) []*Chunk {
 	over.Credit = 0
 	n := &network{Network: over, lanes: map[scenario.Lane]*lane{}}
@@ -160,8 +173,7 @@ func Carry(over scenario.Network, writes []Write) []*Chunk {
 			n.sendPackets()
 			n.now = w.Time
 		}
-		lane := scenario.Lane{Stream: qpack.StreamID(i * streamStep)}
-		chunks[i] = &Chunk{Lane: lane, Data: w.Data, Written: w.Time, departure: i, heldFrom: Never}
+		chunks[i] = &Chunk{Lane: scenario.Lane{Stream: w.Stream}, Data: w.Data, Written: w.Time, departure: i, heldFrom: Never}
 		n.send(chunks[i])
 	}
 	n.sendPackets()

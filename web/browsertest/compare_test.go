@@ -10,7 +10,9 @@ import (
 
 func TestRunsAComparison(t *testing.T) {
 	p := open(t, "#/compare")
-	p.sees(".entrant.series-0", "waits 115 ms for the lost stream 44")
+	p.sees(".headline", "Over 100 seeds")
+	p.click("Worst seed for HPACK")
+	p.sees(".entrant.series-0", "for the lost stream")
 	p.fill("Headers", ":method: GET\na: 1\n\n:method: GET\n:path: /\n")
 	p.fill("Loss", "0")
 	p.sees(".entrant.series-1", "11 bytes")

@@ -3,8 +3,10 @@
 package comparepage
 
 import (
+	"slices"
 	"time"
 
+	"github.com/qpacklab/qpacklab/app/internal/experiment"
 	"github.com/qpacklab/qpacklab/app/internal/link"
 	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/internal/explain"
@@ -20,8 +22,12 @@ const (
 	typingPause = 250 * time.Millisecond
 	// A text longer than longText bytes is not shown.
 	longText = 256 << 10
-	// batchSize is how much is encoded between two drawings, in bytes of entry size.
-	batchSize = 400 << 10
+	// A summary takes from fewestSeeds to mostSeeds: as many as encode about summarySize bytes of entry size.
+	fewestSeeds = 20
+	mostSeeds   = 100
+	summarySize = 8 << 20
+	// maxKept is how many trials' figures are kept before all are forgotten.
+	maxKept = 20_000
 )
 
 type comparer struct {
@@ -32,47 +38,65 @@ type comparer struct {
 	// setup is what all trials share, unless they vary it. Its contender is unused.
 	setup comparison.Trial
 
-	// runs are the trials run so far. Only those of the setup itself keep their rows.
-	runs      map[comparison.Trial]*comparison.Run
+	// figures are those of the trials run so far on these lists.
+	figures map[comparison.Trial]*comparison.Figures
+	// runs are the contenders' at the setup itself, with their rows. Each is nil until it has been run.
+	runs [len(comparison.Contenders)]*comparison.Run
+	// summary is of the seeds that are finished, or nil while there are too few.
+	summary   *comparison.Summary
 	batches   int // run so far, to tell one timer from the next
 	cancelled bool
 
-	list     int // picked in the waterfall
-	featured int // the contender whose points the charts label
+	list     int  // picked in the waterfall
+	featured int  // the contender whose points the charts label
+	byDelay  bool // whether the summary's chart shows the whole delay, and not only waiting
+
+	strategy qpack.Strategy // of the capacity page
+	whatIf
 
 	pair pair
 }
 
-// defaultSetup is an ngtcp2 server's settings on a poor network. Its seed shows each
-// kind of wait, with the contenders in the order of their means.
+// defaultSetup is an ngtcp2 server's settings on a poor network, in round numbers.
 var defaultSetup = comparison.Trial{
 	Settings: qpack.Settings{MaxCapacity: 4096, MaxBlocked: 100},
-	Network:  scenario.Network{Latency: 50 * time.Millisecond, Loss: 50, Seed: 9},
-	Gap:      10 * time.Millisecond,
+	Network: scenario.Network{
+		Latency: 50 * time.Millisecond, Loss: 50, Seed: 1,
+		Packets: scenario.Packets{PacketSize: scenario.UsualPacketSize, Bandwidth: 1000},
+	},
+	Gap: experiment.UntimedGap,
 }
 
 // New returns the place, with its built-in inputs.
 func New(env place.Env) place.Place {
-	c := &comparer{env: env, setup: defaultSetup, featured: len(comparison.Contenders) - 1}
+	c := &comparer{env: env, setup: defaultSetup, featured: comparison.Default}
 	c.use(builtIns[0])
 	c.pair.use(examples[0])
 	return c
 }
 
-// restart forgets all results, and runs the first batch of trials.
+// restart runs the first batch of trials after a change to the setup.
 func (c *comparer) restart() {
-	c.runs, c.cancelled = map[comparison.Trial]*comparison.Run{}, false
-	if c.runBatch(); c.runs[c.trial(0)] == nil {
-		return
+	if len(c.figures) > maxKept {
+		clear(c.figures)
 	}
-	// The longest wait under HPACK is the most instructive, so its list is selected.
-	rows := c.runs[c.trial(0)].Rows
-	c.list = 0
-	for i, row := range rows {
-		if row.Waited() > rows[c.list].Waited() {
-			c.list = i
-		}
+	clear(c.runs[:])
+	c.summary, c.cancelled = nil, false
+	c.runBatch()
+}
+
+// seeds returns those of the summary. They are the first ones, whichever the waterfall shows. On a
+// network of chunks they start at the setup's, so that the first release's links keep their means.
+func (c *comparer) seeds() []uint64 {
+	first, count := uint64(1), min(max(summarySize/(c.size+1), fewestSeeds), mostSeeds)
+	if c.setup.PacketSize == 0 {
+		first, count = c.setup.Seed, fewestSeeds
 	}
+	seeds := make([]uint64, count)
+	for i := range seeds {
+		seeds[i] = first + uint64(i)
+	}
+	return seeds
 }
 
 // trial is a contender's trial at the setup.
@@ -85,25 +109,27 @@ func (c *comparer) trial(contender int) comparison.Trial {
 // pending returns the trials that the page shows and that are yet to be run,
 // the most urgent first, and how many it shows in all.
 func (c *comparer) pending() (trials []comparison.Trial, total int) {
-	if len(c.lists) == 0 || c.setup.Dialect.Check(c.setup.Settings) != nil {
+	if len(c.Lists) == 0 || c.setup.Dialect.Check(c.setup.Settings) != nil {
 		return nil, 0
 	}
 	seen := map[comparison.Trial]bool{}
 	want := func(t comparison.Trial) {
-		for _, t.Contender = range comparison.Contenders {
-			if !seen[t] && c.runs[t] == nil {
+		own := t == c.setup
+		for i, contender := range comparison.Contenders {
+			if t.Contender = contender; !seen[t] && (c.figures[t] == nil || own && c.runs[i] == nil) {
 				trials = append(trials, t)
 			}
 			seen[t] = true
 		}
 	}
-	want(c.setup)
 	switch c.page {
 	case strategiesPage:
-		for i := range uint64(seeds) {
-			want(withSeedOffset(c.setup, i))
+		want(c.setup)
+		for _, seed := range c.seeds() {
+			want(withSeed(c.setup, seed))
 		}
 	case settingsPage:
+		want(c.setup)
 		for _, settings := range c.sweptSettings() {
 			want(withSettings(c.setup, settings))
 		}
@@ -111,8 +137,8 @@ func (c *comparer) pending() (trials []comparison.Trial, total int) {
 	return trials, len(seen)
 }
 
-func withSeedOffset(t comparison.Trial, by uint64) comparison.Trial {
-	t.Seed += by
+func withSeed(t comparison.Trial, seed uint64) comparison.Trial {
+	t.Seed = seed
 	return t
 }
 
@@ -125,12 +151,46 @@ func withSettings(t comparison.Trial, settings qpack.Settings) comparison.Trial 
 func (c *comparer) runBatch() {
 	c.batches++
 	trials, _ := c.pending()
-	for _, t := range trials[:min(len(trials), 1+batchSize/int(1+c.size))] {
-		run, _ := t.Run(c.lists) // Pending trials have settings that the dialect allows.
-		if t.Settings != c.setup.Settings || t.Seed != c.setup.Seed {
-			run.Rows = nil
+	for _, t := range trials[:min(len(trials), 1+experiment.BatchSize/int(1+c.size))] {
+		run, _ := t.Run(c.Traffic) // Pending trials have settings that the dialect allows.
+		c.figures[t] = new(run.Figures)
+		if i := slices.Index(comparison.Contenders[:], t.Contender); t == c.trial(i) {
+			c.runs[i] = run
+			if t.HPACK {
+				c.list = longestWait(run)
+			}
 		}
-		c.runs[t] = run
+	}
+	c.summarise()
+}
+
+// longestWait returns the list that waits longest, which is the most instructive one to follow.
+func longestWait(run *comparison.Run) (list int) {
+	for i, row := range run.Rows {
+		if row.Waited() > run.Rows[list].Waited() {
+			list = i
+		}
+	}
+	return list
+}
+
+// summarise gathers the seeds that every contender has finished.
+func (c *comparer) summarise() {
+	s := &comparison.Summary{Setup: c.setup, Lists: len(c.Lists)}
+	for _, seed := range c.seeds() {
+		var finished []comparison.Figures
+		for i := range comparison.Contenders {
+			if f := c.figures[withSeed(c.trial(i), seed)]; f != nil {
+				finished = append(finished, *f)
+			}
+		}
+		if len(finished) < len(comparison.Contenders) {
+			break
+		}
+		s.Runs = append(s.Runs, [len(comparison.Contenders)]comparison.Figures(finished))
+	}
+	if len(s.Runs) >= fewestToJudge {
+		c.summary = s
 	}
 }
 
@@ -143,7 +203,10 @@ func (c *comparer) show(t comparison.Trial) {
 		c.env.Go(route)
 		return
 	}
-	s := t.Scenario(c.lists)
-	s.Title = "From Compare: " + explain.Count(len(c.lists), "list") + ", " + t.String()
+	s := t.Scenario(c.Traffic)
+	if c.replay != nil {
+		c.replay.Caption(s)
+	}
+	s.Title = "From Compare: " + explain.Count(len(c.Lists), "list") + ", " + t.String()
 	c.env.Go(link.Route{Place: "playground", Text: scenario.Format(s)})
 }

@@ -7,9 +7,11 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/qpacklab/qpacklab/app/internal/experiment"
 	"github.com/qpacklab/qpacklab/app/internal/link"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate/comparison"
+	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 )
@@ -17,6 +19,7 @@ import (
 // The pages, by their paths.
 const (
 	strategiesPage = "strategies"
+	capacityPage   = "capacity"
 	settingsPage   = "settings"
 	dialectsPage   = "dialects"
 )
@@ -29,13 +32,54 @@ type parameter struct {
 	time        *time.Duration // in milliseconds, if count is nil
 }
 
-// parametersOf lists the sliders of the network first.
-func parametersOf(t *comparison.Trial) [7]parameter {
+// parameters are all the numbers of a setup.
+type parameters struct {
+	loss, latency, jitter, gap, seed, maxCapacity, maxBlocked parameter
+	packets, bandwidth, burst                                 parameter
+}
+
+func parametersOf(t *comparison.Trial) parameters {
 	const unbounded = 1<<62 - 1
-	return [...]parameter{
-		{"loss", 0, 300, &t.Loss, nil}, {"latency", 1, 200, nil, &t.Latency}, {"jitter", 0, 100, nil, &t.Jitter}, {"gap", 0, 200, nil, &t.Gap},
-		{"seed", 0, unbounded, &t.Seed, nil}, {"max-capacity", 0, unbounded, &t.MaxCapacity, nil}, {"max-blocked", 0, unbounded, &t.MaxBlocked, nil},
+	return parameters{
+		loss:        parameter{"loss", 0, 300, &t.Loss, nil},
+		latency:     parameter{"latency", 1, 200, nil, &t.Latency},
+		jitter:      parameter{"jitter", 0, 100, nil, &t.Jitter},
+		gap:         parameter{"gap", 0, 200, nil, &t.Gap},
+		seed:        parameter{"seed", 0, unbounded, &t.Seed, nil},
+		maxCapacity: parameter{"max-capacity", 0, unbounded, &t.MaxCapacity, nil},
+		maxBlocked:  parameter{"max-blocked", 0, unbounded, &t.MaxBlocked, nil},
+		packets:     parameter{"packets", scenario.MinPacketSize, scenario.MaxPacketSize, &t.PacketSize, nil},
+		bandwidth:   parameter{"bandwidth", scenario.MinBandwidth, 1_000_000_000, &t.Bandwidth, nil},
+		burst:       parameter{"burst", 0, 200, nil, &t.Burst},
 	}
+}
+
+// always lists those that every link gives, and ofPackets those that it leaves out if they are zero.
+func (p parameters) always() []parameter {
+	return []parameter{p.loss, p.latency, p.jitter, p.gap, p.seed, p.maxCapacity, p.maxBlocked}
+}
+
+func (p parameters) ofPackets() []parameter { return []parameter{p.packets, p.bandwidth, p.burst} }
+
+// setupOf reads the numbers of a route. One that names no packets has the first release's network, and its
+// default seed. Inspect's replays name no network, and get the default one.
+func setupOf(route link.Route) (setup comparison.Trial, err error) {
+	const firstReleaseSeed = 9
+	setup = defaultSetup
+	p := parametersOf(&setup)
+	given := p.always()
+	switch {
+	case route.Params[p.packets.name] != "":
+		setup.Bandwidth, given = 0, append(given, p.ofPackets()...)
+	case route.Params[experiment.ReplayParameter] == "" || route.Params[p.seed.name] != "":
+		setup.Packets, setup.Seed = scenario.Packets{}, firstReleaseSeed
+	}
+	for _, k := range given {
+		if text, found := route.Params[k.name]; found {
+			err = cmp.Or(err, k.set(text))
+		}
+	}
+	return setup, err
 }
 
 func (k parameter) get() uint64 {
@@ -63,8 +107,15 @@ func (c *comparer) Route() link.Route {
 		return link.Route{Path: c.page, Text: c.pair.text, Params: map[string]string{"left": c.pair.dialects[0].String(), "right": c.pair.dialects[1].String()}}
 	}
 	route := link.Route{Path: c.page, Text: c.text, Params: map[string]string{"dialect": c.setup.Dialect.String()}}
-	for _, k := range parametersOf(&c.setup) {
+	p := parametersOf(&c.setup)
+	for _, k := range append(p.always(), slices.DeleteFunc(p.ofPackets(), func(k parameter) bool { return k.get() == 0 })...) {
 		route.Params[k.name] = ui.Number(k.get())
+	}
+	if c.page == capacityPage {
+		route.Params["strategy"] = c.strategy.String()
+	}
+	if c.times != "" {
+		route.Params[experiment.ReplayParameter] = c.times
 	}
 	if c.builtIn != "" {
 		route.Params["lists"], route.Text = c.builtIn, ""
@@ -78,7 +129,7 @@ func (c *comparer) Route() link.Route {
 // Open keeps the inputs if the route names only a page, as the links between pages do.
 func (c *comparer) Open(route link.Route) (err error) {
 	c.page, c.cancelled = cmp.Or(route.Path, strategiesPage), false
-	if c.page != strategiesPage && c.page != settingsPage && c.page != dialectsPage {
+	if !slices.Contains([]string{strategiesPage, capacityPage, settingsPage, dialectsPage}, c.page) {
 		c.page, err = strategiesPage, errors.New("there is no comparison called “"+explain.Clip(route.Path, 40)+"”")
 	}
 	dialect := func(name string, fallback qpack.Dialect) qpack.Dialect {
@@ -91,26 +142,31 @@ func (c *comparer) Open(route link.Route) (err error) {
 	case c.page == dialectsPage:
 		c.pair.use(example{text: route.Text, dialects: [2]qpack.Dialect{dialect("left", qpack.RFC9204), dialect("right", qpack.Draft03)}})
 	default:
-		setup := defaultSetup
+		setup, invalid := setupOf(route)
 		setup.Dialect = dialect("dialect", qpack.RFC9204)
-		for _, k := range parametersOf(&setup) {
-			if text, given := route.Params[k.name]; given {
-				err = cmp.Or(err, k.set(text))
-			}
+		if err = cmp.Or(err, invalid); c.page == capacityPage {
+			c.strategy, invalid = qpack.ParseStrategy(cmp.Or(route.Params["strategy"], qpack.StrategyDefault.String()))
+			err = cmp.Or(err, invalid)
 		}
-		next := source{text: route.Text, responses: route.Params["direction"] == "responses"}
+		next := source{text: route.Text, times: route.Params[experiment.ReplayParameter], responses: route.Params["direction"] == "responses"}
 		if name := route.Params["lists"]; name != "" || route.Text == "" {
 			i := slices.IndexFunc(builtIns[:], func(b builtIn) bool { return b.name == name || name == "" })
 			if i < 0 {
 				i, err = 0, errors.New("there are no lists called “"+explain.Clip(name, 40)+"”")
 			}
-			next.text, next.builtIn = builtIns[i].text(), builtIns[i].name
+			next.text, next.builtIn, next.times = builtIns[i].text(), builtIns[i].name, ""
 		}
 		// Coming back from a run on the stage must not start a sweep again.
-		if setup != c.setup || next.text != c.text || next.responses != c.responses {
+		if next.text != c.text || next.times != c.times || next.responses != c.responses {
 			c.setup, c.source = setup, next
 			c.reread()
+		} else if setup != c.setup {
+			c.setup = setup
+			c.restart()
 		}
+	}
+	if c.runs[comparison.HPACK] == nil {
+		c.runBatch()
 	}
 	return err
 }

@@ -8,20 +8,17 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
+	"github.com/qpacklab/qpacklab/app/internal/experiment"
 	"github.com/qpacklab/qpacklab/assets"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/read/headerlist"
 	"github.com/qpacklab/qpacklab/internal/simulate"
+	"github.com/qpacklab/qpacklab/internal/simulate/comparison"
+	"github.com/qpacklab/qpacklab/internal/simulate/whatif"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/interop"
-)
-
-// The limits of a comparison. A trial cannot be interrupted, so it must be short.
-const (
-	maxLists = 2000
-	maxSize  = 2 << 20 // bytes of entry size
 )
 
 // A source is the header lists, and the text that they were read from.
@@ -31,9 +28,13 @@ type source struct {
 	responses bool   // whether responses are compared, if the text has requests too
 	stale     bool   // set while the text has changed and has not been read again
 
+	// times is set if the text is a transcript from Inspect, and replay is then what it holds, or nil.
+	times  string
+	replay *experiment.Replay
+
 	read    *headerlist.Result
 	problem error
-	lists   [][]qpack.Field
+	comparison.Traffic
 	size    uint64 // of their fields, as table entries
 	plain   uint64 // of their names and values
 	clipped bool   // whether lists were left out at a limit
@@ -73,6 +74,15 @@ func (c *comparer) edit(text string) {
 }
 
 func (c *comparer) reread() {
+	if c.times != "" {
+		c.read = &headerlist.Result{}
+		var traffic comparison.Traffic
+		if c.replay, c.problem = experiment.ReadReplay(c.text, c.times); c.replay != nil {
+			traffic = c.replay.Traffic
+		}
+		c.take(traffic)
+		return
+	}
 	c.read, c.problem = headerlist.Read([]byte(c.text))
 	if c.stale = false; strings.TrimSpace(c.text) == "" {
 		c.problem = nil
@@ -86,24 +96,27 @@ func (c *comparer) choose(responses bool) {
 	if c.responses = responses; responses && len(c.read.Responses) > 0 {
 		all = c.read.Responses
 	}
-	c.lists, c.size, c.plain = withinLimits(all)
-	c.clipped = len(c.lists) < len(all)
+	c.take(comparison.Traffic{Lists: all})
+}
+
+// take starts afresh on as much of some traffic as the limits allow.
+func (c *comparer) take(traffic comparison.Traffic) {
+	c.Traffic, c.size = traffic.WithinLimits()
+	c.clipped = len(c.Lists) < len(traffic.Lists) || c.replay != nil && len(c.Lists) < len(c.replay.Trace.Decoded)
+	c.plain = c.size
+	for _, list := range c.Lists {
+		c.plain -= uint64(len(list)) * qpack.EntryOverhead
+	}
+	c.figures, c.whatIf = map[comparison.Trial]*comparison.Figures{}, whatIf{pin: experiment.Pin{Original: c.original()}}
 	c.restart()
 }
 
-// withinLimits returns the first lists, as far as the limits allow.
-func withinLimits(lists [][]qpack.Field) (kept [][]qpack.Field, size, plain uint64) {
-	for i, list := range lists {
-		var own uint64
-		for _, f := range list {
-			own += f.Size()
-		}
-		if i == maxLists || size+own > maxSize {
-			return lists[:i], size, plain
-		}
-		size, plain = size+own, plain+own-uint64(len(list))*qpack.EntryOverhead
+// original returns what the encoder of a replay sent, or nil.
+func (c *comparer) original() *whatif.Outline {
+	if c.replay == nil {
+		return nil
 	}
-	return lists, size, plain
+	return c.replay.Original
 }
 
 // openLists puts a file in the box. Of a HAR or any long file only the lists
@@ -115,11 +128,11 @@ func (c *comparer) openLists(files []ui.File) {
 			c.problem = problem
 			return
 		}
-		requests, _, _ := withinLimits(read.Requests)
-		responses, _, _ := withinLimits(read.Responses)
-		qif, unfit := interop.AppendQIF(nil, append(requests[:len(requests):len(requests)], responses...))
+		requests, _ := comparison.Traffic{Lists: read.Requests}.WithinLimits()
+		responses, _ := comparison.Traffic{Lists: read.Responses}.WithinLimits()
+		qif, unfit := interop.AppendQIF(nil, append(requests.Lists, responses.Lists...))
 		text := textfile.Decode(data)
-		if unfit == nil && (len(data) > maxSize || strings.HasPrefix(strings.TrimSpace(text), "{")) {
+		if unfit == nil && (len(data) > comparison.MaxSize || strings.HasPrefix(strings.TrimSpace(text), "{")) {
 			text = string(qif)
 		}
 		c.source = source{text: text, read: read, problem: problem}
@@ -138,7 +151,7 @@ func inFile(file ui.File, err error) error {
 // textBox leaves out a text that would take a browser seconds to lay out.
 func textBox(label, hint, text string, edit func(string)) g.Node {
 	if len(text) > longText {
-		return P(ui.Key("too long"), Class("hint"), g.Text(grouped(uint64(len(text)))+" bytes, too long to edit here. "), ui.Button("button small", "Clear", func() { edit("") }))
+		return P(ui.Key("too long"), Class("hint"), g.Text(explain.Grouped(uint64(len(text)))+" bytes, too long to edit here. "), ui.Button("button small", "Clear", func() { edit("") }))
 	}
 	key := "compared " + label
 	return ui.Memo(key, text, func() g.Node {
@@ -155,16 +168,49 @@ func (c *comparer) sourceView() g.Node {
 	direction := func(title string, responses bool, count int) g.Node {
 		return ui.Button("button small", explain.Count(count, title), func() { c.choose(responses) }, ui.Pressed(responses == c.responses))
 	}
-	notes := c.read.Notes
+	form, notes := c.read.Form, c.read.Notes
+	var box g.Node
+	if c.times == "" {
+		box = textBox("Headers", "name: value lines, with a blank line between lists. Or QIF, a HAR, or curl -v.", c.text, c.edit)
+	} else if c.replay != nil {
+		form, notes = c.describeReplay()
+		box = Div(ui.Key("replayed"), Class("tools"), ui.Button("button small", "Edit as headers", c.editReplay))
+	}
 	if c.clipped {
-		notes = append([]string{"Comparing only the first " + explain.Count(len(c.lists), "list") + ": the limit is 2,000 lists, or 2 MiB of fields."}, notes...)
+		notes = append([]string{"Comparing only the first " + explain.Count(len(c.Lists), "list") + ": the limit is 2,000 lists, or 2 MiB of fields."}, notes...)
 	}
 	return Section(ui.Key("lists"), Class("source"), ui.Named("Header lists"),
 		Div(Class("heading"), H2(g.Text("Header lists")), Div(Class("tools"), ui.FilePicker("Open file", c.openLists),
 			ui.Dropdown("Examples", g.Map(builtIns[:], func(b builtIn) g.Node { return ui.MenuItem(b.title, b.about, func() { c.use(b) }) })))),
-		textBox("Headers", "name: value lines, with a blank line between lists. Or QIF, a HAR, or curl -v.", c.text, c.edit),
+		box,
 		g.If(c.stale, ui.After(typed(c.text), typingPause, c.reread)),
-		Div(Class("verdict"), Role("status"), problem(c.problem), g.If(len(c.read.Lists()) > 0, readAs(c.read.Form, notes))),
+		Div(Class("verdict"), Role("status"), problem(c.problem), g.If(len(c.Lists) > 0, readAs(form, notes))),
 		g.If(len(c.read.Requests) > 0 && len(c.read.Responses) > 0,
 			Div(Class("tools"), direction("request", false, len(c.read.Requests)), direction("response", true, len(c.read.Responses)))))
+}
+
+func (c *comparer) describeReplay() (form string, notes []string) {
+	form = explain.Count(len(c.Lists), "list") + " from Inspect, with their timing"
+	if c.Times == nil {
+		form = explain.Count(len(c.Lists), "list") + " from Inspect. The input has no times"
+	}
+	t := c.replay.Trace
+	if unread := len(t.Sections) - len(t.Decoded); unread > 0 {
+		notes = append(notes, "The replay leaves out "+explain.Count(unread, "section")+" that could not be decoded. Inserts for them still count for the original encoder.")
+	}
+	if len(t.Gaps) > 0 {
+		notes = append(notes, "The input has gaps, so the original encoder may have sent more than is counted.")
+	}
+	return form, notes
+}
+
+// editReplay puts the lists of a replay in the box, and lets go of their times and their original encoder.
+func (c *comparer) editReplay() {
+	qif, err := interop.AppendQIF(nil, c.Lists)
+	if err != nil {
+		c.problem = err
+		return
+	}
+	c.source = source{text: string(qif)}
+	c.reread()
 }

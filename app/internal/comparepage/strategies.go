@@ -1,92 +1,107 @@
 package comparepage
 
 import (
-	"time"
+	"slices"
 
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
+	"github.com/qpacklab/qpacklab/app/internal/experiment"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate/comparison"
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
 
-// seeds is how many networks the mean wait is taken over: one alone can mislead.
-const seeds = 20
-
 var habits = [len(comparison.Contenders)]string{
 	"One order for all", "No dynamic table", "Only acknowledged entries", "The RFC's sample encoder", "Inserts what may recur",
 }
 
-// meanWaiting is a contender's mean wait over consecutive seeds from the setup's, once all have been run.
+// meanWaiting is a contender's mean wait over the summary's seeds, once all have been run.
 func (c *comparer) meanWaiting(contender int) string {
-	var total time.Duration
-	for i := range uint64(seeds) {
-		run := c.runs[withSeedOffset(c.trial(contender), i)]
-		if run == nil {
-			return "…"
-		}
-		total += run.Waiting
+	text := "mean of " + ui.Number(len(c.seeds())) + " seeds: "
+	if c.summary == nil || len(c.summary.Runs) < len(c.seeds()) {
+		return text + "…"
 	}
-	return milliseconds((total / seeds).Round(time.Millisecond))
+	return text + experiment.Rounded(c.summary.Mean(contender, comparison.Waiting)) + " ms"
 }
 
 func (c *comparer) strategies() g.Node {
-	var (
-		runs []*comparison.Run
-		most comparison.Figures
-	)
-	for i := range comparison.Contenders {
-		run := c.runs[c.trial(i)]
-		if run == nil {
-			return nil
-		}
-		runs, most.Sent, most.Waiting = append(runs, run), max(most.Sent, run.Sent), max(most.Waiting, run.Waiting, 1)
+	type version struct {
+		runs     [len(comparison.Contenders)]*comparison.Run
+		list     int
+		finished bool
 	}
-	bar := func(class string, fraction float64) g.Node { return I(Class(class), Style("width:"+percent(fraction))) }
+	if slices.Contains(c.runs[:], nil) {
+		return c.summaryView()
+	}
+	finished := c.summary != nil && len(c.summary.Runs) == len(c.seeds())
+	return g.Group{c.summaryView(), ui.Memo("one seed", version{c.runs, c.list, finished}, func() g.Node { return c.oneSeed(finished) })}
+}
+
+// worstSeeds lead to the seed in which each of the headline's two contenders waits longest.
+func (c *comparer) worstSeeds() g.Node {
+	return Div(Class("tools"), g.Map([]int{comparison.HPACK, comparison.Default}, func(contender int) g.Node {
+		return ui.Button("button small", "Worst seed for "+comparison.Contenders[contender].String(), func() {
+			c.setup.Seed = c.seeds()[c.summary.Worst(contender, comparison.Waiting)]
+			c.restart()
+		})
+	}))
+}
+
+// lossText says what the network loses in the setup's own seed.
+func (c *comparer) lossText() string {
+	if c.setup.PacketSize > 0 {
+		return "Every column meets the same loss process, but fills its own packets."
+	}
+	lost := 0
+	for _, row := range c.runs[comparison.HPACK].Rows {
+		lost += min(losses(row.Section), 1)
+	}
+	return "The network loses " + explain.Count(lost, "section") + ", the same in every column. QPACK can lose inserts too."
+}
+
+func (c *comparer) oneSeed(finished bool) g.Node {
+	runs, most := c.runs[:], comparison.Figures{}
+	for _, run := range runs {
+		most.Sent, most.Waiting = max(most.Sent, run.Sent), max(most.Waiting, run.Waiting, 1)
+	}
+	bar := func(class string, fraction float64) g.Node {
+		return I(Class(class), Style("width:"+ui.Percent(fraction)))
+	}
 	fall := newWaterfall(runs, c.list)
 	var columns g.Group
 	for i, run := range runs {
 		t, sent := c.trial(i), float64(most.Sent)
 		detail := "all in sections"
 		if run.Inserts+run.Feedback > 0 {
-			detail = grouped(run.Inserts) + " in inserts, +" + grouped(run.Feedback) + " feedback"
+			detail = explain.Grouped(run.Inserts) + " in inserts, +" + explain.Grouped(run.Feedback) + " feedback"
 		}
 		columns = append(columns, Section(Class("panel entrant "+series(i)), ui.Named(t.String()),
 			Div(Div(Class("heading"), H3(nameOf(i)), g.If(!t.HPACK, ui.Button("quiet", "Play", func() { c.show(t) }, ui.Named("Play "+t.String()+" on the stage"), ui.Icon("play")))),
 				Small(g.Text(habits[i]))),
-			Div(Class("measure sent"), P(B(g.Text(grouped(run.Sent))), g.Text(" bytes")),
+			Div(Class("measure sent"), P(B(g.Text(explain.Grouped(run.Sent))), g.Text(" bytes")),
 				Div(Class("gauge"), bar("", float64(run.Sent-run.Inserts)/sent), bar("striped", float64(run.Inserts)/sent)), Small(g.Text(detail))),
 			Div(Class("measure waited"), P(B(g.Text(milliseconds(run.Waiting))), g.Text(" in "+explain.Count(run.BlockedSections, "wait"))),
-				Div(Class("gauge"), bar("blocked", float64(run.Waiting)/float64(most.Waiting))), Small(g.Text("mean of "+ui.Number(seeds)+" seeds: "+c.meanWaiting(i)))),
+				Div(Class("gauge"), bar("blocked", float64(run.Waiting)/float64(most.Waiting))), Small(g.Text(c.meanWaiting(i)))),
 			fall.view(run, t.HPACK, func(list int) { c.list = list }),
 			P(Class("story"), g.Text(describeList(run, t.HPACK, c.list)))))
 	}
-	lost := 0
-	for _, row := range runs[0].Rows {
-		lost += min(losses(row.Section), 1)
-	}
-	return g.Group{
-		P(ui.Key("lead"), Class("lead"), g.Text(explain.Count(len(c.lists), "list")+", with "+grouped(c.plain)+" bytes of names and values. The network loses "+
-			explain.Count(lost, "section")+", the same in every column. Who else has to wait?")),
+	return Div(ui.Key("one seed"), Class("one-seed"),
+		Div(Class("heading"), H2(g.Text("Who waits for whom, in seed "+ui.Number(c.setup.Seed))), g.If(finished && c.setup.PacketSize > 0, c.worstSeeds())),
+		P(ui.Key("lead"), Class("lead"), g.Text(explain.Count(len(c.Lists), "list")+", with "+explain.Grouped(c.plain)+" bytes of names and values. "+c.lossText())),
 		Div(ui.Key("entrants"), Class("entrants"), columns),
 		Div(ui.Key("under"), Class("under"), waterfallKey(),
-			slider("List to follow", streamOf(runs[0].Rows[c.list])+c.pathOf(c.list), uint64(c.list), 0, uint64(len(c.lists)-1), func(text string) {
+			slider("List to follow", streamOf(runs[0].Rows[c.list])+c.pathOf(c.list), uint64(c.list), 0, uint64(len(c.Lists)-1), func(text string) {
 				var list uint64
-				_ = parameter{most: uint64(len(c.lists) - 1), count: &list}.set(text) // A slider stays within its range.
+				_ = parameter{most: uint64(len(c.Lists) - 1), count: &list}.set(text) // A slider stays within its range.
 				c.list = int(list)
-			})),
-	}
+			})))
 }
 
 // pathOf labels a list by its :path or :status, if it has one.
 func (c *comparer) pathOf(list int) string {
-	for _, f := range c.lists[list] {
-		if f.Name == ":path" || f.Name == ":status" {
-			return " · " + explain.Clip(f.Value, 28)
-		}
-	}
-	return ""
+	label := experiment.ListLabel(c.Lists[list])
+	return ui.When(label != "", " · ") + label
 }
 
 func streamOf(row comparison.Row) string { return row.Section.Lane.String() }
@@ -94,7 +109,7 @@ func streamOf(row comparison.Row) string { return row.Section.Lane.String() }
 // describeList says what became of one list.
 func describeList(run *comparison.Run, hpack bool, list int) string {
 	row := run.Rows[list]
-	text := streamOf(row) + " (" + explain.Count(row.Size, "byte") + ") " + ui.When(losses(row.Section) > 0, "is lost, ") + "arrives at " + milliseconds(row.Section.Reached)
+	text := streamOf(row) + " (" + explain.Count(len(row.Section.Data), "byte") + ") " + ui.When(losses(row.Section) > 0, "is lost, ") + "arrives at " + milliseconds(row.Section.Reached)
 	if row.Waited() == 0 {
 		return explain.Sentence(text + " and is read at once")
 	}

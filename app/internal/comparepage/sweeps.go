@@ -7,6 +7,7 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
+	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate/comparison"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -60,12 +61,12 @@ func (c *comparer) sweptSettings() []qpack.Settings {
 // A measure is what a chart shows of a run.
 type measure struct {
 	title string
-	of    func(*comparison.Run) uint64
+	of    func(*comparison.Figures) uint64
 }
 
 var measures = [...]measure{
-	{"Bytes sent", func(r *comparison.Run) uint64 { return r.Sent }},
-	{"Time spent waiting, in ms", func(r *comparison.Run) uint64 { return uint64(r.Waiting.Milliseconds()) }},
+	{"Bytes sent", func(r *comparison.Figures) uint64 { return r.Sent }},
+	{"Time spent waiting, in ms", func(r *comparison.Figures) uint64 { return uint64(r.Waiting.Milliseconds()) }},
 }
 
 func (c *comparer) sweeps() g.Node {
@@ -80,7 +81,7 @@ func (c *comparer) sweeps() g.Node {
 			c.chart(measures[0], stops), c.chart(measures[1], stops), c.ticks(a, stops)))
 	}
 	return g.Group{
-		P(ui.Key("lead"), Class("lead"), g.Text("Each point is one run of the same "+ui.Number(len(c.lists))+" lists over the same network. Click one to open it on the stage. The shaded column is your setting.")),
+		P(ui.Key("lead"), Class("lead"), g.Text("Each point is one run of the same "+ui.Number(len(c.Lists))+" lists over the same network. Click one to open it on the stage. The shaded column is your setting.")),
 		Div(ui.Key("legend"), Class("tools"), Role("group"), ui.Named("Contender to label"), ui.Span("hint", "Label"), legend),
 		Div(ui.Key("charts"), Class("halves"), panels),
 		c.productTable(),
@@ -89,18 +90,7 @@ func (c *comparer) sweeps() g.Node {
 
 // across is where a stop lies in a chart. Stops are evenly spaced, whatever their values.
 func across(stop int, stops []qpack.Settings) string {
-	return percent((float64(stop) + 0.5) / float64(len(stops)))
-}
-
-// roundUp returns a round, even number that is n or a little more.
-func roundUp(n uint64) uint64 {
-	for power := uint64(1); ; power *= 10 {
-		for _, digits := range [...]uint64{10, 12, 16, 20, 30, 40, 50, 60, 80} {
-			if digits*power >= n {
-				return digits * power
-			}
-		}
-	}
+	return ui.Percent((float64(stop) + 0.5) / float64(len(stops)))
 }
 
 // chart draws lines in SVG, and over them a button for each point. Only the
@@ -109,16 +99,16 @@ func (c *comparer) chart(m measure, stops []qpack.Settings) g.Node {
 	var top uint64
 	for _, settings := range c.sweptSettings() {
 		for i := range comparison.Contenders {
-			if run := c.runs[withSettings(c.trial(i), settings)]; run != nil {
+			if run := c.figures[withSettings(c.trial(i), settings)]; run != nil {
 				top = max(top, m.of(run))
 			}
 		}
 	}
-	top = roundUp(top + top/20)
-	down := func(n uint64) string { return percent(1 - float64(n)/float64(top)) }
+	top = ui.RoundUp(top + top/20)
+	down := func(n uint64) string { return ui.Percent(1 - float64(n)/float64(top)) }
 	var lines, points g.Group
 	for _, n := range [...]uint64{0, top / 2, top} {
-		lines = append(lines, line("rule", "0", down(n), "100%", down(n)), shape("text", g.Text(grouped(n)), "x", "-5", "y", down(n)))
+		lines = append(lines, line("rule", "0", down(n), "100%", down(n)), ui.Shape("text", g.Text(explain.Grouped(n)), "x", "-5", "y", down(n)))
 	}
 	own := across(slices.Index(stops, c.setup.Settings), stops)
 	lines = append(lines, line("own", own, "0", own, "100%"))
@@ -126,7 +116,7 @@ func (c *comparer) chart(m measure, stops []qpack.Settings) g.Node {
 		class, lastX, lastY := series(i)+ui.When(i == c.featured, " featured"), "", ""
 		for stop, settings := range stops {
 			t := withSettings(c.trial(i), settings)
-			run := c.runs[t]
+			run := c.figures[t]
 			if run == nil {
 				lastX = ""
 				continue
@@ -134,7 +124,7 @@ func (c *comparer) chart(m measure, stops []qpack.Settings) g.Node {
 			x, y := across(stop, stops), down(m.of(run))
 			lines = append(lines, g.If(lastX != "", line(class, lastX, lastY, x, y)))
 			under := ui.When(i == c.featured && m.of(run) > top/8 && c.lowest(m, t), " under-line")
-			points = append(points, c.openButton(t, "point "+class+under, Style("left:"+x+";top:"+y), g.If(i != c.featured, TabIndex("-1")), I(Class("mark")), Span(g.Text(grouped(m.of(run))))))
+			points = append(points, c.openButton(t, "point "+class+under, Style("left:"+x+";top:"+y), g.If(i != c.featured, TabIndex("-1")), I(Class("mark")), Span(g.Text(explain.Grouped(m.of(run))))))
 			lastX, lastY = x, y
 		}
 	}
@@ -144,9 +134,9 @@ func (c *comparer) chart(m measure, stops []qpack.Settings) g.Node {
 // lowest reports whether a trial is as low as any at its settings, give or take a
 // tenth, so that its label hides nothing if it goes below.
 func (c *comparer) lowest(m measure, t comparison.Trial) bool {
-	own := m.of(c.runs[t])
+	own := m.of(c.figures[t])
 	for _, t.Contender = range comparison.Contenders {
-		if run := c.runs[t]; run != nil && m.of(run) < own-own/10 {
+		if run := c.figures[t]; run != nil && m.of(run) < own-own/10 {
 			return false
 		}
 	}
@@ -155,9 +145,9 @@ func (c *comparer) lowest(m measure, t comparison.Trial) bool {
 
 // openButton is a button that opens a trial that has been run.
 func (c *comparer) openButton(t comparison.Trial, class string, content ...g.Node) g.Node {
-	run := c.runs[t]
+	run := c.figures[t]
 	name := t.String() + " at capacity " + ui.Number(t.MaxCapacity) + ", " + ui.Number(t.MaxBlocked) + " blocked: " +
-		grouped(run.Sent) + " bytes, " + milliseconds(run.Waiting) + " waiting"
+		explain.Grouped(run.Sent) + " bytes, " + milliseconds(run.Waiting) + " waiting"
 	return ui.Button(class, "", func() { c.show(t) }, ui.Named(name), Title(name), g.Group(content))
 }
 
@@ -187,8 +177,8 @@ func (c *comparer) productTable() g.Node {
 		cells := g.Group{Th(Scope("row"), g.Text(p.names)), Td(g.Text(ui.Number(p.MaxCapacity) + ", " + ui.Number(p.MaxBlocked)))}
 		for i := range comparison.Contenders {
 			t, cell := withSettings(c.trial(i), p.Settings), g.Text("…")
-			if run := c.runs[t]; run != nil {
-				cell = c.openButton(t, "inline", g.Text(grouped(run.Sent)+" B · "+milliseconds(run.Waiting)))
+			if run := c.figures[t]; run != nil {
+				cell = c.openButton(t, "inline", g.Text(explain.Grouped(run.Sent)+" B · "+milliseconds(run.Waiting)))
 			}
 			cells = append(cells, Td(cell))
 		}

@@ -54,7 +54,7 @@ func cause(run *comparison.Run, hpack bool, row comparison.Row) *simulate.Chunk 
 }
 
 func (w waterfall) x(t time.Duration) string {
-	return percent(float64(t-w.from) / float64(w.to-w.from))
+	return ui.Percent(float64(t-w.from) / float64(w.to-w.from))
 }
 
 // Where in its row a section and its inserts are drawn.
@@ -64,11 +64,11 @@ const (
 )
 
 func (w waterfall) y(list int, level float64) string {
-	return percent(max(float64(list-w.first)+level, 0) / float64(w.end-w.first))
+	return ui.Percent(max(float64(list-w.first)+level, 0) / float64(w.end-w.first))
 }
 
 func line(class, x1, y1, x2, y2 string) g.Node {
-	return shape("line", nil, "class", class, "x1", x1, "y1", y1, "x2", x2, "y2", y2)
+	return ui.Shape("line", nil, "class", class, "x1", x1, "y1", y1, "x2", x2, "y2", y2)
 }
 
 // journey draws a chunk's crossings, and a cross wherever it is lost.
@@ -81,12 +81,12 @@ func (w waterfall) journey(class string, c *simulate.Chunk, y string) (nodes g.G
 }
 
 func cross(x, y string) g.Node {
-	return shape("svg", shape("path", nil, "class", "loss", "d", "M-3-3 3 3M-3 3 3-3"), "x", x, "y", y)
+	return ui.Shape("svg", ui.Shape("path", nil, "class", "loss", "d", "M-3-3 3 3M-3 3 3-3"), "x", x, "y", y)
 }
 
 func (w waterfall) view(run *comparison.Run, hpack bool, pick func(list int)) g.Node {
 	rows := w.end - w.first
-	nodes := g.Group{shape("rect", nil, "class", "picked", "y", w.y(w.picked, 0), "width", "100%", "height", percent(1/float64(rows)))}
+	nodes := g.Group{ui.Shape("rect", nil, "class", "picked", "y", w.y(w.picked, 0), "width", "100%", "height", ui.Percent(1/float64(rows)))}
 	var ties g.Group
 	for list := w.first; list < w.end; list++ {
 		row, y := run.Rows[list], w.y(list, sectionLevel)
@@ -100,7 +100,7 @@ func (w waterfall) view(run *comparison.Run, hpack bool, pick func(list int)) g.
 			}
 			nodes = append(nodes, line("wait", w.x(row.Section.Reached), y, x, y))
 			ties = append(ties, line("tie", x, w.y(row.Cause, level), x, y),
-				g.If(row.Cause >= w.first, shape("circle", nil, "r", "2.5", "cx", x, "cy", w.y(row.Cause, level))))
+				g.If(row.Cause >= w.first, ui.Shape("circle", nil, "r", "2.5", "cx", x, "cy", w.y(row.Cause, level))))
 		}
 	}
 	// The slider below does for the keyboard what a click does here.
@@ -117,5 +117,5 @@ func waterfallKey() g.Node {
 	across := func(class string) g.Node { return line(class, "0", "50%", "100%", "50%") }
 	return Div(Class("fall samples"), item("section", across("crossing")), item("inserts", across("inserts")),
 		item("lost", g.Group{across("missed"), cross("20%", "50%")}), item("waiting", across("wait")),
-		item("waited for", g.Group{line("tie", "50%", "20%", "50%", "100%"), shape("circle", nil, "r", "2.5", "cx", "50%", "cy", "20%")}))
+		item("waited for", g.Group{line("tie", "50%", "20%", "50%", "100%"), ui.Shape("circle", nil, "r", "2.5", "cx", "50%", "cy", "20%")}))
 }

@@ -57,7 +57,7 @@ func (c Chart) View(step int, now time.Duration, seek func(step int, at time.Dur
 		ui.Memo("lifetime summary", c, c.summary),
 		Div(Class("lives"), TabIndex("0"), Role("group"), ui.Named("Lifetimes of "+explain.Count(len(c.Prices.Entries), "entry")),
 			Div(ui.Memo("lifetime rows", c, func() g.Node { return c.table(click) }),
-				Div(ui.Key("now"), Class("now"), I(Style("left:"+percent(at)))))),
+				Div(ui.Key("now"), Class("now"), I(Style("left:"+ui.Percent(at)))))),
 		c.legend())
 }
 
@@ -71,6 +71,9 @@ func (c Chart) legend() g.Node {
 		states = []state{unacknowledged, held, draining, free}
 	} else if t.FeedbackKnown {
 		states = []state{unacknowledged, held, free}
+	}
+	if t := c.Prices.Trace; t.FeedbackKnown && !t.FeedbackKnownAt(len(t.Steps)-1) {
+		states = append(states, present)
 	}
 	sample := func(class, text string) g.Node { return Span(I(Class(class)), g.Text(text)) }
 	return Div(Class("life-key"), g.Map(states, func(s state) g.Node { return sample("stay "+string(s), s.String()) }),
@@ -132,8 +135,6 @@ func (c Chart) position(step int) float64 {
 	}
 	return float64(step) / float64(len(steps))
 }
-
-func percent(fraction float64) string { return ui.Decimal(100*fraction) + "%" }
 
 // sentStep is the step in which the encoder sent the instruction or section that a step reads.
 func sentStep(s *trace.Step) int {

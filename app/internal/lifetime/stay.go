@@ -42,7 +42,7 @@ func (c Chart) stay(a qpack.Absolute) g.Node {
 	first := sort.Search(len(t.Steps), func(i int) bool { return t.Steps[i].Encoder.InsertCount.Covers(a) })
 	end := sort.Search(len(t.Steps), func(i int) bool { return t.Steps[i].Encoder.Oldest > a })
 	marks := g.Group{c.span("stay "+string(present), first, end)}
-	if t.FeedbackKnown {
+	if t.FeedbackKnownAt(end - 1) {
 		marks = c.states(a, first, end)
 	}
 	last := -1.0
@@ -99,9 +99,9 @@ func (c Chart) states(a qpack.Absolute, first, end int) g.Group {
 }
 
 func (c Chart) span(class string, from, to int) g.Node {
-	return I(Class(class), Style("left:"+percent(c.position(from))+";width:"+percent(max(c.position(to)-c.position(from), 0))))
+	return I(Class(class), Style("left:"+ui.Percent(c.position(from))+";width:"+ui.Percent(max(c.position(to)-c.position(from), 0))))
 }
 
 func (c Chart) mark(class string, step int) g.Node {
-	return I(Class(class), Style("left:"+percent(c.position(step))))
+	return I(Class(class), Style("left:"+ui.Percent(c.position(step))))
 }

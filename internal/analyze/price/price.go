@@ -54,10 +54,10 @@ type Resend struct {
 	NameOnly bool
 }
 
-// A Section is what the encoder stream carried since the section before, up to what this one needs.
+// A Section has the inserts and evictions since the section before, up to the last that this one needs.
 type Section struct {
 	*trace.Section
-	EncoderBytes, Evictions int
+	InsertBytes, Evictions int
 	// Decoded is whether all of its lines were read.
 	Decoded bool
 }
@@ -71,7 +71,7 @@ func Of(t *trace.Trace) *Prices {
 	}
 	for _, s := range t.Sections {
 		section := Section{Section: s, Decoded: decoded[s]}
-		section.EncoderBytes, section.Evictions = w.followEncoder(s.Sent, s.Prefix.RequiredInsertCount)
+		section.InsertBytes, section.Evictions = w.followEncoder(s.Sent, s.Prefix.RequiredInsertCount)
 		if w.Sections = append(w.Sections, section); !section.Decoded {
 			w.Unread++
 			continue

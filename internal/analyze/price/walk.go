@@ -40,19 +40,19 @@ func newWalk(t *trace.Trace) *walk {
 }
 
 // followEncoder takes the instructions before a step, and any later ones that a count of inserts needs.
-func (w *walk) followEncoder(before int, required qpack.Count) (bytes, evictions int) {
+func (w *walk) followEncoder(before int, required qpack.Count) (insertBytes, evictions int) {
 	earlier := w.Evictions
 	for len(w.instructions) > 0 && (w.instructions[0].Index < before || qpack.Count(len(w.Entries)) < required) {
 		s := w.instructions[0]
-		w.instructions, bytes = w.instructions[1:], bytes+len(s.Bytes)
-		if s.Kind.Inserts() {
+		if w.instructions = w.instructions[1:]; s.Kind.Inserts() {
+			insertBytes += len(s.Bytes)
 			w.insert(s)
 		}
 		for qpack.Absolute(w.Evictions) < TableAfter(s).Oldest && w.Evictions < len(w.Entries) {
 			w.evict(qpack.Absolute(w.Evictions), s)
 		}
 	}
-	return bytes, w.Evictions - earlier
+	return insertBytes, w.Evictions - earlier
 }
 
 func (w *walk) insert(s *trace.Step) {

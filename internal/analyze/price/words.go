@@ -1,6 +1,7 @@
 package price
 
 import (
+	"slices"
 	"strconv"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
@@ -76,7 +77,10 @@ func (p *Prices) resendText(e *Entry) string {
 }
 
 // partial reports whether the trace may hide lines that would change a price.
-func (p *Prices) partial() bool { return p.Unread > 0 || p.Trace.Status != trace.OK }
+func (p *Prices) partial() bool {
+	hides := func(gap *trace.Step) bool { return gap.Channel != qpack.DecoderStream }
+	return p.Unread > 0 || p.Trace.Status != trace.OK || slices.ContainsFunc(p.Trace.Gaps, hides)
+}
 
 // Summary says what all inserts and evictions came to.
 func (p *Prices) Summary() string {

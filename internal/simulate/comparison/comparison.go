@@ -4,6 +4,7 @@ package comparison
 
 import (
 	"bytes"
+	"slices"
 	"time"
 
 	"golang.org/x/net/http2/hpack"
@@ -33,13 +34,13 @@ func (c Contender) String() string {
 	return c.Strategy.String()
 }
 
-// A Trial is everything that a run depends on, except the header lists.
+// A Trial is everything that a run depends on, except the traffic.
 type Trial struct {
 	Contender
 	Dialect qpack.Dialect
 	qpack.Settings
 	scenario.Network
-	Gap time.Duration // from one list to the next
+	Gap time.Duration // from one list to the next, if the traffic has no times
 }
 
 // Figures sum up a run.
@@ -51,7 +52,17 @@ type Figures struct {
 	// is the sum of their waits.
 	BlockedSections int
 	Waiting         time.Duration
+	// OwnInserts is the part of Waiting in which sections waited for inserts that were written with them.
+	OwnInserts time.Duration
+	// Sending is the time that bandwidth and jitter added to the sections' crossings, and Resending
+	// is what their own losses added.
+	Sending, Resending time.Duration
+	// Packets counts those sent to the decoder, without copies. It is zero on a network of chunks.
+	Packets int
 }
+
+// Delay is how much later the lists were read than one latency after they were written, added up.
+func (f Figures) Delay() time.Duration { return f.Sending + f.Resending + f.Waiting }
 
 // A Run is a trial's result, with a row for each list.
 type Run struct {
@@ -62,9 +73,8 @@ type Run struct {
 // A Row says how one header list was sent, and when it could be read.
 type Row struct {
 	// Section is the list's chunk, and Inserts is that of the encoder instructions written
-	// with it, or nil. For HPACK, only Written, Reached and Path are meaningful.
+	// with it, or nil. For HPACK it has no times after Reached.
 	Section, Inserts *simulate.Chunk
-	Size             int // of the section, in bytes
 	Read             time.Duration
 	// Cause is the row that it waited for, if it did: for HPACK that row's
 	// section, and for QPACK its inserts.
@@ -75,41 +85,68 @@ type Row struct {
 func (r Row) Waited() time.Duration { return r.Read - r.Section.Reached }
 
 // Scenario returns the trial of a QPACK strategy as the Playground would run it.
-func (t Trial) Scenario(lists [][]qpack.Field) *scenario.Scenario {
-	s := &scenario.Scenario{Config: scenario.Config{Dialect: t.Dialect, Settings: t.Settings, Strategy: t.Strategy, Network: t.Network}}
-	for i, list := range lists {
-		if i > 0 && t.Gap > 0 {
-			s.Moves = append(s.Moves, scenario.Move{Verb: scenario.Wait, Time: t.Gap})
+func (t Trial) Scenario(traffic Traffic) *scenario.Scenario {
+	config := scenario.Config{Dialect: t.Dialect, Settings: t.Settings, Strategy: t.Strategy, Network: t.Network}
+	s := &scenario.Scenario{Config: config}
+	for i, list := range traffic.Lists {
+		if gap := traffic.gapBefore(i, t.Gap); gap > 0 {
+			s.Moves = append(s.Moves, scenario.Move{Verb: scenario.Wait, Time: gap})
 		}
-		s.Moves = append(s.Moves, scenario.Sending(list))
+		send := scenario.Sending(list)
+		if traffic.Streams != nil {
+			send.Stream = &traffic.Streams[i]
+		}
+		s.Moves = append(s.Moves, send)
 	}
 	return s
 }
 
 // Run fails only on settings that the dialect does not allow.
-func (t Trial) Run(lists [][]qpack.Field) (*Run, error) {
-	simulated := lists
-	if t.HPACK {
-		// Loss and jitter depend only on a section's position, so empty sections give HPACK's arrival times.
-		t.Strategy, simulated = qpack.StrategyStatic, make([][]qpack.Field, len(lists))
-	}
-	result, err := simulate.Run(t.Scenario(simulated))
-	if err != nil {
+func (t Trial) Run(traffic Traffic) (*Run, error) {
+	if err := t.Dialect.Check(t.Settings); err != nil {
 		return nil, err
 	}
-	run := rowsOf(result)
+	var run *Run
 	if t.HPACK {
-		run.replaceWithHPACK(lists, t.MaxCapacity)
+		run = t.runHPACK(traffic)
+	} else {
+		result, err := simulate.Run(t.Scenario(traffic))
+		if err != nil {
+			return nil, err
+		}
+		run = rowsOf(result)
 	}
-	for _, row := range run.Rows {
-		run.Sent += uint64(row.Size)
-		if row.Waited() > 0 {
+	run.addUp(t.Latency)
+	return run, nil
+}
+
+func (run *Run) addUp(latency time.Duration) {
+	run.Sent = run.Inserts
+	packets := map[*simulate.Packet]bool{}
+	for i, row := range run.Rows {
+		c := row.Section
+		run.Sent += uint64(len(c.Data))
+		run.Resending += c.Resending()
+		run.Sending += c.Reached - c.Written - latency - c.Resending()
+		if run.Waiting += row.Waited(); row.Waited() > 0 {
 			run.BlockedSections++
-			run.Waiting += row.Waited()
+		}
+		if row.Cause == i {
+			run.OwnInserts += row.Waited()
+		}
+		for _, p := range row.Packets() {
+			packets[p] = true
 		}
 	}
-	run.Sent += run.Inserts
-	return run, nil
+	run.Packets = len(packets)
+}
+
+// Packets returns those that carry the row's inserts, and then those of its section. One may come twice.
+func (r Row) Packets() []*simulate.Packet {
+	if r.Inserts == nil {
+		return r.Section.Packets
+	}
+	return slices.Concat(r.Inserts.Packets, r.Section.Packets)
 }
 
 // rowsOf sorts a simulation's chunks into rows.
@@ -128,33 +165,42 @@ func rowsOf(result *simulate.Result) *Run {
 			}
 			inserts, run.Inserts = c, run.Inserts+uint64(len(c.Data))
 		default:
-			run.Rows = append(run.Rows, Row{Section: c, Inserts: inserts, Size: len(c.Data), Read: c.Read, Cause: released[c.Read]})
+			run.Rows = append(run.Rows, Row{Section: c, Inserts: inserts, Read: c.Read, Cause: released[c.Read]})
 			inserts = nil
 		}
 	}
 	return run
 }
 
-// replaceWithHPACK gives each row an HPACK block, which can be read only after
-// all those before it.
-func (run *Run) replaceWithHPACK(lists [][]qpack.Field, maxCapacity uint64) {
+// runHPACK sends an HPACK block for each list. A block can be read only after all those before it.
+func (t Trial) runHPACK(traffic Traffic) *Run {
 	var block bytes.Buffer
 	encoder := hpack.NewEncoder(&block)
 	// The same table as QPACK's encoder takes. Staying at HPACK's first size costs no bytes.
-	if size := uint32(min(maxCapacity, qpack.DefaultCapacity)); size != encoder.MaxDynamicTableSize() {
+	if size := uint32(min(t.MaxCapacity, qpack.DefaultCapacity)); size != encoder.MaxDynamicTableSize() {
 		encoder.SetMaxDynamicTableSizeLimit(size)
 		encoder.SetMaxDynamicTableSize(size)
 	}
-	latest := 0
-	for i, list := range lists {
+	var (
+		writes []simulate.Write
+		now    time.Duration
+	)
+	for i, list := range traffic.Lists {
 		block.Reset()
 		for _, f := range list {
-			_ = encoder.WriteField(hpack.HeaderField{Name: f.Name, Value: f.Value, Sensitive: f.NeverIndexed}) // Writing to a buffer cannot fail.
+			// Writing to a buffer cannot fail.
+			_ = encoder.WriteField(hpack.HeaderField{Name: f.Name, Value: f.Value, Sensitive: f.NeverIndexed})
 		}
-		row := &run.Rows[i]
-		if row.Section.Reached > run.Rows[latest].Section.Reached {
+		now += traffic.gapBefore(i, t.Gap)
+		writes = append(writes, simulate.Write{Time: now, Stream: traffic.stream(i), Data: bytes.Clone(block.Bytes())})
+	}
+	run, latest := &Run{}, 0
+	chunks := simulate.Carry(t.Network, writes)
+	for i, c := range chunks {
+		if c.Reached > chunks[latest].Reached {
 			latest = i
 		}
-		row.Size, row.Read, row.Cause = block.Len(), run.Rows[latest].Section.Reached, latest
+		run.Rows = append(run.Rows, Row{Section: c, Read: chunks[latest].Reached, Cause: latest})
 	}
+	return run
 }

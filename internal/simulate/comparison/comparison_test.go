@@ -28,7 +28,7 @@ func lossy(c comparison.Contender, seed uint64) comparison.Trial {
 
 func run(t *testing.T, trial comparison.Trial, lists [][]qpack.Field) *comparison.Run {
 	t.Helper()
-	r, err := trial.Run(lists)
+	r, err := trial.Run(comparison.Traffic{Lists: lists})
 	if err != nil || len(r.Rows) != len(lists) {
 		t.Fatalf("%+v: %v", trial, err)
 	}
@@ -48,11 +48,75 @@ func TestEveryContenderMeetsTheSameLosses(t *testing.T) {
 	}
 }
 
+// Contenders fill different packets. But any two that leave at the same time and turn meet the same fate,
+// and so each loses its packets at the stated rate.
+func TestEveryContenderMeetsTheSameLossProcessOnPackets(t *testing.T) {
+	type departure struct {
+		seed uint64
+		time time.Duration
+		turn int
+	}
+	for _, burst := range []time.Duration{0, 30 * time.Millisecond} {
+		fates, met := map[departure][]time.Duration{}, 0
+		for _, c := range comparison.Contenders {
+			var sent, lost int
+			for seed := range uint64(150) {
+				trial := lossy(c, seed)
+				trial.Gap, trial.Packets = 10*time.Millisecond, scenario.Packets{PacketSize: 100, Bandwidth: 1000 * (seed % 2), Burst: burst}
+				seen, turns := map[*simulate.Packet]bool{}, map[time.Duration]int{}
+				for _, row := range run(t, trial, visit()).Rows {
+					for _, p := range row.Packets() {
+						if seen[p] {
+							continue
+						}
+						seen[p], sent, lost = true, sent+1, lost+min(p.Losses(), 1)
+						turns[p.Sent[0]]++
+						at := departure{seed, p.Sent[0], turns[p.Sent[0]]}
+						if c.HPACK {
+							fates[at] = p.Sent
+						} else if fate, known := fates[at]; known {
+							if met++; !cmp.Equal(fate, p.Sent) {
+								t.Fatalf("%s sends copies at %v, and HPACK at %v", c, p.Sent, fate)
+							}
+						}
+					}
+				}
+			}
+			if rate := float64(lost) / float64(sent); rate < 0.13 || rate > 0.17 {
+				t.Errorf("with bursts of %v, %s loses %.3f of its packets, want 0.15", burst, c, rate)
+			}
+		}
+		if met < 20_000 {
+			t.Errorf("only %d packets left together with one of HPACK's", met)
+		}
+	}
+}
+
+func TestDelayIsTheTimeBeyondOneLatency(t *testing.T) {
+	for _, c := range comparison.Contenders {
+		for _, packets := range []scenario.Packets{{}, {PacketSize: 100, Bandwidth: 50}} {
+			trial := lossy(c, 4)
+			trial.Packets = packets
+			r, want := run(t, trial, visit()), time.Duration(0)
+			for _, row := range r.Rows {
+				want += row.Read - row.Section.Written - trial.Latency
+			}
+			if r.Delay() != want || r.Resending <= 0 || (r.Sending > 0) != (packets.Bandwidth > 0) {
+				t.Errorf("%s over %+v: %+v, want a delay of %v", c, packets, r.Figures, want)
+			}
+		}
+	}
+}
+
 func TestAWaitEndsWhenItsCauseArrives(t *testing.T) {
 	for _, c := range comparison.Contenders {
 		waiters := 0
-		for seed := range uint64(12) {
-			r := run(t, lossy(c, seed), visit())
+		for seed := range uint64(24) {
+			trial := lossy(c, seed)
+			if seed >= 12 {
+				trial.Packets = scenario.Packets{PacketSize: 100, Bandwidth: 200}
+			}
+			r := run(t, trial, visit())
 			for i, row := range r.Rows {
 				if c.HPACK && i > 0 && row.Read != max(row.Section.Reached, r.Rows[i-1].Read) {
 					t.Fatalf("seed %d: block %d is not read as soon as order allows", seed, i)
@@ -79,7 +143,7 @@ func TestAWaitEndsWhenItsCauseArrives(t *testing.T) {
 func TestScenarioTextGivesTheSameRun(t *testing.T) {
 	for _, c := range comparison.Contenders[1:] {
 		trial := lossy(c, 7)
-		s, err := scenario.Read([]byte(scenario.Format(trial.Scenario(visit()))))
+		s, err := scenario.Read([]byte(scenario.Format(trial.Scenario(comparison.Traffic{Lists: visit()}))))
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -1,0 +1,83 @@
+package comparepage
+
+import (
+	g "maragu.dev/gomponents"
+	. "maragu.dev/gomponents/html"
+
+	"github.com/qpacklab/qpacklab/app/internal/experiment"
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/simulate"
+	"github.com/qpacklab/qpacklab/internal/simulate/comparison"
+	"github.com/qpacklab/qpacklab/internal/simulate/whatif"
+	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack"
+)
+
+// quickSize is the most entry size, in bytes, that is traced again at every move of a slider.
+const quickSize = 100 << 10
+
+// A whatIf is the state of the capacity page, for one set of lists.
+type whatIf struct {
+	curve    *whatif.Curve
+	curveOf  comparison.Trial // without its capacity
+	outline  *whatif.Outline
+	outlined comparison.Trial
+	pin      experiment.Pin
+}
+
+// strategyTrial is the run that the capacity page shows.
+func (c *comparer) strategyTrial() comparison.Trial {
+	t := c.setup
+	t.Strategy = c.strategy
+	return t
+}
+
+func (c *comparer) curvePanel() experiment.CurvePanel {
+	t := c.strategyTrial()
+	t.MaxCapacity = 0
+	if reach := min(c.setup.MaxCapacity, qpack.DefaultCapacity); c.curve == nil || c.curveOf != t || c.curve.Top() < reach {
+		if o := c.original(); o != nil {
+			reach = max(reach, o.Capacity)
+		}
+		c.curve, c.curveOf = whatif.NewCurve(t.Scenario(c.Traffic), reach), t
+	}
+	return experiment.CurvePanel{Curve: c.curve, Capacity: c.setup.MaxCapacity, Original: c.original(), SetCapacity: func(n uint64) {
+		c.setup.MaxCapacity = n
+		c.restart()
+	}}
+}
+
+func (c *comparer) outlineRun() {
+	t := c.strategyTrial()
+	// The settings have been checked, and the limits of a comparison are within those of a trace.
+	run, _ := simulate.Trace(t.Scenario(c.Traffic))
+	c.outline = whatif.OutlineOf(t.String()+" at "+explain.Grouped(t.MaxCapacity)+", seed "+ui.Number(t.Seed), run.Trace, len(c.Lists))
+	c.outlined = t
+}
+
+func (c *comparer) capacities() g.Node {
+	t, panel := c.strategyTrial(), c.curvePanel()
+	if c.outline == nil || c.outlined != t && c.size <= quickSize {
+		c.outlineRun()
+	}
+	var strategies g.Group
+	for i, contender := range comparison.Contenders {
+		strategies = append(strategies, g.If(!contender.HPACK,
+			ui.Button("button small", "", func() { c.strategy = contender.Strategy }, ui.Pressed(contender.Strategy == c.strategy), nameOf(i))))
+	}
+	method := "Drag across the charts. Each point is one run"
+	if c.curve.Seeds > 1 {
+		method = "Drag across the charts. Each point is the mean of " + ui.Number(c.curve.Seeds) + " seeds"
+	}
+	return g.Group{
+		Div(ui.Key("verdict"), P(Class("headline"), Role("status"), g.Text(panel.Verdict())),
+			P(Class("lead"), g.Text(method+" of the same "+explain.Count(len(c.Lists), "list")+" over the simulated network."+c.originalText()))),
+		Div(ui.Key("what if"), Class("halves what-if"),
+			Section(Class("panel"), ui.Named("Capacity curve"),
+				Div(Class("heading"), Div(Class("tools"), Role("group"), ui.Named("Strategy"), strategies),
+					ui.Button("quiet", "Play", func() { c.show(t) }, ui.Named("Play this run on the stage"), ui.Icon("play"))),
+				panel.View()),
+			Section(Class("panel"), ui.Named("Run beside run"), c.pin.View(c.outline))),
+		g.If(c.outlined != t, ui.After(t, typingPause, c.outlineRun)),
+	}
+}

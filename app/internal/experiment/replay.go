@@ -1,0 +1,161 @@
+// Package experiment has the parts that answer "what if": the replay of a trace's header lists, the
+// capacity curve, and a pinned run beside the present one. Compare and the Playground share them.
+package experiment
+
+import (
+	"errors"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	g "maragu.dev/gomponents"
+	. "maragu.dev/gomponents/html"
+
+	"github.com/qpacklab/qpacklab/app/internal/link"
+	"github.com/qpacklab/qpacklab/app/internal/place"
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/read"
+	"github.com/qpacklab/qpacklab/internal/read/transcript"
+	"github.com/qpacklab/qpacklab/internal/simulate/comparison"
+	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
+	"github.com/qpacklab/qpacklab/internal/simulate/whatif"
+	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// ReplayParameter marks a route whose text is a transcript to replay. Its value has the microseconds
+// before each section or encoder chunk since the one before, joined by dots, or is "untimed".
+const ReplayParameter = "replay"
+
+const untimed = "untimed"
+
+// UntimedGap is the time between lists whose input has no times.
+const UntimedGap = 10 * time.Millisecond
+
+// A Replay is the header lists of a trace, and what its own encoder spent on them.
+type Replay struct {
+	Trace   *trace.Trace
+	Traffic comparison.Traffic // within the limits of a comparison
+	// Original is nil if no list was decoded.
+	Original *whatif.Outline
+}
+
+// ReplayOf takes the lists of a trace.
+func ReplayOf(t *trace.Trace) *Replay {
+	r := &Replay{Trace: t}
+	if r.Traffic, _ = comparison.TrafficOf(t).WithinLimits(); len(r.Traffic.Lists) > 0 {
+		r.Original = whatif.OutlineOf("Original encoder", t, len(r.Traffic.Lists))
+	}
+	return r
+}
+
+// ReplayButtons replay the lists of a trace in Compare or the Playground. They are nil if it has none.
+func ReplayButtons(env place.Env, t *trace.Trace) g.Node {
+	if len(t.Decoded) == 0 {
+		return nil
+	}
+	return g.Group{
+		ui.Button("button", "What if…", func() { env.Go(compareRoute(t)) }, ui.Key("what if"),
+			Title("Replay these header lists in Compare, with another capacity or strategy")),
+		ui.Button("button", "Replay", func() { env.Go(ReplayOf(t).playgroundRoute()) }, ui.Key("replay"),
+			ui.Named("Replay in the Playground"), Title("Replay these header lists in the Playground")),
+	}
+}
+
+func hasTime(c *trace.Chunk) bool {
+	return c.Action == trace.Arrive && c.Channel != qpack.DecoderStream
+}
+
+// compareRoute holds the bytes themselves, so that Compare's figures for the original come from the codec.
+func compareRoute(t *trace.Trace) link.Route {
+	c := *t.Conversation
+	c.Assumed = trace.Assumed{}
+	if len(t.Decoded) > comparison.MaxLists { // One list past the limit lets Compare say that there were more.
+		c.Chunks = c.Chunks[:min(t.Steps[t.Decoded[comparison.MaxLists].Ended].ChunkIndex+1, len(c.Chunks))]
+	}
+	var gaps []string
+	var last time.Duration
+	for i := range c.Chunks {
+		if chunk := &c.Chunks[i]; hasTime(chunk) {
+			now := max(chunk.Time.Truncate(time.Microsecond), last)
+			gaps, last = append(gaps, ui.Number((now-last).Microseconds())), now
+		}
+	}
+	if last == 0 {
+		gaps = []string{untimed}
+	}
+	return link.Route{Place: "compare", Path: "capacity", Text: transcript.Format(&c), Params: map[string]string{
+		ReplayParameter: strings.Join(gaps, "."), "dialect": c.Dialect.String(),
+		"max-capacity": ui.Number(c.Settings.MaxCapacity), "max-blocked": ui.Number(c.Settings.MaxBlocked),
+	}}
+}
+
+var errTimes = errors.New("the times of the replay do not fit its transcript")
+
+// ReadReplay reads a route's text and its [ReplayParameter]. With an error comes what could be read, or nil.
+func ReadReplay(text, times string) (*Replay, error) {
+	reading, err := read.Input("", []byte(text), read.Options{})
+	if reading == nil {
+		return nil, err
+	}
+	if times != untimed {
+		err = errors.Join(err, setTimes(reading.Conversation, strings.Split(times, ".")))
+	}
+	t, limit := trace.Run(reading.Conversation)
+	if err = errors.Join(err, limit); t == nil {
+		return nil, err
+	}
+	return ReplayOf(t), err
+}
+
+// setTimes changes nothing if it fails.
+func setTimes(c *trace.Conversation, gaps []string) error {
+	const gapBits = 37 // 38 hours
+	chunks, now := slices.Clone(c.Chunks), time.Duration(0)
+	for i := range chunks {
+		if hasTime(&chunks[i]) {
+			if len(gaps) == 0 {
+				return errTimes
+			}
+			gap, err := strconv.ParseUint(gaps[0], 10, gapBits)
+			if gaps, now = gaps[1:], now+time.Duration(gap)*time.Microsecond; err != nil || now < 0 {
+				return errTimes
+			}
+		}
+		chunks[i].Time = now
+	}
+	if len(gaps) > 0 {
+		return errTimes
+	}
+	c.Chunks = chunks
+	return nil
+}
+
+// playgroundRoute replays the lists with the trace's settings, on a network of packets that loses none.
+func (r *Replay) playgroundRoute() link.Route {
+	trial := comparison.Trial{Dialect: r.Trace.Dialect, Settings: r.Trace.Settings, Network: scenario.Defaults().Network, Gap: UntimedGap}
+	trial.PacketSize = scenario.UsualPacketSize
+	s := trial.Scenario(r.Traffic)
+	s.Title = "From Inspect: " + explain.Count(len(r.Traffic.Lists), "list")
+	r.Caption(s)
+	return link.Route{Place: "playground", Text: scenario.Format(s)}
+}
+
+// Caption says, in the comments of a scenario that sends the replay's lists, what the original encoder sent.
+func (r *Replay) Caption(s *scenario.Scenario) {
+	if r.Original == nil {
+		return
+	}
+	s.Watch = "For these lists the original encoder sent " + explain.Grouped(r.Original.Bytes) + " bytes, with " +
+		explain.Count(r.Original.Evictions, "eviction") + "."
+	rows := r.Original.Rows
+	for i := range s.Moves {
+		if m := &s.Moves[i]; m.Verb == scenario.Send {
+			m.Comment = []string{"The original encoder sent this list in " + explain.Count(len(rows[0].Data), "byte") +
+				", after " + explain.Count(rows[0].InsertBytes, "byte") + " of inserts."}
+			rows = rows[1:]
+		}
+	}
+}

@@ -1,0 +1,78 @@
+package comparison
+
+import (
+	"math"
+	"slices"
+	"time"
+)
+
+// The positions in [Contenders] of the two that a summary's headline compares.
+const (
+	HPACK   = 0
+	Default = len(Contenders) - 1
+)
+
+// A Summary is every contender's figures over the same seeds.
+type Summary struct {
+	Setup Trial // its contender and seed are unused
+	Lists int
+	// Runs has, for each seed, the figures of each of Contenders.
+	Runs [][len(Contenders)]Figures
+}
+
+// A Measure is one number of a run.
+type Measure func(Figures) float64
+
+// The measures, in bytes or milliseconds.
+var (
+	Bytes     Measure = func(f Figures) float64 { return float64(f.Sent) }
+	Waiting   Measure = func(f Figures) float64 { return milliseconds(f.Waiting) }
+	Sending   Measure = func(f Figures) float64 { return milliseconds(f.Sending) }
+	Resending Measure = func(f Figures) float64 { return milliseconds(f.Resending) }
+	Delay     Measure = func(f Figures) float64 { return milliseconds(f.Delay()) }
+)
+
+func milliseconds(d time.Duration) float64 { return float64(d.Milliseconds()) }
+
+// Mean returns a contender's mean over the seeds.
+func (s *Summary) Mean(contender int, m Measure) (mean float64) {
+	for i := range s.Runs {
+		mean += m(s.Runs[i][contender])
+	}
+	return mean / float64(len(s.Runs))
+}
+
+// Spread returns the range of a contender's runs without the lowest tenth and the highest.
+func (s *Summary) Spread(contender int, m Measure) (low, high float64) {
+	values := make([]float64, len(s.Runs))
+	for i := range s.Runs {
+		values[i] = m(s.Runs[i][contender])
+	}
+	slices.Sort(values)
+	return values[len(values)/10], values[len(values)-1-len(values)/10]
+}
+
+// Worst returns the position of the seed in which a contender measures most.
+func (s *Summary) Worst(contender int, m Measure) (worst int) {
+	for i := range s.Runs {
+		if m(s.Runs[i][contender]) > m(s.Runs[worst][contender]) {
+			worst = i
+		}
+	}
+	return worst
+}
+
+// excess returns by how much a contender's mean is above HPACK's. It is zero unless the
+// difference, taken seed by seed, is more than twice its standard error.
+func (s *Summary) excess(contender int, m Measure) float64 {
+	n := float64(len(s.Runs))
+	mean, squares := s.Mean(contender, m)-s.Mean(HPACK, m), 0.0
+	for i := range s.Runs {
+		deviation := m(s.Runs[i][contender]) - m(s.Runs[i][HPACK]) - mean
+		squares += deviation * deviation
+	}
+	if math.Abs(mean) <= 2*math.Sqrt(squares/max(n-1, 1)/n) {
+		return 0
+	}
+	return mean
+}
