@@ -26,7 +26,7 @@ func TestCompareLeadsWithManySeeds(t *testing.T) {
 	v.Wait(time.Second)
 	v.Sees("headline", "Over 100 seeds, QPACK's default strategy waits")
 	v.Sees("mean-row series-0", "HPACK 1,878")
-	v.Sees("shortfalls", "static sends 8938 bytes more: it spells out every field")
+	v.Sees("shortfalls", "static sends 8,938 bytes more: it spells out every field")
 
 	// The waterfall's seed has no bearing on the summary.
 	summary, waterfall := v.Texts("many-seeds"), v.Texts("entrants")

@@ -1,5 +1,7 @@
 package explain
 
+import "math"
+
 // Grouped writes a number that is not negative with commas between its thousands.
 func Grouped[N integer](n N) string {
 	digits := number(n)
@@ -8,3 +10,6 @@ func Grouped[N integer](n N) string {
 	}
 	return digits
 }
+
+// Rounded writes a mean that is not negative as a whole number.
+func Rounded(x float64) string { return Grouped(uint64(math.Round(x))) }

@@ -11,7 +11,7 @@ import (
 func TestRunsAComparison(t *testing.T) {
 	p := open(t, "#/compare")
 	p.sees(".headline", "Over 100 seeds")
-	p.click("Worst seed for HPACK")
+	p.click("Best seed for default")
 	p.sees(".entrant.series-0", "for the lost stream")
 	p.fill("Headers", ":method: GET\na: 1\n\n:method: GET\n:path: /\n")
 	p.fill("Loss", "0")

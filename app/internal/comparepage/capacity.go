@@ -19,7 +19,7 @@ const quickSize = 100 << 10
 // A whatIf is the state of the capacity page, for one set of lists.
 type whatIf struct {
 	curve    *whatif.Curve
-	curveOf  comparison.Trial // without its capacity
+	curveOf  comparison.Trial // without its own capacity and seed
 	outline  *whatif.Outline
 	outlined comparison.Trial
 	pin      experiment.Pin
@@ -34,7 +34,7 @@ func (c *comparer) strategyTrial() comparison.Trial {
 
 func (c *comparer) curvePanel() experiment.CurvePanel {
 	t := c.strategyTrial()
-	t.MaxCapacity = 0
+	t.MaxCapacity, t.Seed = 0, defaultSetup.Seed
 	if reach := min(c.setup.MaxCapacity, qpack.DefaultCapacity); c.curve == nil || c.curveOf != t || c.curve.Top() < reach {
 		if o := c.original(); o != nil {
 			reach = max(reach, o.Capacity)
@@ -65,18 +65,14 @@ func (c *comparer) capacities() g.Node {
 		strategies = append(strategies, g.If(!contender.HPACK,
 			ui.Button("button small", "", func() { c.strategy = contender.Strategy }, ui.Pressed(contender.Strategy == c.strategy), nameOf(i))))
 	}
-	method := "Drag across the charts. Each point is one run"
-	if c.curve.Seeds > 1 {
-		method = "Drag across the charts. Each point is the mean of " + ui.Number(c.curve.Seeds) + " seeds"
-	}
+	answer, figures := panel.Verdict()
 	return g.Group{
-		Div(ui.Key("verdict"), P(Class("headline"), Role("status"), g.Text(panel.Verdict())),
-			P(Class("lead"), g.Text(method+" of the same "+explain.Count(len(c.Lists), "list")+" over the simulated network."+c.originalText()))),
+		Div(ui.Key("verdict"), P(Class("headline"), Role("status"), g.Text(answer)), P(Class("lead curve-figures"), g.Text(figures+c.originalText()))),
 		Div(ui.Key("what if"), Class("halves what-if"),
 			Section(Class("panel"), ui.Named("Capacity curve"),
 				Div(Class("heading"), Div(Class("tools"), Role("group"), ui.Named("Strategy"), strategies),
 					ui.Button("quiet", "Play", func() { c.show(t) }, ui.Named("Play this run on the stage"), ui.Icon("play"))),
-				panel.View()),
+				panel.View(), Small(g.Text("Drag across the charts. Each point is the mean of "+explain.Count(c.curve.Seeds, "seed")+" on the simulated network."))),
 			Section(Class("panel"), ui.Named("Run beside run"), c.pin.View(c.outline))),
 		g.If(c.outlined != t, ui.After(t, typingPause, c.outlineRun)),
 	}

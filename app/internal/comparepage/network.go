@@ -31,7 +31,7 @@ func (c *comparer) network() g.Node {
 		Div(Class("heading"), H2(g.Text("Network")), Div(Class("tools"), Label(Class("hint"), g.Text("Seed "), ui.NumberBox("Seed", c.setup.Seed, reseed)),
 			ui.Button("quiet", "Next seed", func() { reseed(new(c.setup.Seed + 1)) }))),
 		Label(Class("hint"), Input(Type("checkbox"), ui.Named("Packets"), g.If(packets, Checked()), ui.OnChange(func(on string) { c.usePackets(on != "") })),
-			g.Text(" What is written together shares packets")),
+			g.Text(" Send in packets")),
 		knob("Loss", p.loss, scenario.Percent(c.setup.Loss), "5"),
 		g.If(packets, g.Group{knob("Bursts of loss", p.burst, bursts, "5"), c.bandwidthKnob()}),
 		timed("One-way latency", p.latency), timed("Jitter", p.jitter),

@@ -22,7 +22,7 @@ func (c *comparer) meanWaiting(contender int) string {
 	if c.summary == nil || len(c.summary.Runs) < len(c.seeds()) {
 		return text + "…"
 	}
-	return text + experiment.Rounded(c.summary.Mean(contender, comparison.Waiting)) + " ms"
+	return text + explain.Rounded(c.summary.Mean(contender, comparison.Waiting)) + " ms"
 }
 
 func (c *comparer) strategies() g.Node {
@@ -38,14 +38,16 @@ func (c *comparer) strategies() g.Node {
 	return g.Group{c.summaryView(), ui.Memo("one seed", version{c.runs, c.list, finished}, func() g.Node { return c.oneSeed(finished) })}
 }
 
-// worstSeeds lead to the seed in which each of the headline's two contenders waits longest.
-func (c *comparer) worstSeeds() g.Node {
-	return Div(Class("tools"), g.Map([]int{comparison.HPACK, comparison.Default}, func(contender int) g.Node {
-		return ui.Button("button small", "Worst seed for "+comparison.Contenders[contender].String(), func() {
-			c.setup.Seed = c.seeds()[c.summary.Worst(contender, comparison.Waiting)]
+// extremeSeeds lead to the seeds in which the default strategy's waiting compares best and worst with HPACK's.
+func (c *comparer) extremeSeeds() g.Node {
+	best, worst := c.summary.Extremes(comparison.Default, comparison.Waiting)
+	button := func(title string, seed uint64) g.Node {
+		return ui.Button("button small", title, func() {
+			c.setup.Seed = seed
 			c.restart()
-		})
-	}))
+		}, ui.Pressed(seed == c.setup.Seed))
+	}
+	return Div(Class("tools"), button("Best seed for default", c.seeds()[best]), button("Worst seed for default", c.seeds()[worst]))
 }
 
 // lossText says what the network loses in the setup's own seed.
@@ -87,7 +89,7 @@ func (c *comparer) oneSeed(finished bool) g.Node {
 			P(Class("story"), g.Text(describeList(run, t.HPACK, c.list)))))
 	}
 	return Div(ui.Key("one seed"), Class("one-seed"),
-		Div(Class("heading"), H2(g.Text("Who waits for whom, in seed "+ui.Number(c.setup.Seed))), g.If(finished && c.setup.PacketSize > 0, c.worstSeeds())),
+		Div(Class("heading"), H2(g.Text("Who waits for whom, in seed "+ui.Number(c.setup.Seed))), g.Iff(finished && c.setup.PacketSize > 0, c.extremeSeeds)),
 		P(ui.Key("lead"), Class("lead"), g.Text(explain.Count(len(c.Lists), "list")+", with "+explain.Grouped(c.plain)+" bytes of names and values. "+c.lossText())),
 		Div(ui.Key("entrants"), Class("entrants"), columns),
 		Div(ui.Key("under"), Class("under"), waterfallKey(),

@@ -41,21 +41,19 @@ var strips = [...]strip{
 	{"Waiting", " ms", "curve-waiting", func(p whatif.Point) float64 { return p.Waiting }, nil},
 }
 
-// Rounded writes a mean as a whole number.
-func Rounded(x float64) string { return explain.Grouped(uint64(math.Round(x))) }
-
-// Verdict names the smallest table that gets 95% of the saving.
-func (p CurvePanel) Verdict() string {
+// Verdict names the smallest table that gets 95% of the saving, and then gives the figures behind that.
+func (p CurvePanel) Verdict() (answer, figures string) {
 	enough, known := p.Curve.Enough()
 	if !known {
-		return "Trying " + ui.Number(len(p.Curve.Stops)) + " capacities…"
+		return "Trying " + ui.Number(len(p.Curve.Stops)) + " capacities…", ""
 	}
 	none, best := p.Curve.Points[0], p.Curve.Best()
 	if enough.Capacity == 0 {
-		return "No table up to " + explain.Grouped(p.Curve.Top()) + " bytes saves anything on these lists."
+		return "No table up to " + explain.Grouped(p.Curve.Top()) + " bytes saves anything on these lists.",
+			"With no table they take " + explain.Rounded(none.Bytes) + " bytes."
 	}
-	return "A table of " + explain.Grouped(enough.Capacity) + " bytes gets 95% of the saving: " + Rounded(enough.Bytes) +
-		" bytes sent, against " + Rounded(none.Bytes) + " with no table and " + Rounded(best.Bytes) + " at best."
+	return "A table of " + explain.Grouped(enough.Capacity) + " bytes is the smallest found that gets 95% of the saving.",
+		"It sends " + explain.Rounded(enough.Bytes) + " bytes, against " + explain.Rounded(none.Bytes) + " with no table and " + explain.Rounded(best.Bytes) + " at best."
 }
 
 // View draws the charts, with a slider over all of them.
@@ -89,7 +87,7 @@ func (p CurvePanel) enoughMark() g.Node {
 		return nil
 	}
 	at := p.Curve.Position(enough.Capacity)
-	return Div(ui.Classes("curve-enough acknowledged", ui.When(at > 0.7, "leftward")), Style("left:"+ui.Percent(at)),
+	return Div(ui.Classes("curve-enough acknowledged", ui.When(at > 0.6, "leftward")), Style("left:"+ui.Percent(at)),
 		ui.Button("", "95% at "+explain.Grouped(enough.Capacity), func() { p.SetCapacity(enough.Capacity) },
 			Title("Use the smallest table that gets 95% of the saving")))
 }
@@ -118,11 +116,11 @@ func (p CurvePanel) strip(s strip, now whatif.Point, known bool) g.Node {
 			place(p.Original.Capacity, float64(value)), Span(g.Text("original: "+explain.Grouped(value)))))
 	}
 	if known {
-		readout, marks = Rounded(s.of(now))+s.unit, append(marks, I(ui.Key("dot"), Class("curve-dot"), place(now.Capacity, s.of(now))))
+		readout, marks = explain.Rounded(s.of(now))+s.unit, append(marks, I(ui.Key("dot"), Class("curve-dot"), place(now.Capacity, s.of(now))))
 	}
 	return g.Group{
 		Div(Class("curve-readout "+s.class), Span(g.Text(s.title)), B(g.Text(readout))),
-		Div(Class("curve-plot "+s.class), Small(g.Text(Rounded(top))),
+		Div(Class("curve-plot "+s.class), Small(g.Text(explain.Rounded(top))),
 			SVG(Aria("hidden", "true"), g.Attr("viewBox", "0 0 100 100"), g.Attr("preserveAspectRatio", "none"),
 				ui.Shape("polygon", nil, "points", "0,100 "+outline+" 100,100"), ui.Shape("polyline", nil, "points", outline)), marks),
 	}

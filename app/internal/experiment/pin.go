@@ -90,11 +90,8 @@ func totals(o *whatif.Outline, role string) g.Node {
 	if role == "" {
 		return Div(Small(g.Text(o.Title)))
 	}
-	figures := explain.Count(o.Evictions, "eviction")
-	if o.Timed {
-		figures += ", " + waited(o.Waiting) + " waiting"
-	}
-	return Div(Small(g.Text(role+": "+o.Title)), P(B(g.Text(explain.Grouped(o.Bytes))), g.Text(" bytes")), Small(g.Text(figures)))
+	return Div(Small(g.Text(role+": "+o.Title)), P(B(g.Text(explain.Grouped(o.Bytes))), g.Text(" bytes")),
+		Small(g.Text(explain.Count(o.Evictions, "eviction")), g.If(o.Timed, g.Group{Br(), g.Text(" " + waited(o.Waiting) + " of waiting")})))
 }
 
 func waited(d time.Duration) string { return explain.Time(d.Round(time.Millisecond / 10)) }

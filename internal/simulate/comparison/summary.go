@@ -52,14 +52,18 @@ func (s *Summary) Spread(contender int, m Measure) (low, high float64) {
 	return values[len(values)/10], values[len(values)-1-len(values)/10]
 }
 
-// Worst returns the position of the seed in which a contender measures most.
-func (s *Summary) Worst(contender int, m Measure) (worst int) {
+// Extremes returns the positions of the seeds in which a contender measures least and most, against HPACK.
+func (s *Summary) Extremes(contender int, m Measure) (best, worst int) {
+	against := func(i int) float64 { return m(s.Runs[i][contender]) - m(s.Runs[i][HPACK]) }
 	for i := range s.Runs {
-		if m(s.Runs[i][contender]) > m(s.Runs[worst][contender]) {
+		if against(i) < against(best) {
+			best = i
+		}
+		if against(i) > against(worst) {
 			worst = i
 		}
 	}
-	return worst
+	return best, worst
 }
 
 // excess returns by how much a contender's mean is above HPACK's. It is zero unless the

@@ -2,7 +2,6 @@ package comparison
 
 import (
 	"math"
-	"strconv"
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
@@ -35,30 +34,28 @@ func (s *Summary) relation(contender int, m Measure, less, more, same string) st
 	}
 	switch percent := math.Round(100 * excess / base); {
 	case percent > 0:
-		return whole(percent) + "% " + more
+		return explain.Rounded(percent) + "% " + more
 	case percent < 0:
-		return whole(-percent) + "% " + less
+		return explain.Rounded(-percent) + "% " + less
 	}
 	return same
 }
 
-func whole(x float64) string { return strconv.FormatFloat(x, 'f', 0, 64) }
-
 // Shortfall says in what a strategy does worse than HPACK, and why. It is empty if it does not.
 func (s *Summary) Shortfall(contender int) string {
 	var sentences []string
-	if excess := s.excess(contender, Bytes); excess >= 1 {
-		sentences = append(sentences, "sends "+explain.Count(int(math.Round(excess)), "byte")+" more"+s.whyMoreBytes(contender, excess))
+	if excess := s.excess(contender, Bytes); excess >= 2 {
+		sentences = append(sentences, "sends "+explain.Rounded(excess)+" bytes more"+s.whyMoreBytes(contender, excess))
 	}
 	if excess := s.excess(contender, Waiting); excess >= 1 {
-		sentences = append(sentences, "waits "+whole(excess)+" ms longer"+s.whyMoreWaiting(contender))
+		sentences = append(sentences, "waits "+explain.Rounded(excess)+" ms longer"+s.whyMoreWaiting(contender))
 	}
 	if excess := s.excess(contender, Delay); excess >= 1 {
 		sending, resending := s.excess(contender, Sending), s.excess(contender, Resending)
-		if text := "is delayed " + whole(excess) + " ms more"; sending > 0 && sending >= resending {
-			sentences = append(sentences, text+": its bytes take "+whole(sending)+" ms longer to send.")
+		if text := "is delayed " + explain.Rounded(excess) + " ms more"; sending > 0 && sending >= resending {
+			sentences = append(sentences, text+": its bytes take "+explain.Rounded(sending)+" ms longer to send.")
 		} else if resending > 0 {
-			sentences = append(sentences, text+": its own losses cost it "+whole(resending)+" ms more, in "+s.packetCounts(contender)+".")
+			sentences = append(sentences, text+": its own losses cost it "+explain.Rounded(resending)+" ms more, in "+s.packetCounts(contender)+".")
 		}
 	}
 	return strings.Join(sentences, " It ")
@@ -68,7 +65,7 @@ func (s *Summary) whyMoreBytes(contender int, excess float64) string {
 	prefixes := 2 * s.Lists
 	switch strategy := Contenders[contender].Strategy; {
 	case excess <= float64(prefixes):
-		return ": the sections' prefixes, which HPACK lacks, take at least " + strconv.Itoa(prefixes) + "."
+		return ": the sections' prefixes, which HPACK lacks, take at least " + explain.Grouped(prefixes) + "."
 	case s.Setup.MaxCapacity < qpack.EntryOverhead:
 		return ": each section has a prefix, and the two static tables differ."
 	case strategy == qpack.StrategyStatic:
@@ -76,7 +73,7 @@ func (s *Summary) whyMoreBytes(contender int, excess float64) string {
 	case strategy == qpack.StrategyNeverBlock || s.Setup.MaxBlocked == 0:
 		return ": it spells a field out until its insert is acknowledged, a round trip later."
 	}
-	text := ": prefixes take at least " + strconv.Itoa(prefixes) + ", and a field that it inserts needs a reference too. Unlike HPACK, it " +
+	text := ": prefixes take at least " + explain.Grouped(prefixes) + ", and a field that it inserts needs a reference too. Unlike HPACK, it " +
 		"cannot evict an entry that is unacknowledged or in use"
 	if s.Setup.MaxBlocked < uint64(s.Lists) {
 		text += ", or put more than " + explain.Count(s.Setup.MaxBlocked, "stream") + " at risk"
@@ -89,11 +86,11 @@ func (s *Summary) whyMoreWaiting(contender int) string {
 		return ": on this network its inserts cross apart from their sections, so it has more to lose."
 	}
 	own := s.Mean(contender, func(f Figures) float64 { return milliseconds(f.OwnInserts) })
-	return ": it has " + s.packetCounts(contender) + ", and its sections wait " + whole(own) +
+	return ": it has " + s.packetCounts(contender) + ", and its sections wait " + explain.Rounded(own) +
 		" ms for their own inserts. HPACK has those inside the block, where a late one counts as delay but not as waiting."
 }
 
 func (s *Summary) packetCounts(contender int) string {
 	packets := func(f Figures) float64 { return float64(f.Packets) }
-	return whole(s.Mean(contender, packets)) + " packets to HPACK's " + whole(s.Mean(HPACK, packets))
+	return explain.Rounded(s.Mean(contender, packets)) + " packets to HPACK's " + explain.Rounded(s.Mean(HPACK, packets))
 }

@@ -18,8 +18,8 @@ const (
 	// stopsPerDoubling is how finely a curve is sampled.
 	stopsPerDoubling = 4
 	// A point is the mean of up to maxSeeds runs: as many as encode about pointSize bytes of entry size.
-	maxSeeds  = 10
-	pointSize = 400 << 10
+	maxSeeds  = 20
+	pointSize = 800 << 10
 )
 
 // A Point is the mean of a scenario's runs at one maximum capacity.
