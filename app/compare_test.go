@@ -30,7 +30,7 @@ func TestCompareLeadsWithManySeeds(t *testing.T) {
 
 	// The waterfall's seed has no bearing on the summary.
 	summary, waterfall := v.Texts("many-seeds"), v.Texts("entrants")
-	v.Click("Worst seed for default")
+	v.Click("Best seed for default")
 	v.wantTexts(t, "many-seeds", summary...)
 	if slices.Equal(v.Texts("entrants"), waterfall) {
 		t.Error("the waterfall shows the same seed")
