@@ -69,7 +69,8 @@ func TestCaptureAndKeysInAnyOrder(t *testing.T) {
 		v := open(t, "#/inspect")
 		bring(v)
 		v.work(t)
-		v.Sees("request columns", "48 streams, 14 blocked")
+		v.Sees("listed", "48 streams")
+		v.Sees("total", "Blocked 14 requests, 16 responses")
 		v.Wait(time.Second)
 		route, _ := link.Parse(v.host.Fragment)
 		if !strings.Contains(route.Text, "stream 120:") || strings.Contains(route.Text, "SECRET") || len(v.host.Stored) > 0 {
@@ -83,26 +84,30 @@ func TestUsingACapture(t *testing.T) {
 	both := ui.Buffer{FileName: "two.pcapng", Data: slices.Concat(captureFile(t, "a-plain.pcapng").Data, captureFile(t, "b-chromium.embedded.pcapng").Data, captureFile(t, "a-loss.pcapng").Data)}
 	v.openTraffic(both, captureFile(t, "a-plain.keylog"))
 	v.work(t)
-	v.Sees("request columns", "27 streams")
-	v.Sees("side", "no secrets for the connection to localhost")
+	v.Sees("listed", "27 streams")
+	v.Sees("findings", "no secrets for the connection to localhost")
 	v.Click("/css/reset.css")
-	v.Sees("request current", "GET /css/reset.css")
+	v.Sees("exchange current", "GET /css/reset.css")
+	v.Click("Watch it on the tables")
 	v.Sees("stage", "Stream 4, byte 0")
 	v.Sees("figures", "packet ")
 
-	v.Click("Summary")
+	v.Click("Connection")
+	v.Click("27 requests")
 	v.Sees("traffic-summary", "user-agent 27 3213 115")
 	v.Click("Close")
 
 	v.Choose("Connection", "1")
-	v.Click("Server’s responses")
-	v.Sees("request", "200 GET /api/cart.json")
-	v.Click("Export as transcript")
+	v.Sees("exchange", "GET /api/cart.json 200")
+	v.Click("Transcript of the server")
 	exported, err := read.Input("", v.host.Downloads["connection-1-server.txt"], read.Options{})
 	if err != nil || exported.Conversation.Settings.MaxCapacity != 4096 || len(exported.Conversation.Chunks) < 16 {
 		t.Errorf("the transcript reads as %+v, %v", exported, err)
 	}
 
+	v.Click("two.pcapng")
+	v.Click("Server’s responses")
+	v.Sees("bytes-box", "What the server sent")
 	v.Type("Bytes", "00 00 d1")
 	if got := v.Texts("traffic"); len(got) > 0 {
 		t.Errorf("other bytes still show %q", got)
@@ -125,5 +130,6 @@ func TestPastedLog(t *testing.T) {
 	v := open(t, "#/inspect")
 	v.Type("Bytes", string(captureFile(t, "a-loss.client.log").Data))
 	v.work(t)
-	v.Sees("request columns", "48 streams, 16 blocked")
+	v.Sees("listed", "48 streams")
+	v.Sees("total", "Blocked 16 responses")
 }

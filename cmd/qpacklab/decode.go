@@ -16,7 +16,7 @@ type decodeCommand struct {
 	File string `arg:"" optional:"" default:"-" help:"The input; - is standard input."`
 	settingsFlags
 	readingFlags
-	Format string `enum:"text,json,qif" default:"text" help:"text, json or qif."`
+	Format string `enum:"text,summary,json,qif" default:"text" help:"text, summary (one line a request), json or qif."`
 	captureFlags
 }
 
@@ -25,7 +25,7 @@ func (decodeCommand) Help() string {
 
 	echo '00 00 d1 d7 c1' | qpacklab decode
 	qpacklab decode requests.txt --format json
-	qpacklab decode capture.pcapng --keylog keys.log
+	qpacklab decode capture.pcapng --keylog keys.log --format summary
 
 The exit status is 0 if all decoded, 1 if the bytes break QPACK, 2 if the input cannot be read, and 3 if it ends blocked or inside an instruction.`
 }
@@ -76,8 +76,11 @@ func (c *decodeCommand) decodeBytes(term *terminal, data []byte, options read.Op
 	}
 	if readErr != nil {
 		// People see what came before the fault; a program gets no partial answer.
-		if c.Format == "text" {
+		switch c.Format {
+		case "text":
 			err = report.Text(term.stdout, term.colour, r)
+		case "summary":
+			err = report.Summary(term.stdout, term.colour, r)
 		}
 		return errors.Join(readErr, err)
 	}
@@ -89,6 +92,8 @@ func (t *terminal) report(format string, reports ...report.Report) error {
 	worst := report.Worst(reports).Trace
 	var err error
 	switch format {
+	case "summary":
+		err = report.Summary(t.stdout, t.colour, reports...)
 	case "json":
 		err = report.JSON(t.stdout, reports...)
 	case "qif":

@@ -64,6 +64,9 @@ func (c *decodeCommand) decodeCapture(term *terminal, source io.Reader, stated t
 	if err != nil {
 		return err
 	}
+	if c.Format == "summary" {
+		return term.report(c.Format, reports...)
+	}
 	if c.Format != "text" {
 		var notes []string
 		for _, r := range reports {
@@ -96,6 +99,7 @@ func (f captureFlags) reports(rec *connections.Recording, stated transcript.Stat
 			if err != nil {
 				return nil, err
 			}
+			r.Recording = rec
 			reports = append(reports, r)
 		}
 	}

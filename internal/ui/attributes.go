@@ -24,6 +24,8 @@ var (
 	TakesFocus = g.Attr("data-takes-focus")
 	// Roving, on a list, keeps focus on its aria-current item while focus is inside.
 	Roving = g.Attr("data-roving")
+	// RovingRows is Roving for a list whose items are not steps. It gets ArrowUp and ArrowDown as they are.
+	RovingRows = g.Attr("data-roving", "rows")
 )
 
 // Linked makes elements light up together under the pointer or focus: those that

@@ -95,7 +95,7 @@ func TestProgramsRunWhereAHostGivesTheWrongMediaType(t *testing.T) {
 	p.ready()
 	p.atStep(3)
 	p.uploadTraffic("a-chacha20.keylog", "a-chacha20.pcapng")
-	p.sees(".traffic", "16 streams")
+	p.sees(".listed", "16 streams")
 }
 
 func TestTheProgressBarFollowsTheDownload(t *testing.T) {

@@ -22,20 +22,22 @@ func TestUploadCaptureAndKeys(t *testing.T) {
 	p.uploadTraffic("b-chromium.pcapng")
 	p.sees(".opening", "needs its key log")
 	p.uploadTraffic("b-chromium.keylog")
-	p.sees(".traffic", "27 streams")
+	p.sees(".listed", "27 streams")
 	p.click("/css/reset.css")
+	p.click("Watch it on the tables")
 	p.sees(".stage", "Stream 4, byte 0")
 	p.sees(".stage", "packet ")
 
 	p.uploadTraffic("a-chacha20.keylog", "a-chacha20.pcapng")
-	p.sees(".traffic", "16 streams")
+	p.sees(".listed", "16 streams")
 }
 
 func TestCaptureExampleNeedsNoSecondProgram(t *testing.T) {
 	p := open(t, "#/inspect?capture=loss&sender=server&step=60")
-	p.sees(".traffic", "48 streams, 16 blocked")
 	p.atStep(60)
 	p.sees(".stage", "packet 23")
+	p.click("Connection")
+	p.sees(".totals", "14 requests, 16 responses")
 	if p.MustEval(`() => performance.getEntriesByType("resource").some(r => r.name.endsWith("capture.wasm"))`).Bool() {
 		t.Error("the page fetched capture.wasm")
 	}

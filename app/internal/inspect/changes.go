@@ -43,16 +43,14 @@ func (in *inspector) remember(what string) *change {
 func (in *inspector) undoTo(n int) {
 	c := in.changes[n]
 	in.text, in.example, in.options, in.changes = c.text, c.example, c.options, in.changes[:n]
-	in.decode()
-	in.stage.Seek(c.step)
+	in.decodeAt(c.step)
 }
 
 // rewrite puts other bytes into the box, as a transcript, and stays at the step.
 func (in *inspector) rewrite(c *trace.Conversation) {
 	step := in.stage.Step()
 	in.text, in.example, in.options = transcript.Format(c), "", read.Options{Stated: in.options.Stated}
-	in.decode()
-	in.stage.Seek(step)
+	in.decodeAt(step)
 }
 
 // meaningClip is how much of a name or value a remark quotes, in bytes.
@@ -80,8 +78,7 @@ func (in *inspector) try(c *diagnose.Cause) {
 	}
 	o, step := &in.options, in.stage.Step()
 	o.Dialect, o.MaxCapacity, o.MaxBlocked = cmp.Or(c.Settings.Dialect, o.Dialect), cmp.Or(c.Settings.MaxCapacity, o.MaxCapacity), cmp.Or(c.Settings.MaxBlocked, o.MaxBlocked)
-	in.decode()
-	in.stage.Seek(step)
+	in.decodeAt(step)
 }
 
 // showBytes replaces typed headers with what they were encoded as.

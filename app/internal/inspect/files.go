@@ -42,9 +42,11 @@ func (in *inspector) openBytes(files []ui.File) {
 		}
 		in.file = newFile(files[0].Name(), data)
 		in.replace(in.file.text)
-		if read.IsInterop(in.file.name, data) && in.report.Trace.Status != trace.OK {
-			in.adoptDialect()
-		}
+		in.whenDecoded(func() {
+			if read.IsInterop(in.file.name, data) && in.report.Trace.Status != trace.OK {
+				in.adoptDialect()
+			}
+		})
 	})
 }
 
@@ -97,10 +99,10 @@ func (f *openedFile) asText(title string) string {
 	return b.String()
 }
 
-// read reads what the box stands for.
-func (in *inspector) read() (*read.Reading, error) {
-	if f := in.file; f != nil && f.text == in.text && in.options.Selection == (read.Span{}) {
-		return read.Input(f.name, f.data, in.options)
+// input returns what the box stands for, and the name of its file if it has one.
+func (in *inspector) input() (name string, data []byte) {
+	if f := in.file; f != nil && f.text == in.text {
+		return f.name, f.data
 	}
-	return read.Input("", []byte(in.text), in.options)
+	return "", []byte(in.text)
 }

@@ -68,16 +68,16 @@ func (in *inspector) causes() g.Node {
 	return g.Group{causes, g.If(in.hint != "", P(Class("cause"), B(g.Text("Where to look: ")), g.Text(in.hint)))}
 }
 
-func (in *inspector) warningCount() int {
+func warningCount(r report.Report) int {
 	total := 0
-	for _, w := range in.report.Warnings {
+	for _, w := range r.Warnings {
 		total += 1 + w.More
 	}
 	return total
 }
 
 func (in *inspector) warnings() g.Node {
-	total := in.warningCount()
+	total := warningCount(in.report)
 	return g.If(total > 0, Section(Class("warnings"), ui.Named("Warnings"),
 		H3(Class("post-base"), g.Text(explain.Count(total, "warning"))),
 		g.Map(in.report.Warnings, func(w audit.Warning) g.Node {

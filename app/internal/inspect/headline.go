@@ -75,7 +75,7 @@ func (in *inspector) goodNews() string {
 	case len(t.Steps) == 0:
 		return "No QPACK to decode"
 	case len(in.report.Warnings) > 0:
-		return "Decoded, with " + explain.Count(in.warningCount(), "warning")
+		return "Decoded, with " + explain.Count(warningCount(in.report), "warning")
 	case has(":method") && has(":scheme") && has(":authority") && has(":path"):
 		return "A valid request"
 	case has(":status"):
@@ -92,15 +92,18 @@ func saving(section *trace.Section) string {
 	return explain.Count(len(section.Fields), "field") + ": " + explain.Count(plain, "byte") + " of names and values, sent in " + ui.Number(len(section.Data)) + "."
 }
 
-// verdict draws the headline. A fault's line leads to its step.
 func (in *inspector) verdict() g.Node {
-	h := in.headline
+	return in.headline.view(func() { in.stage.Jump(in.report.Trace.Fault.Index) })
+}
+
+// view draws the headline. A fault's line leads to its step.
+func (h headline) view(showFault func()) g.Node {
 	if h.status == "" {
 		return nil
 	}
 	line := g.Text(h.line)
 	if h.status == trace.Invalid {
-		line = ui.Button("inline", h.line, func() { in.stage.Jump(in.report.Trace.Fault.Index) })
+		line = ui.Button("inline", h.line, showFault)
 	}
 	return P(Class("note headline "+h.tone), Data("status", string(h.status)),
 		B(g.If(h.icon != "", ui.Icon(h.icon)), g.Text(h.title+" ")), Span(line))

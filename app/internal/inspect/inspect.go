@@ -3,12 +3,12 @@ package inspect
 
 import (
 	"bytes"
-	"errors"
 	"slices"
 	"time"
 
 	g "maragu.dev/gomponents"
 
+	"github.com/qpacklab/qpacklab/app/internal/inspect/connection"
 	"github.com/qpacklab/qpacklab/app/internal/inspect/decoded"
 	"github.com/qpacklab/qpacklab/app/internal/inspect/marks"
 	"github.com/qpacklab/qpacklab/app/internal/inspect/opener"
@@ -28,10 +28,11 @@ const (
 )
 
 type inspector struct {
-	env     place.Env
-	stage   *stage.Stage
-	traffic *opener.Panel
-	decoded *decoded.View
+	env        place.Env
+	stage      *stage.Stage
+	traffic    *opener.Panel
+	decoded    *decoded.View
+	connection *connection.View
 
 	text       string
 	example    string // whose text this is, until it is edited
@@ -41,7 +42,12 @@ type inspector struct {
 	file       *openedFile // the last one
 	changes    []change    // that clicks have made since the last edit, oldest first
 
-	report           report.Report // of as much as could be read; its Reading may be nil
+	decoding *decoding // of a long input, until it is done
+	// reports has one for each direction of a captured connection, or else just one. problems has what stopped each.
+	reports  []report.Report
+	problems []error
+
+	report           report.Report // on the stage, of as much as could be read; its Reading may be nil
 	problem          error         // that stopped the reading
 	headline         headline
 	marks            *marks.Marks // on the text, or nil
@@ -51,16 +57,18 @@ type inspector struct {
 	captured         bool         // whether the text stands for a direction of a capture
 	hasEncoderStream bool
 
-	chosenView viewName // empty until the user chooses one
-	choosing   bool     // whether all ways to read the input are on show
-	copier     copier
+	chosenView  viewName // empty until the user chooses one
+	choosing    bool     // whether all ways to read the input are on show
+	sideToggled bool     // whether the user has opened or closed the left panel of the Connection view
+	copier      copier
 }
 
 // New returns the place, with nothing in it.
 func New(env place.Env) place.Place {
 	in := &inspector{env: env, stage: stage.New(), copier: copier{scope: report.SectionScope, format: report.AsHex}}
 	in.decoded = decoded.New(env, in.stage)
-	in.traffic = opener.New(env, in.stage, in.replace)
+	in.traffic = opener.New(env, in.showCapture)
+	in.connection = connection.New(in.stage, in.turnTo, func() { in.chosenView = tablesView })
 	return in
 }
 
@@ -81,33 +89,9 @@ func (in *inspector) edit(text string) {
 // replace starts afresh on another text.
 func (in *inspector) replace(text string) {
 	in.text, in.example, in.options, in.changes = text, "", read.Options{}, nil
+	in.connection.Reset()
 	in.stage.Seek(0)
 	in.decode()
-}
-
-func (in *inspector) decode() {
-	in.stale = false
-	reading := in.traffic.Reading(in.text, in.options.Stated)
-	if in.captured = reading != nil; in.captured {
-		in.show(reading, nil)
-		return
-	}
-	in.show(in.read())
-}
-
-// show runs a reading and puts it on the stage.
-func (in *inspector) show(reading *read.Reading, problem error) {
-	in.report, in.problem = report.Report{}, problem
-	if reading != nil {
-		var err error
-		in.report, err = report.Of(reading)
-		in.problem = errors.Join(problem, err)
-	}
-	if in.report.Trace == nil {
-		in.report.Trace = stage.New().Trace()
-	}
-	in.describe()
-	in.stage.Load(in.report.Trace, landing(in.stage.Trace(), in.report.Trace, in.stage.Step()))
 }
 
 // describe works out, once for each report, what the views say of it.

@@ -20,7 +20,9 @@ func (in *inspector) Route() link.Route {
 	if f := in.file; f != nil && f.whole != "" && f.text == in.text {
 		route.Params["file"], route.Text = f.name, f.whole
 	}
-	if in.chosenView != "" {
+	if in.captured && in.chosenView == "" { // The link has a transcript, which would open in another view.
+		route.Params["view"] = string(connectionView)
+	} else if in.chosenView != "" {
 		route.Params["view"] = string(in.chosenView)
 	}
 	if d := in.options.Dialect; d != nil {
@@ -88,7 +90,7 @@ func (in *inspector) Open(route link.Route) error {
 	}
 	in.stage.Seek(0)
 	in.decode()
-	in.stage.Jump(route.Int("step", in.stage.Step()))
+	in.whenDecoded(func() { in.stage.Jump(route.Int("step", in.stage.Step())) })
 	in.traffic.Open(route, in.Open)
 	return err
 }

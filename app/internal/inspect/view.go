@@ -20,7 +20,7 @@ func (in *inspector) View() place.View {
 	current := in.currentView(views)
 	side := g.Iff(!current.wide, func() g.Node {
 		steps := g.Iff(current.name == tablesView, func() g.Node { return in.stage.StepList(in.badge) })
-		return g.Group{in.traffic.Prompt(), in.source(), in.traffic.View(), steps}
+		return g.Group{in.traffic.Prompt(), in.source(), in.captureTools(), steps}
 	})
 	return place.View{
 		Settings: ui.Memo("limits", in.report.Trace, in.settings),

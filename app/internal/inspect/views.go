@@ -15,8 +15,9 @@ import (
 type viewName string
 
 const (
-	decodedView viewName = "decoded"
-	tablesView  viewName = "tables"
+	connectionView viewName = "connection"
+	decodedView    viewName = "decoded"
+	tablesView     viewName = "tables"
 )
 
 // A view is one way to show the trace. All views share the stage's step.
@@ -28,19 +29,20 @@ type view struct {
 	// wide leaves out the left panel.
 	wide bool
 	main func() g.Node
+	// verdict, if not nil, replaces the verdict on the stage's trace.
+	verdict func() g.Node
 	// leading goes before the switch in the bar above the view, and tools at the end of that bar. Both may be nil.
 	leading, tools g.Node
 }
 
 // views lists the views that the input has, in the order of the switch.
 func (in *inspector) views() []view {
-	return []view{
-		{
+	return append(in.connectionViews(),
+		view{
 			name: decodedView, title: "Decoded", preferred: !in.hasEncoderStream, main: in.decodedRows,
 			tools: g.If(len(in.report.Trace.Steps) > 0, g.Group{in.stage.FindBox("Find…"), in.copyButton()}),
 		},
-		{name: tablesView, title: "Tables", main: in.tables, tools: in.copyButton()},
-	}
+		view{name: tablesView, title: "Tables", main: in.tables, tools: in.copyButton()})
 }
 
 // currentView returns the view that the user chose if the input has it, and otherwise the one that suits the input.
@@ -62,13 +64,19 @@ func (in *inspector) decodedRows() g.Node {
 }
 
 func (in *inspector) tables() g.Node {
-	return in.stage.View(stage.Options{Flip: in.flip, Remarks: in.remarks()})
+	return in.stage.View(stage.Options{Histories: true, Flip: in.flip, Remarks: in.remarks()})
 }
 
 // workspace draws the current view under the bar that switches between views.
 func (in *inspector) workspace(views []view, current view) g.Node {
+	if current.verdict == nil {
+		current.verdict = in.verdict
+	}
+	if in.decoding != nil {
+		current.main = in.progress
+	}
 	// The stage reports its own position.
-	position := g.If(current.name != tablesView, g.Group{
+	position := g.If(current.name != tablesView || in.decoding != nil, g.Group{
 		Data("step", ui.Number(max(in.stage.Step(), 0))), Data("steps", ui.Number(len(in.report.Trace.Steps))),
 	})
 	return Div(Class("workspace"),
@@ -76,7 +84,7 @@ func (in *inspector) workspace(views []view, current view) g.Node {
 			Div(ui.Key("views"), Class("view-switch"), Role("group"), ui.Named("View"), g.Map(views, func(v view) g.Node {
 				return ui.Button("", v.title, func() { in.chosenView = v.name }, ui.Key(string(v.name)), ui.Pressed(v.name == current.name))
 			})),
-			Div(ui.Key("verdict"), Class("view-verdict"), Role("status"), g.If(current.name != decodedView || len(in.report.Trace.Steps) > 0, in.verdict())),
+			Div(ui.Key("verdict"), Class("view-verdict"), Role("status"), g.If(current.name != decodedView || len(in.report.Trace.Steps) > 0, current.verdict())),
 			Div(ui.Key("view tools"), Class("tools"), current.tools)),
 		Div(ui.Key("view "+string(current.name)), Class("view"), Data("view", string(current.name)), position, current.main()))
 }

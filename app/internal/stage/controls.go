@@ -82,7 +82,7 @@ func (s *Stage) Controls() g.Node {
 		stage *Stage
 		speed float64
 	}
-	s.transport = Transport{Step: s.step, Last: s.last(), Playing: s.inMotion(), Jump: s.Jump, TogglePlay: s.togglePlay, search: s.transport.search}
+	s.transport = Transport{Step: s.step, Last: s.last(), Playing: s.inMotion(), Jump: s.Jump, TogglePlay: s.togglePlay}
 	return g.Group{
 		s.transport.View(),
 		s.runControls(),

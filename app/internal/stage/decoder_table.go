@@ -119,7 +119,7 @@ func (c *scene) decoderRow(r row) g.Node {
 	case r.missing:
 		return r.ghost("ghost", "no entry yet")
 	}
-	return ui.Memo(r.key, r, func() g.Node { return Div(r.attributes(), TabIndex("-1"), r.absoluteCell(), r.entryCells()) })
+	return ui.Memo(r.key, r, func() g.Node { return r.element(c.Pick, r.attributes(), r.absoluteCell(), r.entryCells()) })
 }
 
 func (c *scene) waitersFor(a qpack.Absolute) string {

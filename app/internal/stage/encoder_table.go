@@ -44,7 +44,7 @@ func (c *scene) encoderTable(t *table) g.Node {
 			ui.Memo("encoder columns", c.trace.FeedbackKnown, c.encoderColumns),
 			c.tableRows(t, func(r row) g.Node { return c.encoderRow(r, !t.crowded()) }))
 	}
-	if c.EncoderTools != nil || c.Pick != nil || c.Large {
+	if c.EncoderTools != nil || c.Pick != nil && (!c.Histories || c.Picked != nil) || c.Large {
 		return view()
 	}
 	type version struct {
@@ -88,7 +88,7 @@ func (c *scene) aimInstruction(t *table) {
 type encoderRow struct {
 	row
 	unacknowledged, draining, justAcknowledged bool
-	doomed, pickable, picked                   bool
+	doomed                                     bool
 
 	// streams[:holders] are the first few streams whose sections need the entry.
 	streams   [namedStreams + 1]qpack.StreamID
@@ -112,7 +112,7 @@ func (c *scene) encoderRow(shared row, chipsMove bool) g.Node {
 	r := encoderRow{
 		row: shared, chipsMove: chipsMove, unacknowledged: live && c.trace.FeedbackKnown && !c.state.KnownReceivedCount.Covers(a),
 		draining: live && a < c.state.Draining, justAcknowledged: c.effects.Acknowledged.Contains(a),
-		doomed: c.Doomed.Contains(a), pickable: c.Pick != nil, picked: c.Picked != nil && *c.Picked == a,
+		doomed: c.Doomed.Contains(a),
 	}
 	if live && c.trace.FeedbackKnown {
 		for _, section := range c.trace.Holders(a, c.step) {
@@ -126,11 +126,7 @@ func (c *scene) encoderRow(shared row, chipsMove bool) g.Node {
 }
 
 func (r encoderRow) view(pick func(qpack.Absolute)) g.Node {
-	element, focusable := Div, TabIndex("-1")
-	if r.pickable {
-		element, focusable = Button, g.Group{Type("button"), ui.Pressed(r.picked), ui.OnClick(func() { pick(r.entry) })}
-	}
-	return element(focusable,
+	return r.element(pick,
 		r.attributes(ui.When(r.unacknowledged, "unacknowledged"), ui.When(r.draining, "draining"),
 			ui.When(r.justAcknowledged, "just-acknowledged"), ui.When(r.doomed, "doomed")),
 		r.absoluteCell(), r.entryCells(), Span(Class("holders"), r.standing()))

@@ -44,19 +44,19 @@ func (s *Stage) ChooseEntry(entry qpack.Absolute) {
 			h.uses = append(h.uses, step)
 		}
 	}
-	s.transport.search.history = h
+	s.search.history = h
 	s.Aim(Use)
 }
 
 // ChosenEntry returns the entry whose history is open, or nil.
 func (s *Stage) ChosenEntry() *qpack.Absolute {
-	if s.transport.search.history.trace != s.trace {
+	if s.search.history.trace != s.trace {
 		return nil
 	}
-	return &s.transport.search.history.entry
+	return &s.search.history.entry
 }
 
-func (s *Stage) closeHistory() { s.transport.search.history = history{} }
+func (s *Stage) closeHistory() { s.search.history = history{} }
 
 // historyCard floats over the corner of any view, so that the view can be watched while the uses are visited.
 func (s *Stage) historyCard() g.Node {
@@ -64,7 +64,7 @@ func (s *Stage) historyCard() g.Node {
 		s.closeHistory() // It would keep an earlier trace in memory.
 		return nil
 	}
-	h := &s.transport.search.history
+	h := &s.search.history
 	name, field := explain.Entry(s.trace.Dialect, h.entry), s.trace.Entries[h.entry].Field
 	return Section(ui.Key("history "+name), Class("panel entry-history"), ui.Named("History of "+name), TabIndex("-1"), ui.TakesFocus,
 		Div(Class("heading"), H2(g.Text("History of "+name)), ui.Span("figures", explain.Count(field.Size(), "byte")),

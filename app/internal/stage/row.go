@@ -25,6 +25,7 @@ type row struct {
 	top     int
 	atAnEnd bool // where rows come and go, and not merely scroll
 
+	pickable, picked        bool
 	evicted, missing, fresh bool
 	target                  string // the classes of the entry that the step refers to
 	was                     string // the index by which an insert has just named it
@@ -37,6 +38,8 @@ func (c *scene) row(t *table, slot int) row {
 		key: t.name + " " + ui.Number(a), trace: c.trace, entry: a, top: t.rowTop(slot), atAnEnd: a < t.Oldest || a+1 >= t.live.end(),
 		evicted: a < t.Oldest, missing: !t.InsertCount.Covers(a), fresh: t.change.Inserted.Contains(a),
 	}
+	r.pickable = c.Histories || c.Pick != nil && t.name == "encoder"
+	r.picked = r.pickable && c.Picked != nil && *c.Picked == a
 	for _, note := range t.notes {
 		if note.At == a {
 			r.note = note
@@ -53,6 +56,14 @@ func (r row) attributes(classes ...string) g.Node {
 	return g.Group{ui.Key(r.key), Data("entry", ui.Number(r.entry)), at(r.top), ui.Linked(entryName(r.entry)), g.If(r.atAnEnd, ui.Leaves),
 		ui.Classes(append(classes, "row", ui.When(r.evicted, "evicted"), ui.When(r.fresh, "fresh"), r.target,
 			ui.When(r.note.Text != "", "noted "+string(r.note.Tone)))...)}
+}
+
+// element is a button that picks the entry, if the row can be picked.
+func (r row) element(pick func(qpack.Absolute), content ...g.Node) g.Node {
+	if !r.pickable {
+		return Div(TabIndex("-1"), g.Group(content))
+	}
+	return Button(Type("button"), ui.Pressed(r.picked), ui.OnClick(func() { pick(r.entry) }), g.Group(content))
 }
 
 func (r row) absoluteCell() g.Node {

@@ -43,36 +43,36 @@ type search struct {
 }
 
 // Query returns what the user has typed into a FindBox.
-func (s *Stage) Query() overview.Query { return s.transport.search.query }
+func (s *Stage) Query() overview.Query { return s.search.query }
 
 // FindBox draws a box for the stage's one query. Typing makes matches the goal, and Enter runs to the next.
 func (s *Stage) FindBox(placeholder string) g.Node {
 	return Form(ui.Key("find"), Class("find-box"), ui.OnSubmit(func() { s.RunTo(Match, 1) }),
 		Input(Type("search"), ui.Named("Find"), Placeholder(placeholder), AutoComplete("off"), g.Attr("spellcheck", "false"),
-			g.Attr("autocapitalize", "off"), Value(s.transport.search.typed), ui.OnInput(s.Find)))
+			g.Attr("autocapitalize", "off"), Value(s.search.typed), ui.OnInput(s.Find)))
 }
 
 // Find sets the query.
 func (s *Stage) Find(typed string) {
-	s.transport.search.typed, s.transport.search.query, s.transport.search.failure = typed, overview.ParseQuery(typed), ""
+	s.search.typed, s.search.query, s.search.failure = typed, overview.ParseQuery(typed), ""
 	if typed != "" {
-		s.transport.search.goal = Match
+		s.search.goal = Match
 	}
 }
 
 // Aim chooses what the controls run to.
 func (s *Stage) Aim(goal Goal) {
-	s.transport.search.goal, s.transport.search.failure = goal, ""
+	s.search.goal, s.search.failure = goal, ""
 }
 
 // SetWarned gives the steps of the current trace that have a warning, in order.
 func (s *Stage) SetWarned(steps []int) {
-	s.transport.search.warned, s.transport.search.warnedIn = steps, s.trace
+	s.search.warned, s.search.warnedIn = steps, s.trace
 }
 
 func (s *Stage) goalName(goal Goal) string {
 	if goal == Use {
-		return "use of " + explain.Entry(s.trace.Dialect, s.transport.search.history.entry)
+		return "use of " + explain.Entry(s.trace.Dialect, s.search.history.entry)
 	}
 	return [...]string{"mark", "block", "eviction", "warning", "match"}[goal]
 }
@@ -84,12 +84,12 @@ func (s *Stage) isGoal(goal Goal, step *trace.Step) bool {
 	case Eviction:
 		return step.Decoder.Oldest > s.trace.CountsAt(step.Index-1).Decoder.Oldest
 	case Warning:
-		_, warned := slices.BinarySearch(s.transport.search.warned, step.Index)
-		return step.Err != nil || warned && s.transport.search.warnedIn == s.trace
+		_, warned := slices.BinarySearch(s.search.warned, step.Index)
+		return step.Err != nil || warned && s.search.warnedIn == s.trace
 	case Match:
-		return s.transport.search.query.MatchesStep(step)
+		return s.search.query.MatchesStep(step)
 	case Use:
-		return uses(step, s.transport.search.history.entry)
+		return uses(step, s.search.history.entry)
 	}
 	return s.markOf(step) != noMark
 }
@@ -103,9 +103,9 @@ func (s *Stage) RunTo(goal Goal, direction int) {
 			return
 		}
 	}
-	s.transport.search.failure, s.transport.search.failedAt = "There is no earlier "+s.goalName(goal)+".", s.moves
+	s.search.failure, s.search.failedAt = "There is no earlier "+s.goalName(goal)+".", s.moves
 	if direction > 0 {
-		s.transport.search.failure = "There is no later " + s.goalName(goal) + "."
+		s.search.failure = "There is no later " + s.goalName(goal) + "."
 	}
 }
 
@@ -114,10 +114,10 @@ func (s *Stage) runControls() g.Node {
 	goals := []Goal{AnyMark, Block, Eviction, Warning, Match}
 	if s.ChosenEntry() != nil {
 		goals = append(goals, Use)
-	} else if s.transport.search.goal == Use {
-		s.transport.search.goal = AnyMark
+	} else if s.search.goal == Use {
+		s.search.goal = AnyMark
 	}
-	goal := s.transport.search.goal
+	goal := s.search.goal
 	name := s.goalName(goal)
 	back, forward := func() { s.RunTo(goal, -1) }, func() { s.RunTo(goal, 1) }
 	title := func(t Goal) string {
@@ -133,7 +133,7 @@ func (s *Stage) runControls() g.Node {
 		last  string
 		name  string
 	}
-	failed := s.transport.search.failure != "" && s.transport.search.failedAt == s.moves
+	failed := s.search.failure != "" && s.search.failedAt == s.moves
 	return Div(ui.Key("run to"), Class("run-to"), Role("group"), ui.Named("Run to"),
 		ui.Memo("run buttons", version{s, len(goals), title(goals[len(goals)-1]), name}, func() g.Node {
 			return Div(ui.Key("run buttons"), Class("run-buttons"),
@@ -142,6 +142,6 @@ func (s *Stage) runControls() g.Node {
 				ui.Button("button", "", forward, ui.Named("Run to the next "+name), Title("Run to the next "+name+" (])"), ui.Icon("next"), ui.Icon("next")))
 		}),
 		g.If(goal == Match, s.FindBox("Name, value or stream")),
-		P(ui.Key("failure"), Class("failure"), Role("status"), g.If(failed, g.Text(s.transport.search.failure))),
+		P(ui.Key("failure"), Class("failure"), Role("status"), g.If(failed, g.Text(s.search.failure))),
 		ui.Shortcuts{"[": back, "]": forward})
 }

@@ -34,6 +34,7 @@ type Stage struct {
 	playing      bool
 	speed        float64
 	transport    Transport
+	search       search
 
 	encoderWindow, decoderWindow, listWindow ui.Window
 	list                                     stepList
@@ -98,6 +99,8 @@ type Options struct {
 	// Pick makes the rows of the encoder's table buttons. Picked marks one.
 	Pick   func(qpack.Absolute)
 	Picked *qpack.Absolute
+	// Histories makes the rows of both tables buttons that open an entry's history, in place of Pick.
+	Histories bool
 	// Doomed marks the rows of the encoder's table that a move would evict.
 	Doomed trace.Range
 	// Flip makes the bits of the current step buttons. It gets a bit's number,
@@ -141,6 +144,9 @@ type scene struct {
 
 // View draws the stage. A page has one.
 func (s *Stage) View(options Options) g.Node {
+	if options.Histories {
+		options.Pick, options.Picked = s.ChooseEntry, s.ChosenEntry()
+	}
 	c := &scene{Stage: s, Options: options, now: s.Current(), state: s.trace.StateAt(s.step), terms: s.trace.Dialect.Profile().Terms}
 	if c.now != nil {
 		c.effects = s.trace.EffectsOf(s.step)

@@ -14,8 +14,6 @@ type Transport struct {
 	// Jump may be asked for a step just outside the range.
 	Jump       func(step int)
 	TogglePlay func()
-
-	search search
 }
 
 // View draws the buttons. They are drawn again only if they look different, so

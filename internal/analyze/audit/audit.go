@@ -41,6 +41,8 @@ type Warning struct {
 	Citation, URL string
 	// More is how many further warnings of this kind were left out. Only the last one listed has it.
 	More int
+	// Unlisted are the steps of those warnings.
+	Unlisted []int
 }
 
 type auditor struct {
@@ -84,7 +86,8 @@ type source interface {
 
 func (a *auditor) warn(kind Kind, s *trace.Step, rule source, format string, args ...any) {
 	if listed := a.listed[kind]; len(listed) == MaxPerKind {
-		a.warnings[listed[MaxPerKind-1]].More++
+		last := &a.warnings[listed[MaxPerKind-1]]
+		last.More, last.Unlisted = last.More+1, append(last.Unlisted, s.Index)
 		return
 	}
 	a.listed[kind] = append(a.listed[kind], len(a.warnings))

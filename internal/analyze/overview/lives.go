@@ -5,6 +5,7 @@ import (
 	"sort"
 	"strconv"
 
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
@@ -29,6 +30,7 @@ func Lives(t *trace.Trace) []Life {
 	}
 	end := qpack.Absolute(len(lives))
 	for _, s := range t.Steps {
+		preempt.Point()
 		if s.Channel != qpack.EncoderStream || s.Action != trace.Arrive {
 			continue
 		}

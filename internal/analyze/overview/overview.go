@@ -1,151 +1,216 @@
-// Package overview sums up a trace: its requests with their responses, and where
-// its bytes went.
+// Package overview sums up a connection: its requests with their responses, what each of them waited for, the life of
+// each table entry, and where the bytes went. The Connection view and the summary format both show it.
 package overview
 
 import (
 	"cmp"
 	"slices"
 	"sort"
-	"time"
 
+	"github.com/qpacklab/qpacklab/internal/analyze/audit"
+	"github.com/qpacklab/qpacklab/internal/read/connections"
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
-// A Request is the sections that one side sent on one stream.
-type Request struct {
-	Stream qpack.StreamID
-	// Method, Path and Status are empty where no section shows them. Status is the
-	// final one, after any informational responses.
-	Method, Path, Status string
-	Size                 int // of the encoded sections, in bytes
-	Step                 int // the step at which the first section arrived
+// A Side is one of the two halves of an exchange.
+type Side int
 
-	WasBlocked, StillBlocked bool
-	Blocked                  time.Duration // the total wait of the sections that were unblocked
+// The sides.
+const (
+	Requests  Side = iota // what a client sends
+	Responses             // what a server sends
+)
+
+// Noun returns "request" or "response".
+func (s Side) Noun() string { return [...]string{"request", "response"}[s] }
+
+// Other returns the opposite side.
+func (s Side) Other() Side { return 1 - s }
+
+func sideOf(sender string) Side {
+	if sender == "server" {
+		return Responses
+	}
+	return Requests
 }
 
-// Requests lists the streams of t in order. The other direction, if it is not
-// nil, supplies the path of a response and the status of a request.
-func Requests(t, other *trace.Trace) []Request {
-	byStream := map[qpack.StreamID]*Request{}
-	for _, s := range t.Sections {
-		r := byStream[s.Stream]
-		if r == nil {
-			r = &Request{Stream: s.Stream, Step: min(s.Arrived, len(t.Steps)-1)}
-			byStream[s.Stream] = r
-		}
-		r.Size += len(s.Data)
-		if !s.WasBlocked() {
-			continue
-		}
-		if r.WasBlocked = true; s.Unblocked == trace.Never {
-			r.StillBlocked = !s.Abandoned
-		} else {
-			r.Blocked = max(r.Blocked, t.Steps[s.Unblocked].Chunk.Time-t.Steps[s.Blocked].Chunk.Time)
-		}
+// A Direction is what one endpoint sent.
+type Direction struct {
+	Trace *trace.Trace
+	// Sender is "client" or "server", or empty if the input does not say.
+	Sender string
+	// Side is that of the sender, or else that of most of the sections.
+	Side Side
+	// Messages has one for each of Trace.Sections.
+	Messages []Message
+	// Lives has one for each of Trace.Entries.
+	Lives    []Life
+	Summary  Summary
+	Warnings []audit.Warning
+}
+
+// NewDirection sums up a trace.
+func NewDirection(t *trace.Trace, sender string, warnings []audit.Warning) *Direction {
+	d := &Direction{Trace: t, Sender: sender, Warnings: warnings, Lives: Lives(t), Summary: Summarise(t)}
+	d.Messages = make([]Message, len(t.Sections))
+	messageOf := make(map[*trace.Section]*Message, len(t.Sections))
+	for i, s := range t.Sections {
+		d.Messages[i] = Message{Section: s, Direction: d}
+		messageOf[s] = &d.Messages[i]
 	}
-	// The client's sections go last, as a PUSH_PROMISE has another request's path.
-	traces := []*trace.Trace{t, cmp.Or(other, t)}
-	if !slices.ContainsFunc(t.Steps, func(s *trace.Step) bool { return s.Field.Name == ":status" }) {
-		traces[0], traces[1] = traces[1], traces[0]
-	}
-	for _, from := range traces {
-		for _, s := range from.Steps {
-			if r := byStream[s.Stream]; r != nil && s.Kind.IsFieldLine() {
-				r.addField(s.Field)
+	d.assignRoles()
+	// A step outside any section concerns the section for which it inserts an entry.
+	insertedFor := map[int]*trace.Section{}
+	for _, life := range d.Lives {
+		if m := messageOf[life.For]; m != nil && life.Inserted != trace.Never {
+			insertedFor[life.Inserted] = life.For
+			if m.Evictions += t.EffectsOf(life.Inserted).Decoder.Evicted.Len(); m.Evicts() {
+				m.FirstEviction = cmp.Or(m.FirstEviction, t.Steps[life.Inserted])
 			}
 		}
 	}
-	requests := make([]Request, 0, len(byStream))
-	for _, r := range byStream {
-		requests = append(requests, *r)
-	}
-	sort.Slice(requests, func(i, j int) bool { return requests[i].Stream < requests[j].Stream })
-	return requests
-}
-
-func (r *Request) addField(f qpack.Field) {
-	switch f.Name {
-	case ":method":
-		r.Method = f.Value
-	case ":path":
-		r.Path = f.Value
-	case ":status":
-		r.Status = f.Value
-	}
-}
-
-// A Cost is the bytes spent on all fields of one name.
-type Cost struct {
-	Name  string
-	Lines int
-	// Plain is the size of the names and values before compression. Sent is the size of their field lines and inserts.
-	Plain, Sent int
-	Step        int // the step of the longest of those instructions
-}
-
-// An Insert is an entry, and the step that made it.
-type Insert struct {
-	Entry qpack.Absolute
-	Field qpack.Field
-	Sent  int // the bytes of the instruction
-	Step  int
-}
-
-// A Summary says how the bytes of one direction were spent.
-type Summary struct {
-	// Plain is the size of all names and values before compression. Sent is the size of the sections and the encoder
-	// stream.
-	Plain, Sent int
-	// Costs are in order of bytes sent, the most first.
-	Costs []Cost
-	// Unused are the inserts that no field line and no later insert referred to.
-	Unused []Insert
-}
-
-// Summarise adds up a trace.
-func Summarise(t *trace.Trace) Summary {
-	var summary Summary
-	var inserts []Insert
-	costs, used := map[string]*Cost{}, map[qpack.Absolute]bool{}
-	for _, s := range t.Steps {
-		if s.Channel == qpack.DecoderStream || s.Action != trace.Arrive || s.Err != nil || s.Incomplete {
-			continue
-		}
-		summary.Sent += len(s.Bytes)
-		if s.Reference.Dynamic() {
-			used[s.Reference.Absolute] = true
-		}
-		if s.Field.Name == "" || !s.Kind.Inserts() && !s.Kind.IsFieldLine() {
-			continue
-		}
-		cost := costs[s.Field.Name]
-		if cost == nil {
-			cost = &Cost{Name: s.Field.Name, Step: s.Index}
-			costs[s.Field.Name] = cost
-		}
-		if cost.Sent += len(s.Bytes); len(s.Bytes) > len(t.Steps[cost.Step].Bytes) {
-			cost.Step = s.Index
-		}
-		if s.Kind.Inserts() {
-			inserts = append(inserts, Insert{qpack.Absolute(s.Decoder.InsertCount - 1), s.Field, len(s.Bytes), s.Index})
-			continue
-		}
-		plain := len(s.Field.Name) + len(s.Field.Value)
-		cost.Lines, cost.Plain, summary.Plain = cost.Lines+1, cost.Plain+plain, summary.Plain+plain
-	}
-	for _, cost := range costs {
-		summary.Costs = append(summary.Costs, *cost)
-	}
-	sort.Slice(summary.Costs, func(i, j int) bool {
-		a, b := &summary.Costs[i], &summary.Costs[j]
-		return a.Sent > b.Sent || a.Sent == b.Sent && a.Name < b.Name
-	})
-	for _, insert := range inserts {
-		if !used[insert.Entry] && len(t.Entries[insert.Entry].Uses) == 0 {
-			summary.Unused = append(summary.Unused, insert)
+	for _, step := range WarnedSteps(warnings) {
+		if m := messageOf[cmp.Or(t.Steps[step].Section, insertedFor[step])]; m != nil {
+			m.WarnedSteps = append(m.WarnedSteps, step)
 		}
 	}
-	return summary
+	return d
 }
+
+// WarnedSteps returns the steps that have a warning, listed or not, in order.
+func WarnedSteps(warnings []audit.Warning) []int {
+	var steps []int
+	for _, w := range warnings {
+		steps = append(append(steps, w.Step.Index), w.Unlisted...)
+	}
+	sort.Ints(steps)
+	return slices.Compact(steps)
+}
+
+// WarningsAt returns the texts of a step's warnings. The audit words only the first few of each kind.
+func (d *Direction) WarningsAt(step int) (texts []string) {
+	for _, w := range d.Warnings {
+		if w.Step.Index == step {
+			texts = append(texts, w.Text)
+		} else if slices.Contains(w.Unlisted, step) {
+			texts = append(texts, "This has a warning of the kind “"+string(w.Kind)+"”, like many before it.")
+		}
+	}
+	return texts
+}
+
+// An Exchange is what both endpoints sent on one stream.
+type Exchange struct {
+	Stream qpack.StreamID
+	Halves [2]Half // by Side
+	Early  bool    // whether the request began in a 0-RTT packet
+}
+
+// A Half is one side of an exchange.
+type Half struct {
+	Messages  []*Message // in order of arrival
+	Incidents []Incident
+}
+
+// A Connection is one direction or two, with their sections paired by stream.
+type Connection struct {
+	Directions []*Direction
+	// Exchanges are in the order of their streams.
+	Exchanges []*Exchange
+	// Clock is what the input offers to tell when something happened.
+	Clock Clock
+
+	has      [2]bool
+	byStream map[qpack.StreamID]*Exchange
+}
+
+// NewConnection pairs the directions of one connection. If that was not captured, captured is nil.
+func NewConnection(captured *connections.Connection, directions ...*Direction) *Connection {
+	c := &Connection{Directions: directions, Clock: clockOf(directions), byStream: map[qpack.StreamID]*Exchange{}}
+	for _, d := range directions {
+		for i := range d.Messages {
+			m := &d.Messages[i]
+			preempt.Point()
+			half := &c.exchange(m.Stream).Halves[m.Side]
+			half.Messages, c.has[m.Side] = append(half.Messages, m), true
+		}
+	}
+	if captured != nil {
+		c.addFrames(captured)
+	}
+	for _, d := range directions {
+		c.addSteps(d)
+	}
+	sort.Slice(c.Exchanges, func(i, j int) bool { return c.Exchanges[i].Stream < c.Exchanges[j].Stream })
+	return c
+}
+
+// exchange returns that of a stream, which it adds if it is new.
+func (c *Connection) exchange(stream qpack.StreamID) *Exchange {
+	if c.byStream[stream] == nil {
+		c.byStream[stream] = &Exchange{Stream: stream}
+		c.Exchanges = append(c.Exchanges, c.byStream[stream])
+	}
+	return c.byStream[stream]
+}
+
+// On returns the exchange on a stream, or nil.
+func (c *Connection) On(stream qpack.StreamID) *Exchange { return c.byStream[stream] }
+
+// Has reports whether the input shows one side of the connection at all.
+func (c *Connection) Has(side Side) bool { return c.has[side] }
+
+// Count returns how many exchanges have a section on one side, and in how many of those a section was blocked.
+func (c *Connection) Count(side Side) (all, blocked int) {
+	for _, e := range c.Exchanges {
+		if half := &e.Halves[side]; len(half.Messages) > 0 {
+			all++
+			if half.Has((*Message).HadToWait) {
+				blocked++
+			}
+		}
+	}
+	return all, blocked
+}
+
+// Has reports whether any message of either side passes a test.
+func (e *Exchange) Has(test func(*Message) bool) bool {
+	return e.Halves[Requests].Has(test) || e.Halves[Responses].Has(test)
+}
+
+// Has reports whether any message passes a test.
+func (h *Half) Has(test func(*Message) bool) bool { return slices.ContainsFunc(h.Messages, test) }
+
+// Size is that of the encoded sections, in bytes.
+func (h *Half) Size() (size int) {
+	for _, m := range h.Messages {
+		size += len(m.Data)
+	}
+	return size
+}
+
+// value returns a field of the first message that has a role.
+func (h *Half) value(role Role, name string) string {
+	for _, m := range h.Messages {
+		if m.Role == role {
+			return m.Value(name)
+		}
+	}
+	return ""
+}
+
+// Method returns the request's method, or nothing if no section shows it.
+func (e *Exchange) Method() string { return e.Halves[Requests].value(Request, ":method") }
+
+// Target returns the request's path. A CONNECT request has an authority instead.
+func (e *Exchange) Target() string {
+	if path := e.Halves[Requests].value(Request, ":path"); path != "" || e.Method() != "CONNECT" {
+		return path
+	}
+	return e.Halves[Requests].value(Request, ":authority")
+}
+
+// Status returns the status of the final response, or nothing if no section shows it.
+func (e *Exchange) Status() string { return e.Halves[Responses].value(Response, ":status") }

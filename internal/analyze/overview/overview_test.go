@@ -1,7 +1,6 @@
 package overview
 
 import (
-	"slices"
 	"testing"
 	"time"
 
@@ -23,9 +22,14 @@ func TestSummary(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	want := Request{Stream: 4, Method: "GET", Path: "/a", Size: 4, WasBlocked: true, Blocked: 3 * time.Millisecond}
-	if got := Requests(tr, nil); !slices.Equal(got, []Request{want}) {
-		t.Errorf("got %+v", got)
+	c := NewConnection(nil, NewDirection(tr, "", nil))
+	e := c.Exchanges[0]
+	half := &e.Halves[Requests]
+	if e.Stream != 4 || e.Method() != "GET" || e.Target() != "/a" || half.Size() != 4 || half.WaitText(c.Clock) != "3 ms" {
+		t.Errorf("got %+v", e)
+	}
+	if got := half.Messages[0].Wait().Cause(tr.Dialect); got != "entry 1 in packet 9" {
+		t.Errorf("it waited for %s", got)
 	}
 	s := Summarise(tr)
 	if s.Plain != 17 || s.Sent != 18 || len(s.Unused) != 1 || s.Unused[0].Entry != 2 || s.Unused[0].Sent != 6 {

@@ -1,6 +1,7 @@
 package overview
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
@@ -56,4 +57,9 @@ func (q Query) MatchesField(f qpack.Field) bool {
 // MatchesStep reports whether a step carries a matching field, or begins a section on a matching stream.
 func (q Query) MatchesStep(s *trace.Step) bool {
 	return s.Kind == qpack.SectionPrefix && q.MatchesStream(s.Stream) || q.MatchesField(s.Field)
+}
+
+// MatchesExchange reports whether an exchange is on a matching stream, or has a matching field.
+func (q Query) MatchesExchange(e *Exchange) bool {
+	return q.MatchesStream(e.Stream) || e.Has(func(m *Message) bool { return slices.ContainsFunc(m.Steps, q.MatchesStep) })
 }

@@ -16,18 +16,19 @@ import (
 
 // summaryJSON holds the members that come before the sections and steps.
 type summaryJSON struct {
-	Status        trace.Status  `json:"status"`
-	ReadAs        string        `json:"read_as,omitzero"`
-	Confidence    string        `json:"confidence,omitzero"`
-	Evidence      []string      `json:"evidence,omitzero"`
-	Source        []spanJSON    `json:"source,omitzero"`
-	Notes         []string      `json:"notes"`
-	OtherReadings []readingJSON `json:"other_readings"`
-	Dialect       string        `json:"dialect"`
-	Settings      settingsJSON  `json:"settings"`
-	Error         *errorJSON    `json:"error,omitzero"`
-	Hint          string        `json:"hint,omitzero"`
-	Causes        []causeJSON   `json:"causes"`
+	Status        trace.Status     `json:"status"`
+	ReadAs        string           `json:"read_as,omitzero"`
+	Confidence    string           `json:"confidence,omitzero"`
+	Evidence      []string         `json:"evidence,omitzero"`
+	Source        []spanJSON       `json:"source,omitzero"`
+	Notes         []string         `json:"notes"`
+	OtherReadings []readingJSON    `json:"other_readings"`
+	Dialect       string           `json:"dialect"`
+	Settings      settingsJSON     `json:"settings"`
+	Connections   []connectionJSON `json:"connections,omitzero"`
+	Error         *errorJSON       `json:"error,omitzero"`
+	Hint          string           `json:"hint,omitzero"`
+	Causes        []causeJSON      `json:"causes"`
 }
 
 type readingJSON struct {
@@ -43,6 +44,10 @@ type settingsJSON struct {
 	InsertsAssumed     qpack.Count `json:"inserts_assumed,omitzero"`
 }
 
+func newSettingsJSON(t *trace.Trace) settingsJSON {
+	return settingsJSON{t.Settings.MaxCapacity, t.Settings.MaxBlocked, t.Assumed.MaxCapacity, t.Assumed.MaxBlocked, t.Assumed.Inserts}
+}
+
 type causeJSON struct {
 	Kind     diagnose.Kind `json:"kind"`
 	Message  string        `json:"message"`
@@ -56,9 +61,7 @@ func newSummaryJSON(reports []Report) summaryJSON {
 	summary := summaryJSON{
 		Status: t.Status, ReadAs: worst.Form, Dialect: t.Dialect.String(), Hint: Hint(t),
 		Notes: []string{}, OtherReadings: []readingJSON{}, Causes: []causeJSON{},
-		Settings: settingsJSON{
-			t.Settings.MaxCapacity, t.Settings.MaxBlocked, t.Assumed.MaxCapacity, t.Assumed.MaxBlocked, t.Assumed.Inserts,
-		},
+		Settings: newSettingsJSON(t), Connections: newConnectionsJSON(reports),
 	}
 	if summary.Evidence, summary.Source = worst.Evidence, newSourceJSON(worst.Reading); worst.Guess {
 		summary.Confidence = "guess"

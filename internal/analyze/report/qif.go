@@ -14,13 +14,14 @@ import (
 
 // QIF writes the decoded sections in stream order: a name, a tab and a value on
 // each line, and an empty line after each section. A capture's come
-// connection by connection, each under a comment that names its sender.
+// connection by connection, each under a comment that names its sender, and another that names
+// its connection if the capture has several.
 func QIF(out io.Writer, reports ...Report) error {
 	var sections []*trace.Section
-	from := map[*trace.Section]Report{}
-	for _, r := range reports {
+	from := map[*trace.Section]*Report{}
+	for i, r := range reports {
 		for _, s := range r.Trace.Decoded {
-			from[s] = r
+			from[s] = &reports[i]
 		}
 		sections = append(sections, r.Trace.Decoded...)
 	}
@@ -29,6 +30,9 @@ func QIF(out io.Writer, reports ...Report) error {
 	})
 	w := &textWriter{Writer: bufio.NewWriter(out)}
 	for _, s := range sections {
+		if r := from[s]; r.Recording != nil && len(r.Recording.Connections) > 1 {
+			w.line(fmt.Sprintf("# connection %d %s", r.Connection, r.Captured().Name))
+		}
 		if sender := from[s].Sender; sender != "" {
 			w.line(fmt.Sprintf("# stream %d %s", s.Stream, sender))
 		}

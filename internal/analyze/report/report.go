@@ -1,10 +1,11 @@
-// Package report writes a trace out: as annotated text, as JSON and as QIF.
+// Package report writes a trace out: as annotated text, as a summary, as JSON and as QIF.
 package report
 
 import (
 	"github.com/qpacklab/qpacklab/internal/analyze/audit"
 	"github.com/qpacklab/qpacklab/internal/analyze/diagnose"
 	"github.com/qpacklab/qpacklab/internal/read"
+	"github.com/qpacklab/qpacklab/internal/read/connections"
 	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
@@ -17,6 +18,8 @@ type Report struct {
 	Trace *trace.Trace
 	// Run is the simulation that made the trace, or nil.
 	Run *simulate.Traced
+	// Recording is the capture that the reading is from, or nil.
+	Recording *connections.Recording
 
 	Causes   []diagnose.Cause
 	Warnings []audit.Warning
@@ -24,13 +27,24 @@ type Report struct {
 
 // Of decodes, diagnoses and audits a reading. Its errors are those of [trace.Run]:
 // at a limit, the Report holds the steps so far.
-func Of(reading *read.Reading) (Report, error) {
-	t, err := trace.Run(reading.Conversation)
+func Of(reading *read.Reading) (Report, error) { return OfWatched(reading, func(*trace.Trace) {}) }
+
+// OfWatched is Of for a caller that shows progress. It calls watch often, with the trace so far.
+func OfWatched(reading *read.Reading, watch func(*trace.Trace)) (Report, error) {
+	t, err := trace.RunWatched(reading.Conversation, watch)
 	r := Report{Reading: reading, Trace: t}
 	if err == nil {
 		r.Causes, r.Warnings = diagnose.Causes(t), audit.Run(t)
 	}
 	return r, err
+}
+
+// Captured returns the connection that the report is one direction of, or nil.
+func (r Report) Captured() *connections.Connection {
+	if r.Recording == nil {
+		return nil
+	}
+	return &r.Recording.Connections[r.Connection-1]
 }
 
 // Worst returns the report whose status decides the whole: the first invalid

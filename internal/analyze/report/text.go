@@ -77,7 +77,11 @@ func (w *textWriter) heading(r Report) {
 	for _, other := range r.Others {
 		w.line(w.paint(faint, "Or as "+other.Form+", with "+other.Flags))
 	}
-	t, assumed := r.Trace, map[bool]string{true: " (assumed)"}
+	w.settings(r.Trace)
+}
+
+func (w *textWriter) settings(t *trace.Trace) {
+	assumed := map[bool]string{true: " (assumed)"}
 	w.line(fmt.Sprintf("%s, max capacity %d%s, max blocked %d%s", t.Dialect.Profile().Title,
 		t.Settings.MaxCapacity, assumed[t.Assumed.MaxCapacity], t.Settings.MaxBlocked, assumed[t.Assumed.MaxBlocked]))
 }

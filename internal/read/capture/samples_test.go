@@ -129,7 +129,7 @@ func TestVersion2(t *testing.T) {
 	if got := strings.Join(firsts, " "); got != "103 200 42 103 200 42" {
 		t.Errorf("the server's sections begin with %s", got)
 	}
-	if got := overview.Requests(r.reports[1].Trace, r.reports[0].Trace)[1]; got.Path != "/menu" || got.Status != "200" {
+	if got := report.Overview(r.reports...).Exchanges[1]; got.Target() != "/menu" || got.Status() != "200" {
 		t.Errorf("the second response is %+v", got)
 	}
 }
@@ -146,12 +146,16 @@ func TestLossBlocks(t *testing.T) {
 		}
 		for _, d := range r.reports {
 			var blocked []qpack.StreamID
-			for _, request := range overview.Requests(d.Trace, nil) {
-				if request.WasBlocked {
-					blocked = append(blocked, request.Stream)
+			c := report.Overview(d)
+			for _, e := range c.Exchanges {
+				half := &e.Halves[c.Directions[0].Side]
+				waited, _ := half.Waited(c.Clock)
+				hadToWait := half.Has((*overview.Message).HadToWait)
+				if hadToWait {
+					blocked = append(blocked, e.Stream)
 				}
-				if directions == 2 && request.WasBlocked != (request.Blocked > 0) {
-					t.Errorf("%s: %+v", file, request)
+				if directions == 2 && hadToWait != (waited > 0) {
+					t.Errorf("%s: stream %d waited for %d", file, e.Stream, waited)
 				}
 			}
 			if !slices.Equal(blocked, want[d.Sender]) {

@@ -35,7 +35,7 @@ func (p *Panel) Route(route link.Route) link.Route {
 	if s := p.shown; p.onStage && s.example != "" {
 		route.Params["capture"], route.Params["sender"], route.Text = s.example, s.chosen().Sender, ""
 	} else if p.onStage {
-		route.Text = s.whole
+		route.Text = s.transcript(s.direction)
 	}
 	return route
 }
@@ -60,6 +60,9 @@ func (p *Panel) Open(route link.Route, reopen func(link.Route) error) {
 					}
 					p.take(&shown{Recording: r, name: e.title, example: name}, direction)
 					delete(route.Params, "capture")
+					if route.Params["step"] != "" && route.Params["view"] == "" {
+						route.Params["view"] = "tables" // The first release had no other, and its links name none.
+					}
 					route.Text = p.shown.text
 					_ = reopen(route) // The first opening has reported any error.
 				}

@@ -5,13 +5,10 @@ package opener
 
 import (
 	"github.com/qpacklab/qpacklab/app/internal/place"
-	"github.com/qpacklab/qpacklab/app/internal/stage"
-	"github.com/qpacklab/qpacklab/internal/analyze/overview"
 	"github.com/qpacklab/qpacklab/internal/read"
 	"github.com/qpacklab/qpacklab/internal/read/connections"
 	"github.com/qpacklab/qpacklab/internal/read/transcript"
 	"github.com/qpacklab/qpacklab/internal/ui"
-	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
 // maxText is the longest transcript that goes into the paste box, in bytes.
@@ -19,10 +16,9 @@ const maxText = 1 << 20
 
 // A Panel holds at most one recording that is shown, and one file being opened.
 type Panel struct {
-	env   place.Env
-	stage *stage.Stage
-	// show asks Inspect to hold a text, and to decode the Panel's Reading.
-	show func(text string)
+	env place.Env
+	// show asks Inspect to hold a text, and to decode the Panel's Readings. With fresh, they are of another recording.
+	show func(text string, fresh bool)
 
 	// keyLogs live only here, for as long as the page does.
 	keyLogs []ui.Buffer
@@ -30,7 +26,7 @@ type Panel struct {
 	shown   *shown
 	onStage bool // whether shown is what Inspect last decoded
 
-	guideOpen, summaryOpen bool
+	guideOpen bool
 }
 
 // shown is a recording, and the direction of it that is on the stage.
@@ -39,27 +35,40 @@ type shown struct {
 	file                  ui.File // nil for an example
 	name, example         string
 	connection, direction int
-	text, whole           string // for the box, and for sharing
+	text                  string // that stands for the direction in the box
 
-	listed   *trace.Trace // of which requests is the list
-	requests []overview.Request
-	window   ui.Window
-	followed int // the row that window last showed, from 1
+	// These have one for each direction of the chosen connection. A transcript is written when it is first needed.
+	transcripts [2]string
+	stated      [2]transcript.Stated
 }
 
 // New returns an empty Panel.
-func New(env place.Env, s *stage.Stage, show func(text string)) *Panel {
-	return &Panel{env: env, stage: s, show: show}
+func New(env place.Env, show func(text string, fresh bool)) *Panel {
+	return &Panel{env: env, show: show}
 }
 
-// Reading returns the chosen direction, with its packet numbers and times, if text
-// is its transcript. Any other text hides the recording, until an undo.
-func (p *Panel) Reading(text string, stated transcript.Stated) *read.Reading {
-	if p.onStage = p.shown != nil && p.shown.text == text; !p.onStage {
-		p.summaryOpen = false
-		return nil
+// Readings returns the directions of the chosen connection, with their packet numbers and times, if text is the
+// transcript of the chosen one. That one gets the stated settings. Any other text hides the recording, until an undo.
+func (p *Panel) Readings(text string, stated transcript.Stated) (readings []*read.Reading, chosen int) {
+	s := p.shown
+	if p.onStage = s != nil && s.text == text; !p.onStage {
+		return nil, 0
 	}
-	return p.shown.Reading(p.shown.connection, p.shown.direction, stated)
+	s.stated[s.direction] = stated
+	for i := range s.Connections[s.connection].Directions {
+		s.stated[i].Dialect = stated.Dialect
+		readings = append(readings, s.Reading(s.connection, i, s.stated[i]))
+	}
+	return readings, s.direction
+}
+
+// Recording returns the recording that the last Readings came from, and the name of its file.
+func (p *Panel) Recording() (*connections.Recording, string) { return p.shown.Recording, p.shown.name }
+
+// Turn chooses another direction of the same connection. It returns its text, and the settings last stated for it.
+func (p *Panel) Turn(direction int) (string, transcript.Stated) {
+	p.shown.turn(direction)
+	return p.shown.text, p.shown.stated[direction]
 }
 
 // take shows a recording at its largest connection: a browser's capture has many
@@ -72,41 +81,30 @@ func (p *Panel) take(s *shown, direction int) {
 		}
 	}
 	p.opening, p.shown = nil, s
-	p.choose(largest, direction)
+	s.choose(largest, direction)
+	p.show(s.text, true)
 }
 
-func (p *Panel) choose(connection, direction int) {
-	s := p.shown
-	s.connection, s.direction = connection, min(max(direction, 0), len(s.Connections[connection].Directions)-1)
-	s.whole = s.transcript()
-	if s.text = s.whole; len(s.text) > maxText {
+func (s *shown) choose(connection, direction int) {
+	s.connection, s.transcripts, s.stated = connection, [2]string{}, [2]transcript.Stated{}
+	s.turn(min(direction, len(s.Connections[connection].Directions)-1))
+}
+
+func (s *shown) turn(direction int) {
+	s.direction = direction
+	if s.text = s.transcript(direction); len(s.text) > maxText {
 		s.text = "# This direction is too long for the box. Export saves its transcript.\n"
 	}
-	p.show(s.text)
 }
 
 func (s *shown) chosen() *connections.Direction {
 	return &s.Connections[s.connection].Directions[s.direction]
 }
 
-func (s *shown) transcript() string {
-	return "# What the " + s.chosen().Sender + " sent on a connection to " + s.Connections[s.connection].Name + "\n" +
-		transcript.Format(s.chosen().Conversation)
-}
-
-func (p *Panel) export() {
-	s := p.shown
-	p.env.Download("connection-"+ui.Number(s.connection+1)+"-"+s.chosen().Sender+".txt", "text/plain", []byte(s.whole))
-}
-
-// list returns the requests of the trace on the stage.
-func (s *shown) list(t *trace.Trace) []overview.Request {
-	if s.listed != t {
-		var other *trace.Trace
-		if directions := s.Connections[s.connection].Directions; len(directions) == 2 {
-			other, _ = trace.Run(directions[1-s.direction].Conversation) // As far as it goes will do.
-		}
-		s.listed, s.requests = t, overview.Requests(t, other)
+func (s *shown) transcript(direction int) string {
+	if c := &s.Connections[s.connection]; s.transcripts[direction] == "" {
+		d := &c.Directions[direction]
+		s.transcripts[direction] = "# What the " + d.Sender + " sent on a connection to " + c.Name + "\n" + transcript.Format(d.Conversation)
 	}
-	return s.requests
+	return s.transcripts[direction]
 }

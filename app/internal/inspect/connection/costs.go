@@ -1,4 +1,4 @@
-package opener
+package connection
 
 import (
 	g "maragu.dev/gomponents"
@@ -9,30 +9,29 @@ import (
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
 
-// The most rows in the summary's tables.
+// The most rows in the dialog's tables.
 const (
 	mostCosts  = 10
 	mostUnused = 200
 )
 
-func (p *Panel) summary() g.Node {
-	t := p.stage.Trace()
-	return ui.Modal("Where the "+p.shown.chosen().Sender+"’s bytes went", func() { p.summaryOpen = false },
-		ui.Memo("summary", t, func() g.Node {
-			s := overview.Summarise(t)
+func (v *View) costsDialog() g.Node {
+	return ui.Modal("Where the bytes of the "+v.costs.Side.Noun()+"s went", func() { v.costs = nil },
+		ui.Memo("summary", v.costs, func() g.Node {
+			s := v.costs.Summary
 			total := ui.Number(s.Plain) + " bytes of names and values were sent in " + ui.Number(s.Sent)
 			if s.Plain > 0 {
 				total += ", or " + ui.Number((100*int64(s.Sent)+int64(s.Plain)/2)/int64(s.Plain)) + "%"
 			}
-			return Div(ui.Key("summary"), Class("traffic-summary"), P(g.Text(total+".")), p.costs(s.Costs), p.unused(s.Unused))
+			return Div(ui.Key("summary"), Class("traffic-summary"), P(g.Text(total+".")), v.costliest(s.Costs), v.unused(s.Unused))
 		}))
 }
 
-// stepCell is the head of a row, which goes to a step.
-func (p *Panel) stepCell(text string, step int) g.Node {
+// stepCell is the head of a row, which shows a step on the tables.
+func (v *View) stepCell(text string, step int) g.Node {
 	return Td(Class("name"), ui.Button("inline", text, func() {
-		p.summaryOpen = false
-		p.stage.Jump(step)
+		v.watch(v.costs, step)
+		v.costs = nil
 	}))
 }
 
@@ -42,23 +41,23 @@ func columns(titles ...string) g.Node {
 	return THead(Tr(g.Map(titles, func(title string) g.Node { return Th(g.Text(title)) })))
 }
 
-func (p *Panel) costs(costs []overview.Cost) g.Node {
+func (v *View) costliest(costs []overview.Cost) g.Node {
 	var rows g.Group
 	for _, c := range costs[:min(len(costs), mostCosts)] {
 		share := Style("--share:" + ui.Decimal(float64(c.Sent)/float64(max(1, costs[0].Sent))))
-		rows = append(rows, Tr(p.stepCell(explain.Clip(c.Name, textClip), c.Step), figure(c.Lines), figure(c.Plain), Td(Class("bar"), share, g.Text(ui.Number(c.Sent)))))
+		rows = append(rows, Tr(v.stepCell(explain.Clip(c.Name, textClip), c.Step), figure(c.Lines), figure(c.Plain), Td(Class("bar"), share, g.Text(ui.Number(c.Sent)))))
 	}
 	return Section(H3(g.Text("Costliest fields")),
 		P(Class("hint"), g.Text("Bytes sent count a name’s field lines and its inserts. Click one to see its longest instruction.")),
 		Table(columns("Field", "Lines", "Plain bytes", "Bytes sent"), TBody(rows)))
 }
 
-func (p *Panel) unused(inserts []overview.Insert) g.Node {
-	t, wasted := p.stage.Trace(), 0
+func (v *View) unused(inserts []overview.Insert) g.Node {
+	t, wasted := v.costs.Trace, 0
 	var rows g.Group
 	for i, insert := range inserts {
 		if wasted += insert.Sent; i < mostUnused {
-			rows = append(rows, Tr(p.stepCell(explain.FieldText(insert.Field, textClip), insert.Step), Td(g.Text(ui.Number(t.Dialect.Number(insert.Entry)))), figure(insert.Sent)))
+			rows = append(rows, Tr(v.stepCell(explain.FieldText(insert.Field, textClip), insert.Step), Td(g.Text(ui.Number(t.Dialect.Number(insert.Entry)))), figure(insert.Sent)))
 		}
 	}
 	verdict := "Nothing refers to " + ui.Number(len(inserts)) + " of " + explain.Count(len(t.Entries), "insert") + ", which took " + explain.Count(wasted, "byte") + "."

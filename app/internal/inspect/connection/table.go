@@ -1,0 +1,176 @@
+package connection
+
+import (
+	"cmp"
+	"slices"
+
+	g "maragu.dev/gomponents"
+	. "maragu.dev/gomponents/html"
+
+	"github.com/qpacklab/qpacklab/internal/analyze/overview"
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/ui"
+)
+
+const (
+	rowHeight = 34 // as in connection.css
+	// pageRows is how far Page Up and Page Down move.
+	pageRows = 10
+)
+
+// arrows stand for the sides in the headings: up for what the client sends.
+var arrows = [...]string{overview.Requests: "↑", overview.Responses: "↓"}
+
+// toggleFilter also aims the controls at what the filter lists.
+func (v *View) toggleFilter(i int) {
+	if v.list.filtered[i] = !v.list.filtered[i]; v.list.filtered[i] {
+		v.stage.Aim(filters[i].goal)
+	}
+}
+
+func (v *View) filters() g.Node {
+	l := &v.list
+	var chips g.Group
+	for i, f := range filters {
+		chips = append(chips, ui.Button("filter "+f.tone, f.title+" "+ui.Number(l.counts[i]), func() { v.toggleFilter(i) },
+			ui.Pressed(l.filtered[i]), Title(f.meaning)))
+	}
+	shown := explain.Count(len(v.Exchanges), "stream")
+	if len(l.rows) < len(v.Exchanges) {
+		shown = ui.Number(len(l.rows)) + " of " + shown
+	}
+	return Div(Class("filters"), v.stage.FindBox("Find a name, value or stream…"), chips,
+		Span(Class("figures listed"), Role("status"), g.Text(shown)), v.legend())
+}
+
+// table draws only the rows in view, so it is made of elements with roles and counts rather than a table element.
+func (v *View) table() g.Node {
+	rows := v.list.rows
+	here := slices.Index(rows, v.selected)
+	goal := max(here, 0)
+	if v.atTop {
+		goal = 0
+	}
+	v.window.Follow(v.moves, goal*rowHeight, (goal+1)*rowHeight, len(rows)*rowHeight)
+	top, bottom := v.window.Drawn()
+	first, end := top/rowHeight, min(len(rows), bottom/rowHeight+1)
+	var drawn g.Group
+	// The selected row is drawn wherever it is, because it has the focus.
+	if here >= 0 && here < first {
+		drawn = append(drawn, v.row(here, true))
+	}
+	for i := first; i < end; i++ {
+		drawn = append(drawn, v.row(i, i == here || here < 0 && i == first))
+	}
+	if here >= end {
+		drawn = append(drawn, v.row(here, true))
+	}
+	classes := ui.Classes("listing", ui.When(!v.Has(overview.Requests), "no-requests"), ui.When(!v.Has(overview.Responses), "no-responses"))
+	return g.Group{
+		Div(classes, Role("table"), ui.Named("Requests and responses"), Aria("rowcount", ui.Number(len(rows)+1)),
+			ui.Memo("exchange headings", v.list.madeFrom, v.headings),
+			Div(ui.Key("exchange rows"), Class("rows"), Role("rowgroup"), ui.RovingRows, v.window.Attributes(),
+				Div(Class("sheet"), Style("height:"+ui.Pixels(len(rows)*rowHeight)), drawn, v.playhead()))),
+		g.If(len(rows) == 0, P(Class("empty"), g.Text("No stream matches. "), ui.Button("inline", "Show them all", v.Reset))),
+		ui.Shortcuts{
+			"ArrowUp": func() { v.move(-1) }, "ArrowDown": func() { v.move(1) },
+			"PageUp": func() { v.move(-pageRows) }, "PageDown": func() { v.move(pageRows) },
+		},
+	}
+}
+
+func (v *View) headings() g.Node {
+	heading := func(c column, class, name string, content ...g.Node) g.Node {
+		order := "ascending"
+		if v.list.descending {
+			order = "descending"
+		}
+		return Span(Class(class), Role("columnheader"), g.If(v.list.order == c, Aria("sort", order)),
+			Button(Type("button"), ui.Named(name), Title(name+". Click to sort."), g.Group(content), ui.OnClick(func() { v.list.sortBy(c) })))
+	}
+	bytes := "Bytes"
+	if v.Has(overview.Requests) && v.Has(overview.Responses) {
+		bytes += " ↑ / ↓"
+	}
+	return Div(ui.Key("exchange headings"), Class("exchange headings"), Role("row"), Aria("rowindex", "1"),
+		heading(streamColumn, "id", "Stream", g.Text("Stream")),
+		heading(requestColumn, "what", "Request", g.Text("Request")),
+		heading(statusColumn, "status", "Status", g.Text("Status")),
+		heading(bytesColumn, "sizes", "Bytes of the sections", g.Text(bytes)),
+		heading(requestWaitColumn, "wait of-request", "Request waited", g.Text("Waited "+arrows[overview.Requests])),
+		heading(responseWaitColumn, "wait of-response", "Response waited", g.Text("Waited "+arrows[overview.Responses])),
+		heading(arrivalColumn, "axis", "Arrival", v.axis()))
+}
+
+func (v *View) row(position int, tabStop bool) g.Node {
+	type version struct {
+		list              *source
+		selected, tabStop bool
+	}
+	e := v.list.rows[position]
+	key, selected := "exchange "+ui.Number(e.Stream), e == v.selected
+	return ui.Memo(key, version{v.list.madeFrom, selected, tabStop}, func() g.Node {
+		cell := func(class string, content ...g.Node) g.Node {
+			return Span(Class(class), Role("cell"), g.Group(content))
+		}
+		wait := func(side overview.Side) g.Node {
+			text := e.Halves[side].WaitText(v.Clock)
+			return cell("wait of-"+side.Noun()+ui.When(text != "", " blocked"), g.Text(cmp.Or(text, "–")))
+		}
+		target := explain.Clip(e.Target(), textClip)
+		return Div(ui.Key(key), ui.Classes("exchange", ui.When(selected, "current")), Role("row"), Aria("rowindex", ui.Number(position+2)),
+			Style("top:"+ui.Pixels(position*rowHeight)), ui.OnClick(func() { v.choose(e) }),
+			cell("id", g.Text(ui.Number(e.Stream))),
+			cell("what",
+				Button(Type("button"), Title(target), g.If(selected, Aria("current", "true")), g.If(!tabStop, TabIndex("-1")),
+					ui.Span("unseen", "Stream "+ui.Number(e.Stream)+": "), B(g.Text(explain.Clip(e.Method(), 12)+" ")), g.Text(target),
+					g.If(target == "", ui.Span("hint", firstField(e)))),
+				g.Map(e.Tags(), tag)),
+			cell("status", g.Text(cmp.Or(explain.Clip(e.Status(), 12), "–"))),
+			cell("sizes", g.Text(v.sizes(e))),
+			wait(overview.Requests), wait(overview.Responses), v.waterfall(e))
+	})
+}
+
+func toneOf(tag overview.Tag) string {
+	switch tag {
+	case overview.Fault, overview.Reset:
+		return "fault"
+	case overview.Warning, overview.CutOff, overview.Unknown, overview.Gap:
+		return "post-base"
+	}
+	return "static"
+}
+
+func tag(t overview.Tag) g.Node { return ui.Span("tag "+toneOf(t), string(t)) }
+
+// firstField stands in for the path of a stream whose request is not in the input. A content type says the most.
+func firstField(e *overview.Exchange) string {
+	text := ""
+	for _, half := range e.Halves {
+		for _, m := range half.Messages {
+			for _, line := range m.Lines() {
+				if name := line.Field.Name; name == "content-type" || text == "" && name != ":status" && name != ":method" {
+					text = explain.LineText(m.Direction.Trace, line, textClip)
+				}
+			}
+		}
+	}
+	return text
+}
+
+func (v *View) sizes(e *overview.Exchange) string {
+	text := ""
+	for side := range e.Halves {
+		if !v.Has(overview.Side(side)) {
+			continue
+		}
+		text += ui.When(text != "", " / ")
+		if half := &e.Halves[side]; len(half.Messages) > 0 {
+			text += ui.Number(half.Size())
+		} else {
+			text += "–"
+		}
+	}
+	return text
+}
