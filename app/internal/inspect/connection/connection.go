@@ -31,6 +31,7 @@ type View struct {
 
 	selected *overview.Exchange
 	side     overview.Side // of selected, whose fields are shown
+	raised   bool          // whether a narrow screen keeps the selected stream over the table
 	followed *trace.Step   // the step that the selection last followed
 	// moves counts the times that the table should scroll: to its top after a change of rows, or else to the selection.
 	moves int

@@ -37,9 +37,10 @@ func (v *View) detail() g.Node {
 	for _, m := range half.Messages[:min(len(half.Messages), mostMessages)] {
 		messages = append(messages, v.message(m))
 	}
-	return Section(ui.Key("selected"), Class("panel selected"), ui.Named("Selected stream"),
+	return Section(ui.Key("selected"), ui.Classes("panel selected", ui.When(v.raised, "raised")), ui.Named("Selected stream"),
 		Div(Class("heading"), H2(g.Text("Stream "+ui.Number(e.Stream))),
-			g.If(len(tabs) > 1, Div(Class("view-switch"), Role("group"), ui.Named("Side"), tabs))),
+			g.If(len(tabs) > 1, Div(Class("view-switch"), Role("group"), ui.Named("Side"), tabs)),
+			ui.Button("quiet put-away", "", func() { v.raised = false }, ui.Named("Put the stream below the table"), ui.Icon("down"))),
 		Div(ui.Key("messages "+ui.Number(e.Stream)), Class("messages"), TabIndex("0"), Role("group"), ui.Named("Fields"),
 			g.If(e.Early && v.side == overview.Requests, note("static", "0-RTT.", g.Text("The client sent this before the handshake was done."))),
 			g.Map(half.Incidents, v.incidentNote),
@@ -132,7 +133,7 @@ func (v *View) findingNotes(m *overview.Message) (notes g.Group) {
 		}
 	}
 	if m.Evicts() {
-		notes = append(notes, note("static", "Evicts.", g.Text("The inserts for it evicted "+explain.Count(m.Evictions, "entry")+", first in "),
+		notes = append(notes, note("static", "Evicts.", g.Text("Inserting its fields evicted "+explain.Count(m.Evictions, "entry")+ui.When(m.Evictions > 1, ", the first")+" in "),
 			v.place(d, m.FirstEviction), g.Text(".")))
 	}
 	return notes

@@ -119,7 +119,10 @@ func (v *View) row(position int, tabStop bool) g.Node {
 		}
 		target := explain.Clip(e.Target(), textClip)
 		return Div(ui.Key(key), ui.Classes("exchange", ui.When(selected, "current")), Role("row"), Aria("rowindex", ui.Number(position+2)),
-			Style("top:"+ui.Pixels(position*rowHeight)), ui.OnClick(func() { v.choose(e) }),
+			Style("top:"+ui.Pixels(position*rowHeight)), ui.OnClick(func() {
+				v.choose(e)
+				v.raised = true
+			}),
 			cell("id", g.Text(ui.Number(e.Stream))),
 			cell("what",
 				Button(Type("button"), Title(target), g.If(selected, Aria("current", "true")), g.If(!tabStop, TabIndex("-1")),
