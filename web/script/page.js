@@ -1,6 +1,7 @@
 // The page's half of the bridge to Go: it shows HTML, and forwards events.
 
 import { resetControl } from "./control.js";
+import { watchDrags } from "./drag.js";
 import { relight, watchLinks } from "./highlight.js";
 import { alignMarks, focusAtEnd, watchBoxes } from "./marks.js";
 import { patch } from "./patch.js";
@@ -175,6 +176,7 @@ function listen() {
   watchPanels((panel, top, height) => send("scroll", panel, () => ({ top, height })));
   watchLinks();
   watchBoxes((box, value) => send("select", box, () => ({ value })));
+  watchDrags((element, value, x, y) => send("drag", element, () => ({ value, x, y })));
   addEventListener("click", click);
   addEventListener("input", input);
   addEventListener("change", change);

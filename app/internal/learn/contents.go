@@ -59,6 +59,7 @@ func (l *learner) contents() g.Node {
 				Div(Class("tools"), start, ui.Span("hint", tally))),
 			sizeComparison()),
 		Div(Class("chapters"), g.Map(chapters, func(chapter g.Group) g.Node { return Section(chapter) })),
+		l.challengeList(),
 		Section(H3(g.Text("Drills, without end")), Div(Class("drills"), g.Map(lesson.Drills(), func(one *lesson.Lesson) g.Node {
 			path := drillPath + one.Name
 			return A(Class("lesson-card"), Href("#/learn/"+path), Data("drill", one.Name), card("", one, l.drillScore(path)))

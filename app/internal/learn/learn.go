@@ -40,7 +40,7 @@ type learner struct {
 
 // New returns the place.
 func New(env place.Env) place.Place {
-	return &learner{env: env, progress: progress{env}, stage: stage.New()}
+	return &withChallenges{learner: &learner{env: env, progress: progress{env}, stage: stage.New()}}
 }
 
 func (l *learner) Route() link.Route {

@@ -180,11 +180,11 @@ func (l *learner) nextButtons() g.Node {
 	case l.number == 0:
 		return g.Group{next("button primary", "Another problem", answered), playground}
 	}
-	then := A(Class("button primary"), Href("#/learn/"+drillPath+lesson.Drills()[0].Name), answered, g.Text("Practise with the drills"))
+	then := A(Class("button"), Href("#/learn/"+drillPath+lesson.Drills()[0].Name), g.Text("Practise with the drills"))
 	if all := lesson.Lessons(); l.number < len(all) {
-		then = lessonLink(all[l.number], 0, Class("button primary"), answered, Span(g.Text("Next: "+all[l.number].Title)))
+		then = lessonLink(all[l.number], 0, Class("button"), Span(g.Text("Next: "+all[l.number].Title)))
 	}
-	return g.Group{P(Class("hint"), g.Text("Lesson finished. "+l.lessonScore(l.lesson)+".")), then, playground}
+	return g.Group{P(Class("hint"), g.Text("Lesson finished. "+l.lessonScore(l.lesson)+".")), yourTurn(l.lesson, answered), then, playground}
 }
 
 // openPlayground opens the scene that has the most steps of the lesson.

@@ -7,6 +7,7 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
+	"github.com/qpacklab/qpacklab/app/internal/direct"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate"
@@ -106,7 +107,7 @@ func (p *playground) holdButton(lane scenario.Lane, chunk uint64, more ...g.Node
 	if p.run.held(p.at, lane, chunk) {
 		m.Verb, title = scenario.Release, "Release"
 	}
-	return ui.Button("button small "+string(m.Verb), title, func() { p.addMoves(m) }, g.If(chunk == 0, ui.Named(title+" "+laneName(lane))), g.Group(more))
+	return ui.Button("button small "+string(m.Verb), title, func() { p.addMoves(m) }, g.If(chunk == 0, ui.Named(title+" "+direct.LaneName(lane))), g.Group(more))
 }
 
 func (p *playground) lane(lane scenario.Lane, title g.Node, t traffic) g.Node {

@@ -2,6 +2,7 @@ package challenge
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -52,6 +53,21 @@ func (p *Position) Standings() (all []Standing) {
 // Solved reports whether every goal is met, with nothing due that could change that.
 func (p *Position) Solved() bool {
 	return p.Due() == nil && !slices.ContainsFunc(p.Standings(), func(s Standing) bool { return s.State != Met })
+}
+
+// Flaw says what makes a challenge that begins in this position unfit to set, or returns nil.
+func (p *Position) Flaw() error {
+	if p.Settled().Solved() {
+		return errors.New("its goals hold before any move is made")
+	}
+	end, err := p.PlayAll(p.Solution)
+	switch {
+	case err != nil:
+		return fmt.Errorf("a move of its solution is refused: %w", err)
+	case len(p.Solution) > 0 && !end.Solved():
+		return errors.New("its solution does not meet its goals")
+	}
+	return nil
 }
 
 func (p *Position) check(g Goal) (state State, figure string) {

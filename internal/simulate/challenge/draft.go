@@ -131,11 +131,10 @@ func (p *Position) DraftBytes() []qpack.Event {
 	if p.Draft == nil || p.Draft.Verb != scenario.Compose {
 		return nil
 	}
-	s, draft := *p.Run.Scenario, *p.Draft
-	draft.Force = true
-	s.Moves = append(slices.Clip(s.Moves), draft)
-	run, _ := simulate.Run(&s) // These settings have been run before.
-	i := slices.IndexFunc(run.Chunks, func(c *simulate.Chunk) bool { return c.Move == len(s.Moves)-1 && c.Lane.Channel == qpack.FieldSection })
+	run := p.force(*p.Draft)
+	i := slices.IndexFunc(run.Chunks, func(c *simulate.Chunk) bool {
+		return c.Move == len(run.Outcomes)-1 && c.Lane.Channel == qpack.FieldSection
+	})
 	if i < 0 {
 		return nil
 	}
@@ -144,7 +143,7 @@ func (p *Position) DraftBytes() []qpack.Event {
 
 // preview reads a section as its encoder meant it, without looking entries up.
 func (p *Position) preview(section []byte) (events []qpack.Event) {
-	decoder, _ := qpack.NewDecoder(qpack.DecoderConfig{Dialect: p.Start.Dialect, Settings: p.Start.Settings}) // As above.
+	decoder, _ := qpack.NewDecoder(qpack.DecoderConfig{Dialect: p.Start.Dialect, Settings: p.Start.Settings}) // These settings have been run before.
 	decoder.Preview(0, section, p.Encoder.InsertCount, func(e *qpack.Event) {
 		kept := *e
 		kept.Bytes, kept.Parts = slices.Clone(e.Bytes), slices.Clone(e.Parts)

@@ -138,6 +138,9 @@ func (p *Position) Play(m Move) (*Position, error) {
 	p = p.Settled()
 	next := *p
 	next.Before, next.Played = p, append(slices.Clip(p.Played), m)
+	if last := len(p.Played) - 1; m.Verb == Base && last >= 0 && p.Played[last].Verb == Base { // A whole drag is one move.
+		next.Before, next.Played = p.Before, append(slices.Clip(p.Played[:last]), m)
+	}
 	if err := next.apply(m); err != nil {
 		refusal := &Refusal{Move: m, Reason: err.Error()}
 		if broken, ok := errors.AsType[*qpack.Refusal](err); ok {
@@ -206,6 +209,21 @@ func (p *Position) flip(m Move) error {
 		p.Flipped = append(slices.Clip(p.Flipped), m.Number)
 	}
 	return p.rerun()
+}
+
+// WouldEvict returns the entries that a move would evict if it were made whatever the rules say.
+func (p *Position) WouldEvict(m Move) trace.Range {
+	outcomes := p.force(m.Move).Outcomes
+	return outcomes[len(outcomes)-1].Evicted
+}
+
+// force runs the scenario with one more move, which the encoder may not refuse.
+func (p *Position) force(m scenario.Move) *simulate.Result {
+	s := *p.Run.Scenario
+	m.Force = true
+	s.Moves = append(slices.Clip(s.Moves), m)
+	run, _ := simulate.Run(&s) // These settings have been run before.
+	return run
 }
 
 // Due returns the chunk that the network delivers next by itself, or nil.

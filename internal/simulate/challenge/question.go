@@ -71,10 +71,11 @@ func (p *Position) answer(m Move) error {
 	}
 	e, pointed := open[0].Events[open[0].Asked], qpack.Absolute(m.Number)
 	return fmt.Errorf("from this Base, %s is %s. The line says %s",
-		explain.Entry(p.Start.Dialect, pointed), indexName(e.Prefix.Base.Reference(pointed)), indexName(e.Reference))
+		explain.Entry(p.Start.Dialect, pointed), IndexName(e.Prefix.Base.Reference(pointed)), IndexName(e.Reference))
 }
 
-func indexName(r qpack.Reference) string {
+// IndexName words a dynamic reference, as in "relative index 2".
+func IndexName(r qpack.Reference) string {
 	if r.Space == qpack.PostBase {
 		return fmt.Sprintf("post-base index %d", r.Index)
 	}
