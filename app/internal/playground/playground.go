@@ -52,6 +52,7 @@ type playground struct {
 	forms        forms
 	moveList     ui.Window
 	trials       trials
+	challenge    *challengeForm // while its dialog is open
 }
 
 // A version is an undo point: a text and a moment in its run.

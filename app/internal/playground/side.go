@@ -33,6 +33,7 @@ func (p *playground) side() g.Node {
 		switches("Tools", &p.tool, sendTool, insertTool, composeTool, networkTool, textTool),
 		Section(ui.Key(string(p.tool)), ui.Classes("tool", ui.When(p.tool == textTool, "tall")), ui.Named(string(p.tool)), form()),
 		p.moves(),
+		ui.Button("quiet inline make-challenge", "Make a challenge from this run", p.makeChallenge, ui.Key("challenge")),
 	}
 }
 

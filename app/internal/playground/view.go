@@ -28,7 +28,7 @@ func (p *playground) View() place.View {
 			Pick:         p.pickEntry, Picked: p.pickedEntry, Doomed: p.wouldEvict(),
 		}),
 		Controls: g.Group{
-			p.stage.Controls(), p.ticker(),
+			p.stage.Controls(), p.ticker(), p.challengeDialog(),
 			g.If(p.stale, ui.After(typed(p.text), typingPause, func() { p.rerun(p.text) })),
 			ui.Shortcuts{"r": p.sendRequest, "z": p.undo, "Z": p.redo, "Escape": p.unpick},
 		},
