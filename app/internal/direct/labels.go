@@ -58,4 +58,3 @@ func feedbackLabels(e *qpack.Event) (short, long string) {
 	}
 	return "+" + ui.Number(e.Value), "count +" + ui.Number(e.Value)
 }
-
