@@ -46,7 +46,7 @@ func TestEachKindOfMoveHasItsControl(t *testing.T) {
 		"moving-target":  {"Duplicate entry 1", "Duplicate entry 2", "Duplicate entry 5"},
 		"two-bytes-back": {"Send an increment of 4", "Acknowledge stream 0"},
 		"clean-slate":    {"Set the capacity to 0", "Set the capacity to 200", "Insert x-user: bob"},
-		"read-the-rfc":   {"Point at entry 0", "Point at entry 1", "Point at entry 3", "Point at entry 2"},
+		"read-the-rfc":   {"0 :authority:", "1 :path:", "3 :authority:", "2 custom-key:"},
 		"unfreeze": {
 			"Cancel stream 4", "Deliver the next packet on the decoder stream", "Insert x-fish: cod", "Deliver the next packet on the encoder stream",
 		},

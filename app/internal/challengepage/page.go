@@ -61,9 +61,9 @@ type Page struct {
 	pace    time.Duration
 }
 
-// Open returns the page for a route whose path begins with [Path]. With an error, the page
+// New returns the page for a route whose path begins with [Path]. With an error, the page
 // is nil only if the route names nothing that could be shown.
-func Open(learn Learn, route link.Route) (*Page, error) {
+func New(learn Learn, route link.Route) (*Page, error) {
 	p := &Page{learn: learn, stage: stage.New()}
 	if name, builtIn := strings.CutPrefix(strings.ToLower(route.Path), Path+"/"); !builtIn {
 		p.setText(route.Text)
@@ -187,7 +187,7 @@ func (p *Page) showMe() {
 			at, p.showing = next, append(p.showing, next)
 		}
 	}
-	p.shown, p.pace = true, min(showTime, longestShow/time.Duration(len(p.showing)+1))
+	p.shown, p.pace = true, min(showTime, longestShow/time.Duration(len(p.showing)+len(at.Answered)+1))
 }
 
 func (p *Page) showNext() {

@@ -20,10 +20,7 @@ func (p *Page) ask(o *stage.Options, q challenge.Question) {
 	if q.Verb == challenge.Point {
 		content, o.Class = p.pointQuestion, o.Class+" pointing"
 		o.Counting = &stage.Counting{Table: "decoder", Base: q.Events[0].Prefix.Base}
-		o.RowTools = func(_ string, a qpack.Absolute) g.Node {
-			m := challenge.Numbered(challenge.Point, a)
-			return direct.WholeRow(p.describe(m), p.player(m))
-		}
+		o.Pick = func(a qpack.Absolute) { p.play(challenge.Numbered(challenge.Point, a)) }
 		if p.refusal != nil && p.refusal.Move.Verb == challenge.Point {
 			a := qpack.Absolute(p.refusal.Move.Number)
 			o.Notes = []stage.Note{{Table: "decoder", At: a, Tone: explain.Blocked, Text: challenge.IndexName(o.Counting.Base.Reference(a))}}

@@ -24,9 +24,9 @@ func (p *Page) stageView() g.Node {
 	}
 	p.offer(&o)
 	if p.now.Allows(scenario.Duplicate) {
-		o.RowTools = func(table string, a qpack.Absolute) g.Node {
+		o.RowTools = func(a qpack.Absolute) g.Node {
 			m := challenge.Numbered(scenario.Duplicate, a)
-			return g.If(table == "encoder", direct.RowButton("Duplicate", p.describe(m), p.player(m)))
+			return direct.RowButton("Duplicate", p.describe(m), p.player(m))
 		}
 	}
 	switch questions := p.now.Questions(); {

@@ -44,8 +44,3 @@ func slider(name string, value, least, most int) g.Node {
 func RowButton(text, name string, do func()) g.Node {
 	return ui.Button("button row-button", text, do, ui.Named(name))
 }
-
-// WholeRow makes all of a row a button, for [stage.Options.RowTools].
-func WholeRow(name string, do func()) g.Node {
-	return ui.Button("whole-row", "", do, ui.Named(name))
-}

@@ -27,7 +27,7 @@ func (w *withChallenges) Open(route link.Route) (err error) {
 		return w.learner.Open(route)
 	}
 	_ = w.learner.Open(link.Route{}) // The list always opens.
-	w.page, err = challengepage.Open(challengepage.Learn{
+	w.page, err = challengepage.New(challengepage.Learn{
 		Env: w.env, Prose: prose, Back: backFromChallenge, Onward: w.onwardFromChallenge,
 		MarkSolved: func(c *challenge.Challenge) { w.progress.set(challengePath(c), "solved", 1) },
 	}, route)

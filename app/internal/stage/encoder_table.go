@@ -122,14 +122,17 @@ func (c *scene) encoderRow(shared row, chipsMove bool) g.Node {
 			}
 		}
 	}
-	return ui.Memo(r.key, r, func() g.Node { return r.view(c.Pick) })
+	if live && c.RowTools != nil {
+		return r.view(nil, c.RowTools(a))
+	}
+	return ui.Memo(r.key, r, func() g.Node { return r.view(c.Pick, nil) })
 }
 
-func (r encoderRow) view(pick func(qpack.Absolute)) g.Node {
+func (r encoderRow) view(pick func(qpack.Absolute), tools g.Node) g.Node {
 	return r.element(pick,
 		r.attributes(ui.When(r.unacknowledged, "unacknowledged"), ui.When(r.draining, "draining"),
 			ui.When(r.justAcknowledged, "just-acknowledged"), ui.When(r.doomed, "doomed")),
-		r.absoluteCell(), r.entryCells(), Span(Class("holders"), r.standing()))
+		r.absoluteCell(), r.entryCells(), Span(Class("holders"), r.standing()), tools)
 }
 
 // standing says why an entry stays: the streams that need it, else what else is true of it.

@@ -38,7 +38,7 @@ func (c *scene) row(t *table, slot int) row {
 		key: t.name + " " + ui.Number(a), trace: c.trace, entry: a, top: t.rowTop(slot), atAnEnd: a < t.Oldest || a+1 >= t.live.end(),
 		evicted: a < t.Oldest, missing: !t.InsertCount.Covers(a), fresh: t.change.Inserted.Contains(a),
 	}
-	r.pickable = c.Histories || c.Pick != nil && t.name == "encoder"
+	r.pickable = c.Histories || c.Pick != nil && (t.name == "encoder" || c.omits("encoder"))
 	r.picked = r.pickable && c.Picked != nil && *c.Picked == a
 	for _, note := range t.notes {
 		if note.At == a {

@@ -96,7 +96,7 @@ type Options struct {
 	// EncoderTools go under the encoder's capacity bar, and Remarks under the
 	// step's explanation.
 	EncoderTools, Remarks g.Node
-	// Pick makes the rows of the encoder's table buttons. Picked marks one.
+	// Pick makes the rows of the encoder's table buttons, or the decoder's if that is omitted. Picked marks one.
 	Pick   func(qpack.Absolute)
 	Picked *qpack.Absolute
 	// Histories makes the rows of both tables buttons that open an entry's history, in place of Pick.
@@ -117,6 +117,10 @@ type Options struct {
 	// the encoder's entries, with ProposedTool in its row.
 	Proposed     *qpack.Field
 	ProposedTool g.Node
+	// RowTools, on a large stage without Pick, go at the end of each of the encoder's entries.
+	RowTools func(qpack.Absolute) g.Node
+	// Counting, on a large stage, draws a Base that is not the step's.
+	Counting *Counting
 	// Maximum, on a large stage, stretches the capacity bars to this maximum capacity.
 	Maximum uint64
 	// Notes, on a large stage, remark on entries and counts.
@@ -169,6 +173,8 @@ func (s *Stage) View(options Options) g.Node {
 		classes = append(classes, "hide-"+part)
 	}
 	encoder, decoder := c.newEncoderTable(), c.newDecoderTable()
+	c.countFromBase(encoder)
+	c.countFromBase(decoder)
 	c.layOut(encoder, decoder)
 	return Div(ui.Key("stage"), ui.Classes(classes...),
 		Data("step", strconv.Itoa(step)), Data("steps", strconv.Itoa(steps)),

@@ -157,17 +157,19 @@ func (c *scene) tableRows(t *table, draw func(row) g.Node) g.Node {
 	sort.Slice(order, func(i, j int) bool { return t.lines[order[i]].term < t.lines[order[j]].term })
 	return Div(ui.Key(t.name+" rows"), Class("rows-frame"),
 		Div(Class("rows"), TabIndex("0"), Role("group"), ui.Named("Entries of the "+t.name+"'s table"), t.window.Attributes(),
-			Div(Class("sheet"), Style("height:"+ui.Pixels(t.height())), rows,
+			Div(Class("sheet"), g.If(c.Counting != nil, ui.DragArea), Style("height:"+ui.Pixels(t.height())), rows,
 				g.Map(runs, func(n run) g.Node { return c.runView(t, n) }),
-				g.Map(order, func(i int) g.Node { return c.countLine(t.lines[i], t.lineTop(i)) }),
+				g.Map(order, func(i int) g.Node { return c.countLine(t, t.lines[i], t.lineTop(i)) }),
 				t.trail(c.moves)),
 			g.If(t.slots() == 0, P(Class("empty"), g.Text(emptyTable(t))))),
 		t.linesOutOfSight())
 }
 
-func (c *scene) countLine(l line, top int) g.Node {
+func (c *scene) countLine(t *table, l line, top int) g.Node {
 	label := Span(g.Text(l.label))
-	if l.term != "" {
+	if handle := c.lineHandle(t, l); handle != nil {
+		label = handle
+	} else if l.term != "" {
 		label = c.term(l.term, l.label)
 	}
 	return Div(ui.Key(cmp.Or(l.term, l.label)), ui.Classes("count", cmp.Or(l.class, l.term)), at(top), ui.Leaves, label)

@@ -43,11 +43,3 @@ func (c *scene) lineHandle(t *table, l line) g.Node {
 		return qpack.Base(t.span(slot).first)
 	})
 }
-
-// rowTools returns what the place adds to the row of an entry that is in a table, or nil.
-func (c *scene) rowTools(table string, r row) g.Node {
-	if c.RowTools == nil || r.evicted || r.missing {
-		return nil
-	}
-	return c.RowTools(table, r.entry)
-}
