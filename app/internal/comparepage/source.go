@@ -190,11 +190,13 @@ func (c *comparer) sourceView() g.Node {
 }
 
 func (c *comparer) describeReplay() (form string, notes []string) {
-	form = explain.Count(len(c.Lists), "list") + " from Inspect, with their timing"
-	if c.Times == nil {
-		form = explain.Count(len(c.Lists), "list") + " from Inspect. The input has no times"
-	}
 	t := c.replay.Trace
+	form = explain.Count(len(c.Lists), "list") + ui.When(t.Sender != "", " of the "+t.Sender) + " from Inspect"
+	if c.Times == nil {
+		form += ". The input has no times, so they are evenly spaced"
+	} else {
+		form += ", with their timing"
+	}
 	if unread := len(t.Sections) - len(t.Decoded); unread > 0 {
 		notes = append(notes, "The replay leaves out "+explain.Count(unread, "section")+" that could not be decoded. Inserts for them still count for the original encoder.")
 	}

@@ -51,17 +51,23 @@ func ReplayOf(t *trace.Trace) *Replay {
 	return r
 }
 
-// ReplayButtons replay the lists of a trace in Compare or the Playground. They are nil if it has none.
-func ReplayButtons(env place.Env, t *trace.Trace) g.Node {
-	if len(t.Decoded) == 0 {
-		return nil
+// CompareButton replays the lists of a trace on Compare's capacity curve.
+func CompareButton(env place.Env, t *trace.Trace) g.Node {
+	return ui.Button("button", "What if…", func() { env.Go(compareRoute(t)) }, ui.Key("what if"),
+		Title("Replay "+listsOf(t)+" in Compare, with another capacity or strategy"))
+}
+
+// PlaygroundButton replays the lists of a trace in the Playground.
+func PlaygroundButton(env place.Env, t *trace.Trace) g.Node {
+	return ui.Button("button", "Replay", func() { env.Go(ReplayOf(t).playgroundRoute()) }, ui.Key("replay"),
+		ui.Named("Replay in the Playground"), Title("Replay "+listsOf(t)+" in the Playground"))
+}
+
+func listsOf(t *trace.Trace) string {
+	if t.Sender == "" {
+		return "these header lists"
 	}
-	return g.Group{
-		ui.Button("button", "What if…", func() { env.Go(compareRoute(t)) }, ui.Key("what if"),
-			Title("Replay these header lists in Compare, with another capacity or strategy")),
-		ui.Button("button", "Replay", func() { env.Go(ReplayOf(t).playgroundRoute()) }, ui.Key("replay"),
-			ui.Named("Replay in the Playground"), Title("Replay these header lists in the Playground")),
-	}
+	return "the " + t.Sender + "'s header lists"
 }
 
 func hasTime(c *trace.Chunk) bool {

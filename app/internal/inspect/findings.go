@@ -114,5 +114,5 @@ func (in *inspector) remarks() g.Node {
 	if s := in.stage.Current(); len(remarks) == 1 && len(in.changes) == 0 && s != nil && len(s.Bytes) > 0 {
 		remarks = append(remarks, P(Class("hint flip-hint"), g.Text("Click a bit to flip it.")))
 	}
-	return remarks
+	return g.Group{in.priceRemarks(), remarks}
 }

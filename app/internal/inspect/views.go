@@ -37,12 +37,13 @@ type view struct {
 
 // views lists the views that the input has, in the order of the switch.
 func (in *inspector) views() []view {
-	return append(in.connectionViews(),
-		view{
+	return slices.Concat(in.connectionViews(), []view{
+		{
 			name: decodedView, title: "Decoded", preferred: !in.hasEncoderStream, main: in.decodedRows,
 			tools: g.If(len(in.report.Trace.Steps) > 0, g.Group{in.stage.FindBox("Find…"), in.copyButton()}),
 		},
-		view{name: tablesView, title: "Tables", main: in.tables, tools: in.copyButton()})
+		{name: tablesView, title: "Tables", preferred: true, main: in.tables, tools: in.copyButton()},
+	}, in.lifetimeViews())
 }
 
 // currentView returns the view that the user chose if the input has it, and otherwise the one that suits the input.
@@ -85,6 +86,6 @@ func (in *inspector) workspace(views []view, current view) g.Node {
 				return ui.Button("", v.title, func() { in.chosenView = v.name }, ui.Key(string(v.name)), ui.Pressed(v.name == current.name))
 			})),
 			Div(ui.Key("verdict"), Class("view-verdict"), Role("status"), g.If(current.name != decodedView || len(in.report.Trace.Steps) > 0, current.verdict())),
-			Div(ui.Key("view tools"), Class("tools"), current.tools)),
+			Div(ui.Key("view tools"), Class("tools"), in.replayButtons(current), current.tools)),
 		Div(ui.Key("view "+string(current.name)), Class("view"), Data("view", string(current.name)), position, current.main()))
 }

@@ -8,7 +8,6 @@ import (
 
 	"github.com/qpacklab/qpacklab/app/internal/lifetime"
 	"github.com/qpacklab/qpacklab/internal/analyze/overview"
-	"github.com/qpacklab/qpacklab/internal/analyze/price"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -20,11 +19,10 @@ const usesShown = 12
 
 // A history is the life of the entry that the user has chosen. It is shown for as long as its trace is on the stage.
 type history struct {
-	trace  *trace.Trace
-	entry  qpack.Absolute
-	lives  []overview.Life
-	prices *price.Prices
-	uses   []*trace.Step
+	trace *trace.Trace
+	entry qpack.Absolute
+	lives []overview.Life
+	uses  []*trace.Step
 }
 
 // uses reports whether a step refers to an entry, from a field line or an insert.
@@ -38,7 +36,7 @@ func (s *Stage) ChooseEntry(entry qpack.Absolute) {
 		s.closeHistory()
 		return
 	}
-	h := history{trace: s.trace, entry: entry, lives: overview.Lives(s.trace), prices: price.Of(s.trace)}
+	h := history{trace: s.trace, entry: entry, lives: overview.Lives(s.trace)}
 	for _, step := range s.trace.Steps {
 		if uses(step, entry) {
 			h.uses = append(h.uses, step)
@@ -71,7 +69,7 @@ func (s *Stage) historyCard() g.Node {
 			ui.Button("quiet", "", s.closeHistory, ui.Named("Close the history"), ui.Icon("cross"))),
 		Code(Field(field, tooltipClip)),
 		Ol(Li(s.insertion(h)), Li(s.useList(h)), Li(s.eviction(h))),
-		lifetime.EntryRemarks(h.prices, h.entry),
+		lifetime.EntryRemarks(s.Prices(), h.entry),
 		ui.Shortcuts{"Escape": s.closeHistory})
 }
 

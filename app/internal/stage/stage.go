@@ -10,6 +10,7 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
+	"github.com/qpacklab/qpacklab/internal/analyze/price"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -23,6 +24,8 @@ type Stage struct {
 
 	trace *trace.Trace
 	step  int // -1 before the first
+	// prices are the trace's, or nil until they are needed.
+	prices *price.Prices
 	// moves counts changes of step or trace, so that panels follow each once.
 	moves int
 	// encoderMoves leaves out those within the arriving section, where nothing happens to the encoder.
@@ -50,6 +53,9 @@ func New() *Stage {
 // share stays in place, and the rest moves.
 func (s *Stage) Load(t *trace.Trace, step int) {
 	s.trace, s.playing, s.list = t, false, stepList{}
+	if s.prices != nil && s.prices.Trace != t {
+		s.prices = nil
+	}
 	s.Seek(step)
 }
 
@@ -77,6 +83,14 @@ func (s *Stage) Seek(step int) {
 
 // Trace returns the trace on the stage.
 func (s *Stage) Trace() *trace.Trace { return s.trace }
+
+// Prices returns those of the trace on the stage.
+func (s *Stage) Prices() *price.Prices {
+	if s.prices == nil {
+		s.prices = price.Of(s.trace)
+	}
+	return s.prices
+}
 
 // Step returns the number of the step on the stage.
 func (s *Stage) Step() int { return s.step }

@@ -1,0 +1,97 @@
+package app_test
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/qpacklab/qpacklab/app/internal/link"
+)
+
+// thrashed is 32 bytes of sections and encoder stream. Its table holds one entry, and stream 8 waits for its insert.
+const thrashed = `max-capacity 48
+max-blocked 1
+encoder: 3f 11 43 61 61 61 01 31
+stream 0: 02 00 80
+encoder: 41 62 01 32
+stream 4: 01 00 80
+stream 8: 02 00 80
+encoder: 43 61 61 61 01 31
+stream 12: 00 00 d1 d7 c1
+`
+
+func inspectAt(t *testing.T, text, step string) *visitor {
+	t.Helper()
+	return open(t, link.Route{Place: "inspect", Text: text, Params: map[string]string{"step": step}}.Fragment())
+}
+
+func TestInspectPricesInsertsAndEvictions(t *testing.T) {
+	v := inspectAt(t, thrashed, "4")
+	v.wantTexts(t, "price",
+		"Evicts entry 0. Sent again for stream 8, as entry 2: 6 more bytes.", "Entry 1. Cost 4 bytes to insert, and saved 3 in 1 field line.")
+	v.Click("Lifetimes")
+	v.Sees("prices", "3 inserts cost 16 bytes and saved 11. 1 of 2 evictions had to be made up for, with 6 more bytes.")
+	v.Sees("life-row", "aaa: 1 12 8 +6")
+
+	v = inspectAt(t, thrashed, "9")
+	v.Sees("price", "Evicts entry 1. Never needed again, in the 2 sections before the input ends.")
+	v = inspectAt(t, thrashed+"gap 16\n", "9")
+	v.Sees("price", "Evicts entry 1. Not needed again in what could be read.")
+}
+
+func TestAPasteIsReplayedBesideItsOwnEncoder(t *testing.T) {
+	v := inspectAt(t, thrashed, "0")
+	v.Click("What if…")
+	v.Wait(time.Second)
+	for _, v := range []*visitor{v, open(t, v.host.Fragment)} {
+		v.Wait(time.Second)
+		v.Sees("verdict", "4 lists from Inspect. The input has no times")
+		v.Sees("pinned-totals", "Pinned: Original encoder 32 bytes 2 evictions This run: default at 48")
+		v.Sees("curve-original", "original: 32")
+	}
+	v.Click("static")
+	v.Sees("note", "First difference: stream 0. The field aaa is a dynamic index of 1 byte in the pinned run, and a literal of 5 bytes in this one.")
+	v.Click("Pin this run")
+	v.Sees("note", "No difference")
+	v.Click("Pin the original")
+	v.Sees("first-difference", "stream 0")
+	v.follow("#/compare/strategies")
+	v.Wait(time.Second)
+	v.Sees("lead", "The original encoder sent 32 bytes.")
+	v.Click("Edit as headers")
+	v.Sees("verdict", "Read as QIF")
+
+	v = inspectAt(t, thrashed, "0")
+	v.Click("Lifetimes")
+	v.Click("Replay in the Playground")
+	route, _ := link.Parse(v.host.Fragment)
+	for _, want := range []string{"max-capacity 48\n", "sent 32 bytes", "in 3 bytes, after 4 bytes of inserts.\nsend stream 4\n  b: 2\n"} {
+		if route.Place != "playground" || !strings.Contains(route.Text, want) {
+			t.Errorf("the scenario lacks %q:\n%s", want, route.Text)
+		}
+	}
+}
+
+func TestAReplayKeepsItsTimes(t *testing.T) {
+	replay := func(times string) *visitor {
+		return open(t, link.Route{Place: "compare", Path: "capacity", Text: thrashed, Params: map[string]string{"replay": times}}.Fragment())
+	}
+	v := replay("0.0.7000.200.30000.2500.0")
+	v.Sees("pinned-totals", "2 evictions 2.5 ms of waiting")
+	v.Click("Play this run on the stage")
+	route, _ := link.Parse(v.host.Fragment)
+	var waits []string
+	for line := range strings.Lines(route.Text) {
+		if wait, found := strings.CutPrefix(line, "wait "); found {
+			waits = append(waits, strings.TrimSpace(wait))
+		}
+	}
+	if got := strings.Join(waits, " "); got != "7ms 30ms 3ms" {
+		t.Errorf("the lists are %s apart", got)
+	}
+	for _, damaged := range []string{"0.0", "0.0.0.x.0.0.0", "1.1.1.1.1.1.1.1"} {
+		v = replay(damaged)
+		v.Sees("verdict", "The times of the replay do not fit its transcript.")
+		v.Sees("pinned-totals", "32 bytes")
+	}
+}
