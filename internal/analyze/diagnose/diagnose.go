@@ -8,6 +8,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/read/transcript"
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
@@ -124,7 +125,7 @@ type diagnoser struct {
 // try decodes the changed conversation, and keeps the cause if the change helps. A change of settings must remove
 // every fault. A change of bytes need only remove the current one.
 func (d *diagnoser) try(c Cause) bool {
-	again, err := trace.Run(c.Fixed)
+	again, err := trace.RunWatched(c.Fixed, func(*trace.Trace) { preempt.Point() })
 	if err != nil {
 		return false
 	}

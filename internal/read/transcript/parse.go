@@ -8,6 +8,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/read/origin"
 	"github.com/qpacklab/qpacklab/internal/textfile"
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
@@ -67,6 +68,7 @@ func Parse(text string) (*Transcript, error) {
 	}
 	offset := 0
 	for line := range strings.Lines(text) {
+		preempt.Point()
 		if p.line(line, offset); p.err != nil {
 			break
 		}
