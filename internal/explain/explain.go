@@ -86,6 +86,9 @@ func Step(t *trace.Trace, i int) Explanation {
 		w.say("The " + s.Channel.String() + " stream ends inside this instruction. That is no error: the rest may still come, and nothing changes until it does.")
 	case s.Action == trace.Reset:
 		w.reset()
+	case s.Action == trace.Gap:
+		w.Title = gapLabel
+		w.say(Gap(s))
 	case s.Channel == qpack.EncoderStream:
 		w.encoderInstruction()
 	case s.Channel == qpack.DecoderStream:

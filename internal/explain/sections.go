@@ -74,7 +74,7 @@ func (w *writer) prefix() {
 	w.sum(named(Required, "count", required), plain(move+" = "), named(Base, w.terms.Base, s.Prefix.Base))
 
 	w.say("The section can be read once the table has had " + Count(required, "insert") + ", and its indices count from the Base line.")
-	if w.t.Assumed.Inserts > 0 {
+	if w.t.Assumed.Inserts > 0 || required > s.Decoder.InsertCount && AfterMissingInserts(w.t, s.Index) {
 		w.say("The count travels modulo " + number(fullRange) + ". Without the encoder stream it is assumed to be " + number(required) + "; it may be larger by a multiple of that.")
 	} else if wraps > 0 {
 		w.say("The count travels modulo 2 × ⌊maximum " + number(w.t.Settings.MaxCapacity) + w.assumed(w.t.Assumed.MaxCapacity).Text +
@@ -85,6 +85,11 @@ func (w *writer) prefix() {
 func (w *writer) blocked() {
 	s := w.s
 	have, stream := s.Decoder.InsertCount, "stream "+number(s.Stream)
+	if AfterMissingInserts(w.t, s.Index) {
+		w.say("The section on " + stream + " may need inserts from the gap in the encoder stream, so it cannot be decoded here. " +
+			"Whether the real decoder had to wait is unknown.")
+		return
+	}
 	if s.Prefix.RequiredInsertCount <= have {
 		w.say("An earlier section on " + stream + " is blocked. A stream is read in order, so this one waits behind it.")
 		return

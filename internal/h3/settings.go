@@ -15,12 +15,15 @@ const (
 	MaxTableCapacity    SettingID = 0x01
 	MaxFieldSectionSize SettingID = 0x06
 	BlockedStreams      SettingID = 0x07
+
+	EnableConnectProtocol SettingID = 0x08 // RFC 9220
 )
 
 func (id SettingID) String() string {
 	return name(uint64(id), map[SettingID]string{
 		MaxTableCapacity: "QPACK_MAX_TABLE_CAPACITY", MaxFieldSectionSize: "MAX_FIELD_SECTION_SIZE",
-		BlockedStreams: "QPACK_BLOCKED_STREAMS", 0x08: "ENABLE_CONNECT_PROTOCOL", 0x33: "H3_DATAGRAM", // RFC 9220 and RFC 9297
+		BlockedStreams: "QPACK_BLOCKED_STREAMS", EnableConnectProtocol: "ENABLE_CONNECT_PROTOCOL",
+		0x33: "H3_DATAGRAM", // RFC 9297
 	}[id])
 }
 

@@ -26,6 +26,10 @@ const (
 	CredentialInTable     Kind = "credential-in-table"
 	DoomedSection         Kind = "section-will-fail"
 	ForbiddenField        Kind = "forbidden-field"
+	MissingPseudoField    Kind = "missing-pseudo-field"
+	MisplacedPseudoField  Kind = "misplaced-pseudo-field"
+	SectionTooLarge       Kind = "field-section-too-large"
+	BeforeSettings        Kind = "instruction-before-settings"
 )
 
 // MaxPerKind is how many warnings of one kind are listed.
@@ -49,11 +53,16 @@ type auditor struct {
 	*trace.Trace
 	warnings []Warning
 	listed   map[Kind][]int // indices of warnings
+
+	// announced is the index of the chunk at which the encoder can first have had the SETTINGS, or -1.
+	announced int
+	progress  map[qpack.StreamID]progress
+	gaps      map[qpack.StreamID]int // the index of the chunk with a request stream's first gap
 }
 
 // Run returns the warnings of a trace, in the order of its steps.
 func Run(t *trace.Trace) []Warning {
-	a := &auditor{Trace: t, listed: map[Kind][]int{}}
+	a := newAuditor(t)
 	for _, s := range t.Steps {
 		if s.Err != nil {
 			if s.Preview && s != t.Fault {
@@ -61,7 +70,7 @@ func Run(t *trace.Trace) []Warning {
 			}
 			continue
 		}
-		if t.FeedbackKnown {
+		if t.FeedbackKnownAt(s.Index) {
 			a.checkEvictions(s)
 			a.checkStreamsAtRisk(s)
 		}
@@ -71,11 +80,34 @@ func Run(t *trace.Trace) []Warning {
 		}
 	}
 	for _, s := range t.Sections {
-		a.checkRequiredInsertCount(s)
-		a.checkFields(s)
+		a.checkSection(s)
 	}
 	sort.SliceStable(a.warnings, func(i, j int) bool { return a.warnings[i].Step.Index < a.warnings[j].Step.Index })
 	return a.warnings
+}
+
+func newAuditor(t *trace.Trace) *auditor {
+	a := &auditor{Trace: t, listed: map[Kind][]int{}, progress: map[qpack.StreamID]progress{}}
+	a.announced = slices.IndexFunc(t.Chunks, func(c trace.Chunk) bool { return c.Action == trace.Announce })
+	a.gaps = map[qpack.StreamID]int{}
+	for i, c := range slices.Backward(t.Chunks) {
+		if c.Action == trace.Gap && c.Channel == qpack.FieldSection {
+			a.gaps[c.Stream] = i
+		}
+	}
+	return a
+}
+
+// checkSection makes all checks that read a section's lines. It needs the earlier sections of its stream checked.
+func (a *auditor) checkSection(s *trace.Section) {
+	if len(s.Steps) == 0 {
+		a.progress[s.Stream] = unknown
+		return
+	}
+	a.checkRequiredInsertCount(s)
+	m := a.checkFields(s)
+	a.checkMessage(s, m)
+	a.checkSize(s, m)
 }
 
 // A source is a section of a specification.
@@ -147,6 +179,10 @@ func (a *auditor) checkInstruction(s *trace.Step) {
 	if a.Settings.MaxCapacity == 0 && !a.Assumed.MaxCapacity {
 		a.warn(NoTableAllowed, s, qpack.RuleCapacity.Citation(a.Dialect), "The decoder's maximum capacity is 0, so the encoder must send no instruction at all, not even this one.")
 	}
+	if s.ChunkIndex < a.announced && a.Remembered == nil && a.listed[BeforeSettings] == nil {
+		a.warn(BeforeSettings, s, qpack.RuleCapacity.Citation(a.Dialect),
+			"The encoder sends this before it can have had the decoder's SETTINGS. Without 0-RTT the maximum capacity is 0 until then, which allows no instruction.")
+	}
 	if name := lower(s.Field.Name); s.Kind.Inserts() && s.Field.Value != "" && slices.Contains(credentials, name) {
 		a.warn(CredentialInTable, s, qpack.Citation{Section: "7.1.3"},
 			"The value of %s goes into the table, where someone who can add fields and see sizes may guess it. Send it as a never-indexed literal.", name)
@@ -155,11 +191,7 @@ func (a *auditor) checkInstruction(s *trace.Step) {
 
 // checkRequiredInsertCount checks that a section asks for no more inserts than it uses.
 func (a *auditor) checkRequiredInsertCount(s *trace.Section) {
-	if len(s.Steps) == 0 {
-		return
-	}
-	last := s.Steps[len(s.Steps)-1]
-	if last.Err != nil || last.Incomplete || int(last.Offset)+len(last.Bytes) < len(s.Data) || last.Preview && !s.WasBlocked() {
+	if !readToItsEnd(s) {
 		return // The lines that were not read may need it.
 	}
 	var needed qpack.Count
@@ -170,4 +202,10 @@ func (a *auditor) checkRequiredInsertCount(s *trace.Section) {
 		a.warn(CountTooLarge, s.Steps[0], qpack.Blocked.Citation(a.Dialect), "The %s of stream %d is %d, but its lines need only %d. It may block for nothing, and a decoder may refuse it.",
 			a.Dialect.Profile().Terms.RequiredInsertCount, s.Stream, required, needed)
 	}
+}
+
+// readToItsEnd reports whether the steps of a section, of which it has some, cover all its lines.
+func readToItsEnd(s *trace.Section) bool {
+	last := s.Steps[len(s.Steps)-1]
+	return last.Err == nil && !last.Incomplete && int(last.Offset)+len(last.Bytes) >= len(s.Data) && (!last.Preview || s.WasBlocked())
 }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/h3"
-	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
@@ -24,26 +23,54 @@ var requestPseudoFields = []string{":method", ":scheme", ":authority", ":path", 
 // maxQuotedName is how much of a name a warning quotes, in bytes.
 const maxQuotedName = 40
 
+const malformed = "HTTP/3 calls such a message malformed (H3_MESSAGE_ERROR)."
+
 // checkFields checks the lines of a section against HTTP/3. QPACK itself carries any bytes.
-func (a *auditor) checkFields(section *trace.Section) {
-	var m message
+func (a *auditor) checkFields(section *trace.Section) *message {
+	m := &message{whole: readToItsEnd(section)}
 	for _, s := range section.Steps {
-		if !s.Kind.IsFieldLine() || s.Err != nil || s.Incomplete || s.Reference.Missing {
+		if !s.Kind.IsFieldLine() || s.Err != nil || s.Incomplete {
 			continue
 		}
-		if problem, rule := m.check(s.Field); problem != "" {
-			a.warn(ForbiddenField, s, rule, "The field “%s” %s. HTTP/3 calls such a message malformed (H3_MESSAGE_ERROR).", explain.Clip(s.Field.Name, maxQuotedName), problem)
+		if s.Reference.Missing {
+			m.whole = false
+			continue
+		}
+		m.size, m.host = m.size+s.Field.Size(), m.host || s.Field.Name == "host"
+		if problem, rule := m.check(s); problem != "" {
+			m.whole = m.whole && !strings.HasPrefix(s.Field.Name, ":")
+			a.warn(ForbiddenField, s, rule, "The field “%s” %s. %s", explain.Clip(s.Field.Name, maxQuotedName), problem, malformed)
 		}
 	}
+	return m
 }
 
 // A message records which fields a section has had so far.
 type message struct {
-	pseudo  []string
-	regular bool
+	pseudo        []*trace.Step
+	regular, host bool
+	size          uint64 // as RFC 9114, 4.2.2 counts it
+	whole         bool   // whether pseudo is sure to list all its pseudo-fields
 }
 
-func (m *message) check(f qpack.Field) (problem string, rule http3) {
+// find returns the first line with one of these pseudo-fields, or nil.
+func (m *message) find(names ...string) *trace.Step {
+	for _, s := range m.pseudo {
+		if slices.Contains(names, s.Field.Name) {
+			return s
+		}
+	}
+	return nil
+}
+
+func (m *message) has(name string) bool { return m.find(name) != nil }
+
+func (m *message) isConnect() bool {
+	return m.has(":method") && m.find(":method").Field.Value == "CONNECT"
+}
+
+func (m *message) check(line *trace.Step) (problem string, rule http3) {
+	f := line.Field
 	isPseudo := strings.HasPrefix(f.Name, ":")
 	m.regular = m.regular || !isPseudo
 	switch {
@@ -58,23 +85,24 @@ func (m *message) check(f qpack.Field) (problem string, rule http3) {
 	case f.Name == "te" && lower(f.Value) != "trailers":
 		return "has a value other than “trailers”", "4.2"
 	case isPseudo:
-		return m.checkPseudo(f.Name), "4.3"
+		return m.checkPseudo(line), "4.3"
 	}
 	return "", ""
 }
 
-func (m *message) checkPseudo(name string) string {
+func (m *message) checkPseudo(line *trace.Step) string {
+	name := line.Field.Name
 	switch {
 	case name != ":status" && !slices.Contains(requestPseudoFields, name):
 		return "is no pseudo-field that HTTP/3 defines"
 	case m.regular:
 		return "comes after a regular field"
-	case slices.Contains(m.pseudo, name):
+	case m.has(name):
 		return "comes twice"
-	case len(m.pseudo) > 0 && (name == ":status") != (m.pseudo[0] == ":status"):
+	case len(m.pseudo) > 0 && (name == ":status") != m.has(":status"):
 		return "mixes the pseudo-fields of a request and a response"
 	}
-	m.pseudo = append(m.pseudo, name)
+	m.pseudo = append(m.pseudo, line)
 	return ""
 }
 

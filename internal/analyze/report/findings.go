@@ -13,7 +13,8 @@ import (
 
 // Hint says where to find what a blocked paste lacks. It is empty if nothing is missing.
 func Hint(t *trace.Trace) string {
-	if t.Status != trace.Blocked || !slices.ContainsFunc(t.Steps, func(s *trace.Step) bool { return s.Preview && s.Reference.Missing }) {
+	if t.Status != trace.Blocked || t.Sender != "" || explain.AfterMissingInserts(t, len(t.Steps)) ||
+		!slices.ContainsFunc(t.Steps, func(s *trace.Step) bool { return s.Preview && s.Reference.Missing }) {
 		return ""
 	}
 	return fmt.Sprintf("The missing entries are on the sender's encoder stream: the unidirectional stream that starts with the byte %02x, "+
@@ -25,7 +26,7 @@ func Blame(r Report) string {
 	if r.Guess {
 		return "This may not be QPACK, or I may have misread it. Check the bytes that were taken before you blame either side."
 	}
-	return diagnose.Blame(r.Trace.Fault.Err, r.Sender)
+	return diagnose.Blame(r.Trace.Fault.Err, r.Trace.Sender)
 }
 
 // Assumption says that a trace's fault depends on a setting that nobody stated, if it does.
@@ -74,4 +75,5 @@ func (w *textWriter) diagnosis(r Report) {
 	if hint := Hint(t); hint != "" {
 		w.line("  " + hint)
 	}
+	w.limits(t)
 }

@@ -29,6 +29,7 @@ type summaryJSON struct {
 	Error         *errorJSON       `json:"error,omitzero"`
 	Hint          string           `json:"hint,omitzero"`
 	Causes        []causeJSON      `json:"causes"`
+	limitsJSON
 }
 
 type readingJSON struct {
@@ -60,7 +61,7 @@ func newSummaryJSON(reports []Report) summaryJSON {
 	t := worst.Trace
 	summary := summaryJSON{
 		Status: t.Status, ReadAs: worst.Form, Dialect: t.Dialect.String(), Hint: Hint(t),
-		Notes: []string{}, OtherReadings: []readingJSON{}, Causes: []causeJSON{},
+		Notes: []string{}, OtherReadings: []readingJSON{}, Causes: []causeJSON{}, limitsJSON: newLimitsJSON(reports),
 		Settings: newSettingsJSON(t), Connections: newConnectionsJSON(reports),
 	}
 	if summary.Evidence, summary.Source = worst.Evidence, newSourceJSON(worst.Reading); worst.Guess {
@@ -216,7 +217,7 @@ func newStepJSON(r Report, s *trace.Step) stepJSON {
 	step := stepJSON{
 		Kind: s.Kind.String(), placeJSON: newPlaceJSON(r, s), Length: len(s.Bytes), Hex: hex.EncodeToString(s.Bytes),
 		Absolute: onlyIf(reference.Dynamic(), dialect.Number(reference.Absolute)), Missing: reference.Missing,
-		KnownReceivedCount: onlyIf(s.Channel == qpack.DecoderStream, s.KnownReceivedCount),
+		KnownReceivedCount: onlyIf(s.Channel == qpack.DecoderStream && r.Trace.FeedbackKnownAt(s.Index), s.KnownReceivedCount),
 		Preview:            s.Preview, Reason: s.Reason,
 	}
 	if c := s.Chunk; c != nil {

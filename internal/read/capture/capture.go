@@ -8,8 +8,6 @@ package capture
 import (
 	"bufio"
 	"cmp"
-	"compress/flate"
-	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
@@ -25,7 +23,9 @@ import (
 type importer struct {
 	keys     *keylog.Log
 	kind     connections.Kind
-	gzipped  bool
+	packing  string // how the file is compressed, if it is
+	parts    int
+	endings  []string // notes on the files that could not be read to their end
 	packets  datagram.Reader
 	tracker  *quic.Tracker
 	budget   demux.Budget
@@ -40,38 +40,57 @@ type importer struct {
 // If source is an [io.Seeker], a file whose embedded secrets follow their packets
 // is read twice.
 func Read(source io.Reader, keyLogs ...[]byte) (*connections.Recording, error) {
+	return readParts([]io.Reader{source}, keyLogs)
+}
+
+func readParts(parts []io.Reader, keyLogs [][]byte) (*connections.Recording, error) {
 	keys := &keylog.Log{}
 	var keysErr error // This matters only if the file needs keys and embeds none.
 	for _, data := range keyLogs {
 		keysErr = cmp.Or(keys.Add(data), keysErr)
 	}
 	im := &importer{keys: keys}
-	err := im.read(source)
-	if seeker, ok := source.(io.Seeker); ok && im.lateKeys {
-		if _, seekErr := seeker.Seek(0, io.SeekStart); seekErr == nil {
-			im = &importer{keys: keys}
-			err = im.read(source)
-		}
+	err := im.read(parts)
+	if im.lateKeys && rewind(parts...) == nil {
+		im = &importer{keys: keys}
+		err = im.read(parts)
 	}
-	ending, err := im.describeEnding(err)
 	if err != nil {
 		return nil, err
 	}
-	return im.recording(ending, keysErr), nil
+	return im.recording(keysErr), nil
 }
 
-func (im *importer) read(source io.Reader) error {
+func (im *importer) read(parts []io.Reader) error {
 	im.tracker = quic.NewTracker(im.keys, func() quic.Streams { return demux.NewConnection(&im.budget) })
-	im.packets.Secrets = im.embeddedSecrets
+	im.packets.Secrets, im.parts = im.embeddedSecrets, len(parts)
 	im.packets.Datagram = func(d datagram.Datagram) error { return cmp.Or(im.tracker.Add(d), im.budget.Err()) }
-
-	buffered, head, err := im.sniff(source)
-	if im.kind == connections.Gzip {
-		im.gzipped = true
-		if source, err = gunzip(buffered); err == nil {
-			buffered, head, err = im.sniff(source)
+	for _, part := range parts {
+		ending, err := im.describeEnding(im.readPart(part))
+		if err != nil {
+			return err
+		}
+		if ending != "" {
+			im.endings = append(im.endings, ending)
 		}
 	}
+	return nil
+}
+
+// open tells the kind of a file, and returns its bytes without any compression, and the first of them.
+func (im *importer) open(source io.Reader) (*bufio.Reader, []byte, error) {
+	buffered, head, err := im.sniff(source)
+	if packing, packed := compressions[im.kind]; packed {
+		im.packing = packing
+		if source, err = decompress(im.kind, buffered); err == nil {
+			return im.sniff(source)
+		}
+	}
+	return buffered, head, err
+}
+
+func (im *importer) readPart(source io.Reader) error {
+	buffered, head, err := im.open(source)
 	if err != nil {
 		return err
 	}
@@ -100,7 +119,7 @@ func (im *importer) sniff(source io.Reader) (*bufio.Reader, []byte, error) {
 func (im *importer) embeddedSecrets(data []byte) error {
 	before := im.keys.Secrets
 	_ = im.keys.Add(data) // A block without usable secrets is ignored.
-	im.lateKeys = im.lateKeys || im.keys.Secrets > before && (len(im.tracker.Connections) > 0 || im.tracker.Midway)
+	im.lateKeys = im.lateKeys || im.keys.Secrets > before && (len(im.tracker.Connections) > 0 || len(im.tracker.Flows()) > 0)
 	return nil
 }
 
@@ -108,18 +127,21 @@ func (im *importer) embeddedSecrets(data []byte) error {
 func (im *importer) describeEnding(err error) (string, error) {
 	_, damaged := errors.AsType[*datagram.DamageError](err)
 	_, garbled := errors.AsType[*logError](err)
-	_, corrupt := errors.AsType[flate.CorruptInputError](err)
+	file := "The file"
+	if im.parts > 1 {
+		file = "One file"
+	}
 	switch {
 	case err == nil:
 		return "", nil
 	case errors.Is(err, io.ErrUnexpectedEOF) && im.packets.Packets == 0:
-		return "The file was cut short.", nil
+		return file + " was cut short.", nil
 	case errors.Is(err, io.ErrUnexpectedEOF):
-		return fmt.Sprintf("The file was cut short after packet %d. All up to there was read.", im.packets.Packets), nil
+		return fmt.Sprintf("%s was cut short after packet %d. All up to there was read.", file, im.packets.Packets), nil
 	case damaged, garbled:
-		return fmt.Sprintf("The file is damaged: %v. All up to there was read.", err), nil
-	case corrupt, errors.Is(err, gzip.ErrChecksum), errors.Is(err, gzip.ErrHeader):
-		return "The gzip compression is damaged. All up to the damage was read.", nil
+		return fmt.Sprintf("%s is damaged: %v. All up to there was read.", file, err), nil
+	case errors.Is(err, errGarbled):
+		return file + "'s compression is damaged. All up to the damage was read.", nil
 	}
 	return "", err
 }

@@ -7,11 +7,12 @@ import (
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/read/capture/arrange"
 	"github.com/qpacklab/qpacklab/internal/read/capture/demux"
 	"github.com/qpacklab/qpacklab/internal/read/capture/keylog"
 	"github.com/qpacklab/qpacklab/internal/read/capture/quic"
 	"github.com/qpacklab/qpacklab/internal/read/connections"
-	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
 // maxName bounds a text from the wire where a sentence quotes it, in bytes.
@@ -20,7 +21,7 @@ const maxName = 120
 var sides = []quic.Side{quic.Client, quic.Server}
 
 // describeConnection returns a connection with its directions, if it has any.
-func describeConnection(c *quic.Connection) connections.Connection {
+func (im *importer) describeConnection(c *quic.Connection) connections.Connection {
 	described := connections.Connection{
 		Name:   serverName(c),
 		Detail: fmt.Sprintf("%s to %s", c.Addresses[quic.Client], c.Addresses[quic.Server]),
@@ -31,15 +32,35 @@ func describeConnection(c *quic.Connection) connections.Connection {
 	if !speaksHTTP3(c) {
 		return described
 	}
-	senders := &c.Streams.(*demux.Connection).Senders
+	streams := c.Streams.(*demux.Connection)
+	streams.RemoveWebTransport()
+	var ends [2]arrange.Endpoint
 	for _, side := range sides {
-		missing := c.Missed(side) > 0 || c.Unopened[side] > 0 || c.Random == nil || c.BadFrame != nil
-		if d := newDirection(side, &senders[side], &senders[side.Peer()], missing); d != nil {
+		ends[side] = arrange.Endpoint{Sender: &streams.Senders[side], Account: c.Account(side)}
+		described.Settings[side] = streams.Senders[side].Settings
+	}
+	for _, side := range sides {
+		if d := newDirection(side, ends[side], ends[side.Peer()], side == quic.Client && c.EarlyPossible); d != nil {
+			d.Conversation.Closures = closures(c, side)
 			described.Directions = append(described.Directions, *d)
 		}
 	}
-	described.Notes = connectionNotes(c)
+	described.Resets, described.Early, described.Notes = streams.Resets, streams.Early(), im.connectionNotes(c)
 	return described
+}
+
+// closures returns the CONNECTION_CLOSE frames for the direction that a side encodes, the earlier first.
+func closures(c *quic.Connection, encoder quic.Side) (all []trace.Closure) {
+	for _, side := range sides {
+		if end := c.Closes[side]; end != nil {
+			all = append(all, trace.Closure{
+				ByDecoder: side != encoder, Transport: !end.ByApplication, Code: end.Code,
+				Reason: end.Reason[:min(len(end.Reason), maxName)], Packet: end.Packet,
+			})
+		}
+	}
+	slices.SortFunc(all, func(a, b trace.Closure) int { return cmp.Compare(a.Packet, b.Packet) })
+	return all
 }
 
 func serverName(c *quic.Connection) string {
@@ -50,17 +71,24 @@ func speaksHTTP3(c *quic.Connection) bool {
 	return len(c.Protocols) == 0 || slices.ContainsFunc(c.Protocols, func(p string) bool { return strings.HasPrefix(p, "h3") })
 }
 
-func connectionNotes(c *quic.Connection) (notes []string) {
+func (im *importer) connectionNotes(c *quic.Connection) (notes []string) {
 	note := func(format string, args ...any) { notes = append(notes, fmt.Sprintf(format, args...)) }
-	if c.Random == nil {
+	switch {
+	case c.Random != nil:
+	case im.tracker.CutInitial(c.Addresses[quic.Client], c.Addresses[quic.Server]):
+		note("The snapshot length cut this connection's ClientHello, so the server's name is unknown.")
+	default:
 		note("The capture began too late for this connection's handshake, and lacks whatever was sent before. %s", startEarlier)
+	}
+	if c.EarlyDoubted {
+		note("What the client sent in 0-RTT is not shown, since the capture lacks the server's word on whether it was accepted.")
 	}
 	if c.Early > 0 && c.EarlyRejected {
 		note("The server refused 0-RTT, so what the client sent in %s before the handshake is not shown.", explain.Count(c.Early, "packet"))
 	}
 	for _, side := range sides {
 		secret := [...]keylog.Label{quic.Client: keylog.ClientTraffic, quic.Server: keylog.ServerTraffic}[side]
-		switch missed := c.Missed(side); {
+		switch missed := c.Account(side).Confirmed; {
 		case c.Session == nil:
 		case c.Session[secret] == nil:
 			note("The key log lacks the %s_TRAFFIC_SECRET_0 of this connection.", strings.ToUpper(side.String()))
@@ -75,39 +103,15 @@ func connectionNotes(c *quic.Connection) (notes []string) {
 	if f := c.BadFrame; f != nil {
 		note("Packet %d has an unknown or malformed QUIC frame of type %#x, which hides the frames after it.", f.Packet, f.Type)
 	}
-	if end := c.Close; end != nil && !isClean(end) {
-		note("The %s closed the connection in packet %d with %s.", end.By, end.Packet, closeCause(end))
-	}
 	return notes
-}
-
-func isClean(end *quic.Close) bool {
-	const h3NoError = 0x100
-	return end.Code == 0 || end.ByApplication && end.Code == h3NoError
-}
-
-func closeCause(end *quic.Close) string {
-	cause := fmt.Sprintf("QUIC error %#x", end.Code)
-	if end.ByApplication {
-		cause = fmt.Sprintf("HTTP/3 error %#x", end.Code)
-		for code := qpack.DecompressionFailed; code <= qpack.ClosedCriticalStream; code++ {
-			if number, _ := code.Number(qpack.RFC9204); number == end.Code {
-				cause = code.Name(qpack.RFC9204)
-			}
-		}
-	}
-	if end.Reason != "" {
-		cause += ` ("` + explain.Clip(end.Reason, maxName) + `")`
-	}
-	return cause
 }
 
 // describeLogged returns a connection of an ngtcp2 log, with the one direction
 // whose bytes the log has.
 func describeLogged(c *loggedConnection) connections.Connection {
 	described := connections.Connection{Name: "ngtcp2", Detail: "connection ID " + cmp.Or(explain.Clip(c.id, maxName), "unknown")}
-	side := *cmp.Or(c.sender, new(quic.Client))
-	if d := newDirection(side, &c.streams.Senders[quic.Client], &demux.Sender{}, false); d != nil {
+	side, received := *cmp.Or(c.sender, new(quic.Client)), arrange.Endpoint{Sender: &c.streams.Senders[quic.Client]}
+	if d := newDirection(side, received, arrange.Endpoint{Sender: &demux.Sender{}}, false); d != nil {
 		described.Directions = []connections.Direction{*d}
 	}
 	described.Notes = []string{fmt.Sprintf("A log holds only what the %s received: not its own sections, settings or acknowledgments.", side.Peer())}

@@ -14,20 +14,30 @@ import (
 	"time"
 
 	"github.com/qpacklab/qpacklab/internal/read/capture/datagram"
+	"github.com/qpacklab/qpacklab/internal/read/connections"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
 var be, le = binary.BigEndian, binary.LittleEndian
 
 // datagrams returns those of a pcapng sample, to be packed in other ways.
-func datagrams(t *testing.T, name string) (all []datagram.Datagram) {
+func datagrams(t *testing.T, name string) []datagram.Datagram {
 	t.Helper()
-	r := datagram.Reader{Datagram: func(d datagram.Datagram) error {
+	return datagramsOf(t, sample(t, name+".pcapng"))
+}
+
+func datagramsOf(t *testing.T, file []byte) (all []datagram.Datagram) {
+	t.Helper()
+	r := datagram.Reader{Secrets: func([]byte) error { return nil }, Datagram: func(d datagram.Datagram) error {
 		d.Payload = bytes.Clone(d.Payload)
 		all = append(all, d)
 		return nil
 	}}
-	if err := r.ReadPcapng(bytes.NewReader(sample(t, name+".pcapng"))); err != nil {
+	read := r.ReadPcapng
+	if connections.Sniff(file) == connections.Pcap {
+		read = r.ReadPcap
+	}
+	if err := read(bytes.NewReader(file)); err != nil {
 		t.Fatal(err)
 	}
 	return all

@@ -108,8 +108,8 @@ func (l *ngtcp2Log) use(id string) {
 	}
 }
 
-func (l *ngtcp2Log) stamp() datagram.Stamp {
-	return datagram.Stamp{Packet: l.current.packets, Time: l.time}
+func (l *ngtcp2Log) packet() quic.Packet {
+	return quic.Packet{Stamp: datagram.Stamp{Packet: l.current.packets, Time: l.time}, Number: uint64(l.line)}
 }
 
 func (l *ngtcp2Log) readEvent(event string) {
@@ -126,7 +126,7 @@ func (l *ngtcp2Log) readEvent(event string) {
 	case strings.Contains(event, " stream("):
 		l.frame = quic.StreamFrame{ID: number("id"), Offset: number("offset")}
 	case strings.Contains(event, " reset_stream("):
-		l.current.streams.Reset(l.stamp(), quic.Client, number("id"))
+		l.current.streams.Reset(l.packet(), number("id"), 0)
 	}
 }
 
@@ -150,7 +150,7 @@ func (l *ngtcp2Log) beginDump(margin int, idText string) {
 func (l *ngtcp2Log) endDump() {
 	if l.dump != nil {
 		l.current.offsets[l.dump.ID] = l.dump.Offset + uint64(len(l.dump.Data))
-		l.current.streams.Data(l.stamp(), quic.Client, *l.dump)
+		l.current.streams.Data(l.packet(), *l.dump)
 	}
 	l.dump, l.repeated, l.frame = nil, false, quic.StreamFrame{}
 }

@@ -58,7 +58,7 @@ func TestDamagedLogs(t *testing.T) {
 		}
 	}
 	excerpt := shortLog + strings.NewReplacer("id=0x0", "id=0x4", "offset=0", "offset=9").Replace(shortLog)
-	if said := readCapture(t, []byte(excerpt)).said(); !strings.Contains(said, "missing from stream 4") {
+	if said := readCapture(t, []byte(excerpt)).said(); !strings.Contains(said, "sections on stream 4 may be missing") {
 		t.Errorf("a stream whose start is not in the log: %s", said)
 	}
 }

@@ -106,7 +106,7 @@ var scripts = map[string]struct {
 	}, sections: []string{"0 client :method POST", "0 client :method GET"}},
 	"a gap in the encoder stream": {play: func(s *script) {
 		s.connect().send(client, stream(6, 0, inserts[:2]), stream(6, 4, inserts[4:]), stream(0, 0, dynamic), stream(4, 0, get))
-	}, sections: []string{"4 client :method GET"}, note: "encoder stream is incomplete", status: trace.Blocked},
+	}, sections: []string{"4 client :method GET"}, note: "inserts are unknown", status: trace.Blocked},
 	"an unfinished section": {play: func(s *script) {
 		s.connect().send(client, stream(0, 0, get), stream(4, 0, get[:4]))
 	}, sections: []string{"0 client :method GET"}, note: "stream 4 is unfinished"},
@@ -200,7 +200,7 @@ func TestBodiesAreNotKept(t *testing.T) {
 		gap   int
 		limit uint64
 		note  string
-	}{{0, 2 << 20, ""}, {1, 12 << 20, "missing from stream 0"}} {
+	}{{0, 2 << 20, ""}, {1, 12 << 20, "sections on stream 0 may be missing"}} {
 		s := newScript()
 		s.connect().send(server, stream(0, 0, ok))
 		d := &download{script: s, unread: rawPcap(s.sent), offset: len(ok) + c.gap, end: 100e6}

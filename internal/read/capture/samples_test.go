@@ -10,6 +10,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/analyze/overview"
 	"github.com/qpacklab/qpacklab/internal/analyze/report"
+	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/internal/read/connections"
 	"github.com/qpacklab/qpacklab/internal/read/transcript"
 	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
@@ -34,6 +35,11 @@ func readFrom(t testing.TB, source io.Reader, keyLogs ...[]byte) result {
 	if err != nil {
 		t.Fatal(err)
 	}
+	return decodeAll(t, rec)
+}
+
+func decodeAll(t testing.TB, rec *connections.Recording) result {
+	t.Helper()
 	r := result{Recording: rec}
 	for i, c := range rec.Connections {
 		for j := range c.Directions {
@@ -59,11 +65,19 @@ func (r result) headers() string {
 	return b.String()
 }
 
-// said returns all that the user is told.
+// said returns all that the user is told, except that the connection was closed without an error.
 func (r result) said() string {
 	said := slices.Concat(r.Notes, []string{r.Problem})
 	for _, d := range r.reports {
 		said = append(said, d.Notes...)
+		for _, unknown := range report.Unknowns(d.Trace) {
+			said = append(said, unknown.Text)
+		}
+		for _, closing := range report.Closings(d.Trace) {
+			if closing.Code != 0 && closing.Code != uint64(h3.NoError) || closing.Disagrees {
+				said = append(said, closing.Text)
+			}
+		}
 	}
 	return strings.TrimSpace(strings.Join(said, " "))
 }

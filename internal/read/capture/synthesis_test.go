@@ -148,3 +148,8 @@ func (s *script) connect() *script {
 	s.answer("")
 	return s
 }
+
+// answerHandshake sends the server's handshake alone.
+func (s *script) answerHandshake(extensions string) {
+	s.datagram(server, s.long(server, initial, []byte{1, 0}), s.long(server, handshake, crypto(0, append([]byte{8}, vector(3, vector(2, extensions))...))))
+}

@@ -21,6 +21,8 @@ const (
 	Pcap
 	Pcapng
 	Gzip
+	Zstd
+	LZ4
 	NetLog
 	Ngtcp2Log
 	Qlog
@@ -28,7 +30,10 @@ const (
 )
 
 func (k Kind) String() string {
-	return [...]string{"an unknown file", "a pcap file", "a pcapng file", "a gzip file", "a NetLog", "an ngtcp2 log", "a qlog", "a key log"}[k]
+	return [...]string{
+		"an unknown file", "a pcap file", "a pcapng file", "a gzip file", "a zstd file", "an LZ4 file",
+		"a NetLog", "an ngtcp2 log", "a qlog", "a key log",
+	}[k]
 }
 
 // DumpHeading is the line, in lower case, that comes before a hex dump of stream data in an ngtcp2 log.
@@ -45,6 +50,10 @@ func Sniff(head []byte) Kind {
 		return Pcapng
 	case starts("\x1f\x8b\x08"):
 		return Gzip
+	case starts("\x28\xb5\x2f\xfd"), starts("\x50\x2a\x4d\x18\x04\x00\x00\x00"): // pzstd begins with a frame to be skipped
+		return Zstd
+	case starts("\x04\x22\x4d\x18"):
+		return LZ4
 	}
 	text := strings.ToLower(textfile.Decode(head[:len(head)&^1]))
 	if object, isJSON := strings.CutPrefix(strings.TrimLeft(text, "\x1e \t\n"), "{"); isJSON { // 1e begins a JSON-SEQ record

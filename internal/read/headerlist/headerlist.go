@@ -57,7 +57,7 @@ func Read(data []byte) (*Result, error) {
 	switch {
 	case strings.HasPrefix(start, "{"):
 		err = r.readJSON(text)
-	case strings.HasPrefix(start, "curl "):
+	case strings.HasPrefix(strings.TrimPrefix(start, "$ "), "curl "):
 		err = r.readCurl(start)
 	case startsAsQIF(text):
 		err = r.readQIF(text)
@@ -115,7 +115,8 @@ func (r *Result) add(fields []qpack.Field) {
 }
 
 func (r *Result) note(sentence string) {
-	if !slices.Contains(r.Notes, sentence) {
+	const maxNotes = 20
+	if len(r.Notes) < maxNotes && !slices.Contains(r.Notes, sentence) {
 		r.Notes = append(r.Notes, sentence)
 	}
 }

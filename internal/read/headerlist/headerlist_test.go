@@ -24,19 +24,28 @@ func show(lists [][]qpack.Field) string {
 const get = ":method=GET :scheme=https :authority=a.test :path=/x?y"
 
 var forms = map[string]struct{ text, requests, responses, note string }{
-	"QIF":             {"# c\n:method\tGET\nX\ta: b\n\n:status\t200\n\nt\t1\n", ":method=GET X=a: b", ":status=200 | t=1", ""},
-	"QIF with title":  {"My lists\na\t1\n", "a=1", "", "title"},
-	"lines":           {"\ufeff:path: /\r\nAccept:*/*\r\nempty:\r\nb:\t2\r\n\r\n\r\nc: 3", ":path=/ accept=*/* empty= b=2 | c=3", "", ""},
-	"title":           {"My headers\na: 1", "a=1", "", "title"},
-	"HTTP/1":          {"GET /x?y HTTP/1.1\nHost: a.test\nConnection: close\nA: 1\n  2\n\nHTTP/1.1 200 OK\nB: 2\n", get + " a=1 2", ":status=200 b=2", "connection"},
-	"body":            {"HTTP/2 200\ncontent-length: 9\n\nkey: text\n\n<p>\nHTTP/3 204\n", "", ":status=200 content-length=9 | :status=204", "bodies"},
-	"URL":             {"GET https://me@a.test/x?y#z\n", get, "", ""},
-	"CONNECT":         {"CONNECT a.test:443 HTTP/1.1\n", ":method=CONNECT :authority=a.test:443", "", ""},
-	"curl -v":         {"* Trying\n> GET /x?y HTTP/3\n> Host: a.test\n>\n< HTTP/3 200\n* note\n< b: 2\n<\n<html>", get, ":status=200 b=2", ""},
-	"DevTools":        {"Request Headers\n:path\n/\nreferer\nhttps://a.test/\nx\n\ny\nk: v\n", ":path=/ referer=https://a.test/ x= y=k: v", "", ""},
-	"DevTools colons": {"origin:\nhttps://a.test\n:path:\n/\n", "origin=https://a.test :path=/", "", ""},
-	"as cURL":         {"curl 'https://a.test/x?y' \\\n -H 'A: 1' -b $'k=\\'\\u0021' ;\ncurl \"https://a.test\" --data-raw 'curl'", get + " a=1 cookie=k='! | :method=POST :scheme=https :authority=a.test :path=/", "", ""},
-	"Firefox":         {`{"Request Headers (9 B)": {"headers": [{"name": "A", "value": "1"}]}}`, "a=1", "", ""},
+	"QIF":                     {"# c\n:method\tGET\nX\ta: b\n\n:status\t200\n\nt\t1\n", ":method=GET X=a: b", ":status=200 | t=1", ""},
+	"QIF with title":          {"My lists\na\t1\n", "a=1", "", "title"},
+	"lines":                   {"\ufeff:path: /\r\nAccept:*/*\r\nempty:\r\nb:\t2\r\n\r\n\r\nc: 3", ":path=/ accept=*/* empty= b=2 | c=3", "", ""},
+	"title":                   {"My headers\na: 1", "a=1", "", "title"},
+	"HTTP/1":                  {"GET /x?y HTTP/1.1\nHost: a.test\nConnection: close\nA: 1\n  2\n\nHTTP/1.1 200 OK\nB: 2\n", get + " a=1 2", ":status=200 b=2", "connection"},
+	"body":                    {"HTTP/2 200\ncontent-length: 9\n\nkey: text\n\n<p>\nHTTP/3 204\n", "", ":status=200 content-length=9 | :status=204", "bodies"},
+	"URL":                     {"GET https://me@a.test/x?y#z\n", get, "", ""},
+	"CONNECT":                 {"CONNECT a.test:443 HTTP/1.1\n", ":method=CONNECT :authority=a.test:443", "", ""},
+	"curl -v":                 {"* Trying\n> GET /x?y HTTP/3\n> Host: a.test\n>\n< HTTP/3 200\n* note\n< b: 2\n<\n<html>", get, ":status=200 b=2", ""},
+	"DevTools":                {"Request Headers\n:path\n/\nreferer\nhttps://a.test/\nx\n\ny\nk: v\n", ":path=/ referer=https://a.test/ x= y=k: v", "", ""},
+	"DevTools colons":         {"origin:\nhttps://a.test\n:path:\n/\n", "origin=https://a.test :path=/", "", ""},
+	"as cURL":                 {"curl 'https://a.test/x?y' \\\n -H 'A: 1' -b $'k=\\'\\u0021' ;\ncurl \"https://a.test\" --data-raw 'curl'", get + " a=1 cookie=k='! | :method=POST :scheme=https :authority=a.test :path=/", "", ""},
+	"escaped brackets":        {`curl "https://a.test/x?y\[1\]=\{a\}"`, get + "[1]={a}", "", ""},
+	"plain brackets":          {`$ curl -sg 'https://a.test/x?y={a,b}' | jq .a`, get + "={a,b}", "", ""},
+	"globs":                   {`curl 'https://a.test/x?y{a,b}[08-10:2][]'`, get + "a08[] | " + get + "a10[] | " + get + "b08[] | " + get + "b10[]", "", "globs"},
+	"IPv6":                    {`curl https://[::1]:8/[a-b]`, ":method=GET :scheme=https :authority=[::1]:8 :path=/a | :method=GET :scheme=https :authority=[::1]:8 :path=/b", "", "globs"},
+	"values that are URLs":    {`curl --doh-url https://d.test -o o.txt 'https://a.test/x?y' -sx http://p.test:1 --proxy-header 'P: 1' -e https://r.test`, get + " referer=https://r.test", "", ""},
+	"joined options":          {`curl -sSXPUT -H'A: 1' --header=B:2 -H 'C:' -H 'D;' -d '' -u a:b --url a.test`, ":method=PUT :scheme=http :authority=a.test :path=/ a=1 b=2 d= authorization=Basic YTpi", "", ""},
+	"data as a query":         {`curl -G https://a.test/x?y -d a=1 --data-urlencode 'b=c d&' -b jar.txt --next -I https://a.test/x?y`, get + "&a=1&b=c+d%26 | " + strings.Replace(get, "GET", "HEAD", 1), "", "file"},
+	"JSON":                    {`curl --json {} -H 'Accept: a' a.test`, ":method=POST :scheme=http :authority=a.test :path=/ accept=a content-type=application/json", "", ""},
+	"one connection's fields": {"GET /x?y HTTP/1.1\nHost: a.test\nX: 1\nConnection: x, TE\nTE: gzip, trailers\n", get + " te=trailers", "", "The x field was left out"},
+	"Firefox":                 {`{"Request Headers (9 B)": {"headers": [{"name": "A", "value": "1"}]}}`, "a=1", "", ""},
 	"HAR": {`{"log": {"entries": [
 		{"response": {"status": 200, "headers": [{"name": "Set-Cookie", "value": "a\nb"}]}, "request": {"method": "GET", "url": "https://a.test/x?y"}},
 		{"request": {"method": "GET", "url": "data:,"}, "response": {"status": 200}},
@@ -57,12 +66,13 @@ func TestForms(t *testing.T) {
 
 func TestFaults(t *testing.T) {
 	for text, want := range map[string]string{
-		"a: 1\nb: 2\nnot a field": "line 3",
-		"a: 1\noops\nb: 2":        "line 2",
-		"a\t1\nb\t2\nc 3":         "line 3",
-		" \n":                     "no header",
-		`{"log": {"entries": ?`:   "column 21",
-		`curl ^"https://a.test^"`: "cmd.exe",
+		"a: 1\nb: 2\nnot a field":            "line 3",
+		"a: 1\noops\nb: 2":                   "line 2",
+		"a\t1\nb\t2\nc 3":                    "line 3",
+		" \n":                                "no header",
+		`{"log": {"entries": ?`:              "column 21",
+		`curl ^"https://a.test^"`:            "cmd.exe",
+		"curl https://a.test/[1-999][1-999]": "limit of 10,000",
 	} {
 		if _, err := Read([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", text, err, want)

@@ -12,6 +12,7 @@ import (
 // A message is a request or a response in any version of HTTP.
 type message struct {
 	method, target string // of a request line; the target may be a whole URL
+	path           string // that is sent in place of the target's, if any
 	status         string
 	fields         []qpack.Field
 }
@@ -30,15 +31,30 @@ func (r *Result) addMessage(m message) {
 		return
 	}
 	var pseudo, regular []qpack.Field
-	host := ""
+	host, hopByHop := "", map[string]bool{"http2-settings": true}
+	for _, f := range m.fields {
+		if f.Name == "connection" { // It names more fields that are for one connection (RFC 9110, 7.6.1).
+			for _, name := range tokens(f.Value) {
+				hopByHop[name] = true
+			}
+		}
+	}
 	for _, f := range m.fields {
 		switch {
 		case strings.HasPrefix(f.Name, ":"):
 			pseudo = append(pseudo, f)
 		case f.Name == "host" && m.method != "":
 			host = f.Value
+		case f.Name == "te" && slices.Contains(tokens(f.Value), "trailers"):
+			if regular = append(regular, qpack.Field{Name: "te", Value: "trailers"}); len(tokens(f.Value)) > 1 {
+				r.note("The te field was cut down to “trailers”: HTTP/3 allows no other value.")
+			}
+		case f.Name == "te":
+			r.note("The te field was left out: HTTP/3 allows it only with the value “trailers”.")
 		case h3.IsConnectionSpecific(f.Name):
 			r.note("The " + f.Name + " field was left out: HTTP/3 forbids it.")
+		case hopByHop[f.Name]:
+			r.note("The " + f.Name + " field was left out: it is for one HTTP/1 connection, and HTTP/3 forbids such fields.")
 		default:
 			regular = append(regular, f)
 		}
@@ -49,6 +65,11 @@ func (r *Result) addMessage(m message) {
 		}
 	}
 	r.add(append(pseudo, regular...))
+}
+
+// tokens returns the members of a list with commas, in lower case.
+func tokens(value string) []string {
+	return strings.FieldsFunc(strings.ToLower(value), func(r rune) bool { return r == ',' || r == ' ' || r == '\t' })
 }
 
 // pseudoFields returns what the start line says (RFC 9114, 4.3).
@@ -67,7 +88,7 @@ func (m *message) pseudoFields(host string) []qpack.Field {
 	}
 	return []qpack.Field{
 		{Name: ":method", Value: m.method}, {Name: ":scheme", Value: scheme},
-		{Name: ":authority", Value: cmp.Or(host, authority)}, {Name: ":path", Value: path},
+		{Name: ":authority", Value: cmp.Or(host, authority)}, {Name: ":path", Value: cmp.Or(m.path, path)},
 	}
 }
 

@@ -24,6 +24,7 @@ type Datagram struct {
 	Stamp
 	From, To netip.AddrPort
 	Payload  []byte
+	Clipped  bool // whether the snapshot length cut it short
 }
 
 // A Reader passes the contents of a file to its two callbacks. The bytes that they get are valid only during the call,
@@ -40,7 +41,9 @@ type Reader struct {
 	// UnknownLink is the number of a link type that could not be read, or 0.
 	UnknownLink uint16
 
-	first  time.Duration
+	// Start is the time of the first packet, as the file gives it.
+	Start time.Duration
+
 	buffer []byte
 }
 
@@ -62,9 +65,9 @@ func (r *Reader) damaged(format string, args ...any) error {
 // stamp counts a packet and returns its Stamp. The time at may be measured from any fixed moment.
 func (r *Reader) stamp(at time.Duration) Stamp {
 	if r.Packets++; r.Packets == 1 {
-		r.first = at
+		r.Start = at
 	}
-	return Stamp{Packet: r.Packets, Time: max(0, at-r.first)}
+	return Stamp{Packet: r.Packets, Time: max(0, at-r.Start)}
 }
 
 // read returns the next size bytes, which must be there. They last until the

@@ -1,6 +1,7 @@
 package datagram
 
 import (
+	"bytes"
 	"encoding/binary"
 	"net/netip"
 )
@@ -17,6 +18,11 @@ const (
 	linkIPv4       = 228
 	linkIPv6       = 229
 	linkCooked2    = 276
+	linkPPP        = 9
+	linkPPPSerial  = 50
+	linkPPPoE      = 51
+	linkPKTAP      = 258
+	linkPKTAPApple = 149 // a number for private use, with which macOS writes PKTAP
 )
 
 // The EtherTypes.
@@ -26,7 +32,11 @@ const (
 	etherVLAN    = 0x8100
 	etherQinQ    = 0x88a8
 	etherOldQinQ = 0x9100
+	etherPPPoE   = 0x8864 // the session stage
 )
+
+// pppoeHeaderSize is that of RFC 2516, 4.
+const pppoeHeaderSize = 6
 
 // The IP protocols and IPv6 extension headers.
 const (
@@ -48,13 +58,14 @@ func (r *Reader) frame(link uint16, at Stamp, frame []byte) error {
 	}
 	r.Datagrams++
 	// Segmentation offload writes a length of 0 for a datagram larger than 64 KiB.
-	if length := int(network.Uint16(udp[4:])); length > len(udp) {
+	length := int(network.Uint16(udp[4:]))
+	if length > len(udp) {
 		r.Clipped++
 	} else if length >= 8 {
 		udp = udp[:length]
 	}
 	return r.Datagram(Datagram{
-		Stamp: at, Payload: udp[8:],
+		Stamp: at, Payload: udp[8:], Clipped: length > len(udp),
 		From: netip.AddrPortFrom(from, network.Uint16(udp)), To: netip.AddrPortFrom(to, network.Uint16(udp[2:])),
 	})
 }
@@ -72,8 +83,38 @@ func (r *Reader) unwrapLink(link uint16, frame []byte) []byte {
 		return unwrapEtherType(frame, 14, 16)
 	case linkCooked2:
 		return unwrapEtherType(frame, 0, 20)
+	case linkPPP, linkPPPSerial:
+		return unwrapPPP(bytes.TrimPrefix(frame, []byte{0xff, 0x03}))
+	case linkPPPoE:
+		return unwrapPPP(frame[min(pppoeHeaderSize, len(frame)):])
+	case linkPKTAP, linkPKTAPApple:
+		return r.unwrapPKTAP(frame)
 	}
 	r.UnknownLink = link
+	return nil
+}
+
+// unwrapPKTAP reads the header that macOS puts before the packets of its interfaces "any" and "pktap". It begins with
+// its own length, the kind of record, and the link type of the packet.
+func (r *Reader) unwrapPKTAP(frame []byte) []byte {
+	const fixedSize, packetRecord = 12, 1
+	if len(frame) < fixedSize {
+		return nil
+	}
+	order := binary.LittleEndian
+	size, link := order.Uint32(frame), uint16(order.Uint32(frame[8:]))
+	if size < fixedSize || size > uint32(len(frame)) || order.Uint32(frame[4:]) != packetRecord || link == linkPKTAP || link == linkPKTAPApple {
+		return nil
+	}
+	return r.unwrapLink(link, frame[size:])
+}
+
+// unwrapPPP reads a protocol number, which may be compressed to its last byte (RFC 1661, 6.5).
+func unwrapPPP(frame []byte) []byte {
+	const ipv4, ipv6 = 0x21, 0x57
+	if frame = bytes.TrimPrefix(frame, []byte{0}); len(frame) > 0 && (frame[0] == ipv4 || frame[0] == ipv6) {
+		return frame[1:]
+	}
 	return nil
 }
 
@@ -82,6 +123,8 @@ func unwrapEtherType(frame []byte, typeAt, payloadAt int) []byte {
 		switch network.Uint16(frame[typeAt:]) {
 		case etherIPv4, etherIPv6:
 			return frame[payloadAt:]
+		case etherPPPoE:
+			return unwrapPPP(frame[min(payloadAt+pppoeHeaderSize, len(frame)):])
 		case etherVLAN, etherQinQ, etherOldQinQ:
 		default:
 			return nil

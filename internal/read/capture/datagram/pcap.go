@@ -29,6 +29,7 @@ func (r *Reader) ReadPcap(source io.Reader) error {
 		unit = time.Nanosecond
 	}
 	link := uint16(order.Uint32(header[20:])) // the upper half describes checksums
+	wasZero := false
 	for record := make([]byte, 16); ; {
 		if _, err := io.ReadFull(source, record); errors.Is(err, io.EOF) {
 			return nil
@@ -36,9 +37,11 @@ func (r *Reader) ReadPcap(source io.Reader) error {
 			return err
 		}
 		size := order.Uint32(record[8:])
-		if size == 0 || size > maxRecord {
+		// A record may be empty, but two of nothing but zeros are what a crash leaves.
+		if size > maxRecord || [16]byte(record) == [16]byte{} && wasZero {
 			return r.damaged("a packet claims a length of %d bytes", size)
 		}
+		wasZero = [16]byte(record) == [16]byte{}
 		frame, err := r.read(source, size)
 		if err != nil {
 			return err

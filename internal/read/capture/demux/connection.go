@@ -4,11 +4,11 @@ package demux
 
 import (
 	"errors"
-	"maps"
 	"slices"
 
-	"github.com/qpacklab/qpacklab/internal/read/capture/datagram"
+	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/internal/read/capture/quic"
+	"github.com/qpacklab/qpacklab/internal/read/connections"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
@@ -21,7 +21,7 @@ const (
 	maxOutOfOrder       = 32 << 20
 	maxStreamOutOfOrder = 8 << 20
 
-	recordOverhead = 192 // the memory that a chunk or a stream takes besides its bytes
+	recordOverhead = 256 // the memory that a chunk or a stream takes besides its bytes
 )
 
 // ErrTooMuch ends the reading of a capture.
@@ -38,29 +38,46 @@ func (b *Budget) Err() error {
 	return nil
 }
 
+// An Event is a chunk, with what the capture shows of when it was sent.
+type Event struct {
+	trace.Chunk
+	From quic.Side
+	// Position orders the events of a connection as the capture does.
+	Position int
+	// Number is that of the packet which completed the chunk, and Latest the highest of those that its stream had by then.
+	Number, Latest uint64
+	// Heard and Passed are those of that packet.
+	Heard, Passed uint64
+}
+
 // A Sender is what one side has sent.
 type Sender struct {
-	// Chunks are this side's sections and encoder stream, with its peer's decoder
-	// stream, in the order in which they became whole.
-	Chunks []trace.Chunk
-	// Settings are the limits for the peer's encoder. They are nil until a SETTINGS frame is read.
-	Settings    *qpack.Settings
+	// Events are this side's sections, resets, and encoder and decoder streams, in the order in which they became
+	// whole. Its SETTINGS frame is an event with the action [trace.Announce].
+	Events []Event
+	// Settings are nil until a valid SETTINGS frame is read.
+	Settings    []h3.Setting
 	SettingsErr error
 
 	streams  map[uint64]*stream
 	critical [qpack.DecoderStream + 1]int // how many encoder and decoder streams were opened
+	acks     acknowledgments
 }
 
 // A Connection collects the QPACK of one HTTP/3 connection. It implements [quic.Streams].
 type Connection struct {
 	Senders [2]Sender // by quic.Side
-	budget  *Budget
+	Resets  []connections.Reset
+
+	budget       *Budget
+	position     int
+	webTransport bool // whether a stream of WebTransport was seen
 }
 
 // NewConnection returns a Connection that draws on a budget.
 func NewConnection(budget *Budget) *Connection { return &Connection{budget: budget} }
 
-func (c *Connection) stream(at datagram.Stamp, from quic.Side, id uint64) *stream {
+func (c *Connection) stream(from quic.Side, id uint64) *stream {
 	sender := &c.Senders[from]
 	if sender.streams == nil {
 		sender.streams = map[uint64]*stream{}
@@ -71,39 +88,66 @@ func (c *Connection) stream(at datagram.Stamp, from quic.Side, id uint64) *strea
 		sender.streams[id] = s
 		c.budget.kept += recordOverhead
 	}
-	s.now = at
 	return s
 }
 
 // Data reads a piece of a stream.
-func (c *Connection) Data(at datagram.Stamp, from quic.Side, frame quic.StreamFrame) {
-	s := c.stream(at, from, frame.ID)
+func (c *Connection) Data(p quic.Packet, frame quic.StreamFrame) {
+	s := c.stream(p.From, frame.ID)
 	if s.state == ignoring {
 		return
 	}
-	end := frame.Offset + uint64(len(frame.Data))
-	s.reached, s.fin = max(s.reached, end), s.fin || frame.Fin
+	s.now, s.latest, s.early = p, max(s.latest, p.Number), s.early || p.Early()
+	before, hadGap := s.pieces.Offset(), s.hasGap()
+	s.reached, s.fin = max(s.reached, frame.Offset+uint64(len(frame.Data))), s.fin || frame.Fin
 	c.budget.held -= s.pieces.Held()
 	s.pieces.Add(frame.Offset, frame.Data, s.read)
 	if held := s.pieces.Held(); held > maxStreamOutOfOrder || c.budget.held+held > maxOutOfOrder || s.state == ignoring {
 		s.pieces.Discard()
 	}
 	c.budget.held += s.pieces.Held()
+	advanced := s.pieces.Offset() > before
+	if advanced {
+		s.readUpTo = p.Number + 1
+	}
+	if s.hasGap() && (advanced || !hadGap) {
+		s.gap = new(s.event(trace.Gap, nil))
+	}
 	if s.fin && !s.hasGap() && s.state == inQPACKStream {
 		s.emit(trace.Close, nil)
 		s.state = ignoring
 	}
 }
 
-// Reset ends a stream, whose receiver then reads no more of it.
-func (c *Connection) Reset(at datagram.Stamp, from quic.Side, id uint64) {
-	switch s := c.stream(at, from, id); {
+// Reset ends a stream. What still comes on it is read, since the capture's order need not be the receiver's.
+func (c *Connection) Reset(p quic.Packet, id, code uint64) {
+	s := c.stream(p.From, id)
+	if s.reset {
+		return
+	}
+	s.now, s.reset = p, true
+	switch {
 	case s.state == inQPACKStream:
 		s.emit(trace.Close, nil)
-	case s.state != ignoring && s.sections > 0:
+		c.drop(s)
+	case s.state != ignoring && s.carriesMessages():
 		s.emit(trace.Reset, nil)
+		c.noteReset(p, id, code, false)
 	}
-	c.drop(c.Senders[from].streams[id])
+}
+
+// StopSending notes that a side wants no more of its peer's stream.
+func (c *Connection) StopSending(p quic.Packet, id, code uint64) {
+	if s := c.stream(p.From.Peer(), id); !s.stopped && s.state != ignoring && s.carriesMessages() {
+		s.stopped = true
+		c.noteReset(p, id, code, true)
+	}
+}
+
+func (c *Connection) noteReset(p quic.Packet, id, code uint64, stopSending bool) {
+	c.Resets = append(c.Resets, connections.Reset{
+		Stream: qpack.StreamID(id), Sender: p.From.String(), StopSending: stopSending, Code: code, Packet: p.Packet, Time: p.Time,
+	})
 }
 
 func (c *Connection) drop(s *stream) {
@@ -117,30 +161,16 @@ func (c *Connection) Rewind() {
 	for _, s := range c.Senders[quic.Client].streams {
 		c.drop(s)
 	}
-	c.Senders[quic.Client] = Sender{}
+	c.Senders[quic.Client], c.Resets = Sender{}, nil
 }
 
-// Losses are the streams of one sender that could not be read to their end.
-type Losses struct {
-	// Gaps are those with bytes missing, other than from a body.
-	Gaps []uint64
-	// Unfinished are those that end inside a field section.
-	Unfinished []uint64
-	// Inserts is whether the encoder stream is, or may be, among the Gaps.
-	Inserts bool
-}
-
-// Losses returns what is missing at the end of the capture.
-func (s *Sender) Losses() (l Losses) {
-	for _, id := range slices.Sorted(maps.Keys(s.streams)) {
-		switch st := s.streams[id]; {
-		case st.state == ignoring:
-		case st.hasGap():
-			l.Gaps = append(l.Gaps, id)
-			l.Inserts = l.Inserts || st.channel == qpack.EncoderStream || st.state == atStreamType && s.critical[qpack.EncoderStream] == 0
-		case st.state == inPayload && !st.control:
-			l.Unfinished = append(l.Unfinished, id)
+// Early returns the request streams on which the client sent 0-RTT data.
+func (c *Connection) Early() (early []qpack.StreamID) {
+	for id, s := range c.Senders[quic.Client].streams {
+		if s.early && s.state != ignoring && s.carriesMessages() {
+			early = append(early, qpack.StreamID(id))
 		}
 	}
-	return l
+	slices.Sort(early)
+	return early
 }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 
 	"github.com/qpacklab/qpacklab/internal/h3"
-	"github.com/qpacklab/qpacklab/internal/read/capture/datagram"
 	"github.com/qpacklab/qpacklab/internal/read/capture/quic"
 	"github.com/qpacklab/qpacklab/internal/read/capture/reassembly"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -24,32 +23,37 @@ const (
 	ignoring
 )
 
-// webTransport begins a bidirectional stream that has no frames.
-const webTransport h3.FrameType = 0x41
-
 // A stream is one direction of a QUIC stream. It resumes at any byte.
 type stream struct {
 	connection *Connection
 	from       quic.Side
 	id         uint64
-	now        datagram.Stamp
+	now        quic.Packet
+	latest     uint64 // the highest number of a packet with a piece of the stream
+	readUpTo   uint64 // follows the number of the packet that last took the reading further
 
 	pieces  reassembly.Stream
 	reached uint64 // the end of the furthest piece
-	fin     bool
+	gap     *Event // for the piece that first showed bytes to be missing, where they now are
 
-	state    state
-	channel  qpack.Channel
-	control  bool
-	integer  []byte // the bytes so far of a type, a length or a push ID
-	frame    h3.FrameType
-	length   uint64
-	payload  []byte
-	sections int
+	fin, reset, stopped, early bool
+
+	state   state
+	channel qpack.Channel
+	control bool
+	push    bool
+	framed  bool   // whether the type of a frame was read
+	opaque  bool   // whether it is known to hold WebTransport's data
+	integer []byte // the bytes so far of a type, a length or a push ID
+	frame   h3.FrameType
+	length  uint64
+	payload []byte
 }
 
+// The low bits of a stream ID (RFC 9000, 2.1).
+const serverInitiated, unidirectional = 0x01, 0x02
+
 func newStream(c *Connection, from quic.Side, id uint64) *stream {
-	const serverInitiated, unidirectional = 0x01, 0x02
 	s := &stream{connection: c, from: from, id: id}
 	if id&unidirectional != 0 {
 		s.state = atStreamType
@@ -60,6 +64,8 @@ func newStream(c *Connection, from quic.Side, id uint64) *stream {
 }
 
 func (s *stream) hasGap() bool { return s.reached > s.pieces.Offset() }
+
+func (s *stream) carriesMessages() bool { return s.id&unidirectional == 0 || s.push }
 
 // read takes the stream's next bytes.
 func (s *stream) read(b []byte) {
@@ -90,9 +96,11 @@ func (s *stream) handleInteger(value uint64, rest []byte) []byte {
 	case atPushID:
 		s.state = atFrameType
 	case atFrameType:
-		if s.frame, s.state = h3.FrameType(value), atFrameLength; s.frame == webTransport && s.sections == 0 && !s.control {
-			s.state = ignoring
+		s.frame, s.state = h3.FrameType(value), atFrameLength
+		if s.frame == webTransportSignal && !s.framed && s.id&unidirectional == 0 {
+			s.beginWebTransport()
 		}
+		s.framed = true
 	case atFrameLength:
 		if s.control && s.frame == h3.Settings || !s.control && (s.frame == h3.Headers || s.frame == h3.PushPromise) {
 			s.length, s.state = value, inPayload
@@ -120,8 +128,9 @@ func (s *stream) open(streamType uint64) {
 	case h3.StreamType(streamType) == h3.ControlStream:
 		s.state, s.control = atFrameType, true
 	case h3.StreamType(streamType) == h3.PushStream:
-		s.state = atPushID
+		s.state, s.push = atPushID, true
 	default:
+		s.connection.webTransport = s.connection.webTransport || streamType == webTransportStream
 		s.state = ignoring
 	}
 }
@@ -139,27 +148,33 @@ func (s *stream) readPayload(b []byte) (rest []byte) {
 
 func (s *stream) handleFrame(frame h3.Frame) {
 	if section, ok := frame.Section(); ok {
-		s.sections++
 		s.emit(trace.Arrive, section)
 	} else if sender := &s.connection.Senders[s.from]; s.control {
 		settings, err := h3.ParseSettings(frame.Payload)
 		if sender.SettingsErr = err; err == nil {
-			sender.Settings = new(h3.QPACKSettings(settings))
+			sender.Settings = append([]h3.Setting{}, settings...)
+			s.emit(trace.Announce, nil)
 		}
 		s.state = ignoring // nothing later on a control stream bears on QPACK
 	}
 }
 
-func (s *stream) emit(action trace.Action, data []byte) {
-	chunk := trace.Chunk{Action: action, Channel: s.channel, Data: data, Time: s.now.Time, Packet: s.now.Packet}
-	direction := s.from
-	switch s.channel {
-	case qpack.FieldSection:
-		chunk.Stream = qpack.StreamID(s.id)
-	case qpack.DecoderStream:
-		direction = s.from.Peer()
+func (s *stream) event(action trace.Action, data []byte) Event {
+	s.connection.position++
+	e := Event{
+		Chunk: trace.Chunk{Action: action, Channel: s.channel, Data: data, Time: s.now.Time, Packet: s.now.Packet},
+		From:  s.from, Position: s.connection.position,
+		Number: s.now.Number, Latest: max(s.latest, s.now.Number), Heard: s.now.Heard, Passed: s.now.Passed,
 	}
-	chunks := &s.connection.Senders[direction].Chunks
-	*chunks = append(*chunks, chunk)
+	if s.carriesMessages() {
+		e.Stream = qpack.StreamID(s.id)
+	}
+	return e
+}
+
+func (s *stream) emit(action trace.Action, data []byte) {
+	sender, e := &s.connection.Senders[s.from], s.event(action, data)
+	sender.Events = append(sender.Events, e)
+	sender.acks.want(e.Latest)
 	s.connection.budget.kept += recordOverhead
 }

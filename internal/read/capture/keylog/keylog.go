@@ -19,13 +19,15 @@ type Label uint8
 // These are the labels of the secrets that are needed to read HTTP/3.
 const (
 	ClientEarly Label = iota
+	ClientHandshake
 	ServerHandshake
 	ClientTraffic
 	ServerTraffic
 )
 
 var labels = map[string]Label{
-	"CLIENT_EARLY_TRAFFIC_SECRET": ClientEarly, "SERVER_HANDSHAKE_TRAFFIC_SECRET": ServerHandshake,
+	"CLIENT_EARLY_TRAFFIC_SECRET":     ClientEarly,
+	"CLIENT_HANDSHAKE_TRAFFIC_SECRET": ClientHandshake, "SERVER_HANDSHAKE_TRAFFIC_SECRET": ServerHandshake,
 	"CLIENT_TRAFFIC_SECRET_0": ClientTraffic, "SERVER_TRAFFIC_SECRET_0": ServerTraffic,
 }
 

@@ -8,6 +8,7 @@ import (
 // The TLS messages and extensions that matter here (RFC 8446, 4).
 const (
 	clientHello         = 1
+	serverHello         = 2
 	encryptedExtensions = 8
 
 	extensionServerName = 0
@@ -25,11 +26,14 @@ type firstMessage struct {
 	whole  bool
 }
 
-// readCrypto follows the client's Initials for its ClientHello, and the server's
-// Handshake packets for its EncryptedExtensions.
-func (c *Connection) readCrypto(p opened, offset uint64, data []byte) {
-	m := &c.ends[p.from].message
-	if p.kind != [...]packetType{Client: initial, Server: handshake}[p.from] || m.whole || len(m.data)+m.stream.Held() > maxMessage {
+// readCrypto follows the Initial packets for the ClientHello and the ServerHello, and the server's Handshake packets
+// for its EncryptedExtensions.
+func (c *Connection) readCrypto(p *Packet, offset uint64, data []byte) {
+	if p.kind != initial && (p.kind != handshake || p.From != Server) {
+		return
+	}
+	m := &c.ends[p.From].messages[p.kind]
+	if m.whole || len(m.data)+m.stream.Held() > maxMessage {
 		return
 	}
 	m.stream.Add(offset, data, func(b []byte) { m.data = append(m.data, b...) })
@@ -41,8 +45,10 @@ func (c *Connection) readCrypto(p opened, offset uint64, data []byte) {
 	switch {
 	case kind == clientHello:
 		c.readClientHello(&body, m.whole)
+	case kind == serverHello:
+		c.readServerHello(&body)
 	case kind == encryptedExtensions && m.whole:
-		if earlyData := c.readExtensions(&body); !earlyData {
+		if c.earlyAccepted = c.readExtensions(&body); !c.earlyAccepted {
 			c.rejectEarlyData()
 		}
 	}
@@ -59,7 +65,16 @@ func (c *Connection) readClientHello(body *cursor, whole bool) {
 	}
 	if whole {
 		_, _, _ = body.vector(1), body.vector(2), body.vector(1) // session ID, suites, compression
-		c.readExtensions(body)
+		offered := c.readExtensions(body)
+		c.EarlyPossible = c.EarlyPossible && offered
+	}
+}
+
+func (c *Connection) readServerHello(body *cursor) {
+	const firstSuite, lastSuite = 0x1301, 0x1303                                      // those that can be decrypted (RFC 8446, B.4)
+	_, _, _ = body.bytes(2), body.bytes(uint64(len(keylog.Random{}))), body.vector(1) // legacy version, random, session ID
+	if suite := body.integer(2); !body.overrun && (suite < firstSuite || suite > lastSuite) {
+		c.OtherSuite = uint16(suite)
 	}
 }
 
@@ -86,7 +101,7 @@ func (c *Connection) readExtensions(body *cursor) (earlyData bool) {
 // rejectEarlyData undoes 0-RTT: the client starts all its streams again, perhaps
 // with other bytes (RFC 9001, 4.6.2).
 func (c *Connection) rejectEarlyData() {
-	c.EarlyRejected = true
+	c.EarlyRejected, c.EarlyPossible, c.EarlyDoubted = true, false, false
 	if c.Early > 0 && !c.ends[Client].sentOneRTT {
 		c.Streams.Rewind()
 	}

@@ -141,6 +141,7 @@ type opener struct {
 	mask            [sampleSize]byte
 	nonce           [12]byte
 	header, payload []byte
+	window          uint64 // how many packet numbers the last packet's bytes can tell apart
 }
 
 // open returns a packet's number and frames. The frames last until the next call.
@@ -158,7 +159,7 @@ func (o *opener) open(k *keys, packet []byte, numberAt int, expected uint64) (nu
 		o.header[numberAt+i] ^= o.mask[1+i]
 		number = number<<8 | uint64(o.header[numberAt+i])
 	}
-	number = expandNumber(expected, number, size)
+	number, o.window = expandNumber(expected, number, size), 1<<(8*size)
 
 	sealed := packet[len(o.header):]
 	o.payload = slices.Grow(o.payload[:0], len(sealed))

@@ -82,16 +82,19 @@ func TestNumberSet(t *testing.T) {
 	}
 	acknowledged.add(4, 7)
 	acknowledged.add(1, 5)
-	if got := acknowledged.countBeyond(&seen); got != 3 {
-		t.Errorf("got %d, want 3: the numbers 1, 4 and 7", got)
+	missed := acknowledged.sorted().without(seen.sorted())
+	if missed.Count() != 3 || missed.From(0) != 1 || missed.From(2) != 4 || missed.From(7) != 7 || missed.From(8) != NoNumber {
+		t.Errorf("got %v, want the numbers 1, 4 and 7", missed)
 	}
 }
 
 type discard struct{}
 
-func (discard) Data(datagram.Stamp, Side, StreamFrame) {}
-func (discard) Reset(datagram.Stamp, Side, uint64)     {}
-func (discard) Rewind()                                {}
+func (discard) Data(Packet, StreamFrame)           {}
+func (discard) Reset(Packet, uint64, uint64)       {}
+func (discard) StopSending(Packet, uint64, uint64) {}
+func (discard) Acknowledged(Packet, uint64)        {}
+func (discard) Rewind()                            {}
 
 // FuzzPacket gives its input to the tracker as a datagram, and then as the frames
 // of each kind of packet, which no mutation of a sealed packet would reach.
@@ -114,9 +117,9 @@ func FuzzPacket(f *testing.F) {
 			t.Errorf("the server is %q; the datagram is now %x", c.ServerName, data)
 		}
 		c := tracker.newConnection(path{client, server})
-		for _, p := range []opened{{from: Client, kind: initial}, {from: Server, kind: handshake}, {from: Client, kind: oneRTT}} {
+		for _, p := range []*Packet{{From: Client, kind: initial}, {From: Server, kind: initial}, {From: Server, kind: handshake}, {From: Client, kind: oneRTT}} {
 			c.readFrames(p, data)
 		}
-		c.Missed(Server)
+		c.Account(Server)
 	})
 }

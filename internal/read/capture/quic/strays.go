@@ -82,7 +82,9 @@ func (t *Tracker) holdUnmatched(d datagram.Datagram) {
 	}
 	s.guesses++
 	const usualID = 4 // bytes, at least
-	t.Midway = t.Midway || idSize >= usualID
+	if idSize >= usualID {
+		t.noteFlow(route, 0)
+	}
 	found, ok := t.try(trial{d.Payload, nil, []Side{Client, Server}, idSize, &t.spentOnUnmatched})
 	if !ok {
 		return

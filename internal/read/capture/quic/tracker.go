@@ -36,10 +36,6 @@ type Tracker struct {
 	Keys *keylog.Log
 	// Connections are in the order in which they were recognised.
 	Connections []*Connection
-	// OldVersion is a version that was seen and cannot be read, or 0.
-	OldVersion uint32
-	// Midway is set if there is what looks like QUIC, without its handshake.
-	Midway bool
 
 	newStreams func() Streams
 	byID       map[string]sender
@@ -48,6 +44,10 @@ type Tracker struct {
 	claimed    map[*keylog.Session]bool
 	opener     opener
 	strays
+
+	flows              []Flow
+	noted, cutInitials map[path]bool // by the ends of a path
+	spentOnUnknown     int           // bytes decrypted in the search for packets behind unknown ones
 }
 
 // NewTracker returns a Tracker that calls newStreams for each connection.
@@ -55,6 +55,7 @@ func NewTracker(log *keylog.Log, newStreams func() Streams) *Tracker {
 	return &Tracker{
 		Keys: log, newStreams: newStreams,
 		byID: map[string]sender{}, byPath: map[path][]sender{}, claimed: map[*keylog.Session]bool{},
+		noted: map[path]bool{}, cutInitials: map[path]bool{},
 		strays: strays{byEnds: map[path]*stray{}, trialKeys: map[*keylog.Session][2][]*keys{}},
 	}
 }
@@ -90,10 +91,7 @@ func isPadding(b []byte) bool { return [minPacketSize]byte(b) == [minPacketSize]
 func (t *Tracker) addLong(d datagram.Datagram) (size int) {
 	h, ok := parseLong(d.Payload)
 	if !ok {
-		if number := versionNumber(d.Payload); isOldVersion(number) {
-			t.OldVersion = number
-		}
-		return len(d.Payload)
+		return t.skipUnknown(d)
 	}
 	d.Payload = h.packet
 	route := path{d.From, d.To}
@@ -110,7 +108,7 @@ func (t *Tracker) addLong(d datagram.Datagram) (size int) {
 	switch {
 	case h.kind == initial && t.begin(d, h):
 	case len(senders) == 0:
-		t.Midway = true
+		t.noteFlow(route, 0)
 		t.holdUnmatched(d)
 	default:
 		t.handleUndecrypted(senders[0], d, h.kind)
@@ -135,6 +133,7 @@ func (t *Tracker) begin(d datagram.Datagram, h longHeader) bool {
 
 func (t *Tracker) newConnection(fromClient path) *Connection {
 	c := &Connection{tracker: t, Streams: t.newStreams(), Addresses: [2]netip.AddrPort{fromClient.from, fromClient.to}}
+	c.EarlyPossible = true
 	c.ends[Client].idSize, c.ends[Server].idSize = unknownSize, unknownSize
 	t.Connections = append(t.Connections, c)
 	return c

@@ -11,6 +11,14 @@ const (
 	oneRTT
 )
 
+// space returns the type whose sequence of packet numbers t uses (RFC 9000, 12.3).
+func (t packetType) space() packetType {
+	if t == zeroRTT {
+		return oneRTT
+	}
+	return t
+}
+
 // A version holds the constants that differ between QUIC versions 1 and 2 (RFC 9369, 3).
 type version struct {
 	name                 string

@@ -3,45 +3,8 @@ package capture
 import (
 	"bufio"
 	"bytes"
-	"compress/gzip"
-	"errors"
 	"io"
 )
-
-// A gzip file may expand to freeExpansion bytes plus maxRatio times its own size. Encrypted traffic hardly compresses,
-// and a NetLog compresses about tenfold.
-const (
-	freeExpansion = 64 << 20
-	maxRatio      = 100
-)
-
-var errExpansion = errors.New("the gzip file is past the expansion limit of 64 MiB plus 100 times its size; unpack it first")
-
-type countingReader struct {
-	io.Reader
-	count int64
-}
-
-func (r *countingReader) Read(p []byte) (int, error) {
-	n, err := r.Reader.Read(p)
-	r.count += int64(n)
-	return n, err
-}
-
-type boundedExpansion struct{ in, out *countingReader }
-
-func gunzip(source io.Reader) (io.Reader, error) {
-	in := &countingReader{Reader: source}
-	out, err := gzip.NewReader(in)
-	return boundedExpansion{in, &countingReader{Reader: out}}, err
-}
-
-func (b boundedExpansion) Read(p []byte) (int, error) {
-	if b.out.count > freeExpansion+maxRatio*b.in.count {
-		return 0, errExpansion
-	}
-	return b.out.Read(p)
-}
 
 // asciiText removes a byte-order mark and converts UTF-16, in which PowerShell saves a program's output. It is for
 // logs that are too large to decode whole, and in which only ASCII matters.

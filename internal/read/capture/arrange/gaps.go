@@ -1,0 +1,79 @@
+package arrange
+
+import (
+	"github.com/qpacklab/qpacklab/internal/read/capture/demux"
+	"github.com/qpacklab/qpacklab/internal/read/capture/quic"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// findGaps ends each stream that may go on unseen with a gap.
+func (d *Direction) findGaps() {
+	d.findGap(d.inserts, &d.encoder, qpack.EncoderStream, 0)
+	d.findGap(d.feedback, &d.decoder, qpack.DecoderStream, 0)
+	sent, _ := d.encoder.Messages()
+	for _, id := range sent {
+		d.stream(id)
+	}
+	for id, l := range d.streams {
+		d.findGap(l, &d.encoder, qpack.FieldSection, id)
+	}
+}
+
+// findGap gives a gap the lowest number that a packet with its bytes can have had.
+func (d *Direction) findGap(l *lane, sender *Endpoint, channel qpack.Channel, id qpack.StreamID) {
+	end := sender.End(channel, id)
+	if end.Whole {
+		return
+	}
+	// Later bytes are in later packets, unless the last that were read had been lost and were sent again.
+	first := sender.Missed.From(min(end.ReadUpTo, sender.Lost.From(0)))
+	if end.Gap != nil {
+		l.gap = d.add(l, *end.Gap, sender)
+		l.gap.Number = min(first, end.ReadUpTo)
+		if first != quic.NoNumber {
+			l.gap.Number = min(first, end.Gap.Number)
+		}
+	} else {
+		l.gap = &item{lane: l, sender: sender, suspected: true, unproven: first == quic.NoNumber && !end.Unidentified}
+		l.gap.Event = demux.Event{Chunk: trace.Chunk{Action: trace.Gap, Channel: channel, Stream: id}, Number: min(first, sender.Next)}
+		if l.items = append(l.items, l.gap); end.Unidentified {
+			l.gap.Number = 0
+		}
+	}
+	if l.gap.Latest, l.gap.Heard = l.gap.Number, 0; channel == qpack.EncoderStream {
+		l.gap.Missing = end.Missing
+	}
+	if end.Closed != nil {
+		d.add(&lane{}, *end.Closed, sender)
+	}
+}
+
+// resendReach is how many packets after a missed one a copy of its bytes is looked for. Without a bound, one missed
+// packet would let every later acknowledgment count as early, and hide every warning.
+const resendReach = 64
+
+// mayPrecede reports whether first can have been sent, and if it is the peer's also received, before then was sent.
+func mayPrecede(first, then *item) bool {
+	horizon := then.Latest
+	if first.sender != then.sender {
+		var known bool
+		if horizon, known = then.sender.Horizon(then.Latest); !known {
+			// Without ACK frames, only the capture's own times and the order of one side's numbers say anything.
+			if first.Action == trace.Gap {
+				return !first.unproven && first.Number <= then.Passed
+			}
+			return first.Number < then.Passed || first.Time < then.Time
+		}
+	}
+	if first.Number <= horizon && (first.sender == then.sender || first.Heard <= then.Latest) {
+		return true
+	}
+	// A seen chunk may be a needless retransmission, whose original the capture missed.
+	lowest := uint64(0)
+	if first.Channel == qpack.DecoderStream {
+		lowest = first.Number - min(first.Number, resendReach)
+	}
+	original := first.sender.Missed.From(lowest)
+	return first.Action != trace.Gap && original < first.Number && original <= horizon
+}

@@ -1,0 +1,210 @@
+package capture
+
+import (
+	"bytes"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/qpacklab/qpacklab/internal/analyze/report"
+	"github.com/qpacklab/qpacklab/internal/read"
+	"github.com/qpacklab/qpacklab/internal/read/capture/datagram"
+	"github.com/qpacklab/qpacklab/internal/read/transcript"
+	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// rounds is how often each sample is damaged. QPACKLAB_DAMAGE_ROUNDS asks for a longer search.
+func rounds() uint64 {
+	n, err := strconv.ParseUint(os.Getenv("QPACKLAB_DAMAGE_ROUNDS"), 10, 64)
+	if err != nil {
+		return 40
+	}
+	return n
+}
+
+// damage does one to four things that happen to captures, to the packets from a position on. It says what it did.
+func damage(random *rand.Rand, all []datagram.Datagram, from int) (damaged []datagram.Datagram, log []string) {
+	all = slices.Clone(all)
+	for range 1 + random.IntN(4) {
+		if len(all) <= from {
+			break
+		}
+		i := from + random.IntN(len(all)-from)
+		j := min(len(all), i+1+random.IntN(1<<random.IntN(7)))
+		did := func(what string) { log = append(log, fmt.Sprintf("%s [%d:%d]", what, i, j)) }
+		switch random.IntN(10) {
+		case 0:
+			did("drop one")
+			all = slices.Delete(all, i, i+1)
+		case 1:
+			did("drop")
+			all = slices.Delete(all, i, j)
+		case 2:
+			did("drop one in eight")
+			all = append(all[:from], slices.DeleteFunc(all[from:], func(datagram.Datagram) bool { return random.IntN(8) == 0 })...)
+		case 3:
+			did("drop one side's")
+			side := all[i].From
+			all = slices.Concat(all[:i], slices.DeleteFunc(slices.Clone(all[i:j]), func(d datagram.Datagram) bool { return d.From == side }), all[j:])
+		case 4:
+			did("end")
+			all = all[:i]
+		case 5:
+			did("begin")
+			all = slices.Delete(all, from, from+(i-from)/2)
+		case 6:
+			did("cut short")
+			for k := i; k < j; k++ {
+				all[k].Payload = all[k].Payload[:min(len(all[k].Payload), random.IntN(1400))]
+			}
+		case 7:
+			did("duplicate")
+			all = slices.Insert(all, j+random.IntN(len(all)-j+1), slices.Clone(all[i:j])...)
+		case 8:
+			did("delay")
+			delayed := all[i]
+			all = slices.Insert(slices.Delete(all, i, i+1), min(j, len(all)-1), delayed)
+		default:
+			did("shuffle")
+			random.Shuffle(j-i, func(a, b int) { all[i+a], all[i+b] = all[i+b], all[i+a] })
+		}
+	}
+	return all, log
+}
+
+// claims returns all that a result asserts: its faults, warnings and sections, and each field line that it shows.
+func (r result) claims() map[string]bool {
+	claims := map[string]bool{}
+	for _, d := range r.reports {
+		claim := func(format string, args ...any) {
+			claims["the "+d.Trace.Sender+": "+fmt.Sprintf(format, args...)] = true
+		}
+		if fault := d.Trace.Fault; fault != nil {
+			claim("fault %s on stream %d at %s", fault.Err.Rule, fault.Stream, fault.Err.Place())
+		}
+		for _, w := range d.Warnings {
+			claim("warning %s at %s %d, byte %d", w.Kind, w.Step.Channel, w.Step.Stream, w.Step.Offset)
+		}
+		for _, s := range d.Trace.Decoded {
+			claim("section on stream %d: %v", s.Stream, s.Fields)
+		}
+		for _, s := range d.Trace.Steps {
+			if s.Kind.IsFieldLine() && s.Err == nil && !s.Reference.Missing {
+				claim("line on stream %d at byte %d: %v", s.Stream, s.Offset, s.Field)
+			}
+		}
+	}
+	return claims
+}
+
+// exported returns the result that the transcripts of its directions give.
+func (r result) exported(t *testing.T) result {
+	t.Helper()
+	again := result{Recording: r.Recording}
+	for _, d := range r.reports {
+		reading, err := read.Input("", []byte(transcript.Format(d.Trace.Conversation)), read.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		decoded, err := report.Of(reading)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got, want := decoded.Trace, d.Trace; got.Status != want.Status || len(got.Steps) != len(want.Steps) || len(got.Gaps) != len(want.Gaps) ||
+			len(decoded.Warnings) != len(d.Warnings) || len(got.Closures) != len(want.Closures) {
+			t.Errorf("the %s's export is %s with %d steps, not %s with %d", want.Sender, got.Status, len(got.Steps), want.Status, len(want.Steps))
+		}
+		again.reports = append(again.reports, decoded)
+	}
+	return again
+}
+
+// checkDamage damages a capture in many ways. None may lead to a claim that the whole capture does not make.
+func checkDamage(t *testing.T, all []datagram.Datagram, keys []byte, excused ...string) {
+	whole := readCapture(t, rawPcap(all), keys)
+	truth := whole.claims()
+	if len(truth) == 0 {
+		t.Fatal("nothing was read")
+	}
+	for seed := range rounds() {
+		damaged, log := damage(rand.New(rand.NewPCG(seed, uint64(len(all)))), all, 0)
+		r := readCapture(t, rawPcap(damaged), keys)
+		for _, r := range []result{r, r.exported(t)} {
+			for claim := range r.claims() {
+				if !truth[claim] && !slices.ContainsFunc(excused, func(s string) bool { return strings.Contains(claim, s) }) {
+					t.Fatalf("seed %d, %v: %.300s\nsaid %s", seed, log, claim, r.said())
+				}
+			}
+		}
+	}
+}
+
+func TestDamageAddsNoClaim(t *testing.T) {
+	var files []string
+	for _, pattern := range []string{"[a-d]-*.pcap*", "stacks/*.pcapng"} {
+		found, _ := filepath.Glob(fixture.Path(t, "testdata/captures/"+pattern))
+		files = append(files, found...)
+	}
+	if len(files) != 27 {
+		t.Fatalf("%d samples", len(files))
+	}
+	for _, path := range files {
+		dir, file := filepath.Split(path)
+		name, _, _ := strings.Cut(file, ".")
+		t.Run(file, func(t *testing.T) {
+			packets, _ := os.ReadFile(path)
+			keys, _ := os.ReadFile(dir + name + ".keylog")
+			var excused []string
+			if name == "c-0rtt-refused" { // Without the refusal, the requests of the first attempt rightly show.
+				excused = []string{"the client: section", "the client: line"}
+			}
+			checkDamage(t, datagramsOf(t, packets), keys, excused...)
+		})
+	}
+}
+
+// The samples have tables of 4096 bytes and more, and allow 100 blocked streams. A small table evicts all the time, and
+// its counts wrap around within a few packets.
+func TestDamageToSmallTablesAddsNoClaim(t *testing.T) {
+	for seed := range uint64(12) {
+		t.Run(strconv.FormatUint(seed, 10), func(t *testing.T) {
+			s := converse(seed, nil)
+			r := readCapture(t, rawPcap(s.sent), s.keyLog())
+			for _, d := range r.reports {
+				if d.Trace.Status != trace.OK || len(d.Warnings) > 0 || len(d.Trace.Gaps) > 0 || d.Trace.CountsAt(len(d.Trace.Steps)-1).Decoder.Oldest == 0 {
+					t.Fatalf("undamaged, the %s is %s with %d warnings and %d gaps", d.Sender, d.Trace.Status, len(d.Warnings), len(d.Trace.Gaps))
+				}
+			}
+			checkDamage(t, s.sent, s.keyLog())
+		})
+	}
+}
+
+func TestAPlantedFaultSurvivesLaterDamage(t *testing.T) {
+	for name, p := range plants {
+		t.Run(name, func(t *testing.T) {
+			for seed := range rounds() {
+				s := converse(seed, &p)
+				damaged, log := damage(rand.New(rand.NewPCG(seed, 1)), s.sent, s.planted)
+				junk := s.sent[s.planted-1-int(seed%2)]
+				junk.Payload = append([]byte{0x41}, bytes.Repeat([]byte{0x5a}, 40)...) // as a stateless reset looks
+				r := readCapture(t, rawPcap(slices.Insert(damaged, s.planted, junk)), s.keyLog())
+				for _, r := range []result{r, r.exported(t)} {
+					found := false
+					for claim := range r.claims() {
+						found = found || strings.HasPrefix(claim, "the client: "+p.claim)
+					}
+					if !found {
+						t.Fatalf("seed %d, %v: no %s; said %s", seed, log, p.claim, r.said())
+					}
+				}
+			}
+		})
+	}
+}

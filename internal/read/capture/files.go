@@ -1,0 +1,77 @@
+package capture
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/qpacklab/qpacklab/internal/read/capture/datagram"
+	"github.com/qpacklab/qpacklab/internal/read/capture/keylog"
+	"github.com/qpacklab/qpacklab/internal/read/connections"
+)
+
+// ReadFiles is [Read] for the files of one capture, such as those of a ring buffer, in any order. After the first,
+// those that are no captures are taken as key logs.
+func ReadFiles(files []io.ReadSeeker, keyLogs ...[]byte) (*connections.Recording, error) {
+	var parts []io.Reader
+	for i, file := range files {
+		head, err := io.ReadAll(io.LimitReader(file, connections.HeadSize))
+		if err = cmp.Or(err, rewind(file)); err != nil {
+			return nil, err
+		}
+		if kind := connections.Sniff(head); i == 0 || kind != connections.KeyLog && kind != connections.Unknown {
+			parts = append(parts, file)
+			continue
+		}
+		data, err := io.ReadAll(io.LimitReader(file, keylog.MaxSize+1))
+		if err != nil {
+			return nil, err
+		}
+		keyLogs = append(slices.Clip(keyLogs), data)
+	}
+	if len(parts) > 1 {
+		if err := sortByTime(parts); err != nil {
+			return nil, err
+		}
+	}
+	return readParts(parts, keyLogs)
+}
+
+func rewind(sources ...io.Reader) error {
+	for _, source := range sources {
+		seeker, ok := source.(io.Seeker)
+		if !ok {
+			return errors.ErrUnsupported
+		}
+		if _, err := seeker.Seek(0, io.SeekStart); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// sortByTime orders files by their first packets. Names will not do, since tcpdump reuses them as its ring goes round.
+func sortByTime(parts []io.Reader) error {
+	starts := map[io.Reader]time.Duration{}
+	for i, part := range parts {
+		found := errors.New("the first datagram")
+		probe := &importer{}
+		probe.packets.Datagram = func(datagram.Datagram) error { return found }
+		probe.packets.Secrets = func([]byte) error { return nil }
+		source, _, _ := probe.open(part) // Any error comes again when the file is read in earnest.
+		switch probe.kind {
+		case connections.Pcap:
+			_ = probe.packets.ReadPcap(source)
+		case connections.Pcapng:
+			_ = probe.packets.ReadPcapng(source)
+		default:
+			return fmt.Errorf("only pcap and pcapng files are read together, and number %d of these is %s", i+1, probe.kind)
+		}
+		starts[part] = probe.packets.Start
+	}
+	slices.SortStableFunc(parts, func(a, b io.Reader) int { return cmp.Compare(starts[a], starts[b]) })
+	return rewind(parts...)
+}
