@@ -125,6 +125,24 @@ function successorOf(box) {
   return [...root.querySelectorAll("textarea")].find((next) => next.getAttribute("aria-label") === box.getAttribute("aria-label"));
 }
 
+/** From this many characters on, a browser takes seconds to lay a text out. Inspect's slowText is the same. */
+const longPaste = 128 << 10;
+
+/**
+ * Gives a long paste to a view that folds such texts away, before the browser puts it into the box.
+ * @param {ClipboardEvent} event
+ */
+function paste(event) {
+  const box = event.target;
+  const text = event.clipboardData?.getData("text/plain") ?? "";
+  if (!(box instanceof HTMLTextAreaElement) || !box.hasAttribute("data-folds") || text.length <= longPaste) return;
+  event.preventDefault();
+  const pasted = text.replace(/\r\n?/g, "\n");
+  const replacesAll = box.dataset.folds === "folded";
+  const value = replacesAll ? pasted : box.value.slice(0, box.selectionStart) + pasted + box.value.slice(box.selectionEnd);
+  send("input", box, () => ({ value }));
+}
+
 /** @param {Event} event */
 function change(event) {
   const control = /** @type {HTMLInputElement} */ (event.target);
@@ -149,7 +167,7 @@ function keydown(event) {
     event.preventDefault();
     return target.click();
   }
-  const inList = target.closest("[data-roving]") && { ArrowUp: "ArrowLeft", ArrowDown: "ArrowRight" }[event.key];
+  const inList = target.closest("[data-roving='']") && { ArrowUp: "ArrowLeft", ArrowDown: "ArrowRight" }[event.key];
   if (program.press(inList || event.key)) event.preventDefault();
 }
 
@@ -180,6 +198,7 @@ function listen() {
   addEventListener("click", click);
   addEventListener("input", input);
   addEventListener("change", change);
+  addEventListener("paste", paste);
   addEventListener("keydown", keydown);
   addEventListener("submit", (event) => { event.preventDefault(); send("submit", event.target); });
   addEventListener("close", (event) => send("dismiss", event.target), true);
