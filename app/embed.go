@@ -30,6 +30,8 @@ func takeEmbedding(route link.Route) embedding {
 		return notEmbedded
 	case embedding(value) == wholeLesson && route.Place == "learn":
 		return wholeLesson
+	case route.Place == "inspect" && route.Params["view"] == "":
+		route.Params["view"] = "tables" // The stage is what was embedded, whichever view the input opens on.
 	}
 	return stageAlone
 }

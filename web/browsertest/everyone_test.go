@@ -23,6 +23,9 @@ func sights(p *tab) []string {
 		p.MustEval(`() => document.querySelector("[data-lesson]").hash`).Str(),
 		linkTo("inspect", lateInsert)+"&step=1",
 		linkTo("inspect", "stream 0: 00 00 d1 ff 7f"),
+		linkTo("inspect", "stream 0: 00 00 d1 ff 7f")+"&view=tables",
+		"#/inspect?example=chromium&view=decoded&step=5",
+		linkTo("inspect", "82 86 84 41 01 61"), linkTo("inspect", "no bytes at all"),
 		"#/reference/glossary", "#/nowhere")
 }
 
