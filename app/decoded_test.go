@@ -79,15 +79,15 @@ func TestRowsGiveBytesFieldRepresentationAndCost(t *testing.T) {
 	v.Click("curl/8.5.0")
 	v.lacks(t, "decoded-detail")
 
-	v.Type("Bytes", "encoder: 3f 45 c0 01 61 00\nstream 4: 03 80 80 10 31 62 01 63\ndecoder: 84")
+	v.Type("Bytes", "encoder: 3f 45 c2 01 31 00\nstream 4: 03 80 80 10 31 62 01 63\ndecoder: 84")
 	v.Click("Decoded")
 	v.seesOnly(t, "decoded-row",
 		"3f 45 Set capacity 100 Set Dynamic Table Capacity 2 bytes",
-		"c0 01 61 :authority: a insert 0: static name 0 3 bytes",
-		"00 :authority: a insert 1: dynamic 0 1 byte",
+		"c2 01 31 age: 1 insert 0: static name 2 3 bytes",
+		"00 age: 1 insert 1: dynamic 0 1 byte",
 		"03 80 Prefix: count 2, Base 1 prefix 2 bytes",
-		"80 :authority: a dynamic 0 1 byte",
-		"10 :authority: a dynamic 1, post-base 1 byte",
+		"80 age: 1 dynamic 0 1 byte",
+		"10 age: 1 dynamic 1, post-base 1 byte",
 		"31 62 01 63 b: c literal name, never indexed 4 bytes",
 		"84 Acknowledge stream 4 Section Acknowledgment 1 byte")
 }
@@ -152,7 +152,7 @@ func TestFindLeavesTheMatchingRows(t *testing.T) {
 }
 
 func TestALongValueIsReadAndCopiedWhole(t *testing.T) {
-	value := strings.Repeat("0123456789", 2000) + "<end>"
+	value := strings.Repeat("some words", 2000) + "<end>"
 	v := inspect(t, "x-long: "+value)
 	v.Click("x-long:")
 	v.Click("Copy value")

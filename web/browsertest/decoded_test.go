@@ -55,6 +55,7 @@ func TestDraggingOverTextOffersToReadOnlyThat(t *testing.T) {
 	p.click("Read only the selection")
 	p.marked("[data-source]", "00 00 d4")
 	p.boxHolds(twoSections)
+	p.until(`() => location.hash.includes("from=")`)
 	p.reload()
 	p.marked(".decoded-row .label", "Needs no dynamic table", ":method: POST")
 	p.click("Read all")

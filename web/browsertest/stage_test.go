@@ -159,15 +159,16 @@ func TestTheBitsOfAByteStayOnOneLine(t *testing.T) {
 	for _, width := range []int{1366, 1100, 1021, 800, 761, 390, 320} {
 		p.MustSetViewport(width, 768, 1, false)
 		for text, fewest := range fewestBits {
-			p.fill("Bytes", text)
-			p.MustEval(`() => document.querySelector("[aria-label='Last step']").click()`)
-			if fault := p.MustEval(`fewest => {
+			for _, view := range []string{"tables", "decoded"} {
+				p.show(linkTo("inspect", text) + "&step=99&view=" + view)
+				if fault := p.MustEval(`fewest => {
 				const cells = [...document.querySelectorAll(".bits .cells > *")].map(e => e.getBoundingClientRect());
-				const edge = document.querySelector(".encoding").getBoundingClientRect().right;
+				const edge = document.querySelector(".encoding, .decoded-detail").getBoundingClientRect().right;
 				const stray = cells.findIndex((c, i) => c.right > edge || i % 8 > 0 && (c.top !== cells[i - 1].top || c.left <= cells[i - 1].left));
 				return cells.length < fewest ? "too few bits" : stray < 0 ? "" : "bit " + stray;
 			}`, fewest).Str(); fault != "" {
-				t.Errorf("%q at %d pixels: %s", text, width, fault)
+					t.Errorf("%q at %d pixels: %s", text, width, fault)
+				}
 			}
 		}
 	}
@@ -212,6 +213,7 @@ func TestMarkupInAFieldStaysText(t *testing.T) {
 func TestAFaultIsShownAtItsBit(t *testing.T) {
 	p := open(t, "#/inspect")
 	p.fill("Bytes", "stream 0: 00 00 d1 ff 24")
+	p.click("Tables")
 	p.sees(".meaning", "QPACK_DECOMPRESSION_FAILED")
 	p.sees(".encoding", "Stream 0, byte 3")
 	p.sees(".culprit", "1")

@@ -9,8 +9,11 @@ import { pointAt } from "./highlight.js";
  */
 const knownSelections = new WeakMap();
 
-/** The place of the mark that was last brought into view. */
-let revealed = "";
+/**
+ * Where the current step and the place of a reading error were marked at the last drawing.
+ * @type {(string | undefined)[]}
+ */
+let revealed = [];
 
 /** Whether the latest edit was a paste, after which the box may scroll away from its caret. */
 let pasted = false;
@@ -31,14 +34,14 @@ function align() {
   const box = document.querySelector(".has-marks > textarea");
   const copy = copyUnder(box);
   if (!box || !copy) return;
-  const mark = copy.querySelector(".at-step .at-fault") ?? copy.querySelector(".at-fault:not([data-link] *)") ?? copy.querySelector(".at-step");
-  if (mark instanceof HTMLElement) {
-    const place = `${mark.offsetTop} ${mark.offsetLeft}`;
-    const margin = 24;
-    const hidden = mark.offsetTop < box.scrollTop || mark.offsetTop + margin > box.scrollTop + box.clientHeight;
-    if (hidden && (pasted || (place !== revealed && box !== document.activeElement))) box.scrollTop = mark.offsetTop - box.clientHeight / 3;
-    revealed = place;
+  const marks = [copy.querySelector(".unreadable .at-fault"), copy.querySelector(".at-step .at-fault") ?? copy.querySelector(".at-step")]
+    .map((mark) => (mark instanceof HTMLElement ? { top: mark.offsetTop, place: `${mark.offsetTop} ${mark.offsetLeft}` } : null));
+  const moved = marks.find((mark) => mark && (pasted || !revealed.includes(mark.place)));
+  const lineHeight = 24;
+  if (moved && (pasted || box !== document.activeElement) && (moved.top < box.scrollTop || moved.top + lineHeight > box.scrollTop + box.clientHeight)) {
+    box.scrollTop = moved.top - box.clientHeight / 3;
   }
+  revealed = marks.map((mark) => mark?.place);
   pasted = false;
   copy.scrollTop = box.scrollTop;
 }

@@ -93,6 +93,7 @@ func (in *inspector) leave() {
 		in.options = in.changes[0].options
 	}
 	in.options, in.chosenView = read.Options{Stated: in.options.Stated}, ""
+	in.stage.Find("")
 }
 
 // related reports whether one text is an edit of another, and not a new one.

@@ -90,6 +90,7 @@ func (in *inspector) edit(text string) {
 func (in *inspector) replace(text string) {
 	in.text, in.example, in.options, in.changes = text, "", read.Options{}, nil
 	in.connection.Reset()
+	in.stage.Find("")
 	in.stage.Seek(0)
 	in.decode()
 }

@@ -88,6 +88,7 @@ func (in *inspector) Open(route link.Route) error {
 	if from, to := route.Int("from", 0), route.Int("to", 0); 0 <= from && from < to && to <= len(in.plainText()) {
 		in.options.Selection = read.Span{Start: from, End: to}
 	}
+	in.stage.Find("")
 	in.stage.Seek(0)
 	in.decode()
 	in.whenDecoded(func() { in.stage.Jump(route.Int("step", in.stage.Step())) })

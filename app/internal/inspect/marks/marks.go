@@ -29,6 +29,8 @@ type Marks struct {
 	taken  []piece // all that gave bytes
 	steps  []piece
 	faults []piece
+	// unreadable is set if the fault is in the text, and not in the bytes that it gave.
+	unreadable bool
 
 	reading *read.Reading
 }
@@ -48,7 +50,7 @@ func Of(text string, reading *read.Reading, t *trace.Trace, problem error) *Mark
 		slices.SortStableFunc(m.steps, func(a, b piece) int { return a.Start - b.Start })
 	}
 	if place, ok := errors.AsType[*textfile.Error](problem); ok {
-		m.faults = []piece{{Span: CharacterAt(text, place)}}
+		m.faults, m.unreadable = []piece{{Span: CharacterAt(text, place)}}, true
 	} else if fault := t.Fault; fault != nil && m.reading != nil && len(fault.Bytes) > 0 {
 		// A fault past the last byte, such as a missing one, is marked on the last.
 		at := int(min(max(fault.Err.Offset, fault.Offset)-fault.Offset, uint64(len(fault.Bytes)-1)))

@@ -43,7 +43,8 @@ func (m *Marks) View(s *stage.Stage) g.Node {
 			blocks = append(blocks, ui.Memo(key, v, func() g.Node { return Div(ui.Key(key), m.block(span, linked, s)) }))
 		}
 		// A textarea has an empty line after a final line end, and an element does not.
-		return Div(ui.Key("marked text"), ui.Classes("marked-text", ui.When(m.HasSource(), "dimmed")), Aria("hidden", "true"), g.Attr("translate", "no"),
+		return Div(ui.Key("marked text"), ui.Classes("marked-text", ui.When(m.HasSource(), "dimmed"), ui.When(m.unreadable, "unreadable")),
+			Aria("hidden", "true"), g.Attr("translate", "no"),
 			blocks, g.If(strings.HasSuffix(m.text, "\n"), Br()))
 	})
 }
