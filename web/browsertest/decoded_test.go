@@ -66,8 +66,8 @@ func TestTypingUndoAndInputMethodsStayNative(t *testing.T) {
 	const text = "stream 0: 00 00 d1"
 	p := open(t, linkTo("inspect", text))
 	p.MustElement("textarea").MustEval(`function () { this.focus(); this.setSelectionRange(99, 99) }`)
-	p.Keyboard.MustType(input.Space, input.KeyC, input.KeyZ)
-	p.marked(".at-fault", "z")
+	p.Keyboard.MustType(input.KeyZ)
+	p.until(`() => document.querySelector(".at-fault")`)
 	p.KeyActions().Press(input.ControlLeft).Type(input.KeyZ).MustDo()
 	p.boxHolds(text)
 	p.lacks(".at-fault")

@@ -35,7 +35,12 @@ function align() {
   const copy = copyUnder(box);
   if (!box || !copy) return;
   const marks = [copy.querySelector(".unreadable .at-fault"), copy.querySelector(".at-step .at-fault") ?? copy.querySelector(".at-step")]
-    .map((mark) => (mark instanceof HTMLElement ? { top: mark.offsetTop, place: `${mark.offsetTop} ${mark.offsetLeft}` } : null));
+    .map((mark) => {
+      const rectangle = mark?.getClientRects()[0];
+      if (!rectangle) return null;
+      const top = Math.round(rectangle.top - copy.getBoundingClientRect().top + copy.scrollTop);
+      return { top, place: `${top} ${rectangle.left}` };
+    });
   const moved = marks.find((mark) => mark && (pasted || !revealed.includes(mark.place)));
   const lineHeight = 24;
   if (moved && (pasted || box !== document.activeElement) && (moved.top < box.scrollTop || moved.top + lineHeight > box.scrollTop + box.clientHeight)) {
