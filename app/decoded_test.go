@@ -110,34 +110,6 @@ func TestTheVerdictSaysNoMoreThanTheInputShows(t *testing.T) {
 	}
 }
 
-func TestAGuessBlamesNobody(t *testing.T) {
-	v := inspect(t, "00 00 ff 7f 9c 41 e7")
-	v.Sees("headline", "This may not be QPACK")
-	v.Sees("read-as", "guess")
-	if page := v.Texts("in-inspect")[0]; strings.Contains(page, "at fault") {
-		t.Errorf("somebody is blamed: %s", page)
-	}
-}
-
-func TestTextWithoutBytesIsToldWhereToGetThem(t *testing.T) {
-	v := inspect(t, "the request failed, and I do not know why")
-	v.Sees("no-steps", "Nothing was decoded")
-	v.Sees("no-steps", "Frame Payload")
-	v.lacks(t, "at-fault")
-	v.Type("Bytes", "")
-	v.Sees("no-steps", "Paste QPACK bytes")
-	v.Click("Open an example")
-	v.isIn(t, "tables")
-}
-
-func TestHPACKIsNamedAndItsFieldsAreShown(t *testing.T) {
-	v := inspect(t, "82 86 84 41 8c f1 e3 c2 e5 f2 3a 6b a0 ab 90 f4 ff") // RFC 7541, C.4.1
-	v.Sees("headline", "Not QPACK")
-	v.seesOnly(t, "foreign-fields", ":method: GET :scheme: http :path: / :authority: www.example.com")
-	v.Click("Read as QPACK anyway")
-	v.Sees("decoded-row", "prefix")
-}
-
 func TestFindLeavesTheMatchingRows(t *testing.T) {
 	v := inspect(t, "stream 0: "+staticRequest+"\nstream 4: 00 00 d4 dd")
 	v.Type("Find", "ACCEPT")

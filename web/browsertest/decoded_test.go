@@ -67,7 +67,7 @@ func TestTypingUndoAndInputMethodsStayNative(t *testing.T) {
 	p := open(t, linkTo("inspect", text))
 	p.MustElement("textarea").MustEval(`function () { this.focus(); this.setSelectionRange(99, 99) }`)
 	p.Keyboard.MustType(input.KeyZ)
-	p.until(`() => document.querySelector(".at-fault")`)
+	p.marked(".at-fault", "z")
 	p.KeyActions().Press(input.ControlLeft).Type(input.KeyZ).MustDo()
 	p.boxHolds(text)
 	p.lacks(".at-fault")
