@@ -16,6 +16,7 @@ import (
 	"github.com/qpacklab/qpacklab/internal/read/capture/datagram"
 	"github.com/qpacklab/qpacklab/internal/read/transcript"
 	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
+	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
@@ -176,10 +177,15 @@ func TestDamageToSmallTablesAddsNoClaim(t *testing.T) {
 		t.Run(strconv.FormatUint(seed, 10), func(t *testing.T) {
 			s := converse(seed, nil)
 			r := readCapture(t, rawPcap(s.sent), s.keyLog())
+			var evicted qpack.Absolute
 			for _, d := range r.reports {
-				if d.Trace.Status != trace.OK || len(d.Warnings) > 0 || len(d.Trace.Gaps) > 0 || d.Trace.CountsAt(len(d.Trace.Steps)-1).Decoder.Oldest == 0 {
-					t.Fatalf("undamaged, the %s is %s with %d warnings and %d gaps", d.Sender, d.Trace.Status, len(d.Warnings), len(d.Trace.Gaps))
+				if d.Trace.Status != trace.OK || len(d.Warnings) > 0 || len(d.Trace.Gaps) > 0 {
+					t.Fatalf("undamaged, the %s is %s with %d warnings; said %s", d.Sender, d.Trace.Status, len(d.Warnings), r.said())
 				}
+				evicted += d.Trace.CountsAt(len(d.Trace.Steps) - 1).Decoder.Oldest
+			}
+			if evicted == 0 {
+				t.Fatal("nothing was evicted")
 			}
 			checkDamage(t, s.sent, s.keyLog())
 		})

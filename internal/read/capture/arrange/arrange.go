@@ -56,6 +56,7 @@ type item struct {
 	demux.Event
 	lane   *lane
 	sender *Endpoint
+	placed bool
 	// suspected marks a gap that no stream shows: a packet is missing, and may have belonged here. It gets a place only
 	// if something relies on it. With unproven, even that packet is only one that the capture may have ended before.
 	suspected, unproven bool
@@ -106,7 +107,7 @@ func (d *Direction) add(l *lane, e demux.Event, sender *Endpoint) *item {
 func (d *Direction) Draft() (chunks []trace.Chunk) {
 	gap := d.inserts.gap
 	for _, it := range d.items {
-		if gap != nil && it.Channel == qpack.FieldSection && it.Action == trace.Arrive && gap.Number <= it.Latest {
+		if gap != nil && it.Channel == qpack.FieldSection && it.Action == trace.Arrive && gap.Number <= it.Number {
 			chunks, gap = append(chunks, gap.Chunk), nil
 		}
 		chunks = append(chunks, it.Chunk)

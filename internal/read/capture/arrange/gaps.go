@@ -36,12 +36,13 @@ func (d *Direction) findGap(l *lane, sender *Endpoint, channel qpack.Channel, id
 		}
 	} else {
 		l.gap = &item{lane: l, sender: sender, suspected: true, unproven: first == quic.NoNumber && !end.Unidentified}
-		l.gap.Event = demux.Event{Chunk: trace.Chunk{Action: trace.Gap, Channel: channel, Stream: id}, Number: min(first, sender.Next)}
+		l.gap.Event = demux.Event{Chunk: trace.Chunk{Action: trace.Gap, Channel: channel, Stream: id}}
+		l.gap.Number = min(first, sender.Next)
 		if l.items = append(l.items, l.gap); end.Unidentified {
 			l.gap.Number = 0
 		}
 	}
-	if l.gap.Latest, l.gap.Heard = l.gap.Number, 0; channel == qpack.EncoderStream {
+	if l.gap.Heard = 0; channel == qpack.EncoderStream {
 		l.gap.Missing = end.Missing
 	}
 	if end.Closed != nil {
@@ -55,10 +56,10 @@ const resendReach = 64
 
 // mayPrecede reports whether first can have been sent, and if it is the peer's also received, before then was sent.
 func mayPrecede(first, then *item) bool {
-	horizon := then.Latest
+	horizon := then.Number
 	if first.sender != then.sender {
 		var known bool
-		if horizon, known = then.sender.Horizon(then.Latest); !known {
+		if horizon, known = then.sender.Horizon(then.Number); !known {
 			// Without ACK frames, only the capture's own times and the order of one side's numbers say anything.
 			if first.Action == trace.Gap {
 				return !first.unproven && first.Number <= then.Passed
@@ -66,7 +67,7 @@ func mayPrecede(first, then *item) bool {
 			return first.Number < then.Passed || first.Time < then.Time
 		}
 	}
-	if first.Number <= horizon && (first.sender == then.sender || first.Heard <= then.Latest) {
+	if first.Number <= horizon && (first.sender == then.sender || first.Heard <= then.Number) {
 		return true
 	}
 	// A seen chunk may be a needless retransmission, whose original the capture missed.

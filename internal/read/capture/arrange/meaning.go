@@ -63,9 +63,9 @@ func (d *Direction) readEncoderSide(settings qpack.Settings) {
 		}
 	}
 	sections := d.sections()
-	slices.SortStableFunc(sections, func(a, b *item) int { return cmp.Compare(a.Latest, b.Latest) })
+	slices.SortStableFunc(sections, func(a, b *item) int { return cmp.Compare(a.Number, b.Number) })
 	for _, s := range sections {
-		readInserts(s.Latest)
+		readInserts(s.Number)
 		table := decoder.Table()
 		decoder.Preview(s.Stream, s.Data, table.InsertCount, func(e *qpack.Event) {
 			switch {

@@ -19,6 +19,11 @@ type placer struct {
 	holders map[qpack.Absolute]int // counts the unacknowledged sections by their oldest reference
 	// byOldest are the sections that the decoder acknowledges and whose entries are not yet evicted.
 	byOldest []*item
+	// byNumber are the sections that use the dynamic table, in the order of sending. They move to overtaken once a
+	// later one is being placed.
+	byNumber, overtaken []*item
+	// implied is how many chunks of the encoder stream a section has shown to be sent.
+	implied int
 	// insertsLost and feedbackLost are set once a gap has made these unknown.
 	insertsLost, feedbackLost bool
 }
@@ -29,6 +34,8 @@ func newPlacer(d *Direction, limits qpack.Settings) *placer {
 	p.feedbackLost = !slices.ContainsFunc(d.feedback.items, func(it *item) bool { return it.Action == trace.Arrive })
 	p.byOldest = slices.DeleteFunc(d.sections(), func(s *item) bool { return !s.read || s.required == 0 })
 	slices.SortStableFunc(p.byOldest, func(a, b *item) int { return cmp.Compare(a.oldest, b.oldest) })
+	p.byNumber = slices.DeleteFunc(d.sections(), func(s *item) bool { return !s.isDynamic() })
+	slices.SortStableFunc(p.byNumber, func(a, b *item) int { return cmp.Compare(a.Number, b.Number) })
 	return p
 }
 
@@ -75,6 +82,7 @@ func (p *placer) place(it, puller *item) bool {
 	default:
 		p.applyFeedback(it)
 	}
+	it.placed = true
 	if it.lane.placed++; shown {
 		p.Chunks = append(p.Chunks, it.Chunk)
 	}
@@ -92,21 +100,28 @@ func (p *placer) placeGap(gap, puller *item) {
 	p.feedbackLost = p.feedbackLost || gap.Channel == qpack.DecoderStream
 }
 
-// placeInserts relies on the decoder's SETTINGS, and for evictions on its acknowledgments.
+// placeInserts relies on the decoder's SETTINGS.
 func (p *placer) placeInserts(chunk *item) {
 	p.pull(p.settings, chunk)
-	for ; len(p.byOldest) > 0 && p.byOldest[0].oldest < chunk.table.Oldest; p.byOldest = p.byOldest[1:] {
+	p.prepareEvictions(chunk, p.table.Oldest)
+	p.table = chunk.table
+}
+
+// prepareEvictions pulls what has to come before a chunk of the encoder stream evicts the entries from one on.
+func (p *placer) prepareEvictions(chunk *item, from qpack.Absolute) {
+	for len(p.byOldest) > 0 && p.byOldest[0].oldest < chunk.table.Oldest {
 		s := p.byOldest[0] // The decoder read it, so it arrived while its entries were there.
-		p.pullWhile(s.lane, chunk, func() bool { return slices.Contains(s.lane.items[s.lane.placed:], s) })
+		if p.byOldest = p.byOldest[1:]; s.Number <= chunk.Number {
+			p.pullWhile(s.lane, chunk, func() bool { return !s.placed })
+		}
 	}
-	for entry := p.table.Oldest; entry < chunk.table.Oldest; entry++ {
+	for entry := from; entry < chunk.table.Oldest; entry++ {
 		if p.pullWhile(p.feedback, chunk, func() bool {
 			return !p.feedbackLost && (p.holders[entry] > 0 || !p.ledger.KnownReceivedCount().Covers(entry))
 		}) {
 			break
 		}
 	}
-	p.table = chunk.table
 }
 
 // placeSection reports whether the decoder can have read the section.
@@ -152,6 +167,19 @@ func (p *placer) prepareTable(s *item) {
 			break
 		}
 	}
+	// A section shows that the inserts which it needs were made, and with them their evictions.
+	for p.implied = max(p.implied, p.inserts.placed); p.implied < len(p.inserts.items); {
+		before := qpack.TableState{}
+		if p.implied > 0 {
+			before = p.inserts.items[p.implied-1].table
+		}
+		if before.InsertCount >= s.required {
+			break
+		}
+		p.implied++
+		p.prepareEvictions(p.inserts.items[p.implied-1], before.Oldest)
+	}
+	p.pullOvertaken(s)
 	p.pullWhile(p.feedback, s, func() bool {
 		return !p.feedbackLost && s.required > p.ledger.KnownReceivedCount() && uint64(p.ledger.StreamsAtRisk()) >= p.limits.MaxBlocked
 	})
@@ -167,6 +195,25 @@ func (p *placer) prepareTable(s *item) {
 	// Whether counts can have wrapped around in that gap depends on what was acknowledged.
 	if gap := p.feedback.gap; p.insertsLost && !p.feedbackLost && gap != nil && gap == p.feedback.next() && !gap.unproven {
 		p.pull(p.feedback, s)
+	}
+}
+
+// pullOvertaken pulls the sections that were sent before s and come after it, if there are too many for all to be at
+// risk together. The decoder must then have answered some before s was sent.
+func (p *placer) pullOvertaken(s *item) {
+	const mostOvertaken = 256
+	for ; len(p.byNumber) > 0 && p.byNumber[0].Number < s.Number; p.byNumber = p.byNumber[1:] {
+		p.overtaken = append(p.overtaken, p.byNumber[0])
+	}
+	for {
+		p.overtaken = slices.DeleteFunc(p.overtaken, func(it *item) bool { return it.placed })
+		crowded := s.required > p.ledger.KnownReceivedCount() && uint64(p.ledger.StreamsAtRisk()+len(p.overtaken)) >= p.limits.MaxBlocked
+		if len(p.overtaken) == 0 || p.overtaken[0].Number >= s.Number || !crowded && len(p.overtaken) <= mostOvertaken {
+			return
+		}
+		first := p.overtaken[0]
+		p.overtaken = p.overtaken[1:]
+		p.pullWhile(first.lane, s, func() bool { return !first.placed })
 	}
 }
 

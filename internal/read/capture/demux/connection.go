@@ -8,6 +8,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/internal/read/capture/quic"
+	"github.com/qpacklab/qpacklab/internal/read/capture/reassembly"
 	"github.com/qpacklab/qpacklab/internal/read/connections"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
@@ -44,10 +45,10 @@ type Event struct {
 	From quic.Side
 	// Position orders the events of a connection as the capture does.
 	Position int
-	// Number is that of the packet which completed the chunk, and Latest the highest of those that its stream had by then.
-	Number, Latest uint64
-	// Heard and Passed are those of that packet.
-	Heard, Passed uint64
+	// Origin is the last packet to be sent of those that the chunk, and all before it on its stream, came in.
+	reassembly.Origin
+	// Passed is that of the packet which completed the chunk.
+	Passed uint64
 }
 
 // A Sender is what one side has sent.
@@ -97,18 +98,18 @@ func (c *Connection) Data(p quic.Packet, frame quic.StreamFrame) {
 	if s.state == ignoring {
 		return
 	}
-	s.now, s.latest, s.early = p, max(s.latest, p.Number), s.early || p.Early()
+	s.now, s.early = p, s.early || p.Early()
 	before, hadGap := s.pieces.Offset(), s.hasGap()
 	s.reached, s.fin = max(s.reached, frame.Offset+uint64(len(frame.Data))), s.fin || frame.Fin
 	c.budget.held -= s.pieces.Held()
-	s.pieces.Add(frame.Offset, frame.Data, s.read)
+	s.pieces.Add(frame.Offset, frame.Data, reassembly.Origin{Number: p.Number, Heard: p.Heard}, s.read)
 	if held := s.pieces.Held(); held > maxStreamOutOfOrder || c.budget.held+held > maxOutOfOrder || s.state == ignoring {
 		s.pieces.Discard()
 	}
 	c.budget.held += s.pieces.Held()
 	advanced := s.pieces.Offset() > before
 	if advanced {
-		s.readUpTo = p.Number + 1
+		s.readUpTo = s.pieces.Origin().Number + 1
 	}
 	if s.hasGap() && (advanced || !hadGap) {
 		s.gap = new(s.event(trace.Gap, nil))

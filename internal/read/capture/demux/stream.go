@@ -29,8 +29,7 @@ type stream struct {
 	from       quic.Side
 	id         uint64
 	now        quic.Packet
-	latest     uint64 // the highest number of a packet with a piece of the stream
-	readUpTo   uint64 // follows the number of the packet that last took the reading further
+	readUpTo   uint64 // follows the number of the last packet whose bytes were read
 
 	pieces  reassembly.Stream
 	reached uint64 // the end of the furthest piece
@@ -164,7 +163,10 @@ func (s *stream) event(action trace.Action, data []byte) Event {
 	e := Event{
 		Chunk: trace.Chunk{Action: action, Channel: s.channel, Data: data, Time: s.now.Time, Packet: s.now.Packet},
 		From:  s.from, Position: s.connection.position,
-		Number: s.now.Number, Latest: max(s.latest, s.now.Number), Heard: s.now.Heard, Passed: s.now.Passed,
+		Origin: s.pieces.Origin(), Passed: s.now.Passed,
+	}
+	if action != trace.Arrive && action != trace.Announce {
+		e.Origin = reassembly.Origin{Number: s.now.Number, Heard: s.now.Heard}
 	}
 	if s.carriesMessages() {
 		e.Stream = qpack.StreamID(s.id)
@@ -175,6 +177,6 @@ func (s *stream) event(action trace.Action, data []byte) Event {
 func (s *stream) emit(action trace.Action, data []byte) {
 	sender, e := &s.connection.Senders[s.from], s.event(action, data)
 	sender.Events = append(sender.Events, e)
-	sender.acks.want(e.Latest)
+	sender.acks.want(e.Number)
 	s.connection.budget.kept += recordOverhead
 }

@@ -36,7 +36,7 @@ func (c *Connection) readCrypto(p *Packet, offset uint64, data []byte) {
 	if m.whole || len(m.data)+m.stream.Held() > maxMessage {
 		return
 	}
-	m.stream.Add(offset, data, func(b []byte) { m.data = append(m.data, b...) })
+	m.stream.Add(offset, data, reassembly.Origin{}, func(b []byte) { m.data = append(m.data, b...) })
 	in := cursor{rest: m.data}
 	kind, length := in.integer(1), in.integer(3)
 	body := cursor{rest: in.rest[:min(length, uint64(len(in.rest)))]}

@@ -8,32 +8,40 @@ import (
 )
 
 // pieceOverhead is what a waiting piece costs beyond its bytes.
-const pieceOverhead = 48
+const pieceOverhead = 64
+
+// An Origin says which packet a piece came in: its number, and its Heard as in a quic.Packet.
+type Origin struct{ Number, Heard uint64 }
 
 // A Stream yields each byte once, in order. The zero value is at offset 0.
 type Stream struct {
 	offset  uint64 // of the next byte to yield
 	waiting pieces // that begin past offset
 	held    int
+	origin  Origin
 }
 
 // Offset returns the offset of the first byte that was neither read nor skipped.
 func (s *Stream) Offset() uint64 { return s.offset }
+
+// Origin returns the packet with the highest number among those whose bytes were yielded. The stream cannot have been
+// read so far without it.
+func (s *Stream) Origin() Origin { return s.origin }
 
 // Held returns the memory that pieces behind a gap take, in bytes.
 func (s *Stream) Held() int { return s.held }
 
 // Add takes the bytes at an offset, and calls read with all that are now in order. Add does not keep its argument, and
 // read must not keep its own.
-func (s *Stream) Add(offset uint64, data []byte, read func([]byte)) {
+func (s *Stream) Add(offset uint64, data []byte, origin Origin, read func([]byte)) {
 	if offset > s.offset {
 		if len(data) > 0 {
-			heap.Push(&s.waiting, piece{offset, bytes.Clone(data)})
+			heap.Push(&s.waiting, piece{offset, bytes.Clone(data), origin})
 			s.held += len(data) + pieceOverhead
 		}
 		return
 	}
-	s.yield(piece{offset, data}, read)
+	s.yield(piece{offset, data, origin}, read)
 	for len(s.waiting) > 0 && s.waiting[0].offset <= s.offset {
 		next := heap.Pop(&s.waiting).(piece)
 		s.held -= len(next.data) + pieceOverhead
@@ -44,7 +52,9 @@ func (s *Stream) Add(offset uint64, data []byte, read func([]byte)) {
 func (s *Stream) yield(p piece, read func([]byte)) {
 	if end := p.offset + uint64(len(p.data)); end > s.offset {
 		fresh := p.data[s.offset-p.offset:]
-		s.offset = end
+		if s.offset = end; p.origin.Number >= s.origin.Number {
+			s.origin = p.origin
+		}
 		read(fresh)
 	}
 }
@@ -59,6 +69,7 @@ func (s *Stream) Discard() { s.waiting, s.held = nil, 0 }
 type piece struct {
 	offset uint64
 	data   []byte
+	origin Origin
 }
 
 // pieces is a heap with the lowest offset first.

@@ -18,7 +18,7 @@ func TestAnyOrder(t *testing.T) {
 		for len(got) < len(whole) {
 			start := max(0, random.IntN(len(whole)+10)-10)
 			piece := bytes.Clone(whole[start:min(len(whole), start+random.IntN(40))])
-			s.Add(uint64(start), piece, func(b []byte) { got = append(got, b...) })
+			s.Add(uint64(start), piece, Origin{}, func(b []byte) { got = append(got, b...) })
 			clear(piece)
 		}
 		if !bytes.Equal(got, whole) || s.Held() != 0 {
@@ -35,8 +35,8 @@ func TestSkipCrossesAGap(t *testing.T) {
 			s.Skip(4)
 		}
 	}
-	s.Add(5, []byte("fgh"), read)
-	s.Add(0, []byte("ab"), read)
+	s.Add(5, []byte("fgh"), Origin{}, read)
+	s.Add(0, []byte("ab"), Origin{}, read)
 	if got != "abgh" {
 		t.Errorf("got %q", got)
 	}
