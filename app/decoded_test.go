@@ -9,6 +9,7 @@ import (
 	"unicode/utf16"
 
 	"github.com/qpacklab/qpacklab/app/internal/link"
+	"github.com/qpacklab/qpacklab/internal/read"
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
 
@@ -108,6 +109,15 @@ func TestTheVerdictSaysNoMoreThanTheInputShows(t *testing.T) {
 			t.Errorf("%q: got %q, want %q", text, got, want)
 		}
 	}
+}
+
+func TestARefusedFileLeavesTheInput(t *testing.T) {
+	v := inspect(t, staticRequest)
+	v.dropOnPage("huge.bin", make([]byte, read.MaxSize+1))
+	v.Sees("headline", "Not opened “huge.bin”: the input is past the size limit")
+	v.Sees("decoded-row", "curl")
+	v.Type("Bytes", staticRequest+" ")
+	v.Sees("headline", "A valid request")
 }
 
 func TestFindLeavesTheMatchingRows(t *testing.T) {

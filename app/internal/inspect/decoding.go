@@ -88,7 +88,7 @@ func (in *inspector) decode() {
 		old.task.Cancel()
 		d.before, d.step = old.before, old.step
 	}
-	in.stale, in.decoding = false, nil
+	in.stale, in.decoding, in.refusal = false, nil, headline{}
 	d.readings, d.chosen = in.traffic.Readings(in.text, in.options.Stated)
 	if in.captured = d.readings != nil; in.captured {
 		d.recording, _ = in.traffic.Recording()

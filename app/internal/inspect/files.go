@@ -1,7 +1,6 @@
 package inspect
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -32,12 +31,12 @@ func (in *inspector) openBytes(files []ui.File) {
 		in.env.Notify("One file is opened at a time: " + name + ".")
 	}
 	if files[0].Size() > read.MaxSize {
-		in.problem = fmt.Errorf("“%s” was not opened: %w", name, read.ErrTooLarge)
+		in.refuse(name, read.ErrTooLarge)
 		return
 	}
 	files[0].Read(read.MaxSize+1, func(data []byte, err error) {
 		if err != nil {
-			in.problem = errors.New("“" + name + "” could not be read: " + err.Error())
+			in.refuse(name, err)
 			return
 		}
 		in.file = newFile(files[0].Name(), data)
@@ -48,6 +47,11 @@ func (in *inspector) openBytes(files []ui.File) {
 			}
 		})
 	})
+}
+
+// refuse says why a file was not opened. The input that was there stays.
+func (in *inspector) refuse(name string, cause error) {
+	in.refusal = headline{status: unreadable, tone: "fault", title: "Not opened", line: "“" + name + "”: " + explain.Printable(cause.Error()) + "."}
 }
 
 // adoptDialect reads an interop file, which names no dialect, in the newest one

@@ -50,6 +50,7 @@ type inspector struct {
 	report           report.Report // on the stage, of as much as could be read; its Reading may be nil
 	problem          error         // that stopped the reading
 	headline         headline
+	refusal          headline     // of a file, which stands for the verdict until the next decoding
 	marks            *marks.Marks // on the text, or nil
 	excerpt          g.Node       // of the text, at the problem
 	hint             string       // on what a blocked paste lacks

@@ -70,8 +70,14 @@ func (in *inspector) tables() g.Node {
 
 // workspace draws the current view under the bar that switches between views.
 func (in *inspector) workspace(views []view, current view) g.Node {
-	if current.verdict == nil {
-		current.verdict = in.verdict
+	var verdict g.Node
+	switch {
+	case in.refusal.status != "":
+		verdict = in.refusal.view(nil)
+	case current.verdict != nil:
+		verdict = current.verdict()
+	case current.name != decodedView || len(in.report.Trace.Steps) > 0: // Without steps, the Decoded view is the verdict.
+		verdict = in.verdict()
 	}
 	if in.decoding != nil {
 		current.main = in.progress
@@ -85,7 +91,7 @@ func (in *inspector) workspace(views []view, current view) g.Node {
 			Div(ui.Key("views"), Class("view-switch"), Role("group"), ui.Named("View"), g.Map(views, func(v view) g.Node {
 				return ui.Button("", v.title, func() { in.chosenView = v.name }, ui.Key(string(v.name)), ui.Pressed(v.name == current.name))
 			})),
-			Div(ui.Key("verdict"), Class("view-verdict"), Role("status"), g.If(current.name != decodedView || len(in.report.Trace.Steps) > 0, current.verdict())),
+			Div(ui.Key("verdict"), Class("view-verdict"), Role("status"), verdict),
 			Div(ui.Key("view tools"), Class("tools"), in.replayButtons(current), current.tools)),
 		Div(ui.Key("view "+string(current.name)), Class("view"), Data("view", string(current.name)), position, current.main()))
 }

@@ -69,6 +69,7 @@ func (v *View) stepRow(step *trace.Step, state rowState, options Options) g.Node
 	}
 	key, t := "row "+ui.Number(step.Index), v.stage.Trace()
 	return ui.Memo(key, version{state, step}, func() g.Node {
+		form := representation(t, step)
 		choose := func() {
 			if v.closed = nil; state.open {
 				v.closed = step
@@ -79,7 +80,7 @@ func (v *View) stepRow(step *trace.Step, state rowState, options Options) g.Node
 			ui.Classes("decoded-row", stage.Tone(step), ui.When(state.current, "current")),
 			Aria("expanded", strconv.FormatBool(state.open)), g.If(state.current, Aria("current", "step")), g.If(!state.tabStop, TabIndex("-1")),
 			Span(Class("hex"), Aria("hidden", "true"), g.Text(stage.Hex(step.Bytes, hexClip))),
-			label(t, step), Span(Class("form"), options.Badge(step), Span(g.Text(representation(t, step)))), v.cost(step))
+			label(t, step), Span(Class("form"), options.Badge(step), Span(Title(form), g.Text(form))), v.cost(step))
 	})
 }
 
