@@ -39,6 +39,13 @@ func (f *filler) term(step int, term string) string {
 	name, argument, _ := strings.Cut(term[strings.LastIndexByte(term, '.')+1:], ":")
 	n, _ := strconv.Atoi(argument)
 	if step >= 0 && step < len(f.steps) {
+		if strategy, err := qpack.ParseStrategy(argument); err == nil && (name == "total" || name == "waited") {
+			totals := f.steps[step].Scene.Under(strategy)
+			if name == "total" {
+				return strconv.FormatUint(totals.Sent(), 10)
+			}
+			return strconv.FormatInt(totals.BlockedTime.Milliseconds(), 10)
+		}
 		if value, ok := f.steps[step].number(name, n); ok {
 			return strconv.FormatUint(value, 10)
 		}
@@ -67,6 +74,10 @@ func (s *Step) number(name string, n int) (value uint64, ok bool) {
 	if now.Section != nil && len(now.Section.Steps) > 0 {
 		prefix = now.Section.Steps[0]
 	}
+	var free, wanted uint64
+	if s.Scene.Scenario.Credit > 0 {
+		free, wanted = s.Credit()
+	}
 	facts := [...]struct {
 		name  string
 		value uint64
@@ -74,6 +85,8 @@ func (s *Step) number(name string, n int) (value uint64, ok bool) {
 		{"overhead", qpack.EntryOverhead}, {"static-entries", qpack.StaticTableLength},
 		{"maximum", t.Settings.MaxCapacity}, {"max-blocked", t.Settings.MaxBlocked}, {"max-entries", t.Settings.MaxEntries()},
 		{"remembered", s.Scene.Scenario.Remembered.MaxCapacity}, {"credit", s.Scene.Scenario.Credit},
+		{"free-credit", free}, {"wanted-credit", wanted},
+		{"places", 2 * t.Settings.MaxEntries()}, {"remembered-places", 2 * s.Scene.Scenario.Remembered.MaxEntries()},
 		{"length", uint64(len(now.Bytes))}, {"number", now.Value}, {"stream", uint64(now.Stream)},
 		{"index", now.Reference.Index}, {"absolute", t.Dialect.Number(now.Reference.Absolute)},
 		{"name-length", uint64(len(now.Field.Name))}, {"value-length", uint64(len(now.Field.Value))},

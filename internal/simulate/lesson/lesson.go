@@ -3,7 +3,6 @@
 package lesson
 
 import (
-	"slices"
 	"strings"
 	"sync"
 
@@ -28,22 +27,32 @@ type Scene struct {
 	source string // the scenario, padded with blank lines so that errors give the lesson's line numbers
 	// readAs is the dialect of a decoder that differs from the encoder's.
 	readAs *qpack.Dialect
+	totals map[qpack.Strategy]simulate.Totals // what [Scene.Under] has worked out
 }
 
 // A Step is a few sentences, and the moment of a scene that they are about.
 type Step struct {
-	Scene *Scene
-	At    int // the step of the trace; -1 is the start
+	// Name is what links and saved progress call the step. Without one of its own, it is the position.
+	Name   string
+	Scene  *Scene
+	At     int // the step of the trace; -1 is the start
+	Moment simulate.Moment
 	// Outcome is that of the last move of the encoder since the step before, or nil.
 	Outcome *simulate.Outcome
 
-	Text       []Paragraph
-	Look, Hide []string // parts of the stage
-	Figure     string
-	Question   *Question
+	Text     []Paragraph
+	Look     []string // the parts of the stage that it points at
+	Marks    []Mark
+	Proposed *qpack.Field // an insert that the encoder would like to make
+	Figure   string
+	// FigureOptions are the words after the figure's name.
+	FigureOptions []string
+	Question      *Question
 
-	line   int
-	target []string // the words after "step"
+	shown    []string // parts of the stage
+	line     int
+	target   []string // the words that say where the step rests
+	scenario string   // the scene's source above the step
 }
 
 // Now returns the step of the trace that s is about. At the start it is empty.
@@ -52,14 +61,6 @@ func (s *Step) Now() *trace.Step {
 		return &trace.Step{Counts: s.Scene.Trace.CountsAt(-1)}
 	}
 	return s.Scene.Trace.Steps[s.At]
-}
-
-// Stalled reports whether instructions wait at the encoder for flow-control credit.
-func (s *Step) Stalled() bool {
-	now := s.Now().Chunk
-	return now != nil && slices.ContainsFunc(s.Scene.Chunks, func(c *simulate.Chunk) bool {
-		return c.Lane.Channel == qpack.EncoderStream && c.Written <= now.Time && c.At(now.Time).Motion == simulate.Stalled
-	})
 }
 
 // A Paragraph is marked-up text; see [Spans].

@@ -3,6 +3,7 @@ package lesson
 import (
 	"errors"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -12,14 +13,14 @@ import (
 
 type parser struct {
 	Lesson
-	line   int
-	scene  *Scene
-	hidden []string // parts of the stage that are hidden from here on
+	line  int
+	scene *Scene
+	shown []string // the parts of the stage that are drawn from here on
 }
 
 // Parse reads a lesson. With an error it also returns what came before the faulty line.
 func Parse(data []byte) (*Lesson, error) {
-	p := &parser{Lesson: Lesson{Source: textfile.Decode(data)}}
+	p := &parser{Lesson: Lesson{Source: textfile.Decode(data)}, shown: basicParts}
 	for line := range strings.Lines(p.Source) {
 		p.line++
 		if err := p.read(strings.TrimRight(line, " \t\n")); err != nil {
@@ -56,8 +57,14 @@ func (p *parser) read(line string) error {
 	}
 	switch keyword {
 	case "step":
-		p.Steps = append(p.Steps, &Step{Scene: p.scene, Hide: slices.Clone(p.hidden), line: p.line, target: strings.Fields(rest)})
-	case ">", "!", "-", "look", "hide", "show", "figure", "ask":
+		if err := p.addStep(rest); err != nil {
+			return err
+		}
+	case "~":
+		if err := p.addActing(line); err != nil {
+			return err
+		}
+	case ">", "!", "-", "look", "hide", "with", "show", "mark", "propose", "figure", "ask":
 		if len(p.Steps) == 0 {
 			return errors.New(keyword + " goes under a step")
 		}
@@ -79,27 +86,72 @@ func (p *parser) heading(keyword, rest string) error {
 		p.Summary = rest
 	case "chapter":
 		p.Chapter = rest
+	case "show":
+		p.shown = slices.Concat(p.shown, strings.Fields(rest))
+		return checkParts(p.shown)
 	case "hide":
-		p.hidden = append(p.hidden, strings.Fields(rest)...)
+		p.shown = without(p.shown, strings.Fields(rest))
+		return checkParts(strings.Fields(rest))
 	case "", "#":
 	default:
-		return errors.New("only title, summary, chapter and hide go above the first scene")
+		return errors.New("only title, summary, chapter, show and hide go above the first scene")
 	}
 	return nil
+}
+
+// addStep reads what follows "step": [NAME:] [WHERE].
+func (p *parser) addStep(rest string) error {
+	name, target, named := strings.Cut(rest, ":")
+	if !named {
+		name, target = strconv.Itoa(len(p.Steps)), rest
+	} else if name == "" || name[0] < 'a' || strings.Trim(name, "abcdefghijklmnopqrstuvwxyz0123456789-") != "" {
+		return errors.New("a step's name is small letters, digits and hyphens, and starts with a letter")
+	}
+	if slices.ContainsFunc(p.Steps, func(s *Step) bool { return s.Name == name }) {
+		return errors.New("another step is called " + name)
+	}
+	p.Steps = append(p.Steps, &Step{
+		Name: name, Scene: p.scene, shown: slices.Clone(p.shown), line: p.line, target: strings.Fields(target), scenario: p.scene.source,
+	})
+	return nil
+}
+
+// addActing keeps a "~" line for [Lesson.ActOut], with its indentation.
+func (p *parser) addActing(line string) error {
+	if n := len(p.Steps); n > 0 && p.Steps[n-1].Question != nil && len(p.Steps[n-1].Question.Choices) > 0 {
+		choices := p.Steps[n-1].Question.Choices
+		last := &choices[len(choices)-1]
+		last.acting = append(last.acting, strings.TrimPrefix(line[1:], " "))
+		return nil
+	}
+	return errors.New("~ goes under an answer")
 }
 
 func (p *parser) readStepLine(s *Step, keyword, rest string) error {
 	parts := strings.Fields(rest)
 	switch keyword {
-	case "look":
-		s.Look = parts
+	case "look", "with", "show":
+		if s.shown = append(s.shown, parts...); keyword == "look" {
+			s.Look = parts
+		} else if keyword == "show" {
+			p.shown = slices.Concat(p.shown, parts)
+		}
+		return checkParts(parts)
 	case "hide":
-		s.Hide = append(s.Hide, parts...)
-	case "show":
-		shown := func(part string) bool { return slices.Contains(parts, part) }
-		s.Hide, p.hidden = slices.DeleteFunc(s.Hide, shown), slices.DeleteFunc(p.hidden, shown)
+		s.shown = without(s.shown, parts)
+		return checkParts(parts)
+	case "mark":
+		m, err := parseMark(rest)
+		s.Marks = append(s.Marks, m)
+		return err
+	case "propose":
+		name, value, _ := strings.Cut(rest, ": ")
+		if s.Proposed = (&qpack.Field{Name: name, Value: value}); rest == "nothing" {
+			s.Proposed = nil
+		}
 	case "figure":
-		s.Figure = rest
+		name, options, _ := strings.Cut(rest, " ")
+		s.Figure, s.FigureOptions = name, strings.Fields(options)
 	case "ask":
 		s.Question = &Question{}
 		rest, s.Question.ShowsBytes = strings.CutSuffix(rest, " from bytes")
@@ -109,7 +161,9 @@ func (p *parser) readStepLine(s *Step, keyword, rest string) error {
 		if s.Question == nil {
 			return errors.New("an answer goes under ask")
 		}
-		s.Question.Choices = append(s.Question.Choices, Choice{strings.TrimSpace(cells[0]), strings.TrimSpace(cells[1]), strings.TrimSpace(cells[2])})
+		s.Question.Choices = append(s.Question.Choices, Choice{
+			Value: strings.TrimSpace(cells[0]), Label: strings.TrimSpace(cells[1]), Why: strings.TrimSpace(cells[2]),
+		})
 	default:
 		s.Text = append(s.Text, Paragraph{rest, keyword == "!"})
 	}

@@ -3,14 +3,17 @@ package lesson
 import (
 	"errors"
 	"slices"
+	"sort"
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
+	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
 func (s *Scene) run() error {
+	s.totals = map[qpack.Strategy]simulate.Totals{}
 	parsed, err := scenario.Parse(s.source)
 	if err != nil {
 		return err
@@ -30,33 +33,57 @@ func (s *Scene) run() error {
 
 // locateSteps runs the scenes, and finds the moment of each step.
 func (l *Lesson) locateSteps() error {
-	at, move := 0, 0
+	var previous *Step
 	for _, s := range l.Steps {
-		if s.Scene.Traced == nil {
-			if err := s.Scene.run(); err != nil {
-				return err
-			}
-			at, move = -1, 0
+		after, move := -1, 0
+		if s.Scene.Traced != nil {
+			after, move, s.Moment = previous.At, s.Scene.movesAbove(previous.line), previous.Moment
+		} else if err := s.Scene.run(); err != nil {
+			return err
 		}
-		moves, end := s.Scene.Scenario.Moves, -1
-		for ; move < len(moves) && moves[move].Line < s.line; move++ {
-			if moves[move].Verb.Forcible() {
-				s.Outcome = &s.Scene.Outcomes[move]
-			}
+		if err := s.locate(after, move); err != nil {
+			return err
 		}
-		if s.Scene.readAs != nil || move == len(moves) && s.Scene.Closed != nil {
-			end = len(s.Scene.Trace.Steps) - 1
-		} else if move > 0 {
-			end = s.Scene.StepAfter(move - 1)
-		}
-		var found bool
-		if at, found = s.find(at, end); !found {
-			return errorAt(s.line, "the moves above make no further “"+strings.Join(s.target, " ")+"” step")
-		}
-		s.At = at
+		previous = s
 	}
 	return nil
 }
+
+// movesAbove counts the scene's moves before a line of the lesson.
+func (s *Scene) movesAbove(line int) int {
+	return sort.Search(len(s.Scenario.Moves), func(i int) bool { return s.Scenario.Moves[i].Line >= line })
+}
+
+// locate finds the step's moment, which is no earlier than a step of the trace. The moves from first on are new.
+func (s *Step) locate(after, first int) error {
+	scene, end := s.Scene, -1
+	moves := scene.movesAbove(s.line)
+	for move := first; move < moves; move++ {
+		if scene.Scenario.Moves[move].Verb.Forcible() {
+			s.Outcome = &scene.Outcomes[move]
+		}
+	}
+	if scene.readAs != nil || moves == len(scene.Scenario.Moves) && scene.Closed != nil {
+		end = len(scene.Trace.Steps) - 1
+	} else if moves > 0 {
+		end = scene.StepAfter(moves - 1)
+	}
+	var found bool
+	if s.At, found = s.find(after, end); !found {
+		return errorAt(s.line, "the moves above make no further “"+strings.Join(s.target, " ")+"” step")
+	}
+	switch chunk := s.Now().Chunk; {
+	case len(s.target) == 0 && moves > 0:
+		s.Moment = simulate.Moment{Moves: moves, Time: scene.Outcomes[moves-1].End}
+	case s.At != after && chunk != nil && scene.readAs == nil:
+		s.Moment = simulate.Moment{Moves: 1 + sort.Search(moves-1, func(i int) bool { return scene.StepAfter(i) >= s.At }), Time: chunk.Time}
+	}
+	s.Moment.Step = s.At
+	return nil
+}
+
+// Replayable reports whether running the scene's scenario gives its trace. One that is read in another dialect does not.
+func (s *Scene) Replayable() bool { return s.readAs == nil }
 
 // find returns the trace step, later than after and up to end, that the words after "step" name.
 // They name a kind of instruction by the start of its identifier, as in "insert".
@@ -92,6 +119,7 @@ func (l *Lesson) fill() error {
 		for i := range s.Text {
 			f.expand(&s.Text[i].Text)
 		}
+		f.placeMarks(s)
 		if s.Question != nil {
 			f.findAnswer(s.Question)
 		}

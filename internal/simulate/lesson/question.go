@@ -19,7 +19,10 @@ type Question struct {
 }
 
 // A Choice is an answer. Why says what is wrong with it.
-type Choice struct{ Value, Label, Why string }
+type Choice struct {
+	Value, Label, Why string
+	acting            []string // the lines that act it out
+}
 
 // anyOther is the choice of a typed question that stands for all that are not listed.
 const anyOther = "other"
@@ -49,18 +52,22 @@ func (f *filler) findAnswer(q *Question) {
 // Check reports whether an answer is right and, if not, what is wrong with it.
 // Letter case, spaces and leading zeros do not count.
 func (q *Question) Check(answer string) (right bool, why string) {
-	plain := func(s string) string {
-		return strings.TrimLeft(strings.ToLower(strings.Join(strings.Fields(s), "")), "0")
-	}
-	if plain(answer) == plain(q.Answer) {
+	if sameAnswer(answer, q.Answer) {
 		return true, ""
 	}
 	for _, c := range q.Choices {
-		if plain(c.Value) == plain(answer) || c.Value == anyOther {
+		if sameAnswer(c.Value, answer) || c.Value == anyOther {
 			return false, c.Why
 		}
 	}
 	return false, ""
+}
+
+func sameAnswer(a, b string) bool {
+	plain := func(s string) string {
+		return strings.TrimLeft(strings.ToLower(strings.Join(strings.Fields(s), "")), "0")
+	}
+	return plain(a) == plain(b)
 }
 
 // AnswerLabel is the right answer as its choice words it.

@@ -96,3 +96,15 @@ func (s *Scene) ReadHPACK(step int, asSent bool) (reads, table []string) {
 		table = append(table, entry)
 	}
 }
+
+// Under runs the whole scene again with another strategy, and returns its totals.
+func (s *Scene) Under(strategy qpack.Strategy) simulate.Totals {
+	if totals, ok := s.totals[strategy]; ok {
+		return totals
+	}
+	other := *s.Scenario
+	other.Strategy = strategy
+	result, _ := simulate.Run(&other) // The scene has run with the same settings.
+	s.totals[strategy] = result.Totals()
+	return s.totals[strategy]
+}

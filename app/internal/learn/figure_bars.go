@@ -1,0 +1,89 @@
+package learn
+
+import (
+	"slices"
+	"time"
+
+	g "maragu.dev/gomponents"
+	. "maragu.dev/gomponents/html"
+
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/simulate/lesson"
+	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack"
+)
+
+// sizesFigure shows what each request so far has cost. The first holds the secret.
+// A guess stands out only if it is cheaper than every other.
+func sizesFigure(s *lesson.Step) g.Node {
+	requests := s.Scene.Requests()
+	most := 0
+	for _, r := range requests {
+		most = max(most, r.Cost)
+	}
+	cheapest := func(i int) bool {
+		others := slices.Concat(requests[1:i], requests[i+1:])
+		return len(others) > 0 && !slices.ContainsFunc(others, func(r lesson.Request) bool { return r.Cost <= requests[i].Cost })
+	}
+	var bars g.Group
+	for i, r := range requests {
+		who, class := "Eve guesses ", "relative"
+		if i == 0 {
+			who, class = "Ana sends ", "plain"
+		} else if cheapest(i) {
+			class = "blocked"
+		}
+		bars = append(bars, g.If(r.Sent <= s.At, bar(class, who+r.Text, r.Cost, most)))
+	}
+	return Div(Class("bars"), bars)
+}
+
+func bar(class, label string, bytes, most int) g.Node {
+	return Div(Class("size-bar "+class), Span(g.Text(label)), B(g.Text(explain.Count(bytes, "byte"))), I(Style("width:"+ui.Number(100*bytes/most)+"%")))
+}
+
+// A cost is one row of a chart of bytes against waiting.
+type cost struct {
+	name              string
+	inserts, sections int // bytes
+	waited            time.Duration
+}
+
+// costChart draws bytes on the left and waiting on the right, against the most that a row may have.
+func costChart(costs []cost, mostBytes int, longestWait time.Duration) g.Node {
+	for _, c := range costs {
+		mostBytes, longestWait = max(mostBytes, c.inserts+c.sections), max(longestWait, c.waited)
+	}
+	piece := func(class string, part, whole int) g.Node {
+		return g.If(part > 0, I(Class(class), Style("width:"+ui.Decimal(78*float64(part)/float64(whole))+"%")))
+	}
+	return Div(Class("costs"), Span(), H3(g.Text("Bytes: "), ui.Span("post-base", "inserts"), g.Text(" and "), ui.Span("relative", "sections")),
+		H3(Class("blocked"), g.Text("Waiting")),
+		g.Map(costs, func(c cost) g.Node {
+			return g.Group{Span(g.Text(c.name)),
+				Div(piece("post-base", c.inserts, mostBytes), piece("relative", c.sections, mostBytes), B(g.Text(ui.Number(c.inserts+c.sections)))),
+				Div(piece("blocked", int(c.waited.Milliseconds()), int(longestWait.Milliseconds())), B(g.Text(ui.Number(c.waited.Milliseconds())+" ms")))}
+		}))
+}
+
+// requestsFigure keeps one scale from step to step, so that strategies can be compared by eye.
+func requestsFigure(s *lesson.Step) g.Node {
+	const scaleBytes, scaleWait = 70, 150 * time.Millisecond
+	var costs []cost
+	for i, r := range s.Scene.Requests() {
+		costs = append(costs, cost{"Request " + ui.Number(i+1), r.Cost - len(r.Data), len(r.Data), r.Chunk.BlockedFor(s.Scene.End)})
+	}
+	return g.Group{
+		g.If(slices.ContainsFunc(s.Scene.Chunks, wasLost), P(Class("blocked"), g.Text("× The packet with the inserts is lost once."))),
+		costChart(costs, scaleBytes, scaleWait),
+	}
+}
+
+func strategiesFigure(s *lesson.Step) g.Node {
+	var costs []cost
+	for _, strategy := range []qpack.Strategy{qpack.StrategyStatic, qpack.StrategyNeverBlock, qpack.StrategySinglePass, qpack.StrategyDefault} {
+		totals := s.Scene.Under(strategy)
+		costs = append(costs, cost{strategy.String(), int(totals.Bytes[qpack.EncoderStream]), int(totals.Bytes[qpack.FieldSection]), totals.BlockedTime})
+	}
+	return costChart(costs, 0, 0)
+}
