@@ -32,7 +32,7 @@ func markedUp(text string, term func(entry, words string) g.Node) g.Node {
 
 // term is a word that opens its definition without leaving the lesson.
 func (l *learner) term(entry, words string) g.Node {
-	return ui.Button("term", words, func() { l.define(entry) }, Aria("haspopup", "dialog"))
+	return ui.Button("term", words, func() { l.define(entry) }, Data("term", entry), Aria("haspopup", "dialog"))
 }
 
 func (l *learner) define(entry string) { l.defining, l.playing = entry, false }

@@ -7,7 +7,6 @@ import (
 	. "maragu.dev/gomponents/html"
 
 	"github.com/qpacklab/qpacklab/app/internal/stage"
-	"github.com/qpacklab/qpacklab/assets"
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
@@ -17,14 +16,16 @@ const (
 )
 
 func (*reference) glossaryTopics() (topics []topic) {
-	for _, record := range records(assets.Glossary) {
+	for _, record := range glossaryRecords() {
 		topics = append(topics, topic{record[0], record[1]})
 	}
 	return topics
 }
 
 // prose draws a text in which [slug words] links to the glossary.
-func prose(text string) g.Node {
+func prose(text string) g.Node { return linkedProse(text, stage.Term) }
+
+func linkedProse(text string, link func(slug, words string) g.Node) g.Node {
 	var nodes g.Group
 	for {
 		before, rest, linked := strings.Cut(text, "[")
@@ -34,7 +35,7 @@ func prose(text string) g.Node {
 		slug, rest, _ := strings.Cut(rest, " ")
 		var words string
 		words, text, _ = strings.Cut(rest, "]")
-		nodes = append(nodes, stage.Term(slug, words))
+		nodes = append(nodes, link(slug, words))
 	}
 }
 
@@ -62,7 +63,7 @@ func ownWord(slug string, d qpack.Dialect) string {
 func (r *reference) glossary() g.Node {
 	finder, words := r.search(termSearch, "Search the glossary", "A term, or a word in its meaning")
 	var terms g.Group
-	for _, record := range records(assets.Glossary) {
+	for _, record := range glossaryRecords() {
 		slug, own := record[0], ownWord(record[0], r.dialect)
 		if !holdsAll(record[1]+" "+record[3]+" "+ownWord(slug, qpack.Draft03), words) {
 			continue
