@@ -49,10 +49,11 @@ func TestEveryLessonPlaysToItsEnd(t *testing.T) {
 				if c.Value != s.Question.Answer {
 					v.Click(spoken(c.Label))
 					v.Sees("feedback", spoken(c.Why))
+					v.Sees("acting-out", "acted out")
 				}
 			}
 			v.Click(spoken(s.Question.AnswerLabel()))
-			v.Sees("upshot", "Right")
+			v.Sees("upshot", spoken(s.Text[len(s.Text)-1].Text)+" ✓ Right")
 		}
 		v.Sees("onward", "Lesson finished. 0 of")
 		v.Click("Open in the playground")
@@ -62,26 +63,89 @@ func TestEveryLessonPlaysToItsEnd(t *testing.T) {
 	v.follow("#/learn") // From another place, this resumes the lesson.
 	v.Sees("onward", "Practise with the drills")
 	v.follow("#/learn")
-	v.Sees("welcome", "14 of 14 lessons finished")
+	v.Sees("welcome", "15 of 15 lessons finished")
 }
 
-// A misspelt part would hide nothing, and so give an answer away.
-func TestEveryPartThatALessonNamesHasAStyle(t *testing.T) {
-	sheet, err := os.ReadFile("../assets/styles/learn-stage.css")
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, l := range append(lesson.Lessons(), lesson.Drills()...) {
-		for _, s := range l.Steps {
-			for verb, parts := range map[string][]string{"hide": s.Hide, "look": s.Look} {
-				for _, part := range parts {
-					// The stage itself leaves out the line of the insert count.
-					if class := "." + verb + "-" + part + " "; class != ".hide-insert-count " && !strings.Contains(string(sheet), class) {
-						t.Errorf("%s: nothing is styled for %s %s", l.Name, verb, part)
-					}
-				}
+func TestAWrongAnswerIsActedOutUntilTheLearnerGoesBack(t *testing.T) {
+	v := open(t, "#/learn/blocked-streams?step=one-more-stream")
+	v.Click("Yes")
+	v.Sees("close-prose", "QPACK_DECOMPRESSION_FAILED")
+	v.Sees("of-risk", "3 of 2")
+	v.Click("Back to the question")
+	v.lacks(t, "close-prose")
+	v.Sees("of-blocked", "1 of 2")
+}
+
+func TestATypedAnswerIsActedOutIfItCanBe(t *testing.T) {
+	for _, c := range []struct{ drill, answer, classes, want string }{
+		{"integers", "40", "close-bits", "3f 09"},
+		{"huffman", "Sea", "symbols", "s 01000 e 00101 a 00011"},
+		{"duplicates", "4", "row noted", "4 x-e"},
+		{"section-indices", "999999999", "gap", "to 999999998"},
+		{"prefixes", "7", "count noted", "Your Base: 7"},
+		{"wrap-around", "19", "dial-figure", "count 19, would be sent as 8, and is not within half a lap"},
+		{"lines", "x-b: no", "row noted", "1 x-b"},
+	} {
+		v := open(t, "#/learn/drill/"+c.drill+"?problem=3")
+		for _, answer := range []string{c.answer, "-1", "a\nsettle", "9999999999999999999999"} {
+			v.Type("Your answer", answer)
+			if v.Send(ui.Submit, "Check", ui.Event{}); answer == c.answer {
+				v.Sees(c.classes, c.want)
+			} else {
+				v.lacks(t, "acting")
 			}
 		}
+	}
+}
+
+func TestTheWrapAroundDrillShowsNoCount(t *testing.T) {
+	v := open(t, "#/learn/drill/wrap-around?problem=3")
+	if got := strings.Join(v.Texts("mark"), " "); got != "1 2 3 4 5 6 7 8 9 10 11 12" {
+		t.Errorf("the dial says %s", got)
+	}
+	v.lacks(t, "hand")
+}
+
+func TestATermIsDefinedWithoutLeavingTheLesson(t *testing.T) {
+	v := open(t, "#/learn/eviction?step=still-needed")
+	v.Click("Eviction")
+	v.Sees("lesson-definition", "Dropping the oldest entries")
+	v.Click("Close")
+	v.Click("Known Received Count 4")
+	v.Sees("lesson-definition", "How many inserts the encoder knows")
+	v.Sees("telling", "Refused again")
+}
+
+func TestThePlaygroundOpensAtTheStepsMoment(t *testing.T) {
+	for _, l := range lesson.Lessons() {
+		played, _ := l.Play(0)
+		for _, s := range played.Steps {
+			if s.Question != nil || !s.Scene.Replayable() || s.At < 0 {
+				continue
+			}
+			v := open(t, "#/learn/"+l.Name+"?step="+s.Name)
+			if v.Click("Open in the playground"); v.step() != strconv.Itoa(s.At) {
+				t.Errorf("%s, %s opens at step %s of the trace, want %d", l.Name, s.Name, v.step(), s.At)
+			}
+		}
+	}
+}
+
+func TestTheRefusedInsertIsDrawn(t *testing.T) {
+	v := open(t, "#/learn/eviction?step=still-needed")
+	v.Sees("row proposed too-large", "4 x-rock: jade")
+	v.Sees("row doomed", "x-fruit: fig 42 stream 0")
+	v.Sees("scale", "42 too many")
+}
+
+func TestProgressOfVersion1IsMigrated(t *testing.T) {
+	v := open(t, "#/learn")
+	v.host.Store("learn", "version 1\neviction step 3\neviction question-0 1\neviction question-5 0\ndrill/lines tried 9\nnext thing 2\n")
+	v.follow("#/learn/base")
+	const want = "version 2\neviction step still-needed\neviction question-may-it-evict 1\neviction question-own-source 0\n" +
+		"drill/lines tried 9\nnext thing 2\nbase step late-section\n"
+	if got := v.host.Stored["learn"]; got != want {
+		t.Errorf("saved %q, want %q", got, want)
 	}
 }
 
@@ -93,9 +157,11 @@ func TestSkippingAQuestionShowsItsAnswer(t *testing.T) {
 
 func TestTheDeadlockShowsAnInsertWithoutCredit(t *testing.T) {
 	v := open(t, "#/learn/cancellation?step=8")
-	v.Sees("out-of-credit", "needs 1 insert, has 0")
+	v.Sees("lane encoder", "no credit")
+	v.Sees("lane waiting", "needs 1 insert, has 0")
+	v.Sees("of-credit", "11 of 16")
 	v.Click("Next step")
-	v.lacks(t, "out-of-credit")
+	v.lacks(t, "no-credit")
 }
 
 func TestOnlyAGuessThatLeaksStandsOut(t *testing.T) {
@@ -120,7 +186,7 @@ func TestPlaybackOfALessonStopsAtAQuestion(t *testing.T) {
 func TestProgressIsSavedAndForgotten(t *testing.T) {
 	v := open(t, "#/learn/indices?step=3")
 	v.Click("2")
-	if got, want := v.host.Stored["learn"], "version 1\nindices step 4\nindices question-3 1\n"; got != want {
+	if got, want := v.host.Stored["learn"], "version 2\nindices step line-moves\nindices question-after-an-insert 1\n"; got != want {
 		t.Errorf("saved %q, want %q", got, want)
 	}
 	v.follow("#/learn")
@@ -141,16 +207,16 @@ func TestSavedProgressOfVersion1Opens(t *testing.T) {
 	v.Sees("lesson-card done", "1 of 2 predicted right")
 	v.Sees("lesson-card", "6 of 9 right, 4 in a row")
 	v.Sees("welcome", "Continue with lesson 2")
-	if got := v.Attribute("button primary", "href"); got != "#/learn/static-table?v=1&step=4" {
+	if got := v.Attribute("button primary", "href"); got != "#/learn/static-table?v=1&step=which-index" {
 		t.Errorf("continues at %s", got)
 	}
 }
 
 func TestStrangeProgressDoesNoHarm(t *testing.T) {
 	for saved, want := range map[string]string{
-		"version 2\nbase step 3\n":              "version 2\nbase step 3\n",
-		"\x00junk":                              "version 1\nbase step 0\n",
-		"version 1\nbase step x\nother thing 1": "version 1\nbase step 0\nother thing 1",
+		"version 3\nbase step 3\n":              "version 3\nbase step 3\n",
+		"\x00junk":                              "version 2\nbase step late-section\n",
+		"version 1\nbase step x\nother thing 1": "version 2\nbase step late-section\nother thing 1",
 	} {
 		v := open(t, "#/learn")
 		v.host.Store("learn", saved)

@@ -51,7 +51,7 @@ func TestEveryLinkedTermIsInTheGlossary(t *testing.T) {
 		for line := range strings.Lines(l.Source) {
 			for _, span := range lesson.Spans(line) {
 				// The brackets of an indented line belong to a scenario.
-				if span.Entry != "" && line[0] != ' ' {
+				if span.Entry != "" && line[0] != ' ' && line[0] != '~' {
 					slugs[span.Entry] = "the lesson " + l.Name
 				}
 			}

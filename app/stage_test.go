@@ -123,7 +123,10 @@ func TestPlaybackAtTopSpeedIsNotAnimated(t *testing.T) {
 }
 
 func TestASectionThatIsNeverReadShowsAllItsBytes(t *testing.T) {
-	open(t, "#/learn/cancellation").Sees("strip", "03 00 81 80")
+	v := open(t, "#/learn/cancellation")
+	v.Click("Open in the playground")
+	v.Click("This step")
+	v.Sees("strip", "03 00 81 80")
 }
 
 // Much of the stage is kept from one drawing to the next, and none of that may go stale.

@@ -123,7 +123,7 @@ func TestStoredProgressOpens(t *testing.T) {
 	screen, visit := app.New(host)
 	visit("#/learn")
 	v := uitest.New(t, host, screen)
-	v.Sees("welcome", "1 of 14 lessons finished")
+	v.Sees("welcome", "1 of 15 lessons finished")
 	v.Sees("lesson-card done", "Why HPACK cannot work over QUIC")
 	v.Sees("lesson-card", "At step 4 of 9")
 	v.Sees("lesson-card", "At step 3 of 11")

@@ -68,7 +68,7 @@ func costChart(costs []cost, mostBytes int, longestWait time.Duration) g.Node {
 
 // requestsFigure keeps one scale from step to step, so that strategies can be compared by eye.
 func requestsFigure(s *lesson.Step) g.Node {
-	const scaleBytes, scaleWait = 70, 150 * time.Millisecond
+	const scaleBytes, scaleWait = 75, 150 * time.Millisecond
 	var costs []cost
 	for i, r := range s.Scene.Requests() {
 		costs = append(costs, cost{"Request " + ui.Number(i+1), r.Cost - len(r.Data), len(r.Data), r.Chunk.BlockedFor(s.Scene.End)})

@@ -86,7 +86,7 @@ func (s *Step) number(name string, n int) (value uint64, ok bool) {
 		{"maximum", t.Settings.MaxCapacity}, {"max-blocked", t.Settings.MaxBlocked}, {"max-entries", t.Settings.MaxEntries()},
 		{"remembered", s.Scene.Scenario.Remembered.MaxCapacity}, {"credit", s.Scene.Scenario.Credit},
 		{"free-credit", free}, {"wanted-credit", wanted},
-		{"places", 2 * t.Settings.MaxEntries()}, {"remembered-places", 2 * s.Scene.Scenario.Remembered.MaxEntries()},
+		{"places", 2 * t.Settings.MaxEntries()},
 		{"length", uint64(len(now.Bytes))}, {"number", now.Value}, {"stream", uint64(now.Stream)},
 		{"index", now.Reference.Index}, {"absolute", t.Dialect.Number(now.Reference.Absolute)},
 		{"name-length", uint64(len(now.Field.Name))}, {"value-length", uint64(len(now.Field.Value))},

@@ -38,7 +38,7 @@ func texts(s *lesson.Step) (all []string) {
 
 // Play compares each claim and each answer with the trace.
 func TestLessonsAgreeWithTheCodec(t *testing.T) {
-	if n := len(lesson.Lessons()); n < 14 {
+	if n := len(lesson.Lessons()); n < 15 {
 		t.Errorf("%d lessons", n)
 	}
 	for _, l := range lesson.Lessons() {
@@ -60,18 +60,8 @@ func TestLessonsAgreeWithTheCodec(t *testing.T) {
 	}
 }
 
-// Links and saved progress name a step by its position, so a lesson grows only at its end.
-func TestReleasedStepsKeepTheirPositions(t *testing.T) {
-	shapes := map[string]string{}
-	for _, l := range lesson.Lessons() {
-		for _, s := range l.Steps {
-			mark := "."
-			if s.Question != nil {
-				mark = "?"
-			}
-			shapes[l.Name] += mark
-		}
-	}
+// Links and saved progress of version 1 name a step by its position. Each must still lead to a step, and a question to a question.
+func TestEveryPositionOfVersion1LeadsToAStep(t *testing.T) {
 	for name, released := range map[string]string{
 		"why-not-hpack":         "...?.?..",
 		"static-table":          "..?.?...?.",
@@ -82,14 +72,74 @@ func TestReleasedStepsKeepTheirPositions(t *testing.T) {
 		"blocked-streams":       "..?.?....",
 		"acknowledgments":       "...?.?.?.",
 		"eviction":              "?....?..",
-		"capacity":              ".?..?.?.",
+		"capacity":              ".?..?.?...",
 		"cancellation":          "...?...?..",
 		"secrets":               ".?...?.",
 		"appendix-b":            ".?.?...?....",
 		"drafts":                ".?.?...",
 	} {
-		if !strings.HasPrefix(shapes[name], released) {
-			t.Errorf("%s has the steps %s, and was released with %s", name, shapes[name], released)
+		l := named(name)
+		for position, mark := range released {
+			s := l.Steps[l.Find(strconv.Itoa(position))]
+			if want := lesson.Version1Step(name, position); s.Name != want || (s.Question != nil) != (mark == '?') {
+				t.Errorf("%s: position %d leads to %s, want %q, which was %c", name, position, s.Name, want, mark)
+			}
+		}
+	}
+}
+
+func named(name string) *lesson.Lesson {
+	return lesson.Lessons()[slices.IndexFunc(lesson.Lessons(), func(l *lesson.Lesson) bool { return l.Name == name })]
+}
+
+func TestEveryStepHasANameAndPointsAtSomething(t *testing.T) {
+	for _, l := range lesson.Lessons() {
+		for i, s := range l.Steps {
+			if s.Name == strconv.Itoa(i) || len(s.Look) == 0 {
+				t.Errorf("%s: step %s points at %q", l.Name, s.Name, s.Look)
+			}
+		}
+	}
+}
+
+func TestEveryWrongChoiceIsActedOut(t *testing.T) {
+	for _, l := range lesson.Lessons() {
+		played := play(t, l, 0)
+		for i, s := range played.Steps {
+			if s.Question == nil {
+				continue
+			}
+			for _, c := range s.Question.Choices {
+				if acted, err := played.ActOut(i, c.Value); c.Value != s.Question.Answer && (acted == nil || err != nil) {
+					t.Errorf("%s, %s: %q is not acted out: %v", l.Name, s.Name, c.Label, err)
+				}
+			}
+		}
+	}
+}
+
+// What is acted out comes from the codec, so it has to be the very answer that was chosen.
+func TestActedBytesMeanTheWrongAnswer(t *testing.T) {
+	for _, c := range []struct{ lesson, step, answer, want string }{
+		{"static-table", "which-field", "7", "c7"},
+		{"static-table", "which-index", "63", "ff00"},
+		{"appendix-b", "which-capacity", "92", "3f3d"},
+	} {
+		l := play(t, named(c.lesson), 0)
+		if acted, err := l.ActOut(l.Find(c.step), c.answer); err != nil || fmt.Sprintf("%x", acted.Now().Bytes) != c.want {
+			t.Errorf("%+v: got %+v, %v", c, acted, err)
+		}
+	}
+}
+
+// On screen a stream needs an entry, and only the Playground holds things. A line alone is a count.
+func TestLessonsKeepOneMeaningForAWord(t *testing.T) {
+	ambiguous := regexp.MustCompile(`(?i)\b(holds?|held|(next|last|this|each|one) line)\b`)
+	for _, l := range slices.Concat(lesson.Lessons(), lesson.Drills()) {
+		for _, s := range l.Steps {
+			if word := ambiguous.FindString(fact.ReplaceAllString(strings.Join(texts(s), " "), "")); word != "" {
+				t.Errorf("%s, %s says %q", l.Name, s.Name, word)
+			}
 		}
 	}
 }
@@ -154,7 +204,7 @@ var jargon = []string{
 	"HPACK", "QPACK", "QUIC", "encoder", "decoder", "entr(y|ies)", "stream", "head-of-line", "block(s|ed)?\\b", "field", "section\\b", "static", "index",
 	"T bit", "H bit", "N bit", "prefixed integer", "literal", "Huffman", "dynamic", "encoder stream", "decoder stream", "instruction", "capacity", "insert",
 	"acknowledg", "prefix\\b", "reference", "absolute", "insert count", "relative", "Base", "post-base", "Required Insert Count", "sign\\b", "delta", "MaxEntries",
-	"at risk", "Known Received Count", "increment", "Section Acknowledgment", "holds? (it|both|entries|nothing)", "evict", "drain", "Duplicate", "SETTINGS", "0-RTT",
+	"at risk", "Known Received Count", "increment", "Section Acknowledgment", "strategy", "evict", "drain", "Duplicate", "SETTINGS", "0-RTT",
 	"cancellation", "flow control", "credit", "deadlock", "never-indexed", "draft",
 }
 
@@ -202,7 +252,7 @@ func TestEachRuleThatImplementationsGetWrongIsMet(t *testing.T) {
 	}
 	for _, rule := range []string{
 		"never from the current capacity", "evicted only once", "evict its own source", "must not count those inserts again", "oldest first",
-		"streams that could block", "Base above the insert count", "section with no lines", "repeat it exactly", "no error for the receiver",
+		"streams that could block", "Base above the insert count", "section with no field lines", "repeat it exactly", "no error for the receiver",
 	} {
 		if !strings.Contains(pitfalls, rule) {
 			t.Errorf("no lesson says %q", rule)
@@ -211,9 +261,8 @@ func TestEachRuleThatImplementationsGetWrongIsMet(t *testing.T) {
 }
 
 func TestAppendixBSendsTheBytesOfTheRFC(t *testing.T) {
-	i := slices.IndexFunc(lesson.Lessons(), func(l *lesson.Lesson) bool { return l.Name == "appendix-b" })
 	sent := map[string]string{}
-	for _, c := range play(t, lesson.Lessons()[i], 0).Steps[0].Scene.Chunks {
+	for _, c := range play(t, named("appendix-b"), 0).Steps[0].Scene.Chunks {
 		sent[c.Lane.String()] += fmt.Sprintf("%x", c.Data)
 	}
 	for lane, want := range map[string]string{

@@ -64,6 +64,11 @@ func TestFaultsInALessonAreNamed(t *testing.T) {
 		{"step\n", "", "line 6, column 1: > goes under a step"},
 		{"scene\n", "", "line 2, column 1: only title"},
 		{"scene\n", "scene read as draft-99\n", "draft-99"},
+		{"step duplicate", "step 2nd: duplicate", "line 13, column 1: a step's name is small letters"},
+		{"step\n", "step one:\n> A step.\nstep one:\n", "another step is called one"},
+		{"step\n", "step\nlook everything\n", "the stage has no part called everything"},
+		{"step\n", "step\nmark row 1 | here\n", "a mark is"},
+		{"step\n", "step\n~ settle\n", "~ goes under an answer"},
 		{"=0}\n", "=0}\nask index\n", "ends with a step that asks nothing"},
 	} {
 		if _, err := run(strings.Replace(sample, c.from, c.to, 1)); err == nil || !strings.Contains(err.Error(), c.want) {
