@@ -57,7 +57,7 @@ func Instruction(d qpack.Dialect, e *qpack.Event, inserted qpack.Absolute, limit
 // Waiting says what a blocked section waits for.
 func Waiting(required, inserts qpack.Count) string {
 	if required <= inserts {
-		return "behind an earlier section"
+		return "has its inserts"
 	}
 	return "needs " + Count(required, "insert") + ", has " + number(inserts)
 }

@@ -14,7 +14,7 @@ import (
 func lessonLink(to *lesson.Lesson, step int, content ...g.Node) g.Node {
 	route := link.Route{Place: "learn", Path: to.Name}
 	if step > 0 {
-		route.Params = map[string]string{"step": ui.Number(step)}
+		route.Params = map[string]string{"step": to.Steps[step].Name}
 	}
 	return A(Href(route.Fragment()), Data("lesson", to.Name), g.Group(content))
 }
@@ -29,7 +29,7 @@ func (l *learner) contents() g.Node {
 			chapters = append(chapters, g.Group{H3(g.Text(one.Chapter))})
 		}
 		minutes += one.Minutes()
-		step, done := l.progress.get(one.Name, "step"), l.progress.get(one.Name, "finished") > 0
+		step, done := l.progress.step(one), l.progress.get(one.Name, "finished") > 0
 		begun = begun || done || step > 0
 		badge, status := ui.Number(i+1), ui.Number(one.Minutes())+" min"
 		switch {
@@ -75,9 +75,9 @@ func card(badge string, one *lesson.Lesson, status string) g.Node {
 
 func (l *learner) lessonScore(one *lesson.Lesson) string {
 	right, asked := 0, 0
-	for i, s := range one.Steps {
+	for _, s := range one.Steps {
 		if s.Question != nil {
-			right, asked = right+l.progress.get(one.Name, questionKey(i)), asked+1
+			right, asked = right+l.progress.get(one.Name, questionKey(s)), asked+1
 		}
 	}
 	return ui.Number(right) + " of " + ui.Number(asked) + " predicted right"

@@ -65,7 +65,9 @@ func sizeFigure(s *lesson.Step) g.Node {
 	if s.Proposed != nil {
 		f = *s.Proposed
 	}
-	share := func(bytes int) g.Node { return Style("width:" + ui.Decimal(100*float64(bytes)/float64(f.Size())) + "%") }
+	share := func(bytes int) g.Node {
+		return Style("width:" + ui.Decimal(100*float64(bytes)/float64(f.Size())) + "%")
+	}
 	block := func(class, what, text string, bytes int) g.Node {
 		return Div(Class(class), share(bytes), Small(g.Text(what)), Code(g.Text(text)), B(g.Text(ui.Number(bytes))))
 	}

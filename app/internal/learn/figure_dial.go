@@ -1,7 +1,6 @@
 package learn
 
 import (
-
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
@@ -64,7 +63,7 @@ func dialFigure(s *lesson.Step) g.Node {
 	return g.Group{
 		Div(Class("dial-and-key"),
 			Div(Class("dial"), Role("img"), ui.Named("A dial of "+ui.Number(d.places())+" places"),
-				g.If(s.Shows("laps"), Div(ui.Key("halves"), Class("halves"), d.turn(d.inserts))),
+				g.If(s.Shows("laps"), Div(ui.Key("half-laps"), Class("half-laps"), d.turn(d.inserts))),
 				g.If(s.Shows("hand"), Div(ui.Key("hand"), Class("hand"), d.turn(d.inserts))), marks),
 			Div(Class("dial-key"), key(true, "", "Inside", "the number that is sent."), key(s.Shows("hand"), "", "Outside", "the count that it means now."),
 				key(s.Shows("hand"), "", "The hand", "the decoder's "+explain.Count(d.inserts, "insert")+"."),
@@ -112,7 +111,7 @@ func dialsFigure(s *lesson.Step) g.Node {
 		}
 		remark, class := remarkOn(s, item, false)
 		return Div(Class("section-card "+class), Span(g.Text(whose+" "+ui.Number(settings.MaxCapacity))),
-			Div(Class("ticks"), ticks, B(g.Text(ui.Number(d.places())+" places"))), remark)
+			Div(Class("dial-ticks"), ticks, B(g.Text(ui.Number(d.places())+" places"))), remark)
 	}
 	return Div(Class("section-cards"), one(0, "The client remembers", s.Scene.Scenario.Remembered), one(1, "The server announces", s.Scene.Scenario.Settings))
 }

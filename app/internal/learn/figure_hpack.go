@@ -87,4 +87,3 @@ func waitingFigure(s *lesson.Step) g.Node {
 	}
 	return Div(H3(g.Text("HPACK, kept in order")), rows[0], H3(g.Text("QPACK")), rows[1])
 }
-

@@ -1,7 +1,6 @@
 package learn
 
 import (
-
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 

@@ -32,6 +32,8 @@ type learner struct {
 	// attempts are the answers given since the lesson was opened, by step.
 	attempts map[int][]string
 	typed    string
+	acted    *lesson.Step // what the latest wrong answer would mean, while the stage shows that
+	defining string       // the entry of the glossary that is open
 
 	playing, presenting bool
 	catchingUp          bool // the stage is on its way to the step's moment
@@ -47,7 +49,7 @@ func (l *learner) Route() link.Route {
 	if l.lesson == nil {
 		return link.Route{}
 	}
-	route := link.Route{Path: l.path, Params: map[string]string{"step": ui.Number(l.step)}}
+	route := link.Route{Path: l.path, Params: map[string]string{"step": l.current().Name}}
 	if l.number == 0 {
 		route.Params["problem"] = ui.Number(l.problem)
 	}
@@ -60,14 +62,14 @@ func (l *learner) Route() link.Route {
 func (l *learner) Open(route link.Route) error {
 	path := strings.ToLower(route.Path)
 	_, l.presenting = route.Params["present"]
-	l.playing, l.forgetting = false, false
+	l.playing, l.forgetting, l.defining = false, false, ""
 	problem := route.Int("problem", l.progress.get(path, "tried"))
 	var err error
 	if path != l.path || l.number == 0 && problem != l.problem {
 		err = l.load(path, problem)
 	}
 	if l.lesson != nil {
-		l.show(route.Int("step", 0), false)
+		l.show(l.lesson.Find(strings.ToLower(route.Params["step"])), false)
 	}
 	return err
 }
@@ -99,13 +101,16 @@ func (l *learner) load(path string, problem int) (err error) {
 func (l *learner) current() *lesson.Step { return l.lesson.Steps[l.step] }
 func (l *learner) last() int             { return len(l.lesson.Steps) - 1 }
 
+// pictured is the step that the stage shows.
+func (l *learner) pictured() *lesson.Step { return cmp.Or(l.acted, l.current()) }
+
 // leadInSteps is how many steps of the trace play before a step's own moment, so that
 // a chunk is seen to leave before it arrives.
 const leadInSteps = 2
 
 // show goes to a step of the lesson, or to the nearest that exists.
 func (l *learner) show(step int, animated bool) {
-	l.step = min(max(step, 0), l.last())
+	l.step, l.acted = min(max(step, 0), l.last()), nil
 	s, from := l.current(), l.stage.Step()
 	at := s.At
 	l.catchingUp = animated && s.Question == nil && s.Figure == "" && s.Scene.Trace == l.stage.Trace() && at > from+1 && !l.env.PrefersReducedMotion()
@@ -114,7 +119,7 @@ func (l *learner) show(step int, animated bool) {
 	}
 	l.stage.Load(s.Scene.Trace, at)
 	if l.number > 0 {
-		l.progress.set(l.path, "step", l.step)
+		l.progress.setText(l.path, "step", s.Name)
 		if l.step == l.last() {
 			l.progress.set(l.path, "finished", 1)
 		}
@@ -161,7 +166,7 @@ func (l *learner) turnPage(by int) {
 	}
 	to := lesson.Lessons()[neighbour]
 	route := l.Route()
-	route.Place, route.Path, route.Params["step"] = "learn", to.Name, cmp.Or(ui.When(by < 0, ui.Number(len(to.Steps)-1)), "0")
+	route.Place, route.Path, route.Params["step"] = "learn", to.Name, cmp.Or(ui.When(by < 0, to.Steps[len(to.Steps)-1].Name), to.Steps[0].Name)
 	l.env.Go(route)
 }
 
@@ -172,7 +177,7 @@ func (l *learner) nextProblem() {
 }
 
 // answer takes an answer to the current question, and moves on if it is right.
-// Only the first counts towards the score.
+// A wrong one is acted out. Only the first counts towards the score.
 func (l *learner) answer(given string) {
 	right, _ := l.current().Question.Check(given)
 	if len(l.attempts[l.step]) == 0 {
@@ -181,7 +186,14 @@ func (l *learner) answer(given string) {
 	l.attempts[l.step] = append(l.attempts[l.step], given)
 	if right {
 		l.jump(l.step + 1)
+		return
 	}
+	// A test acts out every choice. A typed answer that makes no sense leaves the stage as it was.
+	acted, err := l.lesson.ActOut(l.step, given)
+	if l.acted = acted; err != nil {
+		l.acted = nil
+	}
+	l.stage.Load(l.pictured().Scene.Trace, l.pictured().At)
 }
 
 func (l *learner) score(right bool) {
@@ -190,7 +202,7 @@ func (l *learner) score(right bool) {
 		point = 1
 	}
 	if l.number > 0 {
-		l.progress.set(l.path, questionKey(l.step), point)
+		l.progress.set(l.path, questionKey(l.current()), point)
 		return
 	}
 	streak := point * (l.progress.get(l.path, "streak") + 1)
@@ -198,5 +210,3 @@ func (l *learner) score(right bool) {
 	l.progress.set(l.path, "right", l.progress.get(l.path, "right")+point)
 	l.progress.set(l.path, "streak", streak)
 }
-
-func questionKey(step int) string { return "question-" + ui.Number(step) }

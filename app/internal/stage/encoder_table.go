@@ -111,7 +111,7 @@ func (c *scene) encoderRow(shared row, chipsMove bool) g.Node {
 	a, live := shared.entry, !shared.evicted
 	r := encoderRow{
 		row: shared, chipsMove: chipsMove, unacknowledged: live && c.trace.FeedbackKnown && !c.state.KnownReceivedCount.Covers(a),
-		draining: live && a < c.state.Draining, justAcknowledged: c.effects.Acknowledged.Contains(a),
+		draining: live && a < c.state.Draining && !c.omits("draining"), justAcknowledged: c.effects.Acknowledged.Contains(a),
 		doomed: c.Doomed.Contains(a),
 	}
 	if live && c.trace.FeedbackKnown {
