@@ -9,14 +9,14 @@ func TestShareEmbedsAStep(t *testing.T) {
 	v := open(t, "#/learn/base?step=2")
 	v.Click("Share")
 	v.Click("Embed the lesson")
-	if want := `<iframe src="#/learn/base?v=1&amp;embed=lesson&amp;step=2" title="QPACK Lab" width="100%" height="760"></iframe>`; v.host.Clipboard != want {
+	if want := `<iframe src="#/learn/base?v=1&amp;embed=lesson&amp;step=base" title="QPACK Lab" width="100%" height="760"></iframe>`; v.host.Clipboard != want {
 		t.Errorf("copied %s", v.host.Clipboard)
 	}
 }
 
 func TestAnyStageStaysEmbedded(t *testing.T) {
 	for fragment, want := range map[string]string{
-		"#/learn/base?embed=lesson":                 "#/learn/base?v=1&embed=lesson&step=1",
+		"#/learn/base?embed=lesson":                 "#/learn/base?v=1&embed=lesson&step=overtaken",
 		"#/inspect?example=appendix-b&embed&step=0": "#/inspect?v=1&embed=stage&example=appendix-b&step=1&view=tables",
 	} {
 		v := open(t, fragment)

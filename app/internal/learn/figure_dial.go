@@ -47,9 +47,9 @@ func dialFigure(s *lesson.Step) g.Node {
 	for count := d.inserts - d.maxEntries + 1; count <= d.inserts+d.maxEntries; count++ {
 		place := d.place(count)
 		_, wrong := remarkOn(s, place, false)
-		labelled := count > 0 && (s.Shows("labels") || s.Shows("laps") || place == sent || count == d.inserts && s.Shows("hand"))
-		marks[place-1] = Div(d.turn(place-1), ui.Classes("mark", d.half(count), wrong, ui.When(place == sent || wrong != "", "meant")),
-			Span(g.Text(ui.Number(place))), g.If(labelled, B(ui.Ticks, g.Text(ui.Number(count)))))
+		labelled := count > 0 && (s.Shows("labels") || s.Shows("laps") || place == sent || wrong != "" || count == d.inserts && s.Shows("hand"))
+		marks[place-1] = Div(d.turn(place-1), ui.Classes("mark", d.half(count), ui.When(place == sent || wrong != "", "meant")),
+			Span(Class(wrong), g.Text(ui.Number(place))), g.If(labelled, B(ui.Ticks, g.Text(ui.Number(count)))))
 	}
 	var strays g.Group
 	for _, m := range s.Marks {
@@ -65,9 +65,9 @@ func dialFigure(s *lesson.Step) g.Node {
 			Div(Class("dial"), Role("img"), ui.Named("A dial of "+ui.Number(d.places())+" places"),
 				g.If(s.Shows("laps"), Div(ui.Key("half-laps"), Class("half-laps"), d.turn(d.inserts))),
 				g.If(s.Shows("hand"), Div(ui.Key("hand"), Class("hand"), d.turn(d.inserts))), marks),
-			Div(Class("dial-key"), key(true, "", "Inside", "the number that is sent."), key(s.Shows("hand"), "", "Outside", "the count that it means now."),
+			Div(Class("dial-key"), key(true, "", "Inside", "the number that is sent."), key(s.Shows("hand") || sent > 0, "", "Outside", "the count that it means now."),
 				key(s.Shows("hand"), "", "The hand", "the decoder's "+explain.Count(d.inserts, "insert")+"."),
-				key(!s.Shows("hand"), "", "Count 1", "is sent as "+ui.Number(d.place(1))+", and so on round."),
+				key(!s.Shows("hand") && sent == 0, "", "Count 1", "is sent as "+ui.Number(d.place(1))+", and so on round."),
 				key(s.Shows("laps"), "acknowledged", "Half a lap behind", "it has had that many."),
 				key(s.Shows("laps"), "blocked", "Half a lap ahead", "it would have to wait."), strays)),
 		g.If(s.Shows("laps"), d.laps(s, sent)),

@@ -21,7 +21,7 @@ import (
 func (l *learner) picture(transport *stage.Transport) g.Node {
 	s := l.pictured()
 	options := stage.Options{
-		Narrated: transport, Large: true, Omit: s.Hidden(), Define: l.define,
+		Narrated: transport, Large: true, Omit: append(s.Hidden(), "tallies"), Define: l.define,
 		Class: "lesson" + ui.When(l.acted != nil, " acting") + ui.When(s.Figure != "", " with-figure"),
 		Wire:  figure(s), Detail: l.closeUp(s), Meters: l.meters(s),
 		Obstacle: func(channel qpack.Channel, stream qpack.StreamID) stage.Obstacle {
@@ -96,7 +96,11 @@ const mostCells = 32
 func (l *learner) closeUp(s *lesson.Step) g.Node {
 	var parts g.Group
 	if q := l.current().Question; q != nil && q.ShowsBytes {
-		parts = append(parts, unexplainedBytes(l.lesson.Steps[l.step+1].Now().Bytes, l.acted != nil))
+		data := l.lesson.Steps[l.step+1].Now().Bytes
+		if q.OnlyFirstByte {
+			data = data[:1]
+		}
+		parts = append(parts, unexplainedBytes(data, l.acted != nil && s.Shows("bits")))
 	}
 	t, now := s.Scene.Trace, s.Now()
 	if s.Shows("fields") {
@@ -111,7 +115,11 @@ func (l *learner) closeUp(s *lesson.Step) g.Node {
 			H2(g.Text(ui.When(l.acted != nil, "Your answer: ")), Code(g.Textf("% x", now.Bytes))), stage.Bits(t.Dialect, &now.Event, nil)))
 	}
 	if s.Shows("sum") {
-		parts = append(parts, Div(ui.Key("sum"), Class("close-sum"), stage.Sum(explain.Step(t, s.At).Sums[0])))
+		sums := explain.Step(t, s.At).Sums
+		if now.Kind == qpack.SectionPrefix {
+			sums = sums[len(sums)-1:] // The last is the sum for Base.
+		}
+		parts = append(parts, Div(ui.Key("sum"), Class("close-sum"), stage.Sum(sums[0])))
 	}
 	if s.Shows("prose") {
 		e := explain.Step(t, s.At)

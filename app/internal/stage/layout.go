@@ -15,7 +15,10 @@ const (
 
 // rowHeights are the heights that rows may have, tallest first. There are few, so
 // that a table does not change its scale with every insert.
-var rowHeights = [...]int{52, 44, 38, 32, rowHeight}
+var rowHeights = [...]int{76, 64, 52, 44, 38, 32, rowHeight}
+
+// tallestRow is the most that rows grow to, except on a large stage.
+const tallestRow = 52
 
 // longestGhostRun is the most entries between two rows of interest that each get a
 // row. More are drawn as one gap.
@@ -83,11 +86,11 @@ func spans(first, end qpack.Absolute, wanted []qpack.Absolute) (all []span) {
 	return all
 }
 
-// fit picks the tallest rows of which so many slots, and two lines, fit in a height.
-func (l *layout) fit(slots, height int) {
+// fit picks the tallest rows, up to a limit, of which so many slots, and two lines, fit in a height.
+func (l *layout) fit(slots, height, limit int) {
 	for _, l.rowHeight = range rowHeights {
 		l.lineHeight = lineHeight + (l.rowHeight-rowHeight)/3
-		if slots*l.rowHeight+5*l.lineHeight/2 <= height {
+		if l.rowHeight <= limit && slots*l.rowHeight+5*l.lineHeight/2 <= height {
 			return
 		}
 	}

@@ -64,7 +64,10 @@ func (c *scene) newTable(name string, window *ui.Window, state qpack.TableState,
 
 // layOut places the rows of both tables, at one scale.
 func (c *scene) layOut(encoder, decoder *table) {
-	slots, room, letters := 0, 0, 0
+	slots, room, letters, limit := 0, 0, 0, tallestRow
+	if c.Large {
+		limit = rowHeights[0]
+	}
 	for _, t := range []*table{encoder, decoder} {
 		t.arrange(t.TableState, t.wanted)
 		if top, bottom := t.window.Seen(); !c.omits(t.name) {
@@ -73,7 +76,7 @@ func (c *scene) layOut(encoder, decoder *table) {
 		}
 	}
 	for _, t := range []*table{encoder, decoder} {
-		t.fit(slots, room)
+		t.fit(slots, room, limit)
 		t.letters = letters + max(c.columnLetters("relative", "sizes", "holders"), c.columnLetters("relative", "post-base", "sizes"))
 	}
 }

@@ -84,7 +84,10 @@ func (c *scene) instructionLane(channel qpack.Channel, title string) g.Node {
 	for i, f := range dots {
 		label, key := explain.Instruction(c.trace.Dialect, f.Event, f.Entry, pillClip), ui.Number(f.Offset)
 		linked := g.If(f.Kind.Inserts(), ui.Linked(entryName(f.Entry)))
-		if len(flights) == 1 && !arriving {
+		if !arriving && (len(flights) == 1 || c.Large) {
+			if len(flights) > 1 {
+				label = convoyLabel(flights)
+			}
 			pills = append(pills, Span(Pill(key, "", halfway), linked, g.Text(label)))
 			break
 		}
@@ -97,7 +100,7 @@ func (c *scene) instructionLane(channel qpack.Channel, title string) g.Node {
 	caption, hindered := c.obstacle(channel, 0)
 	switch {
 	case caption != "":
-	case len(flights) > 1:
+	case len(flights) > 1 && !c.Large:
 		caption = ui.Number(len(flights)) + " under way"
 	case channel == qpack.DecoderStream && !c.trace.FeedbackKnown && len(c.trace.Steps) > 0:
 		caption = "not in this input"
@@ -110,6 +113,23 @@ func (c *scene) instructionLane(channel qpack.Channel, title string) g.Node {
 		return view()
 	}
 	return ui.Memo(key, caption, view)
+}
+
+// convoyLabel names several instructions that travel together.
+func convoyLabel(flights []*trace.Flight) string {
+	inserts := 0
+	for _, f := range flights {
+		if f.Kind.Inserts() {
+			inserts++
+		}
+	}
+	switch {
+	case inserts == len(flights):
+		return explain.Count(inserts, "insert")
+	case inserts == len(flights)-1 && flights[0].Kind == qpack.SetCapacity:
+		return "capacity, " + explain.Count(inserts, "insert")
+	}
+	return explain.Count(len(flights), "instruction")
 }
 
 func (c *scene) dotLabel(f *trace.Flight) string {
@@ -146,7 +166,7 @@ func (c *scene) sectionsOnLanes() (shown []*trace.Section, hidden int) {
 	}
 	all := c.trace.Sections
 	sent := sort.Search(len(all), func(i int) bool { return all[i].Sent > c.step })
-	for i := sent - 1; i >= max(0, sent-mostLanes) && len(shown) < fewestLanes; i-- {
+	for i := sent - 1; i >= max(0, sent-mostLanes) && len(shown) < fewestLanes && !c.omits("finished"); i-- {
 		add(all[i])
 	}
 	sort.Slice(shown, func(i, j int) bool { return shown[i].Stream < shown[j].Stream })

@@ -155,6 +155,9 @@ func (p *parser) readStepLine(s *Step, keyword, rest string) error {
 	case "ask":
 		s.Question = &Question{}
 		rest, s.Question.ShowsBytes = strings.CutSuffix(rest, " from bytes")
+		if fact, ok := strings.CutSuffix(rest, " from the first byte"); ok {
+			rest, s.Question.ShowsBytes, s.Question.OnlyFirstByte = fact, true, true
+		}
 		s.Question.fact, s.Question.Typed = strings.CutPrefix(rest, "typed ")
 	case "-":
 		cells := strings.Split(rest+"||", "|")

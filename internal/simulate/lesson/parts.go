@@ -16,7 +16,7 @@ var (
 	basicParts = strings.Fields("encoder decoder wire decoder-stream target labels hand")
 	// extraParts are drawn only once a step shows them or points at them.
 	extraParts = strings.Fields(`capacity sizes maximum insert-count relative post-base base required-insert-count
-		known-received-count holders draining risk blocked-limit credit fields section bits sum prose laps`)
+		known-received-count holders draining risk blocked-limit credit finished fields section bits sum prose laps`)
 	// landmarks can only be pointed at.
 	landmarks = strings.Fields("tables requests encoder-stream absolute symbols proposed figure")
 )

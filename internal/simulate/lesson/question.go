@@ -11,7 +11,9 @@ type Question struct {
 	Typed bool
 	// ShowsBytes puts the next step's bytes on the stage, unexplained.
 	ShowsBytes bool
-	Choices    []Choice
+	// OnlyFirstByte leaves out all of those but the first.
+	OnlyFirstByte bool
+	Choices       []Choice
 	// Answer is what the codec did.
 	Answer string
 
