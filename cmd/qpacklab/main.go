@@ -1,5 +1,5 @@
-// Command qpacklab serves QPACK Lab, and decodes, encodes and simulates QPACK in
-// the terminal.
+// Command qpacklab serves QPACK Lab, decodes, encodes and simulates QPACK in the
+// terminal, and watches it on real connections.
 package main
 
 import (
@@ -36,7 +36,9 @@ Examples:
 	qpacklab serve
 	echo '00 00 d1 d7 c1' | qpacklab decode
 	qpacklab encode requests.qif --max-capacity 4096 -o requests.out
-	qpacklab run late-insert.scenario`
+	qpacklab run late-insert.scenario
+	qpacklab fetch https://example.com/
+	qpacklab live`
 
 // release is the version that make build and make dist give the linker.
 var release string
@@ -57,6 +59,8 @@ type commands struct {
 	Decode decodeCommand `cmd:"" help:"Explain QPACK bytes, instruction by instruction."`
 	Encode encodeCommand `cmd:"" help:"Encode header lists as an Offline Interop file."`
 	Run    runCommand    `cmd:"" help:"Run a scenario: a real encoder and decoder over a simulated network."`
+	Fetch  fetchCommand  `cmd:"" help:"Request URLs over HTTP/3, and explain how they were compressed."`
+	Live   liveCommand   `cmd:"" help:"Serve a demo shop over HTTP/3, and watch your browser's QPACK as it happens."`
 }
 
 // A terminal is where a command reads and writes.

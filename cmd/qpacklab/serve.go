@@ -38,26 +38,58 @@ func reachable(address *net.TCPAddr) string {
 func (c *serveCommand) Run(ctx context.Context, term *terminal) error {
 	ctx, stop := untilInterrupted(ctx)
 	defer stop()
-	listener, err := net.Listen("tcp", c.Addr)
-	if errors.Is(err, syscall.EADDRINUSE) || errors.Is(err, windowsAddressInUse) {
-		return fmt.Errorf("%s is already in use: stop the program that has it, or choose another port with --addr", c.Addr)
-	} else if err != nil {
-		return fmt.Errorf("%w (--addr takes HOST:PORT, such as 127.0.0.1:8080)", err)
-	}
-	defer listener.Close()
-	site, err := web.New(ctx, term.complain)
+	site, err := openSite(ctx, term, c.Addr)
 	if err != nil {
 		return err
 	}
-	server := &http.Server{
-		Handler:           site.Handler(),
-		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Second, WriteTimeout: 5 * time.Minute, IdleTimeout: 2 * time.Minute,
-	}
-	if _, err := fmt.Fprintf(term.stdout, "QPACK Lab is at http://%s/ (Ctrl-C stops it)\n", reachable(listener.Addr().(*net.TCPAddr))); err != nil {
+	defer site.listener.Close()
+	if _, err := fmt.Fprintln(term.stdout, site.announcement("")); err != nil {
 		return err
 	}
+	return site.serve(ctx)
+}
+
+// listenError explains why the address that a flag gave cannot be used.
+func listenError(err error, flag, address string) error {
+	if errors.Is(err, syscall.EADDRINUSE) || errors.Is(err, windowsAddressInUse) {
+		return fmt.Errorf("%s is already in use: stop the program that has it, or choose another port with %s", address, flag)
+	}
+	return fmt.Errorf("%w (%s takes HOST:PORT, such as 127.0.0.1:8080)", err, flag)
+}
+
+// A servedSite is the app with a port of its own.
+type servedSite struct {
+	listener net.Listener
+	handler  http.Handler
+}
+
+func openSite(ctx context.Context, term *terminal, address string) (*servedSite, error) {
+	listener, err := net.Listen("tcp", address)
+	if err != nil {
+		return nil, listenError(err, "--addr", address)
+	}
+	site, err := web.New(ctx, term.complain)
+	if err != nil {
+		_ = listener.Close()
+		return nil, err
+	}
+	return &servedSite{listener, site.Handler()}, nil
+}
+
+func (s *servedSite) url() string { return "http://" + reachable(s.listener.Addr().(*net.TCPAddr)) + "/" }
+
+func (s *servedSite) announcement(fragment string) string {
+	return "QPACK Lab is at " + s.url() + fragment + " (Ctrl-C stops it)"
+}
+
+// serve serves until ctx ends.
+func (s *servedSite) serve(ctx context.Context) error {
+	server := &http.Server{
+		Handler: s.handler, BaseContext: func(net.Listener) context.Context { return ctx },
+		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Second, WriteTimeout: 5 * time.Minute, IdleTimeout: 2 * time.Minute,
+	}
 	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(listener) }()
+	go func() { failed <- server.Serve(s.listener) }()
 	select {
 	case err := <-failed:
 		return err

@@ -1,0 +1,163 @@
+//go:build unix
+
+package main
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"io"
+	"net/http"
+	"os"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"strconv"
+	"strings"
+	"sync"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/qpacklab/qpacklab/internal/read/feed"
+	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
+)
+
+// A running command goes on until it is interrupted.
+type running struct {
+	t         *testing.T
+	printed   *bufio.Scanner
+	interrupt func() (exit int)
+}
+
+func start(t *testing.T, args ...string) running {
+	t.Helper()
+	printed, out, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	exit := make(chan int, 1)
+	go func() {
+		exit <- run(ctx, args, &terminal{stdout: out, stderr: out})
+		_ = out.Close()
+	}()
+	interrupt := sync.OnceValue(func() int {
+		cancel()
+		defer printed.Close()
+		return <-exit
+	})
+	t.Cleanup(func() { interrupt() })
+	return running{t, bufio.NewScanner(printed), interrupt}
+}
+
+// prints reads up to a line that matches, and returns the groups of the match.
+func (r running) prints(pattern string) []string {
+	r.t.Helper()
+	var skipped []string
+	for r.printed.Scan() {
+		if match := regexp.MustCompile(pattern).FindStringSubmatch(r.printed.Text()); match != nil {
+			return match[1:]
+		}
+		skipped = append(skipped, r.printed.Text())
+	}
+	r.t.Fatalf("no line matches %s: %q", pattern, skipped)
+	return nil
+}
+
+const printedPage = `QPACK Lab is at (http://127\.0\.0\.1:\d+)/#/live/(\w+)`
+
+// readFeed asks for the state, as the page does.
+func readFeed(t *testing.T, origin, token string) *feed.State {
+	t.Helper()
+	request, _ := http.NewRequestWithContext(t.Context(), http.MethodPost, origin+"/"+feed.Path, bytes.NewReader((&feed.State{}).Next(token).Marshal()))
+	request.Header.Set("Origin", origin)
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer response.Body.Close()
+	answer, _ := io.ReadAll(response.Body)
+	state, err := (&feed.State{}).Updated(answer)
+	if err != nil {
+		t.Fatalf("%v: %s", err, answer)
+	}
+	return state
+}
+
+var onFreePorts = []string{"live", "--listen=127.0.0.1:0", "--addr=127.0.0.1:0"}
+
+func TestLiveServesTheShopAndTheFeed(t *testing.T) {
+	t.Setenv("DISPLAY", "")
+	t.Setenv("WAYLAND_DISPLAY", "")
+	command := start(t, append(onFreePorts, "--no-browser")...)
+	page, shop := command.prints(printedPage), command.prints(`The shop is at https://(\S+)/`)[0]
+	command.prints(`curl --http3-only --insecure https://` + shop)
+	wantAmong(t, qpacklab(t, "", "fetch", shop, "--insecure", "--format=json", patient).json(t).sent("server"), "0 :status: 200")
+	command.prints(`Connection 1: The client closed the connection with H3_NO_ERROR`)
+	if state := readFeed(t, page[0], page[1]); len(state.Statuses) != 1 || state.Statuses[0].Requests != 1 {
+		t.Errorf("the feed has %+v", state.Statuses)
+	}
+	if r := qpacklab(t, "", "live", "--no-browser", "--addr=127.0.0.1:0", "--listen", shop); r.exit != 2 || !strings.Contains(r.stderr, "another port with --listen") {
+		t.Errorf("a port in use: %+v", r)
+	}
+
+	if runtime.GOOS == "linux" { // Elsewhere this would open the user's browser.
+		opened := start(t, "fetch", shop, "--insecure", "--open", "--format=qif", patient)
+		page = opened.prints(printedPage)
+		if state := readFeed(t, page[0], page[1]); state.Shop != "" || len(state.Recording.Connections) != 1 || opened.interrupt() != 0 {
+			t.Errorf("fetch --open has %+v", state)
+		}
+	}
+	if exit := command.interrupt(); exit != 0 {
+		t.Errorf("exit %d", exit)
+	}
+}
+
+// The browser here is a script. Package live starts the real ones.
+func TestInterruptingLiveEndsTheBrowserAndRemovesItsProfile(t *testing.T) {
+	folder := t.TempDir()
+	report, program := filepath.Join(folder, "report"), filepath.Join(folder, "chromium")
+	script := "#!/bin/sh\nprintf '%s\\n' $$ \"$@\" >" + report + ".part\nmv " + report + ".part " + report + "\nexec sleep 600\n"
+	if err := os.WriteFile(program, []byte(script), 0o700); err != nil {
+		t.Fatal(err)
+	}
+	t.Setenv("DISPLAY", "unused")
+	command := start(t, append(onFreePorts, "--browser", program)...)
+	page, shop := command.prints(printedPage), command.prints(`The shop is at https://(\S+)/`)[0]
+	var reported []byte
+	for began := time.Now(); reported == nil && time.Since(began) < time.Minute; time.Sleep(10 * time.Millisecond) {
+		reported, _ = os.ReadFile(report)
+	}
+	arguments := strings.Split(string(reported), "\n")
+	wantAmong(t, arguments, "--origin-to-force-quic-on="+shop, "--disable-background-networking", "https://"+shop+"/", page[0]+"/#/live/"+page[1])
+	process, err := strconv.Atoi(arguments[0])
+	if err != nil {
+		t.Fatal(err)
+	}
+	profile := regexp.MustCompile(`--user-data-dir=(.*)`).FindStringSubmatch(string(reported))[1]
+	exists := func() (bool, bool) {
+		_, err := os.Stat(profile)
+		return syscall.Kill(process, 0) == nil, err == nil
+	}
+	if browser, profile := exists(); !browser || !profile {
+		t.Fatalf("at first, the browser runs: %t; its profile exists: %t", browser, profile)
+	}
+	command.interrupt()
+	if browser, profile := exists(); browser || profile {
+		t.Errorf("at last, the browser runs: %t; its profile exists: %t", browser, profile)
+	}
+}
+
+func TestQUICStaysOutOfThePageAndTheLibrary(t *testing.T) {
+	linksQUIC := func(environment []string, packages string) bool {
+		imported := shell{t, fixture.Path(t, "."), environment}.run("go", "list", "-deps", packages)
+		return strings.Contains(imported, "github.com/quic-go/") || strings.Contains(imported, module+"/internal/live")
+	}
+	if page, library := linksQUIC([]string{"GOOS=js", "GOARCH=wasm"}, "./wasm/..."), linksQUIC(nil, "./qpack/..."); page || library {
+		t.Errorf("quic-go or internal/live is compiled for the page: %t; for the library: %t", page, library)
+	}
+	if !linksQUIC(nil, "./cmd/qpacklab") {
+		t.Error("the search does not find them even in the command")
+	}
+}

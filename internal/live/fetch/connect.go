@@ -1,0 +1,74 @@
+package fetch
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"net/url"
+	"slices"
+	"strconv"
+	"syscall"
+	"time"
+
+	"github.com/quic-go/quic-go"
+
+	"github.com/qpacklab/qpacklab/internal/live/http3"
+)
+
+// noApplicationProtocol is the QUIC error for the TLS alert of that name (RFC 9001, 4.8 and 8.1).
+const noApplicationProtocol = 0x178
+
+func port(u *url.URL) string   { return cmp.Or(u.Port(), "443") }
+func origin(u *url.URL) string { return net.JoinHostPort(u.Hostname(), port(u)) }
+
+// connect tries one IPv4 address of the host and then one IPv6 address.
+func (o Options) connect(ctx context.Context, u *url.URL) (*http3.Conn, error) {
+	ctx, cancel := context.WithTimeout(ctx, o.Timeout)
+	defer cancel()
+	addresses, err := net.DefaultResolver.LookupNetIP(ctx, "ip", u.Hostname())
+	if err != nil {
+		return nil, fmt.Errorf("cannot find %s: %w", u.Hostname(), err)
+	}
+	slices.SortStableFunc(addresses, func(a, b netip.Addr) int { return a.Unmap().BitLen() - b.Unmap().BitLen() })
+	addresses = slices.CompactFunc(addresses, func(a, b netip.Addr) bool { return a.Unmap().Is4() == b.Unmap().Is4() })
+	config := o.TLS.Clone()
+	config.ServerName = u.Hostname()
+	number, _ := strconv.Atoi(port(u)) // ParseURL has checked it.
+	// A server that is there answers within a few round trips, so silence gets only part of the time.
+	silence := o.Timeout * 3 / 10
+	var first error
+	for _, address := range addresses {
+		conn, err := http3.Dial(ctx, net.UDPAddrFromAddrPort(netip.AddrPortFrom(address.Unmap(), uint16(number))), config, silence, o.http3())
+		if err == nil {
+			return conn, nil
+		}
+		answered, described := describeFailure(origin(u), err, silence)
+		if answered {
+			return nil, described
+		}
+		first = cmp.Or(first, described)
+	}
+	return nil, first
+}
+
+// describeFailure says whether a QUIC server answered at all, and why no connection was made.
+func describeFailure(origin string, err error, silence time.Duration) (answered bool, described error) {
+	if invalid, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
+		return true, fmt.Errorf("the certificate of %s cannot be verified: %w. Trust it with --cacert FILE, or skip the check with --insecure", origin, invalid.Err)
+	}
+	closed, answered := errors.AsType[*quic.TransportError](err)
+	timeout, _ := errors.AsType[net.Error](err)
+	switch {
+	case errors.Is(err, syscall.ECONNREFUSED):
+		return false, fmt.Errorf("%s has no HTTP/3: nothing listens on its UDP port", origin)
+	case timeout != nil && timeout.Timeout():
+		return false, fmt.Errorf("%s did not answer QUIC within %s: it has no HTTP/3, or UDP is blocked on the way", origin, silence)
+	case answered && closed.ErrorCode == noApplicationProtocol:
+		return true, fmt.Errorf("%s speaks QUIC, but has no HTTP/3", origin)
+	}
+	return answered, fmt.Errorf("cannot connect to %s: %w", origin, err)
+}
