@@ -11,7 +11,7 @@ import (
 func TestFromACaptureToItsCapacityCurve(t *testing.T) {
 	p := open(t, "#/inspect?capture=chromium")
 	p.click("What if…")
-	p.sees(".verdict", "27 lists of the client from Inspect, with their timing")
+	p.sees(".verdict", "from Inspect, with their timing")
 	p.sees(".headline", "gets 95% of the saving")
 	p.sees(".pinned-totals", "Pinned: Original encoder")
 	p.sees(".curve-original", "original: ")

@@ -112,7 +112,7 @@ func (p CurvePanel) strip(s strip, now whatif.Point, known bool) g.Node {
 	outline, readout, marks := strings.Join(points, " "), "…", g.Group{}
 	if marked {
 		value := s.original(p.Original)
-		marks = append(marks, Span(ui.Key("original"), ui.Classes("curve-original", ui.When(p.Curve.Position(p.Original.Capacity) > 0.8, "leftward")),
+		marks = append(marks, Span(ui.Key("original"), ui.Classes("curve-original", ui.When(p.Curve.Position(p.Original.Capacity) > 0.7, "leftward")),
 			place(p.Original.Capacity, float64(value)), Span(g.Text("original: "+explain.Grouped(value)))))
 	}
 	if known {
