@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"runtime/debug"
 
 	"github.com/qpacklab/qpacklab/internal/analyze/report"
 	"github.com/qpacklab/qpacklab/internal/explain"
@@ -30,7 +31,13 @@ func (decodeCommand) Help() string {
 The exit status is 0 if all decoded, 1 if the bytes break QPACK, 2 if the input cannot be read, and 3 if it ends blocked or inside an instruction.`
 }
 
+// gcPercent lets the heap of a long input grow by less than the default 100% between collections.
+const gcPercent = 40
+
 func (c *decodeCommand) Run(term *terminal) error {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(gcPercent)
+	}
 	stated, err := c.stated()
 	if err != nil {
 		return err
@@ -70,7 +77,7 @@ func (c *decodeCommand) decodeBytes(term *terminal, data []byte, options read.Op
 		}
 		return readErr
 	}
-	r, err := report.Of(reading)
+	r, err := reportFor(c.Format, reading)
 	if err != nil {
 		return err
 	}
@@ -85,6 +92,14 @@ func (c *decodeCommand) decodeBytes(term *terminal, data []byte, options read.Op
 		return errors.Join(readErr, err)
 	}
 	return term.report(c.Format, r)
+}
+
+// reportFor decodes a reading, and keeps no more than a format needs.
+func reportFor(format string, reading *read.Reading) (report.Report, error) {
+	if format == "json" || format == "qif" {
+		return report.Lean(reading)
+	}
+	return report.Of(reading)
 }
 
 // report writes reports in a format, and returns the exit status of the worst.

@@ -8,6 +8,7 @@ import (
 	"sort"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
@@ -61,9 +62,20 @@ type auditor struct {
 }
 
 // Run returns the warnings of a trace, in the order of its steps.
-func Run(t *trace.Trace) []Warning {
-	a := newAuditor(t)
-	for _, s := range t.Steps {
+func Run(t *trace.Trace) []Warning { return newAuditor(t).finish(0) }
+
+// finish checks all steps, and the sections after those that have been checked.
+func (a *auditor) finish(checked int) []Warning {
+	t := a.Trace
+	for _, s := range t.Sections[checked:] {
+		preempt.Point()
+		a.checkSection(s)
+	}
+	for i, s := range t.Steps {
+		preempt.Point()
+		if s.Index != i {
+			continue // It stands in for a line that an Early audit has checked.
+		}
 		if s.Err != nil {
 			if s.Preview && s != t.Fault {
 				a.warn(DoomedSection, s, s.Err.Rule.Citation(t.Dialect), "The section on stream %d will fail with %s once it is unblocked: %s.", s.Stream, s.Err.Code.Name(t.Dialect), s.Err.Detail)
@@ -78,9 +90,6 @@ func Run(t *trace.Trace) []Warning {
 			a.checkIntegers(s)
 			a.checkInstruction(s)
 		}
-	}
-	for _, s := range t.Sections {
-		a.checkSection(s)
 	}
 	sort.SliceStable(a.warnings, func(i, j int) bool { return a.warnings[i].Step.Index < a.warnings[j].Step.Index })
 	return a.warnings
@@ -157,15 +166,26 @@ func (a *auditor) checkStreamsAtRisk(s *trace.Step) {
 
 func (a *auditor) checkIntegers(s *trace.Step) {
 	for _, part := range s.Parts {
-		if !part.Role.IsInteger() {
-			continue
-		}
-		var room [11]byte
-		used, needed := int(part.End/8-part.Start/8), len(qpack.AppendInteger(room[:0], 0, 8-int(part.Start%8), part.Value))
-		if used > needed {
+		if used, needed := integerLengths(part); used > needed {
 			a.warn(OverlongInteger, s, qpack.RuleInteger.Citation(a.Dialect), "The integer %d takes %d bytes where %d would do. Some decoders refuse such padding.", part.Value, used, needed)
 		}
 	}
+}
+
+// integerLengths returns how many bytes a part takes and how many would do, or zeros if it is no integer.
+func integerLengths(part qpack.Part) (used, needed int) {
+	if !part.Role.IsInteger() {
+		return 0, 0
+	}
+	var room [11]byte
+	return int(part.End/8 - part.Start/8), len(qpack.AppendInteger(room[:0], 0, 8-int(part.Start%8), part.Value))
+}
+
+func hasOverlongInteger(s *trace.Step) bool {
+	return slices.ContainsFunc(s.Parts, func(part qpack.Part) bool {
+		used, needed := integerLengths(part)
+		return used > needed
+	})
 }
 
 // credentials are the fields whose whole value is a secret. Cookies are not among

@@ -25,12 +25,12 @@ func JSON(out io.Writer, reports ...Report) error {
 	})
 	w.array("steps", func(add func(any)) {
 		for _, r := range reports {
-			for _, s := range r.Trace.Steps {
+			r.eachStep(func(r Report, s *trace.Step) {
 				// Only whole, valid instructions are listed, as their receiver read them.
 				if s.Action == trace.Arrive && s.Err == nil && !s.Incomplete {
 					add(newStepJSON(r, s))
 				}
-			}
+			})
 		}
 	})
 	if run := worst.Run; run != nil {

@@ -23,6 +23,8 @@ type Report struct {
 
 	Causes   []diagnose.Cause
 	Warnings []audit.Warning
+
+	lean bool // whether it was made by Lean
 }
 
 // Of decodes, diagnoses and audits a reading. Its errors are those of [trace.Run]:

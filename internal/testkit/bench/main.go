@@ -28,6 +28,7 @@ type options struct {
 	corpus  string
 	files   []string
 	sizes   bool
+	memory  bool
 	rounds  int
 	task    string
 	profile string
@@ -36,6 +37,7 @@ type options struct {
 func main() {
 	o := options{corpus: cmp.Or(os.Getenv("QPACKLAB_CORPUS"), "../shared/interop")}
 	flag.BoolVar(&o.sizes, "sizes", true, "measure output sizes")
+	flag.BoolVar(&o.memory, "memory", true, "measure the peak memory of the command on the corpus")
 	flag.IntVar(&o.rounds, "rounds", 11, "rounds of timing; 0 measures no speed")
 	flag.StringVar(&o.task, "task", "", "time only the tasks whose name has this `text`")
 	flag.StringVar(&o.profile, "cpuprofile", "", "write a profile of the timing to this `file`")
@@ -51,6 +53,12 @@ func run(w io.Writer, o options) error {
 	workloads, err := o.workloads()
 	if err != nil {
 		return err
+	}
+	// This comes first, while this process is small.
+	if o.memory && len(o.files) == 0 {
+		if err := reportMemory(w, corpusQIF(o.corpus, "fb-req")); err != nil {
+			return err
+		}
 	}
 	fmt.Fprintln(w, describePeer())
 	if o.sizes && len(o.files) == 0 {
