@@ -8,6 +8,6 @@ import (
 )
 
 func reportMemory(w io.Writer, _ string) error {
-	_, err := fmt.Fprintln(w, "\nPeak memory is measured only on Linux.")
+	_, err := fmt.Fprintln(w, "Peak memory is measured only on Linux.")
 	return err
 }
