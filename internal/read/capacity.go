@@ -117,7 +117,8 @@ func fitOf(c *trace.Conversation) (f fit) {
 		case k.Channel == qpack.EncoderStream:
 			_, _ = decoder.ReadEncoderStream(k.Data) // The observer sees any fault.
 		case k.Channel == qpack.FieldSection:
-			data := k.Data[:min(len(k.Data), trace.MaxSteps)]
+			// The start of a section is enough to tell whether the settings suit it.
+			data := k.Data[:min(len(k.Data), 4*probeLimit)]
 			if fields, err = decoder.ReadSection(fields[:0], k.Stream, data, !k.Cut); err != nil {
 				decoder.Preview(k.Stream, data, decoder.Table().InsertCount, note)
 			}

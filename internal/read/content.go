@@ -3,13 +3,10 @@ package read
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/h3"
-	"github.com/qpacklab/qpacklab/internal/read/origin"
-	"github.com/qpacklab/qpacklab/internal/read/transcript"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
@@ -27,17 +24,19 @@ const (
 	Frames       Content = "frames"
 	Control      Content = "control"
 	Push         Content = "push"
+	FieldLines   Content = "lines"
 )
 
 // Contents lists every content. Of two that fit as well, the earlier is taken.
 func Contents() []Content {
-	return []Content{Section, Frames, TypedEncoder, BareEncoder, TypedDecoder, BareDecoder, Control, Push}
+	return []Content{Section, Frames, TypedEncoder, BareEncoder, TypedDecoder, BareDecoder, Control, Push, FieldLines}
 }
 
 // Title completes the sentence "The bytes are …".
 func (c Content) Title() string {
 	return map[Content]string{
 		Section: "a field section", Frames: "HTTP/3 frames", Control: "a control stream", Push: "a push stream",
+		FieldLines:  "field lines without a prefix",
 		BareEncoder: "an encoder stream", TypedEncoder: "an encoder stream with its type byte",
 		BareDecoder: "a decoder stream", TypedDecoder: "a decoder stream with its type byte",
 	}[c]
@@ -53,66 +52,57 @@ func (c Content) channel() qpack.Channel {
 	return qpack.FieldSection
 }
 
-// A piece is bytes from one stream.
-type piece struct {
-	origin.Bytes
-	cut bool
-	label
-	// content is what it was taken for, before it had grown by later runs.
-	content Content
-	grown   bool
-}
-
-// An interpretation is a piece, taken for one content.
-type interpretation struct {
-	content  Content
-	chunks   []trace.Chunk
-	sources  []origin.Bytes
-	whole    origin.Bytes
-	notes    []string
-	settings []h3.Setting
-	// frames is how many there are; framed, whether all are whole and known.
-	frames int
-	framed bool
-	// faulty is whether they break QPACK even in the most lenient setting.
-	faulty bool
-	score  int
+// isOf reports whether c is the bytes of a channel, without any frames.
+func (c Content) isOf(channel qpack.Channel) bool {
+	return c.channel() == channel && (channel != qpack.FieldSection || c == Section)
 }
 
 // interpret takes the bytes of p for a content. It fails if they lack the stream
 // type that the content starts with.
-func interpret(p piece, content Content, dialect qpack.Dialect) (interpretation, bool) {
-	in, data := interpretation{content: content, whole: p.Bytes}, p.Data
-	profile := dialect.Profile()
-	if kind, typed := map[Content]uint64{
-		TypedEncoder: profile.EncoderStreamType, TypedDecoder: profile.DecoderStreamType, Control: uint64(h3.ControlStream), Push: uint64(h3.PushStream),
-	}[content]; typed {
-		if len(data) == 0 || uint64(data[0]) != kind {
+func interpret(p part, content Content, dialect qpack.Dialect) (part, bool) {
+	in, start := part{Bytes: p.Bytes, pieces: p.pieces, cut: p.cut, shaky: p.shaky, content: content}, 0
+	if kind, typed := content.streamType(dialect); typed {
+		if start = 1; len(p.Data) == 0 || uint64(p.Data[0]) != kind {
 			return in, false
 		}
-		data = data[1:]
 	}
 	if content == Push {
-		id, size := h3.Varint(data)
-		data, in.notes = data[size:], []string{fmt.Sprintf("The push ID is %d.", id)}
+		id, size := h3.Varint(p.Data[start:])
+		start, in.notes = start+size, []string{fmt.Sprintf("The push ID is %d.", id)}
 	}
-	rest := p.Slice(len(p.Data)-len(data), len(p.Data))
+	chunk := trace.Chunk{Channel: content.channel(), Data: p.Data[start:], Cut: p.cut && content.channel() == qpack.FieldSection}
 	switch content {
 	case Frames, Control, Push:
-		in.readFrames(rest, p.stream)
-	case Section:
-		in.chunks, in.sources = []trace.Chunk{{Stream: p.stream, Data: data, Cut: p.cut}}, []origin.Bytes{rest}
-	default:
-		in.chunks, in.sources = []trace.Chunk{{Channel: content.channel(), Data: data}}, []origin.Bytes{rest}
+		in.readFrames(start)
+		return in, true
+	case FieldLines:
+		chunk.Data, in.notes = append([]byte{0, 0}, p.Data...), []string{"The prefix 00 00 was put before the field lines. A decoder needs it."}
 	}
+	in.chunks, in.starts = []trace.Chunk{chunk}, []int{start}
 	return in, true
+}
+
+// streamType returns the byte that c starts with, if it has one.
+func (c Content) streamType(dialect qpack.Dialect) (kind uint64, typed bool) {
+	switch c {
+	case TypedEncoder:
+		return dialect.Profile().EncoderStreamType, true
+	case TypedDecoder:
+		return dialect.Profile().DecoderStreamType, true
+	case Control:
+		return uint64(h3.ControlStream), true
+	case Push:
+		return uint64(h3.PushStream), true
+	}
+	return 0, false
 }
 
 // listedFrames is how many frames a note names.
 const listedFrames = 8
 
-func (in *interpretation) readFrames(all origin.Bytes, stream qpack.StreamID) {
-	data := all.Data
+// readFrames reads the frames from an offset on.
+func (in *part) readFrames(start int) {
+	data := in.Data[start:]
 	var names, notes []string
 	in.framed = len(data) > 0
 	for len(data) > 0 && len(in.chunks) <= trace.MaxSteps {
@@ -126,9 +116,8 @@ func (in *interpretation) readFrames(all origin.Bytes, stream qpack.StreamID) {
 		use := ", skipped"
 		switch {
 		case hasSection:
-			end := len(all.Data) - len(data)
-			in.sources = append(in.sources, all.Slice(end-len(section), end))
-			in.chunks, use = append(in.chunks, trace.Chunk{Stream: stream, Data: section, Cut: !frame.Whole()}), ""
+			in.starts = append(in.starts, len(in.Data)-len(data)-len(section))
+			in.chunks, use = append(in.chunks, trace.Chunk{Data: section, Cut: !frame.Whole()}), ""
 		case frame.Type == h3.Settings && in.settings == nil:
 			settings, err := h3.ParseSettings(frame.Payload)
 			if use, notes = "", append(notes, settingsNote(settings)); err != nil {
@@ -159,44 +148,4 @@ func settingsNote(settings []h3.Setting) string {
 		pairs = append(pairs, fmt.Sprintf("%s %d", s.ID, s.Value))
 	}
 	return "SETTINGS gives " + cmp.Or(strings.Join(pairs, ", "), "nothing") + ". Such settings bind the encoder of the endpoint that receives them."
-}
-
-// A builder gathers a conversation, and what to say about it.
-type builder struct {
-	transcript.Transcript
-	options Options
-	// labelled is set when the input says what its bytes are, as if it were whole.
-	labelled bool
-	framed   bool
-	taken    []origin.Bytes
-}
-
-func (b *builder) dialect() qpack.Dialect {
-	return *cmp.Or(b.options.Dialect, b.Dialect, new(qpack.RFC9204))
-}
-
-// mostNotes keeps the notes on a long log short.
-const mostNotes = 20
-
-func (b *builder) note(sentences ...string) {
-	for _, sentence := range sentences {
-		if len(b.Notes) < mostNotes && !slices.Contains(b.Notes, sentence) {
-			b.Notes = append(b.Notes, sentence)
-		}
-	}
-}
-
-func (b *builder) add(in interpretation) {
-	b.Chunks, b.framed = append(b.Chunks, in.chunks...), b.framed || in.frames > 0
-	b.Sources, b.taken = append(b.Sources, in.sources...), append(b.taken, in.whole)
-	b.note(in.notes...)
-	if in.settings != nil && b.MaxCapacity == nil && b.MaxBlocked == nil {
-		settings := h3.QPACKSettings(in.settings)
-		b.MaxCapacity, b.MaxBlocked = &settings.MaxCapacity, &settings.MaxBlocked
-	}
-}
-
-func (b *builder) reading(form string) *Reading {
-	c := b.conversation()
-	return &Reading{Conversation: c, Form: form, Notes: b.Notes, Framed: b.framed, source: source{chunks: b.Sources, taken: append(b.taken, b.Sources...)}}
 }

@@ -106,17 +106,26 @@ func isStaticName(name string) bool {
 	return false
 }
 
-// allFields reports whether every line is "name: value".
+// logWords start lines of logs, and name no field.
+var logWords = strings.Fields("trace debug info warn warning error fatal data payload bytes len length size stream id cid dcid scid rx tx type")
+
+// allFields reports whether every line is "name: value". Since logs have such lines too, some name must look like that
+// of a header, or else all values must be short.
 func allFields(text string) bool {
-	fields := 0
+	fields, known, terse := 0, false, true
 	for line := range strings.Lines(text) {
 		if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
 			continue
 		}
-		if name, value, _ := strings.Cut(line[1:], ": "); value == "" || strings.ContainsAny(name, " \t") {
+		name, value, _ := strings.Cut(line, ": ")
+		if value == "" || !h3.IsFieldName(name) {
 			return false
 		}
+		name = strings.ToLower(name)
 		fields++
+		known = known || isStaticName(name) || strings.Contains(name, "-") && !strings.HasPrefix(name, "quic") && !strings.ContainsAny(name[:1], "0123456789")
+		const longest = 11 // characters: ids and pointers are longer
+		terse = terse && len(value) <= longest && !slices.Contains(logWords, name)
 	}
-	return fields > 0
+	return fields > 0 && (known || terse)
 }

@@ -154,15 +154,19 @@ var printers = map[string]printer{
 	"base64url":      base64.RawURLEncoding.EncodeToString,
 	"wrapped base64": wrapped(base64.StdEncoding.EncodeToString, 76),
 	"bits":           each("", "%08b", " ", ""),
-	"log line":       each("0s104ms TRACE [STREAM] stream 0 0->52 = [52]: ", "%02x", "", "\n"),
-	"keyed log line": each(`2026-01-02T03:04:05Z level=debug len=52 data="`, "%02x", " ", `" fin=1`),
-	"hexdump -C":     hexdumpC,
-	"UTF-16LE":       wide(hexdumpC, binary.LittleEndian),
-	"UTF-16BE":       wide(hex.EncodeToString, binary.BigEndian),
-	"hexdump":        dump(16, "%07x\n", func(offset int, row []byte) string { return fmt.Sprintf("%07x%s", offset, words(row)) }),
-	"od -x":          dump(16, "%07o\n", func(offset int, row []byte) string { return fmt.Sprintf("%07o%s", offset, words(row)) }),
-	"od -tx1":        dump(16, "%07o\n", func(offset int, row []byte) string { return fmt.Sprintf("%07o % x", offset, row) }),
-	"od -Ax -tx1":    dump(16, "%06x\n", func(offset int, row []byte) string { return fmt.Sprintf("%06x % x", offset, row) }),
+	"log line": func(data []byte) string {
+		return fmt.Sprintf("0s104ms TRACE [STREAM] stream 0 0->%d = [%[1]d]: %x\n", len(data), data)
+	},
+	"keyed log line": func(data []byte) string {
+		return fmt.Sprintf(`2026-01-02T03:04:05Z level=debug len=%d data="% x" fin=1`, len(data), data)
+	},
+	"hexdump -C":  hexdumpC,
+	"UTF-16LE":    wide(hexdumpC, binary.LittleEndian),
+	"UTF-16BE":    wide(hex.EncodeToString, binary.BigEndian),
+	"hexdump":     dump(16, "%07x\n", func(offset int, row []byte) string { return fmt.Sprintf("%07x%s", offset, words(row)) }),
+	"od -x":       dump(16, "%07o\n", func(offset int, row []byte) string { return fmt.Sprintf("%07o%s", offset, words(row)) }),
+	"od -tx1":     dump(16, "%07o\n", func(offset int, row []byte) string { return fmt.Sprintf("%07o % x", offset, row) }),
+	"od -Ax -tx1": dump(16, "%06x\n", func(offset int, row []byte) string { return fmt.Sprintf("%06x % x", offset, row) }),
 	"od -Ad -tx1z": dump(16, "%07d\n", func(offset int, row []byte) string {
 		return fmt.Sprintf("%07d %s  >%s<", offset, groups(row, 1, 47), ascii(row))
 	}),

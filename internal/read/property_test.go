@@ -4,9 +4,11 @@ import (
 	"bytes"
 	"flag"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/qpacklab/qpacklab/internal/analyze/audit"
 	"github.com/qpacklab/qpacklab/internal/analyze/report"
 	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/internal/read"
@@ -95,6 +97,8 @@ func TestLoneSectionsAreNeverInvalid(t *testing.T) {
 			if section[0] != 0 {
 				want, blocked = trace.Blocked, blocked+1
 			}
+			// The random requests have no :scheme.
+			r.Warnings = slices.DeleteFunc(r.Warnings, func(w audit.Warning) bool { return w.Kind == audit.MissingPseudoField })
 			if r.Trace.Status != want || len(r.Warnings) > 0 || !bytes.Equal(r.Conversation.Chunks[0].Data, section) {
 				t.Fatalf("capacity %d: %x is %s as %s", capacity, section, r.Trace.Status, r.Form)
 			}

@@ -4,15 +4,16 @@
 package read
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/read/headerlist"
 	"github.com/qpacklab/qpacklab/internal/read/origin"
 	"github.com/qpacklab/qpacklab/internal/read/paste"
 	"github.com/qpacklab/qpacklab/internal/read/transcript"
+	"github.com/qpacklab/qpacklab/internal/read/wireshark"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/interop"
@@ -38,6 +39,8 @@ type Options struct {
 	// Selection, unless it is empty, is the only part of the text that is read. Places still count from the start
 	// of the whole text.
 	Selection Span
+	// Direction chooses among [Reading.Directions], from 1.
+	Direction int
 }
 
 // The notations that are not those of a paste.
@@ -68,6 +71,10 @@ type Reading struct {
 	Encoded bool
 	// Framed is set when the input held HTTP/3 frames, if only ones without QPACK.
 	Framed bool
+	// Directions has a reading of each direction of each connection, if a paste holds more than one. This reading is
+	// then a copy of one of them, or else Merged: all of them together, which is possible without dynamic tables.
+	Directions []*Reading
+	Merged     bool
 	// Guess is set when nothing shows that the bytes are QPACK and were read rightly. A fault then blames nobody.
 	Guess bool
 	// Evidence names what speaks for this reading, in phrases that complete "It was read so because …".
@@ -102,14 +109,20 @@ func Input(name string, data []byte, options Options) (*Reading, error) {
 		data = []byte(edit.Text())
 	}
 	r, err := readAny(name, data, edit.Text(), isText, options)
-	if place, ok := err.(*textfile.Error); ok && edit.Moves() { //nolint:errorlint // A wrapped error has its place in its words.
+	if place, ok := errors.AsType[*textfile.Error](err); ok && edit.Moves() {
 		offset := offsetOf(edit.Text(), place)
 		err = textfile.ErrorAt(whole, edit.Original(Span{Start: offset, End: offset}).Start, place.Cause)
 	}
-	if r != nil && isText {
-		r.Text, r.source.edit = whole, edit
-	} else if r != nil {
-		r.source = source{}
+	if place, ok := errors.AsType[*textfile.Error](err); ok && place.Cause == ErrNoBytes.Error() {
+		err = fmt.Errorf("line %d, column %d: %w", place.Line, place.Column, ErrNoBytes)
+	}
+	if r == nil {
+		return nil, err
+	}
+	for _, each := range append([]*Reading{r}, r.Directions...) {
+		if each.source.edit = edit; isText {
+			each.Text = whole
+		}
 	}
 	return r, err
 }
@@ -117,68 +130,75 @@ func Input(name string, data []byte, options Options) (*Reading, error) {
 func readAny(name string, data []byte, text string, isText bool, options Options) (*Reading, error) {
 	switch {
 	case options.Notation == Headers:
-		return readHeaders(text, options)
+		return readHeaders(textfile.Unfenced(text), options)
 	case options.Notation == Raw || !isText && options.Notation == "":
-		if IsInterop(name, data) && !options.namesContent() {
-			return readInterop(name, data, options)
-		}
-		if err := strayControl(text); err != nil && options.Notation == "" && !options.namesContent() && bestScore(data, options) < scoreSure {
-			return nil, err
-		}
-		return readBytes([]paste.Reading{{Notation: Raw, Form: "raw bytes", Runs: []paste.Run{{Bytes: origin.Bytes{Data: data}}}}}, options)
+		return readRaw(name, data, text, options)
 	case options.Notation != "":
-	case transcript.Is(text) && !hasPseudoField(text):
+		return readPaste(text, options)
+	}
+	if out, ok := wireshark.Read(text); ok && !headerlist.IsHAR(text) {
+		return readWireshark(text, out, options)
+	}
+	// A fence is dropped only if what it holds is one of these, since a paste may have several.
+	switch bare := textfile.Unfenced(text); {
+	case transcript.Is(bare) && !hasPseudoField(bare):
+		return readTranscript(bare, options)
+	case transcript.Is(text) && !hasPseudoField(text) && !hasPseudoField(bare):
 		return readTranscript(text, options)
-	case !options.namesContent() && (interop.IsQIF(data) || headerlist.IsHAR(text) || startsLikeHeaders(text)):
-		return readHeaders(text, options)
+	case !options.namesContent() && (interop.IsQIF(data) || headerlist.IsHAR(bare) || startsLikeHeaders(bare)):
+		return readHeaders(bare, options)
 	}
 	return readPaste(text, options)
 }
 
 func (o Options) namesContent() bool { return o.As != nil || o.Content != "" }
 
+func readRaw(name string, data []byte, text string, options Options) (*Reading, error) {
+	if IsInterop(name, data) && !options.namesContent() {
+		return readInterop(name, data, options)
+	}
+	piece := paste.Piece{Bytes: origin.Bytes{Data: data}, Notation: Raw, Form: "raw bytes"}
+	if options.Notation == "" && !options.namesContent() {
+		if kind := fileType(data); kind != "" {
+			return nil, errors.New("these bytes are " + kind)
+		}
+		if err := strayControl(text); err != nil && newReader("", options, transcript.Stated{}).identify(piece).evidence < enoughEverywhere {
+			return nil, err
+		}
+	}
+	return readBytes("", piece, transcript.Stated{}, options)
+}
+
 func readTranscript(text string, options Options) (*Reading, error) {
 	t, err := transcript.Parse(text)
-	b := &builder{Transcript: *t, options: options}
-	if len(t.Chunks) == 1 && t.Unlabelled {
+	b := &builder{Transcript: *t, options: options, labelled: true}
+	var taken []origin.Bytes
+	switch first := (paste.Piece{Form: "settings and bytes", Standing: paste.Alone}); {
+	case len(t.Chunks) == 1 && t.Unlabelled:
 		// Settings, and bytes like those of any paste.
-		unlabelled := paste.Reading{Form: "settings and bytes", Runs: []paste.Run{{Bytes: t.Sources[0]}}, Cut: t.Chunks[0].Cut}
-		b.Chunks, b.Sources = nil, nil
-		return b.guess([]paste.Reading{unlabelled}), err
-	}
-	switch {
-	case t.Unlabelled && len(t.Chunks) > 1:
-		b.Chunks, b.Sources = nil, nil
-		b.add(b.judge(piece{Bytes: t.Sources[0]}, false)[0])
+		first.Bytes, first.Cut, first.Start = t.Sources[0], t.Chunks[0].Cut, t.Sources[0].Place(0).Start
+		reading, readErr := readBytes(text, first, t.Stated, options)
+		if reading != nil {
+			reading.Notes = append(t.Notes, reading.Notes...)
+			reading.Conversation.Remembered, reading.Conversation.Feedback = t.Remembered, t.Feedback
+		}
+		return reading, cmp.Or(err, readErr)
+	case t.Unlabelled && len(t.Chunks) > 1, options.namesContent() && len(t.Chunks) == 1:
+		first.Bytes, first.Cut = t.Sources[0], t.Chunks[0].Cut
+		p := newReader(text, options, t.Stated).identify(first)
+		b.Chunks, b.Sources, b.framed, taken = nil, nil, p.frames > 0, t.Sources
+		for _, a := range p.arrivals() {
+			a.Stream = t.Chunks[0].Stream
+			b.Chunks, b.Sources = append(b.Chunks, a.Chunk), append(b.Sources, a.source)
+		}
 		b.Chunks, b.Sources = append(b.Chunks, t.Chunks[1:]...), append(b.Sources, t.Sources[1:]...)
-	case options.namesContent() && len(t.Chunks) == 1:
-		b.Chunks, b.Sources = nil, nil
-		b.add(b.judge(piece{Bytes: t.Sources[0], cut: t.Chunks[0].Cut, label: label{stream: t.Chunks[0].Stream}}, false)[0])
+		b.note(p.notes...)
 	case options.namesContent():
 		b.note("The labels say what each chunk is, so the choice for unlabelled bytes does nothing.")
 	}
-	b.labelled = true
-	return b.reading(fmt.Sprintf("%s, with %s", t.Form, explain.Count(len(b.Chunks), "chunk"))), err
-}
-
-func readPaste(text string, options Options) (*Reading, error) {
-	readings := paste.Read(text, options.Notation)
-	if len(readings) > 0 && (readings[0].Doubt != paste.Unlikely || bestScore(readings[0].Bytes(), options) >= typed(scoreFair)) {
-		return readBytes(readings, options)
+	reading := b.reading(fmt.Sprintf("%s, with %s", t.Form, explain.Count(len(b.Chunks), "chunk")))
+	if reading.Evidence = []string{"the text says what the bytes are"}; taken != nil {
+		reading.source.taken = taken
 	}
-	if options.Notation == "" && !options.namesContent() && allFields(text) {
-		return readHeaders(text, options)
-	}
-	offset := 0
-	for line := range strings.Lines(text) {
-		if trimmed := strings.TrimSpace(line); trimmed != "" && !strings.HasPrefix(trimmed, "#") && !strings.HasPrefix(trimmed, "//") {
-			cause := "no bytes were found: give hex, a dump, a list or string from code, base64 or bits, or headers as “name: value”"
-			if options.Notation != "" {
-				cause = "no bytes were found in the form " + string(options.Notation)
-			}
-			return nil, textfile.ErrorAt(text, offset+strings.Index(line, trimmed), cause)
-		}
-		offset += len(line)
-	}
-	return (&builder{options: options}).reading("nothing"), nil
+	return reading, err
 }

@@ -95,7 +95,7 @@ func TestWhatTheBytesAre(t *testing.T) {
 		"recv stream=8 data=0000d1":  "ok; stream 8: 0000d1",
 		"0000d1\n\n0000d9":           "ok; stream 0: 0000d1; stream 4: 0000d9",
 		"rx stream 6 data: 023fe10141610131\nrx stream 0 data: 0103020080\nrx stream 6 data: 41620132": "ok; encoder: 3fe10141610131; stream 0: 020080; encoder: 41620132",
-		"rx stream 0 data: 01040000\nrx stream 4 data: 01030000d9\nrx stream 0 data: d1d7":             "ok; stream 0: 0000d1d7; stream 4: 0000d9",
+		"rx stream 0 data: 01040000\nrx stream 4 data: 01030000d9\nrx stream 0 data: d1d7":             "ok; stream 4: 0000d9; stream 0: 0000d1d7",
 		"0000: 01 03 02 00 80  .....\nencoder: 3f e1 01 41 61 01 31":                                   "ok; stream 0: 020080; encoder: 3fe10141610131",
 		"max-capacity 256\n3f e1 01": "ok; encoder: 3fe101",
 	} {

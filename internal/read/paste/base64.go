@@ -2,77 +2,75 @@ package paste
 
 import (
 	"encoding/base64"
+	"fmt"
 	"strings"
 )
 
 func isBase64(c byte) bool { return isAlnum(c) || c == '+' || c == '/' || c == '-' || c == '_' }
 
-// readBase64 reads the longest word in either alphabet, with the lines that it
-// wraps onto.
-func readBase64(s *source) []Reading {
-	var word span
-	for i := 0; i < len(s.text); i++ {
-		if next := wrappedWord(s.text, i); next.end > i {
-			if next.end-next.start >= word.end-word.start && !strings.HasPrefix(s.text[next.end:], ":") && !isKey(s.text[next.end:]) {
-				word = next
-			}
-			i = next.end
-		}
-	}
-	digits := strings.NewReplacer("\n", "", " ", "", "-", "+", "_", "/").Replace(s.text[word.start:word.end])
-	padding := prefixLength(s.text[word.end:], func(c byte) bool { return c == '=' })
-	word.end += padding
-	if digits == "" {
+// findBase64 reads each word in either alphabet that looks like base64, with the lines that it wraps onto.
+func findBase64(s *source) []Piece {
+	if s.only != "" && s.only != Base64 {
 		return nil
 	}
-	r := Reading{Notation: Base64, Form: "base64"}
-	s.withoutCommentsAround(word).account(&r, s.between([]span{word}))
-	if s.only != Base64 {
-		var plausible bool
-		if r.Doubt, plausible = base64Doubt(s.text[word.start:word.end], padding > 0, r.Prose == nil); !plausible {
-			return nil
+	var pieces, sure []Piece
+	// Base64 may have // in it, so only where a word starts shows whether it is in a comment.
+	plain := blanked(s.content, comments(s.text))
+	whole := span{len(plain) - len(strings.TrimLeft(plain, " \t\n`\"'")), len(strings.TrimRight(plain, " \t\n`\"'"))}
+	for i := 0; i < len(s.text); i++ {
+		word := wrappedWord(s.text, i)
+		i = word.end
+		if word.start == word.end || plain[word.start] == ' ' || strings.HasPrefix(s.text[word.end:], ":") || isKey(s.text[word.end:]) {
+			continue
+		}
+		padding := prefixLength(s.text[word.end:], func(c byte) bool { return c == '=' })
+		alone := word.start == whole.start && word.end+padding >= whole.end
+		likely, plausible := judgeBase64(s.text[word.start:word.end], padding > 0, alone)
+		if !plausible && s.only != Base64 {
+			continue
+		}
+		p := s.decodeBase64(word, padding)
+		if p.Unlikely = !likely && s.only != Base64; !p.Unlikely {
+			sure = append(sure, p)
+		}
+		if !p.Unlikely || p.Fault == nil {
+			pieces = append(pieces, p)
 		}
 	}
-	if len(digits)%4 == 1 || padding > 0 && (len(digits)+padding)%4 != 0 {
-		if r.Doubt != Likely {
-			return nil
-		}
-		r.Err, r.Cut = s.errorAt(word.end-padding-1, "this base64 has %d characters, which do not make whole bytes", len(digits)+padding), true
+	s.take(sure)
+	return pieces
+}
+
+func (s *source) decodeBase64(word span, padding int) Piece {
+	p := Piece{Notation: Base64, Form: "base64", span: span{word.start, word.end + padding}}
+	digits := strings.NewReplacer("\n", "", " ", "", "\t", "", "-", "+", "_", "/").Replace(s.text[word.start:word.end])
+	if p.Cut = ellipsisLength(s.text[word.end:]) > 0; p.Cut {
+		digits, p.Notes = digits[:len(digits)/4*4], []string{cutNote}
+	} else if len(digits)%4 == 1 || padding > 0 && (len(digits)+padding)%4 != 0 {
+		p.Fault = &Fault{word.end - 1, fmt.Sprintf("this base64 has %d characters, which do not make whole bytes", len(digits)+padding)}
 		digits = digits[:len(digits)/4*4]
 	}
-	data, err := base64.RawStdEncoding.DecodeString(digits)
-	if err != nil {
-		return nil
-	}
-	var places []int // of each digit
+	data, _ := base64.RawStdEncoding.DecodeString(digits) // The digits are all of its alphabet, and make whole bytes.
+	var places []int
 	for i := word.start; i < word.end; i++ {
 		if isBase64(s.text[i]) {
 			places = append(places, i)
 		}
 	}
-	run := Run{Lead: s.lead(0, word.start)}
 	for i, value := range data {
 		first := i * 8 / 6 // Each byte has its bits in two digits.
 		place := span{places[first], places[first+1] + 1}
-		if i == len(data)-1 && r.Err == nil {
-			place.end = word.end
+		if i == len(data)-1 && p.Fault == nil && !p.Cut {
+			place.end = p.span.end
 		}
-		run.Add(value, place.place())
+		p.Add(value, place.place())
 	}
-	r.Runs = []Run{run}
-	return []Reading{r}
-}
-
-// withoutCommentsAround blanks the comments that lie outside a word.
-func (s *source) withoutCommentsAround(word span) *source {
-	rest := *s
-	rest.text = blanked(s.text, []span{word})
-	return rest.withoutComments()
+	return p
 }
 
 // isKey reports whether the word before rest is the name in name=value.
 func isKey(rest string) bool {
-	return len(rest) > 1 && rest[0] == '=' && (isAlnum(rest[1]) || rest[1] == '"' && len(rest) > 2 && isAlnum(rest[2]))
+	return len(rest) > 1 && rest[0] == '=' && (isAlnum(rest[1]) || rest[1] == '[' || rest[1] == '"' && len(rest) > 2 && isAlnum(rest[2]))
 }
 
 // wrappedWord returns the word that starts at an offset. It goes on over a line
@@ -89,15 +87,16 @@ func wrappedWord(text string, start int) span {
 			return span{start, end}
 		}
 		next += 1 + prefixLength(text[next+1:], isBlank)
-		if !all(strings.TrimRight(firstLine(text[next:]), "= \"',`"), isBase64) {
+		line := strings.TrimRight(firstLine(text[next:]), "= \"',`")
+		if !all(line, isBase64) || len(line) > end-piece && piece > start {
 			return span{start, end}
 		}
 		piece = next
 	}
 }
 
-// base64Doubt judges a word by its look. alone says that no prose stands around it.
-func base64Doubt(word string, padded, alone bool) (doubt Doubt, plausible bool) {
+// judgeBase64 judges a word by its look. alone says that it is the whole text.
+func judgeBase64(word string, padded, alone bool) (likely, plausible bool) {
 	upper := count(word, func(c byte) bool { return 'A' <= c && c <= 'Z' })
 	lower := count(word, func(c byte) bool { return 'a' <= c && c <= 'z' })
 	digits := count(word, isDigit)
@@ -107,16 +106,14 @@ func base64Doubt(word string, padded, alone bool) (doubt Doubt, plausible bool) 
 	if foreign > 0 && startsUpper {
 		foreign += count(word, func(c byte) bool { return c == '+' || c == '/' || c == '_' })
 	}
-	hexLike := foreign <= max(1, len(word)/8)
 	switch {
-	case padded && (alone || upper > 1 && len(word) >= 8):
-		return Likely, true
-	case alone && foreign > 1 && len(word)%4 == 0 && strings.Contains(word, "+"):
-		return Likely, true
-	case hexLike:
-		return Unlikely, startsUpper && len(word) >= 3 && alone
+	case padded && (alone || upper > 1 && len(word) >= 7 && digits > 0), alone && foreign > 1 && len(word)%4 == 0 && strings.Contains(word, "+"):
+		return true, true
+	case foreign <= max(1, len(word)/8):
+		return false, startsUpper && len(word) >= 3 && (alone || strings.HasPrefix(word, "AA") && foreign > 0)
 	case upper > 1 && (lower > 0 || digits > 0) && 5*upper >= lower && (len(word) >= 24 && digits > 0 || alone && len(word) >= 6):
-		return Likely, true
+		return true, true
 	}
-	return Unlikely, len(word) >= 3 && (upper > 1 || startsUpper && strings.ContainsAny(word, "_/+"))
+	return false, len(word) >= 3 && (upper > 1 && (alone || lower+digits > 0 && 3*upper >= lower || strings.HasPrefix(word, "AA")) ||
+		alone && startsUpper && strings.ContainsAny(word, "_/+"))
 }

@@ -2,13 +2,21 @@ package paste
 
 import "strings"
 
-// casts stand before single numbers in a list.
-var casts = []string{"(byte)", "(char)", "(uint8_t)", "(u8)", "(unsigned char)", ".toByte()"}
+// casts stand beside single numbers in a list.
+var casts = []string{
+	"(byte)", "(char)", "(uint8_t)", "(u8)", "(u_char)", "(uint8)", "(unsigned char)", "static_cast<uint8_t>", "static_cast<char>",
+	".toByte()", ".toByte", ".toUByte()", "as u8",
+}
 
-// withoutComments returns s with its comments blanked.
-func (s *source) withoutComments() *source {
-	var comments []span
-	text := s.text
+// dropComments is the form of what holds no bytes. It comes after those forms in which any character may be data.
+func dropComments(s *source) []Piece {
+	spans := comments(s.text)
+	s.text, s.content = blanked(s.text, spans), blanked(s.content, spans)
+	return nil
+}
+
+// comments finds comments, casts, and a 0x that stands apart from its digits.
+func comments(text string) (comments []span) {
 	line := lineState{onlyData: true}
 	closed := true // whether a */ may still follow
 	for i := 0; i < len(text); i++ {
@@ -27,12 +35,15 @@ func (s *source) withoutComments() *source {
 			}
 		case line.startsComment(text, i):
 			end = i + len(firstLine(rest))
-		case c == '(' && line.onlyData && isHex(line.last) && remarkLength(rest) > 0:
+		case c == '(' && line.onlyData && isHex(line.last) && isBlank(text[i-1]) && remarkLength(rest) > 0:
 			end = i + remarkLength(rest)
-		case c == '(' || c == '.':
+		case i > 0 && isAlnum(text[i-1]) && c != '.' && c != '(':
+		case hasAnyPrefix(rest, "0x ", "0X ", "0x\n", "0x\t"):
+			end = i + len("0x")
+		case c == '(' || c == '.' || c == 's' || c == 'a':
 			for _, cast := range casts {
 				if strings.HasPrefix(rest, cast) {
-					end = i + len(cast)
+					end = max(end, i+len(cast))
 				}
 			}
 		}
@@ -42,9 +53,7 @@ func (s *source) withoutComments() *source {
 			line.add(text, i)
 		}
 	}
-	stripped := *s
-	stripped.text = blanked(text, comments)
-	return &stripped
+	return comments
 }
 
 // remarkLength returns the length of the words in parentheses that text starts with, or 0.
@@ -94,11 +103,32 @@ func (l *lineState) startsComment(text string, i int) bool {
 		erlang := strings.HasSuffix(text[:i], "16") && len(rest) > 1 && isHex(rest[1])
 		return !numbered && !erlang && (spaced || l.onlyData)
 	case '|':
-		return l.onlyData && !l.barred && !barsSeparate(firstLine(rest))
+		return l.onlyData && !l.barred && !barsSeparate(firstLine(rest)) && !isOr(text, i)
 	case ';', '%', '-', '<', "←"[0]:
 		return spaced && (l.onlyData || l.last == ',') && hasAnyPrefix(rest, "; ", ";;", "% ", "%%", "-- ", "<-", "←") && !barsSeparate(firstLine(rest))
 	}
 	return false
+}
+
+// isOr reports whether the bar at offset i is an operator, as in "0xC0 | 17,", and not the start of a note.
+func isOr(text string, i int) bool {
+	before := strings.TrimRight(text[max(0, i-leadLimit):i], " \t\n")
+	prefixed := hasAnyPrefix(before[strings.LastIndexAny(before, " \t\n,")+1:], "0x", "0b")
+	after := strings.TrimLeft(firstLine(text[i+1:]), " \t")
+	operand := max(prefixLength(after, func(c byte) bool { return isNamePart(c) || c == '.' }), quotedLength(after))
+	next := strings.TrimLeft(after[operand:], " \t")
+	ends := next == "" || hasAnyPrefix(next, "//", "/*", "#")
+	// On the last line of a list no comma follows, but one ends the line above.
+	above := strings.TrimRight(before[:strings.LastIndexByte(before, '\n')+1], " \t\n")
+	if (prefixed || strings.HasSuffix(above, ",")) && operand > 0 && (isDigit(after[0]) || strings.Contains(after[:operand], "_")) && (ends || hasAnyPrefix(next, "0x", "as u8")) {
+		return true
+	}
+	return !ends && (prefixed || operand > 0 && isDigit(after[0])) && strings.ContainsRune(",|+<&(]})", rune(next[0])) &&
+		(next[0] != '(' || len(next) == len(after[operand:]))
+}
+
+func hasProse(text string) bool {
+	return count(text, func(c byte) bool { return isLetter(c) && !isHex(c) && c != 'x' }) > 0
 }
 
 // barsSeparate reports whether rest, which starts with a mark, is more bytes with

@@ -3,81 +3,139 @@ package paste
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/read/origin"
+	"github.com/qpacklab/qpacklab/internal/textfile"
 )
 
-// readDump reads rows that start with an offset. The offsets prove that it is a
-// dump, and that no row is missing.
-func readDump(s *source) []Reading {
-	d := findRows(s)
-	if d == nil {
+// findDumps reads rows that start with an offset. The offsets prove that it is a dump, and that no row is missing.
+func findDumps(s *source) []Piece {
+	if s.only != "" && s.only != Dump {
 		return nil
 	}
+	var pieces []Piece
+	var taken []span
+	dumps := findRows(s)
+	indented := slices.ContainsFunc(dumps, func(d *dump) bool { return d.rows[0].indented })
+	flush := slices.ContainsFunc(dumps, func(d *dump) bool { return !d.rows[0].indented })
+	for _, d := range dumps {
+		found, sure := d.pieces()
+		for i := range found {
+			// Wireshark indents what the other end sent.
+			if indented && flush && !d.rows[0].prefixed {
+				found[i].Label.Flow = map[bool]string{false: "peer 0", true: "peer 1"}[d.rows[0].indented]
+			}
+		}
+		if pieces = append(pieces, found...); sure {
+			for _, r := range d.rows {
+				taken = append(taken, span{r.at, r.end()})
+			}
+			taken = append(taken, d.marks...)
+		}
+	}
+	s.text, s.content = blanked(s.text, taken), blanked(s.content, taken)
+	return pieces
+}
+
+// pieces reads the rows in the layout that suits them best. sure says that they are a dump, and nothing else.
+func (d *dump) pieces() (pieces []Piece, sure bool) {
 	var best *dumpReading
 	for _, layout := range d.rows[0].layouts() {
 		if r := d.read(layout); best == nil || r.betterThan(best) {
 			best = r
 		}
-		if best.Err == nil && best.stale == 0 {
+		if best.fault == nil && best.stale == 0 {
 			break
 		}
 	}
-	first := &d.rows[0]
-	proven := best.Err == nil && (best.followed > 0 || best.columns > 0)
-	switch {
-	case proven || s.only == Dump:
+	first, standing := &d.rows[0], Delimited
+	fromZero := strings.Trim(first.offset, "0") == ""
+	switch proven := best.followed > 0 || best.columns > 0; {
+	case proven || d.only == Dump:
 	case first.prefixed || len(first.offset) < 4 || !first.marked && !first.wider:
-		return nil
+		return nil, false
 	case first.marked || first.spaced || d.aligned():
-	case best.Err != nil || len(d.rows) > 1 || !strings.HasSuffix(first.offset, "0"):
-		return nil
+		if !fromZero {
+			standing = InProse
+		}
+	case best.fault != nil || len(d.rows) > 1 || !strings.HasSuffix(first.offset, "0"):
+		return nil, false
 	default: // As in "0000 d1 d7": an offset, or the first two bytes.
-		best.Doubt = Possible
+		return best.pieces, false
 	}
-	if d.stray != nil && best.Err == nil {
-		best.Err, best.Cut = s.errorAt(d.stray.start, "this line looks like bytes, but is not a row of the dump: it has no offset"), true
+	if standing == InProse && best.fault != nil && (len(d.rows) > 1 || len(best.pieces) == 0 && count(first.body, isHex) < len(first.body)/2) {
+		return nil, false
 	}
-	s.account(&best.Reading, d.skipped)
-	return []Reading{best.Reading}
+	if len(best.pieces) == 0 {
+		best.pieces = []Piece{{Notation: Dump, Form: hexLayout.form, span: span{first.at, first.end()}}}
+	}
+	for i := range best.pieces {
+		p := &best.pieces[i]
+		if p.Standing, p.Notes = standing, append(p.Notes, best.notes...); p.tail {
+			p.Standing = min(standing, SetOff)
+		}
+		d.lookBelow(p)
+	}
+	last := &best.pieces[len(best.pieces)-1]
+	if best.fault != nil {
+		last.Fault = best.fault
+	}
+	return best.pieces, true
 }
 
-// A dump is the rows of a source.
+// lookBelow finds an ellipsis, or a row that has lost its offset, on the line after a piece.
+func (d *dump) lookBelow(p *Piece) {
+	_, below, _ := strings.Cut(d.text[p.span.end:], "\n")
+	line := firstLine(below)
+	if _, isRow := parseRow(0, line); isRow && len(line) > 8 {
+		return
+	}
+	switch line = strings.TrimSpace(line); {
+	case ellipsisLength(strings.TrimLeft(line, "[(<")) > 0:
+		p.Cut, p.Notes = true, append(p.Notes, cutNote)
+	case holdsBytes(line):
+		p.Fault = &Fault{len(d.text) - len(below), "this line looks like bytes, but is not a row of the dump: it has no offset"}
+	}
+}
+
+// A dump is the rows of a source that look alike. It has a piece for each time that their offsets start again.
 type dump struct {
 	*source
-	rows    []row
-	skipped []span
-	stray   *span // the first skipped line that holds bytes
+	rows  []row
+	marks []span // rulers and stars
 }
 
-func findRows(s *source) *dump {
-	d := &dump{source: s}
-	var star bool
-	for at, line := range lines(s.text) {
+func findRows(s *source) (dumps []*dump) {
+	const most = 16 // kinds of rows
+	var last *dump
+	var marks []span
+	for at, line := range textfile.Lines(s.text) {
 		trimmed := strings.TrimSpace(line)
 		r, isRow := parseRow(at, line)
 		switch {
-		case trimmed == "" || hasAnyPrefix(trimmed, "#", "//") || isRuler(trimmed):
-		case trimmed == "*" && len(d.rows) > 0:
-			star = true
-		case isRow && (len(d.rows) == 0 && r.body != "" || len(d.rows) > 0 && r.resembles(&d.rows[0])):
-			r.afterStar, star = star, false
-			d.rows = append(d.rows, r)
-		default:
-			place := span{at, at + len(line)}
-			d.skipped = append(d.skipped, place)
-			if d.stray == nil && holdsBytes(trimmed) {
-				d.stray = &place
+		case trimmed == "" || hasAnyPrefix(trimmed, "#", "//"):
+		case isRuler(trimmed):
+			marks = append(marks, span{at, at + len(line)})
+		case trimmed == "*" && last != nil:
+			last.rows[len(last.rows)-1].beforeStar = true
+		case isRow:
+			if last == nil || !r.resembles(&last.rows[0]) {
+				if i := slices.IndexFunc(dumps, func(d *dump) bool { return r.resembles(&d.rows[0]) }); i >= 0 {
+					last = dumps[i]
+				} else if r.body != "" && len(dumps) < most {
+					last = &dump{source: s}
+					dumps = append(dumps, last)
+				} else {
+					continue
+				}
 			}
+			last.rows, last.marks, marks = append(last.rows, r), append(last.marks, marks...), nil
 		}
 	}
-	if len(d.rows) == 0 {
-		return nil
-	}
-	d.rows[len(d.rows)-1].beforeStar = star
-	return d
+	return dumps
 }
 
 // aligned reports whether there are several rows, whose offsets start alike.
@@ -110,7 +168,9 @@ func holdsBytes(line string) bool {
 
 // A dumpReading is a dump under one layout.
 type dumpReading struct {
-	Reading
+	pieces   []Piece
+	notes    []string
+	fault    *Fault
 	rows     int // that were read
 	followed int // rows whose offset is what the rows before lead to
 	columns  int // rows whose text column shows their bytes
@@ -118,16 +178,16 @@ type dumpReading struct {
 }
 
 func (r *dumpReading) betterThan(other *dumpReading) bool {
-	if (r.Err == nil) != (other.Err == nil) {
-		return r.Err == nil
+	if (r.fault == nil) != (other.fault == nil) {
+		return r.fault == nil
 	}
 	return r.rows > other.rows || r.rows == other.rows && r.stale < other.stale && r.columns > other.columns
 }
 
 func (d *dump) read(l layout) *dumpReading {
-	r := &dumpReading{Reading: Reading{Notation: Dump, Form: l.form}}
+	r := &dumpReading{}
 	var data []origin.Bytes
-	var bad *fault
+	var bad *Fault
 	for i := range d.rows {
 		cells, problem := d.rows[i].cells(l, r.columns > 0)
 		if bad = problem; bad != nil {
@@ -148,44 +208,44 @@ func (d *dump) read(l layout) *dumpReading {
 			best = &trial
 		}
 	}
-	if bad != nil && best.Err == nil {
-		best.Err = d.errorAt(bad.at, "%s", bad.cause)
+	if best.fault == nil {
+		best.fault = bad
 	}
-	if last := &d.rows[len(d.rows)-1]; last.beforeStar && best.Err == nil {
-		best.Err = d.errorAt(last.at, "the * after this row has no offset after it, so the number of repeats is unknown")
+	if last := &d.rows[len(d.rows)-1]; last.beforeStar && best.fault == nil {
+		best.fault = &Fault{last.at, "the * after this row has no offset after it, so the number of repeats is unknown"}
 	}
 	if best.stale > 0 {
-		best.Notes = append(best.Notes, "The dump's text column does not match its digits, and was ignored.")
+		best.notes = append(best.notes, "The dump's text column does not match its digits, and was ignored.")
 	}
 	if l.note != "" {
-		best.Notes = append(best.Notes, l.note)
+		best.notes = append(best.notes, l.note)
 	}
-	best.Cut = best.Err != nil
 	return best
 }
 
 // assemble joins the rows' data, as far as their offsets in this radix agree with it.
 func (d *dump) assemble(r *dumpReading, data []origin.Bytes, radix int, l layout) {
 	var next uint64
-	repeated, from := 0, 0
+	repeated := 0
 	for i, cells := range data {
 		row := &d.rows[i]
 		offset, err := strconv.ParseUint(row.offset, radix, 64)
 		if err != nil {
-			r.Err = d.errorAt(row.at, "%q is not an offset like those before it", row.offset)
+			r.fault = &Fault{row.at, fmt.Sprintf("%q is not an offset like those before it", row.offset)}
 			return
 		}
 		if i == 0 || offset == 0 && len(cells.Data) > 0 {
-			r.Runs = append(r.Runs, Run{Lead: d.lead(from, row.at)})
+			p := Piece{Notation: Dump, Form: l.form, span: span{start: row.at}}
 			if offset > 0 && offset < 1<<16 {
-				r.Notes = append(r.Notes[:len(r.Notes):len(r.Notes)], fmt.Sprintf("The dump starts at offset %s, not at 0.", row.offset))
+				p.Notes, p.tail = []string{fmt.Sprintf("The dump starts at offset %s, not at 0.", row.offset)}, true
 			}
+			r.pieces = append(r.pieces, p)
 		} else {
-			run, width := &r.Runs[len(r.Runs)-1], uint64(len(data[i-1].Data))
+			run, width := &r.pieces[len(r.pieces)-1], uint64(len(data[i-1].Data))
 			switch gap := offset - next; {
-			case offset > next && row.afterStar && width > 0 && gap%width == 0:
+			case offset > next && d.rows[i-1].beforeStar && width > 0 && gap%width == 0:
 				if gap > uint64(MaxRepeated-repeated) {
-					r.Err = d.errorAt(row.at, repeatedLimit)
+					r.fault = &Fault{row.at, repeatedLimit}
 					return
 				}
 				repeated += int(gap)
@@ -195,13 +255,14 @@ func (d *dump) assemble(r *dumpReading, data []origin.Bytes, radix int, l layout
 			case offset < next && len(cells.Data) == 0 && l.swapped && next-offset < min(width, 8) && len(bytes.Trim(data[i-1].Data[width-(next-offset):], "\x00")) == 0:
 				run.Bytes = run.Slice(0, len(run.Data)-int(next-offset)) // The last word was padded.
 			case offset != next:
-				r.Err = d.errorAt(row.at, "this row's offset is %s, but the rows before it lead to %s: bytes are missing or doubled", row.offset, strconv.FormatUint(next, radix))
+				const cause = "this row's offset is %s, but the rows before it lead to %s: bytes are missing or doubled"
+				r.fault = &Fault{row.at, fmt.Sprintf(cause, row.offset, strconv.FormatUint(next, radix))}
 				return
 			}
 			r.followed++
 		}
-		run := &r.Runs[len(r.Runs)-1]
+		run := &r.pieces[len(r.pieces)-1]
 		run.Append(cells)
-		next, from, r.rows = offset+uint64(len(cells.Data)), row.bodyAt+len(row.body), i+1
+		next, run.span.end, r.rows = offset+uint64(len(cells.Data)), row.end(), i+1
 	}
 }

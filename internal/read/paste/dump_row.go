@@ -23,8 +23,12 @@ type row struct {
 	spaced   bool // a wide gap follows it
 	wider    bool // than the first group
 
-	afterStar, beforeStar bool
+	indented bool // as Wireshark does with the second direction of a stream
+
+	beforeStar bool
 }
+
+func (r *row) end() int { return r.bodyAt + len(r.body) }
 
 // parseRow looks for an offset in the first words of a line.
 func parseRow(at int, line string) (row, bool) {
@@ -32,7 +36,7 @@ func parseRow(at int, line string) (row, bool) {
 	for i, words := 0, 0; i < len(line) && words < prefixWords; words++ {
 		i += prefixLength(line[i:], func(c byte) bool { return isBlank(c) || c == '|' })
 		if r, ok := rowAt(at+i, line[i:]); ok && (words == 0 || strings.HasPrefix(r.offset, "00") && len(r.offset) >= 4) {
-			r.prefixed = words > 0
+			r.prefixed, r.indented = words > 0, hasAnyPrefix(line, "\t", "    ") && len(r.offset) == 8
 			return r, true
 		}
 		i += prefixLength(line[i:], func(c byte) bool { return !isBlank(c) })
@@ -72,7 +76,7 @@ func (r *row) firstGroup() string {
 
 // resembles reports whether r belongs to the dump that first starts.
 func (r *row) resembles(first *row) bool {
-	return r.prefixed == first.prefixed && len(r.offset) == len(first.offset) && (r.marked == first.marked || r.body == "")
+	return r.prefixed == first.prefixed && r.indented == first.indented && len(r.offset) == len(first.offset) && (r.marked == first.marked || r.body == "")
 }
 
 // A layout says how a group of digits stands for bytes.
@@ -144,7 +148,7 @@ const widestText = 256
 // cells splits a row's body into bytes and text. The text may itself look like
 // groups, so it is known by showing the bytes before it. hasColumn says that
 // earlier rows had one.
-func (r *row) cells(l layout, hasColumn bool) (cells, *fault) {
+func (r *row) cells(l layout, hasColumn bool) (cells, *Fault) {
 	data, ends := r.groups(l)
 	if len(ends) == 0 {
 		if r.body == "" {
@@ -176,10 +180,10 @@ func (r *row) cells(l layout, hasColumn bool) (cells, *fault) {
 	return cells{data: data}, nil
 }
 
-func (r *row) faultAt(i int) *fault {
+func (r *row) faultAt(i int) *Fault {
 	i += prefixLength(r.body[i:], isBlank)
 	group := r.body[i:][:prefixLength(r.body[i:], func(c byte) bool { return !isBlank(c) })]
-	return &fault{r.bodyAt + i, fmt.Sprintf("%q is not a group of digits like the others in this dump", clip(group))}
+	return &Fault{r.bodyAt + i, fmt.Sprintf("%q is not a group of digits like the others in this dump", clip(group))}
 }
 
 // A groupEnd is where a group ends: in its row's body, and in the row's data.

@@ -26,11 +26,11 @@ func splitFields(at int, line string) []field {
 	var fields []field
 	last := 0
 	for i := 0; i < len(line); {
-		length := prefixLength(line[i:], func(c byte) bool { return !isFieldEnd(c) })
-		text := line[i : i+length]
-		if key, _, found := strings.Cut(text, ":"); found && len(key) > 2 && count(key, isDigit) <= 1 && !all(key, isHex) && !strings.HasPrefix(key, "0x") {
-			text = key // as in data:0000d1
+		if dots := ellipsisLength(line[i:]); dots > 0 {
+			i += dots
+			continue
 		}
+		text := line[i:][:fieldLength(line[i:])]
 		start := i
 		i += max(1, len(text))
 		if text = strings.TrimRight(text, ":.-"); strings.Trim(text, ":-._/$%&*~…") == "" || isBytesPrefix(line[start:]) {
@@ -45,6 +45,23 @@ func splitFields(at int, line string) []field {
 		fields, last = append(fields, f), end
 	}
 	return fields
+}
+
+// fieldLength returns the length of the field that text starts with. A key such as data: in data:0000d1 is a field of
+// its own.
+func fieldLength(text string) int {
+	keyed := true
+	for i := range len(text) {
+		if isFieldEnd(text[i]) || ellipsisLength(text[i:]) > 0 {
+			return i
+		}
+		if key := text[:i]; text[i] == ':' && keyed {
+			if keyed = false; len(key) > 2 && count(key, isDigit) <= 1 && !all(key, isHex) && !strings.HasPrefix(key, "0x") {
+				return i
+			}
+		}
+	}
+	return len(text)
 }
 
 // isBytesPrefix reports whether text starts like b'00, where the b is no digit.
@@ -119,7 +136,9 @@ func markData(fields []field, afterData bool) {
 func isCount(fields []field, i int) bool {
 	f := &fields[i]
 	if !all(f.text, isDigit) || len(f.text) > 1 && f.text[0] == '0' {
-		return false
+		// A stream's id may be in hex.
+		return i > 0 && len(f.text) <= 6 && strings.HasPrefix(f.text, "0x") && strings.EqualFold(fields[i-1].text, "stream") && f.gap == " " && i+1 < len(fields) &&
+			!strings.HasPrefix(fields[i+1].text, "0x")
 	}
 	if i+1 < len(fields) && hasAnyPrefix(strings.ToLower(fields[i+1].text), "byte", "octet", "more") && !fields[i+1].label {
 		return true
@@ -136,7 +155,7 @@ func isCount(fields []field, i int) bool {
 }
 
 // continues reports whether a gap lets a run of bytes go on.
-func continues(gap string) bool { return !strings.ContainsAny(gap, ":=<>()[]{}|") }
+func continues(gap string) bool { return !strings.ContainsAny(gap, ":=<>()[]{}|") && !hasEllipsis(gap) }
 
 // isSlip reports whether f is a mistyped number, beside numbers of this width.
 func isSlip(f *field, width int) bool {

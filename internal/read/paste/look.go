@@ -13,10 +13,11 @@ type look struct {
 	extended                                bool // bytes, some of them widened to 32 bits
 }
 
-func lookOf(f found) look {
-	l := look{listed: f.listed, hex: f.hex, narrowest: 1 << 30}
+// lookOf looks at runs. listed says that they stand in brackets, and hex that their frame says that they are hex.
+func lookOf(runs []numberRun, listed, hex bool) look {
+	l := look{listed: listed, hex: hex, narrowest: 1 << 30}
 	extended, wide := 0, 0
-	for _, run := range f.runs {
+	for _, run := range runs {
 		for i := range run.numbers {
 			n := &run.numbers[i]
 			width := len(n.digits)
@@ -79,12 +80,9 @@ func (l look) notations(only Notation) []Notation {
 	return []Notation{Hex, Decimal}
 }
 
-// doubt judges a notation that works, but is not the likeliest that does.
-func (l look) doubt(n Notation) Doubt {
-	if n == Decimal && (l.padding > 0 || l.prefixed > 0) || n == Hex && (l.prefixed > 0 || l.digits > 16 && l.likeBits()) {
-		return Unlikely
-	}
-	return Possible
+// rulesOut reports whether the look speaks against a notation that works, but is not the likeliest that does.
+func (l look) rulesOut(n Notation) bool {
+	return n == Decimal && (l.padding > 0 || l.prefixed > 0) || n == Hex && (l.prefixed > 0 || l.digits > 16 && l.likeBits())
 }
 
 func (l look) form(n Notation) string {

@@ -17,10 +17,12 @@ type number struct {
 	digits   string // with any slips
 	radix    int    // that its prefix or suffix gives, or 0
 	negative bool
-	// literal is the bytes of a quoted item or a repeat, which need no conversion.
+	// literal is the bytes of a quoted item or an expression, which need no conversion.
 	literal []byte
-	// wraps is set on the last number of a line, which may end inside a byte.
-	wraps bool
+	// quoted is literal with the place of each byte, if it was a string.
+	quoted *origin.Bytes
+	// endsLine is set on the last number of a line, which may end inside a byte.
+	endsLine bool
 }
 
 var radixPrefixes = []struct {
@@ -58,10 +60,28 @@ func parseNumber(at int, word string) (n number, ok bool) {
 	return n, all(n.digits, isHex)
 }
 
+// isHexOnly reports whether a number cannot be decimal.
+func (n number) isHexOnly() bool { return n.radix == 16 || count(n.digits, isLetter) > 0 }
+
 // A numberRun is numbers that stand together.
 type numberRun struct {
 	span
 	numbers []number
+	cut     bool
+	// fault is what stopped the run. No number after it is kept.
+	fault *Fault
+}
+
+func (r *numberRun) add(n number) {
+	if r.fault == nil {
+		r.numbers = append(r.numbers, n)
+	}
+}
+
+func (r *numberRun) fail(at int, cause string) {
+	if r.fault == nil {
+		r.fault = &Fault{at, cause}
+	}
 }
 
 // weight is how many digits the runs hold.
@@ -75,91 +95,60 @@ func weight(runs ...numberRun) int {
 	return total
 }
 
-// found is the numbers of a text, before their radix is known.
-type found struct {
-	runs   []numberRun
-	listed bool // whether they stand in brackets
-	hex    bool // whether their frame says that they are hex
-	cut    bool
-	fault  *fault
-}
-
-// readNumbers reads numbers in brackets, or else wherever they stand.
-func readNumbers(s *source) []Reading {
-	s = s.withoutComments()
-	f := findLists(s)
-	if len(f.runs) == 0 && f.fault == nil {
-		f = findWords(s)
-	}
-	if len(f.runs) == 0 && f.fault == nil {
-		return nil
-	}
-	var spans []span
-	for _, run := range f.runs {
-		spans = append(spans, run.span)
-	}
-	var base Reading
-	s.account(&base, s.between(spans))
-	if base.Cut = f.cut; f.cut {
-		base.Notes = append(base.Notes, cutNote)
-	}
-
-	look := lookOf(f)
-	var readings, failed []Reading
+// convert makes a piece of a run, in the likeliest notation that works.
+func (s *source) convert(look look, run numberRun) Piece {
+	var working, failed []Piece
 	for _, notation := range look.notations(s.only) {
-		r := base
-		r.Notation, r.Form, r.Notes = notation, look.form(notation), slices.Clone(base.Notes)
-		(&converter{source: s, Reading: &r, look: look}).convert(f)
-		if r.Err == nil {
-			readings = append(readings, r)
+		c := &converter{Piece: Piece{Notation: notation, Form: look.form(notation), Cut: run.cut, span: run.span}, look: look}
+		if c.convert(run); c.Fault == nil {
+			working = append(working, c.Piece)
 		} else {
-			failed = append(failed, r)
+			failed = append(failed, c.Piece)
 		}
 	}
 	// A slip in long runs of bits would pass for hex.
-	if len(readings) == 0 || len(failed) > 0 && failed[0].Notation == Bits && look.likeBits() {
-		return failed[:1]
+	if len(working) == 0 || len(failed) > 0 && failed[0].Notation == Bits && look.likeBits() {
+		return failed[0]
 	}
-	for i := range readings[1:] {
-		readings[i+1].Doubt = look.doubt(readings[i+1].Notation)
+	p := working[0]
+	for _, other := range working[1:] {
+		other.Unlikely = look.rulesOut(other.Notation)
+		p.Others = append(p.Others, other)
 	}
-	return readings
+	return p
 }
 
 var radixes = map[Notation]int{Hex: 16, Decimal: 10, Octal: 8, Bits: 2}
 
 // A converter turns numbers into bytes, in one notation.
 type converter struct {
-	*source
-	*Reading
+	Piece
 	look    look
-	data    origin.Bytes
 	pending uint // the bits of a byte that has not ended,
 	filled  int  // how many they are,
-	opened  int
-	started int // and where it began
+	started int  // where its digits began,
+	opened  int  // and where any prefix before them did
 }
 
-func (c *converter) convert(f found) {
-	from := 0
-	for _, run := range f.runs {
-		for i := 0; i < len(run.numbers) && c.Err == nil; i++ {
-			c.add(&run.numbers[i])
-		}
-		c.endByte()
-		c.Runs, c.data, from = append(c.Runs, Run{Lead: c.lead(from, run.start), Bytes: c.data}), origin.Bytes{}, run.end
-		if c.Err != nil {
-			break
+func (c *converter) convert(run numberRun) {
+	for i := 0; i < len(run.numbers) && c.Fault == nil; i++ {
+		if c.add(&run.numbers[i]); run.numbers[i].endsLine && c.filled == 0 && i+1 < len(run.numbers) {
+			c.Lines = append(c.Lines, len(c.Data))
 		}
 	}
-	if f.fault != nil {
-		c.fail(f.fault.at, f.fault.cause)
+	if run.cut {
+		c.note(cutNote)
+	} else {
+		c.endByte()
+	}
+	if run.fault != nil {
+		c.fail(run.fault.Offset, run.fault.Cause)
 	}
 }
 
 func (c *converter) fail(at int, cause string) {
-	if c.Err == nil {
-		c.Err, c.Cut = c.errorAt(at, "%s", cause), true
+	if c.Fault == nil {
+		c.Fault = &Fault{at, cause}
 	}
 }
 
@@ -184,8 +173,12 @@ func (c *converter) add(n *number) {
 	if radix == 0 {
 		radix = radixes[c.Notation]
 	}
+	if n.quoted != nil {
+		c.Append(*n.quoted)
+		return
+	}
 	if n.literal != nil {
-		c.data.AddAll(n.literal, n.word.place())
+		c.AddAll(n.literal, n.word.place())
 		return
 	}
 	if i := prefixLength(digits, func(d byte) bool { return digitValue(d) < radix }); i < len(digits) {
@@ -218,12 +211,12 @@ func (c *converter) add(n *number) {
 			if i == len(digits)-1 {
 				end = n.word.end
 			}
-			c.data.Add(byte(c.pending), span{c.opened, end}.place())
+			c.Add(byte(c.pending), span{c.opened, end}.place())
 			c.filled = 0
 		}
 	}
 	// "1 02" is more likely a slip than 0x10, but bits are often grouped by meaning.
-	if radix == 16 && !n.wraps || radix == 2 && len(digits) == 7 && c.look.widest == 8 && c.look.narrowest == 7 {
+	if radix == 16 && !n.endsLine || radix == 2 && len(digits) == 7 && c.look.widest == 8 && c.look.narrowest == 7 {
 		c.endByte()
 	}
 }
@@ -237,9 +230,9 @@ func (c *converter) addByte(n *number, radix int) {
 	case n.radix == 0 && radix != 2 && radix != 16 && (len(n.digits) < c.look.padding || len(n.digits) > 4):
 		c.fail(n.at, fmt.Sprintf("%s is not padded like the other numbers", clip(n.digits)))
 	case n.negative:
-		c.data.Add(-byte(value), n.word.place())
+		c.Add(-byte(value), n.word.place())
 	default:
-		c.data.Add(byte(value), n.word.place())
+		c.Add(byte(value), n.word.place())
 	}
 	if radix == 16 && n.radix == 0 && !c.look.listed {
 		c.note("Single hex digits were taken for whole bytes.")

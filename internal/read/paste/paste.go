@@ -1,16 +1,15 @@
-// Package paste finds the bytes in text that some tool printed: hex, dumps,
-// literals, base64, bits and log lines. It knows nothing of QPACK, so where a text
-// can be read in several ways it returns them all. docs/formats.md lists the forms.
+// Package paste finds the pieces of bytes in text that some tool printed: hex, dumps, literals, base64, bits and log
+// lines. It knows nothing of what the bytes mean. It says how the text sets each piece off, and leaves it to its
+// caller to tell which are bytes and which are pointers, counts and ids. docs/formats.md lists the forms.
 //
 // Every form takes time in proportion to the text.
 package paste
 
 import (
+	"cmp"
 	"slices"
-	"sort"
 
 	"github.com/qpacklab/qpacklab/internal/read/origin"
-	"github.com/qpacklab/qpacklab/internal/textfile"
 )
 
 // MaxSize is the longest text that is searched for bytes. Each number in it takes
@@ -31,76 +30,130 @@ const (
 	Dump    Notation = "dump"   // rows that start with an offset
 )
 
-// Doubt is how little the look of a text speaks for a reading.
-type Doubt uint8
+// Standing is how clearly a text sets a piece off as bytes.
+type Standing uint8
 
-// The degrees of doubt.
+// The standings, from the weakest.
 const (
-	Likely   Doubt = iota
-	Possible       // the look does not settle it
-	Unlikely       // it takes bytes that make good sense to believe it
+	InProse   Standing = iota // it only occurs among words, as pointers and ids do
+	SetOff                    // it is spaced like bytes, fills a line, or follows a word such as "payload"
+	Delimited                 // it is a dump or a literal, whose start and end are beyond doubt
+	Alone                     // the text has no words, outside comments
 )
 
-// A Reading is one way to take a text.
-type Reading struct {
+// A Piece is bytes that the form of the text holds together: one dump, one literal, one run of wrapped digits.
+type Piece struct {
+	origin.Bytes
+	// Start is the offset in the text at which the piece begins.
+	Start    int
 	Notation Notation
 	// Form completes "Read as …", as in "a hex dump".
-	Form  string
-	Doubt Doubt
-	Runs  []Run
-	// Cut is set when the bytes stop short: the printer said so, or Err did it.
+	Form     string
+	Standing Standing
+	Label    Label
+	// Lines are the offsets in Data at which a new line of the text begins. A line may as well be a piece of its own.
+	Lines []int
+	// Near is set if the piece stands so close after the one before that it may go on with it.
+	Near bool
+	// Cut is set when the bytes stop short: the printer said so, or Fault did it.
 	Cut bool
-	// Notes are whole sentences on what was skipped or guessed.
+	// Notes are whole sentences on what was guessed.
 	Notes []string
-	// Err is the fault at which the reading stops, or nil.
-	Err *textfile.Error
-	// Prose is the first place of words that are neither bytes nor a comment, or nil.
-	Prose *textfile.Error
+	// Fault is what could not be understood inside the piece, or nil. Data has the bytes before it.
+	Fault *Fault
+	// Others are other ways to read the same characters, such as decimal for hex.
+	Others []Piece
+	// Unlikely marks one of the Others that only bytes which make very good sense can justify.
+	Unlikely bool
+
+	span span // in the source's text
+	// tail marks bytes whose start is missing.
+	tail bool
 }
 
-// A Run is bytes that stood together: one literal, one dump, one log line.
-type Run struct {
-	// Lead is the text just before the bytes, which may say what they are.
-	Lead string
-	origin.Bytes
+// A Fault is why a text cannot be read on from an offset.
+type Fault struct {
+	Offset int
+	Cause  string
 }
 
-// Bytes returns all runs, joined.
-func (r *Reading) Bytes() []byte { return r.Joined().Data }
-
-// Joined returns all runs, joined.
-func (r *Reading) Joined() (all origin.Bytes) {
-	for _, run := range r.Runs {
-		all.Append(run.Bytes)
-	}
-	return all
+// Found is the pieces of a text, in its order.
+type Found struct {
+	Pieces []Piece
+	source *source
 }
 
-// forms are tried in order, until one has a likely reading. Those that are known
-// by their frame come before those that take digits wherever they stand.
-var forms = []func(*source) []Reading{readDump, readStrings, readBase64, readNumbers}
+// A form finds the pieces of one kind. It takes from the source the text that is surely its own, so that no later
+// form reads it again.
+type form func(*source) []Piece
 
-// Read returns the ways to read text, the least doubtful first; none if it holds
-// no bytes. If only is not empty, it is the one notation tried.
-func Read(text string, only Notation) []Reading {
+// forms has those that are known by their frame before the one that takes digits wherever they stand.
+var forms = []form{findDumps, findStrings, findBase64, dropComments, findLists, findWords}
+
+// Find returns the pieces of a text. If only is not empty, it is the one notation tried.
+func Find(text string, only Notation) Found {
 	if len(text) > MaxSize {
-		return []Reading{{Form: "nothing", Err: textfile.ErrorAt(text, MaxSize, "the text is past the paste limit of 2 MiB: give the bytes as a raw file, or in hex after a label such as “stream 0:”")}}
+		const cause = "the text is past the paste limit of 2 MiB: give the bytes as a raw file, or in hex after a label such as “stream 0:”"
+		return Found{Pieces: []Piece{{Form: "nothing", Standing: Alone, Fault: &Fault{MaxSize, cause}}}, source: newSource("")}
 	}
 	s := newSource(text)
 	s.only = only
-	var readings []Reading
-	for _, form := range forms {
-		found := slices.DeleteFunc(form(s), func(r Reading) bool { return only != "" && r.Notation != only })
-		readings = append(readings, found...)
-		if slices.ContainsFunc(found, func(r Reading) bool { return r.Doubt == Likely }) {
-			break
+	var pieces []Piece
+	for _, find := range forms {
+		pieces = append(pieces, find(s)...)
+	}
+	pieces = withoutOverlaps(pieces)
+	alone, from := s.isAlone(pieces), 0
+	for i := range pieces {
+		p := &pieces[i]
+		s.label(p, from)
+		if alone && !p.tail && !s.outsideFence(p.span.start) {
+			p.Standing = Alone
+		}
+		for k := range p.Others {
+			p.Others[k].Label, p.Others[k].Standing = p.Label, p.Standing
+			s.restore(&p.Others[k])
+		}
+		s.restore(p)
+		// A small number before a piece may be part of its label.
+		if p.Standing > InProse || len(p.Data) > 2 {
+			from = max(from, p.span.end)
 		}
 	}
-	for _, r := range readings {
-		for i := 0; i < len(r.Runs) && s.edit.Moves(); i++ {
-			r.Runs[i].Bytes = r.Runs[i].Moved(s.edit.Original)
+	return Found{Pieces: pieces, source: s}
+}
+
+// withoutOverlaps sorts pieces. Of two that share characters, the likelier stays and has the other among its Others.
+func withoutOverlaps(pieces []Piece) []Piece {
+	slices.SortStableFunc(pieces, func(a, b Piece) int { return cmp.Compare(a.span.start, b.span.start) })
+	kept := pieces[:0]
+	for _, p := range pieces {
+		if len(kept) == 0 || p.span.start >= kept[len(kept)-1].span.end {
+			kept = append(kept, p)
+			continue
 		}
+		last := &kept[len(kept)-1]
+		if last.Standing == Delimited || p.Standing == Delimited { // It stands between the rows of a dump.
+			kept = append(kept, p)
+			continue
+		}
+		if last.Notation == Dump || last.Notation == Base64 { // Had these been sure, they would have taken their text.
+			*last, p = p, *last
+		}
+		last.Others = append(last.Others, p)
 	}
-	sort.SliceStable(readings, func(i, j int) bool { return readings[i].Doubt < readings[j].Doubt })
-	return readings
+	return kept
+}
+
+// restore turns the places of a piece into those of the text as it was given.
+func (s *source) restore(p *Piece) {
+	p.Cut = p.Cut || p.Fault != nil
+	p.Start = s.givenOffset(p.span.start)
+	if !s.edit.Moves() {
+		return
+	}
+	p.Bytes = p.Moved(s.edit.Original)
+	if p.Fault != nil {
+		p.Fault = &Fault{s.givenOffset(p.Fault.Offset), p.Fault.Cause}
+	}
 }

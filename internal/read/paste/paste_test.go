@@ -4,7 +4,25 @@ import (
 	"encoding/hex"
 	"strings"
 	"testing"
+
+	"github.com/qpacklab/qpacklab/internal/textfile"
 )
+
+// best returns the pieces that a text sets off most clearly, as one.
+func best(text string) (all Piece, found bool) {
+	pieces := Find(text, "").Pieces
+	for _, p := range pieces {
+		switch {
+		case p.Label.Role == NoBytes:
+		case found && p.Near && all.Fault == nil && !all.Cut:
+			all.Append(p.Bytes)
+			all.Fault, all.Cut = p.Fault, p.Cut
+		case !found || p.Standing > all.Standing || p.Standing == all.Standing && len(p.Data) > len(all.Data):
+			all, found = p, true
+		}
+	}
+	return all, found
+}
 
 // Each text must be read as these bytes, by its look alone.
 func TestForms(t *testing.T) {
@@ -39,8 +57,15 @@ func TestForms(t *testing.T) {
 		"unsigned char f[] = {\n  0x00, 0x00, 0xd1, 0xd7, 0xc1\n};\nunsigned int f_len = 5;": get, "$1 = {0x0 <repeats 2 times>, 0xd1, 0xd7, 0xc1}": get,
 		"['0x0', '0x0', '0xd1', '0xd7', '0xc1']": get, `bytes.fromhex("00 00 d1 d7 c1")`: get, "b'0000d1d7c1'": get, `Buffer.from('0000d1d7c1', 'hex')`: get,
 		"uint8_t a[1] = {0x84};": "84", "[132]": "84", "<Buffer 84>": "84", "<<132>>": "84", "{length = 5, bytes = 0x0000d1d7c1}": get,
+		// Constant expressions.
+		"{0x00, 0x00, 0xC0 | 17, 0x80 | 0x40 | 23, 0xC0|1}": get, "0x00, 0x00,\n0xC0 | 17,\n0xC0 | 23, // https\n0xC0 | 1": get,
+		"[]byte{0, 0, (3<<6) + 17, byte(0xc0 + 23), 1<<7 | 1<<6 | 1}": get,
+		"[0, 0, 0b1100_0000 | 17, 0xd7 as u8, b'A' + 128]":            get, "{0, 0, static_cast<uint8_t>(0xc0 | 17), (uint8_t)(215), 0x80 /* T */ | 65}": get,
+		"{\n0, 0,\n192 | 17,\n192 | 23,\n192 | 1\n}": get, "byteArrayOf(0, 0, 0xd1.toByte(), -41, -63)": get, "0x 00 00 d1 d7 c1": get,
 		// Strings.
-		`bytearray(b'\x00\x00\xd1\xd7\xc1')`: get, `$1 = "\000\000\321\327\301"`: get, `b"\0\0Q\x02\012"`: "00005102003132", `"\u0000\u0000\u00d1×Á"`: get,
+		"fromHex(\"0000\" + // prefix\n\"d1\" + \"d7c1\")": get, "hex!(\"00 00\n d1 d7 c1\")": get,
+		`Buffer@1c2d[p=2,l=7,c=9,r=5]={\x01\x05<<<\x00\x00\xD1\xD7\xC1>>>\x00\x00}`: get,
+		`bytearray(b'\x00\x00\xd1\xd7\xc1')`:                                        get, `$1 = "\000\000\321\327\301"`: get, `b"\0\0Q\x02\012"`: "00005102003132", `"\u0000\u0000\u00d1×Á"`: get,
 		`char s[6] = "\x00\x00" /* prefix */ "\xd1" // GET` + "\n" + `"\xd7\xc1";`: get, `b'\x00\x00Q\x04[1]\''`: "000051045b315d27",
 		`\x00\x00Q\x05/a 12`: "000051052f61203132", `"\000\000", 'a' <repeats 3 times>`: "0000616161", `it's b"\x00\x00# \\x41"`: "000023205c783431",
 		`"\x00\x00Q\x02é"`: "00005102c3a9", `['\x00', '\x00', 'Q']`: "000051",
@@ -59,11 +84,8 @@ func TestForms(t *testing.T) {
 		"0000000 0000 d7d1 00c1\n0000005": get, "0000000 000 000 321 327 301\n0000005": get, "0000000 000000 153721 000301\n0000005": get,
 		"0000   00 00 51 01 61   ..Q.b": "0000510161",
 	} {
-		readings := Read(text, "")
-		if len(readings) == 0 {
-			t.Errorf("%q: no bytes", text)
-		} else if r := readings[0]; r.Err != nil || hex.EncodeToString(r.Bytes()) != want || r.Cut {
-			t.Errorf("%q\n got %x as %s, %v\nwant %s", text, r.Bytes(), r.Form, r.Err, want)
+		if p, _ := best(text); p.Fault != nil || hex.EncodeToString(p.Data) != want || p.Cut {
+			t.Errorf("%q\n got %x as %s, %v\nwant %s", text, p.Data, p.Form, p.Fault, want)
 		}
 	}
 }
@@ -87,7 +109,16 @@ func TestFaultsNameTheirPlace(t *testing.T) {
 		"00 00 51 0":                              "line 1, column 10: this hex digit has no partner",
 		"[0, 0, 300]":                             "line 1, column 8: 300 does not fit",
 		"[0, 0, 2o9, 215]":                        "line 1, column 9: 'o'",
-		"00 00 d1 ... 51 02":                      "line 1, column 10: this ellipsis",
+		"{PREFIX, 0xC0 | 25, 0xC0 | 53}":          "line 1, column 2: “PREFIX” is not a number",
+		"{0x00, 0x00, 0xC0 | INDEX}":              "line 1, column 21: “INDEX” is not a number",
+		"{0x00, 0x00,\n0xC0 | INDEX,\n0xd1}":      "line 2, column 8: “INDEX” is not a number",
+		"[0x00, 0x00, table[3], 0xd1]":            "line 1, column 14: “table[3]” is not a number",
+		"{0x00, 0x00, 0xC0 + 0x51}":               "line 1, column 14: “0xC0 + 0x51” does not fit",
+		"{0x00, 0x00, 1<<4 + 1}":                  "line 1, column 15: languages differ",
+		`b"\x00\x00\x51\x03" + path`:              "line 1, column 21: the code here adds",
+		`prefix + b"\xd1\xd7"`:                    "line 1, column 10: the code here adds",
+		`"\x00\x00" METHOD "\xd7"`:                "line 1, column 12: “METHOD” stands for bytes",
+		`fromhex("0000" "d1dz")`:                  "line 1, column 20: 'z'",
 		"00 00 d1\n*\n00 d1":                      "line 2, column 1: this * stands",
 		"00000000 0000000 11010001":               "line 1, column 10: this byte has only 7",
 		`b"\x00\x0O"`:                             "line 1, column 7:",
@@ -99,60 +130,79 @@ func TestFaultsNameTheirPlace(t *testing.T) {
 		"00000000: 00 d1\n*\n7ffffff0: c1":        "past the limit of 256 KiB",
 		`"\000", 'a' <repeats 99999999999 times>`: "past the limit of 256 KiB",
 	} {
-		readings := Read(text, "")
-		if len(readings) == 0 || readings[0].Err == nil || !strings.Contains(readings[0].Err.Error(), want) {
-			t.Errorf("%.80q: got %.80v, want the error %q", text, readings, want)
+		p, _ := best(text)
+		if p.Fault == nil || !strings.Contains(textfile.ErrorAt(text, p.Fault.Offset, p.Fault.Cause).Error(), want) {
+			t.Errorf("%.80q: got %.40x and %v, want the error %q", text, p.Data, p.Fault, want)
 		}
 	}
 }
 
-func TestProseIsNotBytes(t *testing.T) {
-	for _, text := range []string{"", "hello", "Hello, World", "# 00 00 d1", "I have 12 apples", "x-trace: yes"} {
-		if readings := Read(text, ""); len(readings) > 0 && readings[0].Doubt != Unlikely {
-			t.Errorf("%q is read as %+v", text, readings[0])
+func TestProseIsNotSetOff(t *testing.T) {
+	for _, text := range []string{
+		"", "hello", "Hello, World", "# 00 00 d1", "I have 12 apples", "x-trace: yes", "free: 000055D1A2C04F10", "worker [12, 34] at 0xc000123450",
+		"created encoder stream 0x7f3a2c001230", "the qpack decoder stream is 11", "20 bytes (0x14)",
+	} {
+		if p, _ := best(text); p.Standing > InProse {
+			t.Errorf("%q is read as %+v", text, p)
 		}
 	}
 }
 
 func TestWhatIsLeftOutIsSaid(t *testing.T) {
+	found := Find("TRACE got: 0000d1 today", "")
+	if note := found.Skipped(found.Pieces); !strings.Contains(note, "“TRACE got:”, “today”") {
+		t.Error(note)
+	}
+	const missing = "the rest of the bytes is missing"
 	for text, want := range map[string]string{
-		"TRACE got: 0000d1 today":             "“TRACE got:”, “today”",
-		"<Buffer 00 00 d1 ... 23 more bytes>": "the rest of the bytes is missing",
-		"00 00 d1 ...":                        "the rest of the bytes is missing",
-		`"\000\000\321"...`:                   "the rest of the bytes is missing",
+		"<Buffer 00 00 d1 ... 23 more bytes>": missing,
+		"00 00 d1 ...":                        missing,
+		"00 00 d1 ... 51 02":                  missing,
+		"0000d1d751..5f50":                    missing,
+		"0000d1d75…":                          missing,
+		"0000: 00 00 d1 d7\n0004: 51 02\n...": missing,
+		`"\000\000\321"...`:                   missing,
 		"0010   00 00 d1   ...":               "starts at offset 0010",
 		"0000000 0000 d7d1\n0000004":          "little-endian",
 		"0 0 d1":                              "Single hex digits",
 	} {
-		if r := Read(text, "")[0]; !strings.Contains(strings.Join(r.Notes, " "), want) || r.Cut != strings.Contains(want, "missing") {
-			t.Errorf("%q: %+v", text, r)
+		if p, _ := best(text); !strings.Contains(strings.Join(p.Notes, " "), want) || p.Cut != (want == missing) || p.Fault != nil {
+			t.Errorf("%q: %+v", text, p)
 		}
 	}
 }
 
 func TestAmbiguousDigitsGiveBothReadings(t *testing.T) {
-	readings := Read("[3, 81, 10]", "")
-	if len(readings) != 2 || hex.EncodeToString(readings[0].Bytes()) != "03510a" || hex.EncodeToString(readings[1].Bytes()) != "038110" {
-		t.Errorf("%+v", readings)
+	p, _ := best("[3, 81, 10]")
+	if len(p.Others) != 1 || hex.EncodeToString(p.Data) != "03510a" || hex.EncodeToString(p.Others[0].Data) != "038110" {
+		t.Errorf("%+v", p)
 	}
-	if only := Read("[3, 81, 10]", Hex); len(only) != 1 || only[0].Notation != Hex {
+	if only := Find("[3, 81, 10]", Hex).Pieces; len(only) != 1 || only[0].Notation != Hex || len(only[0].Others) > 0 {
 		t.Errorf("%+v", only)
 	}
 }
 
-// FuzzRead holds every reading to its place in the text and to the limits.
-func FuzzRead(f *testing.F) {
+// FuzzFind holds every piece to its place in the text and to the limits.
+func FuzzFind(f *testing.F) {
 	for _, seed := range []string{
 		"00 00 d1 # a", "0000: 00 d1  ..\n*\n0006: 01  .", "0000000 0000 d7d1\n0000003", `x = b"\x00\0'" 'a' <repeats 3 times>`,
 		"{0x0 <repeats 2 times>, 'a', -1, ...}", "AADR\n18E=", "> ```\n> 0b00000000 12h\n```", "t=12:00:03 [5]: 0000d1\nd7 | ab",
+		"{0xc0 | (1<<2), byte('a')}", "hex(\"00\" + \"d1\")\u00a0…", `b[r=1]={<<<\x00>>>}`,
 	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		for _, only := range []Notation{"", Hex, Decimal, Octal, Bits, Base64, String, Dump} {
-			for _, r := range Read(text, only) {
-				if r.Err != nil && r.Err.Line > 1+strings.Count(text, "\n") || len(r.Bytes()) > 3*len(text)+MaxRepeated {
-					t.Errorf("as %q: %d bytes, %v", only, len(r.Bytes()), r.Err)
+			found := Find(text, only)
+			found.Skipped(found.Pieces)
+			for _, p := range found.Pieces {
+				if p.Fault != nil && p.Fault.Offset > len(text) || len(p.Data) > 3*len(text)+MaxRepeated {
+					t.Errorf("as %q: %d bytes, %v", only, len(p.Data), p.Fault)
+				}
+				for i := range p.Data {
+					if place := p.Place(i); place.Start >= place.End || place.End > len(text) {
+						t.Fatalf("as %q: byte %d is at %v", only, i, place)
+					}
 				}
 			}
 		}

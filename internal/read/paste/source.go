@@ -2,7 +2,7 @@ package paste
 
 import (
 	"fmt"
-	"iter"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -12,13 +12,14 @@ import (
 )
 
 // A source is a text on its way to being read. What cannot be data is blanked,
-// not removed, so that an offset means the same in both of its strings.
+// not removed, so that an offset means the same in all of its strings.
 type source struct {
-	original string // for messages
-	text     string
+	original string       // for labels
+	content  string       // without comments and marks
+	text     string       // also without the pieces that a form has taken
+	edit     *origin.Edit // leads from these to the text as it was given
 	only     Notation
-	edit     *origin.Edit // leads from original to the text as it was given
-	outside  []span       // blanked, and yet to be owned up to: prompts, and text around a fence
+	fences   []int // the offsets of code fences
 }
 
 // A span is a range of a source's text.
@@ -26,17 +27,31 @@ type span struct{ start, end int }
 
 func (s span) place() origin.Span { return origin.Span{Start: s.start, End: s.end} }
 
-// A fault is why the text cannot be read on from an offset.
-type fault struct {
-	at    int
-	cause string
-}
-
 func newSource(text string) *source {
 	edit := plainCharacters(text)
 	s := &source{original: edit.Text(), text: edit.Text(), edit: edit}
 	s.unwrap()
+	s.content = s.text
 	return s
+}
+
+// take blanks the text of pieces.
+func (s *source) take(pieces []Piece) {
+	spans := make([]span, len(pieces))
+	for i := range pieces {
+		spans[i] = pieces[i].span
+	}
+	s.text = blanked(s.text, spans)
+}
+
+func (s *source) givenOffset(offset int) int {
+	return s.edit.Original(span{offset, offset}.place()).Start
+}
+
+// outsideFence reports whether the text has code fences, and an offset is not between two.
+func (s *source) outsideFence(offset int) bool {
+	before, _ := slices.BinarySearch(s.fences, offset)
+	return len(s.fences) >= 2 && before%2 == 0
 }
 
 // plainCharacters undoes what chat programs and word processors do to a text.
@@ -75,19 +90,6 @@ func plainCharacters(text string) *origin.Edit {
 	return edit
 }
 
-// lines yields each line of text without its end, and its offset.
-func lines(text string) iter.Seq2[int, string] {
-	return func(yield func(int, string) bool) {
-		offset := 0
-		for line := range strings.Lines(text) {
-			if !yield(offset, strings.TrimSuffix(line, "\n")) {
-				return
-			}
-			offset += len(line)
-		}
-	}
-}
-
 // blanked returns text with spaces in place of spans. Line ends stay.
 func blanked(text string, spans []span) string {
 	if len(spans) == 0 {
@@ -106,43 +108,30 @@ func blanked(text string, spans []span) string {
 
 var prompts = []string{"(gdb) ", "(lldb) ", "(dlv) ", ">>> ", "$ xxd", "$ od ", "$ hexdump", "$ echo ", "$ cat ", "$ printf ", "$ base64"}
 
-// unwrap blanks code fences with what lies around them, quoting marks, and the
-// commands that printed the bytes.
+// unwrap blanks code fences, quoting marks, and the commands that printed the bytes.
 func (s *source) unwrap() {
-	var marks, around, commands []span
-	fences, quoted := 0, true
-	for at, line := range lines(s.text) {
+	var marks, commands []span
+	quoted := true
+	for at, line := range textfile.Lines(s.text) {
 		trimmed, whole := strings.TrimSpace(line), span{at, at + len(line)}
 		quoted = quoted && (trimmed == "" || line[0] == '>')
 		switch {
-		case isFence(trimmed):
-			fences++
-			marks = append(marks, whole)
+		case textfile.IsFence(trimmed):
+			marks, s.fences = append(marks, whole), append(s.fences, at)
 		case hasAnyPrefix(trimmed, prompts...):
 			commands = append(commands, whole)
-		case fences%2 == 0:
-			around = append(around, whole)
 		}
 	}
 	if quoted {
-		for at, line := range lines(s.text) {
+		for at, line := range textfile.Lines(s.text) {
 			marks = append(marks, span{at, at + len(line) - len(strings.TrimLeft(line, "> "))})
 		}
 	}
-	if fences >= 2 {
-		commands = append(commands, around...)
+	s.text = blanked(s.text, marks)
+	// If there is nothing else, the command itself holds the bytes.
+	if rest := blanked(s.text, commands); strings.TrimSpace(rest) != "" {
+		s.text = rest
 	}
-	if rest := blanked(blanked(s.text, marks), commands); strings.TrimSpace(rest) != "" {
-		s.text, s.outside = rest, commands
-	} else {
-		s.text = blanked(s.text, marks) // The command itself holds the bytes.
-	}
-}
-
-// isFence reports whether a line is a fence, with at most the name of a language.
-func isFence(line string) bool {
-	language := strings.TrimLeft(line, "`~")
-	return len(line)-len(language) >= 3 && !strings.ContainsAny(language, " `") && (language == "" || !isDigit(language[0]))
 }
 
 func hasAnyPrefix(s string, prefixes ...string) bool {
@@ -152,59 +141,6 @@ func hasAnyPrefix(s string, prefixes ...string) bool {
 		}
 	}
 	return false
-}
-
-func (s *source) errorAt(offset int, format string, args ...any) *textfile.Error {
-	return textfile.ErrorAt(s.original, offset, fmt.Sprintf(format, args...))
-}
-
-// leadLimit is how much of the text before a run counts as its lead, in bytes.
-const leadLimit = 160
-
-// lead returns the last line with words on it between two offsets.
-func (s *source) lead(from, to int) string {
-	before := strings.TrimRight(s.original[max(from, to-leadLimit):to], " \t\n`~[{<(\"'")
-	return before[strings.LastIndexByte(before, '\n')+1:]
-}
-
-// account adds to r a note on the spans that it took no bytes from. Punctuation
-// is not worth one.
-func (s *source) account(r *Reading, skipped []span) {
-	const shown = 3
-	var quotes []string
-	count := 0
-	for i, spans := range [][]span{s.outside, skipped} {
-		for _, place := range spans {
-			for at, line := range lines([]string{s.original, s.text}[i][place.start:place.end]) {
-				first := strings.IndexFunc(line, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) })
-				if first < 0 {
-					continue
-				}
-				if count++; count <= shown {
-					quotes = append(quotes, "“"+clip(strings.Join(strings.Fields(line), " "))+"”")
-				}
-				if r.Prose == nil && i > 0 {
-					r.Prose = s.errorAt(place.start+at+first, "%q is neither bytes nor a comment", clip(strings.TrimSpace(line[first:])))
-				}
-			}
-		}
-	}
-	if count > shown {
-		quotes = append(quotes, fmt.Sprintf("and %d more", count-shown))
-	}
-	if count > 0 {
-		r.Notes = append(r.Notes, "Skipped, as not bytes: "+strings.Join(quotes, ", ")+".")
-	}
-}
-
-// between returns the parts of the text that lie outside spans, which are in order.
-func (s *source) between(spans []span) []span {
-	var gaps []span
-	from := 0
-	for _, taken := range spans {
-		gaps, from = append(gaps, span{from, taken.start}), taken.end
-	}
-	return append(gaps, span{from, len(s.text)})
 }
 
 func clip(text string) string {
@@ -252,4 +188,4 @@ const MaxRepeated = 256 << 10
 const repeatedLimit = "the repeats are past the limit of 256 KiB"
 
 // cutNote is for an ellipsis after the last byte.
-const cutNote = "The text ends in an ellipsis, so the rest of the bytes is missing."
+const cutNote = "The text has an ellipsis, so the rest of the bytes is missing."

@@ -1,52 +1,32 @@
 package paste
 
 import (
+	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
-	"github.com/qpacklab/qpacklab/internal/read/origin"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 )
 
-// readStrings reads string literals with backslash escapes. Without an escape, a
-// literal is more likely hex or base64 in quotes.
-func readStrings(s *source) []Reading {
-	if !hasByteEscape(s.text) && s.only != String && !strings.Contains(s.text, `b'`) && !strings.Contains(s.text, `b"`) {
+// findStrings reads string literals: those with backslash escapes, and hex digits in quotes.
+func findStrings(s *source) []Piece {
+	if s.only != "" && s.only != String && s.only != Hex {
 		return nil
 	}
-	p := &stringParser{source: s, Reading: Reading{Notation: String, Form: "a string literal"}}
-	p.findLiterals()
-	if len(p.taken) == 0 && p.Err == nil {
-		p.findUnquoted()
+	var pieces []Piece
+	p := &stringParser{source: s}
+	for _, find := range []func(){p.findBuffers, p.findLiterals, p.findUnquoted} {
+		p.pieces = nil
+		find()
+		s.take(p.pieces)
+		pieces = append(pieces, p.pieces...)
 	}
-	if len(p.taken) == 0 && p.Err == nil {
-		return nil
-	}
-	p.Cut = p.Cut || p.Err != nil
-	s.withoutComments().account(&p.Reading, s.between(p.taken))
-	return []Reading{p.Reading}
-}
-
-// hasByteEscape reports whether text has an escape that gives a byte by number.
-func hasByteEscape(text string) bool { return firstByteEscape(text) >= 0 }
-
-func firstByteEscape(text string) int {
-	for i := 0; i+1 < len(text); i++ {
-		if text[i] != '\\' {
-			continue
-		}
-		if next := text[i+1]; isOctal(next) || (next == 'x' || next == 'u') && i+2 < len(text) && (isHex(text[i+2]) || text[i+2] == '{') {
-			return i
-		}
-	}
-	return -1
+	return pieces
 }
 
 type stringParser struct {
 	*source
-	Reading
-	taken    []span
+	pieces   []Piece
 	repeated int
 }
 
@@ -77,9 +57,15 @@ func nextLiteral(text string, from int) (literal, bool) {
 				continue // an apostrophe
 			}
 		}
+		firstRow := true
 		for j := i + 1; j < len(text); j++ {
 			if text[j] == '\\' {
 				j++
+			} else if text[j] == '\n' && firstRow {
+				if firstRow = false; !mayWrap(text[i+1 : j]) {
+					l.end, l.body.end = j, j
+					break
+				}
 			} else if text[j] == c {
 				l.end, l.body.end, l.closed = j+1, j, true
 				break
@@ -90,14 +76,29 @@ func nextLiteral(text string, from int) (literal, bool) {
 	return literal{}, false
 }
 
-// findLiterals reads each group of adjacent literals that has an escape in it.
+// mayWrap reports whether the first line of a literal is one of bytes. Otherwise its quote may have no partner.
+func mayWrap(line string) bool {
+	return strings.Contains(line, `\`) || strings.TrimSpace(line) == "" || isHexText(line)
+}
+
+// isHexText reports whether text is hex digits and separators, but for a slip here and there.
+func isHexText(text string) bool {
+	digits := count(text, isHex)
+	others := len(text) - digits - count(text, func(c byte) bool { return isBlank(c) || c == ':' || c == '\n' || c == '\\' })
+	return digits > 0 && others <= digits/8
+}
+
+// findLiterals reads each group of literals that code joins into one.
 func (p *stringParser) findLiterals() {
-	plain := p.withoutComments().text
+	if !strings.ContainsAny(p.text, `"'`) {
+		return
+	}
+	plain := blanked(p.text, comments(p.text))
 	var group []literal
-	for from := 0; p.Err == nil; {
+	for from := 0; ; {
 		l, found := nextLiteral(p.text, from)
-		if len(group) > 0 && (!found || !joins(plain[from:l.start])) {
-			p.take(group)
+		if len(group) > 0 && (!found || !p.joins(group[len(group)-1], plain[from:l.start], l)) {
+			p.add(group, plain)
 			group = nil
 		}
 		if !found {
@@ -107,12 +108,21 @@ func (p *stringParser) findLiterals() {
 	}
 }
 
-// joins reports whether the text between two literals makes them one.
-func joins(gap string) bool {
-	if _, length := repeats(gap); length > 0 {
-		gap = gap[length:]
-	}
-	return strings.Trim(gap, " \t\n\\+,.") == ""
+// joins reports whether the text between two literals makes them one. A comma does so only between characters.
+func (p *stringParser) joins(a literal, gap string, b literal) bool {
+	_, length := repeats(gap)
+	rest := strings.Trim(gap[length:], " \t\n\\+.&")
+	return a.closed && (rest == "" || rest == "," && (length > 0 || p.isCharacter(a) || p.isCharacter(b)) || isMacro(rest) && !strings.Contains(gap, ","))
+}
+
+func (p *stringParser) isCharacter(l literal) bool {
+	length := l.body.end - l.body.start
+	return p.text[l.body.start-1] == '\'' && (length == 1 || length <= 4 && p.text[l.body.start] == '\\')
+}
+
+// isMacro reports whether the text between two literals is a name that C would replace by a third.
+func isMacro(text string) bool {
+	return len(text) > 2 && all(text, isNamePart) && text == strings.ToUpper(text) && !isDigit(text[0])
 }
 
 // repeats reads gdb's " <repeats 12 times>" at the start of text.
@@ -130,79 +140,187 @@ func repeats(text string) (times, length int) {
 	return times, len(opening) + digits + len(closing)
 }
 
-func (p *stringParser) take(group []literal) {
+// add makes a piece of a group of literals, if they hold bytes. plain is the text without comments.
+func (p *stringParser) add(group []literal, plain string) {
 	whole := span{group[0].start, group[len(group)-1].end}
 	text := p.text[whole.start:whole.end]
-	before := strings.TrimRight(p.text[:whole.start], " ")
-	after := strings.TrimLeft(p.text[whole.end:], " ")
-	inList := len(before) > 1 && before[len(before)-1] == ',' && isDigit(before[len(before)-2]) && text[0] == '\'' ||
-		hasAnyPrefix(after, ", 0x", ",0x")
-	spelled := group[0].bytes && (strings.Contains(text, `\`) || !all(p.text[group[0].body.start:group[0].body.end], isEncoded))
-	if inList || !hasByteEscape(text) && !spelled && p.only != String {
+	before := strings.TrimRight(p.text[max(0, whole.start-leadLimit):whole.start], " \t\n")
+	after := strings.TrimLeft(p.text[whole.end:min(len(p.text), whole.end+leadLimit)], " \t\n")
+	// Characters among numbers belong to their list.
+	if p.isCharacter(group[0]) && (len(before) > 1 && strings.ContainsRune(",|+", rune(before[len(before)-1])) && isHex(before[len(before)-2]) ||
+		hasAnyPrefix(after, ", 0x", ",0x", "|")) {
 		return
 	}
-	from := 0
-	if len(p.taken) > 0 {
-		from = p.taken[len(p.taken)-1].end
+	spelled := group[0].bytes && (strings.Contains(text, `\`) || !all(p.text[group[0].body.start:group[0].body.end], isEncoded))
+	var piece Piece
+	switch {
+	case p.only != Hex && (hasByteEscape(text) || spelled || p.only == String):
+		piece = p.unescapeGroup(group, plain)
+	case p.only != String && p.isHexGroup(group, before):
+		piece = p.convertGroup(group, plain)
+	default:
+		return
 	}
-	run := Run{Lead: p.lead(from, whole.start)}
+	piece.span.start, piece.span.end, piece.Standing = whole.start, max(piece.span.end, whole.end), Delimited
+	if ellipsisLength(p.text[piece.span.end:]) > 0 {
+		piece.Cut, piece.Notes = true, []string{cutNote}
+	}
+	if last := group[len(group)-1]; piece.Fault == nil && !last.closed {
+		piece.Fault = &Fault{last.start, "this string has no closing quote"}
+	} else if piece.Fault == nil {
+		piece.Fault = joinedOutside(plain, piece.span)
+	}
+	p.pieces = append(p.pieces, piece)
+}
+
+// between returns a fault for a macro before literal i of a group. It also reports whether only a line end joins that
+// literal to the one before, so that it may as well be a string of its own.
+func between(group []literal, i int, plain string) (fault *Fault, newLine bool) {
+	if i == 0 {
+		return nil, false
+	}
+	gap := plain[group[i-1].end:group[i].start]
+	if name := strings.Trim(gap, " \t\n\\+.&"); isMacro(name) {
+		return &Fault{group[i-1].end + strings.Index(gap, name), "“" + clip(name) + "” stands for bytes that this text does not give: write them in its place"}, false
+	}
+	return nil, strings.Contains(gap, "\n") && strings.TrimSpace(gap) == ""
+}
+
+func (p *stringParser) unescapeGroup(group []literal, plain string) Piece {
+	piece := Piece{Notation: String, Form: "a string literal"}
+	text := p.text[group[0].start:group[len(group)-1].end]
 	style := escapeStyle{rust: group[0].bytes && strings.Contains(text, `\x`), latin1: !strings.Contains(text, `\x`) && strings.Contains(text, `\u00`)}
-	for _, l := range group {
-		var data origin.Bytes
-		data, p.Err = p.unescape(l.body, style)
-		times, length := repeats(p.text[l.end:])
-		if p.repeated += (times - 1) * len(data.Data); p.repeated > MaxRepeated {
-			p.Err, times = p.errorAt(l.end, repeatedLimit), 1
-		}
-		run.Append(data)
-		for range times - 1 {
-			run.AddAll(data.Data, span{l.end + 1, l.end + length}.place())
-		}
-		whole.end = l.end + length
-		if !l.closed && p.Err == nil {
-			p.Err = p.errorAt(l.start, "this string has no closing quote")
-		}
-		if p.Err != nil {
+	for i := 0; i < len(group) && piece.Fault == nil; i++ {
+		l := group[i]
+		fault, newLine := between(group, i, plain)
+		if piece.Fault = fault; fault != nil {
 			break
+		} else if newLine {
+			piece.Lines = append(piece.Lines, len(piece.Data))
+		}
+		data, fault := unescape(p.text, l.body, style)
+		times, length := repeats(p.text[l.end:])
+		if p.repeated += (times - 1) * max(1, len(data.Data)); p.repeated > MaxRepeated && times > 1 {
+			fault, times = &Fault{l.end, repeatedLimit}, 1
+		}
+		piece.Append(data)
+		for range times - 1 {
+			piece.AddAll(data.Data, span{l.end + 1, l.end + length}.place())
+		}
+		piece.span.end, piece.Fault = l.end+length, fault
+	}
+	return piece
+}
+
+// isHexGroup reports whether literals are hex that code decodes. A lone literal after no word such as fromhex is left
+// to findWords, since logs also put ids in quotes.
+func (p *stringParser) isHexGroup(group []literal, before string) bool {
+	filled := 0
+	for _, l := range group {
+		body := p.text[l.body.start:l.body.end]
+		if strings.TrimSpace(body) == "" {
+			continue
+		}
+		if filled++; !isHexText(body) && (filled == 1 || len(body) > 8) || p.isCharacter(l) {
+			return false
 		}
 	}
-	if hasAnyPrefix(p.text[whole.end:], "...", "…") {
-		p.Cut, p.Notes = true, []string{cutNote}
+	call := strings.ToLower(before[strings.LastIndexAny(before, " \t\n")+1:])
+	return filled > 1 || filled == 1 && strings.Contains(call, "hex") && strings.HasSuffix(call, "(")
+}
+
+func (p *stringParser) convertGroup(group []literal, plain string) Piece {
+	var run numberRun
+	for i, l := range group {
+		if fault, _ := between(group, i, plain); fault != nil {
+			run.fail(fault.Offset, fault.Cause)
+		}
+		for at := l.body.start; at < l.body.end && !run.cut; at++ {
+			word := p.text[at:l.body.end]
+			word = word[:prefixLength(word, func(c byte) bool { return !isBlank(c) && !strings.ContainsRune(":\n\\.", rune(c)) })]
+			if word != "" {
+				n, _ := parseNumber(at, word) // Converting it names any character that is wrong.
+				n.endsLine = at+len(word) == l.body.end || p.text[at+len(word)] == '\n'
+				run.add(n)
+			}
+			at += len(word)
+			run.cut = ellipsisLength(p.text[at:l.body.end]) > 0
+		}
 	}
-	p.Runs, p.taken = append(p.Runs, run), append(p.taken, whole)
+	piece := p.convert(lookOf([]numberRun{run}, false, true), run)
+	if strings.ContainsAny(plain[group[0].start:group[len(group)-1].end], "+") || strings.HasSuffix(strings.TrimSpace(plain[max(0, group[0].start-leadLimit):group[0].start]), "(") {
+		piece.Lines = nil // The code says that its parts are one string.
+	}
+	piece.Form = "hex in a string literal"
+	return piece
 }
 
 // isEncoded reports whether c occurs in hex or base64.
 func isEncoded(c byte) bool { return isBase64(c) || c == '=' || c == ' ' || c == ':' }
 
+// findBuffers reads buffers as Jetty prints them: the bytes that remain stand between <<< and >>>.
+func (p *stringParser) findBuffers() {
+	for at, line := range textfile.Lines(p.text) {
+		start, end := strings.Index(line, "<<<"), strings.LastIndex(line, ">>>")
+		if start < 0 || end < start+3 || !strings.Contains(line[:start], "={") || p.only == Hex {
+			continue
+		}
+		piece := Piece{Notation: String, Form: "a printed buffer", Standing: Delimited, span: span{at + strings.LastIndex(line[:start], "={") + 1, at + len(line)}}
+		body := span{at + start + 3, at + end}
+		piece.Bytes, piece.Fault = unescape(p.text, body, escapeStyle{})
+		_, remaining, _ := strings.Cut(line[:start], ",r=")
+		stated := parseCount(remaining[:prefixLength(remaining, isDigit)])
+		// Dots are data if the count of bytes is right with them.
+		if dots := strings.Index(line[start+3:end], "..."); dots >= 0 && (stated == nil || *stated != uint64(len(piece.Data))) {
+			piece.Bytes, piece.Fault = unescape(p.text, span{body.start, body.start + dots}, escapeStyle{})
+			piece.Cut, piece.Notes = true, []string{cutNote}
+		} else if stated != nil {
+			piece.Label.Lengths = []int{int(*stated)}
+		}
+		p.pieces = append(p.pieces, piece)
+	}
+}
+
 // findUnquoted reads escapes that have lost their quotes, from the first to the
 // end of its line. Nothing but \xNN is left to the reader of hex.
 func (p *stringParser) findUnquoted() {
-	var run Run
-	for at, line := range lines(p.text) {
+	if p.only == Hex {
+		return
+	}
+	var rows []span
+	for at, line := range textfile.Lines(p.text) {
 		first := firstByteEscape(line)
-		if first < 0 || onlyHexEscapes(line[first:]) && len(p.taken) == 0 && onlyHexEscapes(p.text[at+first:]) {
-			if first >= 0 {
-				return
-			}
-			continue
-		}
-		if line[first+1] != 'x' && prefixLength(line[first+1:], isOctal) < 3 {
-			return // A path, or some other use of the backslash.
+		if first < 0 || line[first+1] != 'x' && prefixLength(line[first+1:], isOctal) < 3 {
+			continue // A path, or some other use of the backslash.
 		}
 		// Characters may stand before the first escape.
 		first = strings.LastIndexAny(line[:first], " \t=`") + 1
-		body := span{at + first, at + len(strings.TrimRight(line, " \t`"))}
-		if len(p.taken) == 0 {
-			run.Lead = p.lead(0, body.start)
-		}
-		data, err := p.unescape(body, escapeStyle{})
-		run.Append(data)
-		p.taken, p.Err = append(p.taken, body), err
-		if p.Runs = []Run{run}; err != nil {
-			return
+		rows = append(rows, span{at + first, at + len(strings.TrimRight(line, " \t`"))})
+	}
+	if !slices.ContainsFunc(rows, func(row span) bool { return !onlyHexEscapes(p.text[row.start:row.end]) }) {
+		return
+	}
+	for i, row := range rows {
+		p.addUnquoted(row, i > 0 && strings.Count(p.text[rows[i-1].end:row.start], "\n") == 1)
+		// Words after the last escape may be more bytes, or the rest of a log line.
+		last, text := &p.pieces[len(p.pieces)-1], p.text[row.start:row.end]
+		escape := strings.LastIndexByte(text, '\\')
+		if blank := strings.IndexByte(text[escape:], ' '); blank >= 0 && row.start > 0 && p.text[row.start-1] != '\n' && last.Fault == nil {
+			near := last.Near
+			p.pieces = p.pieces[:len(p.pieces)-1]
+			p.addUnquoted(span{row.start, row.start + escape + blank}, near)
+			p.addUnquoted(span{row.start + escape + blank, row.end}, true)
 		}
 	}
+}
+
+func (p *stringParser) addUnquoted(body span, near bool) {
+	piece := Piece{Notation: String, Form: "escaped bytes", Standing: SetOff, Near: near, span: body}
+	if dots := len(p.text[body.start:body.end]) - len(strings.TrimSuffix(p.text[body.start:body.end], "…")); dots > 0 {
+		body.end, piece.Cut, piece.Notes = body.end-dots, true, []string{cutNote}
+	}
+	piece.Bytes, piece.Fault = unescape(p.text, body, escapeStyle{})
+	p.pieces = append(p.pieces, piece)
 }
 
 func onlyHexEscapes(text string) bool {
@@ -214,69 +332,4 @@ func onlyHexEscapes(text string) bool {
 		}
 	}
 	return pieces[0] == ""
-}
-
-// An escapeStyle settles the escapes on which languages differ.
-type escapeStyle struct {
-	rust   bool // \0 is a whole escape, whatever follows
-	latin1 bool // as in JSON: each character up to U+00FF is one byte
-}
-
-// unescape returns the bytes of a literal's body, up to its first fault. A line
-// end in it comes from wrapping, and is no byte.
-func (s *source) unescape(body span, style escapeStyle) (origin.Bytes, *textfile.Error) {
-	var data origin.Bytes
-	for i := body.start; i < body.end; {
-		rest := s.text[i:body.end]
-		value, size := utf8.DecodeRuneInString(rest)
-		isRune := true
-		switch {
-		case value == '\n' || strings.HasPrefix(rest, "\\\n"):
-			i += strings.IndexByte(rest, '\n') + 1
-			continue
-		case value == '\\':
-			if value, size, isRune = escape(rest, style); size == 0 {
-				return data, s.errorAt(i, "%.4q does not start an escape that gives a byte", rest)
-			}
-		}
-		if isRune && (!style.latin1 || value > 0xff) {
-			data.AddAll(utf8.AppendRune(nil, value), span{i, i + size}.place())
-		} else {
-			data.Add(byte(value), span{i, i + size}.place())
-		}
-		i += size
-	}
-	return data, nil
-}
-
-// escape reads the escape that text starts with. Its size is 0 if there is none.
-func escape(text string, style escapeStyle) (value rune, size int, isRune bool) {
-	const letters, meanings = `abefnrtv\'"?/`, "\a\b\x1b\f\n\r\t\v\\'\"?/"
-	if len(text) < 2 {
-		return 0, 0, false
-	}
-	number := func(start, digits, radix, bits int) (rune, int) {
-		n, err := strconv.ParseUint(text[start:min(len(text), start+digits)], radix, bits)
-		if err != nil || start+digits > len(text) {
-			return 0, 0
-		}
-		return rune(n), start + digits
-	}
-	switch c := text[1]; {
-	case c == 'x':
-		value, size = number(2, max(1, prefixLength(text[2:min(len(text), 4)], isAlnum)), 16, 8)
-	case c == 'u':
-		value, size = number(2, 4, 16, 16)
-	case c == 'U':
-		value, size = number(2, 8, 16, 21)
-	case c == '0' && style.rust:
-		size = 2
-	case isOctal(c):
-		value, size = number(1, prefixLength(text[1:min(len(text), 4)], isOctal), 8, 8)
-	default:
-		if i := strings.IndexByte(letters, c); i >= 0 {
-			value, size = rune(meanings[i]), 2
-		}
-	}
-	return value, size, text[1]|0x20 == 'u'
 }

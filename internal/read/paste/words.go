@@ -3,167 +3,241 @@ package paste
 import (
 	"slices"
 	"strings"
+
+	"github.com/qpacklab/qpacklab/internal/textfile"
 )
 
-// A dataLine is a line that may hold bytes.
-type dataLine struct {
+// A wordRun is numbers that stand together on one line.
+type wordRun struct {
 	numberRun
-	clean   bool   // whether it holds nothing else
-	follows bool   // whether the line before it is a dataLine too
-	label   string // the word that introduces the bytes, if one does
-	opens   bool   // whether the bytes are the first thing on it
+	opens, closes bool // whether it is the first and the last thing on its line
+	split         bool // whether only the width of its groups parts it from the run before
+	tail          bool // whether it comes after an ellipsis
+	spaced        bool // whether it has several groups of two digits
+	// lead is the words before it on its line, without their digits. Lines of one kind have the same.
+	lead string
 }
 
-// findWords finds numbers outside brackets: lines of them, or the best run on
-// each line of a log or of prose.
-func findWords(s *source) found {
-	var f found
-	var candidates []dataLine
+func (r *wordRun) clean() bool { return r.opens && r.closes }
+
+// A block is runs that may go on from one to the next. They are all in one radix.
+type block struct {
+	runs []wordRun
+	// labelled is set if it began with a "prefix:", so that any labelled line may go on with it.
+	labelled bool
+}
+
+// findWords finds numbers outside brackets: lines of them, and every run of them in a log or in prose.
+func findWords(s *source) []Piece {
+	if s.only != "" && radixes[s.only] == 0 {
+		return nil
+	}
+	var pieces []Piece
+	var current block
+	flush := func(next ...wordRun) {
+		pieces, current = append(pieces, s.convertBlock(current)...), block{runs: next}
+		current.labelled = len(next) > 0 && strings.Contains(next[0].lead, "prefix")
+	}
 	afterData := false
-	for at, line := range lines(s.text) {
+	for at, line := range textfile.Lines(s.text) {
 		trimmed := strings.TrimSpace(line)
-		if f.cut && count(trimmed, isDigit) > 0 {
-			f.fault = &fault{at, "bytes follow an ellipsis, which stands for some that the printer left out"}
-			break
+		if n := len(current.runs); afterData && n > 0 && trimmed == "*" {
+			current.runs[n-1].fail(at, "this * stands for repeated rows, but without offsets their number is unknown: print with -v")
+		} else if afterData && n > 0 && ellipsisLength(strings.TrimLeft(trimmed, "[(<")) > 0 {
+			current.runs[n-1].cut = true
 		}
-		if trimmed == "*" && afterData {
-			f.fault = &fault{at, "this * stands for repeated rows, but without offsets their number is unknown: print with -v"}
-			break
+		runs := s.runsOf(at, line, afterData)
+		if trimmed != "" {
+			afterData = slices.ContainsFunc(runs, func(r wordRun) bool {
+				return r.opens && len(r.numbers[0].digits)%2 == 0 || r.closes && (r.opens || r.evident())
+			})
 		}
-		fields := splitFields(at, line)
-		markData(fields, afterData)
-		l, found := bestRun(fields)
-		if found {
-			l.follows = afterData
-			l.numbers[len(l.numbers)-1].wraps = true
-			candidates = append(candidates, l)
-			if gap := ellipsis(s.text[l.start:l.end]); gap >= 0 {
-				l.numbers = slices.DeleteFunc(l.numbers, func(n number) bool { return n.at > l.start+gap })
-				candidates[len(candidates)-1] = l
-				f.fault = &fault{l.start + gap, "this ellipsis stands for bytes that the printer left out"}
-				break
-			}
-			trimmed = strings.TrimSpace(s.text[l.end : at+len(line)])
-		}
-		f.cut = f.cut || (found || afterData) && hasAnyPrefix(trimmed, "...", "…")
-		afterData = found && (l.clean || l.evident())
-	}
-	for _, l := range choose(candidates) {
-		last := len(f.runs) - 1
-		// A byte may be wrapped onto the next line, and so may the rest of a log line.
-		if last >= 0 && l.follows && l.opens && strings.Count(s.text[f.runs[last].end:l.start], "\n") == 1 && !hasProse(s.text[f.runs[last].end:l.start]) {
-			f.runs[last].end, f.runs[last].numbers = l.end, append(f.runs[last].numbers, l.numbers...)
-		} else {
-			f.runs = append(f.runs, l.numberRun)
-		}
-	}
-	return f
-}
-
-func ellipsis(text string) int {
-	if i := strings.Index(text, "..."); i >= 0 {
-		return i
-	}
-	return strings.Index(text, "…")
-}
-
-// choose drops the lines whose numbers are more likely part of their prose.
-func choose(lines []dataLine) []dataLine {
-	if i := slices.IndexFunc(lines, func(l dataLine) bool { return l.clean }); i >= 0 {
-		width := len(lines[i].numbers[0].digits)
-		var kept []dataLine
-		for i, l := range lines {
-			alike, several := len(l.numbers[0].digits) == width, len(l.numbers) > 1 || l.opens
-			wrapped := i+1 < len(lines) && lines[i+1].follows && len(lines[i+1].numbers) == 1 && weight(lines[i+1].numberRun) <= weight(l.numberRun)
-			if l.clean || weight(l.numberRun) >= 16 || alike && several || l.evident() && (alike || several || wrapped) {
-				kept = append(kept, l)
+		for i, r := range runs {
+			switch {
+			case i > 0 && runs[0].opens && !r.split && !r.evident():
+				// It is part of a note on the bytes that open the line.
+			case current.takes(s, &r):
+				current.runs = append(current.runs, r)
+			case r.opens || r.split || weight(r.numberRun) > 2 || r.closes || len(runs) == 1:
+				r.tail = r.tail || len(current.runs) > 0 && r.opens && afterData && current.runs[len(current.runs)-1].isFollowedByGap(s, &r)
+				flush(r)
 			}
 		}
-		return kept
 	}
-	if slices.ContainsFunc(lines, func(l dataLine) bool { return l.evident() }) {
-		// A log may give a few bytes a line, and some lines only digits.
-		labels := map[string]bool{}
-		for _, l := range lines {
-			labels[l.label] = labels[l.label] || l.evident()
-		}
-		return slices.DeleteFunc(lines, func(l dataLine) bool { return !l.evident() && !labels[l.label] })
-	}
-	return lines
+	flush()
+	return pieces
 }
 
-// evident reports whether a run is bytes even with prose around it.
+// isFollowedByGap reports whether a line with only an ellipsis stands between r and the next run.
+func (r *wordRun) isFollowedByGap(s *source, next *wordRun) bool {
+	return r.cut && strings.Count(s.text[r.end:next.start], "\n") == 2
+}
+
+// takes reports whether a run may go on with the block.
+func (b *block) takes(s *source, r *wordRun) bool {
+	if len(b.runs) == 0 || r.split || r.tail {
+		return false
+	}
+	last := &b.runs[len(b.runs)-1]
+	gap := s.text[last.end:r.start]
+	_, below, _ := strings.Cut(gap, "\n")
+	switch lines := strings.Count(gap, "\n"); {
+	case last.cut || lines == 0 || s.content[last.end:r.start] != gap:
+		return false
+	case r.opens:
+		return (last.opens || last.closes) && !strings.ContainsFunc(below, isWordy) && (r.closes || len(r.numbers[0].digits)%2 == 0 && last.opens && !r.dated(s))
+	default:
+		return lines == 1 && !last.opens && r.closes && last.closes && (r.lead == last.lead || b.labelled)
+	}
+}
+
+// dated reports whether a run that opens a line of words is the time or the id that starts a line of a log.
+func (r *wordRun) dated(s *source) bool {
+	const longest = 8 // digits of one field line that is not a literal
+	return len(r.numbers) == 1 && len(r.numbers[0].digits) >= longest && !strings.HasPrefix(s.text[r.end:], "  ")
+}
+
+// convertBlock makes one piece of the runs that wrap from line to line, and marks the other pieces as near.
+func (s *source) convertBlock(b block) []Piece {
+	var groups []wordRun
+	for i, r := range b.runs {
+		if i == 0 || !s.wraps(&b.runs[i-1], &r) {
+			groups = append(groups, r)
+			continue
+		}
+		g := &groups[len(groups)-1]
+		if g.fault == nil {
+			g.numbers, g.fault = append(g.numbers, r.numbers...), r.fault
+		}
+		g.end, g.cut, g.spaced = r.end, r.cut, g.spaced || r.spaced || r.opens && g.opens && len(r.numbers[0].digits) == 2
+	}
+	var all []numberRun
+	for _, g := range groups {
+		all = append(all, g.numberRun)
+	}
+	look := lookOf(all, false, false)
+	var pieces []Piece
+	for i, g := range groups {
+		p := s.convert(look, g.numberRun)
+		p.Near, p.tail = i > 0 || g.split, g.tail
+		if hasLetters := slices.ContainsFunc(g.numbers, number.isHexOnly); !g.tail && (g.spaced || g.clean()) && (hasLetters || g.spaced && g.numbers[0].digits[0] == '0') {
+			p.Standing = SetOff
+		}
+		pieces = append(pieces, p)
+	}
+	return pieces
+}
+
+// wraps reports whether the form says that a run goes on with the one on the line above.
+func (s *source) wraps(above, r *wordRun) bool {
+	const long = 32 // digits, too many for a line that somebody split by meaning
+	if !r.opens || strings.Count(s.text[above.end:r.start], "\n") > 1 && s.text[above.end:r.start] == s.original[above.end:r.start] {
+		return false
+	}
+	before, after := weight(above.numberRun), weight(r.numberRun)
+	switch {
+	case before%2 == 1 || !above.closes || s.text[above.end:r.start] != s.original[above.end:r.start]:
+		return true // It ends inside a byte, or has a note.
+	case !above.opens:
+		return false
+	case len(above.numbers) == 1:
+		return len(r.numbers) > 1 || before < long && after < long || before == after
+	}
+	return len(r.numbers[0].digits) <= 2*len(above.numbers[0].digits) || before < long/4
+}
+
+// evident reports whether a run is more than a count in a note.
 func (r *numberRun) evident() bool {
-	digits, letters := 0, 0
-	for i := range r.numbers {
-		digits += count(r.numbers[i].digits, isDigit)
-		letters += count(r.numbers[i].digits, isLetter)
-	}
-	first := &r.numbers[0]
-	return first.radix != 0 || digits > 0 && (letters > 0 || len(r.numbers) >= 3 || digits >= 4 && strings.HasPrefix(first.digits, "0"))
+	return weight(*r) >= 6 && (len(r.numbers) >= 3 || slices.ContainsFunc(r.numbers, number.isHexOnly) || r.numbers[0].digits[0] == '0')
 }
 
-// bestRun returns the run of a line that is likeliest to be its bytes: the
-// heaviest, with much credit for being the last thing on the line.
-func bestRun(fields []field) (best dataLine, found bool) {
-	bestScore := 0
-	var previous span // of fields
+// runsOf returns the runs of a line.
+func (s *source) runsOf(at int, line string, afterData bool) []wordRun {
+	fields := splitFields(at, line)
+	markData(fields, afterData)
+	var runs []wordRun
+	split := false
 	for i := 0; i < len(fields); i++ {
 		if !fields[i].data {
+			split = false
 			continue
 		}
 		start := i
-		for i+1 < len(fields) && fields[i+1].data && joined(&fields[i], &fields[i+1]) {
+		for i+1 < len(fields) && (fields[i+1].data && joined(&fields[i], &fields[i+1]) || isWordAmidBytes(fields, start, i+1)) {
 			i++
 		}
-		// A word amid bytes is a fault among them, not the end of one run and the start of another.
-		if previous.end-previous.start > 1 && i > start && start == previous.end+1 && fields[previous.start].width() == fields[start].width() &&
-			!fields[start-1].label && len(fields[start-1].numbers) > 0 {
-			return lineOf(fields, previous.start, i+1), true
+		// Amid words, a run may start with an id or end with a count.
+		end := i
+		if start > 0 || i+1 < len(fields) || fields[start].width() >= 8 && fields[start].width() != fields[min(start+1, i)].width() {
+			i = start + sameWidth(fields[start:i+1]) - 1
 		}
-		previous = span{start, i + 1}
-		l := lineOf(fields, start+proseBefore(fields, start, i+1), i+1)
-		score := weight(l.numberRun)
-		if i+1 == len(fields) && l.evident() {
-			score *= 4
+		r := wordRun{opens: start == 0, closes: i+1 == len(fields), split: split}
+		r.span, split = span{fields[start].start, fields[i].end}, i < end
+		r.tail = start > 0 && fields[start-1].data && hasEllipsis(fields[start].gap) || start == 0 && ellipsisLength(strings.TrimSpace(line)) > 0
+		for _, f := range fields[start : i+1] {
+			r.numbers = append(r.numbers, f.numbers...)
 		}
-		introduced := start > 0 && fields[start-1].label && i+1 == len(fields) && count(fields[start].text, isDigit) > 0
-		byLook := l.opens && all(fields[0].text, isHex) && len(fields[0].text) == 2 && !continues(fields[min(i+1, len(fields)-1)].gap)
-		if (l.clean || l.evident() || introduced || byLook || start > 1 && strings.HasSuffix(strings.ToLower(fields[start-2].text), "coder")) && score >= bestScore {
-			best, bestScore, found = l, score, true
+		r.numbers[len(r.numbers)-1].endsLine = true
+		r.spaced = len(r.numbers) >= 3 && len(r.numbers[0].digits) <= 2 && len(r.numbers[1].digits) <= 2 || len(r.numbers) >= 6
+		after := strings.TrimLeft(line[r.end-at:], " \t,\"'[(<")
+		r.cut = ellipsisLength(after) > 0 || hasAnyPrefix(after, "truncated", "snip")
+		if r.closes {
+			r.lead = strings.ToLower(strings.Join(strings.FieldsFunc(line[max(0, r.start-at-leadLimit):r.start-at], func(c rune) bool { return c > '~' || !isLetter(byte(c)) }), " "))
+		}
+		runs = append(runs, r)
+	}
+	return runs
+}
+
+// sameWidth returns how many fields at the start of a run are grouped alike. The last group may be short of the others.
+func sameWidth(fields []field) int {
+	sample := fields[:min(len(fields), 64)]
+	decimal := !slices.ContainsFunc(sample, func(f field) bool { return len(f.text) > 4 || !all(strings.TrimPrefix(f.text, "-"), isDigit) })
+	bits := !slices.ContainsFunc(sample, func(f field) bool { return !all(f.text, isBit) })
+	for i := 1; i < len(fields) && !decimal && !bits; i++ {
+		width, first := fields[i].width(), fields[0].width()
+		// A word such as "a" or "bad" only happens to be hex.
+		word := i == 1 && first%2 == 1 && width%2 == 0 && (count(fields[0].text, isDigit) == 0 || fields[1].text[0] == '0')
+		if word || width != first && max(width, first) > 2 && (i == 1 || i+1 < len(fields) || width > first) && !isSignExtended(fields[i].text) &&
+			all(fields[i].numbers[0].digits, isHex) {
+			return i
 		}
 	}
-	return best, found
+	return len(fields)
+}
+
+// isWordAmidBytes reports whether field i is a word between two rows of bytes. It is then a fault among them, not the
+// end of one run and the start of another.
+func isWordAmidBytes(fields []field, start, i int) bool {
+	return i-start > 1 && i+2 < len(fields) && !fields[i].data && !fields[i].label && len(fields[i].numbers) > 0 && fields[i+1].data && fields[i+2].data &&
+		fields[start].width() == fields[i+1].width() && continues(fields[i].gap) && continues(fields[i+1].gap)
 }
 
 // joined reports whether two data fields are of one run. Brackets between them
 // may be a way of grouping, or may close a number such as a size.
 func joined(a, b *field) bool {
-	if a.label || strings.Contains(b.gap, "=") {
+	if a.label || strings.Contains(b.gap, "=") || hasEllipsis(b.gap) || isColumnBreak(a, b) {
 		return false
 	}
 	return continues(b.gap) || a.width() == len(b.numbers[0].digits) && !strings.Contains(b.gap, "(")
 }
 
-// proseBefore returns 1 if a run after prose starts with a word such as "a" or
-// "bad" that only happens to be hex, and otherwise 0.
-func proseBefore(fields []field, start, end int) int {
-	f := &fields[start]
-	if start > 0 && !fields[start-1].label && end-start > 1 && len(f.text)%2 == 1 && fields[start+1].width()%2 == 0 &&
-		(count(f.text, isDigit) == 0 || strings.HasPrefix(fields[start+1].text, "0")) {
-		return 1
+// isColumnBreak reports whether a comma or a quote parts two values, of which one is longer than a group of bytes.
+func isColumnBreak(a, b *field) bool {
+	return strings.ContainsAny(b.gap, `,"`) && max(a.width(), b.width()) > 4 && a.numbers[0].radix == 0 && !all(a.text+b.text, isBit)
+}
+
+// ellipsisLength returns the length of the dots that text starts with, if they stand for something left out.
+func ellipsisLength(text string) int {
+	if strings.HasPrefix(text, "…") {
+		return len("…")
+	}
+	if dots := prefixLength(text, func(c byte) bool { return c == '.' }); dots > 1 {
+		return dots
 	}
 	return 0
 }
 
-func lineOf(fields []field, start, end int) dataLine {
-	l := dataLine{clean: start == 0 && end == len(fields), opens: start == 0}
-	l.span = span{fields[start].start, fields[end-1].end}
-	if start > 0 {
-		l.label = fields[start-1].text
-	}
-	for _, f := range fields[start:end] {
-		l.numbers = append(l.numbers, f.numbers...)
-	}
-	return l
+func hasEllipsis(text string) bool {
+	return strings.Contains(text, "..") || strings.Contains(text, "…")
 }

@@ -8,7 +8,6 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/read/origin"
 	"github.com/qpacklab/qpacklab/internal/read/paste"
-	"github.com/qpacklab/qpacklab/internal/textfile"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
@@ -29,18 +28,21 @@ func (p *parser) endBody(end int) {
 	}
 	first := !labelled && len(p.Chunks) == 0
 	if !labelled && !first {
-		p.fail(p.bodyStart+firstContent(body), `these bytes need a label: "stream 0:", "encoder:" or "decoder:"`)
+		p.fail(p.bodyStart+firstContent(body), needsLabel)
 		return
 	}
 	// A body of hex digits alone is read as hex, even if it could be another notation. The exception is a hex dump
 	// that starts below its label.
 	onlyDigits := cause == "" || cause == unpairedDigit && isPlainHex(body)
 	if !onlyDigits || first || startsOnNewLine(body) {
-		readings := paste.Read(body, "")
+		found := paste.Find(body, "")
+		pieces := slices.DeleteFunc(found.Pieces, func(piece paste.Piece) bool {
+			return piece.Unlikely || piece.Standing == paste.InProse && (first || len(found.Pieces) > 1 && piece.Label.Role == paste.NoBytes)
+		})
 		switch {
-		case len(readings) > 0 && readings[0].Doubt == paste.Likely && (!onlyDigits || readings[0].Notation == paste.Dump):
+		case len(pieces) > 0 && (!onlyDigits || pieces[0].Notation == paste.Dump):
 			p.Unlabelled = p.Unlabelled || first
-			p.addPaste(chunk, &readings[0], first)
+			p.addPaste(chunk, pieces, found.Prose(pieces), first)
 			return
 		case first && cause != "" && isTitle(body):
 			p.note("The first line was taken for a title.")
@@ -61,26 +63,41 @@ func (p *parser) add(chunk trace.Chunk, data origin.Bytes, cut bool) {
 	}
 }
 
-// addPaste records a body that is not plain hex. Prose under a label is an error, because it is probably a misspelt
-// label.
-func (p *parser) addPaste(chunk trace.Chunk, r *paste.Reading, proseAllowed bool) {
-	fault, data := r.Err, r.Joined().Shifted(p.bodyStart)
-	if r.Prose != nil && !proseAllowed && (fault == nil || r.Prose.Line < fault.Line) {
-		fault = r.Prose
-		data, _, _ = plainHex(p.text[p.bodyStart:], p.bodyStart)
-	}
-	if fault != nil {
-		p.err = fault.Within(textfile.ErrorAt(p.text, p.bodyStart, ""))
-	} else {
-		if r.Notation != paste.Hex {
-			p.note("Some of its bytes were read as " + r.Form + ".")
+// addPaste records a body that is not plain hex. Its label says that its pieces are one. Prose under a label is an
+// error, because it is probably a misspelt label.
+func (p *parser) addPaste(chunk trace.Chunk, pieces []paste.Piece, prose *paste.Fault, proseAllowed bool) {
+	var data origin.Bytes
+	var fault *paste.Fault
+	cut := false
+	for _, piece := range pieces {
+		if proseAllowed && len(data.Data) > 0 && !piece.Near {
+			fault = &paste.Fault{Offset: piece.Start, Cause: needsLabel}
+			break
 		}
-		for _, note := range r.Notes {
+		data.Append(piece.Shifted(p.bodyStart))
+		if piece.Notation != paste.Hex {
+			p.note("Some of its bytes were read as " + piece.Form + ".")
+		}
+		for _, note := range piece.Notes {
 			p.note(note)
 		}
+		if fault, cut = piece.Fault, piece.Cut; cut {
+			break
+		}
 	}
-	p.add(chunk, data, r.Cut || fault != nil)
+	if prose != nil && !proseAllowed && (fault == nil || strings.Contains(p.text[p.bodyStart:][min(prose.Offset, fault.Offset):fault.Offset], "\n")) {
+		fault = prose
+		data, _, _ = plainHex(p.text[p.bodyStart:], p.bodyStart)
+	} else if prose != nil && proseAllowed {
+		p.note("Words around the first bytes were skipped.")
+	}
+	if fault != nil {
+		p.fail(p.bodyStart+fault.Offset, fault.Cause)
+	}
+	p.add(chunk, data, cut || fault != nil)
 }
+
+const needsLabel = `these bytes need a label: "stream 0:", "encoder:" or "decoder:"`
 
 // maxNotes bounds the notes of one transcript.
 const maxNotes = 10

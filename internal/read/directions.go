@@ -1,0 +1,324 @@
+package read
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/h3"
+	"github.com/qpacklab/qpacklab/internal/read/origin"
+	"github.com/qpacklab/qpacklab/internal/read/paste"
+	"github.com/qpacklab/qpacklab/internal/read/transcript"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// A direction is the parts that concern one encoder: what it sent, and the settings and feedback from its peer.
+type direction struct {
+	connection string
+	// sender is "client" or "server", or else the text's own name for the direction, or empty.
+	sender string
+	parts  []*part
+}
+
+const client, server = "client", "server"
+
+var peerOf = map[string]string{client: server, server: client, "in": "out", "out": "in", "peer 0": "peer 1", "peer 1": "peer 0"}
+
+// writer returns the endpoint that wrote a part, if its stream id or its fields tell.
+func (r *reader) writer(p *part) string {
+	if id := p.label().Stream; id != nil && isUnidirectional(*id) && p.content != Section && p.content != Frames {
+		return []string{client, server}[*id&1]
+	}
+	if len(p.chunks) == 0 || p.chunks[0].Channel != qpack.FieldSection {
+		return ""
+	}
+	switch pseudo := probeSection(&p.chunks[0], r.dialect).pseudo; {
+	case len(pseudo) == 0:
+		return ""
+	case pseudo[0] == ":status" || p.content == Push || p.frames > 0 && p.Data[0] == byte(h3.PushPromise):
+		return server
+	}
+	return client
+}
+
+// directions sorts the parts by their encoder. They stay together unless the text shows that there are two.
+func (r *reader) directions() []*direction {
+	type flowKey struct{ connection, flow string }
+	var parts []*part
+	for _, list := range [][]part{r.parts, r.gaps} {
+		for i := range list {
+			parts = append(parts, &list[i])
+		}
+	}
+	writers, byFlow, flows := map[*part]string{}, map[flowKey]string{}, map[flowKey]bool{}
+	tables := map[string]bool{} // the writers of encoder streams whose ids are known
+	for _, p := range parts {
+		key := flowKey{p.label().Connection, p.label().Flow}
+		if writers[p] = r.writer(p); key.flow != "" {
+			flows[key], byFlow[key] = true, cmp.Or(byFlow[key], writers[p])
+		}
+		if writers[p] != "" && p.content.channel() == qpack.EncoderStream {
+			tables[writers[p]] = true
+		}
+	}
+	apart := len(flows) > 1 || len(tables) > 0 || parts[0].label().Wire
+	var all []*direction
+	for _, p := range parts {
+		l, sender := p.label(), ""
+		if apart {
+			sender = cmp.Or(writers[p], byFlow[flowKey{l.Connection, l.Flow}], peerOf[byFlow[flowKey{l.Connection, peerOf[l.Flow]}]], l.Flow)
+			if p.content.channel() == qpack.DecoderStream || p.settings != nil && len(p.chunks) == 0 {
+				sender = cmp.Or(peerOf[sender], sender+" back")
+			} else if sender == "" && len(tables) == 1 && !l.Wire {
+				sender = map[bool]string{true: client, false: server}[tables[client]]
+			}
+		}
+		i := slices.IndexFunc(all[max(0, len(all)-mostDirections):], func(d *direction) bool { return d.connection == l.Connection && d.sender == sender })
+		if i < 0 {
+			all = append(all, &direction{connection: l.Connection, sender: sender, parts: []*part{p}})
+		} else {
+			d := all[max(0, len(all)-mostDirections)+i]
+			d.parts = append(d.parts, p)
+		}
+	}
+	// Settings or gaps alone are worth showing only if there is nothing else.
+	if slices.ContainsFunc(all, (*direction).hasChunks) {
+		return slices.DeleteFunc(all, func(d *direction) bool { return !d.hasChunks() })
+	}
+	return slices.DeleteFunc(all, func(d *direction) bool { return !slices.ContainsFunc(d.parts, func(p *part) bool { return !p.gap }) })
+}
+
+// mostDirections bounds the directions that may be open at a time, and the buttons that lead to them.
+const mostDirections = 64
+
+func (d *direction) hasChunks() bool {
+	return slices.ContainsFunc(d.parts, func(p *part) bool { return len(p.chunks) > 0 })
+}
+
+// An arrival is a chunk, and the offset in the text by which it has all come.
+type arrival struct {
+	trace.Chunk
+	source origin.Bytes
+	at     int
+}
+
+// arrivals returns the chunks of a part. Those of an encoder or decoder stream are cut where its pieces end, so that
+// each can take its turn among the sections.
+func (p *part) arrivals() []arrival {
+	ends, times := make([]int, len(p.pieces)), make([]int, len(p.pieces))
+	for i, end, at := 0, 0, 0; i < len(p.pieces); i++ {
+		end, at = end+len(p.pieces[i].Data), max(at, p.pieces[i].Start)
+		ends[i], times[i] = end, at
+	}
+	var all []arrival
+	for k, chunk := range p.chunks {
+		from, end := p.starts[k], p.starts[k]+len(chunk.Data)
+		if p.content == FieldLines {
+			source := origin.Bytes{}
+			source.AddAll(chunk.Data[:len(chunk.Data)-len(p.Data)], origin.Span{})
+			source.Append(p.Bytes)
+			return []arrival{{chunk, source, times[len(times)-1]}}
+		}
+		i, _ := slices.BinarySearch(ends, from+1)
+		for ; i < len(ends)-1 && ends[i] < end; i++ {
+			// Pieces that only wrap stay one chunk.
+			if chunk.Channel != qpack.FieldSection && times[i] != times[i+1] && (!p.pieces[i+1].Near || p.pieces[i+1].Label.Stream != nil) {
+				source := p.Slice(from, ends[i])
+				all, from = append(all, arrival{trace.Chunk{Channel: chunk.Channel, Data: source.Data}, source, times[i]}), ends[i]
+			}
+		}
+		source := p.Slice(from, end)
+		chunk.Data = source.Data
+		all = append(all, arrival{chunk, source, times[min(i, len(times)-1)]})
+	}
+	return all
+}
+
+func (a arrival) needsTable() bool {
+	return a.Channel == qpack.FieldSection && len(a.Data) > 0 && a.Data[0] != 0
+}
+
+func onChannel(channel qpack.Channel) func(arrival) bool {
+	return func(a arrival) bool { return a.Channel == channel }
+}
+
+// gather returns the chunks of a direction in their order of arrival. It leaves out what a gap makes unusable.
+func (r *reader) gather(d *direction, b *builder) []arrival {
+	var all []arrival
+	gap, next := -1, qpack.StreamID(0) // gap is the offset in the text from which inserts are missing.
+	for _, p := range d.parts {
+		if p.gap || p.cut && p.content.channel() == qpack.EncoderStream {
+			at := p.pieces[0].Start
+			if !p.gap {
+				at = p.pieces[len(p.pieces)-1].Start
+			}
+			if gap < 0 || at < gap {
+				gap = at
+			}
+		}
+		stream := next
+		if id := p.label().Stream; id != nil {
+			stream = qpack.StreamID(*id)
+		}
+		for _, a := range p.arrivals() {
+			if a.Channel == qpack.FieldSection {
+				a.Stream, next = stream, max(next, stream/4*4+4)
+			}
+			all = append(all, a)
+		}
+	}
+	slices.SortStableFunc(all, func(a, b arrival) int { return cmp.Compare(a.at, b.at) })
+	if gap < 0 {
+		return all
+	}
+	// With inserts missing, a count that has wrapped would lead to the wrong entries.
+	if slices.ContainsFunc(all, func(a arrival) bool { return a.needsTable() && a.at >= gap }) {
+		gap = -1
+	}
+	before := len(all)
+	all = slices.DeleteFunc(all, func(a arrival) bool { return a.Channel == qpack.EncoderStream && a.at > gap })
+	if len(all) < before || slices.ContainsFunc(d.parts, func(p *part) bool { return p.gap }) {
+		b.note("Encoder instructions were left out: the text lacks earlier ones, so their entries cannot be numbered.")
+	}
+	b.note(r.advice)
+	return all
+}
+
+// build makes the reading of one direction.
+func (r *reader) build(d *direction, form string) *Reading {
+	b := &builder{Transcript: transcript.Transcript{Stated: r.stated, Notes: slices.Clone(r.notes)}, options: r.options}
+	parts := slices.DeleteFunc(slices.Clone(d.parts), func(p *part) bool { return p.gap })
+	all := r.gather(d, b)
+	for _, p := range parts {
+		r.describe(p, b, len(parts) == 1)
+		// SETTINGS bind the other direction, so beside sections they count only if the directions are known. Sections
+		// that lack their table would all count as blocked, so that limit is never taken then.
+		if settings := h3.QPACKSettings(p.settings); p.settings != nil && b.MaxCapacity == nil && (len(parts) == 1 || d.sender != "" && len(p.chunks) == 0) {
+			if b.MaxCapacity = &settings.MaxCapacity; len(parts) == 1 && b.MaxBlocked == nil {
+				b.MaxBlocked = &settings.MaxBlocked
+			}
+		}
+	}
+	reading := b.readingOf(all, form)
+	hasEncoderSide := slices.ContainsFunc(all, func(a arrival) bool { return a.Channel != qpack.DecoderStream })
+	if hasEncoderSide && slices.ContainsFunc(all, onChannel(qpack.DecoderStream)) && slices.ContainsFunc(parts, func(p *part) bool { return !p.namedRightly() }) {
+		if t, _ := trace.Run(reading.Conversation); t != nil && t.Fault != nil && (t.Fault.Err.Rule == qpack.RuleAcknowledgment || t.Fault.Err.Rule == qpack.RuleIncrement) {
+			b.note("The decoder stream was left out, since it answers sections or inserts that this text lacks. Give it alone to have it read.")
+			all = slices.DeleteFunc(all, onChannel(qpack.DecoderStream))
+			reading = b.readingOf(all, form)
+		}
+	}
+	if d.sender == client || d.sender == server {
+		reading.Sender = d.sender
+	}
+	r.weigh(reading, parts, all)
+	return reading
+}
+
+// describe adds the notes on a part. Those on frames would drown the rest unless it is the only one.
+func (r *reader) describe(p *part, b *builder, only bool) {
+	for _, piece := range p.pieces {
+		b.note(piece.Notes...)
+	}
+	if b.framed = b.framed || p.frames > 0; only || p.settings != nil || !p.label().Wire {
+		b.note(p.notes...)
+	}
+	if len(p.pieces) > 1 && p.pieces[0].Start != p.pieces[len(p.pieces)-1].Start && !p.label().Wire && p.standing() < paste.Alone {
+		b.note("Bytes that stand in several places were joined, since they make sense only together.")
+	}
+	if p.cut && p.label().Wire || p.cut && p.label().Role == paste.Payload {
+		b.note("Some bytes are cut short in the text, so their end is missing. " + r.advice)
+	}
+}
+
+func (b *builder) readingOf(all []arrival, form string) *Reading {
+	b.Chunks, b.Sources = nil, nil
+	for _, a := range all {
+		b.Chunks, b.Sources = append(b.Chunks, a.Chunk), append(b.Sources, a.source)
+	}
+	return b.reading(form)
+}
+
+// weigh says how sure a reading is, and refuses it if its fault comes only from what the text lacks.
+func (r *reader) weigh(reading *Reading, parts []*part, all []arrival) {
+	faulty, faultyAlone := fitOf(reading.Conversation).faulty, false
+	wire, unordered := true, false
+	for _, p := range parts {
+		for _, reason := range r.reasons(p) {
+			if reason != "" && !slices.Contains(reading.Evidence, reason) {
+				reading.Evidence = append(reading.Evidence, reason)
+			}
+		}
+		reading.Guess = reading.Guess || !r.isSure(p)
+		faultyAlone = faultyAlone || p.faulty && p.content.channel() == qpack.FieldSection
+		wire, unordered = wire && p.label().Wire, unordered || p.label().Unordered
+		if p.shaky && p.label().Unordered && p.content.channel() == qpack.EncoderStream {
+			reading.Guess = true
+			reading.Notes = append(reading.Notes, "This form has no offsets, so the encoder's instructions were taken to be complete and in order.")
+		}
+	}
+	first := slices.IndexFunc(parts, func(p *part) bool { return p.content.channel() == qpack.EncoderStream })
+	hasTable := slices.ContainsFunc(all, onChannel(qpack.EncoderStream))
+	hasSections := slices.ContainsFunc(all, onChannel(qpack.FieldSection))
+	at := parts[0].pieces[0].Start
+	switch {
+	case r.unplaced && !hasTable && slices.ContainsFunc(all, arrival.needsTable):
+		r.fail(at, "these sections use the dynamic table, whose inserts cannot be put in order from "+r.form+". "+strings.TrimSuffix(r.advice, "."))
+	case hasTable && !hasSections && parts[len(parts)-1].cut && !parts[len(parts)-1].open && !faulty:
+		r.fail(at, "the instructions that begin here are cut short, so the rest is missing")
+	case !faulty || faultyAlone && len(parts) == 1:
+	case !faultyAlone && (unordered && len(parts)+len(parts[0].pieces) > 2 || !hasTable && len(parts) > 1):
+		r.fail(at, "these sections and instructions do not fit together, most likely because the text lacks some or has them in another order. "+
+			strings.TrimSuffix(cmp.Or(r.advice, "Give each alone, or all of one direction in order, after labels such as “stream 0:” and “encoder:”."), "."))
+	case first >= 0 && parts[first].content == BareEncoder && !setsCapacity(parts[first].Data):
+		reading.Guess = true
+		reading.Notes = append(reading.Notes, "If these instructions are from the middle of a stream, the fault may only be that its start is missing.")
+	case len(parts) > 1 && !wire && !faultyAlone, r.unsure, !hasTable && !faultyAlone && !r.options.namesContent() && r.options.MaxCapacity == nil:
+		reading.Guess = true
+	}
+}
+
+// isSure reports whether a fault in a part would be the fault of whoever wrote it.
+func (r *reader) isSure(p *part) bool {
+	// A log may have cut a line short without saying so.
+	clipped := p.open && !p.cut && p.content == Section && p.standing() < paste.Delimited && !p.measured
+	if p.faulty && (p.shaky || clipped || p.standing() == paste.InProse || p.pieces[0].Notation == paste.Dump && p.standing() < paste.Delimited) {
+		return false
+	}
+	return p.evidence >= enoughIfSetOff || p.namedRightly() || r.options.namesContent() || p.evidence == zeroPrefix && p.standing() == paste.Alone
+}
+
+func (r *reader) reasons(p *part) []string {
+	list := []string{reasons[p.evidence]}
+	switch {
+	case r.options.namesContent():
+		list = append(list, "that content was chosen")
+	case p.namedRightly():
+		list = append(list, "the text says what the bytes are")
+	}
+	if p.measured {
+		list = append(list, "the length that the text states is right")
+	}
+	return list
+}
+
+// summary completes "Read as hex: …".
+func (d *direction) summary() string {
+	var titles []string
+	count, size := 0, 0
+	for _, p := range d.parts {
+		if p.gap {
+			continue
+		}
+		if count, size = count+1, len(p.Data); !slices.Contains(titles, p.content.Title()) {
+			titles = append(titles, p.content.Title())
+		}
+	}
+	if count == 1 {
+		return titles[0] + " of " + explain.Count(size, "byte")
+	}
+	return fmt.Sprintf("%d pieces (%s)", count, strings.Join(titles, ", "))
+}

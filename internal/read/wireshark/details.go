@@ -1,0 +1,103 @@
+package wireshark
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/qpacklab/qpacklab/internal/h3"
+	"github.com/qpacklab/qpacklab/internal/textfile"
+)
+
+// readDetails reads the tree of packet details, as Wireshark copies it and tshark -V prints it. It goes by the names
+// of the lines, since versions nest them differently and pasting often loses the indentation.
+func readDetails(text string) (Output, bool) {
+	if !containsAny(text, "Frame Payload", "Stream Data", "QUIC IETF", "Protocol Version 3", " bytes on wire ") {
+		return Output{}, false
+	}
+	r := &detailsReader{}
+	for at, line := range textfile.Lines(text) {
+		r.line(trim(at, line))
+	}
+	r.end(&r.frame)
+	advice := "Packet details cut long fields. Right-click the field and choose Copy, then … as a Hex Stream. " + openCapture
+	if len(r.pieces) == 0 {
+		advice = decrypt
+	}
+	return Output{Form: "Wireshark's packet details", Pieces: r.pieces, Advice: advice}, r.known
+}
+
+func containsAny(text string, parts ...string) bool {
+	for _, part := range parts {
+		if strings.Contains(text, part) {
+			return true
+		}
+	}
+	return false
+}
+
+type detailsReader struct {
+	dissection
+	frame frame
+	// known is set once a line has been seen that only Wireshark prints.
+	known bool
+	// summed is set if the frame's first line has given its stream, offset and length.
+	summed bool
+}
+
+func (r *detailsReader) line(at int, line string) {
+	f := &r.frame
+	if value := cmp.Or(f.data, f.payload); value != nil {
+		if !value.Cut && f.length != nil && uint64(len(value.Data)) < *f.length && isHex(strings.TrimRight(line, "….")) {
+			appendHex(value, at, line) // The value was wrapped.
+			return
+		}
+		r.end(f)
+		r.summed = false
+	}
+	name, value, _ := strings.Cut(strings.Trim(line, "[]"), ": ")
+	// Versions mark a cut field as "[truncated]" or "[…]", before or after its name.
+	cut := containsAny(name, "truncated]", "…]")
+	name = strings.TrimSpace(cutMarks.Replace(name))
+	switch {
+	case strings.HasPrefix(name, "Frame ") && strings.Contains(value, " bytes on wire "):
+		r.known = true
+		r.set(f, "frame.number", at, "")
+	case name == "QUIC IETF", strings.HasPrefix(name, "Hypertext Transfer Protocol Version 3"):
+		r.known, *f, r.summed = true, frame{}, false
+	case name == "User Datagram Protocol, Src Port":
+		r.sourcePort, r.destinationPort, _ = strings.Cut(value, ", Dst Port: ")
+	case name == "Connection Number":
+		r.connection = value
+	case strings.HasPrefix(line, "STREAM id="):
+		r.known, r.summed = true, true
+		*f = frame{stream: numberAfter(line, "id="), offset: numberAfter(line, " off="), length: numberAfter(line, " len=")}
+	case strings.HasPrefix(line, "HEADERS len="):
+		r.known, *f = true, frame{kind: new(uint64(h3.Headers)), length: numberAfter(line, "len=")}
+	case name == "Stream ID" && line[0] == '[':
+		f.stream = number(value)
+	case name == "Stream ID" && !r.summed:
+		*f = frame{stream: number(value)}
+	case name == "Offset":
+		f.offset = number(value)
+	case name == "Length":
+		f.length = number(value)
+	case name == "Type":
+		f.kind, f.length = numberAfter(value, "("), nil
+	case name == "Stream Data" || name == "Frame Payload":
+		r.known = r.known || f.kind != nil || f.stream != nil || f.length != nil || cut
+		if at += len(line) - len(value); value == "" || value[0] == '<' { // <MISSING>
+			return
+		}
+		if cut && !strings.HasSuffix(value, "…") {
+			value += "…"
+		}
+		r.set(f, map[bool]string{true: "quic.stream_data", false: "http3.frame_payload"}[name == "Stream Data"], at, value)
+	}
+}
+
+var cutMarks = strings.NewReplacer("[truncated]", "", "truncated]", "", "[…]", "", "…]", "")
+
+func numberAfter(text, key string) *uint64 {
+	_, rest, _ := strings.Cut(text, key)
+	return number(rest)
+}

@@ -1,0 +1,113 @@
+package wireshark
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+
+	"github.com/qpacklab/qpacklab/internal/h3"
+	"github.com/qpacklab/qpacklab/internal/read/origin"
+	"github.com/qpacklab/qpacklab/internal/read/paste"
+)
+
+// A dissection turns Wireshark's fields into pieces. Packet details, JSON and PDML all hold the same fields.
+type dissection struct {
+	pieces []paste.Piece
+	// These are of the current packet.
+	sourcePort, destinationPort, connection string
+}
+
+// A frame is the fields of one QUIC or HTTP/3 frame, as far as they are known.
+type frame struct {
+	kind, stream, offset, length *uint64
+	// data is the stream data of a QUIC frame, and payload that of an HTTP/3 frame.
+	data, payload *paste.Piece
+}
+
+// set records a field by its name in display filters. The value starts at an offset of the text.
+func (d *dissection) set(f *frame, name string, at int, value string) {
+	switch name {
+	case "frame.number":
+		d.sourcePort, d.destinationPort, d.connection = "", "", ""
+	case "udp.srcport":
+		d.sourcePort = value
+	case "udp.dstport":
+		d.destinationPort = value
+	case "quic.connection.number":
+		d.connection = value
+	case "quic.stream.stream_id", "http3.frame_streamid":
+		f.stream = number(value)
+	case "quic.stream.offset":
+		f.offset = number(value)
+	case "quic.stream.length", "http3.frame_length":
+		f.length = number(value)
+	case "http3.frame_type":
+		f.kind = number(value)
+	case "quic.stream_data":
+		f.data = new(hexPiece(at, value))
+	case "http3.frame_payload":
+		f.payload = new(hexPiece(at, value))
+	}
+}
+
+// end adds the piece that a frame holds, if any, and clears the frame.
+func (d *dissection) end(f *frame) {
+	defer func() { *f = frame{} }()
+	p := f.data
+	if p == nil {
+		p = f.payload
+	}
+	if p == nil {
+		return
+	}
+	p.Label = route(d.sourcePort, d.destinationPort)
+	if p.Label.Stream = f.stream; d.connection != "" {
+		p.Label.Connection = d.connection
+	}
+	if f.length != nil && p.Fault == nil && uint64(len(p.Data)) > *f.length {
+		p.Fault = &paste.Fault{Offset: p.Start, Cause: fmt.Sprintf("these are %d bytes, but the length above them is %d", len(p.Data), *f.length)}
+	}
+	p.Cut = p.Cut || p.Fault != nil || f.length != nil && uint64(len(p.Data)) < *f.length
+	switch {
+	case f.data != nil:
+		// A frame without an Offset field is at offset 0.
+		if p.Label.Wire, p.Label.Offset = true, f.offset; f.stream != nil && f.offset == nil {
+			p.Label.Offset = new(uint64)
+		}
+		p.Label.Unordered = f.stream == nil
+	case d.repeatsStreamData(p.Data):
+		return
+	case f.kind == nil:
+		p.Label.Unordered = true
+	case h3.FrameType(*f.kind) == h3.Headers:
+		p.Label.Role = paste.Payload
+	case h3.FrameType(*f.kind) == h3.PushPromise:
+		_, size := h3.Varint(p.Data)
+		p.Bytes, p.Label.Role = p.Slice(size, len(p.Data)), paste.Payload
+	case h3.FrameType(*f.kind) == h3.Settings && !p.Cut:
+		var whole origin.Bytes
+		whole.AddAll(h3.AppendVarint([]byte{byte(h3.Settings)}, uint64(len(p.Data))), origin.Span{})
+		whole.Append(p.Bytes)
+		p.Bytes = whole
+	default:
+		return
+	}
+	d.pieces = append(d.pieces, *p)
+}
+
+// repeatsStreamData reports whether a payload starts in recent stream data. Wireshark shows the same bytes as both,
+// and the stream data says more about their place.
+func (d *dissection) repeatsStreamData(payload []byte) bool {
+	const recent, enough = 256, 16 // pieces, bytes
+	return slices.ContainsFunc(d.pieces[max(0, len(d.pieces)-recent):], func(p paste.Piece) bool {
+		if !p.Label.Wire {
+			return false
+		}
+		if bytes.Contains(p.Data, payload[:min(len(payload), enough)]) {
+			return true
+		}
+		// The packet may end soon after the payload starts.
+		frame, size := h3.ReadFrame(p.Data)
+		return size > 0 && frame.Type == h3.Headers && !frame.Whole() && frame.Length >= uint64(len(payload)) && bytes.HasPrefix(payload, frame.Payload)
+	})
+}

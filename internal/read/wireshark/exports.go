@@ -1,0 +1,107 @@
+package wireshark
+
+import (
+	"strings"
+
+	"github.com/qpacklab/qpacklab/internal/read/paste"
+	"github.com/qpacklab/qpacklab/internal/textfile"
+)
+
+// readJSON reads tshark -T json and -T ek. It scans for members itself, because people paste fragments, objects
+// repeat their keys, and every byte needs its place.
+func readJSON(text string) (Output, bool) {
+	if !containsAny(text, `"quic.`, `"http3.`, `"quic_quic_`, `"http3_http3_`, `"_source": {`) {
+		return Output{}, false
+	}
+	d := &dissection{}
+	objects, key := []frame{{}}, ""
+	inArray := false
+	for i := 0; i < len(text); i++ {
+		f := &objects[len(objects)-1]
+		switch text[i] {
+		case '{':
+			objects, inArray = append(objects, frame{}), false
+		case '}':
+			if d.end(f); len(objects) > 1 {
+				objects = objects[:len(objects)-1]
+			}
+		case '[', ']':
+			inArray = text[i] == '['
+		case '"':
+			start := i + 1
+			for i = start; i < len(text) && text[i] != '"' && text[i] != '\n'; i++ {
+				if text[i] == '\\' {
+					i++
+				}
+			}
+			i = min(i, len(text))
+			value := text[start:i]
+			switch {
+			case strings.HasPrefix(text[i:], `":`) || strings.HasPrefix(text[i:], `" :`):
+				key = value
+			case key == "quic_quic_stream_data", inArray && key == "quic.stream_data":
+				d.addLoose(start, value, true)
+			case key == "http3_http3_frame_payload", inArray && key == "http3.frame_payload":
+				d.addLoose(start, value, false)
+			case !inArray || strings.HasPrefix(key, "udp."):
+				if key == "http3.frame_type" && f.kind != nil { // One object may hold several frames.
+					d.end(f)
+				}
+				if !strings.HasPrefix(text[i:], `"`) { // The text ends inside this value.
+					value += "…"
+				}
+				d.set(f, key, start, value)
+			}
+		}
+	}
+	for i := range objects {
+		d.end(&objects[i])
+	}
+	return d.export("tshark's JSON"), true
+}
+
+// addLoose adds a value from a list of all values of one field in a packet. Such lists of different fields cannot be
+// matched up, since a frame may lack any of them.
+func (d *dissection) addLoose(at int, value string, isStreamData bool) {
+	if p := hexPiece(at, value); isStreamData || !d.repeatsStreamData(p.Data) {
+		p.Label = paste.Label{Wire: isStreamData, Unordered: true}
+		d.pieces = append(d.pieces, p)
+	}
+}
+
+func (d *dissection) export(form string) Output {
+	if len(d.pieces) == 0 {
+		return Output{Form: form, Advice: decrypt}
+	}
+	return Output{Form: form, Pieces: d.pieces, Advice: "Open the capture itself with its key log, or export the whole connection with tshark -Y quic -T json."}
+}
+
+// readPDML reads tshark -T pdml, which has one field on each line.
+func readPDML(text string) (Output, bool) {
+	if !containsAny(text, `<field name="quic.`, `<field name="http3.`, "<pdml ") {
+		return Output{}, false
+	}
+	d, f := &dissection{}, &frame{}
+	for at, line := range textfile.Lines(text) {
+		_, name := attribute(line, "name")
+		start, value := attribute(line, "show")
+		switch name {
+		case "quic.frame", "http3.frame", "http3":
+			*f = frame{}
+		case "quic.stream_data", "http3.frame_payload":
+			start, value = attribute(line, "value")
+			d.set(f, name, at+start, value)
+			d.end(f)
+		default:
+			d.set(f, name, at+start, value)
+		}
+	}
+	return d.export("tshark's PDML"), true
+}
+
+// attribute returns the value of an XML attribute, and its offset in the line.
+func attribute(line, name string) (int, string) {
+	_, rest, _ := strings.Cut(line, " "+name+`="`)
+	value, _, _ := strings.Cut(rest, `"`)
+	return len(line) - len(rest), value
+}
