@@ -2,11 +2,11 @@ package headerlist
 
 import (
 	"cmp"
-	"encoding/base64"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/qpacklab/qpacklab/qpack"
 )
 
 // shortOptions are curl's options of one letter that take a value, or that bear on the request, with their long names.
@@ -23,17 +23,20 @@ const valueOptions = " user-agent cookie data data-ascii data-binary data-raw da
 	"range upload-file user oauth2-bearer request request-target url url-query continue-at cookie-jar dump-header cert config " +
 	"max-time output write-out speed-limit speed-time time-cond proxy preproxy proxy1.0 proxy-header proxy-user noproxy " +
 	"socks4 socks4a socks5 socks5-hostname doh-url ipfs-gateway resolve connect-to connect-timeout alt-svc hsts cacert capath " +
-	"key pass ciphers interface retry max-redirs limit-rate trace trace-ascii stderr unix-socket pinnedpubkey variable "
+	"key pass ciphers interface retry max-redirs limit-rate trace trace-ascii stderr unix-socket pinnedpubkey variable " +
+	"abstract-unix-socket aws-sigv4 cert-type key-type crlfile curves dns-servers ech etag-compare etag-save expect100-timeout " +
+	"libcurl netrc-file output-dir proxy-cacert proxy-capath proxy-cert proxy-key retry-delay retry-max-time ssl-sessions tls-max "
 
 // A curlCommand is what the options of one command say, up to any --next.
 type curlCommand struct {
-	headers, implied message // from -H, and from the options that -H overrides
-	removed          []string
-	urls, bare       []string // with a scheme, and without
-	data, query      []string
+	headers, implied     message         // from -H, and from the options that -H overrides
+	given                map[string]bool // the names that -H has set or removed
+	optional             map[string]int  // where -A, -b and -e have put their fields among the headers
+	urls, bare           []string        // with a scheme, and without
+	data, query, cookies []string
 
-	method, impliedMethod, target string
-	get, noGlobs                  bool
+	method, impliedMethod, target, upload string
+	get, noGlobs, pathAsIs                bool
 }
 
 // A curlReader reads the commands that browsers copy and people write, in their POSIX form.
@@ -98,12 +101,26 @@ func (c *curlReader) option(name, value string) {
 		c.header(value)
 	case "user-agent", "cookie", "referer":
 		if value = strings.TrimSuffix(value, ";auto"); value != "" {
-			c.headers.add(name, value)
+			c.optionalField(name, value)
 		}
+	case "continue-at":
+		if value != "-" && value != "0" {
+			c.implied.add("range", "bytes="+value+"-")
+		}
+	case "time-cond":
+		if date, before := strings.CutPrefix(value, "-"); !strings.HasSuffix(date, " GMT") {
+			c.note("The condition of --time-cond was left out: only a date in HTTP's own form is read.")
+		} else if before {
+			c.implied.add("if-unmodified-since", date)
+		} else {
+			c.implied.add("if-modified-since", date)
+		}
+	case "path-as-is":
+		c.pathAsIs = true
 	case "range":
 		c.implied.add("range", "bytes="+value)
 	case "user":
-		c.implied.add("authorization", "Basic "+base64.StdEncoding.EncodeToString([]byte(value)))
+		c.implied.add("authorization", basic(value))
 	case "oauth2-bearer":
 		c.implied.add("authorization", "Bearer "+value)
 	case "json":
@@ -119,7 +136,7 @@ func (c *curlReader) option(name, value string) {
 	case "form", "form-string":
 		c.impliedMethod = "POST"
 	case "upload-file":
-		c.impliedMethod = "PUT"
+		c.impliedMethod, c.upload = "PUT", value
 	case "head":
 		c.method = cmp.Or(c.method, "HEAD")
 	case "request":
@@ -140,45 +157,64 @@ func (c *curlReader) option(name, value string) {
 	}
 }
 
-// header reads the value of -H. "name:" tells curl to send no such field, and "name;" to send an empty one.
-func (c *curlReader) header(line string) {
-	if name, value, ok := cutField(line); ok && value != "" {
-		c.headers.add(name, value)
-	} else if ok {
-		c.removed = append(c.removed, strings.ToLower(name))
-	} else if name, empty := strings.CutSuffix(line, ";"); empty {
-		c.headers.add(name, "")
+// optionalField sets the field of -A, -b or -e. The last one counts, except that cookies add up.
+func (c *curlReader) optionalField(name, value string) {
+	if name == "cookie" {
+		c.cookies = append(c.cookies, value)
 	}
+	if i, found := c.optional[name]; found {
+		c.headers.fields[i].Value = value
+		return
+	}
+	if c.optional == nil {
+		c.optional = map[string]int{}
+	}
+	c.optional[name] = len(c.headers.fields)
+	c.headers.add(name, value)
 }
 
-// urlEncode encodes the content of "name=content", "=content" or "content".
-func urlEncode(pair string) string {
-	var b strings.Builder
-	if name, content, named := strings.Cut(pair, "="); named {
-		b.WriteString(strings.TrimPrefix(name+"=", "="))
-		pair = content
+// fields returns those of -H, and those of other options that -H has neither set nor removed.
+func (c *curlCommand) fields() (fields []qpack.Field) {
+	for i, f := range c.headers.fields {
+		if at, found := c.optional[f.Name]; found && at == i {
+			if c.given[f.Name] {
+				continue
+			}
+			if f.Name == "cookie" {
+				f.Value = strings.Join(c.cookies, "; ")
+			}
+		}
+		fields = append(fields, f)
 	}
-	for _, c := range []byte(pair) {
-		switch {
-		case c == ' ':
-			b.WriteByte('+')
-		case 'a' <= c|0x20 && c|0x20 <= 'z', '0' <= c && c <= '9', strings.IndexByte("-._~", c) >= 0:
-			b.WriteByte(c)
-		default:
-			fmt.Fprintf(&b, "%%%02X", c)
+	implied := map[string]bool{}
+	for _, f := range c.implied.fields {
+		if !c.given[f.Name] && !implied[f.Name] {
+			fields, implied[f.Name] = append(fields, f), true
 		}
 	}
-	return b.String()
+	return fields
+}
+
+// header reads the value of -H. "name:" tells curl to send no such field, and "name;" to send an empty one.
+func (c *curlReader) header(line string) {
+	name, value, ok := cutField(line)
+	if !ok {
+		if name, ok = strings.CutSuffix(line, ";"); !ok {
+			return
+		}
+		c.headers.add(name, "")
+	} else if value != "" {
+		c.headers.add(name, value)
+	}
+	if c.given == nil {
+		c.given = map[string]bool{}
+	}
+	c.given[strings.ToLower(name)] = true
 }
 
 // end adds a request for each URL of the command.
 func (c *curlReader) end() {
-	m, size := c.headers, 0
-	for _, f := range c.implied.fields {
-		if !slices.Contains(c.removed, f.Name) && !has(m.fields, f.Name) {
-			m.fields = append(m.fields, f)
-		}
-	}
+	m, size := message{fields: c.fields()}, 0
 	if c.get {
 		c.query, c.impliedMethod = append(c.query, c.data...), ""
 	}
@@ -200,27 +236,16 @@ func (c *curlReader) end() {
 			c.note("URLs with globs were expanded, as curl does without --globoff.")
 		}
 		if i > 0 || len(urls) > 1 { // Each repeats the fields.
-			c.globbedBytes += len(urls) * (size + len(query) + len(url))
+			c.globbedBytes += len(urls) * (size + len(query) + len(url) + len(c.upload))
 		}
 		if c.globbedBytes > maxGlobbedBytes {
 			c.err = errGlob
 		}
 		for _, url := range urls {
-			if m.target = withQuery(url, query); c.err == nil {
-				c.addMessage(m)
+			if c.err == nil {
+				c.addMessage(c.requestFor(m, url, query))
 			}
 		}
 	}
 	c.curlCommand = curlCommand{}
-}
-
-func withQuery(url, query string) string {
-	url, _, _ = strings.Cut(url, "#")
-	switch {
-	case query == "":
-		return url
-	case strings.Contains(url, "?"):
-		return url + "&" + query
-	}
-	return url + "?" + query
 }

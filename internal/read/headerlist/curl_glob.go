@@ -54,15 +54,14 @@ func expandGlobs(url string, limit int) ([]string, error) {
 
 // glob reads the list or range that begins s, and returns its size in s. That is 0 if there is none.
 func glob(s string) (choices []string, size int) {
-	if s[0] != '{' && s[0] != '[' {
+	if s[0] == '{' {
+		return globList(s)
+	} else if s[0] != '[' {
 		return nil, 0
 	}
 	end := 1 + strings.IndexAny(s[1:], "[]{}")
-	switch {
-	case end <= 1 || s[end] != map[byte]byte{'{': '}', '[': ']'}[s[0]]:
+	if end <= 1 || s[end] != ']' {
 		return nil, 0
-	case s[0] == '{':
-		return strings.Split(s[1:end], ","), end + 1
 	}
 	span, stepText, stepped := strings.Cut(s[1:end], ":")
 	from, to, _ := strings.Cut(span, "-")
@@ -85,4 +84,25 @@ func glob(s string) (choices []string, size int) {
 		choices = append(choices, fmt.Sprintf(format, n))
 	}
 	return choices, end + 1
+}
+
+// globList is glob for a list. In one, a backslash makes any character plain.
+func globList(s string) (choices []string, size int) {
+	var choice []byte
+	for i := 1; i < len(s); i++ {
+		switch c := s[i]; {
+		case c == '\\' && i+1 < len(s):
+			i++
+			choice = append(choice, s[i])
+		case c == ',':
+			choices, choice = append(choices, string(choice)), choice[:0]
+		case c == '}' && i > 1:
+			return append(choices, string(choice)), i + 1
+		case strings.IndexByte("[]{}", c) >= 0:
+			return nil, 0
+		default:
+			choice = append(choice, c)
+		}
+	}
+	return nil, 0
 }
