@@ -2,6 +2,7 @@ package app_test
 
 import (
 	"bytes"
+	"io"
 	"slices"
 	"strings"
 	"testing"
@@ -27,11 +28,11 @@ func (v *visitor) openTraffic(files ...ui.File) {
 func (v *visitor) work(t *testing.T) {
 	t.Helper()
 	job := v.host.Jobs[len(v.host.Jobs)-1]
-	var inputs [][]byte
+	var inputs []io.ReadSeeker
 	for _, file := range job.Inputs {
-		inputs = append(inputs, file.(ui.Buffer).Data)
+		inputs = append(inputs, bytes.NewReader(file.(ui.Buffer).Data))
 	}
-	r, err := capture.Read(bytes.NewReader(inputs[0]), inputs[1:]...)
+	r, err := capture.ReadFiles(inputs)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -132,4 +133,38 @@ func TestPastedLog(t *testing.T) {
 	v.work(t)
 	v.Sees("listed", "48 streams")
 	v.Sees("total", "Blocked 16 responses")
+}
+
+func TestTheFilesOfARingBufferAreOneCapture(t *testing.T) {
+	v := open(t, "#/inspect")
+	v.openTraffic(captureFile(t, "ring/second.pcapng"), captureFile(t, "ring/first.pcapng"))
+	v.work(t)
+	v.Sees("opening", "with 1 more file needs its key log")
+	v.openTraffic(captureFile(t, "a-plain.keylog"))
+	v.work(t)
+	v.Sees("headline", "No faults 32 sections decoded. The client closed with H3_NO_ERROR.")
+}
+
+func TestAConnectionThatGaveNothingIsListed(t *testing.T) {
+	v := open(t, "#/inspect")
+	v.openTraffic(captureFile(t, "a-plain.embedded.pcapng"), captureFile(t, "awkward/refused-handshake.pcap"), captureFile(t, "awkward/refused-handshake.keylog"))
+	v.work(t)
+	v.Sees("connection-choice", "Not read: The connection to example.test failed in its handshake")
+}
+
+func TestAGapMakesAcknowledgmentsUnknown(t *testing.T) {
+	v := open(t, "#/inspect?view=tables")
+	v.Type("Bytes", "version 2\nmax-capacity 256\nencoder: 3f e1 01 41 61 01 31\ndecoder: 01\ngap decoder\nstream 0: 02 00 80")
+	v.Sees("headline", "No faults in what was seen")
+	v.Click("Unknown: From step 4 on, acknowledgments are unknown: the decoder stream has a gap. Evictions and streams at risk are not checked.")
+	v.Sees("columns", "needed by ?")
+	v.Click("Previous step")
+	v.Sees("holders", "free")
+}
+
+func TestACloseCodeIsHeldAgainstTheVerdict(t *testing.T) {
+	v := open(t, "#/inspect")
+	v.Type("Bytes", "version 2\nsender server\nstream 0: 00 00 d9\nclosed-by decoder http3 0x200")
+	v.Sees("headline", "The client closed with QPACK_DECOMPRESSION_FAILED, which disagrees.")
+	v.Sees("closing", "finds no fault in what was seen")
 }

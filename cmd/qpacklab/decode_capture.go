@@ -23,7 +23,7 @@ import (
 type captureFlags struct {
 	Keylog     []string `sep:"none" placeholder:"FILE" help:"The TLS key log of a capture or a NetLog. May be repeated."`
 	Connection *int     `placeholder:"N" help:"Only this connection of a capture, from 1."`
-	Sender     *string  `enum:"client,server" placeholder:"SIDE" help:"Only what the client or the server sent."`
+	Sender     *string  `enum:"client,server" placeholder:"SIDE" help:"Only what the client or the server sent. Of a HAR, server picks the responses."`
 }
 
 // rewound returns source as it was before head was read from it. A file stays
@@ -64,23 +64,28 @@ func (c *decodeCommand) decodeCapture(term *terminal, source io.Reader, stated t
 	if err != nil {
 		return err
 	}
-	if c.Format == "summary" {
-		return term.report(c.Format, reports...)
+	return term.reportCapture(c.Format, reports)
+}
+
+// reportCapture is report for the directions of real connections.
+func (t *terminal) reportCapture(format string, reports []report.Report) error {
+	if format == "summary" {
+		return t.report(format, reports...)
 	}
-	if c.Format != "text" {
+	if format != "text" {
 		var notes []string
 		for _, r := range reports {
 			for _, note := range r.Notes {
 				if !slices.Contains(notes, note) {
 					notes = append(notes, note)
-					term.complain(note)
+					t.complain(note)
 				}
 			}
 		}
-		return term.report(c.Format, reports...)
+		return t.report(format, reports...)
 	}
 	for _, r := range reports {
-		if err := cmp.Or(report.Text(term.stdout, term.colour, r), writeSummary(term.stdout, overview.Summarise(r.Trace), r)); err != nil {
+		if err := cmp.Or(report.Text(t.stdout, t.colour, r), writeSummary(t.stdout, overview.Summarise(r.Trace), r)); err != nil {
 			return err
 		}
 	}

@@ -1,7 +1,7 @@
 //go:build js && wasm
 
 // Command capture reads a capture in a Web Worker, so that its cryptography and its
-// time are spent outside the page. Its inputs are the file and then any key logs,
+// time are spent outside the page. Its inputs are the capture's files and any key logs,
 // and its output is a marshalled recording.
 package main
 
@@ -38,15 +38,11 @@ func (i input) open() io.ReadSeeker {
 }
 
 func read() (*connections.Recording, error) {
-	var keyLogs [][]byte
-	for i := 1; i < job.Get("sizes").Length(); i++ {
-		data, err := io.ReadAll(input(i).open())
-		if err != nil {
-			return nil, err
-		}
-		keyLogs = append(keyLogs, data)
+	files := make([]io.ReadSeeker, job.Get("sizes").Length())
+	for i := range files {
+		files[i] = input(i).open()
 	}
-	return capture.Read(input(0).open(), keyLogs...)
+	return capture.ReadFiles(files)
 }
 
 func main() {

@@ -1,5 +1,5 @@
 // Runs one of the site's other programs on some files, away from the page. It posts
-// how much of the first file is read, and then an ArrayBuffer or an Error.
+// how much of the files is read, and then an ArrayBuffer or an Error.
 
 import "./wasm_exec.js";
 
@@ -17,12 +17,14 @@ const sliceSize = 4 << 20;
 /** @param {Blob[]} inputs */
 function jobOf(inputs) {
   let slice = { input: -1, start: 0, bytes: new Uint8Array() };
+  const reached = inputs.map(() => 0);
   /** @type {Job} */
   const job = {
     sizes: inputs.map((input) => input.size),
     read(input, offset, length) {
       if (input !== slice.input || offset < slice.start || offset + length > slice.start + slice.bytes.length) {
-        if (input === 0) postMessage(offset);
+        reached[input] = offset;
+        postMessage(reached.reduce((sum, bytes) => sum + bytes));
         try {
           // @ts-expect-error: only workers have FileReaderSync.
           const buffer = new FileReaderSync().readAsArrayBuffer(inputs[input].slice(offset, offset + Math.max(length, sliceSize)));

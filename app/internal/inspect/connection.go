@@ -74,11 +74,16 @@ func (in *inspector) directionSwitch(titles [2]string) g.Node {
 	}
 	var buttons g.Group
 	for i, r := range in.reports {
-		troubled := r.Trace.Status != trace.OK || len(r.Warnings) > 0
 		buttons = append(buttons, Button(Type("button"), ui.Pressed(r.Trace == in.report.Trace), ui.OnClick(func() { in.turn(i) }),
-			g.Text(titles[i]), g.If(troubled, Span(Class("post-base"), Role("img"), ui.Named("has findings"), g.Text(" !")))))
+			g.Text(titles[i]), g.If(troubled(r), Span(Class("post-base"), Role("img"), ui.Named("has findings"), g.Text(" !")))))
 	}
 	return Div(ui.Key("directions"), Class("view-switch"), Role("group"), ui.Named("Direction"), buttons)
+}
+
+// troubled reports whether a direction has anything but a plain ok to say.
+func troubled(r report.Report) bool {
+	return r.Trace.Status != trace.OK || len(r.Warnings)+len(r.Trace.Gaps) > 0 ||
+		slices.ContainsFunc(report.Closings(r.Trace), func(c report.Closing) bool { return c.Disagrees })
 }
 
 // captureTools is a recording's part of the left panel.
@@ -105,11 +110,13 @@ func (in *inspector) connectionVerdict() g.Node {
 	if h.status == trace.OK {
 		if h.title, h.line = "No faults", explain.Count(sections, "section")+" decoded."; warnings > 0 {
 			h.title = "Decoded, with " + explain.Count(warnings, "warning")
+		} else if slices.ContainsFunc(in.reports, func(r report.Report) bool { return len(r.Trace.Gaps) > 0 }) {
+			h.title = noFaultsSeen
 		}
 	} else {
 		h.line = "From the " + alone.report.Sender + ": " + h.line
 	}
-	return h.view(func() {
+	return h.withClosings(in.reports...).view(func() {
 		in.turn(direction)
 		in.stage.Jump(in.report.Trace.Fault.Index)
 		in.chosenView = tablesView
@@ -118,9 +125,7 @@ func (in *inspector) connectionVerdict() g.Node {
 
 // connectionFindings repeats the left panel's findings while that is closed, if there are any.
 func (in *inspector) connectionFindings() g.Node {
-	hasFindings := func(r report.Report) bool {
-		return r.Trace.Status != trace.OK || len(r.Warnings)+len(r.Notes)+len(r.Trace.Gaps) > 0
-	}
+	hasFindings := func(r report.Report) bool { return troubled(r) || len(r.Notes) > 0 }
 	if in.captured == in.sideToggled || !slices.ContainsFunc(in.reports, hasFindings) {
 		return nil
 	}

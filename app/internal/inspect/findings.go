@@ -19,7 +19,7 @@ import (
 // findings says why the input ends as it does, and what else is wrong with it.
 func (in *inspector) findings() g.Node {
 	return Div(ui.Key("findings"), Class("findings"), TabIndex("0"), Role("group"), ui.Named("Findings"),
-		in.excerpt, in.blame(), in.causes(), in.warnings(), in.notes())
+		in.excerpt, in.blame(), in.closings(), in.causes(), in.unknowns(), in.warnings(), in.notes())
 }
 
 // excerptReach is how many bytes an excerpt shows on each side of a fault.
@@ -50,6 +50,21 @@ func (in *inspector) blame() g.Node {
 		return nil
 	}
 	return P(Class("note "+in.headline.tone), g.Text(report.Blame(in.report)+" "+report.Assumption(t)))
+}
+
+// closings says how the endpoints themselves ended the connection.
+func (in *inspector) closings() g.Node {
+	return g.Map(report.Closings(in.report.Trace), func(c report.Closing) g.Node {
+		return P(ui.Classes("closing", ui.When(c.Disagrees, "note post-base"), ui.When(!c.Disagrees, "hint")), g.Text(c.Text))
+	})
+}
+
+// unknowns lists what the gaps of the input hide. Each leads to its step.
+func (in *inspector) unknowns() g.Node {
+	return g.Map(report.Unknowns(in.report.Trace), func(u report.Unknown) g.Node {
+		return Button(Type("button"), ui.Classes("warning unknown", ui.When(u.Step == in.stage.Current(), "current")),
+			ui.OnClick(func() { in.stage.Jump(u.Step.Index) }), B(g.Text("Unknown: ")), g.Text(u.Text))
+	})
 }
 
 func (in *inspector) causes() g.Node {

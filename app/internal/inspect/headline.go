@@ -8,6 +8,7 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
+	"github.com/qpacklab/qpacklab/internal/analyze/report"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/read"
 	"github.com/qpacklab/qpacklab/internal/ui"
@@ -23,13 +24,14 @@ type headline struct {
 	status      trace.Status
 	tone, icon  string
 	title, line string
+	closing     string // follows the line
 }
 
 // headlineOf words the verdict on the input. An empty input has none.
 func (in *inspector) headlineOf() headline {
 	t := in.report.Trace
 	if foreign, ok := errors.AsType[*read.ForeignError](in.problem); ok {
-		return headline{unreadable, "post-base", "", "Not QPACK", explain.Sentence(foreign.Summary())}
+		return headline{status: unreadable, tone: "post-base", title: "Not QPACK", line: explain.Sentence(foreign.Summary())}
 	}
 	switch {
 	case in.problem != nil:
@@ -37,7 +39,8 @@ func (in *inspector) headlineOf() headline {
 		if len(t.Steps) > 0 {
 			title = "Only part was read"
 		}
-		return headline{unreadable, "fault", "", title, explain.Sentence(explain.Printable(strings.ReplaceAll(in.problem.Error(), "\n", "; ")))}
+		line := explain.Sentence(explain.Printable(strings.ReplaceAll(in.problem.Error(), "\n", "; ")))
+		return headline{status: unreadable, tone: "fault", title: title, line: line}
 	case in.report.Empty():
 		return headline{}
 	}
@@ -52,6 +55,8 @@ func (in *inspector) headlineOf() headline {
 		h.title = "This may not be QPACK"
 	case t.Status == trace.Invalid:
 		h.tone, h.icon, h.title = "fault", "cross", "Not valid QPACK"
+	case t.Status == trace.Blocked && explain.AfterMissingInserts(t, len(t.Steps)):
+		h.title = "Inserts are missing"
 	case t.Status == trace.Blocked:
 		h.tone, h.icon, h.title = "blocked", "pause", "Blocked"
 	default:
@@ -59,6 +64,33 @@ func (in *inspector) headlineOf() headline {
 	}
 	if in.report.Guess && t.Status != trace.Invalid {
 		h.title += ", if read rightly"
+	}
+	return h
+}
+
+const noFaultsSeen = "No faults in what was seen"
+
+// withClosings adds the codes with which the endpoints closed the connection. A verdict that one of them contradicts
+// is no longer shown as good news.
+func (h headline) withClosings(reports ...report.Report) headline {
+	var closings []report.Closing // one for each endpoint, although both directions have it
+	for _, r := range reports {
+		for _, c := range report.Closings(r.Trace) {
+			if i := slices.IndexFunc(closings, func(other report.Closing) bool { return other.By == c.By }); i < 0 {
+				closings = append(closings, c)
+			} else if c.Disagrees {
+				closings[i] = c
+			}
+		}
+	}
+	for _, c := range closings {
+		if h.closing += " The " + c.By + " closed with " + c.Name; !c.Disagrees {
+			h.closing += "."
+			continue
+		}
+		if h.closing += ", which disagrees."; h.status == trace.OK {
+			h.tone, h.icon = "post-base", ""
+		}
 	}
 	return h
 }
@@ -76,6 +108,8 @@ func (in *inspector) goodNews() string {
 		return "No QPACK to decode"
 	case len(in.report.Warnings) > 0:
 		return "Decoded, with " + explain.Count(warningCount(in.report), "warning")
+	case len(t.Gaps) > 0:
+		return noFaultsSeen
 	case has(":method") && has(":scheme") && has(":authority") && has(":path"):
 		return "A valid request"
 	case has(":status"):
@@ -93,7 +127,7 @@ func saving(section *trace.Section) string {
 }
 
 func (in *inspector) verdict() g.Node {
-	return in.headline.view(func() { in.stage.Jump(in.report.Trace.Fault.Index) })
+	return in.headline.withClosings(in.report).view(func() { in.stage.Jump(in.report.Trace.Fault.Index) })
 }
 
 // view draws the headline. A fault's line leads to its step.
@@ -106,5 +140,5 @@ func (h headline) view(showFault func()) g.Node {
 		line = ui.Button("inline", h.line, showFault)
 	}
 	return P(Class("note headline "+h.tone), Data("status", string(h.status)),
-		B(g.If(h.icon != "", ui.Icon(h.icon)), g.Text(h.title+" ")), Span(line))
+		B(g.If(h.icon != "", ui.Icon(h.icon)), g.Text(h.title+" ")), Span(line, g.Text(h.closing)))
 }

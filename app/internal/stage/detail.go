@@ -191,7 +191,7 @@ func (c *scene) fieldLine(s *trace.Step) g.Node {
 func (c *scene) tallies() g.Node {
 	tally := func(term, name, value string) g.Node { return Div(Dt(Term(term, name)), Dd(g.Text(value))) }
 	known := func(value string) string {
-		if !c.trace.FeedbackKnown {
+		if !c.feedbackKnown() {
 			return "unknown"
 		}
 		return value

@@ -13,12 +13,15 @@ import (
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
+// feedbackKnown reports whether the input shows what is acknowledged at this step.
+func (c *scene) feedbackKnown() bool { return c.trace.FeedbackKnownAt(c.step) }
+
 func (c *scene) newEncoderTable() *table {
 	t := c.newTable("encoder", &c.encoderWindow, c.state.Encoder, c.effects.Encoder)
 	if c.now != nil && c.now.Action == trace.Depart {
 		c.aimInstruction(t)
 	}
-	if c.trace.FeedbackKnown {
+	if c.feedbackKnown() {
 		t.addLine(int64(c.state.KnownReceivedCount), explain.Acknowledged, "known-received-count", c.terms.KnownReceivedCount)
 	}
 	t.addInsertPoint()
@@ -41,7 +44,7 @@ func (c *scene) encoderTable(t *table) g.Node {
 	view := func() g.Node {
 		return Section(ui.Key("encoder table"), t.attributes("Encoder's table"),
 			tableHeading("Encoder's table", t, explain.Count(t.InsertCount, "insert")), c.capacityBar(t), c.EncoderTools,
-			ui.Memo("encoder columns", c.trace.FeedbackKnown, c.encoderColumns),
+			ui.Memo("encoder columns", c.feedbackKnown(), c.encoderColumns),
 			c.tableRows(t, func(r row) g.Node { return c.encoderRow(r, !t.crowded()) }))
 	}
 	if c.EncoderTools != nil || c.Pick != nil && (!c.Histories || c.Picked != nil) || c.Large {
@@ -54,16 +57,18 @@ func (c *scene) encoderTable(t *table) g.Node {
 		omit                      string
 		change                    trace.TableChange
 		acknowledged, doomed      trace.Range
+		feedbackKnown             bool
 	}
 	return ui.Memo("encoder table", version{
 		c.trace, c.encoderMoves, t.rowHeight, t.letters, c.encoderWindow, strings.Join(c.Omit, " "), t.change, c.effects.Acknowledged, c.Doomed,
+		c.feedbackKnown(),
 	}, view)
 }
 
 func (c *scene) encoderColumns() g.Node {
 	last := c.term("reference", "needed by")
-	if !c.trace.FeedbackKnown {
-		last = Span(Title("Without a decoder stream, nothing shows what was acknowledged or is still needed."), g.Text("needed by ?"))
+	if !c.feedbackKnown() {
+		last = Span(Title("Without a decoder stream, or after a gap in it, nothing shows what was acknowledged or is still needed."), g.Text("needed by ?"))
 	}
 	return Div(ui.Key("encoder columns"), Class("columns"), Span(Class("absolute"), c.term("absolute-index", "abs")),
 		Span(Class("relative"), c.term("relative-index", "rel")), ui.Span("field", "field"),
@@ -88,7 +93,7 @@ func (c *scene) aimInstruction(t *table) {
 type encoderRow struct {
 	row
 	unacknowledged, draining, justAcknowledged bool
-	doomed                                     bool
+	doomed, unknown                            bool
 
 	// streams[:holders] are the first few streams whose sections need the entry.
 	streams   [namedStreams + 1]qpack.StreamID
@@ -110,11 +115,11 @@ func (c *scene) encoderRow(shared row, chipsMove bool) g.Node {
 	}
 	a, live := shared.entry, !shared.evicted
 	r := encoderRow{
-		row: shared, chipsMove: chipsMove, unacknowledged: live && c.trace.FeedbackKnown && !c.state.KnownReceivedCount.Covers(a),
+		row: shared, chipsMove: chipsMove, unacknowledged: live && c.feedbackKnown() && !c.state.KnownReceivedCount.Covers(a),
 		draining: live && a < c.state.Draining && !c.omits("draining"), justAcknowledged: c.effects.Acknowledged.Contains(a),
-		doomed: c.Doomed.Contains(a),
+		doomed: c.Doomed.Contains(a), unknown: !c.feedbackKnown(),
 	}
-	if live && c.trace.FeedbackKnown {
+	if live && c.feedbackKnown() {
 		for _, section := range c.trace.Holders(a, c.step) {
 			if r.holders < len(r.streams) && !slices.Contains(r.streams[:r.holders], section.Stream) {
 				r.streams[r.holders] = section.Stream
@@ -140,7 +145,7 @@ func (r encoderRow) standing() g.Node {
 	switch {
 	case r.evicted:
 		return g.Text("evicted")
-	case !r.trace.FeedbackKnown:
+	case r.unknown:
 		return nil
 	case r.holders > 0:
 		return r.neededBy()

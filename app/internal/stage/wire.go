@@ -104,6 +104,8 @@ func (c *scene) instructionLane(channel qpack.Channel, title string) g.Node {
 		caption = ui.Number(len(flights)) + " under way"
 	case channel == qpack.DecoderStream && !c.trace.FeedbackKnown && len(c.trace.Steps) > 0:
 		caption = "not in this input"
+	case channel == qpack.DecoderStream && c.trace.FeedbackKnown && !c.feedbackKnown():
+		caption = "unknown after a gap"
 	}
 	key := channel.String() + " lane"
 	view := func() g.Node {
@@ -190,7 +192,7 @@ func (c *scene) sectionLane(section *trace.Section) g.Node {
 		class, label = tone(c.now), c.progress(section)
 	default:
 		class, label = "done", "✓ "+explain.Count(len(section.Fields), "field")
-		if c.trace.FeedbackKnown && section.HoldsAt(c.step) {
+		if c.feedbackKnown() && section.HoldsAt(c.step) {
 			caption = "not yet acknowledged"
 		}
 	}

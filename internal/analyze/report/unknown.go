@@ -40,6 +40,7 @@ type Closing struct {
 	trace.Closure
 	// By is "client" or "server", or "encoder" or "decoder" if the input does not say which is which.
 	By        string
+	Name      string // of the code
 	Text      string
 	Disagrees bool
 }
@@ -47,7 +48,7 @@ type Closing struct {
 // Closings says how the endpoints closed the connection, and whether that agrees with the verdict on this direction.
 func Closings(t *trace.Trace) (all []Closing) {
 	for _, end := range t.Closures {
-		c := Closing{Closure: end, By: cmp.Or(t.Sender, "encoder")}
+		c := Closing{Closure: end, By: cmp.Or(t.Sender, "encoder"), Name: h3.CloseCode(end.Code, end.Transport)}
 		if end.ByDecoder {
 			c.By = map[string]string{"client": "server", "server": "client", "": "decoder"}[t.Sender]
 		}
@@ -55,7 +56,7 @@ func Closings(t *trace.Trace) (all []Closing) {
 		if end.Packet > 0 {
 			c.Text += fmt.Sprintf(" in packet %d", end.Packet)
 		}
-		if c.Text += " with " + h3.CloseCode(end.Code, end.Transport); end.Reason != "" {
+		if c.Text += " with " + c.Name; end.Reason != "" {
 			c.Text += ` ("` + explain.Printable(end.Reason) + `")`
 		}
 		var comparison string
@@ -128,13 +129,25 @@ type closeJSON struct {
 	Message   string `json:"message"`
 }
 
+type unreadJSON struct {
+	Name   string `json:"name"`
+	Detail string `json:"detail"`
+	Cause  string `json:"cause"`
+}
+
 // limitsJSON holds the members that say what the verdict does not cover, and what the endpoints themselves said.
 type limitsJSON struct {
-	Gaps   []gapJSON   `json:"gaps,omitzero"`
-	Closes []closeJSON `json:"closes,omitzero"`
+	Gaps   []gapJSON    `json:"gaps,omitzero"`
+	Closes []closeJSON  `json:"closes,omitzero"`
+	Unread []unreadJSON `json:"unread_connections,omitzero"`
 }
 
 func newLimitsJSON(reports []Report) (limits limitsJSON) {
+	if rec := reports[0].Recording; rec != nil {
+		for _, c := range rec.Unread {
+			limits.Unread = append(limits.Unread, unreadJSON{c.Name, c.Detail, c.Cause})
+		}
+	}
 	for _, r := range reports {
 		sender := senderJSON{r.Sender, r.Connection}
 		for _, s := range r.Trace.Gaps {
@@ -142,8 +155,7 @@ func newLimitsJSON(reports []Report) (limits limitsJSON) {
 			limits.Gaps = append(limits.Gaps, gapJSON{sender, s.Channel.String(), stream, s.Chunk.Packet, explain.Gap(s)})
 		}
 		for _, c := range Closings(r.Trace) {
-			name := h3.CloseCode(c.Code, c.Transport)
-			limits.Closes = append(limits.Closes, closeJSON{sender, c.By, c.Code, c.Transport, name, c.Packet, c.Disagrees, c.Text})
+			limits.Closes = append(limits.Closes, closeJSON{sender, c.By, c.Code, c.Transport, c.Name, c.Packet, c.Disagrees, c.Text})
 		}
 	}
 	return limits

@@ -86,7 +86,7 @@ func TestTheFilesOfARingBuffer(t *testing.T) {
 		return decodeAll(t, rec), nil
 	}
 	keys := sample(t, "b-chromium.keylog")
-	r, err := readFiles(last, keys, first, rawPcap(nil), second)
+	r, err := readFiles(keys, last, first, nil, rawPcap(nil), second)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -94,7 +94,9 @@ func TestTheFilesOfARingBuffer(t *testing.T) {
 	if r, _ = readFiles(last, first, keys); r.onlyTrue(t, truth) == 0 || !strings.Contains(r.said(), "missed") {
 		t.Errorf("without the middle file, said %s", r.said())
 	}
-	if _, err = readFiles(first, []byte(shortLog)); err == nil || !strings.Contains(err.Error(), "number 2 of these is an ngtcp2 log") {
+	r, _ = readFiles(first, second, last, keys, []byte("some notes"))
+	r.expect(t, trace.OK, truth, "1 file held neither")
+	if _, err = readFiles(first, []byte(shortLog)); err == nil || !strings.Contains(err.Error(), "one of these is an ngtcp2 log") {
 		t.Errorf("got %v", err)
 	}
 }

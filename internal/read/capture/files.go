@@ -8,36 +8,50 @@ import (
 	"slices"
 	"time"
 
+	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/read/capture/datagram"
 	"github.com/qpacklab/qpacklab/internal/read/capture/keylog"
 	"github.com/qpacklab/qpacklab/internal/read/connections"
 )
 
-// ReadFiles is [Read] for the files of one capture, such as those of a ring buffer, in any order. After the first,
-// those that are no captures are taken as key logs.
+// ReadFiles is [Read] for the files of one capture, such as those of a ring buffer, in any order. Those that are no
+// captures are taken as key logs. There must be at least one file.
 func ReadFiles(files []io.ReadSeeker, keyLogs ...[]byte) (*connections.Recording, error) {
-	var parts []io.Reader
-	for i, file := range files {
+	var parts, others []io.Reader
+	unknown := 0
+	for _, file := range files {
 		head, err := io.ReadAll(io.LimitReader(file, connections.HeadSize))
 		if err = cmp.Or(err, rewind(file)); err != nil {
 			return nil, err
 		}
-		if kind := connections.Sniff(head); i == 0 || kind != connections.KeyLog && kind != connections.Unknown {
+		if kind := connections.Sniff(head); kind != connections.KeyLog && kind != connections.Unknown {
 			parts = append(parts, file)
-			continue
+		} else if len(head) > 0 { // The newest file of a ring may still be empty.
+			others = append(others, file)
 		}
+	}
+	if parts == nil {
+		return Read(files[0], keyLogs...) // It says what the file is instead.
+	}
+	for _, file := range others {
 		data, err := io.ReadAll(io.LimitReader(file, keylog.MaxSize+1))
 		if err != nil {
 			return nil, err
 		}
-		keyLogs = append(slices.Clip(keyLogs), data)
+		if keyLogs = append(slices.Clip(keyLogs), data); new(keylog.Log).Add(data) != nil {
+			unknown++
+		}
 	}
 	if len(parts) > 1 {
 		if err := sortByTime(parts); err != nil {
 			return nil, err
 		}
 	}
-	return readParts(parts, keyLogs)
+	r, err := readParts(parts, keyLogs)
+	if err == nil && unknown > 0 && r.Problem == "" {
+		r.Notes = append(r.Notes, explain.Count(unknown, "file")+" held neither packets nor TLS 1.3 secrets.")
+	}
+	return r, err
 }
 
 func rewind(sources ...io.Reader) error {
@@ -56,7 +70,7 @@ func rewind(sources ...io.Reader) error {
 // sortByTime orders files by their first packets. Names will not do, since tcpdump reuses them as its ring goes round.
 func sortByTime(parts []io.Reader) error {
 	starts := map[io.Reader]time.Duration{}
-	for i, part := range parts {
+	for _, part := range parts {
 		found := errors.New("the first datagram")
 		probe := &importer{}
 		probe.packets.Datagram = func(datagram.Datagram) error { return found }
@@ -68,7 +82,7 @@ func sortByTime(parts []io.Reader) error {
 		case connections.Pcapng:
 			_ = probe.packets.ReadPcapng(source)
 		default:
-			return fmt.Errorf("only pcap and pcapng files are read together, and number %d of these is %s", i+1, probe.kind)
+			return fmt.Errorf("only pcap and pcapng files are read together, and one of these is %s", probe.kind)
 		}
 		starts[part] = probe.packets.Start
 	}

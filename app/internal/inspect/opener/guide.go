@@ -17,7 +17,8 @@ var recipes = [...]struct{ title, before, commands, after string }{
 	{
 		"Firefox", "Quit Firefox. Start tcpdump or Wireshark first, and then, in another terminal, the browser.",
 		"sudo tcpdump -w h3.pcap udp port 443\nSSLKEYLOGFILE=$PWD/keys.log firefox",
-		"Load the site, reload it, and stop tcpdump. Drop h3.pcap and keys.log here.",
+		"Load the site, reload it, and stop tcpdump. Drop h3.pcap and keys.log here. For a server on this machine, give tcpdump -i lo and its port. " +
+			"With a private CA, set network.http.http3.disable_when_third_party_roots_found to false in about:config.",
 	},
 	{
 		"curl", "With tcpdump running as above, and a curl built with HTTP/3:",

@@ -14,9 +14,9 @@ import (
 // maxKeyLog is one byte more than the worker takes, so that it names the limit.
 const maxKeyLog = 64<<20 + 1
 
-// An opening is a file that is being read, or could not be.
+// An opening is a capture that is being read, or could not be.
 type opening struct {
-	file   ui.File // nil for an example
+	files  []ui.File // nil for an example
 	name   string
 	route  *link.Route // that names an example
 	cancel func()      // nil once the reading has ended
@@ -27,7 +27,10 @@ type opening struct {
 }
 
 // A batch is files that came together, sorted by what they hold.
-type batch struct{ captures, keyLogs, others []ui.File }
+type batch struct {
+	captures, keyLogs, others []ui.File
+	hasLog                    bool // whether one of the captures is a log, which cannot be read together with others
+}
 
 // OpenFiles takes the captures and key logs among files. If there are none, it
 // gives the files to otherwise.
@@ -97,6 +100,8 @@ func (p *Panel) sort(files []ui.File, b batch, done func(batch)) {
 			b.others = append(b.others, files[0])
 		case connections.KeyLog:
 			b.keyLogs = append(b.keyLogs, files[0])
+		case connections.NetLog, connections.Ngtcp2Log, connections.Qlog:
+			b.captures, b.hasLog = append(b.captures, files[0]), true
 		default:
 			b.captures = append(b.captures, files[0])
 		}
@@ -115,20 +120,22 @@ func (p *Panel) open(b batch) {
 			} else {
 				p.addKeyLog(ui.Buffer{Data: data})
 			}
-			p.open(batch{captures: b.captures, keyLogs: b.keyLogs[1:]})
+			b.keyLogs = b.keyLogs[1:]
+			p.open(b)
 		})
 		return
 	}
-	if len(b.captures) > 1 {
-		p.env.Notify("One capture is opened at a time: " + fileName(b.captures[0]) + ".")
+	if len(b.captures) > 1 && b.hasLog {
+		b.captures = b.captures[:1]
+		p.env.Notify("Only pcap and pcapng files are read together, so one is opened: " + fileName(b.captures[0]) + ".")
 	}
 	switch {
 	case len(b.captures) > 0:
-		p.read(b.captures[0])
-	case p.opening != nil && p.opening.file != nil && (p.opening.needsKeys || p.opening.cancel != nil):
-		p.read(p.opening.file)
-	case p.shown != nil && p.shown.file != nil && p.shown.NeedsKeys:
-		p.read(p.shown.file)
+		p.read(b.captures)
+	case p.opening != nil && p.opening.files != nil && (p.opening.needsKeys || p.opening.cancel != nil):
+		p.read(p.opening.files)
+	case p.shown != nil && p.shown.files != nil && p.shown.NeedsKeys:
+		p.read(p.shown.files)
 	default:
 		p.dismiss()
 		p.opening = &opening{}
@@ -143,9 +150,13 @@ func (p *Panel) addKeyLog(log ui.Buffer) {
 	}), log)
 }
 
-func (p *Panel) read(file ui.File) {
-	o := p.begin(file, fileName(file))
-	inputs := []ui.File{file}
+// read reads the files of one capture, such as those of a ring buffer.
+func (p *Panel) read(files []ui.File) {
+	o := p.begin(files, fileName(files[0]))
+	if len(files) > 1 {
+		o.name += " with " + explain.Count(len(files)-1, "more file")
+	}
+	inputs := slices.Clone(files)
 	for _, log := range p.keyLogs {
 		inputs = append(inputs, log)
 	}
@@ -154,15 +165,15 @@ func (p *Panel) read(file ui.File) {
 		Progress: func(read int64) { o.read = read },
 		Done: func(output []byte, err error) {
 			if r := p.finish(o, output, err); r != nil {
-				p.take(&shown{Recording: r, file: file, name: o.name}, 0)
+				p.take(&shown{Recording: r, files: files, name: o.name}, 0)
 			}
 		},
 	})
 }
 
-func (p *Panel) begin(file ui.File, name string) *opening {
+func (p *Panel) begin(files []ui.File, name string) *opening {
 	p.dismiss()
-	p.opening = &opening{file: file, name: name, cancel: func() {}}
+	p.opening = &opening{files: files, name: name, cancel: func() {}}
 	return p.opening
 }
 
@@ -183,6 +194,13 @@ func (p *Panel) finish(o *opening, output []byte, err error) (r *connections.Rec
 		return r
 	}
 	return nil
+}
+
+func (o *opening) size() (total int64) {
+	for _, file := range o.files {
+		total += file.Size()
+	}
+	return total
 }
 
 // dismiss gives up the file that is being opened.

@@ -32,7 +32,7 @@ type Panel struct {
 // shown is a recording, and the direction of it that is on the stage.
 type shown struct {
 	*connections.Recording
-	file                  ui.File // nil for an example
+	files                 []ui.File // nil for an example
 	name, example         string
 	connection, direction int
 	text                  string // that stands for the direction in the box

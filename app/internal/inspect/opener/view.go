@@ -28,7 +28,7 @@ func (p *Panel) openingCard() g.Node {
 	}
 	switch {
 	case o.cancel != nil:
-		bar := Progress(ui.Named("Reading"), g.Iff(o.read > 0, func() g.Node { return g.Group{Value(ui.Number(o.read)), Max(ui.Number(o.file.Size()))} }))
+		bar := Progress(ui.Named("Reading"), g.Iff(o.read > 0, func() g.Node { return g.Group{Value(ui.Number(o.read)), Max(ui.Number(o.size()))} }))
 		return card("relative", "Reading "+o.name, Div(Class("tools"), bar, ui.Button("button small", "Cancel", p.dismiss)))
 	case o.problem == "":
 		return card("relative", "The key log is ready", P(g.Text("Now drop its capture or NetLog. "+keysPromise)), tools(ui.FilePicker("Open capture", p.openKeyLogs)))
@@ -47,10 +47,13 @@ func (p *Panel) Tools() g.Node {
 		return nil
 	}
 	return g.Group{
-		g.If(len(s.Connections) > 1, ui.Memo("connections", &s.Connections[s.connection], p.connectionChoice)),
+		g.If(len(s.Connections)+len(s.Unread) > 1, ui.Memo("connections", &s.Connections[s.connection], p.connectionChoice)),
 		g.If(s.NeedsKeys, Span(ui.Key("add keys"), ui.FilePicker("Add keys", p.openKeyLogs))),
 	}
 }
+
+// maxUnread is how many of the connections that gave no QPACK are listed.
+const maxUnread = 100
 
 func (p *Panel) connectionChoice() g.Node {
 	s := p.shown
@@ -58,6 +61,12 @@ func (p *Panel) connectionChoice() g.Node {
 	for i, c := range s.Connections {
 		items[i] = Option(Value(ui.Number(i+1)), g.If(i == s.connection, Selected()),
 			g.Text("Connection "+ui.Number(i+1)+" of "+ui.Number(len(s.Connections))+": "+c.Name+" ("+c.Detail+")"))
+	}
+	for _, c := range s.Unread[:min(len(s.Unread), maxUnread)] {
+		items = append(items, Option(Disabled(), g.Text("Not read: "+c.Cause)))
+	}
+	if more := len(s.Unread) - maxUnread; more > 0 {
+		items = append(items, Option(Disabled(), g.Text("Not read: "+ui.Number(more)+" more")))
 	}
 	return Select(ui.Key("connections"), Class("connection-choice"), ui.Named("Connection"), items, ui.OnChange(func(value string) {
 		for i := range s.Connections {
