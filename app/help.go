@@ -23,7 +23,8 @@ P	Present, in large type
 PgUp PgDn	Previous or next step, as a slide clicker sends
 In the Playground
 R	Send a request
-Z	Undo, or with Shift redo
+Z Ctrl+Z	Undo, or with Shift redo
+P	Present, in large type
 Everywhere
 Tab	Next control. Focus lights up what is related, as pointing does
 Esc	Close a menu or a dialog, or leave a text box

@@ -33,6 +33,9 @@ let opener = null;
  */
 let editing = null;
 
+/** Whether a pointer put the focus where it is. Space then plays or pauses, instead of pressing that control again. */
+let focusedByPointer = false;
+
 /** @param {string} html */
 export function show(html) {
   const list = document.activeElement?.closest("[data-roving]");
@@ -55,7 +58,10 @@ export function show(html) {
     if (name === "data-scroll-to") obey(element, fresh);
     else if (name === "data-reveal") reveal(element);
     else if (element instanceof HTMLTextAreaElement) focusAtEnd(element);
-    else if (element instanceof HTMLElement) element.focus();
+    else if (element instanceof HTMLElement) {
+      element.focus();
+      focusedByPointer = false;
+    }
   }
   const item = list?.querySelector("[aria-current]");
   if (item instanceof HTMLElement && item !== document.activeElement) item.focus({ preventScroll: true });
@@ -154,12 +160,27 @@ function change(event) {
   }
 }
 
+/**
+ * Returns the shortcut that a key stands for on any control but a text box, or "".
+ * @param {KeyboardEvent} event
+ */
+function overridingShortcut(event) {
+  if (event.altKey) return "";
+  if (!event.ctrlKey && !event.metaKey) return event.key === " " && focusedByPointer ? " " : "";
+  const key = event.key.toLowerCase();
+  if (key === "z") return event.shiftKey ? "Z" : "z";
+  return key === "y" && event.ctrlKey ? "Z" : "";
+}
+
 /** @param {KeyboardEvent} event */
 function keydown(event) {
   const target = /** @type {Element} */ (event.target);
   const menu = root.querySelector("details.menu[open]");
   if (event.key === "Escape" && menu) return closeMenu(menu);
   if (event.key === "Escape" && target.matches("textarea, input:not([type=range])") && !target.closest("dialog")) return /** @type {HTMLElement} */ (target).blur();
+  if (event.key === "Tab") focusedByPointer = false;
+  const overriding = target.closest("dialog, textarea, input[type=text], input[type=search]") ? "" : overridingShortcut(event);
+  if (overriding && program.press(overriding)) return event.preventDefault();
   if (event.ctrlKey || event.metaKey || event.altKey || target.closest("dialog, textarea, select")) return;
   if (target.matches("input") && !(target.matches("[type=range]") && event.key.length === 1)) return;
   if ((event.key === " " || event.key === "Enter") && target.closest("button:not([aria-current]), a, summary")) return;
@@ -195,6 +216,7 @@ function listen() {
   watchLinks();
   watchBoxes((box, value) => send("select", box, () => ({ value })));
   watchDrags((element, value, x, y) => send("drag", element, () => ({ value, x, y })));
+  addEventListener("pointerdown", () => (focusedByPointer = true));
   addEventListener("click", click);
   addEventListener("input", input);
   addEventListener("change", change);
@@ -209,6 +231,7 @@ function listen() {
     program.visit(location.hash);
   });
   addEventListener("blur", () => program.press("Settle")); // The user may be off to copy the address.
+  addEventListener("beforeunload", () => program.press("Settle"));
 }
 
 /** Returns what was typed into boxes that no program has taken in. */
