@@ -35,9 +35,10 @@ type learner struct {
 	acted    *lesson.Step // what the latest wrong answer would mean, while the stage shows that
 	defining string       // the entry of the glossary that is open
 
-	playing, presenting bool
-	catchingUp          bool // the stage is on its way to the step's moment
-	forgetting          bool // the learner has been asked whether to forget their progress
+	playing    bool
+	presenting place.Presenting
+	catchingUp bool // the stage is on its way to the step's moment
+	forgetting bool // the learner has been asked whether to forget their progress
 }
 
 // New returns the place.
@@ -53,15 +54,13 @@ func (l *learner) Route() link.Route {
 	if l.number == 0 {
 		route.Params["problem"] = ui.Number(l.problem)
 	}
-	if l.presenting {
-		route.Params["present"] = "1"
-	}
+	l.presenting.AddTo(route.Params)
 	return route
 }
 
 func (l *learner) Open(route link.Route) error {
 	path := strings.ToLower(route.Path)
-	_, l.presenting = route.Params["present"]
+	l.presenting = place.PresentingIn(route)
 	l.playing, l.forgetting, l.defining = false, false, ""
 	problem := route.Int("problem", l.progress.get(path, "tried"))
 	var err error

@@ -66,7 +66,7 @@ func (l *learner) question() g.Node {
 		}
 		return Form(key, Class("question"), ui.OnSubmit(submit),
 			Div(Class("typed"), Input(Type("text"), ui.Named("Your answer"), Placeholder("Your answer"), Value(l.typed), AutoComplete("off"),
-				g.Attr("autocapitalize", "off"), g.If(!l.presenting, ui.TakesFocus), ui.OnInput(func(text string) { l.typed = text })),
+				g.Attr("autocapitalize", "off"), g.If(!bool(l.presenting), ui.TakesFocus), ui.OnInput(func(text string) { l.typed = text })),
 				Button(Class("button primary"), g.Text("Check"))), feedback)
 	}
 	return Div(key, Class("question"), Role("group"), ui.Named("Your prediction"), Small(g.Text("Predict")),
@@ -81,7 +81,7 @@ func (l *learner) nextButtons() g.Node {
 	next := func(class, text string, more g.Node) g.Node {
 		return ui.Button(class, text, func() { l.jump(l.step + 1) }, ui.Key("next"), more)
 	}
-	answered := g.If(len(l.attempts[l.step-1]) > 0 && !l.presenting, ui.TakesFocus)
+	answered := g.If(len(l.attempts[l.step-1]) > 0 && !bool(l.presenting), ui.TakesFocus)
 	playground := g.If(l.current().Scene.Replayable(), ui.Button("button", "Open in the playground", l.openPlayground, ui.Key("playground")))
 	switch {
 	case l.current().Question != nil:

@@ -22,7 +22,7 @@ func (l *learner) View() place.View {
 	}
 	transport := stage.Transport{Step: l.step, Last: l.last(), Playing: l.playing, Jump: l.jump, TogglePlay: l.togglePlay}
 	return place.View{
-		Title: l.lesson.Title, Mode: "lesson-open" + ui.When(l.presenting, " presenting"),
+		Title: l.lesson.Title, Mode: "lesson-open " + l.presenting.Mode(),
 		Side: l.narration(), Main: l.picture(&transport), Controls: l.controls(transport),
 	}
 }
@@ -35,23 +35,17 @@ func (l *learner) controls(transport stage.Transport) g.Node {
 		stops = append(stops, ui.Button(ui.When(i <= l.step, "reached"), ui.When(s.Question != nil, "?"), func() { l.jump(i) },
 			ui.Named(name), Title(name), TabIndex("-1"), g.If(i == l.step, Aria("current", "step"))))
 	}
-	present, label := func() { l.presenting = !l.presenting }, "Present"
-	if l.presenting {
-		label = "Stop presenting"
-	}
 	onward, back := func() { l.turnPage(1) }, func() { l.turnPage(-1) }
 	return g.Group{
 		transport.View(), l.definition(),
 		Div(ui.Key("stops"), Class("stops"), stops),
 		Span(ui.Key("position"), Class("position"), g.Text("Step "+ui.Number(l.step+1)+" of "+ui.Number(l.last()+1))),
-		// A new key drops the focus, or Space would press this button again.
-		ui.Button("button present", label, present, ui.Key(label), Title("Large type, for a projector (P)")),
-		ui.Shortcuts{"p": present},
-		g.If(l.presenting, ui.Shortcuts{
+		l.presenting.Button(),
+		g.If(bool(l.presenting), ui.Shortcuts{
 			"PageDown": onward, "ArrowRight": onward, "ArrowDown": onward, " ": onward,
-			"PageUp": back, "ArrowLeft": back, "ArrowUp": back, "Escape": present,
+			"PageUp": back, "ArrowLeft": back, "ArrowUp": back,
 		}),
-		g.If(!l.presenting, ui.Shortcuts{"PageDown": func() { l.jump(l.step + 1) }, "PageUp": func() { l.jump(l.step - 1) }}),
+		g.If(!bool(l.presenting), ui.Shortcuts{"PageDown": func() { l.jump(l.step + 1) }, "PageUp": func() { l.jump(l.step - 1) }}),
 		g.If(l.catchingUp, ui.After(tick{l.step, l.stage.Step()}, catchUpTime, l.catchUp)),
 		g.If(l.playing, ui.After(tick{l.step, -2}, wordTime*time.Duration(l.current().Words()), l.play)),
 	}
