@@ -74,8 +74,9 @@ func hasTime(c *trace.Chunk) bool {
 	return c.Action == trace.Arrive && c.Channel != qpack.DecoderStream
 }
 
-// compareRoute holds the bytes themselves, so that Compare's figures for the original come from the codec.
-func compareRoute(t *trace.Trace) link.Route {
+// record writes a trace as [ReadReplay] reads it. It holds the bytes themselves, so that
+// the figures for the original come from the codec.
+func record(t *trace.Trace) (text, times string) {
 	c := *t.Conversation
 	c.Assumed = trace.Assumed{}
 	if len(t.Decoded) > comparison.MaxLists { // One list past the limit lets Compare say that there were more.
@@ -92,9 +93,14 @@ func compareRoute(t *trace.Trace) link.Route {
 	if last == 0 {
 		gaps = []string{untimed}
 	}
-	return link.Route{Place: "compare", Path: "capacity", Text: transcript.Format(&c), Params: map[string]string{
-		ReplayParameter: strings.Join(gaps, "."), "dialect": c.Dialect.String(),
-		"max-capacity": ui.Number(c.Settings.MaxCapacity), "max-blocked": ui.Number(c.Settings.MaxBlocked),
+	return transcript.Format(&c), strings.Join(gaps, ".")
+}
+
+func compareRoute(t *trace.Trace) link.Route {
+	text, times := record(t)
+	return link.Route{Place: "compare", Path: "capacity", Text: text, Params: map[string]string{
+		ReplayParameter: times, "dialect": t.Dialect.String(),
+		"max-capacity": ui.Number(t.Settings.MaxCapacity), "max-blocked": ui.Number(t.Settings.MaxBlocked),
 	}}
 }
 
@@ -150,6 +156,7 @@ func (r *Replay) playgroundRoute() link.Route {
 }
 
 // Caption says, in the comments of a scenario that sends the replay's lists, what the original encoder sent.
+// The closing comments get the original's bytes, if they fit, for [ReplayIn].
 func (r *Replay) Caption(s *scenario.Scenario) {
 	if r.Original == nil {
 		return
@@ -164,4 +171,23 @@ func (r *Replay) Caption(s *scenario.Scenario) {
 			rows = rows[1:]
 		}
 	}
+	text, times := record(r.Trace)
+	s.Epilogue = append([]string{originalHeading + times}, strings.Split(strings.TrimSpace(text), "\n")...)
+	if len(scenario.Format(s)) > scenario.MaxSize {
+		s.Epilogue = nil
+	}
+}
+
+// originalHeading begins the comment above the original's transcript, and the times end it. Saved scenarios hold it.
+const originalHeading = "The original encoder's transcript follows. Its times: "
+
+// ReplayIn returns the replay that [Replay.Caption] left in a scenario's closing comments.
+// It returns nil if there is none, and an error if it is damaged.
+func ReplayIn(epilogue []string) (*Replay, error) {
+	for i, line := range epilogue {
+		if times, found := strings.CutPrefix(line, originalHeading); found {
+			return ReadReplay(strings.Join(epilogue[i+1:], "\n"), times)
+		}
+	}
+	return nil, nil
 }

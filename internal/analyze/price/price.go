@@ -15,6 +15,8 @@ type Prices struct {
 	// Sections are in the order of Trace.Sections.
 	Sections []Section
 	Totals
+	// Ongoing words the prices for a connection that may go on, instead of an input that has ended.
+	Ongoing bool
 }
 
 // Totals add up the entries.

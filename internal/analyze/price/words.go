@@ -27,7 +27,7 @@ func (p *Prices) InsertText(a qpack.Absolute) string {
 		text += ", and saved " + strconv.Itoa(e.Saved) + " in " + explain.Count(e.Lines, "field line")
 	}
 	if e.Evicted == trace.Never {
-		text += " before the input ends"
+		text += p.soFar()
 	}
 	if e.Lines > 0 && p.partial() {
 		text += ", counting only what could be read"
@@ -45,12 +45,16 @@ func (p *Prices) EvictionText(a qpack.Absolute) string {
 		return "Nothing was lost: " + explain.Entry(p.Trace.Dialect, *e.Copy) + " holds the same field."
 	case len(e.Resends) > 0:
 		return p.resendText(e)
+	case p.Ongoing && e.sectionsBefore == len(p.Sections):
+		return "No section has been sent since."
+	case p.Ongoing && p.partial():
+		return "Not needed again in the sections decoded so far."
 	case p.partial():
 		return "Not needed again in what could be read. Part of the input is missing or was not decoded."
 	case e.sectionsBefore == len(p.Sections):
 		return "The input ends before another section, so it does not show whether this mattered."
 	default:
-		return "Never needed again, in the " + explain.Count(len(p.Sections)-e.sectionsBefore, "section") + " before the input ends."
+		return "Never needed again, in the " + explain.Count(len(p.Sections)-e.sectionsBefore, "section") + p.soFar() + "."
 	}
 }
 
@@ -76,6 +80,13 @@ func (p *Prices) resendText(e *Entry) string {
 	return text + ": " + explain.Count(e.Extra, "more byte") + "."
 }
 
+func (p *Prices) soFar() string {
+	if p.Ongoing {
+		return " so far"
+	}
+	return " before the input ends"
+}
+
 // partial reports whether the trace may hide lines that would change a price.
 func (p *Prices) partial() bool {
 	hides := func(gap *trace.Step) bool { return gap.Channel != qpack.DecoderStream }
@@ -89,12 +100,14 @@ func (p *Prices) Summary() string {
 	case p.Evictions == 0:
 		text += "Nothing was evicted."
 	case p.Regretted == 0:
-		text += explain.Count(p.Evictions, "eviction") + " cost nothing before the input ends."
+		text += explain.Count(p.Evictions, "eviction") + " cost nothing" + p.soFar() + "."
 	default:
 		text += strconv.Itoa(p.Regretted) + " of " + explain.Count(p.Evictions, "eviction") + " had to be made up for, with " +
 			explain.Count(p.Extra, "more byte") + "."
 	}
-	if p.partial() {
+	if p.partial() && p.Ongoing {
+		text += " What has not been decoded is not counted."
+	} else if p.partial() {
 		text += " Part of the input is missing or was not decoded, and is not counted."
 	}
 	return text
