@@ -115,3 +115,20 @@ func TestManifestIcons(t *testing.T) {
 		}
 	}
 }
+
+// A browser drops a rule that it cannot read in silence, and often the next one too.
+func TestEveryLineOfTheStylesEndsAsCSSDoes(t *testing.T) {
+	f := files{}
+	if err := f.addStyles(); err != nil {
+		t.Fatal(err)
+	}
+	sheet := regexp.MustCompile(`(?s)/\*.*?\*/`).ReplaceAllString(string(f["style.css"]), "")
+	for line := range strings.Lines(sheet) {
+		if line = strings.TrimSpace(line); line != "" && !strings.ContainsAny(line[len(line)-1:], "{};,:()") {
+			t.Errorf("a stray line: %s", line)
+		}
+	}
+	if opened, closed := strings.Count(sheet, "{"), strings.Count(sheet, "}"); opened != closed {
+		t.Errorf("%d blocks open, and %d close", opened, closed)
+	}
+}

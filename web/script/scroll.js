@@ -30,9 +30,11 @@ const sizes = new ResizeObserver((entries) => requestAnimationFrame(() => entrie
  * @param {boolean} fresh whether the panel is new, and so jumps
  */
 export function obey(panel, fresh) {
-  const top = parseInt(panel.getAttribute("data-scroll-to") ?? "");
+  const [top = NaN, , assumedHeight] = (panel.getAttribute("data-scroll-to") ?? "").split(" ").map((word) => parseInt(word));
   const place = places.get(panel);
   if (Number.isNaN(top) || !place) return;
+  // A new view that takes over a panel has not heard its height, and no resize will tell it.
+  if (!fresh && assumedHeight !== panel.clientHeight) requestAnimationFrame(() => tell(panel));
   const distance = Math.abs(top - panel.scrollTop);
   place.top = top;
   if (distance < 1 && !place.heading) return;
