@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"runtime/debug"
+	"slices"
 
 	"github.com/qpacklab/qpacklab/internal/analyze/report"
 	"github.com/qpacklab/qpacklab/internal/explain"
@@ -59,8 +60,8 @@ func (c *decodeCommand) Run(term *terminal) error {
 	if source = rewound(source, head); connections.Sniff(head) != connections.Unknown && c.As == nil && c.Form == nil {
 		return c.decodeCapture(term, source, stated)
 	}
-	if c.Keylog != nil || c.Connection != nil || c.Sender != nil {
-		term.complain("the input is no capture, so --keylog, --connection and --sender do nothing")
+	if c.Keylog != nil || c.Connection != nil {
+		term.complain("the input is no capture, so --keylog and --connection do nothing")
 	}
 	data, err := io.ReadAll(io.LimitReader(source, read.MaxSize+1))
 	if err != nil {
@@ -71,6 +72,13 @@ func (c *decodeCommand) Run(term *terminal) error {
 
 func (c *decodeCommand) decodeBytes(term *terminal, data []byte, options read.Options) error {
 	reading, readErr := read.Input(c.File, data, options)
+	if c.Sender != nil && !reading.Empty() {
+		if options.Direction = directionOf(reading, *c.Sender); options.Direction > 0 {
+			reading, readErr = read.Input(c.File, data, options)
+		} else if !reading.Encoded && reading.Conversation.Sender != *c.Sender {
+			term.complain("the input does not say what the " + *c.Sender + " sent, so --sender does nothing")
+		}
+	}
 	if reading.Empty() {
 		if readErr == nil {
 			return errors.New("the input holds no bytes")
@@ -92,6 +100,14 @@ func (c *decodeCommand) decodeBytes(term *terminal, data []byte, options read.Op
 		return errors.Join(readErr, err)
 	}
 	return term.report(c.Format, r)
+}
+
+// directionOf returns the read.Options.Direction that chooses what a sender sent, or 0.
+func directionOf(reading *read.Reading, sender string) int {
+	if reading.Encoded && sender == "server" {
+		return read.Responses
+	}
+	return 1 + slices.IndexFunc(reading.Directions, func(d *read.Reading) bool { return d.Sender == sender })
 }
 
 // reportFor decodes a reading, and keeps no more than a format needs.

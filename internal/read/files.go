@@ -44,7 +44,10 @@ func readInterop(name string, data []byte, options Options) (*Reading, error) {
 func readHeaders(text string, options Options) (*Reading, error) {
 	headers, readErr := headerlist.Read([]byte(text))
 	settings, assumed := stated(options.Stated, transcript.Stated{})
-	lists := headers.Lists()
+	lists, responses := headers.Lists(), options.Direction == Responses
+	if responses && len(headers.Responses) > 0 {
+		lists = headers.Responses
+	}
 	c, err := interop.Encode(lists, interop.EncodeOptions{
 		Encoder:     qpack.EncoderConfig{Dialect: *cmp.Or(options.Dialect, new(qpack.RFC9204)), Settings: settings},
 		Acknowledge: true, Reasons: true,
@@ -54,13 +57,21 @@ func readHeaders(text string, options Options) (*Reading, error) {
 	}
 	c.Assumed = assumed
 	r := &Reading{Conversation: c, Encoded: true, Notes: headers.Notes, Form: headers.Form + ": " + explain.Count(len(lists), "list") + " of fields, encoded here"}
-	if len(headers.Requests) > 0 && len(headers.Responses) > 0 {
-		r.Notes = append(r.Notes, "The responses were left out: the other end encodes those.")
+	switch {
+	case len(headers.Requests) > 0 && len(headers.Responses) > 0:
+		other := Other{Form: "the responses", Options: options, Flags: "--sender server"}
+		if other.Options.Direction = Responses; responses {
+			other.Form, other.Options.Direction, other.Flags = "the requests", 0, "--sender client"
+		}
+		r.Notes = append(r.Notes, explain.Sentence(other.Form+" were left out: the other end encodes those"))
+		r.Others = []Other{other}
+	case responses && len(headers.Requests) > 0:
+		r.Notes = append(r.Notes, "The input has no responses, so these are its requests.")
 	}
 	if settings.MaxCapacity > 0 {
 		static := options
 		static.MaxCapacity = new(uint64(0))
-		r.Others = []Other{{Form: "fields to encode with the static table only", Options: static, Flags: "--max-capacity 0"}}
+		r.Others = append(r.Others, Other{Form: "fields to encode with the static table only", Options: static, Flags: "--max-capacity 0"})
 	}
 	return r, readErr
 }

@@ -39,9 +39,12 @@ type Options struct {
 	// Selection, unless it is empty, is the only part of the text that is read. Places still count from the start
 	// of the whole text.
 	Selection Span
-	// Direction chooses among [Reading.Directions], from 1.
+	// Direction chooses among [Reading.Directions], from 1. Of fields to encode, such as a HAR's, it may be [Responses].
 	Direction int
 }
+
+// Responses is the Direction that chooses the responses of fields to encode. Any other chooses the requests.
+const Responses = 2
 
 // The notations that are not those of a paste.
 const (

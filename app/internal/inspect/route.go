@@ -34,6 +34,9 @@ func (in *inspector) Route() link.Route {
 	if n := in.options.Notation; n != "" {
 		route.Params["form"] = string(n)
 	}
+	if d := in.options.Direction; d > 0 {
+		route.Params["direction"] = ui.Number(d)
+	}
 	if s := in.options.Selection; s != (read.Span{}) {
 		route.Params["from"], route.Params["to"] = ui.Number(s.Start), ui.Number(s.End)
 	}
@@ -85,6 +88,7 @@ func (in *inspector) Open(route link.Route) error {
 	if n := paste.Notation(route.Params["form"]); slices.Contains(read.Notations(), n) {
 		in.options.Notation = n
 	}
+	in.options.Direction = route.Int("direction", 0)
 	if from, to := route.Int("from", 0), route.Int("to", 0); 0 <= from && from < to && to <= len(in.plainText()) {
 		in.options.Selection = read.Span{Start: from, End: to}
 	}

@@ -18,6 +18,11 @@ func (in *inspector) View() place.View {
 	type typed string
 	views := in.views()
 	current := in.currentView(views)
+	if current.name == connectionView {
+		in.stage.RunAcross(in.connection.Opposite(), in.turnTo)
+	} else {
+		in.stage.RunAcross(nil, nil)
+	}
 	side := g.Iff(!current.wide, func() g.Node {
 		steps := g.Iff(current.name == tablesView, func() g.Node { return in.stage.StepList(in.badge) })
 		return g.Group{in.traffic.Prompt(), in.source(), in.captureTools(), steps}

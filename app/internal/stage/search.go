@@ -1,7 +1,10 @@
 package stage
 
 import (
+	"cmp"
+	"math"
 	"slices"
+	"sort"
 
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
@@ -35,6 +38,10 @@ type search struct {
 	// warned lists the steps of warnedIn that have a warning, in order.
 	warned   []int
 	warnedIn *trace.Trace
+
+	// opposite is the other direction of the connection while a view shows both, and turn puts it on the stage.
+	opposite *overview.Direction
+	turn     func(*overview.Direction)
 
 	history history
 	// failure says that the last run found nothing. It is shown until the stage moves past failedAt.
@@ -94,14 +101,56 @@ func (s *Stage) isGoal(goal Goal, step *trace.Step) bool {
 	return s.markOf(step) != noMark
 }
 
+// RunAcross makes RunTo search the opposite direction of a connection too, or stop doing so if that is nil.
+func (s *Stage) RunAcross(opposite *overview.Direction, turn func(*overview.Direction)) {
+	s.search.opposite, s.search.turn = opposite, turn
+}
+
+// order compares a step of the opposite direction with one of the stage's trace, by when they were captured.
+func (s *Stage) order(opposite, own *trace.Step) int {
+	afterAll := &trace.Chunk{Packet: math.MaxInt}
+	a, b := cmp.Or(opposite.Chunk, afterAll), cmp.Or(own.Chunk, afterAll)
+	return cmp.Or(cmp.Compare(a.Packet, b.Packet), cmp.Compare(a.Time, b.Time), cmp.Compare(s.search.opposite.Trace.Sender, s.trace.Sender))
+}
+
+// nearest returns the first goal in a direction from the current step, or nil.
+func (s *Stage) nearest(goal Goal, direction int) *trace.Step {
+	for step := s.step + direction; step >= 0 && step <= s.last(); step += direction {
+		if s.isGoal(goal, s.trace.Steps[step]) {
+			return s.trace.Steps[step]
+		}
+	}
+	return nil
+}
+
+// nearestOpposite is nearest for the opposite direction of the connection, which has no uses of this one's entries.
+func (s *Stage) nearestOpposite(goal Goal, direction int) *trace.Step {
+	d, now := s.search.opposite, s.Current()
+	if d == nil || goal == Use {
+		return nil
+	}
+	other := Stage{trace: d.Trace, search: search{query: s.search.query}}
+	other.SetWarned(overview.WarnedSteps(d.Warnings))
+	if now != nil {
+		other.step = sort.Search(len(d.Trace.Steps), func(i int) bool { return s.order(d.Trace.Steps[i], now) > 0 })
+	}
+	if direction > 0 {
+		other.step-- // The step that was found comes after the current one, so it is the first to test.
+	}
+	return other.nearest(goal, direction)
+}
+
 // RunTo goes to the nearest goal in a direction, which is 1 or -1. If there is none, the controls say so.
 func (s *Stage) RunTo(goal Goal, direction int) {
 	s.Aim(goal)
-	for step := s.step + direction; step >= 0 && step <= s.last(); step += direction {
-		if s.isGoal(goal, s.trace.Steps[step]) {
-			s.Jump(step)
-			return
-		}
+	found := s.nearest(goal, direction)
+	if other := s.nearestOpposite(goal, direction); other != nil && (found == nil || s.order(other, found) != direction) {
+		s.search.turn(s.search.opposite)
+		found = other
+	}
+	if found != nil {
+		s.Jump(found.Index)
+		return
 	}
 	s.search.failure, s.search.failedAt = "There is no earlier "+s.goalName(goal)+".", s.moves
 	if direction > 0 {

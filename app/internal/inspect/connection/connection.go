@@ -118,6 +118,17 @@ func (v *View) onStage() *overview.Direction {
 	return nil
 }
 
+// Opposite returns the direction that is not on the stage, or nil.
+func (v *View) Opposite() *overview.Direction {
+	if v.Connection == nil || len(v.Directions) != 2 {
+		return nil
+	}
+	if v.Directions[0] == v.onStage() {
+		return v.Directions[1]
+	}
+	return v.Directions[0]
+}
+
 func (v *View) selectStream(stream qpack.StreamID) {
 	e := v.On(stream)
 	if e == nil {

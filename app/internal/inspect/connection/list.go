@@ -87,16 +87,18 @@ func (l *list) update(c *overview.Connection, query overview.Query) {
 	l.sort(c.Clock)
 }
 
-// interest counts the reasons to show one side of a row: that it exists, and each filter or query that it passes.
+// interest weighs the reasons to show one side of a row. Passing a filter or the query outweighs having an incident,
+// which outweighs having a section.
 func (l *list) interest(half *overview.Half) int {
-	reasons := min(1, len(half.Messages)+len(half.Incidents))
+	const incident, passing = 2, 4
+	reasons := min(1, len(half.Messages)) + incident*min(1, len(half.Incidents))
 	for i, f := range filters {
 		if l.filtered[i] && half.Has(f.passes) {
-			reasons++
+			reasons += passing
 		}
 	}
 	if half.Has(func(m *overview.Message) bool { return slices.ContainsFunc(m.Steps, l.madeFrom.query.MatchesStep) }) {
-		reasons++
+		reasons += passing
 	}
 	return reasons
 }

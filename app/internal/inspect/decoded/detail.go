@@ -25,7 +25,19 @@ func (v *View) detail(step *trace.Step, options Options) g.Node {
 		g.Iff(hasField(step) && len(step.Field.Name)+len(step.Field.Value) > shortField, func() g.Node { return v.wholeField(step) }),
 		Div(ui.Key("meaning"), Class("meaning"), stage.Explanation(v.stage.Trace(), step.Index)),
 		g.Iff(len(step.Bytes) > 0, func() g.Node { return v.stage.CurrentBits(options.Flip) }),
-		Div(ui.Key("remarks"), Class("meaning remarks"), options.Remarks))
+		Div(ui.Key("remarks"), Class("meaning remarks"), options.Remarks, v.historyButton(step)))
+}
+
+// historyButton opens the history of the entry that a step inserts or refers to, if there is one.
+func (v *View) historyButton(step *trace.Step) g.Node {
+	t, entry := v.stage.Trace(), step.Reference.Absolute
+	if inserted := t.EffectsOf(step.Index).Decoder.Inserted; inserted.Len() > 0 {
+		entry = inserted.First
+	} else if !step.Reference.Dynamic() {
+		return nil
+	}
+	return g.If(uint64(entry) < uint64(len(t.Entries)),
+		P(ui.Button("button small", "History of "+explain.Entry(t.Dialect, entry), func() { v.stage.ChooseEntry(entry) })))
 }
 
 func (v *View) wholeField(step *trace.Step) g.Node {

@@ -1,0 +1,182 @@
+package app_test
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/qpacklab/qpacklab/app"
+	"github.com/qpacklab/qpacklab/internal/testkit/uitest"
+	"github.com/qpacklab/qpacklab/internal/ui"
+)
+
+func openCapture(t *testing.T, name, keys string) *visitor {
+	t.Helper()
+	v := open(t, "#/inspect")
+	v.openTraffic(captureFile(t, name), captureFile(t, keys))
+	v.work(t)
+	return v
+}
+
+// firstRow returns the row below the headings.
+func (v *visitor) firstRow() string { return v.Texts("exchange")[1] }
+
+func TestSortingFindingAndFiltering(t *testing.T) {
+	v := openCapture(t, "a-loss.pcapng", "a-loss.keylog")
+	for _, c := range []struct{ heading, first string }{
+		{"Stream", "188 "}, {"Status", " 200 "}, {"Status", " 404 "}, {"Request waited", " 33.8 ms "}, {"Response waited", " 103 ms "},
+	} {
+		if v.Click(c.heading); !strings.Contains(v.firstRow(), c.first) {
+			t.Errorf("by %s, the first row is %q", c.heading, v.firstRow())
+		}
+	}
+	v.Click("Blocked 25")
+	v.Sees("listed", "25 of 48 streams")
+	v.Type("Find", "stream 144")
+	v.Sees("listed", "1 of 48 streams")
+	v.Sees("note blocked", "Waited 33.8 ms. It came in packet 13 and needed 6 more inserts. The last, entry 5")
+	v.Type("Find", "no such thing")
+	v.Click("Show them all")
+	v.Type("Find", "content-type: text/csv")
+	v.Sees("field-line found", "content-type text/csv")
+}
+
+func TestRowsShowWhatBecameOfARequest(t *testing.T) {
+	v := openCapture(t, "a-evict-trailers.pcapng", "a-evict-trailers.keylog")
+	v.Click("Evicting 110")
+	v.Sees("exchange current", "trailers")
+	v.Sees("selected", "Inserting its fields evicted 1 entry in packet 71")
+	v.Click("Response")
+	v.Sees("message", "Trailers")
+
+	v = openCapture(t, "awkward/chromium-minus-23.pcapng", "b-chromium.keylog")
+	v.Click("/css/reset.css")
+	v.Sees("selected", "Gap.")
+	v.Click("Warnings 1")
+	v.Sees("selected", "The value of authorization")
+
+	v = openCapture(t, "stacks/c-firefox-0rtt.pcapng", "stacks/c-firefox-0rtt.keylog")
+	v.Choose("Connection", "2")
+	v.Sees("exchange current", "0-RTT")
+
+	v = open(t, "#/inspect")
+	v.Type("Bytes", "stream 0: 00 00 d8\nstream 0: 00 00 d9\nstream 4: 00 00 d9\nstream 8: 00 00 d9\nreset 8")
+	v.Click("Connection")
+	v.Sees("exchange", "103 200")
+	v.Sees("exchange", "reset 200")
+}
+
+// Each run stops at one block, so the number of runs counts the blocks of both directions.
+func TestRunningCrossesDirectionsInTheConnectionView(t *testing.T) {
+	v := openCapture(t, "a-loss.pcapng", "a-loss.keylog")
+	v.Click("Blocked 25")
+	run := func(key string) (stops []string) {
+		for v.Press(key); v.Texts("failure")[0] == "" && len(stops) < 100; v.Press(key) {
+			stops = append(stops, fmt.Sprint(v.step(), v.Texts("selected")))
+		}
+		return stops
+	}
+	forwards := run("]")
+	backwards := run("[")
+	slices.Reverse(backwards)
+	if len(forwards) != 14+16 || !slices.Equal(backwards, forwards[:len(forwards)-1]) {
+		t.Errorf("%d stops forwards, and %d back", len(forwards), len(backwards))
+	}
+	v.Click("Tables")
+	v.Click("Server’s responses")
+	v.Type("Step", "0")
+	if stops := run("]"); len(stops) != 16 {
+		t.Errorf("the tables of the responses have %d stops", len(stops))
+	}
+}
+
+// eventful blocks at step 1, has a warning at step 8 and evicts at step 11. Steps 5 and 7 use entry 0.
+const eventful = `max-capacity 100
+max-blocked 1
+ack immediate
+stream 0: 02 00 80
+encoder: 3f 45 41 61 01 31
+stream 4: 02 00 80 21 5a 01 31
+stream 8: 00 00
+encoder: 41 62 01 32 41 63 01 33
+stream 12: 04 00 80`
+
+func TestRunningToAGoalInEveryView(t *testing.T) {
+	for _, view := range []string{"Connection", "Decoded", "Tables", "Lifetimes"} {
+		v := open(t, "#/inspect")
+		v.Type("Bytes", eventful)
+		v.Click(view)
+		runs := func(button string, step int) {
+			t.Helper()
+			if v.Click(button); v.step() != fmt.Sprint(step) {
+				t.Errorf("%s: %q leads to step %s", view, button, v.step())
+			}
+		}
+		v.Choose("Run to", "Eviction")
+		runs("Run to the next eviction", 11)
+		runs("Run to the next eviction", 11)
+		v.Sees("failure", "There is no later eviction.")
+		v.Choose("Run to", "Warning")
+		runs("Run back to the previous warning", 8)
+		v.Choose("Run to", "Block")
+		runs("Run back to the previous block", 1)
+		v.Choose("Run to", "Match")
+		v.Type("Find", "b: 2")
+		runs("Run to the next match", 10)
+
+		v.Click("Decoded")
+		v.Type("Find", "")
+		v.Type("Step", "3")
+		v.Click("History of entry 0")
+		v.Click(view)
+		v.Sees("entry-history", "Inserted for stream 0 in step 4")
+		v.Sees("entry-history", "Used 2 times, by stream 0 stream 4")
+		v.Sees("entry-history", "Evicted in step 12 , by the insert of entry 2 (c) for stream 12.")
+		runs("Run to the next use of entry 0", 5)
+		runs("Run to the next use of entry 0", 7)
+	}
+}
+
+func TestChoosingTheResponsesOfAHAR(t *testing.T) {
+	v := open(t, "#/inspect")
+	v.openTraffic(captureFile(t, "b-chromium.har"))
+	v.Click("Or as the responses")
+	v.Wait(time.Second)
+	v = open(t, v.host.Fragment)
+	v.Click("Connection")
+	v.Sees("total", "26 responses")
+}
+
+// A slowHost has a clock that moves whenever it is read, so that long work takes many slices.
+type slowHost struct{ *ui.Headless }
+
+func (h slowHost) Now() time.Duration {
+	h.Clock += time.Millisecond
+	return h.Clock
+}
+
+func TestALongInputShowsProgressAndCanBeCancelled(t *testing.T) {
+	host := &ui.Headless{}
+	screen, visit := app.New(slowHost{host})
+	visit("#/inspect")
+	v := &visitor{uitest.New(t, host, screen), host, visit}
+	var text strings.Builder
+	for n := range 2000 {
+		fmt.Fprintf(&text, "stream %d: 00 00 d9 dd df\n", 4*n)
+	}
+	v.Type("Bytes", text.String())
+	for n := 0; !strings.Contains(v.Texts("decoding")[0], "steps so far") && n < 1000; n++ {
+		screen.Tick()
+		v.Look()
+	}
+	v.Sees("decoding", "steps so far")
+	v.Click("Cancel")
+	v.Wait(time.Minute)
+	v.Sees("decoding", "Decoding was cancelled")
+	v.Sees("bytes-box", "stream 7996:")
+	v.Click("Decode it")
+	v.Wait(time.Minute)
+	v.Sees("headline", "2000 sections decoded")
+}
