@@ -1,6 +1,7 @@
 package app_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 	"time"
@@ -30,7 +31,7 @@ func TestInspectPricesInsertsAndEvictions(t *testing.T) {
 	v.wantTexts(t, "price",
 		"Evicts entry 0. Sent again for stream 8, as entry 2: 6 more bytes.", "Entry 1. Cost 4 bytes to insert, and saved 3 in 1 field line.")
 	v.Click("Lifetimes")
-	v.Sees("prices", "3 inserts cost 16 bytes and saved 11. 1 of 2 evictions had to be made up for, with 6 more bytes.")
+	v.Sees("prices", "3 inserts cost 16 bytes and saved 11. After 1 of 2 evictions the field or its name was sent again: 6 more bytes.")
 	v.Sees("life-row", "aaa: 1 12 8 +6")
 
 	v = inspectAt(t, thrashed, "9")
@@ -72,12 +73,32 @@ func TestAPasteIsReplayedBesideItsOwnEncoder(t *testing.T) {
 	}
 }
 
+func TestLargeTrafficIsDrawnInPartAndRunAfterThePageIsShown(t *testing.T) {
+	// Thirty fields take turns in a table that holds one, forty times over.
+	text := "max-capacity 48\nencoder: 3f 11\n"
+	for i := range 1200 {
+		text += fmt.Sprintf("encoder: 41 61 01 %02x\n", 0x41+i%30)
+	}
+	for i := range 500 {
+		text += fmt.Sprintf("stream %d: 00 00 d1 d7 c1 dd df e7\n", 4*i)
+	}
+	v := inspectAt(t, text, "0")
+	v.Wait(time.Second)
+	v.Click("Lifetimes")
+	v.Sees("prices", "The table is thrashing. 1,200 inserts cost 4,800 bytes")
+	v.Sees("empty", "And 15 more fields")
+	v.Click("What if…")
+	v.Sees("empty", "Running 500 lists…")
+	v.Wait(time.Second)
+	v.Sees("pinned-totals", "Pinned: Original encoder 8,802 bytes")
+}
+
 func TestAReplayKeepsItsTimes(t *testing.T) {
 	replay := func(times string) *visitor {
 		return open(t, link.Route{Place: "compare", Path: "capacity", Text: thrashed, Params: map[string]string{"replay": times}}.Fragment())
 	}
 	v := replay("0.0.7000.200.30000.2500.0")
-	v.Sees("pinned-totals", "2 evictions 2.5 ms of waiting")
+	v.Sees("pinned-totals", "2 evictions 2.5 ms of waiting, on its own network")
 	v.Click("Play this run on the stage")
 	route, _ := link.Parse(v.host.Fragment)
 	var waits []string

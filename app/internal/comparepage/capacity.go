@@ -57,8 +57,12 @@ func (c *comparer) outlineRun() {
 
 func (c *comparer) capacities() g.Node {
 	t, panel := c.strategyTrial(), c.curvePanel()
-	if c.outline == nil || c.outlined != t && c.size <= quickSize {
+	if c.size <= quickSize && (c.outline == nil || c.outlined != t) {
 		c.outlineRun()
+	}
+	beside := P(Class("empty"), g.Text("Running "+explain.Count(len(c.Lists), "list")+"…"))
+	if c.outline != nil {
+		beside = c.pin.View(c.outline)
 	}
 	var strategies g.Group
 	for i, contender := range comparison.Contenders {
@@ -73,7 +77,7 @@ func (c *comparer) capacities() g.Node {
 				Div(Class("heading"), Div(Class("tools"), Role("group"), ui.Named("Strategy"), strategies),
 					ui.Button("quiet", "Play", func() { c.show(t) }, ui.Named("Play this run on the stage"), ui.Icon("play"))),
 				panel.View(), Small(g.Text("Drag across the charts. Each point is the mean of "+explain.Count(c.curve.Seeds, "seed")+" on the simulated network."))),
-			Section(Class("panel"), ui.Named("Run beside run"), c.pin.View(c.outline))),
-		g.If(c.outlined != t, ui.After(t, typingPause, c.outlineRun)),
+			Section(Class("panel"), ui.Named("Run beside run"), beside)),
+		g.If(c.outline == nil || c.outlined != t, ui.After(t, typingPause, c.outlineRun)),
 	}
 }

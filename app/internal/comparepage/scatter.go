@@ -48,11 +48,14 @@ func (c *comparer) scatter(s *comparison.Summary) g.Node {
 		drawing = append(drawing, line("original", at, "0", at, "100%"), ui.Shape("text", g.Text("original"), "class", "below original", "x", at, "y", "-7"))
 	}
 	var labels []label
+	above := 0
 	for i := range comparison.Contenders {
 		var dots g.Group
 		for _, run := range s.Runs {
 			if up(run[i]) <= top {
 				dots = append(dots, ui.Shape("circle", nil, "r", "2", "cx", across(comparison.Bytes(run[i])), "cy", down(up(run[i]))))
+			} else {
+				above++
 			}
 		}
 		bytes, mean := s.Mean(i, comparison.Bytes), s.Mean(i, up)
@@ -65,7 +68,7 @@ func (c *comparer) scatter(s *comparison.Summary) g.Node {
 		marks = append(marks, Span(ui.Classes("mean-label", series(l.contender), ui.When(l.leftward, "leftward")),
 			Style("left:"+ui.Percent(l.x)+";top:"+ui.Percent(1-l.y)), g.Text(comparison.Contenders[l.contender].String())))
 	}
-	return Figure(Small(g.Text(unit+", over all "+explain.Count(s.Lists, "list"))),
+	return Figure(Small(g.Text(unit+", over all "+explain.Count(s.Lists, "list")+ui.When(above > 0, " · "+explain.Count(above, "run")+" above the chart"))),
 		Div(Class("plot"), Aria("hidden", "true"), SVG(drawing), marks),
 		FigCaption(Small(g.Text("Bytes, on a log scale. Dot: one seed. Mark: the mean. Bar: 8 seeds in 10."))))
 }

@@ -70,6 +70,10 @@ func (c *comparer) oneSeed(finished bool) g.Node {
 	bar := func(class string, fraction float64) g.Node {
 		return I(Class(class), Style("width:"+ui.Percent(fraction)))
 	}
+	lead := explain.Count(len(c.Lists), "list") + ", with " + explain.Grouped(c.plain) + " bytes of names and values. " + c.lossText()
+	if finished {
+		lead += " " + c.summary.Tally()
+	}
 	fall := newWaterfall(runs, c.list)
 	var columns g.Group
 	for i, run := range runs {
@@ -90,7 +94,7 @@ func (c *comparer) oneSeed(finished bool) g.Node {
 	}
 	return Div(ui.Key("one seed"), Class("one-seed"),
 		Div(Class("heading"), H2(g.Text("Who waits for whom, in seed "+ui.Number(c.setup.Seed))), g.Iff(finished && c.setup.PacketSize > 0, c.extremeSeeds)),
-		P(ui.Key("lead"), Class("lead"), g.Text(explain.Count(len(c.Lists), "list")+", with "+explain.Grouped(c.plain)+" bytes of names and values. "+c.lossText())),
+		P(ui.Key("lead"), Class("lead"), g.Text(lead)),
 		Div(ui.Key("entrants"), Class("entrants"), columns),
 		Div(ui.Key("under"), Class("under"), waterfallKey(),
 			slider("List to follow", streamOf(runs[0].Rows[c.list])+c.pathOf(c.list), uint64(c.list), 0, uint64(len(c.Lists)-1), func(text string) {

@@ -29,7 +29,7 @@ func (c *comparer) summaryView() g.Node {
 			return ui.Button("button small", title, func() { c.byDelay = byDelay }, ui.Pressed(byDelay == c.byDelay))
 		}
 		return Div(ui.Key("many seeds"), Class("many-seeds"),
-			Div(P(Class("headline"), g.Text(s.Headline())), P(Class("lead"), g.Text(s.DelayText()+c.originalText()))),
+			Div(P(Class("headline"), g.Text(s.Headline())), P(Class("lead"), g.Text(s.Caveats()+c.originalText()))),
 			Div(Class("halves"),
 				Section(Class("panel spread"), ui.Named("Bytes against waiting"),
 					Div(Class("heading"), H3(g.Text("Bytes against")), Div(Class("tools"), measure("waiting", false), measure("whole delay", true))),
@@ -77,5 +77,7 @@ func shortfalls(s *comparison.Summary) g.Node {
 			notes = append(notes, P(B(g.Text(comparison.Contenders[i].String())), g.Text(" "+text)))
 		}
 	}
-	return g.If(len(notes) > 0, Div(Class("shortfalls"), H3(g.Text("Where QPACK loses to HPACK")), notes))
+	why := s.WhyWaiting()
+	return Div(Class("shortfalls"), g.If(why != "", P(g.Text(why))),
+		g.If(len(notes) > 0, g.Group{H3(g.Text("Where QPACK loses to HPACK")), notes}))
 }

@@ -77,7 +77,8 @@ func sideBySide(pinned, current *whatif.Outline) g.Node {
 func differenceNote(pinned, current *whatif.Outline) (row int, note g.Node) {
 	row, text := whatif.FirstDifference(pinned, current)
 	if row < 0 {
-		return row, P(Class("note static"), B(g.Text("No difference. ")), g.Text("Every list takes the same bytes, and evicts and waits alike."))
+		return row, P(Class("note static"), B(g.Text("No difference. ")),
+			g.Text("Every list takes the same bytes, and evicts"+ui.When(!pinned.Observed, " and waits")+" alike."))
 	}
 	where := "list " + ui.Number(row+1)
 	if row < len(current.Rows) {
@@ -91,7 +92,7 @@ func totals(o *whatif.Outline, role string) g.Node {
 		return Div(Small(g.Text(o.Title)))
 	}
 	return Div(Small(g.Text(role+": "+o.Title)), P(B(g.Text(explain.Grouped(o.Bytes))), g.Text(" bytes")),
-		Small(g.Text(explain.Count(o.Evictions, "eviction")), g.If(o.Timed, g.Group{Br(), g.Text(" " + waited(o.Waiting) + " of waiting")})))
+		Small(g.Text(explain.Count(o.Evictions, "eviction")), g.If(o.Timed, g.Group{Br(), g.Text(" " + waited(o.Waiting) + " of waiting" + ui.When(o.Observed, ", on its own network"))})))
 }
 
 func waited(d time.Duration) string { return explain.Time(d.Round(time.Millisecond / 10)) }

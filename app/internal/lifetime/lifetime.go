@@ -22,7 +22,8 @@ import (
 const (
 	maxRows       = 60
 	maxRowEntries = 40
-	fieldClip     = 40 // bytes of a name or value
+	maxStays      = 600 // of all rows together
+	fieldClip     = 40  // bytes of a name or value
 )
 
 // A Chart has a row for each field that was inserted, with a bar for each of its stays in the table.
@@ -92,12 +93,15 @@ func (c Chart) rows() (rows []*row, omitted int) {
 		r := byField[f]
 		r.entries, r.cost, r.saved, r.extra = append(r.entries, qpack.Absolute(a)), r.cost+e.Cost, r.saved+e.Saved, r.extra+e.Extra
 	}
-	if omitted = max(len(rows)-maxRows, 0); omitted > 0 {
-		slices.SortStableFunc(rows, func(a, b *row) int { return cmp.Or(b.extra-a.extra, b.saved-a.saved) })
-		rows = rows[:maxRows]
-		slices.SortFunc(rows, func(a, b *row) int { return cmp.Compare(a.entries[0], b.entries[0]) })
+	slices.SortStableFunc(rows, func(a, b *row) int { return cmp.Or(b.extra-a.extra, b.saved-a.saved) })
+	kept := 0
+	for stays := 0; kept < min(len(rows), maxRows); kept++ {
+		if stays += min(len(rows[kept].entries), maxRowEntries); stays > maxStays {
+			break
+		}
 	}
-	return rows, omitted
+	slices.SortFunc(rows[:kept], func(a, b *row) int { return cmp.Compare(a.entries[0], b.entries[0]) })
+	return rows[:kept], len(rows) - kept
 }
 
 func (c Chart) table(click func(ui.Event)) g.Node {

@@ -198,6 +198,22 @@ func TestEachEvictionSaysWhatFollowed(t *testing.T) {
 	}
 }
 
+func TestASummarySaysNoMoreThanTheInputShows(t *testing.T) {
+	const insert, use, evict = "encoder: 3f 11 43 61 61 61 01 31\n", "stream 0: 02 00 80\n", "encoder: 41 62 01 32\n"
+	const other, missing = "stream 4: 00 00 d1\n", " Part of the input is missing or was not decoded, and is not counted."
+	for text, want := range map[string]string{
+		insert:                                 "1 insert cost 6 bytes. No section was decoded, so the input shows no saving. Nothing was evicted.",
+		insert + use + "gap encoder":           "1 insert cost 6 bytes and saved 4. No eviction was seen." + missing,
+		insert + use + evict:                   "and saved 4. No section follows the 1 eviction, so the input shows no price.",
+		insert + use + evict + other:           "and saved 4. 1 eviction cost nothing before the input ends.",
+		insert + use + evict + other + "gap 8": "Nothing that could be read was sent again after the 1 eviction." + missing,
+	} {
+		if got := price.Of(pasted(t, text)).Summary(); !strings.HasSuffix(got, want) {
+			t.Errorf("%q:\n got %q\nwant %q", text, got, want)
+		}
+	}
+}
+
 func TestOnlyTheThrashingScenarioThrashes(t *testing.T) {
 	for _, b := range scenario.BuiltIns() {
 		if p := price.Of(play(t, b.Text)); p.Thrashing() != (b.Name == "thrashing") {

@@ -3,6 +3,7 @@ package price
 import (
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -95,15 +96,29 @@ func (p *Prices) partial() bool {
 
 // Summary says what all inserts and evictions came to.
 func (p *Prices) Summary() string {
-	text := explain.Count(len(p.Entries), "insert") + " cost " + explain.Count(p.Cost, "byte") + " and saved " + strconv.Itoa(p.Saved) + ". "
+	text := counted(len(p.Entries), "insert") + " cost " + counted(p.Cost, "byte")
 	switch {
+	case len(p.Sections) == p.Unread && !p.Ongoing:
+		text += ". No section was decoded, so the input shows no saving. "
+	case p.Saved < 0:
+		text += " and made field lines longer by " + counted(-p.Saved, "byte") + ". "
+	default:
+		text += " and saved " + explain.Grouped(p.Saved) + ". "
+	}
+	switch {
+	case p.Evictions == 0 && p.partial() && !p.Ongoing:
+		text += "No eviction was seen."
 	case p.Evictions == 0:
 		text += "Nothing was evicted."
-	case p.Regretted == 0:
-		text += explain.Count(p.Evictions, "eviction") + " cost nothing" + p.soFar() + "."
+	case p.Regretted > 0:
+		text += "After " + explain.Grouped(p.Regretted) + " of " + counted(p.Evictions, "eviction") +
+			" the field or its name was sent again: " + counted(p.Extra, "more byte") + "."
+	case p.Entries[0].sectionsBefore == len(p.Sections) && !p.Ongoing:
+		text += "No section follows the " + counted(p.Evictions, "eviction") + ", so the input shows no price."
+	case p.partial():
+		text += "Nothing that could be read was sent again after the " + counted(p.Evictions, "eviction") + "."
 	default:
-		text += strconv.Itoa(p.Regretted) + " of " + explain.Count(p.Evictions, "eviction") + " had to be made up for, with " +
-			explain.Count(p.Extra, "more byte") + "."
+		text += counted(p.Evictions, "eviction") + " cost nothing" + p.soFar() + "."
 	}
 	if p.partial() && p.Ongoing {
 		text += " What has not been decoded is not counted."
@@ -111,4 +126,9 @@ func (p *Prices) Summary() string {
 		text += " Part of the input is missing or was not decoded, and is not counted."
 	}
 	return text
+}
+
+// counted is [explain.Count] with the digits in groups.
+func counted(n int, noun string) string {
+	return explain.Grouped(n) + strings.TrimPrefix(explain.Count(n, noun), strconv.Itoa(n))
 }

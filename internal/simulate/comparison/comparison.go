@@ -59,6 +59,8 @@ type Figures struct {
 	Sending, Resending time.Duration
 	// Packets counts those sent to the decoder, without copies. It is zero on a network of chunks.
 	Packets int
+	// InsertingLists counts the lists with which something was written to the encoder stream.
+	InsertingLists int
 }
 
 // Delay is how much later the lists were read than one latency after they were written, added up.
@@ -130,6 +132,9 @@ func (run *Run) addUp(latency time.Duration) {
 		run.Sending += c.Reached - c.Written - latency - c.Resending()
 		if run.Waiting += row.Waited(); row.Waited() > 0 {
 			run.BlockedSections++
+		}
+		if row.Inserts != nil {
+			run.InsertingLists++
 		}
 		if row.Cause == i {
 			run.OwnInserts += row.Waited()

@@ -6,10 +6,11 @@ import (
 	"time"
 )
 
-// The positions in [Contenders] of the two that a summary's headline compares.
+// The positions in [Contenders] of those that a summary's sentences compare.
 const (
-	HPACK   = 0
-	Default = len(Contenders) - 1
+	HPACK      = 0
+	singlePass = Default - 1
+	Default    = len(Contenders) - 1
 )
 
 // A Summary is every contender's figures over the same seeds.

@@ -1,6 +1,7 @@
 package comparison
 
 import (
+	"cmp"
 	"math"
 	"strings"
 
@@ -10,7 +11,7 @@ import (
 
 // Headline compares HPACK with the default strategy, however that comes out.
 func (s *Summary) Headline() string {
-	waiting := "waits " + s.relation(Default, Waiting, "less than", "longer than", "about as long as") + " HPACK"
+	waiting := s.waits(Default)
 	if s.Mean(HPACK, Waiting) == 0 && s.Mean(Default, Waiting) == 0 {
 		waiting = "never waits, and nor does HPACK. It"
 	} else {
@@ -20,10 +21,43 @@ func (s *Summary) Headline() string {
 		s.relation(Default, Bytes, "fewer", "more", "about as many") + " bytes."
 }
 
-// DelayText compares the same two on all that holds a list up.
-func (s *Summary) DelayText() string {
-	return "Counting the time to send each list and its own losses too, its delay is " +
+// Caveats says what the headline leaves out: the rest of the delay, the feedback, and that another encoder fares otherwise.
+func (s *Summary) Caveats() string {
+	text := "With sending time and its own losses, its delay is " +
 		s.relation(Default, Delay, "less than", "more than", "about the same as") + " HPACK's."
+	if feedback := s.Mean(Default, func(f Figures) float64 { return float64(f.Feedback) }); feedback >= 1 {
+		text += " It also needs " + explain.Count(int(math.Round(feedback)), "byte") + " of feedback."
+	}
+	if sample := s.waits(singlePass); sample != s.waits(Default) {
+		text += " The encoder matters: single-pass, the RFC's sample, " + sample + "."
+	}
+	return text
+}
+
+// WhyWaiting says what sections wait for. It is empty if none does.
+func (s *Summary) WhyWaiting() string {
+	if s.Mean(HPACK, Waiting)+s.Mean(singlePass, Waiting)+s.Mean(Default, Waiting) == 0 {
+		return ""
+	}
+	inserting := func(contender int) string {
+		return explain.Rounded(s.Mean(contender, func(f Figures) float64 { return float64(f.InsertingLists) }))
+	}
+	return "Under HPACK, any late section delays all after it. Under QPACK only a late insert can. Of the " +
+		explain.Count(s.Lists, "list") + ", single-pass sends inserts with " + inserting(singlePass) + " and default with " + inserting(Default) + "."
+}
+
+// Tally counts the seeds in which the default strategy waits less than HPACK, as long, and longer.
+func (s *Summary) Tally() string {
+	seeds := map[int]int{}
+	for _, run := range s.Runs {
+		seeds[cmp.Compare(Waiting(run[Default]), Waiting(run[HPACK]))]++
+	}
+	return "Of " + explain.Count(len(s.Runs), "seed") + ", default waits less than HPACK in " + explain.Grouped(seeds[-1]) +
+		", as long in " + explain.Grouped(seeds[0]) + " and longer in " + explain.Grouped(seeds[1]) + "."
+}
+
+func (s *Summary) waits(contender int) string {
+	return "waits " + s.relation(contender, Waiting, "less than", "longer than", "about as long as") + " HPACK"
 }
 
 // relation words a contender's mean against HPACK's, as in "40% less than".
@@ -48,7 +82,7 @@ func (s *Summary) Shortfall(contender int) string {
 		sentences = append(sentences, "sends "+explain.Rounded(excess)+" bytes more"+s.whyMoreBytes(contender, excess))
 	}
 	if excess := s.excess(contender, Waiting); excess >= 1 {
-		sentences = append(sentences, "waits "+explain.Rounded(excess)+" ms longer"+s.whyMoreWaiting(contender))
+		sentences = append(sentences, "waits "+explain.Rounded(excess)+" ms longer"+s.whyMoreWaiting(contender, excess))
 	}
 	if excess := s.excess(contender, Delay); excess >= 1 {
 		sending, resending := s.excess(contender, Sending), s.excess(contender, Resending)
@@ -81,16 +115,24 @@ func (s *Summary) whyMoreBytes(contender int, excess float64) string {
 	return text + "."
 }
 
-func (s *Summary) whyMoreWaiting(contender int) string {
-	if s.Setup.PacketSize == 0 {
+// whyMoreWaiting gives only a cause that the figures show.
+func (s *Summary) whyMoreWaiting(contender int, excess float64) string {
+	switch own := s.Mean(contender, func(f Figures) float64 { return milliseconds(f.OwnInserts) }); {
+	case s.Setup.PacketSize == 0:
 		return ": on this network its inserts cross apart from their sections, so it has more to lose."
+	case own >= excess/2:
+		return ": its sections wait " + explain.Rounded(own) + " ms for their own inserts, in an earlier packet. " +
+			"HPACK has those inside the section, where a late one counts as delay but not as waiting."
+	case s.excess(contender, packets) >= 1:
+		return ": it has more to lose, with " + s.packetCounts(contender) + "."
+	case s.Setup.Bandwidth > 0 && s.excess(contender, Bytes) > 0:
+		return ": it sends more bytes, so the packets that it waits for take longer."
 	}
-	own := s.Mean(contender, func(f Figures) float64 { return milliseconds(f.OwnInserts) })
-	return ": it has " + s.packetCounts(contender) + ", and its sections wait " + explain.Rounded(own) +
-		" ms for their own inserts. HPACK has those inside the block, where a late one counts as delay but not as waiting."
+	return "."
 }
 
+func packets(f Figures) float64 { return float64(f.Packets) }
+
 func (s *Summary) packetCounts(contender int) string {
-	packets := func(f Figures) float64 { return float64(f.Packets) }
 	return explain.Rounded(s.Mean(contender, packets)) + " packets to HPACK's " + explain.Rounded(s.Mean(HPACK, packets))
 }

@@ -66,3 +66,44 @@ func TestAStrategyThatLosesSaysWhy(t *testing.T) {
 		t.Errorf("HPACK falls short of itself: %q", got)
 	}
 }
+
+func TestTheCaveatsSayWhatTheHeadlineLeavesOut(t *testing.T) {
+	const ms, singlePass = time.Millisecond, 3
+	s := comparison.Summary{Lists: 9}
+	for _, waiting := range []time.Duration{0, 0, 0, 0, 0, 0, 0, 0, 100 * ms, 150 * ms} {
+		s.Runs = append(s.Runs, [len(comparison.Contenders)]comparison.Figures{
+			comparison.HPACK:   {Waiting: 100 * ms},
+			singlePass:         {Waiting: 100 * ms, InsertingLists: 9},
+			comparison.Default: {Waiting: waiting, Sending: 25 * ms, Feedback: 12, InsertingLists: 4},
+		})
+	}
+	for want, got := range map[string]string{
+		"its delay is 50% less than HPACK's. It also needs 12 bytes of feedback.":        s.Caveats(),
+		"single-pass, the RFC's sample, waits about as long as HPACK.":                   s.Caveats(),
+		"Of the 9 lists, single-pass sends inserts with 9 and default with 4.":           s.WhyWaiting(),
+		"Of 10 seeds, default waits less than HPACK in 8, as long in 1 and longer in 1.": s.Tally(),
+	} {
+		if !strings.Contains(got, want) {
+			t.Errorf("%q lacks %q", got, want)
+		}
+	}
+}
+
+func TestLongerWaitingIsGivenOnlyACauseThatTheFiguresShow(t *testing.T) {
+	const ms = time.Millisecond
+	for want, figures := range map[string]comparison.Figures{
+		"waits 40 ms longer: its sections wait 30 ms for their own inserts":      {Sent: 900, Packets: 9, OwnInserts: 30 * ms},
+		"waits 40 ms longer: it has more to lose, with 12 packets to HPACK's 9.": {Sent: 900, Packets: 12},
+		"waits 40 ms longer: it sends more bytes":                                {Sent: 950, Packets: 9},
+		"waits 40 ms longer.": {Sent: 900, Packets: 9},
+	} {
+		var s comparison.Summary
+		s.Setup.Packets, figures.Waiting = scenario.Packets{PacketSize: 1200, Bandwidth: 100}, 40*ms
+		s.Runs = append(s.Runs, [len(comparison.Contenders)]comparison.Figures{
+			comparison.HPACK: {Sent: 900, Packets: 9}, comparison.Default: figures,
+		})
+		if got := s.Shortfall(comparison.Default); !strings.Contains(got, want) {
+			t.Errorf("%q lacks %q", got, want)
+		}
+	}
+}

@@ -19,6 +19,8 @@ type Outline struct {
 	// Waiting adds up the rows. It means nothing unless Timed is set.
 	Waiting time.Duration
 	Timed   bool
+	// Observed is set for a capture or paste, whose waiting comes from another network than the simulated one.
+	Observed bool
 	// Capacity is the largest that the table had.
 	Capacity uint64
 }
@@ -35,7 +37,7 @@ func (r Row) Bytes() int { return len(r.Data) + r.InsertBytes }
 // OutlineOf outlines at most the first so many lists of a trace. Of a trace of arrivals it takes only
 // the wholly decoded ones, because only those can be replayed.
 func OutlineOf(title string, t *trace.Trace, lists int) *Outline {
-	o, prices := &Outline{Title: title, Timed: t.DeparturesKnown}, price.Of(t)
+	o, prices := &Outline{Title: title, Timed: t.DeparturesKnown, Observed: !t.DeparturesKnown}, price.Of(t)
 	var skipped price.Section
 	whole := true
 	for _, s := range prices.Sections {
@@ -69,10 +71,12 @@ func OutlineOf(title string, t *trace.Trace, lists int) *Outline {
 }
 
 // FirstDifference returns the first row in which two runs differ, and a sentence on how. The row is -1
-// if there is none. Indices and the encoding of prefixes count only where they change a length.
+// if there is none. Indices and the encoding of prefixes count only where they change a length, and
+// waiting counts only between runs on the same kind of network.
 func FirstDifference(pinned, current *Outline) (row int, text string) {
+	timed := pinned.Timed && current.Timed && pinned.Observed == current.Observed
 	for i := range min(len(pinned.Rows), len(current.Rows)) {
-		if text := difference(pinned.Rows[i], current.Rows[i], pinned.Timed && current.Timed); text != "" {
+		if text := difference(pinned.Rows[i], current.Rows[i], timed); text != "" {
 			return i, text
 		}
 	}
