@@ -25,7 +25,7 @@ func TestCompareLeadsWithManySeeds(t *testing.T) {
 	v.Sees("entrant series-0", "1,878 bytes")
 	v.Wait(time.Second)
 	v.Sees("headline", "Over 100 seeds, QPACK's default strategy waits")
-	v.Sees("lead", "single-pass, the RFC's sample, waits")
+	v.Sees("lead", "The RFC's sample encoder, single-pass, waits")
 	v.Sees("lead", "Of 100 seeds, default waits less than HPACK in")
 	v.Sees("spread", "runs above the chart")
 	v.Sees("mean-row series-0", "HPACK 1,878")

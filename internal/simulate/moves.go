@@ -19,7 +19,8 @@ func (r *run) move(m *scenario.Move) Outcome {
 			outcome.Note = err.Error()
 		}
 	}
-	outcome.Evicted = trace.Range{First: oldest, End: r.encoder.Table().Oldest}
+	outcome.Table, outcome.StreamsAtRisk = r.encoder.Table(), r.encoder.StreamsAtRisk()
+	outcome.Evicted = trace.Range{First: oldest, End: outcome.Table.Oldest}
 	outcome.End, outcome.records = r.now, len(r.Conversation.Chunks)
 	return outcome
 }

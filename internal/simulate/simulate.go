@@ -39,6 +39,9 @@ type Outcome struct {
 	Note string
 	// Evicted is what left the encoder's table.
 	Evicted trace.Range
+	// Table and StreamsAtRisk are the encoder's, after the move.
+	Table         qpack.TableState
+	StreamsAtRisk int
 
 	records int // the length of Conversation.Chunks afterwards
 }

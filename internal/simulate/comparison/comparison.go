@@ -61,6 +61,9 @@ type Figures struct {
 	Packets int
 	// InsertingLists counts the lists with which something was written to the encoder stream.
 	InsertingLists int
+	// Table is the encoder's at the end, and MostAtRisk is the most streams that it had at risk at once.
+	Table      qpack.TableState
+	MostAtRisk int
 }
 
 // Delay is how much later the lists were read than one latency after they were written, added up.
@@ -157,6 +160,9 @@ func (r Row) Packets() []*simulate.Packet {
 // rowsOf sorts a simulation's chunks into rows.
 func rowsOf(result *simulate.Result) *Run {
 	run := &Run{}
+	for _, o := range result.Outcomes {
+		run.Table, run.MostAtRisk = o.Table, max(run.MostAtRisk, o.StreamsAtRisk)
+	}
 	var inserts *simulate.Chunk
 	// For each time at which encoder chunks were delivered, this holds the row of the first: the one that was late.
 	released := map[time.Duration]int{}

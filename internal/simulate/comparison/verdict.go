@@ -29,7 +29,7 @@ func (s *Summary) Caveats() string {
 		text += " It also needs " + explain.Count(int(math.Round(feedback)), "byte") + " of feedback."
 	}
 	if sample := s.waits(singlePass); sample != s.waits(Default) {
-		text += " The encoder matters: single-pass, the RFC's sample, " + sample + "."
+		text += " The RFC's sample encoder, single-pass, " + sample + "."
 	}
 	return text
 }
@@ -107,12 +107,34 @@ func (s *Summary) whyMoreBytes(contender int, excess float64) string {
 	case strategy == qpack.StrategyNeverBlock || s.Setup.MaxBlocked == 0:
 		return ": it spells a field out until its insert is acknowledged, a round trip later."
 	}
-	text := ": prefixes take at least " + explain.Grouped(prefixes) + ", and a field that it inserts needs a reference too. Unlike HPACK, it " +
-		"cannot evict an entry that is unacknowledged or in use"
-	if s.Setup.MaxBlocked < uint64(s.Lists) {
-		text += ", or put more than " + explain.Count(s.Setup.MaxBlocked, "stream") + " at risk"
+	text := ": prefixes take at least " + explain.Grouped(prefixes) + ", and a field that it inserts needs a reference too."
+	if excess <= float64(prefixes)+s.Mean(contender, func(f Figures) float64 { return float64(f.Table.InsertCount) }) {
+		return text
 	}
-	return text + "."
+	if contender == Default {
+		text += " It spells out a field that it does not expect again, which HPACK inserts."
+	}
+	if s.mostly(contender, tableFills) {
+		text += " Its table fills, and it cannot evict an entry that is unacknowledged or in use."
+	}
+	if s.mostly(contender, func(f Figures) bool { return uint64(f.MostAtRisk) >= s.Setup.MaxBlocked }) {
+		text += " It reaches the limit of " + explain.Count(s.Setup.MaxBlocked, "stream") + " at risk."
+	}
+	return text
+}
+
+// tableFills reports whether something was evicted, or the table ended at least three quarters full.
+func tableFills(f Figures) bool { return f.Table.Oldest > 0 || 4*f.Table.Size > 3*f.Table.Capacity }
+
+// mostly reports whether something holds for a contender in more than half of the seeds.
+func (s *Summary) mostly(contender int, holds func(Figures) bool) bool {
+	count := 0
+	for i := range s.Runs {
+		if holds(s.Runs[i][contender]) {
+			count++
+		}
+	}
+	return 2*count > len(s.Runs)
 }
 
 // whyMoreWaiting gives only a cause that the figures show.

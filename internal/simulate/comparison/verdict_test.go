@@ -7,6 +7,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/simulate/comparison"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
+	"github.com/qpacklab/qpacklab/qpack"
 )
 
 func TestTheHeadlineFollowsTheFigures(t *testing.T) {
@@ -79,12 +80,40 @@ func TestTheCaveatsSayWhatTheHeadlineLeavesOut(t *testing.T) {
 	}
 	for want, got := range map[string]string{
 		"its delay is 50% less than HPACK's. It also needs 12 bytes of feedback.":        s.Caveats(),
-		"single-pass, the RFC's sample, waits about as long as HPACK.":                   s.Caveats(),
+		"The RFC's sample encoder, single-pass, waits about as long as HPACK.":           s.Caveats(),
 		"Of the 9 lists, single-pass sends inserts with 9 and default with 4.":           s.WhyWaiting(),
 		"Of 10 seeds, default waits less than HPACK in 8, as long in 1 and longer in 1.": s.Tally(),
 	} {
 		if !strings.Contains(got, want) {
 			t.Errorf("%q lacks %q", got, want)
+		}
+	}
+}
+
+func TestMoreBytesAreBlamedOnlyOnLimitsThatWereReached(t *testing.T) {
+	const singlePass, full, atRisk = 3, "Its table fills", "streams at risk"
+	for _, test := range []struct {
+		settings qpack.Settings
+		want     string
+	}{
+		{qpack.Settings{MaxCapacity: 65536, MaxBlocked: 100}, ""},
+		{qpack.Settings{MaxCapacity: 400, MaxBlocked: 100}, full},
+		{qpack.Settings{MaxCapacity: 65536, MaxBlocked: 2}, atRisk},
+	} {
+		s := comparison.Summary{Setup: lossy(comparison.Contender{}, 4), Lists: len(visit())}
+		s.Setup.Settings = test.settings
+		var figures [len(comparison.Contenders)]comparison.Figures
+		for i, c := range comparison.Contenders {
+			trial := s.Setup
+			trial.Contender = c
+			figures[i] = run(t, trial, visit()).Figures
+		}
+		s.Runs = append(s.Runs, figures)
+		got := s.Shortfall(singlePass)
+		for _, cause := range []string{full, atRisk} {
+			if !strings.Contains(got, "bytes more") || strings.Contains(got, cause) != (cause == test.want) {
+				t.Errorf("with %+v: %q", test.settings, got)
+			}
 		}
 	}
 }
