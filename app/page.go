@@ -38,6 +38,7 @@ func (a *app) view() g.Node {
 		a.header(v),
 		g.If(a.problem != "", Div(ui.Key("problem"), Class("banner"), Role("alert"),
 			Span(g.Text(a.problem)), ui.Button("button small", "Dismiss", func() { a.problem = "" }))),
+		v.Bar,
 		g.If(v.Side != nil, Aside(ui.Key("side "+a.tab.name), Class("side"), ui.Named(a.tab.title), v.Side)),
 		Main(ui.Key("main "+a.tab.name), ID("main"), TabIndex("-1"), v.Main),
 		g.If(v.Controls != nil, Footer(ui.Key("controls"), Class("controls"), v.Controls, a.wayOut())),
@@ -55,7 +56,14 @@ func (a *app) header(v place.View) g.Node {
 		ui.Memo("places", a.tab.name, a.navigation),
 		Div(ui.Key("settings "+a.tab.name), Class("settings"), v.Settings),
 		Div(ui.Key("page tools"), Class("page-tools"),
-			ui.Button("button", "Share", func() { a.sharing = newShare(a.route(), a.host.Address(), v.Traces) }),
+			ui.Button("button", "Share", func() {
+				route := a.route()
+				if v.Shared != nil {
+					route = v.Shared()
+					route.Place = a.tab.name
+				}
+				a.sharing = newShare(route, a.host.Address(), v.Traces)
+			}),
 			ui.Button("button", "?", a.help, ui.Named("Keys and appearance"), Title("Keys and appearance (?)"))),
 	)
 }

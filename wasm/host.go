@@ -55,6 +55,12 @@ func (b *browser) Fetch(name string, done func([]byte, error)) {
 	b.await(b.host.Call("fetchStatic", name), done)
 }
 
+func (b *browser) Post(path string, body []byte, done func([]byte, error)) {
+	b.await(b.host.Call("post", path, byteArray(body)), done)
+}
+
+func (b *browser) OpenWindow(address string) { b.host.Call("openWindow", address) }
+
 // await hands on what a promise of an ArrayBuffer gives.
 func (b *browser) await(promise js.Value, done func([]byte, error)) {
 	var settled js.Func

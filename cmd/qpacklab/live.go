@@ -63,7 +63,11 @@ func (c *liveCommand) Run(ctx context.Context, term *terminal) error {
 		return err
 	}
 	defer site.listener.Close()
-	server, err := live.Listen(live.Config{Address: c.Listen, Capacity: c.MaxCapacity, Patience: clientPatience, Log: say})
+	config := live.Config{Address: c.Listen, Capacity: c.MaxCapacity, Patience: clientPatience, Log: say}
+	if !c.NoBrowser {
+		config.Browser = string(program.Kind)
+	}
+	server, err := live.Listen(config)
 	if err != nil {
 		return listenError(err, "--listen", c.Listen)
 	}

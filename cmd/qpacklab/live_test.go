@@ -65,7 +65,7 @@ func (r running) prints(pattern string) []string {
 	return nil
 }
 
-const printedPage = `QPACK Lab is at (http://127\.0\.0\.1:\d+)/#/live/(\w+)`
+const printedPage = `QPACK Lab is at (http://127\.0\.0\.1:\d+)/#/inspect/live/(\w+)`
 
 // readFeed asks for the state, as the page does.
 func readFeed(t *testing.T, origin, token string) *feed.State {
@@ -130,7 +130,7 @@ func TestInterruptingLiveEndsTheBrowserAndRemovesItsProfile(t *testing.T) {
 		reported, _ = os.ReadFile(report)
 	}
 	arguments := strings.Split(string(reported), "\n")
-	wantAmong(t, arguments, "--origin-to-force-quic-on="+shop, "--disable-background-networking", "https://"+shop+"/", page[0]+"/#/live/"+page[1])
+	wantAmong(t, arguments, "--origin-to-force-quic-on="+shop, "--disable-background-networking", "https://"+shop+"/", page[0]+"/#/inspect/live/"+page[1])
 	process, err := strconv.Atoi(arguments[0])
 	if err != nil {
 		t.Fatal(err)

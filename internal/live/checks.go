@@ -8,6 +8,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/live/check"
 	"github.com/qpacklab/qpacklab/internal/live/http3"
+	"github.com/qpacklab/qpacklab/internal/live/record"
 	"github.com/qpacklab/qpacklab/internal/read/feed"
 	"github.com/qpacklab/qpacklab/qpack"
 )
@@ -34,7 +35,9 @@ func (s *session) checkRoute(r *http.Request) http3.Handler {
 func (s *session) runCheck(x *http3.Exchange, c check.Check, head []qpack.Field) (result feed.Check, lines []string) {
 	s.encoder.Lock()
 	defer s.encoder.Unlock()
+	start := len(s.conn.Recorder.Connection().Directions[record.Server].Conversation.Chunks)
 	result, sent := check.Runner{Exchange: x, Patience: s.server.config.Patience, Capacity: s.capacity}.Run(c, head)
+	result.Chunk = start
 	s.keep(result)
 	s.log(result.Title + ": " + result.Result())
 	lines = []string{result.Result()}

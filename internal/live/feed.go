@@ -42,7 +42,7 @@ type Feed struct {
 func NewFeed(source Source) *Feed { return &Feed{source, strings.ToLower(rand.Text())} }
 
 // Fragment is what follows the site's address to open the feed. A browser sends no fragment to any server.
-func (f *Feed) Fragment() string { return "#/live/" + f.token }
+func (f *Feed) Fragment() string { return "#/inspect/live/" + f.token }
 
 // Beside returns a handler of both the feed and the site.
 func (f *Feed) Beside(site http.Handler) http.Handler {

@@ -27,7 +27,7 @@ func post(f *live.Feed, method, host, origin string, request feed.Request) *http
 	return w
 }
 
-func token(f *live.Feed) string { return strings.TrimPrefix(f.Fragment(), "#/live/") }
+func token(f *live.Feed) string { return strings.TrimPrefix(f.Fragment(), "#/inspect/live/") }
 
 func TestTheFeedNeedsItsTokenHostAndOrigin(t *testing.T) {
 	s := newServer(t, patience)

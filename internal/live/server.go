@@ -22,8 +22,8 @@ import (
 
 // The limits that bound a Server's memory.
 const (
-	maxOpen        = 64        // connections; past that the oldest is closed
-	maxShown       = 16        // recordings; past that the oldest is dropped
+	maxOpen        = 64        // connections; past that one is closed
+	maxShown       = 16        // recordings; past that one is dropped
 	recordingLimit = 512 << 10 // bytes of one connection
 	// MaxCapacity is the largest table capacity that can be chosen, in bytes.
 	MaxCapacity = 64 << 10
@@ -36,6 +36,7 @@ const maxBlocked = 100
 type Config struct {
 	Address  string // HOST:PORT, for UDP
 	Capacity uint64 // of the first connections' tables
+	Browser  string // as in a [feed.State]
 	// Patience is how long a client may stall, and how long it may take over an acknowledgment.
 	Patience time.Duration
 	// Log is told of each connection and each check, in a printable line.
@@ -132,18 +133,30 @@ func (s *Server) add(conn *http3.Conn, capacity uint64) *session {
 		added.status.Number = s.accepted
 		added.hold(s.held)
 		if s.open = append(s.open, added); len(s.open) > maxOpen {
-			go s.open[0].conn.Close()
-			s.open = slices.Delete(s.open, 0, 1)
+			i := leastMissed(s.open)
+			go s.open[i].conn.Close()
+			s.open = slices.Delete(s.open, i, i+1)
 		}
 		if s.shown = append(s.shown, added); len(s.shown) > maxShown {
-			// A connection that has ended goes before one that the user may be watching.
-			oldest := max(0, slices.IndexFunc(s.shown, func(other *session) bool { return other.status.Ended != "" }))
-			s.shown[oldest].conn.Retire()
-			s.shown = slices.Delete(s.shown, oldest, oldest+1)
+			i := leastMissed(s.shown)
+			if s.shown[i].isBrowser {
+				s.shown[i].conn.Retire()
+			}
+			s.shown = slices.Delete(s.shown, i, i+1)
 		}
 	})
 	added.log("Opened from " + conn.RemoteAddress() + ".")
 	return added
+}
+
+// leastMissed chooses which session makes room for the last: the oldest that has made no request, or else the oldest
+// that has ended, or else the oldest. So clients that only connect and stall cannot push out one that is in use.
+func leastMissed(sessions []*session) int {
+	older := sessions[:len(sessions)-1]
+	if i := slices.IndexFunc(older, func(s *session) bool { return s.status.Requests == 0 }); i >= 0 {
+		return i
+	}
+	return max(0, slices.IndexFunc(older, func(s *session) bool { return s.status.Ended != "" }))
 }
 
 func (s *Server) remove(ended *session) {
@@ -161,10 +174,15 @@ func (s *Server) State() *feed.State {
 	revision, _ := s.changes.current()
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	state := &feed.State{Revision: revision, Shop: s.URL(), Capacity: s.capacity, Held: s.held, Dropped: s.accepted - len(s.shown)}
+	state := &feed.State{
+		Revision: revision, Shop: s.URL(), Browser: s.config.Browser,
+		Capacity: s.capacity, Held: s.held, Dropped: s.accepted - len(s.shown),
+	}
 	state.Recording.Form = "a live recording"
 	for _, shown := range s.shown {
-		state.Statuses = append(state.Statuses, shown.status)
+		status := shown.status
+		status.Full = shown.conn.Recorder.Full()
+		state.Statuses = append(state.Statuses, status)
 		state.Recording.Connections = append(state.Recording.Connections, shown.conn.Recorder.Connection())
 	}
 	for _, open := range s.open {

@@ -21,8 +21,10 @@ type session struct {
 	// encoder is locked by a check for as long as it runs, and shared by other responses.
 	encoder sync.RWMutex
 
-	status  feed.Status
-	release func() // ends the page's hold on the encoder stream; nil without one
+	status feed.Status
+	// A browser that gets GOAWAY goes on over a new connection, which is recorded afresh. Other clients would just stop.
+	isBrowser bool
+	release   func() // ends the page's hold on the encoder stream; nil without one
 }
 
 func (s *session) log(sentence string) {
@@ -41,12 +43,12 @@ func (s *session) hold(held bool) {
 // answer answers one request.
 func (s *session) answer(x *http3.Exchange) error {
 	agent := http3.Value(x.Fields, "user-agent")
+	isBrowser := strings.HasPrefix(agent, "Mozilla/")
 	s.server.edit(func() {
 		s.status.Requests++
-		s.status.Client = clientName(agent)
+		s.status.Client, s.isBrowser = clientName(agent), isBrowser
 	})
-	// A browser goes on over a new connection, whose recording has room. Other clients would just stop.
-	if strings.HasPrefix(agent, "Mozilla/") && s.conn.Recorder.Size() > recordingLimit*3/4 {
+	if isBrowser && s.conn.Recorder.Size() > recordingLimit*3/4 {
 		s.conn.Retire()
 	}
 	request, err := httpRequest(x)

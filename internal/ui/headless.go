@@ -15,6 +15,15 @@ type Headless struct {
 	Clipboard string
 	Downloads map[string][]byte
 	Jobs      []Job
+	Posts     []Post
+	Window    string
+}
+
+// A Post waits for a test to answer it.
+type Post struct {
+	Path string
+	Body []byte
+	Done func([]byte, error)
 }
 
 // Now implements Host.
@@ -61,6 +70,14 @@ func (h *Headless) Download(name, _ string, data []byte) {
 	}
 	h.Downloads[name] = data
 }
+
+// Post implements Host.
+func (h *Headless) Post(path string, body []byte, done func([]byte, error)) {
+	h.Posts = append(h.Posts, Post{path, body, done})
+}
+
+// OpenWindow implements Host.
+func (h *Headless) OpenWindow(address string) { h.Window = address }
 
 // Fetch implements Host, and always fails.
 func (*Headless) Fetch(name string, done func([]byte, error)) {

@@ -30,6 +30,10 @@ type Host interface {
 	Download(name, mediaType string, data []byte)
 	// Fetch gets one of the site's own files, by its name in the static folder.
 	Fetch(name string, done func([]byte, error))
+	// Post sends bytes to a path under the site's root. Any status but 200 is an error.
+	Post(path string, body []byte, done func([]byte, error))
+	// OpenWindow shows an address in a small window beside the page.
+	OpenWindow(address string)
 	Work(Job) (cancel func())
 }
 

@@ -82,6 +82,23 @@ export async function fetchStatic(name) {
 }
 
 /**
+ * @param {string} path from the site's root, which holds the folder of this script
+ * @param {Uint8Array<ArrayBuffer>} body
+ */
+export async function post(path, body) {
+  // Under the page's own policy, no-referrer, a browser may hide the Origin that the server checks.
+  const response = await fetch(new URL(`../${path}`, import.meta.url), { method: "POST", body, referrerPolicy: "same-origin" });
+  if (response.status !== 200) throw new Error(`status ${response.status}`);
+  return response.arrayBuffer();
+}
+
+/** @param {string} address */
+export function openWindow(address) {
+  const width = 480;
+  open(address, "_blank", `popup,noopener,width=${width},height=760,top=0,left=${screen.availWidth - width}`);
+}
+
+/**
  * Runs a program in a worker. The result of a cancelled one is an error.
  * @param {string} name
  * @param {(Blob | Uint8Array<ArrayBuffer>)[]} inputs

@@ -70,7 +70,7 @@ func New(env place.Env) place.Place {
 	in.decoded = decoded.New(env, in.stage)
 	in.traffic = opener.New(env, in.showCapture)
 	in.connection = connection.New(in.stage, in.turnTo, func() { in.chosenView = tablesView })
-	return in
+	return &liveInspector{inspector: in}
 }
 
 func (in *inspector) edit(text string) {

@@ -25,11 +25,14 @@ type Place interface {
 type View struct {
 	Title    string // for the browser's tab, before the place's name
 	Settings g.Node // in the header
+	Bar      g.Node // under the header, as wide as the page
 	Side     g.Node // the left panel
 	Main     g.Node
 	Controls g.Node // the bar at the bottom
 	// Drop takes files dropped anywhere on the page.
 	Drop func([]ui.File)
+	// Shared, if not nil, gives Share another route than the address bar's.
+	Shared func() link.Route
 	// Traces are what the route's text decodes to. Share looks for secrets in them. Any may be nil.
 	Traces []*trace.Trace
 	// Mode is a class for the whole page, such as "presenting".

@@ -27,6 +27,9 @@ type Player interface {
 // Speed returns the speed that the user has chosen; 1 is normal.
 func (s *Stage) Speed() float64 { return s.speed }
 
+// Playing reports whether playback by steps is running.
+func (s *Stage) Playing() bool { return s.playing }
+
 func (s *Stage) inMotion() bool { return s.playing || s.Player != nil && s.Player.Playing() }
 
 func (s *Stage) last() int { return len(s.trace.Steps) - 1 }

@@ -30,6 +30,8 @@ type State struct {
 	Revision uint64 // rises with each change, from 1
 	// Shop is the address of the HTTP/3 server. It is empty for the result of fetch, which never changes.
 	Shop string
+	// Browser names the browser that the command started, which alone trusts the server. It may be empty.
+	Browser string
 	// Capacity is the table capacity that the next connection gets, in each direction.
 	Capacity uint64
 	// Held is whether the server's encoder streams are held, and HeldBytes is how much waits in them.
@@ -49,6 +51,7 @@ type Status struct {
 	Client   string // such as "Firefox"
 	Requests int
 	Ended    string // a sentence on how it did, or empty while it is open
+	Full     bool   // whether its recording has stopped at the limit
 	Checks   []Check
 }
 
@@ -67,6 +70,7 @@ type Check struct {
 	Name, Title string
 	Outcome     Outcome
 	Detail      string // a sentence, or empty
+	Chunk       int    // where it starts in the server's direction
 }
 
 // Result gives the outcome and its detail as sentences.
@@ -135,21 +139,27 @@ func (w *words) number() int {
 func (s *State) Next(token string) Request {
 	r := Request{Token: token, Command: Watch, Value: s.Revision, Chunks: map[int][2]int{}}
 	for i, status := range s.Statuses {
-		directions := s.Recording.Connections[i].Directions
-		r.Chunks[status.Number] = [2]int{len(directions[0].Conversation.Chunks), len(directions[1].Conversation.Chunks)}
+		r.Chunks[status.Number] = s.Chunks(i)
 	}
 	return r
 }
 
+// Chunks counts those of each direction of the connection at a position.
+func (s *State) Chunks(position int) [2]int {
+	directions := s.Recording.Connections[position].Directions
+	return [2]int{len(directions[0].Conversation.Chunks), len(directions[1].Conversation.Chunks)}
+}
+
 // Answer returns s for the page that made a request. Every connection must have both directions.
 func (s *State) Answer(r Request) []byte {
-	data := fmt.Appendf(nil, "%s\n%d\t%s\t%d\t%t\t%d\t%d\n", version, s.Revision, s.Shop, s.Capacity, s.Held, s.HeldBytes, s.Dropped)
+	data := fmt.Appendf(nil, "%s\n%d\t%s\t%s\t%d\t%t\t%d\t%d\n",
+		version, s.Revision, s.Shop, s.Browser, s.Capacity, s.Held, s.HeldBytes, s.Dropped)
 	news := s.Recording
 	news.Connections = slices.Clone(news.Connections)
 	for i, status := range s.Statuses {
-		data = fmt.Appendf(data, "%d\t%s\t%d\t%s", status.Number, status.Client, status.Requests, status.Ended)
+		data = fmt.Appendf(data, "%d\t%s\t%d\t%s\t%t", status.Number, status.Client, status.Requests, status.Ended, status.Full)
 		for _, c := range status.Checks {
-			data = fmt.Appendf(data, "\t%s\t%s\t%s\t%s", c.Name, c.Title, c.Outcome, c.Detail)
+			data = fmt.Appendf(data, "\t%s\t%s\t%s\t%s\t%d", c.Name, c.Title, c.Outcome, c.Detail, c.Chunk)
 		}
 		data = append(data, '\n')
 		directions := slices.Clone(news.Connections[i].Directions)
@@ -173,14 +183,15 @@ func (s *State) Updated(answer []byte) (*State, error) {
 	}
 	w := words(lines[1])
 	next := &State{
-		Revision: uint64(w.number()), Shop: w.text(), Capacity: uint64(w.number()), Held: w.text() == "true",
-		HeldBytes: w.number(), Dropped: w.number(), Recording: *news,
+		Revision: uint64(w.number()), Shop: w.text(), Browser: w.text(), Capacity: uint64(w.number()),
+		Held: w.text() == "true", HeldBytes: w.number(), Dropped: w.number(), Recording: *news,
 	}
 	for i, line := range lines[2:] {
 		w := words(line)
-		status := Status{Number: w.number(), Client: w.text(), Requests: w.number(), Ended: w.text()}
+		status := Status{Number: w.number(), Client: w.text(), Requests: w.number(), Ended: w.text(), Full: w.text() == "true"}
 		for w != "" {
-			status.Checks = append(status.Checks, Check{Name: w.text(), Title: w.text(), Outcome: Outcome(w.text()), Detail: w.text()})
+			c := Check{Name: w.text(), Title: w.text(), Outcome: Outcome(w.text()), Detail: w.text(), Chunk: w.number()}
+			status.Checks = append(status.Checks, c)
 		}
 		next.Statuses = append(next.Statuses, status)
 		if len(news.Connections[i].Directions) != 2 {

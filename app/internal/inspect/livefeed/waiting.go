@@ -1,0 +1,32 @@
+package livefeed
+
+import (
+	g "maragu.dev/gomponents"
+	. "maragu.dev/gomponents/html"
+)
+
+// Invitation is the line that says how to get Live, on a site that has no feed.
+func Invitation() g.Node {
+	return P(Class("live-invitation"), g.Text("To watch your own browser's QPACK as it happens, run "), Code(g.Text("qpacklab live")), g.Text(" on your machine."))
+}
+
+// WaitingView stands in for the views until there is a connection.
+func (w *Watcher) WaitingView() g.Node {
+	panel := func(title string, content ...g.Node) g.Node {
+		return Section(Class("panel live-waiting"), H2(g.Text(title)), g.Group(content))
+	}
+	switch s := w.state; {
+	case w.Token == "":
+		return panel("Live", Invitation())
+	case w.problem != nil && s.Revision == 0:
+		return panel("Not connected", P(g.Text(w.trouble())), Invitation(), w.retryButton("button"))
+	case w.problem != nil:
+		return panel("No client connected", Invitation())
+	case s.Revision == 0:
+		return panel("Connecting…")
+	case s.Browser != "":
+		return panel("Waiting for a request", P(g.Text("Click around in the shop, and its requests appear here.")), w.shopButton("button primary", "Open the shop", ""))
+	}
+	return panel("Waiting for a request", P(g.Text("Point an HTTP/3 client at the shop. The terminal has commands for others.")),
+		Code(g.Text("qpacklab fetch --insecure --repeat 3 "+w.state.Shop)))
+}
