@@ -108,11 +108,11 @@ func (c *fetchCommand) print(term *terminal, recording *connections.Recording, f
 		term.complain(failure.Error())
 	}
 	if failure == nil || report.Worst(reports).Trace.Status != trace.OK {
-		return term.report(c.Format, reports...)
+		return term.reportCapture(c.Format, reports)
 	}
 	// QPACK does not explain the failure. People see what came before it; a program gets no partial answer.
 	if c.Format == "text" || c.Format == "summary" {
-		_ = term.report(c.Format, reports...) // The exit status is the failure's.
+		_ = term.reportCapture(c.Format, reports) // The exit status is the failure's.
 	}
 	return exitStatus(exitUsage)
 }

@@ -130,7 +130,7 @@ func TestFetchReadsQuicGo(t *testing.T) {
 	if r.exit != 0 || out.Status != "ok" || len(out.Sections) != 6*4 {
 		t.Errorf("exit %d, %s, %d sections: %s", r.exit, out.Status, len(out.Sections), r.stderr)
 	}
-	for format, want := range map[string]string{"text": ":path: /shown", "summary": "/shown", "qif": ":path\t/shown\n"} {
+	for format, want := range map[string]string{"text": "Costliest fields", "summary": "/shown", "qif": ":path\t/shown\n"} {
 		if r := qpacklab(t, "", "fetch", first+"/shown", "--insecure", "--format", format, patient); r.exit != 0 || !strings.Contains(r.stdout, want) {
 			t.Errorf("%s: %+v", format, r)
 		}

@@ -76,7 +76,9 @@ func openSite(ctx context.Context, term *terminal, address string) (*servedSite,
 	return &servedSite{listener, site.Handler()}, nil
 }
 
-func (s *servedSite) url() string { return "http://" + reachable(s.listener.Addr().(*net.TCPAddr)) + "/" }
+func (s *servedSite) url() string {
+	return "http://" + reachable(s.listener.Addr().(*net.TCPAddr)) + "/"
+}
 
 func (s *servedSite) announcement(fragment string) string {
 	return "QPACK Lab is at " + s.url() + fragment + " (Ctrl-C stops it)"

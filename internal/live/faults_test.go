@@ -145,6 +145,24 @@ func TestAStallEndsOnlyItsOwnConnection(t *testing.T) {
 	bystander.do("200", request("GET", "/"))
 }
 
+func TestIdleClientsCannotPushOutOneInUse(t *testing.T) {
+	s := newServer(t, patience)
+	bystander := s.connect(usual)
+	browser := request("GET", "/", qpack.Field{Name: "user-agent", Value: "Mozilla/5.0"})
+	bystander.do("200", browser)
+	first := s.rawClient()
+	s.until("it is accepted", func(state *feed.State) bool { return len(state.Statuses) == 2 })
+	for range 70 {
+		s.rawClient()
+	}
+	if got := first.closedWith(); got != "H3_NO_ERROR" {
+		t.Errorf("the oldest idle connection was closed with %s", got)
+	}
+	if bystander.do("200", browser); s.State().Find(1) < 0 {
+		t.Error("the connection in use is no longer shown")
+	}
+}
+
 func TestABadRequestEndsOnlyItsOwnStream(t *testing.T) {
 	s := newServer(t, patience)
 	raw := s.rawClient()

@@ -98,7 +98,8 @@ func TestRecordingsAreBoundedAndSaySo(t *testing.T) {
 		c.do("200", padded(i, "tool"))
 	}
 	state := s.State()
-	if recorded := len(decode(t, state, 0, requests).Decoded); recorded >= 60 || !strings.Contains(fmt.Sprint(state.Recording.Connections[0].Notes), "steps were dropped") {
+	if recorded := len(decode(t, state, 0, requests).Decoded); recorded >= 60 || !state.Statuses[0].Full ||
+		!strings.Contains(fmt.Sprint(state.Recording.Connections[0].Notes), "steps were dropped") {
 		t.Errorf("%d requests are recorded, with the notes %q", recorded, state.Recording.Connections[0].Notes)
 	}
 

@@ -59,7 +59,12 @@ func (in *inspector) turn(direction int) {
 	if in.reports[direction].Trace != in.report.Trace {
 		in.text, in.options.Stated = in.traffic.Turn(direction)
 		in.changes = nil
-		in.present(direction, landing(nil, in.reports[direction].Trace, 0))
+		t := in.reports[direction].Trace
+		step := landing(nil, t, 0)
+		if t.Fault == nil && in.stage.Step() > 0 && in.AtEnd() { // So a live connection is still followed.
+			step = len(t.Steps) - 1
+		}
+		in.present(direction, step)
 	}
 }
 

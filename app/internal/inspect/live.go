@@ -131,10 +131,11 @@ func (in *liveInspector) showGrowth() {
 		return
 	}
 	d.chosen, d.before, d.step = in.direction(), in.stage.Trace(), step
+	seek := func() { in.stage.Seek(step) }
 	if atEnd {
-		step = len(d.reports[d.chosen].Trace.Steps) - 1
+		seek = in.SeekEnd
 	}
-	d.after = slices.Insert(d.after, 0, func() { in.stage.Seek(step) })
+	d.after = slices.Insert(d.after, 0, seek)
 	in.show(d)
 }
 
@@ -159,7 +160,10 @@ func (in *liveInspector) Busy() bool {
 func (in *inspector) AtEnd() bool { return in.stage.Step() >= len(in.report.Trace.Steps)-1 }
 
 func (in *inspector) SeekEnd() {
-	in.whenDecoded(func() { in.stage.Jump(len(in.report.Trace.Steps) - 1) })
+	in.whenDecoded(func() {
+		in.stage.Jump(len(in.report.Trace.Steps) - 1)
+		in.connection.SelectNewest()
+	})
 }
 
 func (in *liveInspector) ShowResponses() {

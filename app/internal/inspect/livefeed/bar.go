@@ -34,13 +34,12 @@ func (w *Watcher) bar() g.Node {
 }
 
 func title(s feed.Status) string {
-	return "Connection " + ui.Number(s.Number) + ": " + ui.When(s.Client != "", s.Client+", ") +
-		explain.Count(s.Requests, "request") + ui.When(s.Ended != "", ", closed")
+	return ui.Number(s.Number) + ": " + ui.When(s.Client != "", s.Client+", ") + explain.Count(s.Requests, "request") + ui.When(s.Ended != "", ", closed")
 }
 
 // viewControls choose what the page shows. They change nothing on the connection.
 func (w *Watcher) viewControls() g.Node {
-	options := g.Group{g.If(w.state.Find(w.chosen) < 0, Option(Selected(), g.Text("Connection "+ui.Number(w.chosen)+", no longer kept")))}
+	options := g.Group{g.If(w.state.Find(w.chosen) < 0, Option(Selected(), g.Text(ui.Number(w.chosen)+": no longer kept")))}
 	for _, s := range w.state.Statuses {
 		options = append(options, Option(Value(ui.Number(s.Number)), g.If(s.Number == w.chosen, Selected()), g.Text(title(s))))
 	}
@@ -54,7 +53,7 @@ func (w *Watcher) viewControls() g.Node {
 	}
 	behind := !w.following()
 	return Div(ui.Key("live view"), Class("tools"),
-		Select(ui.Named("Connection"), options, ui.OnChange(choose)),
+		Select(ui.Named("Connection"), Title("The connection that is shown"), options, ui.OnChange(choose)),
 		ui.Button("button", "Pause", func() { w.paused = !w.paused }, ui.Pressed(w.paused), Title("Keep the views as they are. Recording goes on.")),
 		ui.Button("button catch-up "+ui.When(behind, "primary")+ui.When(!behind, "spent"),
 			"Catch up"+ui.When(behind && w.missed > 0, " (+"+ui.Number(w.missed)+")"), w.CatchUp, Title("Go to the newest step, and follow it")),
@@ -79,9 +78,9 @@ func (w *Watcher) serverControls() g.Node {
 			w.viewer.ShowResponses()
 		}
 	}
-	hold := "Hold the encoder stream"
+	hold := "Hold encoder stream"
 	if s.Held {
-		hold = "Release the encoder stream"
+		hold = "Release"
 	}
 	return Div(ui.Key("live server"), Class("tools live-server"),
 		ui.Button("button hold"+ui.When(s.Held, " blocked"), hold, toggleHold, Title("Delay the server's inserts, as a lost packet would")),

@@ -31,7 +31,7 @@ func (w *Watcher) checksButton() g.Node {
 func (w *Watcher) checksDialog() g.Node {
 	var results g.Group
 	for _, status := range w.state.Statuses {
-		results = append(results, g.If(len(status.Checks) > 0, Section(H3(g.Text(title(status))), Ul(g.Map(status.Checks, func(c feed.Check) g.Node {
+		results = append(results, g.If(len(status.Checks) > 0, Section(H3(g.Text("Connection "+title(status))), Ul(g.Map(status.Checks, func(c feed.Check) g.Node {
 			watch := func() {
 				w.checksOpen, w.chosen = false, status.Number
 				w.deliver()
