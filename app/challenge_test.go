@@ -84,6 +84,22 @@ func TestARefusalAHintAndUndo(t *testing.T) {
 	again.Sees("goal-open", "Stream 4 reads")
 }
 
+func TestAChallengeDefinesItsTermsInPlace(t *testing.T) {
+	v := open(t, "#/learn/challenge/moving-target")
+	v.Click("relative index")
+	v.Sees("lesson-definition", "")
+	v.Click("Close")
+	v.lacks(t, "lesson-definition")
+	v.Sees("challenge-goals", "02 02 00")
+}
+
+func TestAFaultAtTheStartIsNotBlamedOnThePlayer(t *testing.T) {
+	v := open(t, "#/learn/challenge/old-decoder")
+	if note := strings.Join(v.Texts("challenge-note fault"), ""); !strings.Contains(note, "The decoder fails") || strings.Contains(note, "Undo") {
+		t.Errorf("the note is %q", note)
+	}
+}
+
 func TestALessonEndsWithItsChallenge(t *testing.T) {
 	v := open(t, "#/learn/eviction")
 	v.Click("Last step")

@@ -164,6 +164,21 @@ func TestTheDeadlockShowsAnInsertWithoutCredit(t *testing.T) {
 	v.lacks(t, "no-credit")
 }
 
+func TestThePictureSaysWhatTheTextSays(t *testing.T) {
+	for _, c := range []struct{ step, classes, want string }{
+		{"why-not-hpack?step=the-stage", "pill current", "✓ read"},
+		{"base?step=late-section", "pill", "relative 0"},
+		{"base?step=base", "pill", "prefix: Base 3"},
+		{"eviction?step=may-it-evict", "pill", "4 receipts"},
+		{"capacity?step=zero-rtt", "settings-lane", "not heard yet maximum 256"},
+		{"cancellation?step=deadlock", "deadlock", "lacks 3 bytes waits for The credit 5 bytes unread"},
+		{"drafts?step=same-bytes", "dialect-banner", "draft-03"},
+		{"drafts?step=another-base", "dialect-banner", "RFC 9204"},
+	} {
+		open(t, "#/learn/"+c.step).Sees(c.classes, c.want)
+	}
+}
+
 func TestOnlyAGuessThatLeaksStandsOut(t *testing.T) {
 	v := open(t, "#/learn/secrets?step=3")
 	if got := v.Texts("size-bar blocked"); len(got) != 1 || !strings.Contains(got[0], "4821") {

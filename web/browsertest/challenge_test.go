@@ -7,6 +7,9 @@ import (
 
 	"github.com/go-rod/rod/lib/input"
 	"github.com/go-rod/rod/lib/proto"
+
+	"github.com/qpacklab/qpacklab/internal/simulate/challenge"
+	"github.com/qpacklab/qpacklab/internal/simulate/lesson"
 )
 
 // spot waits until nothing moves, and returns a point of an element, in shares of its width and height.
@@ -98,6 +101,24 @@ func TestChallengesAreSolvedByKeyboard(t *testing.T) {
 	p.sees(".challenge-question", "stream 8")
 	p.Keyboard.MustType(input.Enter)
 	p.hasSolved()
+}
+
+func TestEveryChallengeBeginsInView(t *testing.T) {
+	p := lessonTab(t, 1366, 768)
+	for _, c := range challenge.BuiltIns() {
+		p.show("#/learn/challenge/" + c.Name)
+		p.sees(".side > h2", c.Title)
+		p.checkInView(c.Name, &lesson.Step{}, ".challenge-goals", ".challenge-buttons", ".stage > .panel", ".stage :is(.row, .pill, button)")
+	}
+}
+
+// The two share their elements, so no resize tells the second how tall its tables are.
+func TestAChallengeOpenedFromAnotherHasRowsOfFullSize(t *testing.T) {
+	p := lessonTab(t, 1366, 768)
+	for _, name := range []string{"make-room", "unfreeze"} {
+		p.show("#/learn/challenge/" + name)
+		p.until(`() => document.querySelector(".encoder .row").offsetHeight === 76`)
+	}
 }
 
 func TestAPacketIsDraggedByAFingerOnAPhone(t *testing.T) {

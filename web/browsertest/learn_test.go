@@ -142,5 +142,9 @@ func TestANarrowFrameShowsBothEnds(t *testing.T) {
 	} {
 		p.show(fragment)
 		p.checkInView(fragment, &lesson.Step{}, ".table.encoder", ".wire", ".table.decoder", ".controls")
+		if !p.MustEval(`() => { const box = s => document.querySelector(s).getBoundingClientRect();
+			return box(".stage").width > 0.9 * innerWidth && box(".controls").height < 80 }`).Bool() {
+			t.Errorf("%s: the stage does not fill the frame", fragment)
+		}
 	}
 }

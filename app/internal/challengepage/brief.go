@@ -66,6 +66,8 @@ func (p *Page) verdict(standings []challenge.Standing, solved bool) g.Node {
 		return note("acknowledged", "That is one way.", p.learn.Prose(p.now.Idea))
 	case solved:
 		return note("acknowledged", "Solved.", p.learn.Prose(p.now.Idea))
+	case t.Fault != nil && p.start.Run.Trace.Fault != nil && len(p.showing) == 0:
+		return note("fault", "The decoder fails.", g.Text(explain.Sentence(t.Fault.Err.Detail)))
 	case t.Fault != nil:
 		return note("fault", "That breaks a rule.", g.Text(explain.Sentence(t.Fault.Err.Detail)+" Undo it, and try another way."))
 	case missed >= 0:

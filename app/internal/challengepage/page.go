@@ -34,6 +34,8 @@ type Learn struct {
 	place.Env
 	// Prose draws a marked-up paragraph.
 	Prose func(text string) g.Node
+	// Define shows an entry of the glossary over the page.
+	Define func(entry string)
 	// MarkSolved notes that the player has solved a built-in challenge without being shown.
 	MarkSolved func(*challenge.Challenge)
 	// Back and Onward are the links that lead away from a challenge, at its top and once it is solved.

@@ -28,7 +28,7 @@ func (w *withChallenges) Open(route link.Route) (err error) {
 	}
 	_ = w.learner.Open(link.Route{}) // The list always opens.
 	w.page, err = challengepage.New(challengepage.Learn{
-		Env: w.env, Prose: prose, Back: backFromChallenge, Onward: w.onwardFromChallenge,
+		Env: w.env, Prose: w.prose, Define: w.define, Back: backFromChallenge, Onward: w.onwardFromChallenge,
 		MarkSolved: func(c *challenge.Challenge) { w.progress.set(challengePath(c), "solved", 1) },
 	}, route)
 	return err
@@ -43,7 +43,9 @@ func (w *withChallenges) Route() link.Route {
 
 func (w *withChallenges) View() place.View {
 	if w.page != nil {
-		return w.page.View()
+		v := w.page.View()
+		v.Main = g.Group{v.Main, w.definition()}
+		return v
 	}
 	return w.learner.View()
 }

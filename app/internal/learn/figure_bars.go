@@ -55,7 +55,7 @@ func costChart(costs []cost, mostBytes int, longestWait time.Duration) g.Node {
 		mostBytes, longestWait = max(mostBytes, c.inserts+c.sections), max(longestWait, c.waited)
 	}
 	piece := func(class string, part, whole int) g.Node {
-		return g.If(part > 0, I(Class(class), Style("width:"+ui.Decimal(78*float64(part)/float64(whole))+"%")))
+		return g.If(part > 0, I(Class(class), Style("width:"+ui.Decimal(70*float64(part)/float64(whole))+"%")))
 	}
 	return Div(Class("costs"), Span(), H3(g.Text("Bytes: "), ui.Span("post-base", "inserts"), g.Text(" and "), ui.Span("relative", "sections")),
 		H3(Class("blocked"), g.Text("Waiting")),

@@ -26,6 +26,8 @@ func figure(s *lesson.Step) g.Node {
 		title, content = "How a field line begins", patternsFigure(fieldLinePatterns)
 	case "integer":
 		title, content = "How a capacity is written", patternsFigure(integerPatterns)
+	case "pairs":
+		title, content = "The dynamic tables of one connection", pairsFigure(s)
 	case "size":
 		title, content = "What an entry counts for", sizeFigure(s)
 	case "dial":
@@ -37,7 +39,7 @@ func figure(s *lesson.Step) g.Node {
 	case "settings":
 		title, content = "The decoder speaks first", settingsFigure(s)
 	case "sizes":
-		title, content = "What Eve can measure", sizesFigure(s)
+		title, content = "One connection, and the length of each request on it", g.Group{proxyDiagram(), sizesFigure(s)}
 	case "requests":
 		title, content = "The "+s.Scene.Scenario.Strategy.String()+" strategy", requestsFigure(s)
 	case "strategies":

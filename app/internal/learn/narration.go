@@ -26,7 +26,7 @@ func (l *learner) narration() g.Node {
 		Div(ui.Key("narration"), Class("narration"), TabIndex("0"), Role("group"), ui.Named("The lesson"), Aria("live", "polite"),
 			Div(ui.Key(l.path+" "+ui.Number(l.problem)+" "+ui.Number(l.step)), Class("telling"), l.verdict(),
 				g.Map(s.Text, func(p lesson.Paragraph) g.Node {
-					return P(g.If(p.Pitfall, g.Group{Class("pitfall"), Small(g.Text("Implementations get this wrong"))}), markedUp(p.Text, l.term))
+					return P(g.If(p.Pitfall, g.Group{Class("pitfall"), Small(g.Text("Implementations get this wrong"))}), l.prose(p.Text))
 				})),
 			l.question(), l.earlierTerms()),
 		Div(ui.Key("onward"), Class("onward"), l.nextButtons()),
@@ -43,7 +43,7 @@ func (l *learner) verdict() g.Node {
 		class, words = "upshot note acknowledged", "✓ Right: "
 	}
 	text := l.lesson.Steps[l.step-1].Text
-	return P(Class(class), Span(prose(text[len(text)-1].Text)), B(g.Text(words)), prose(q.AnswerLabel()))
+	return P(Class(class), Span(l.prose(text[len(text)-1].Text)), B(g.Text(words)), l.prose(q.AnswerLabel()))
 }
 
 func (l *learner) question() g.Node {
@@ -54,7 +54,7 @@ func (l *learner) question() g.Node {
 	var feedback g.Node
 	if n := len(attempts); n > 0 && attempts[n-1] != "" {
 		if right, why := q.Check(attempts[n-1]); !right {
-			feedback = P(ui.Key(ui.Number(n)), Class("feedback note blocked"), ui.Reveal, B(g.Text("Not quite. ")), prose(why))
+			feedback = P(ui.Key(ui.Number(n)), Class("feedback note blocked"), ui.Reveal, B(g.Text("Not quite. ")), l.prose(why))
 		}
 	}
 	key := ui.Key("question " + ui.Number(l.problem) + " " + ui.Number(l.step))
@@ -72,7 +72,7 @@ func (l *learner) question() g.Node {
 	return Div(key, Class("question"), Role("group"), ui.Named("Your prediction"), Small(g.Text("Predict")),
 		Div(Class("answers"), g.Map(q.Choices, func(c lesson.Choice) g.Node {
 			wrong := c.Value != q.Answer && slices.Contains(attempts, c.Value)
-			return Button(Type("button"), ui.Classes("answer", ui.When(wrong, "wrong")), ui.OnClick(func() { l.answer(c.Value) }), prose(c.Label))
+			return Button(Type("button"), ui.Classes("answer", ui.When(wrong, "wrong")), ui.OnClick(func() { l.answer(c.Value) }), l.prose(c.Label))
 		})), feedback)
 }
 

@@ -75,6 +75,9 @@ func (l *learner) meters(s *lesson.Step) g.Node {
 	}
 	counts, limit := l.stage.Trace().CountsAt(l.stage.Step()), s.Scene.Trace.Settings.MaxBlocked
 	var all g.Group
+	if s.Shows("settings") {
+		all = append(all, settingsLane(s))
+	}
 	if s.Shows("risk") {
 		all = append(all, outOf("of-risk", "blocked-stream", "Encoder counts: at risk", uint64(counts.StreamsAtRisk), limit))
 	}
@@ -110,6 +113,9 @@ func (l *learner) closeUp(s *lesson.Step) g.Node {
 	if s.Shows("section") {
 		parts = append(parts, sectionBytes(now.Section))
 	}
+	if s.Shows("deadlock") {
+		parts = append(parts, deadlockDiagram(s))
+	}
 	if s.Shows("bits") {
 		parts = append(parts, Div(ui.Key("bits"), Class("close-bits"),
 			H2(g.Text(ui.When(l.acted != nil, "Your answer: ")), Code(g.Textf("% x", now.Bytes))), stage.Bits(t.Dialect, &now.Event, nil)))
@@ -132,10 +138,19 @@ func (l *learner) closeUp(s *lesson.Step) g.Node {
 			P(g.Text(explain.Sentence(s.Outcome.Refusal.Detail)+" "), stage.Citation(rule.Citation(t.Dialect)))))
 	}
 	return g.Group{
-		g.If(l.acted != nil, P(ui.Key("acting"), Class("acting-out note fault"), B(g.Text("Your answer, acted out")),
-			ui.Button("button small", "Back to the question", func() { l.show(l.step, false) }))),
+		l.banner(s),
 		g.If(len(parts) > 0, Section(ui.Key("close-up"), Class("panel close-up"), TabIndex("0"), ui.Named("Close up"), parts)),
 	}
+}
+
+// banner says what the stage shows, if that is a wrong answer or a decoder of a certain dialect.
+func (l *learner) banner(s *lesson.Step) g.Node {
+	dialect := g.If(s.Shows("dialect"), Span(g.Text("This decoder speaks "), B(g.Text(s.Scene.Trace.Dialect.Profile().Title))))
+	if l.acted == nil {
+		return g.If(dialect != nil, P(ui.Key("dialect"), Class("stage-banner dialect-banner"), dialect))
+	}
+	return P(ui.Key("acting"), Class("stage-banner acting-out note fault"), B(g.Text("Your answer, acted out")), dialect,
+		ui.Button("button small", "Back to the question", func() { l.show(l.step, false) }))
 }
 
 // unexplainedBytes shows bytes with their bits, for a question on what they mean.
@@ -153,6 +168,6 @@ func sectionBytes(section *trace.Section) g.Node {
 		if step.Kind.IsFieldLine() {
 			meaning = stage.Field(step.Field, 40)
 		}
-		return Div(B(g.Textf("% x", step.Bytes)), Span(meaning))
+		return g.If(len(step.Bytes) > 0, Div(B(g.Textf("% x", step.Bytes)), Span(meaning)))
 	}), g.If(!slices.ContainsFunc(section.Steps, func(s *trace.Step) bool { return s.Kind.IsFieldLine() }), Small(g.Text("and no field lines"))))
 }

@@ -8,15 +8,12 @@ import (
 	. "maragu.dev/gomponents/html"
 
 	"github.com/qpacklab/qpacklab/app/internal/reference"
-	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/simulate/lesson"
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
 
-// prose draws marked-up text whose terms link to the glossary.
-func prose(text string) g.Node { return markedUp(text, stage.Term) }
-
-func markedUp(text string, term func(entry, words string) g.Node) g.Node {
+// prose draws marked-up text.
+func (l *learner) prose(text string) g.Node {
 	return g.Map(lesson.Spans(text), func(span lesson.Span) g.Node {
 		switch span.Mark {
 		case '`':
@@ -24,7 +21,7 @@ func markedUp(text string, term func(entry, words string) g.Node) g.Node {
 		case '*':
 			return Strong(g.Text(span.Text))
 		case '[':
-			return Strong(term(span.Entry, span.Text))
+			return Strong(l.term(span.Entry, span.Text))
 		}
 		return g.Text(span.Text)
 	})

@@ -28,9 +28,10 @@ type table struct {
 	omit   []string
 	notes  []Note
 
-	letters int // how many the widest row has, with its columns
-	indices ruler
-	focus   int64 // the entry to keep in view
+	// letters is how many the widest row of either table has, with its columns, and ownLetters of this one.
+	letters, ownLetters int
+	indices             ruler
+	focus               int64 // the entry to keep in view
 	// The current step's reference counts from origin to target.
 	reference qpack.Reference
 	origin    int64
@@ -75,18 +76,35 @@ func (c *scene) layOut(encoder, decoder *table) {
 			letters = max(letters, c.longestField(t))
 		}
 	}
+	encoder.ownLetters = letters + c.columnLetters("relative", "sizes", "holders") + c.toolLetters()
+	decoder.ownLetters = letters + c.columnLetters("relative", "post-base", "sizes")
 	for _, t := range []*table{encoder, decoder} {
 		t.fit(slots, room, limit)
-		t.letters = letters + max(c.columnLetters("relative", "sizes", "holders"), c.columnLetters("relative", "post-base", "sizes"))
+		t.letters = max(encoder.ownLetters, decoder.ownLetters)
 	}
 }
 
 // longestField is the most letters in a field of the table. Crowded tables have the smallest type anyway.
 func (c *scene) longestField(t *table) (letters int) {
+	count := func(f qpack.Field) { letters = max(letters, len(f.Name)+len(": ")+len(f.Value)) }
 	for a := t.Oldest; t.Holds(a) && !t.crowded(); a++ {
-		letters = max(letters, len(c.trace.Entries[a].Name+": ")+len(c.trace.Entries[a].Value))
+		count(c.trace.Entries[a].Field)
+	}
+	if c.Large && t.Oldest > 0 {
+		count(c.trace.Entries[t.Oldest-1].Field) // It stays in view, struck out.
+	}
+	if c.Proposed != nil {
+		count(*c.Proposed)
 	}
 	return letters
+}
+
+// toolLetters is about how much the place adds to the encoder's rows, in letters.
+func (c *scene) toolLetters() int {
+	if c.RowTools != nil || c.ProposedTool != nil && c.omits("holders") || c.Counting != nil && c.Counting.Table == "encoder" {
+		return 8
+	}
+	return 0
 }
 
 // columnLetters is about how wide the absolute index and some other columns are, in letters.
@@ -133,7 +151,7 @@ func (t *table) aimsAt(a qpack.Absolute) bool {
 func (t *table) attributes(title string) g.Node {
 	return g.Group{ui.Classes("panel table", t.name, ui.When(t.rowHeight > rowHeight, "roomy")), ui.Named(title),
 		Style("--row:" + ui.Pixels(t.rowHeight) + ";--line:" + ui.Pixels(t.lineHeight) + ";--letters:" + ui.Number(t.letters) +
-			";--least:" + ui.Pixels(t.slots()*rowHeight+len(t.lines)*lineHeight+lineHeight/2))}
+			ui.When(t.ownLetters < t.letters, ";--own-letters:"+ui.Number(t.ownLetters)) + ";--least:" + ui.Pixels(t.slots()*rowHeight+len(t.lines)*lineHeight+lineHeight/2))}
 }
 
 // tableRows draws the rows in the window, their indices, and the lines.

@@ -76,7 +76,7 @@ func (c *scene) instructionLane(channel qpack.Channel, title string) g.Node {
 	if arriving {
 		label := explain.Label(c.trace, c.now, pillClip)
 		if c.now.Err != nil {
-			label = "fault"
+			label = "× fault"
 		}
 		pills = append(pills, Span(Pill(ui.Number(c.now.Offset), "current "+tone(c.now), 1), c.linked(c.now), g.Text(label)))
 	}
@@ -126,6 +126,8 @@ func convoyLabel(flights []*trace.Flight) string {
 		}
 	}
 	switch {
+	case flights[0].Channel == qpack.DecoderStream:
+		return explain.Count(len(flights), "receipt")
 	case inserts == len(flights):
 		return explain.Count(inserts, "insert")
 	case inserts == len(flights)-1 && flights[0].Kind == qpack.SetCapacity:
@@ -218,8 +220,14 @@ func (c *scene) sectionLane(section *trace.Section) g.Node {
 	})
 }
 
-// travelling labels a section that is on its way. A large stage has room to say what it needs.
+// travelling labels a section that is on its way. A large stage has room to say what it needs,
+// and says that by the index on the wire where its tables show those.
 func (c *scene) travelling(section *trace.Section) string {
+	if c.Large && !c.omits("relative") && len(section.References) == 1 {
+		if ref := section.Prefix.Base.Reference(section.References[0]); ref.Space == qpack.Relative {
+			return "relative " + ui.Number(ref.Index)
+		}
+	}
 	if n := len(section.References); c.Large && 0 < n && n <= 3 {
 		numbers := make([]string, n)
 		for i, a := range section.References {
@@ -232,11 +240,15 @@ func (c *scene) travelling(section *trace.Section) string {
 
 // progress says how far the decoder is in the current section.
 func (c *scene) progress(section *trace.Section) string {
-	switch c.now.Kind {
-	case qpack.SectionPrefix:
+	switch kind := c.now.Kind; {
+	case kind == qpack.SectionPrefix && c.Large && !c.omits("base") && c.reading() != nil:
+		return "prefix: Base " + ui.Number(section.Prefix.Base)
+	case kind == qpack.SectionPrefix:
 		return "prefix"
-	case qpack.Unblocked:
+	case kind == qpack.Unblocked:
 		return "unblocked"
+	case c.Large && section.Ended == c.step:
+		return "✓ read"
 	}
 	return "field " + ui.Number(rank(section, c.step)) + " of " + ui.Number(len(section.Steps)-1)
 }

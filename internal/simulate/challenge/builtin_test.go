@@ -1,7 +1,9 @@
 package challenge_test
 
 import (
+	"regexp"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/qpacklab/qpacklab/assets"
@@ -19,6 +21,16 @@ func begin(t *testing.T, text string) *challenge.Position {
 		t.Fatal(err)
 	}
 	return p
+}
+
+// As in lessons, nothing holds an entry, and an encoded field is always a field line.
+func TestChallengesKeepOneMeaningForAWord(t *testing.T) {
+	ambiguous := regexp.MustCompile(`(?i)\b(holds?|held|(a|each|every|which|one|two|these) lines?)\b`)
+	for _, c := range challenge.BuiltIns() {
+		if word := ambiguous.FindString(strings.Join(slices.Concat(c.Task, c.Hints, []string{c.Summary, c.Idea}), " ")); word != "" {
+			t.Errorf("%s says %q", c.Name, word)
+		}
+	}
 }
 
 func TestEveryChallengeIsSolvedByItsSolutionAndNotByItsMistake(t *testing.T) {

@@ -252,7 +252,7 @@ func TestEachRuleThatImplementationsGetWrongIsMet(t *testing.T) {
 	}
 	for _, rule := range []string{
 		"never from the current capacity", "evicted only once", "evict its own source", "must not count those inserts again", "oldest first",
-		"streams that could block", "Base above the insert count", "section with no field lines", "repeat it exactly", "no error for the receiver",
+		"streams that could block", "Base greater than the insert count", "section with no field lines", "repeat it exactly", "no error for the receiver",
 	} {
 		if !strings.Contains(pitfalls, rule) {
 			t.Errorf("no lesson says %q", rule)

@@ -13,10 +13,11 @@ import (
 // The parts of the stage that a lesson can name.
 var (
 	// basicParts are drawn unless a step hides them.
-	basicParts = strings.Fields("encoder decoder wire decoder-stream target labels hand")
+	basicParts = strings.Fields("encoder decoder wire decoder-stream target newest labels hand")
 	// extraParts are drawn only once a step shows them or points at them.
 	extraParts = strings.Fields(`capacity sizes maximum insert-count relative post-base base required-insert-count
-		known-received-count holders draining risk blocked-limit credit finished fields section bits sum prose laps`)
+		known-received-count holders draining risk blocked-limit credit finished fields section bits sum prose laps
+		settings deadlock dialect`)
 	// landmarks can only be pointed at.
 	landmarks = strings.Fields("tables requests encoder-stream absolute symbols proposed figure")
 )
