@@ -43,33 +43,33 @@ func playing(t *testing.T, text string) *visitor {
 	v := open(t, "#/playground")
 	v.Click("Text")
 	v.Type("Scenario text", text)
-	v.Click("Send")
+	v.Click("Text")
 	return v
 }
 
 func TestPlaygroundLeadsANewcomerToEachGoal(t *testing.T) {
 	v := open(t, "#/playground")
+	v.Sees("guide", "Send a request.")
+	v.clickAll("Send a request", "Send a request")
+	v.Sees("guide", "Send requests until the table is full")
+	v.Sees("forecast evicts", "Would evict entries 0 to 3")
+	v.Click("Send a request")
+	v.playOut()
 	v.Sees("guide", "Press Hold on the encoder stream")
 	v.Click("Hold the encoder stream")
 	v.Sees("guide", "Now send a request")
 	v.Click("Send a request")
-	v.Wait(4 * time.Second)
-	v.Sees("lane waiting", "needs 4 inserts, has 0")
+	v.playOut()
+	v.Sees("lane waiting", "inserts, has 10")
 	v.Sees("risk", "1 of 2")
 	v.Click("Release the encoder stream")
-	v.playOut()
-	v.Sees("guide", "Send requests until the table is full")
-	v.Click("Send a request")
-	v.playOut()
-	v.Sees("forecast evicts", "Would evict entr")
-	v.Click("Send a request")
 	v.playOut()
 	v.Sees("guide", "Hold the decoder stream")
 	v.Click("Hold the decoder stream")
 	v.Click("Send a request")
-	v.Type("Capacity", "0")
-	v.Sees("guide fault", "stream 12 still needs")
-	v.Choose("Capacity", "0")
+	v.Type("Table capacity", "0")
+	v.Sees("guide fault", "stream 16 still needs")
+	v.Choose("Table capacity", "0")
 	v.Click("Release the decoder stream")
 	if goals := v.Texts("goal acknowledged"); len(goals) != 3 {
 		t.Errorf("goals reached: %q", goals)
@@ -134,7 +134,7 @@ func TestPlaygroundForksAndUndoes(t *testing.T) {
 	v.Click("First step")
 	v.Click("Hold the encoder stream")
 	v.hasMoves(t, "request; hold encoder; wait 80ms; request")
-	v.Click("Drop 2 later")
+	v.clickAll("Moves", "Drop 2 later")
 	v.hasMoves(t, "request; hold encoder")
 	v.Press("z")
 	v.Press("z")
@@ -166,15 +166,15 @@ func TestPlaygroundRerunsOnOtherSettings(t *testing.T) {
 
 func TestPlaygroundSendsWhatIsTypedOrComposed(t *testing.T) {
 	v := open(t, "#/playground")
-	v.Type("Header list", "Cookie: a=1\nx-b: 2")
-	v.Click("cookie")
-	v.Click("Send these")
+	v.Type("Headers", "Cookie: a=1\nx-b: 2")
+	v.clickAll("Options", "cookie", "Send a request")
 	v.Choose("Send on", "As trailers of stream 0")
 	v.Click("Compose")
 	v.Choose("Representation of field 1", "literal")
 	v.Type("Base", "0")
 	v.Sees("choice", "↓0")
-	v.Click("Send as chosen")
+	v.Sees("send-forecast", "As trailers of stream 0. As composed below. With never-indexed fields.")
+	v.Click("Send a request")
 	v.hasMoves(t, "send;   [never-indexed] cookie: a=1;   x-b: 2; compose stream 0 base 0;   [never-indexed] cookie: a=1;   [entry 0]")
 }
 
@@ -191,8 +191,9 @@ func TestPlaygroundKeepsAFaultyText(t *testing.T) {
 
 func TestPlaygroundSteadyFlowIsOneUndo(t *testing.T) {
 	v := open(t, "#/playground")
-	v.Click("Steady flow")
+	v.clickAll("Options", "Steady flow")
 	v.Wait(8 * time.Second)
+	v.Click("Sequence")
 	v.Sees("plot", "literal")
 	v.Click("Steady flow")
 	if text := v.scenarioText(); !strings.Contains(text, strings.Repeat("request\nwait 37ms\n", 3)) {
@@ -225,7 +226,7 @@ func TestPlaygroundLinksRestoreTheMoment(t *testing.T) {
 	if got, want := other.Texts("wire"), v.Texts("wire"); got[0] != want[0] || other.step() != v.step() {
 		t.Errorf("%s shows %q, want %q", v.host.Fragment, got, want)
 	}
-	v.Click("Inspect")
+	v.Click("Inspect its bytes")
 	v.Sees("headline", "stream 0 needs 4 inserts")
 }
 
@@ -243,7 +244,7 @@ func TestPlaygroundPlaysEveryBuiltIn(t *testing.T) {
 
 func TestPlaygroundSavesItsDiagram(t *testing.T) {
 	v := open(t, "#/playground/late-encoder-stream")
-	v.Click("Save as SVG")
+	v.clickAll("Sequence", "Save as SVG")
 	drawing := string(v.host.Downloads["a-late-encoder-stream.svg"])
 	for _, want := range []string{`xmlns="http://www.w3.org/2000/svg"`, "stream 0 waits 120 ms for entry 0", "lost ✕"} {
 		if !strings.Contains(drawing, want) {
@@ -261,8 +262,8 @@ func TestPlaygroundSavesItsDiagram(t *testing.T) {
 
 func TestPlaygroundSaysWhyFieldsWentAsLiterals(t *testing.T) {
 	v := playing(t, "max-blocked 1\nhold encoder\nsend\n a: 1")
-	v.Type("Header list", "a: 1")
-	v.Click("Send these")
+	v.Type("Headers", "a: 1")
+	v.Click("Send a request")
 	v.Sees("guide", "Stream 4 falls back to 1 literal. Entry 0 is not yet acknowledged, and the streams at risk are at the limit of 1.")
 }
 

@@ -51,6 +51,7 @@ func TestPlaygroundByClicksAlone(t *testing.T) {
 	p.settles()
 	p.sees(".totals", "Blocked0 ms")
 	p.click("Undo")
+	p.click("Sequence")
 	p.sees(".plot", "stream 0 waits")
 
 	if overflow := p.MustEval(`() => { const m = document.querySelector("main"); return m.scrollHeight - m.clientHeight + document.documentElement.scrollHeight - innerHeight }`).Int(); overflow > 0 {
@@ -69,7 +70,8 @@ func TestPlaygroundRunsAsTheCommandLineDoes(t *testing.T) {
 		t.Fatal(err)
 	}
 	p := open(t, "#/playground/lossy-visit?v=1&step=0")
-	p.MustElementR(".scenario button", "Inspect").MustClick()
+	p.click("Run")
+	p.click("Inspect its bytes")
 	if got, want := p.MustElement(`[aria-label="Bytes"]`).MustProperty("value").Str(), transcript.Format(native.Conversation); got != want {
 		t.Errorf("the browser's run is\n%s\nwant\n%s", got, want)
 	}

@@ -13,20 +13,17 @@ import (
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
-// A chart is what the panel under the tables shows. Its value is its title.
-type chart string
-
+// The panels that open under the tables, or beside them.
 const (
-	sequenceChart chart = "Sequence"
-	lifetimeChart chart = "Lifetimes"
-	stepChart     chart = "This step"
+	lifetimeChart panel = "Lifetimes"
+	sequenceChart panel = "Sequence"
+	whatIfChart   panel = "What if"
+	stepChart     panel = "This step"
 )
 
 func (p *playground) chartBar() g.Node {
 	return Div(ui.Key("chart bar"), Class("chart-bar"),
-		Div(Class("tools"), switches("Panel", &p.chart, sequenceChart, lifetimeChart, stepChart),
-			g.If(p.chart == sequenceChart, ui.Button("quiet", "Save as SVG", p.saveDiagram))),
-		p.totals())
+		switches("Panel", &p.chart, none, lifetimeChart, sequenceChart, whatIfChart, stepChart), p.totals())
 }
 
 func (p *playground) totals() g.Node {
@@ -66,6 +63,7 @@ func (p *playground) chartPanel() g.Node {
 		p.seekTime(ax.timeAt(e.X))
 	}
 	return Section(ui.Key("chart"), Class("panel detail drawn"), ui.Named(string(p.chart)),
+		ui.Button("button small save-chart", "Save as SVG", p.saveDiagram),
 		Div(Class("scroll"), TabIndex("0"), Role("group"), ui.Named(string(p.chart)+" chart"),
 			Div(Class("plot"), ui.On(ui.Click, seek),
 				ui.Memo("drawing", version{p.run, ax}, func() g.Node { return Div(ui.Key("drawing"), p.run.sequence(ax)) }),

@@ -5,8 +5,8 @@ import (
 
 	g "maragu.dev/gomponents"
 
+	"github.com/qpacklab/qpacklab/app/internal/direct"
 	"github.com/qpacklab/qpacklab/internal/simulate"
-	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 )
@@ -84,9 +84,7 @@ func (p *playground) seekTime(now time.Duration) {
 }
 
 // seekMove goes to the end of a move.
-func (p *playground) seekMove(i int) {
-	p.seek(simulate.Moment{Moves: i + 1, Step: p.run.StepAfter(i), Time: p.run.Outcomes[i].End})
-}
+func (p *playground) seekMove(i int) { p.seek(p.run.endOfMove(i)) }
 
 // stopUntilMove stops playback until the user makes a move.
 func (p *playground) stopUntilMove() { p.playState, p.flowLeft = max(p.playState, stoppedUntilMove), 0 }
@@ -94,7 +92,7 @@ func (p *playground) stopUntilMove() { p.playState, p.flowLeft = max(p.playState
 // interrupt stops playback and ends the selection and gesture, before the user goes to another moment.
 func (p *playground) interrupt() {
 	p.stopUntilMove()
-	p.pickedChunk, p.gesture = nil, ""
+	p.pickedChunk, p.gesture, p.hand = nil, "", direct.Hand{}
 }
 
 // resume starts the clock, unless the user has paused it.
@@ -139,10 +137,10 @@ func (p *playground) toggleFlow() {
 	p.playState, p.lastTick = running, p.env.Now()
 }
 
-// ticker keeps the clock going for as long as it is in the view.
+// ticker keeps the clock going for as long as it is in the view. The clock waits while a chunk is dragged.
 func (p *playground) ticker() g.Node {
 	type tick int
-	return g.If(p.Playing(), ui.After(tick(p.ticks), frame, func() {
+	return g.If(p.Playing() && p.hand == direct.Hand{}, ui.After(tick(p.ticks), frame, func() {
 		p.ticks++
 		p.pass(time.Duration(float64(min(p.env.Now()-p.lastTick, longestFrame)) * p.stage.Speed()))
 	}))
@@ -180,13 +178,15 @@ func (p *playground) pass(budget time.Duration) {
 
 // flow sends the next request of a steady flow, a little before the last arrives.
 func (p *playground) flow() {
-	if p.run.Closed != nil && p.at.Time >= p.run.End {
+	lists := p.lists()
+	if len(lists) == 0 || p.run.Closed != nil && p.at.Time >= p.run.End {
 		p.flowLeft = 0
 		return
 	}
+	m := p.sending(lists[(flowLength-p.flowLeft)%len(lists)])
 	p.flowLeft--
 	entry := p.pickedEntry
-	p.addMovesInGesture("flow", scenario.Move{Verb: scenario.Request})
+	p.addMovesAt("flow", p.at, m)
 	p.pickedEntry = entry
 	p.flowDue = p.at.Time + max((p.run.Scenario.Latency*3/4).Truncate(time.Millisecond), time.Millisecond)
 }

@@ -1,12 +1,12 @@
 package playground
 
 import (
-	"fmt"
 	"slices"
 
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
+	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/ui"
@@ -60,38 +60,47 @@ func (p *playground) representationName(line qpack.Line) string {
 	}[line.Source]
 }
 
-func (p *playground) composeForm() g.Node {
-	f, inserts := &p.forms, qpack.Base(p.counts().Encoder.InsertCount)
-	fields, streams := f.fields(), p.streamChoice()
-	if len(fields) == 0 || len(fields) > maxChoices {
-		return P(Class("hint"), g.Text("Type a list of 1 to "+ui.Number(maxChoices)+" fields under Send, then choose here how each is sent."))
+// composed returns the move that sends the first list as the open Compose form says.
+func (p *playground) composed() (m scenario.Move, open bool) {
+	if p.tool != composeTool {
+		return m, false
 	}
-	base := inserts
-	if f.base != nil {
-		base = min(*f.base, inserts)
+	d, fields, base := &p.draft, p.fields(), qpack.Base(p.counts().Encoder.InsertCount)
+	if len(p.lists()) != 1 || len(fields) == 0 || len(fields) > maxChoices {
+		return m, false
 	}
-	m := scenario.Move{Verb: scenario.Compose, Stream: f.stream, Base: &base}
-	var rows g.Group
+	if d.base != nil {
+		base = min(*d.base, base)
+	}
+	m = scenario.Move{Verb: scenario.Compose, Stream: d.stream, Base: &base}
 	for i, field := range fields {
 		all, line := p.representations(field)
-		if chosen, found := f.sources[i]; found && slices.Contains(all, chosen) {
+		if chosen, found := d.sources[i]; found && slices.Contains(all, chosen) {
 			line = chosen
 		}
 		m.Lines = append(m.Lines, line)
-		rows = append(rows, Div(Class("choice"), Code(Title(explain.FieldText(field, 200)), g.Text(explain.FieldText(field, nameClip))),
-			ui.Choice("Representation of field "+ui.Number(i+1), all, line, p.representationName, func(line qpack.Line) { f.sources[i] = line }),
-			indexOf(line, base)))
 	}
-	t, _ := p.try(m)
-	forecast := Code(Class("forecast"), g.Text(fmt.Sprintf("% x", t.section[:min(len(t.section), bytesShown)])+ui.When(len(t.section) > bytesShown, " …")))
-	if t.refusal != nil {
-		forecast = p.forecast(m)
+	return m, true
+}
+
+func (p *playground) composeForm() g.Node {
+	m, open := p.composed()
+	if !open {
+		return P(Class("hint"), g.Text("Type one list of 1 to "+ui.Number(maxChoices)+" fields under Headers, then choose here how each is sent."))
 	}
+	d := &p.draft
+	var rows g.Group
+	for i, line := range m.Lines {
+		all, _ := p.representations(line.Field)
+		rows = append(rows, Div(Class("choice"), Code(Title(explain.FieldText(line.Field, 200)), g.Text(explain.Clip(line.Field.Name, nameClip))),
+			ui.Choice("Representation of field "+ui.Number(i+1), all, line, p.representationName, func(line qpack.Line) { d.sources[i] = line }),
+			indexOf(line, *m.Base)))
+	}
+	t, _ := p.try(m, p.at)
 	return g.Group{
 		Div(Class("choices"), rows),
-		slider("Base", uint64(base), 0, uint64(inserts), ui.Number(base), func(n uint64) { f.base = new(qpack.Base(n)) }, func() {}),
-		P(Class("steady"), forecast),
-		Div(Class("pair"), streams, ui.Button("button", "Send as chosen", func() { p.addMoves(m) })),
+		slider("Base", uint64(*m.Base), 0, uint64(p.counts().Encoder.InsertCount), ui.Number(*m.Base), func(n uint64) { d.base = new(qpack.Base(n)) }, func() {}),
+		Code(Class("forecast"), g.Text(stage.Hex(t.section, bytesShown))),
 	}
 }
 

@@ -2,7 +2,6 @@ package playground
 
 import (
 	"slices"
-	"strings"
 
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
@@ -14,9 +13,6 @@ import (
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 )
-
-// captionClip is how much of a comment is shown, in bytes.
-const captionClip = 400
 
 // A message is the text and buttons of the bar above the tables.
 type message struct {
@@ -39,7 +35,7 @@ func (p *playground) guide() g.Node {
 }
 
 func (p *playground) undoButton() g.Node {
-	return g.If(len(p.done) > 0, ui.Button("button small", "Take it back", p.undo))
+	return g.If(p.canUndo(), ui.Button("button small", "Take it back", p.undo))
 }
 
 func cite(rule qpack.Rule, d qpack.Dialect) g.Node {
@@ -108,30 +104,6 @@ func (p *playground) consequence() string {
 		"Hold a section that refers to the oldest entry, and force that entry out."
 }
 
-// caption shows the comment that the scenario's author put above the latest moves,
-// unless the user has made a move since.
-func (p *playground) caption() *message {
-	for i, m := range slices.Backward(p.run.Scenario.Moves[:max(p.at.Moves, min(1, len(p.run.Outcomes)))]) {
-		if i == p.lastUserMove {
-			break
-		}
-		if len(m.Comment) > 0 {
-			return &message{text: g.Text(explain.Clip(strings.Join(m.Comment, " "), captionClip)), actions: p.nextScenario()}
-		}
-	}
-	return nil
-}
-
-// nextScenario leads from the end of a built-in scenario to the one after it.
-func (p *playground) nextScenario() g.Node {
-	all := scenario.BuiltIns()
-	i := slices.IndexFunc(all, func(b scenario.BuiltIn) bool { return b.Text == p.text })
-	if i < 0 || i+1 == len(all) || !p.finished() {
-		return nil
-	}
-	return ui.Button("button small", "Next: "+all[i+1].Title, func() { p.replace(all[i+1].Text) })
-}
-
 // flowMessage is one fixed text for a steady flow, since a message for each request would flicker.
 func (p *playground) flowMessage() *message {
 	if p.flowLeft == 0 || !p.Playing() {
@@ -140,11 +112,14 @@ func (p *playground) flowMessage() *message {
 	return &message{title: "Steady flow.", text: g.Text("Hold a lane or add some loss, and watch the sections fall back to literals. Pause to see why one did.")}
 }
 
-// literalsMessage explains why a section in flight has literals.
+// literalsMessage explains why the latest section has literals: while it is in flight and, if it
+// inserted nothing and no hold is the plain cause, until the next move.
 func (p *playground) literalsMessage() *message {
 	i := p.run.latestMove(p.at)
+	stays := !p.run.held(p.at, scenario.EncoderLane, 0) && !p.run.held(p.at, scenario.DecoderLane, 0) && p.counts().BlockedStreams == 0 &&
+		!slices.ContainsFunc(p.run.Chunks, func(c *simulate.Chunk) bool { return c.Move == i && c.Lane == scenario.EncoderLane })
 	for _, c := range slices.Backward(p.run.Chunks) {
-		if c.Move != i || c.Section == nil || !p.onWire(c) || p.at.Step >= c.ArrivedStep {
+		if c.Move != i || c.Section == nil || c.SentStep > p.at.Step || !stays && (!p.onWire(c) || p.at.Step >= c.ArrivedStep) {
 			continue
 		}
 		if reasons := p.run.LiteralReasons(c); len(reasons) > 0 {
@@ -155,13 +130,13 @@ func (p *playground) literalsMessage() *message {
 	return nil
 }
 
-// suggestion leads a newcomer to a blocked stream, an eviction and a refusal.
+// suggestion leads a newcomer to an eviction, a blocked stream and a refusal.
 func (p *playground) suggestion() *message {
 	totals, counts := p.run.TotalsAt(p.at), p.counts()
 	blocked, evicted := totals.BlockedSections > 0, totals.Evictions > 0
 	refused := slices.ContainsFunc(p.run.Outcomes[:p.at.Moves], func(o simulate.Outcome) bool { return o.Refusal != nil })
 	encoderHeld, decoderHeld := p.run.held(p.at, scenario.EncoderLane, 0), p.run.held(p.at, scenario.DecoderLane, 0)
-	r := &message{actions: g.Group{goal("Block a stream", blocked), goal("Evict an entry", evicted), goal("Be refused", refused)}}
+	r := &message{actions: g.Group{goal("Evict an entry", evicted), goal("Block a stream", blocked), goal("Be refused", refused)}}
 	var text string
 	switch {
 	case counts.BlockedStreams > 0 && encoderHeld:
@@ -176,16 +151,18 @@ func (p *playground) suggestion() *message {
 		r.tone, r.title, text = "cue-request", "Now send a request.", "Its inserts will be held, and its section will not."
 	case p.lastUserMove < 0 && len(p.run.Outcomes) > 0:
 		r.title, r.actions, text = "Play or step through this run.", nil, "Make a move at any point, and it goes on from there."
-	case !blocked:
-		r.tone, r.title, text = "cue-encoder", "Block a stream.", "Press Hold on the encoder stream, between the tables, and then send a request."
+	case len(p.run.Chunks) == 0:
+		r.tone, r.title, text = "cue-request", "Send a request.", "Its fields go into the encoder's table, and across to the decoder's."
 	case !evicted && !decoderHeld:
-		r.tone, r.title, text = "cue-request", "Evict an entry.", "Send requests until the table is full, or drag its capacity down. Only acknowledged entries can go."
+		r.tone, r.title, text = "cue-request", "Evict an entry.", "Send requests until the table is full, or drag its capacity down."
+	case !blocked && !decoderHeld:
+		r.tone, r.title, text = "cue-encoder", "Block a stream.", "Press Hold on the encoder stream, and then send a request."
 	case !refused && !decoderHeld:
 		r.tone, r.title, text = "cue-decoder", "Be refused.", "Hold the decoder stream, so that nothing more is acknowledged."
 	case !refused:
 		r.title, text = "Be refused.", "Send a request. Then drag the capacity of the encoder's table to 0, which would evict what that request needs."
 	default:
-		r.title, text = "Explore.", "Click a chunk to lose it, or a row to ask why it is still there. Go back to any step and change it, or open a scenario."
+		r.title, text = "Explore.", "Drag a chunk across, click it to lose it, or click a row to ask why it is still there."
 	}
 	r.text = g.Text(text)
 	return r

@@ -2,6 +2,7 @@ package playground
 
 import (
 	"cmp"
+
 	g "maragu.dev/gomponents"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
@@ -18,7 +19,7 @@ func (p *playground) pickChunk(c *simulate.Chunk) {
 		p.unpick()
 		return
 	}
-	p.pickedChunk, p.pickedEntry, p.playState = c, nil, max(p.playState, stoppedUntilMove)
+	p.pickedChunk, p.pickedEntry, p.flipping, p.playState = c, nil, false, max(p.playState, stoppedUntilMove)
 }
 
 func (p *playground) pickEntry(a qpack.Absolute) {
@@ -58,6 +59,10 @@ func (p *playground) chunkMessage() *message {
 				action("Delay "+explain.Time(latency), scenario.Move{Verb: scenario.Delay, Number: c.Number, Time: latency}),
 				action("Lose", scenario.Move{Verb: scenario.Lose, Number: c.Number}),
 			}),
+			g.If(p.arrivesNext(c), g.Group{
+				action("Deliver", scenario.Move{Verb: scenario.Deliver}),
+				ui.Button("button small", "Flip bits", func() { p.flipping = !p.flipping }, ui.Pressed(p.flipping)),
+			}),
 			g.If(c.Section != nil, action("Cancel the stream", scenario.Move{Verb: scenario.Cancel})),
 			p.unpickButton(),
 		},
@@ -75,11 +80,12 @@ func (p *playground) entryMessage() *message {
 	a := *p.pickedEntry
 	name := explain.Entry(p.run.Scenario.Dialect, a)
 	title := "Why is " + name + " still here?"
+	text := whyHere(p.run.Trace, a, p.at.Step)
 	if a < p.counts().Encoder.Oldest {
-		title = explain.Sentence(name + " is gone")
+		title, text = explain.Sentence(name+" is gone"), text+" "+p.run.prices().EvictionText(a)
 	}
-	return &message{title: title, text: g.Text(whyHere(p.run.Trace, a, p.at.Step)), actions: g.Group{
-		p.forecast(duplicating(a)), ui.Button("button small", "Duplicate", func() { p.addMoves(duplicating(a)) }), p.unpickButton(),
+	return &message{title: title, text: g.Text(text), actions: g.Group{
+		p.forecast(duplicating(a), p.at), ui.Button("button small", "Duplicate", func() { p.addMoves(duplicating(a)) }), p.unpickButton(),
 	}}
 }
 

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/qpacklab/qpacklab/app/internal/direct"
 	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
@@ -19,8 +20,6 @@ import (
 )
 
 const (
-	// maxUndo bounds the history.
-	maxUndo = 100
 	// A text longer than slowText bytes is run only after a pause in typing.
 	slowText    = 32 << 10
 	typingPause = 300 * time.Millisecond
@@ -39,31 +38,29 @@ type playground struct {
 	run     *run
 	clock
 
-	undone, done []version
-	// gesture names the edit that made the newest version. Further edits of the same
-	// gesture, such as the rest of a drag, are undone together with it.
-	gesture string
+	history
+	whatIf
 
 	lastUserMove int // index of the latest move made by a click, or -1
 	pickedEntry  *qpack.Absolute
 	pickedChunk  *simulate.Chunk
-	tool         tool
-	chart        chart
-	forms        forms
-	moveList     ui.Window
-	trials       trials
-	challenge    *challengeForm // while its dialog is open
-}
+	flipping     bool // the picked chunk's bits are shown
+	hand         direct.Hand
 
-// A version is an undo point: a text and a moment in its run.
-type version struct {
-	text string
-	at   simulate.Moment
+	tool, log, chart panel // the open form, the list under it, and the chart
+	presenting       place.Presenting
+
+	draft       draft
+	entry       entryForm
+	fileProblem string
+	moveList    ui.Window
+	trials      trials
+	challenge   *challengeForm // while its dialog is open
 }
 
 // New returns the place, on a blank scenario.
 func New(env place.Env) place.Place {
-	p := &playground{env: env, stage: stage.New(), forms: newForms(), tool: sendTool, chart: sequenceChart, lastUserMove: -1}
+	p := &playground{env: env, stage: stage.New(), draft: newDraft(), entry: entryForm{text: suggestedEntry(0)}, log: priceLog, lastUserMove: -1}
 	p.stage.Player = p
 	p.load(blank)
 	p.rewind()
@@ -76,36 +73,17 @@ func (p *playground) load(text string) {
 	// Parse has checked the settings, so there is a trace even if there is an error.
 	traced, limit := simulate.Trace(s)
 	p.text, p.stale, p.problem, p.run = text, false, errors.Join(problem, limit), newRun(traced)
-	p.pickedEntry, p.pickedChunk = nil, nil
+	p.pickedEntry, p.pickedChunk, p.hand, p.pendingCapacity = nil, nil, direct.Hand{}, nil
+	p.findOriginal()
 	p.stage.Load(traced.Trace, p.stage.Step())
 }
 
-// saveUndoPoint adds the current version to the history, unless the same gesture is still going on.
-func (p *playground) saveUndoPoint(gesture string) {
-	if gesture == "" || gesture != p.gesture {
-		p.done = append(p.done[max(0, len(p.done)-maxUndo+1):], version{p.text, p.at})
-	}
-	p.undone, p.gesture = nil, gesture
-}
-
-func (p *playground) undo() { p.restore(&p.done, &p.undone) }
-func (p *playground) redo() { p.restore(&p.undone, &p.done) }
-
-func (p *playground) restore(from, to *[]version) {
-	if len(*from) == 0 {
-		return
-	}
-	v := (*from)[len(*from)-1]
-	*from, *to, p.gesture = (*from)[:len(*from)-1], append(*to, version{p.text, p.at}), ""
-	p.load(v.text)
-	p.seek(v.at)
-	p.stopUntilMove()
-}
-
-// replace starts another scenario from its beginning.
+// replace starts another scenario from its beginning. Undo leads back to the one before, unless that was blank.
 func (p *playground) replace(text string) {
-	if text != p.text {
+	if text != p.text && p.text != blank {
 		p.saveUndoPoint("")
+	} else if text != p.text {
+		p.history = history{}
 	}
 	p.load(text)
 	p.rewind()
@@ -165,11 +143,19 @@ func (p *playground) change(gesture string, change func(*scenario.Scenario)) {
 
 // addMoves puts moves into the scenario at the present moment, and plays on from the
 // first. The later moves stay.
-func (p *playground) addMoves(moves ...scenario.Move) { p.addMovesInGesture("", moves...) }
+func (p *playground) addMoves(moves ...scenario.Move) { p.addMovesAt("", p.at, moves...) }
 
-func (p *playground) addMovesInGesture(gesture string, moves ...scenario.Move) {
-	before, after := p.run.Split(p.at)
+func (p *playground) addMovesAt(gesture string, at simulate.Moment, moves ...scenario.Move) {
+	before, after := p.run.Split(at)
+	if p.run.captioned(at) >= 0 && at.Moves > 0 {
+		moves[0].Comment = []string{ownMove}
+	}
 	p.setMoves(gesture, len(before), slices.Concat(before, moves, after))
+}
+
+// byHand reports whether the user is driving the run: its last move has been made, and it is not a built-in one.
+func (p *playground) byHand() bool {
+	return p.run.latestMove(p.run.lastOfAll()) < p.at.Moves && p.builtIn() < 0 && p.flowLeft == 0
 }
 
 // replaceMove replaces a move that has been made, and plays on from it.

@@ -1,12 +1,13 @@
 package playground
 
 import (
+	"cmp"
 	"errors"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/qpacklab/qpacklab/app/internal/link"
+	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/read/headerlist"
 	"github.com/qpacklab/qpacklab/internal/read/transcript"
@@ -18,16 +19,32 @@ import (
 
 // Route names a built-in scenario by its path, and any other by its text.
 func (p *playground) Route() link.Route {
-	if p.text == blank {
-		return link.Route{}
+	route := link.Route{Params: map[string]string{}}
+	if p.presenting.AddTo(route.Params); p.text == blank {
+		return route
 	}
-	route := link.Route{Text: p.text, Params: map[string]string{
-		"moves": ui.Number(p.at.Moves), "step": ui.Number(max(p.at.Step, 0)), "ms": ui.Number(p.at.Time.Milliseconds()),
-	}}
-	if i := slices.IndexFunc(scenario.BuiltIns(), func(b scenario.BuiltIn) bool { return b.Text == p.text }); i >= 0 {
-		route.Path, route.Text = scenario.BuiltIns()[i].Name, ""
+	// The address is written once it has stopped changing. So during playback it
+	// names the latest move, or a reload would lose every move since the clock last stood still.
+	at := p.at
+	if i := p.run.latestMove(at); p.Playing() && i >= 0 {
+		at = p.run.endOfMove(i)
+	} else if p.Playing() {
+		at = p.run.moments[0]
+	}
+	route.Params["moves"], route.Params["step"], route.Params["ms"] = ui.Number(at.Moves), ui.Number(max(at.Step, 0)), ui.Number(at.Time.Milliseconds())
+	if i := p.builtIn(); i >= 0 {
+		route.Path = scenario.BuiltIns()[i].Name
+	} else {
+		route.Text = p.text
 	}
 	return route
+}
+
+// visit opens another scenario as a link would, so that Back returns to this run.
+func (p *playground) visit(route link.Route) {
+	route.Place, route.Params = "playground", map[string]string{}
+	p.presenting.AddTo(route.Params)
+	p.env.Go(route)
 }
 
 // Open plays a scenario from its start, unless the route names a step.
@@ -42,8 +59,11 @@ func (p *playground) Open(route link.Route) error {
 	} else if text == "" {
 		text = blank
 	}
+	p.presenting = place.PresentingIn(route)
 	if p.replace(text); p.problem != nil {
 		p.tool = textTool
+	} else if p.replay != nil {
+		p.chart = whatIfChart
 	}
 	step := route.Int("step", -1)
 	if step < 0 {
@@ -85,28 +105,26 @@ func (p *playground) openFiles(files []ui.File) {
 			err = p.openData(file.Name(), data)
 		}
 		if err != nil {
-			p.tool, p.forms.problem = sendTool, explain.Clip(file.Name(), 60)+": "+explain.Printable(err.Error())+"."
+			p.fileProblem = explain.Clip(file.Name(), 60) + ": " + explain.Printable(err.Error()) + "."
 		}
 	})
 }
 
 func (p *playground) openData(name string, data []byte) error {
-	p.forms.problem = ""
+	p.fileProblem = ""
 	s, err := scenario.Read(data)
 	named := strings.HasSuffix(strings.ToLower(name), ".scenario")
 	switch {
 	case named && errors.Is(err, scenario.ErrTooLarge):
 		return err
 	case named || len(s.Moves) > 0:
-		if p.replace(textfile.Decode(data)); p.problem != nil {
-			p.tool = textTool
-		}
+		p.visit(link.Route{Text: cmp.Or(textfile.Decode(data), blank)})
 		return nil
 	}
 	read, err := headerlist.Read(data)
 	if len(read.Lists()) > 0 {
 		p.env.Notify(strings.Join(append([]string{"Sending " + explain.Count(len(read.Lists()), "list") + ", read as " + read.Form + "."}, read.Notes...), " "))
-		p.sendLists(read.Lists(), p.forms.secret, nil)
+		p.addMoves(p.spaced(read.Lists(), nil)...)
 	}
 	return err
 }

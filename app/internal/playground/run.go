@@ -7,8 +7,11 @@ import (
 	"time"
 
 	"github.com/qpacklab/qpacklab/internal/analyze/price"
+	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
+	"github.com/qpacklab/qpacklab/internal/simulate/whatif"
+	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
@@ -19,13 +22,23 @@ type run struct {
 	moments []simulate.Moment
 	// endTime is the time after which there is nothing more to see.
 	endTime time.Duration
-	// prices works them out when it is first called.
-	prices func() *price.Prices
+	// These are worked out when they are first called.
+	prices  func() *price.Prices
+	outline func() *whatif.Outline
 }
 
 func newRun(t *simulate.Traced) *run {
 	r := &run{Traced: t, endTime: t.End}
-	r.prices = sync.OnceValue(func() *price.Prices { return price.Of(t.Trace) })
+	r.prices = sync.OnceValue(func() *price.Prices {
+		prices := price.Of(t.Trace)
+		prices.Ongoing = true
+		return prices
+	})
+	r.outline = sync.OnceValue(func() *whatif.Outline {
+		s := t.Scenario
+		title := s.Strategy.String() + " at " + explain.Grouped(s.MaxCapacity) + ", " + ui.Number(s.MaxBlocked) + " blocked"
+		return whatif.OutlineOf(title, t.Trace, len(t.Trace.Sections))
+	})
 	r.findMoments()
 	for _, c := range t.Chunks {
 		if t.Closed == nil && c.Dropped == simulate.Never {
@@ -76,6 +89,20 @@ func (r *run) latestMove(at simulate.Moment) int {
 		i--
 	}
 	return i
+}
+
+func (r *run) lastOfAll() simulate.Moment { return r.moments[len(r.moments)-1] }
+
+// momentAt returns the moment at a time, after all that happens then. It may lie past the end of the run.
+func (r *run) momentAt(now time.Duration) simulate.Moment {
+	at := r.moments[r.lastMoment(func(b simulate.Moment) bool { return b.Time > now })]
+	at.Time = now
+	return at
+}
+
+// endOfMove returns the moment at which a move has been made.
+func (r *run) endOfMove(i int) simulate.Moment {
+	return simulate.Moment{Moves: i + 1, Step: r.StepAfter(i), Time: r.Outcomes[i].End}
 }
 
 // lastMoment returns the index of the last moment before the first for which past is true.

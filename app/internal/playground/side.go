@@ -4,55 +4,74 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
+	"github.com/qpacklab/qpacklab/app/internal/link"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
 
-// A tool is one of the left panel's forms. Its value is its title.
-type tool string
-
+// The forms of the left panel, and the lists under them.
 const (
-	sendTool    tool = "Send"
-	insertTool  tool = "Insert"
-	composeTool tool = "Compose"
-	networkTool tool = "Network"
-	textTool    tool = "Text"
+	optionsTool panel = "Options"
+	insertTool  panel = "Insert"
+	composeTool panel = "Compose"
+	networkTool panel = "Network"
+	textTool    panel = "Text"
+
+	priceLog panel = "Prices"
+	moveLog  panel = "Moves"
 )
 
 func (p *playground) side() g.Node {
-	form := map[tool]func() g.Node{
-		sendTool: p.sendForm, insertTool: p.insertForm, composeTool: p.composeForm, networkTool: p.networkForm, textTool: p.textForm,
-	}[p.tool]
+	var tool g.Node
+	if form := map[panel]func() g.Node{
+		optionsTool: p.optionsForm, insertTool: p.insertForm, composeTool: p.composeForm, networkTool: p.networkForm, textTool: p.textForm,
+	}[p.tool]; form != nil {
+		tool = Section(ui.Key(string(p.tool)), ui.Classes("tool", ui.When(p.tool == textTool, "tall")), ui.Named(string(p.tool)), form())
+	}
 	return g.Group{
-		p.scenarioHeading(),
-		Div(ui.Key("requests"), Class("quick"),
-			ui.Button("button primary", "Send a request", p.sendRequest, Title("The next request of a visit to a shop (R)")),
-			ui.Button("button", "Steady flow", p.toggleFlow, ui.Pressed(p.flowLeft > 0), Title("Keep sending requests")),
-			p.forecast(scenario.Move{Verb: scenario.Request})),
-		switches("Tools", &p.tool, sendTool, insertTool, composeTool, networkTool, textTool),
-		Section(ui.Key(string(p.tool)), ui.Classes("tool", ui.When(p.tool == textTool, "tall")), ui.Named(string(p.tool)), form()),
-		p.moves(),
-		ui.Button("quiet inline make-challenge", "Make a challenge from this run", p.makeChallenge, ui.Key("challenge")),
+		p.scenarioHeading(), p.sendPanel(),
+		switches("Tools", &p.tool, none, optionsTool, insertTool, composeTool, networkTool, textTool), tool,
+		p.logPanel(),
 	}
 }
 
 func (p *playground) scenarioHeading() g.Node {
 	s := p.run.Scenario
 	return Section(ui.Key("scenario"), Class("scenario"), ui.Named("Scenario"),
-		Div(Class("heading"),
-			ui.Memo("scenarios", true, func() g.Node {
-				return Div(ui.Key("scenarios"), Class("library"), ui.Dropdown("Scenarios", g.Map(scenario.BuiltIns(), func(b scenario.BuiltIn) g.Node {
-					return ui.MenuItem(b.Title, b.Watch, func() { p.replace(b.Text) })
-				})))
-			}),
-			Div(Class("tools"),
-				ui.Button("quiet", "New", func() { p.replace(blank) }, Title("Start with an empty connection")),
-				ui.FilePicker("Open", p.openFiles),
-				ui.Button("quiet", "Save", p.save, Title("Save the scenario as text")),
-				ui.Button("quiet", "Inspect", p.inspect, Title("Send this run's bytes to Inspect")))),
+		Div(Class("heading"), ui.Memo("menus", true, p.menus),
+			g.If(p.canUndo() || len(p.undone) > 0, Div(Class("tools"),
+				ui.Button("quiet "+ui.When(!p.canUndo(), "spent"), "Undo", p.undo, Title("Undo (Ctrl+Z)")),
+				ui.Button("quiet "+ui.When(len(p.undone) == 0, "spent"), "Redo", p.redo, Title("Redo (Ctrl+Shift+Z)"))))),
 		g.If(s.Title != "", H2(g.Text(explain.Clip(s.Title, 120)))),
 		g.If(s.Watch != "", P(Class("hint"), g.Text(explain.Clip(s.Watch, 300)))))
+}
+
+func (p *playground) menus() g.Node {
+	return Div(ui.Key("menus"), Class("menus"),
+		Div(Class("library"), ui.Dropdown("Scenarios", g.Map(scenario.BuiltIns(), func(b scenario.BuiltIn) g.Node {
+			return ui.MenuItem(b.Title, b.Watch, func() { p.visit(link.Route{Path: b.Name}) })
+		}))),
+		ui.Dropdown("Run",
+			ui.MenuItem("New", "", func() { p.visit(link.Route{Text: blank}) }),
+			ui.FilePicker("Open a scenario or headers", p.openFiles),
+			ui.MenuItem("Save", "", p.save),
+			ui.MenuItem("Inspect its bytes", "", p.inspect),
+			ui.MenuItem("Make a challenge from this run", "", p.makeChallenge)))
+}
+
+// logPanel counts the evictions, above the list of prices or of moves.
+func (p *playground) logPanel() g.Node {
+	var list g.Node
+	switch {
+	case p.tool == textTool:
+	case p.log == moveLog:
+		list = p.moves()
+	default:
+		list = p.priceList()
+	}
+	return Section(ui.Key("log"), ui.Classes("run-log", ui.When(list == nil, "folded")), ui.Named("So far"),
+		Div(Class("heading"), p.evictionCount(), g.If(list != nil && len(p.run.Outcomes) > 0, switches("List", &p.log, p.log, priceLog, moveLog))), list)
 }
 
 func (p *playground) textForm() g.Node {
@@ -79,6 +98,7 @@ compose [stream N] [base N]
 [force] duplicate N | capacity N
 hold | release | lose LANE [chunk N]
 delay LANE [chunk N] by 30ms
+deliver LANE | flip LANE bit N
 cancel stream N
 wait 30ms | next [N] | settle
 LANE: encoder | decoder | stream N`
@@ -89,21 +109,15 @@ const moveHeight = 24
 func (p *playground) moves() g.Node {
 	moves := p.run.Scenario.Moves
 	later := len(moves) - p.at.Moves
-	heading := Div(Class("heading"), H2(g.Text("Moves")), Div(Class("tools"),
-		g.If(later > 0, ui.Button("quiet", "Drop "+ui.Number(later)+" later", p.dropLater, ui.Key("drop"), Title("Forget the moves that are still to come"))),
-		ui.Button("quiet "+ui.When(len(p.done) == 0, "spent"), "Undo", p.undo, ui.Key("undo"), Title("Undo (Z)")),
-		ui.Button("quiet "+ui.When(len(p.undone) == 0, "spent"), "Redo", p.redo, ui.Key("redo"), Title("Redo (Shift+Z)"))))
-	if p.tool == textTool {
-		return Section(ui.Key("moves"), Class("moves folded"), ui.Named("Moves"), heading)
-	}
 	p.moveList.Follow(p.at.Moves, (p.at.Moves-2)*moveHeight, (p.at.Moves+1)*moveHeight, len(moves)*moveHeight)
 	top, bottom := p.moveList.Drawn()
 	var rows g.Group
 	for i := top / moveHeight; i < min(len(moves), bottom/moveHeight+1); i++ {
 		rows = append(rows, p.moveRow(i))
 	}
-	return Section(ui.Key("moves"), Class("moves"), ui.Named("Moves"), heading,
-		Div(Class("rows"), p.moveList.Attributes(), Div(Class("sheet"), Style("height:"+ui.Pixels(len(moves)*moveHeight)), rows),
+	return Div(ui.Key("moves"), Class("moves"),
+		g.If(later > 0, ui.Button("quiet", "Drop "+ui.Number(later)+" later", p.dropLater, ui.Key("drop"), Title("Forget the moves that are still to come"))),
+		Div(ui.Key("rows"), Class("rows"), p.moveList.Attributes(), Div(Class("sheet"), Style("height:"+ui.Pixels(len(moves)*moveHeight)), rows),
 			g.If(len(moves) == 0, P(Class("empty"), g.Text("Each click becomes a move here. Go back to any, do something else, and the run goes on from there.")))))
 }
 

@@ -17,27 +17,46 @@ import (
 
 func (p *playground) View() place.View {
 	type typed string
+	p.forgetClosedStream()
+	traces := []*trace.Trace{p.run.Trace}
+	if p.replay != nil {
+		traces = append(traces, p.replay.Trace)
+	}
 	return place.View{
 		Title:    explain.Clip(p.run.Scenario.Title, 80),
+		Mode:     p.presenting.Mode() + ui.When(len(p.run.Chunks) == 0, " nothing-sent"),
 		Settings: p.settings(),
 		Side:     p.side(),
-		Main: p.stage.View(stage.Options{
-			Wire:         g.Group{p.guide(), p.wire(), p.chartBar()},
-			Detail:       p.chartPanel(),
-			EncoderTools: p.capacitySlider(),
-			Pick:         p.pickEntry, Picked: p.pickedEntry, Doomed: p.wouldEvict(),
-		}),
+		Main:     p.stageView(),
 		Controls: g.Group{
 			p.stage.Controls(), p.ticker(), p.challengeDialog(),
 			g.If(p.stale, ui.After(typed(p.text), typingPause, func() { p.rerun(p.text) })),
-			ui.Shortcuts{"r": p.sendRequest, "z": p.undo, "Z": p.redo, "Escape": p.unpick},
+			ui.Shortcuts{
+				"r": p.send, "z": p.undo, "Z": p.redo,
+				"PageDown": func() { p.stage.Jump(p.at.Step + 1) }, "PageUp": func() { p.stage.Jump(p.at.Step - 1) },
+			},
+			p.presenting.Button(),
+			g.If(p.pickedChunk != nil || p.pickedEntry != nil, ui.Shortcuts{"Escape": p.unpick}),
 		},
 		Drop:   p.openFiles,
-		Traces: []*trace.Trace{p.run.Trace},
+		Traces: traces,
 	}
 }
 
-func (p *playground) sendRequest() { p.addMoves(scenario.Move{Verb: scenario.Request}) }
+func (p *playground) stageView() g.Node {
+	o := stage.Options{Large: true, Class: "live-run", Wire: g.Group{p.guide(), p.wire(), p.chartBar()}, Detail: g.Group{}}
+	switch flippable := p.flippable(); {
+	case flippable != nil:
+		o.Class, o.Detail = o.Class+" charted", p.bitsPanel(flippable)
+	case p.chart == none || len(p.run.Chunks) == 0:
+	case p.chart == whatIfChart:
+		o.Class, o.Detail, o.Omit = o.Class+" comparing", p.whatIfPanel(), []string{"decoder"}
+	default:
+		o.Class, o.Detail = o.Class+" charted", p.chartPanel()
+	}
+	p.addTableMoves(&o)
+	return p.stage.View(o)
+}
 
 func (p *playground) counts() trace.Counts { return p.run.Trace.CountsAt(p.at.Step) }
 
@@ -50,68 +69,56 @@ func (p *playground) settings() g.Node {
 			}
 		}
 	}
-	return g.Group{
-		ui.Choice("Strategy", qpack.Strategies(), c.Strategy, func(s qpack.Strategy) string { return "Strategy: " + s.String() },
-			func(strategy qpack.Strategy) { p.change("", func(s *scenario.Scenario) { s.Strategy = strategy }) }),
-		place.Settings{
-			Dialect: c.Dialect, Settings: c.Settings,
-			SetDialect:     func(d qpack.Dialect) { p.change("", func(s *scenario.Scenario) { s.Dialect = d }) },
-			SetMaxCapacity: limit(func(s *qpack.Settings) *uint64 { return &s.MaxCapacity }),
-			SetMaxBlocked:  limit(func(s *qpack.Settings) *uint64 { return &s.MaxBlocked }),
-		}.View(),
-	}
+	return Details(ui.Key("settings"), Class("menu"),
+		Summary(Class("button"), g.Text("Settings"),
+			Small(g.Text(explain.Grouped(c.MaxCapacity)+" B · "+ui.Number(c.MaxBlocked)+" blocked · "+c.Strategy.String())), ui.Icon("down")),
+		Div(Class("menu-items"),
+			ui.Choice("Strategy", qpack.Strategies(), c.Strategy, func(s qpack.Strategy) string { return "Strategy: " + s.String() },
+				func(strategy qpack.Strategy) { p.change("", func(s *scenario.Scenario) { s.Strategy = strategy }) }),
+			place.Settings{
+				Dialect: c.Dialect, Settings: c.Settings,
+				SetDialect:     func(d qpack.Dialect) { p.change("", func(s *scenario.Scenario) { s.Dialect = d }) },
+				SetMaxCapacity: limit(func(s *qpack.Settings) *uint64 { return &s.MaxCapacity }),
+				SetMaxBlocked:  limit(func(s *qpack.Settings) *uint64 { return &s.MaxBlocked }),
+			}.View(),
+			P(Class("hint"), g.Text("A change runs the scenario again from its start."))))
 }
 
-// wouldEvict returns the entries that the move being prepared would evict.
-func (p *playground) wouldEvict() trace.Range {
-	var t trial
-	if p.pickedEntry != nil {
-		t, _ = p.try(duplicating(*p.pickedEntry))
-	} else if i := p.refused(); i >= 0 {
-		t, _ = p.try(p.run.Scenario.Moves[i])
-	} else if m, err := p.forms.insertMove(); err == nil && p.tool == insertTool {
-		t, _ = p.try(m)
-	}
-	return t.evicts
-}
-
-func (p *playground) capacitySlider() g.Node {
-	capacity, maximum := p.counts().Encoder.Capacity, p.run.Scenario.MaxCapacity
-	if p.gesture == dragging { // The thumb follows the pointer even where the table refuses to.
-		capacity = p.run.Scenario.Moves[p.lastUserMove].Number
-	}
-	return slider("Capacity", capacity, 0, maximum, ui.Number(capacity)+" B", p.setCapacity, p.endDrag)
-}
-
-// slider calls set all through a drag, and then done.
+// slider is a [rangeInput] with its name and its reading.
 func slider(name string, value, least, most uint64, reading string, set func(uint64), done func()) g.Node {
-	return Label(ui.Key(name), Class("slider"), Span(g.Text(name)),
-		Input(Type("range"), ui.Named(name), Aria("valuetext", reading), Min(ui.Number(least)), Max(ui.Number(max(most, value))), Value(ui.Number(value)),
-			ui.OnChange(func(string) { done() }),
-			ui.OnInput(func(text string) {
-				if n, err := strconv.ParseUint(text, 10, 62); err == nil {
-					set(max(n, least))
-				}
-			})),
+	return Label(ui.Key(name), Class("slider"), Span(g.Text(name)), rangeInput(name, value, least, most, reading, set, done),
 		Span(Class("reading"), Aria("hidden", "true"), g.Text(reading)))
 }
 
-// switches are buttons that choose one of several panels.
-func switches[T ~string](name string, chosen *T, all ...T) g.Node {
-	return Div(Class("switches"), Role("group"), ui.Named(name), g.Map(all, func(one T) g.Node {
-		return ui.Button("", string(one), func() { *chosen = one }, ui.Pressed(*chosen == one))
-	}))
+// rangeInput calls set all through a drag, and then done.
+func rangeInput(name string, value, least, most uint64, reading string, set func(uint64), done func()) g.Node {
+	return Input(Type("range"), ui.Named(name), Aria("valuetext", reading), Min(ui.Number(least)), Max(ui.Number(max(most, value))), Value(ui.Number(value)),
+		ui.OnChange(func(string) { done() }),
+		ui.OnInput(func(text string) {
+			if n, err := strconv.ParseUint(text, 10, 62); err == nil {
+				set(max(n, least))
+			}
+		}))
 }
 
-// forecast says what a move would do, before it is made.
-func (p *playground) forecast(m scenario.Move) g.Node {
-	switch t, known := p.try(m); {
-	case !known:
-		return Span(Class("forecast"))
-	case t.refusal != nil:
-		return ui.Span("forecast fault", "Illegal now: "+t.refusal.Detail+".")
-	case t.evicts.Len() > 0:
-		return Span(Class("forecast evicts"), ui.Icon("evict"), g.Text(" Would evict "+explain.Entries(p.run.Scenario.Dialect, t.evicts)+"."))
-	}
-	return ui.Span("forecast", "Would evict nothing.")
+func checkbox(title string, on bool, set func(bool)) g.Node {
+	return Label(Input(Type("checkbox"), ui.Named(title), g.If(on, Checked()), ui.OnChange(func(value string) { set(value != "") })), g.Text(title))
+}
+
+// A panel is something that a switch opens. Its value is its title.
+type panel string
+
+const none panel = ""
+
+// switches open one of several panels. Pressing the open one's switch again chooses otherwise.
+func switches(name string, chosen *panel, otherwise panel, all ...panel) g.Node {
+	return Div(ui.Key(name), Class("switches"), Role("group"), ui.Named(name), g.Map(all, func(one panel) g.Node {
+		return ui.Button("", string(one), func() {
+			if *chosen == one {
+				*chosen = otherwise
+			} else {
+				*chosen = one
+			}
+		}, ui.Pressed(*chosen == one))
+	}))
 }

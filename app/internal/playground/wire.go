@@ -62,6 +62,14 @@ func (p *playground) onWire(c *simulate.Chunk) bool {
 	return c.SentStep <= p.at.Step && (p.at.Step < c.GoneStep-1 || p.at.Step == c.GoneStep-1 && lingers)
 }
 
+// arrivesNext reports whether a chunk has left its sender, and is the first on its lane that has yet to arrive.
+func (p *playground) arrivesNext(c *simulate.Chunk) bool {
+	return p.onWire(c) && p.at.Step < c.ArrivedStep && c.Dropped > p.at.Time && c.At(p.at.Time).Motion != simulate.Stalled &&
+		!slices.ContainsFunc(p.run.Chunks, func(other *simulate.Chunk) bool {
+			return other.Lane == c.Lane && other.Number < c.Number && p.at.Step < other.ArrivedStep
+		})
+}
+
 func (p *playground) wire() g.Node {
 	t := p.traffic()
 	return Section(ui.Key("wire"), Class("wire"), ui.Named("On the wire"),
@@ -139,7 +147,7 @@ func (p *playground) lane(lane scenario.Lane, title g.Node, t traffic) g.Node {
 	if !request || len(chunks) > 0 && p.at.Step < chunks[len(chunks)-1].ArrivedStep {
 		buttons = g.Group{p.holdButton(lane, 0, ui.Key("hold"))}
 	}
-	return stage.Lane(lane.String(), class+ui.When(held, " held"), title, g.Group{Span(g.Text(status)), buttons},
+	return stage.Lane(lane.String(), class+ui.When(held, " held"), title, g.Group{Span(g.Text(status)), buttons}, ui.DragArea,
 		g.If(request, Span(ui.Key("gate"), ui.Classes("gate", ui.When(request && len(chunks) > 0 && chunks[0].Section.Blocked <= p.at.Step, "used")))), pills)
 }
 
@@ -168,7 +176,12 @@ func (p *playground) pill(c *simulate.Chunk, at float64, crowded bool) g.Node {
 	} else if c.Lane == scenario.DecoderLane {
 		class += " acknowledged"
 	}
-	return Button(Type("button"), stage.Pill(ui.Number(c.Number), class, at), ui.Pressed(p.pickedChunk == c),
-		ui.Named(chunkName(c)), Title("Click to hold, delay or lose it"),
-		ui.OnClick(func() { p.pickChunk(c) }), g.Text(label))
+	class += ui.When(crowded, " crowded")
+	attributes := g.Group{ui.Pressed(p.pickedChunk == c), ui.Named(chunkName(c)), ui.OnClick(func() { p.pickChunk(c) })}
+	if p.arrivesNext(c) {
+		deliver := func() { p.addMoves(scenario.Move{Verb: scenario.Deliver, Lane: c.Lane}) }
+		return p.hand.Packet(direct.Packet{Chunk: c, Class: class, Label: label, At: at, Deliver: deliver},
+			attributes, Title("Drag it across, or click to hold, delay or lose it"))
+	}
+	return Button(Type("button"), stage.Pill(ui.Number(c.Number), class, at), attributes, Title("Click to hold, delay or lose it"), Span(g.Text(label)))
 }
