@@ -180,3 +180,14 @@ func TestALongInputShowsProgressAndCanBeCancelled(t *testing.T) {
 	v.Wait(time.Minute)
 	v.Sees("headline", "2000 sections decoded")
 }
+
+func TestALongFileStaysOutOfTheBoxUntilItIsAskedFor(t *testing.T) {
+	v := open(t, "#/inspect")
+	v.openTraffic(ui.Buffer{FileName: "long.txt", Data: []byte(strings.Repeat("# a comment\n", 20_000) + "stream 0: 00 00 d4")})
+	v.Sees("decoded-row", ":method: POST")
+	if box := v.Texts("bytes-box")[0]; box != "" {
+		t.Errorf("the box holds %.40q", box)
+	}
+	v.Click("Show the text")
+	v.Sees("bytes-box", "stream 0: 00 00 d4")
+}

@@ -23,3 +23,13 @@ func TestFollowingABlockedRequestToItsInsert(t *testing.T) {
 	p.click("Connection")
 	p.sees(".exchange.current", "/css/layout.css")
 }
+
+func TestALongPasteIsReadWithoutEnteringTheBox(t *testing.T) {
+	p := open(t, "#/inspect")
+	text := longTranscript(15_000)
+	pasteIntoBox(p, text)
+	p.sees("[data-status=ok]", "1500 sections decoded")
+	p.until(`() => document.querySelector("[aria-label=Bytes]").value === ""`)
+	p.click("Show the text")
+	p.until(`text => document.querySelector("[aria-label=Bytes]").value === text`, text)
+}

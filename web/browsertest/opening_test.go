@@ -8,13 +8,15 @@ import (
 	"testing"
 )
 
-// watchOpening gives the page a promise, opened, of how long it takes from the next input or choice of a file until
+// watchOpening gives the page a promise, opened, of how long it takes from the next paste or choice of a file until
 // the steps are painted, and of the tasks in that time. A browser reports only tasks of 50 ms or more.
 const watchOpening = `() => {
 	const tasks = [];
 	new PerformanceObserver((list) => tasks.push(...list.getEntries())).observe({type: "longtask"});
 	window.opened = (async () => {
-		const start = await new Promise((resolve) => addEventListener("input", () => resolve(performance.now()), true));
+		const start = await new Promise((resolve) => {
+			for (const type of ["input", "paste"]) addEventListener(type, (event) => resolve(event.timeStamp), true);
+		});
 		while (steps() < 1000) await frameCost(() => {});
 		const whole = performance.now() - start;
 		await new Promise((resolve) => setTimeout(resolve, 1000)); // What follows the opening may be long too.
@@ -34,9 +36,18 @@ var openingWays = []struct {
 		}
 		p.MustElement(".source input[type=file]").MustSetFiles(path)
 	}},
-	{"paste", func(p *tab, text string) {
-		p.MustEval(`text => { window.pasted = text; setTimeout(() => set("Bytes", pasted), 100) }`, text)
-	}},
+	{"paste", pasteIntoBox},
+}
+
+// pasteIntoBox sends the event of a paste, in a task of its own. Only a long text gets further than that event.
+func pasteIntoBox(p *tab, text string) {
+	p.MustEval(`text => {
+		const clipboardData = new DataTransfer();
+		clipboardData.setData("text/plain", text);
+		const box = document.querySelector("[aria-label=Bytes]");
+		box.select();
+		setTimeout(() => box.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true, cancelable: true})), 100);
+	}`, text)
 }
 
 // The goal is that the longest task takes at most a tenth of the whole.
@@ -52,7 +63,6 @@ func BenchmarkOpening100000Steps(b *testing.B) {
 			for _, task := range opened.Get("tasks").Arr() {
 				longest = max(longest, task.Arr()[1].Num())
 			}
-			b.Log(opened.Get("tasks"))
 			b.ReportMetric(0, "ns/op")
 			b.ReportMetric(whole, "ms-to-open")
 			b.ReportMetric(longest, "ms-longest-task")

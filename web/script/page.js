@@ -146,7 +146,7 @@ function paste(event) {
   const pasted = text.replace(/\r\n?/g, "\n");
   const replacesAll = box.dataset.folds === "folded";
   const value = replacesAll ? pasted : box.value.slice(0, box.selectionStart) + pasted + box.value.slice(box.selectionEnd);
-  send("input", box, () => ({ value }));
+  send("change", box, () => ({ value }));
 }
 
 /** @param {Event} event */

@@ -8,7 +8,6 @@ import (
 	. "maragu.dev/gomponents/html"
 
 	"github.com/qpacklab/qpacklab/app/internal/inspect/marks"
-	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/read"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 	"github.com/qpacklab/qpacklab/internal/ui"
@@ -16,14 +15,43 @@ import (
 
 const placeholder = "Paste hex, a dump, an array, a log line or text from Wireshark. Or type headers, or drop a file.\n\n00 00 d1 d7 c1"
 
+// folded reports whether the text is left out of the box, because a browser would freeze while it laid the text out.
+func (in *inspector) folded() bool {
+	return len(in.text) > slowText && in.text != in.unfolded && !in.handedOver
+}
+
+// typed takes what the box holds after an edit. The browser has laid that out already, so it stays in the box.
+func (in *inspector) typed(text string) {
+	in.edit(text)
+	in.unfolded = in.text
+}
+
+// pasted takes a long paste that web/script/page.js has kept out of the box. A box also reports a change when it loses
+// the focus, which brings nothing new.
+func (in *inspector) pasted(text string) {
+	if len(text) > slowText && text != in.text {
+		in.edit(text)
+	}
+}
+
 // box draws the Bytes box, over the marked copy of its text.
 func (in *inspector) box() g.Node {
+	type version struct {
+		text   string
+		folded bool
+	}
+	folded := in.folded()
+	marked := in.marks != nil && !folded
 	// Until a long text has been read again, the box shows its own.
-	return Div(ui.Key("box"), ui.Classes("bytes-box", ui.When(in.marks != nil && !in.stale, "has-marks")),
-		g.Iff(in.marks != nil, func() g.Node { return in.marks.View(in.stage) }),
-		ui.Memo("bytes", in.text, func() g.Node {
-			return ui.TextBox("Bytes", in.boxText(), in.edit, ui.Key("bytes"), ui.OnSelect(in.selectText), Placeholder(placeholder),
-				g.If(in.handedOver, ui.TakesFocus))
+	return Div(ui.Key("box"), ui.Classes("bytes-box", ui.When(marked && !in.stale, "has-marks")),
+		g.Iff(marked, func() g.Node { return in.marks.View(in.stage) }),
+		ui.Memo("bytes", version{in.text, folded}, func() g.Node {
+			text, hint := in.boxText(), placeholder
+			if folded {
+				text, hint = "", "A text of "+ui.Number(len(in.text)>>10)+" KiB is open. Type or paste here to replace it."
+			}
+			return ui.TextBox("Bytes", text, in.typed, ui.Key("bytes"), ui.OnChange(in.pasted), Data("folds", ui.When(folded, "folded")),
+				ui.OnSelect(in.selectText), Placeholder(hint), g.If(in.handedOver, ui.TakesFocus))
 		}))
 }
 
@@ -55,7 +83,7 @@ func (in *inspector) offsetOf(position int) int {
 func (in *inspector) selectText(start, end int) {
 	in.selected = read.Span{}
 	switch {
-	case in.stale || in.captured:
+	case in.stale || in.captured || in.folded():
 	case start < end:
 		text, span := in.plainText(), read.Span{Start: in.offsetOf(start), End: in.offsetOf(end)}
 		if span.Start > span.End || span.End > len(text) {
@@ -78,6 +106,8 @@ func (in *inspector) selectionBar() g.Node {
 	}
 	var content g.Node
 	switch reading := in.options.Selection; {
+	case in.folded() && reading == read.Span{}:
+		content = g.Group{Span(g.Text("A text this long is slow to show.")), ui.Button("button small", "Show the text", func() { in.unfolded = in.text })}
 	case in.selected != read.Span{} && in.selected != reading:
 		content = ui.Button("button small primary", "Read only the selection", only(in.selected))
 	case reading != read.Span{}:
@@ -85,7 +115,7 @@ func (in *inspector) selectionBar() g.Node {
 	case in.marks.HasSource():
 		content = Span(g.Text("The "), Mark(g.Text("marked")), g.Text(" text was read. To read other text, select it."))
 	case len(in.text) > marks.MaxText:
-		content = Span(g.Text("A text of more than " + explain.Count(marks.MaxText>>20, "megabyte") + " is read, but not marked."))
+		content = Span(g.Text("A text of more than " + ui.Number(marks.MaxText>>10) + " KiB is read, but not marked."))
 	default:
 		return nil
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/analyze/overview"
+	"github.com/qpacklab/qpacklab/internal/analyze/price"
 	"github.com/qpacklab/qpacklab/internal/analyze/report"
 	"github.com/qpacklab/qpacklab/internal/read"
 	"github.com/qpacklab/qpacklab/internal/read/connections"
@@ -40,6 +41,7 @@ type decoding struct {
 	reports    []report.Report
 	problems   []error // one for each report
 	connection *overview.Connection
+	prices     *price.Prices // of the chosen report, which the first drawing may need
 }
 
 func (d *decoding) size() int {
@@ -78,6 +80,9 @@ func (d *decoding) work(pause func()) {
 	}
 	if d.recording != nil || len(d.reports[0].Trace.Sections) >= fewestSections {
 		d.connection = report.Overview(d.reports...)
+	}
+	if t := d.reports[d.chosen].Trace; len(t.Entries) > 0 {
+		d.prices = price.Of(t)
 	}
 }
 
@@ -132,6 +137,7 @@ func (in *inspector) show(d *decoding) {
 	in.decoding, in.reports, in.problems = nil, d.reports, d.problems
 	in.connection.Load(d.connection)
 	in.present(d.chosen, landing(d.before, d.reports[d.chosen].Trace, d.step))
+	in.stage.SetPrices(d.prices)
 	for _, do := range d.after {
 		do()
 	}

@@ -35,6 +35,7 @@ type inspector struct {
 	connection *connection.View
 
 	text       string
+	unfolded   string // the text, if it is in the box however long it is
 	example    string // whose text this is, until it is edited
 	handedOver bool   // whether the text was begun on the home page, so that the box takes the focus
 	options    read.Options

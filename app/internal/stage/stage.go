@@ -92,6 +92,13 @@ func (s *Stage) Prices() *price.Prices {
 	return s.prices
 }
 
+// SetPrices gives the stage prices that have been worked out already. It ignores nil, and those of another trace.
+func (s *Stage) SetPrices(prices *price.Prices) {
+	if prices != nil && prices.Trace == s.trace {
+		s.prices = prices
+	}
+}
+
 // Step returns the number of the step on the stage.
 func (s *Stage) Step() int { return s.step }
 

@@ -3,6 +3,7 @@
 package price
 
 import (
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
@@ -72,6 +73,7 @@ func Of(t *trace.Trace) *Prices {
 		decoded[s] = true
 	}
 	for _, s := range t.Sections {
+		preempt.Point()
 		section := Section{Section: s, Decoded: decoded[s]}
 		section.InsertBytes, section.Evictions = w.followEncoder(s.Sent, s.Prefix.RequiredInsertCount)
 		if w.Sections = append(w.Sections, section); !section.Decoded {

@@ -15,7 +15,7 @@ import (
 )
 
 // MaxText is the longest text that is marked, in bytes. A browser lays the copy out as well as the box.
-const MaxText = 1 << 20
+const MaxText = 256 << 10
 
 // A piece is a part of the text, and the step that it gave, if it is of one step.
 type piece struct {
