@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/qpacklab/qpacklab/web/internal/wasmbuild/optimize"
 )
 
 const module = "github.com/qpacklab/qpacklab"
@@ -17,11 +19,8 @@ const module = "github.com/qpacklab/qpacklab"
 // App is the file of the page's own program.
 const App = "app.wasm"
 
-// flags keep the download small. Inlining adds a fifth to it and makes no step faster,
-// so only the runtime and the standard library's internal packages keep it.
-var flags = []string{
-	"-trimpath", "-buildvcs=false", "-ldflags=-s -w", "-gcflags=all=-l", "-gcflags=runtime=", "-gcflags=internal/...=",
-}
+// flags keep the download small. Inlining adds a fifth to it and makes no step faster.
+var flags = []string{"-trimpath", "-buildvcs=false", "-ldflags=-s -w", "-gcflags=all=-l"}
 
 // Checkout returns the root of the checkout that holds the working directory.
 func Checkout() (string, error) {
@@ -63,6 +62,9 @@ func Build(ctx context.Context, source, out string) error {
 		if _, err := run(slices.Concat([]string{"build", "-o", target}, flags, []string{folder})...); err != nil {
 			return err
 		}
+		if err := optimizeFile(target); err != nil {
+			return err
+		}
 	}
 	root, err := run("env", "GOROOT")
 	if err != nil {
@@ -73,4 +75,15 @@ func Build(ctx context.Context, source, out string) error {
 		return err
 	}
 	return os.WriteFile(filepath.Join(out, "wasm_exec.js"), glue, 0o644)
+}
+
+func optimizeFile(name string) error {
+	module, err := os.ReadFile(name)
+	if err == nil {
+		module, err = optimize.Module(module)
+	}
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(name, module, 0o644)
 }
