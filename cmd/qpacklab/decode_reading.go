@@ -9,7 +9,7 @@ import (
 
 // readingFlags override what decode guesses about a paste.
 type readingFlags struct {
-	As   *string `enum:"section,encoder,decoder,frames,control,push,bare-encoder,typed-encoder,bare-decoder,typed-decoder" placeholder:"KIND" help:"What unlabelled bytes are: section, encoder, decoder, frames, control or push. Write bare- or typed- before encoder or decoder to say whether the stream type comes first."`
+	As   *string `enum:"section,encoder,decoder,frames,control,push,lines,bare-encoder,typed-encoder,bare-decoder,typed-decoder" placeholder:"KIND" help:"What unlabelled bytes are: section, encoder, decoder, frames, control, push, or lines (field lines without a prefix). Write bare- or typed- before encoder or decoder to say whether the stream type comes first."`
 	Form *string `enum:"hex,decimal,octal,bits,base64,string,dump,raw,headers" placeholder:"FORM" help:"How the input is written: hex, decimal, octal, bits, base64, string, dump, raw or headers."`
 }
 

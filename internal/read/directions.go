@@ -29,7 +29,7 @@ var peerOf = map[string]string{client: server, server: client, "in": "out", "out
 
 // writer returns the endpoint that wrote a part, if its stream id or its fields tell.
 func (r *reader) writer(p *part) string {
-	if id := p.label().Stream; id != nil && isUnidirectional(*id) && p.content != Section && p.content != Frames {
+	if id := p.label().Stream; id != nil && isUnidirectional(*id) && !p.label().Distant && p.content != Section && p.content != Frames {
 		return []string{client, server}[*id&1]
 	}
 	if len(p.chunks) == 0 || p.chunks[0].Channel != qpack.FieldSection {
@@ -171,6 +171,17 @@ func (r *reader) gather(d *direction, b *builder) []arrival {
 		}
 	}
 	slices.SortStableFunc(all, func(a, b arrival) int { return cmp.Compare(a.at, b.at) })
+	// The decoder would take a section that follows a cut one on its stream for the rest of that one.
+	cut := map[qpack.StreamID]bool{}
+	all = slices.DeleteFunc(all, func(a arrival) bool {
+		hidden := a.Channel == qpack.FieldSection && cut[a.Stream]
+		if hidden {
+			b.note("A section was left out, since the one before it on its stream is cut short.")
+		} else if a.Channel == qpack.FieldSection {
+			cut[a.Stream] = a.Cut
+		}
+		return hidden
+	})
 	if gap < 0 {
 		return all
 	}
@@ -246,6 +257,7 @@ func (b *builder) readingOf(all []arrival, form string) *Reading {
 func (r *reader) weigh(reading *Reading, parts []*part, all []arrival) {
 	faulty, faultyAlone := fitOf(reading.Conversation).faulty, false
 	wire, unordered := true, false
+	reading.Guess = r.unsure
 	for _, p := range parts {
 		for _, reason := range r.reasons(p) {
 			if reason != "" && !slices.Contains(reading.Evidence, reason) {
@@ -264,7 +276,13 @@ func (r *reader) weigh(reading *Reading, parts []*part, all []arrival) {
 	hasTable := slices.ContainsFunc(all, onChannel(qpack.EncoderStream))
 	hasSections := slices.ContainsFunc(all, onChannel(qpack.FieldSection))
 	at := parts[0].pieces[0].Start
+	if !hasTable && r.advice != "" && slices.ContainsFunc(all, arrival.needsTable) && !slices.ContainsFunc(reading.Notes, func(note string) bool { return strings.Contains(note, r.advice) }) {
+		reading.Notes = append(reading.Notes, "This text lacks the encoder stream, which has the entries of the dynamic table. "+r.advice)
+	}
 	switch {
+	case r.fault != nil: // It is the cause of whatever is missing.
+	case wire && first >= 0 && slices.ContainsFunc(parts, parts[first].isRivalOf):
+		r.fail(at, "this text has two encoder streams of one sender, so it mixes connections. "+strings.TrimSuffix(r.advice, "."))
 	case r.unplaced && !hasTable && slices.ContainsFunc(all, arrival.needsTable):
 		r.fail(at, "these sections use the dynamic table, whose inserts cannot be put in order from "+r.form+". "+strings.TrimSuffix(r.advice, "."))
 	case hasTable && !hasSections && parts[len(parts)-1].cut && !parts[len(parts)-1].open && !faulty:
@@ -276,9 +294,15 @@ func (r *reader) weigh(reading *Reading, parts []*part, all []arrival) {
 	case first >= 0 && parts[first].content == BareEncoder && !setsCapacity(parts[first].Data):
 		reading.Guess = true
 		reading.Notes = append(reading.Notes, "If these instructions are from the middle of a stream, the fault may only be that its start is missing.")
-	case len(parts) > 1 && !wire && !faultyAlone, r.unsure, !hasTable && !faultyAlone && !r.options.namesContent() && r.options.MaxCapacity == nil:
+	case len(parts) > 1 && !wire && !faultyAlone, !hasTable && !faultyAlone && !r.options.namesContent() && r.options.MaxCapacity == nil:
 		reading.Guess = true
 	}
+}
+
+// isRivalOf reports whether p and another part are encoder streams with different ids. An endpoint has only one.
+func (p *part) isRivalOf(other *part) bool {
+	a, b := p.label().Stream, other.label().Stream
+	return other.content.channel() == qpack.EncoderStream && a != nil && b != nil && *a != *b
 }
 
 // isSure reports whether a fault in a part would be the fault of whoever wrote it.

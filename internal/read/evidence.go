@@ -18,8 +18,9 @@ type evidence uint8
 
 const (
 	noEvidence evidence = iota
-	// This is enough to offer a reading.
+	// These are enough to offer a reading.
 	nothingAgainst
+	loneField
 	// These are enough for a guess, if the text sets the bytes off.
 	likelyFeedback
 	validLines
@@ -55,6 +56,7 @@ const (
 // reasons completes "It was read so because …".
 var reasons = [...]string{
 	nothingAgainst:      "nothing in the bytes rules it out",
+	loneField:           "the bytes give a field from their first byte on",
 	likelyFeedback:      "the bytes are decoder instructions with likely values",
 	validLines:          "the bytes are a prefix and whole field lines",
 	zeroPrefix:          "the bytes start with 00 00, as a section without the dynamic table does",
@@ -199,7 +201,7 @@ func (p sectionProbe) withoutPrefix(length int) finding {
 	case length > 2 && (p.readable > 1 || length > 4):
 		f.evidence = fieldsWithoutPrefix
 	default:
-		f.evidence = nothingAgainst
+		f.evidence = loneField
 	}
 	return f
 }

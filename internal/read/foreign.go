@@ -48,12 +48,20 @@ func recognise(data []byte, cut bool) error {
 	if frames := readHTTP2(data); frames != nil {
 		return frames
 	}
-	if name := fileType(data); name != "" {
+	block := newHPACKReader()
+	whole := block.read(data)
+	if name := fileType(data); name != "" && (!whole || !block.isPlausible()) {
 		return errors.New("these bytes are " + name)
 	}
-	block := newHPACKReader()
-	if whole := block.read(data); (whole || cut) && block.isPlausible() || block.isMessage() && block.literals > 1 {
-		block.Form = "an HPACK header block"
+	if (whole || cut) && block.isPlausible() || block.isMessage() && block.literals > 1 {
+		return &block.ForeignError
+	}
+	return nil
+}
+
+// readHPACKMessage returns what bytes say as the HPACK of a whole request or response, or nil if they are none.
+func readHPACKMessage(data []byte) *ForeignError {
+	if block := newHPACKReader(); block.read(data) && block.isMessage() {
 		return &block.ForeignError
 	}
 	return nil
@@ -131,6 +139,7 @@ const unknownEntry = "(an entry from an earlier block)"
 func newHPACKReader() *hpackReader {
 	const entries, size, mostFields = 128, 1 << 16, 1000
 	r := &hpackReader{decoder: hpack.NewDecoder(size, func(hpack.HeaderField) {})}
+	r.Form = "an HPACK header block"
 	r.decoder.SetMaxStringLength(size)
 	// New entries take the lowest indices, so stand-ins for the earlier ones leave every index right.
 	standIn := append(append([]byte{0x40, byte(len(unknownEntry))}, unknownEntry...), 0)

@@ -143,16 +143,16 @@ func (r *reader) finish() (*Reading, error) {
 	return reading, r.err()
 }
 
-// chooseDirection returns the reading to show of a text with several directions. If none uses a dynamic table, they
-// can be shown together.
+// chooseDirection returns the reading to show of a text with several directions. If none uses a dynamic table or is
+// cut short, they can be shown together.
 func (r *reader) chooseDirection(directions []*direction, readings []*Reading) *Reading {
-	merged, needsTable, chosen := &direction{}, false, 0
+	merged, apart, chosen := &direction{}, false, 0
 	for i, d := range directions {
 		for _, p := range d.parts {
 			if len(p.chunks) > 0 {
-				merged.parts, needsTable = append(merged.parts, p), needsTable || p.chunks[0].Channel != qpack.FieldSection
+				merged.parts, apart = append(merged.parts, p), apart || p.chunks[0].Channel != qpack.FieldSection
 			}
-			needsTable = needsTable || slices.ContainsFunc(p.arrivals(), arrival.needsTable)
+			apart = apart || slices.ContainsFunc(p.arrivals(), func(a arrival) bool { return a.needsTable() || a.Cut })
 		}
 		if !hasSection(readings[chosen]) && hasSection(readings[i]) {
 			chosen = i
@@ -162,7 +162,7 @@ func (r *reader) chooseDirection(directions []*direction, readings []*Reading) *
 	switch n := r.options.Direction; {
 	case n > 0 && n <= len(readings):
 		chosen, reading = n-1, *readings[n-1]
-	case needsTable:
+	case apart:
 		reading = *readings[chosen]
 	default:
 		chosen, reading = -1, *r.build(merged, r.form+": "+merged.summary())

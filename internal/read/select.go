@@ -152,12 +152,20 @@ func (r *reader) consider(p part) {
 			return
 		}
 	}
+	// Most HPACK is also a valid section that waits for its table, since both mark an index with the first bit.
+	if !r.options.namesContent() && p.content == Section && p.evidence == readableFields && p.label().Role != paste.Payload {
+		if block := readHPACKMessage(p.Data); block != nil {
+			r.foreign = cmp.Or(r.foreign, error(block))
+			return
+		}
+	}
 	switch {
 	case p.content == FieldLines && r.options.Content != FieldLines:
 		if p.standing() > paste.InProse {
 			r.doubtful = append(r.doubtful, p)
 		}
-	case p.standing() > paste.InProse && (p.evidence >= enoughIfSetOff || p.namedRightly() || r.options.namesContent()),
+	case p.pieces[0].FillsLines && p.convincing() && p.evidence >= usualCapacity && len(p.Data) > 2,
+		p.standing() > paste.InProse && (p.evidence >= enoughIfSetOff || p.namedRightly() || r.options.namesContent()),
 		p.evidence >= enoughEverywhere && !p.faulty && (p.sound() || p.frames > 0) && (len(p.Data) != idSize || p.readable > 1 || p.label().Role == paste.SomeBytes),
 		p.evidence >= enoughIfSetOff && p.faulty && p.readable > 1 && len(p.Data) > pointerSize && p.Data[0] <= 1:
 		r.parts = append(r.parts, p)
@@ -198,7 +206,8 @@ func (r *reader) settleDoubts() {
 	for _, p := range r.doubtful {
 		first := p.pieces[0]
 		// One that is written like those that were taken cannot be passed over.
-		alike := p.follows || first.Standing == paste.Alone || first.Standing == paste.Delimited && notations[first.Notation] && first.Notation != paste.Dump
+		alike := p.follows || first.Standing == paste.Alone || notations[first.Notation] && first.Notation != paste.Dump &&
+			(first.Standing == paste.Delimited || first.FillsLines && first.Standing == paste.SetOff)
 		switch {
 		case first.Fault == nil && isPlainText(p.Data), first.Standing == paste.InProse && !alike:
 		case !p.follows && first.Standing >= paste.Delimited && p.sound() && p.evidence >= enoughToGuess && p.content != FieldLines,
@@ -290,7 +299,7 @@ func (r *reader) check(p *part) {
 		case slices.ContainsFunc(stated, fits):
 			p.measured = true
 		case p.framed: // The frames have lengths of their own, so the stated one is of something else.
-		case slices.Max(stated) > len(p.Data) && (p.open || p.content == Section && piece.Notation == paste.Dump):
+		case slices.Max(stated) > len(p.Data) && p.open:
 			r.notes.add(fmt.Sprintf("The text states %s but has only %d, so the rest is missing.", explain.Count(slices.Max(stated), "byte"), len(p.Data)))
 			p.cut = true
 			*p = candidates(*p, []Content{p.content}, r.dialect)[0]

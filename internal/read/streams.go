@@ -73,7 +73,9 @@ func (r *reader) readStream(pieces []paste.Piece) {
 func (r *reader) readLogged(pieces []paste.Piece, late bool) {
 	isFrames, before := false, len(r.parts)
 	for _, p := range r.divide(pieces) {
-		switch {
+		// An offset may be that of another line of the log, and these bytes can only start a stream or a frame.
+		starts := p.evidence == capacityAndInsert || p.content == Section && p.evidence == exactCount
+		switch late := late && !starts; {
 		case late && p.content.channel() == qpack.EncoderStream && p.evidence >= enoughIfSetOff:
 			r.addGap(p.pieces)
 		case (late || isFrames) && p.evidence < enoughEverywhere && p.pieces[len(p.pieces)-1].Fault == nil: // It is part of a body.
@@ -216,7 +218,7 @@ func (r *reader) readUnordered(pieces []paste.Piece) {
 		isEncoder := p.content.channel() == qpack.EncoderStream && (l.Stream != nil && ok || p.evidence >= enoughIfSetOff)
 		single := len(pieces) == 1 || len(pieces) == 2 && len(pieces[0].Data) == 1
 		switch {
-		case isEncoder && (!ok || !single && (repeats || interrupted || !p.sound())):
+		case isEncoder && (!ok || !single && (repeats || interrupted || !p.sound() || startsAgain(pieces))):
 			r.unplaced = true
 			r.addGap(pieces)
 			return
@@ -246,6 +248,19 @@ func (r *reader) readUnordered(pieces []paste.Piece) {
 			r.addPlaced(p)
 		}
 	}
+}
+
+// startsAgain reports whether an encoder stream sets a large capacity at the start of two packets, as it does when the
+// text holds two connections.
+func startsAgain(pieces []paste.Piece) bool {
+	const streamType, largeCapacity = "\x02", "\x3f"
+	starts := 0
+	for _, p := range pieces {
+		if data := bytes.TrimPrefix(p.Data, []byte(streamType)); len(data) > 1 && bytes.HasPrefix(data, []byte(largeCapacity)) {
+			starts++
+		}
+	}
+	return starts > 1
 }
 
 // withoutRepeats drops the pieces that came before, and reports whether any piece starts as an earlier one did.

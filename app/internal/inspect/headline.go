@@ -34,6 +34,8 @@ func (in *inspector) headlineOf() headline {
 		return headline{status: unreadable, tone: "post-base", title: "Not QPACK", line: explain.Sentence(foreign.Summary())}
 	}
 	switch {
+	case errors.Is(in.problem, read.ErrNoBytes):
+		return headline{unreadable, "post-base", "", "No bytes in this text", "Pointers, ids, counts and times are not taken for bytes. If some of it is bytes, select them."}
 	case in.problem != nil:
 		title := "Nothing was decoded"
 		if len(t.Steps) > 0 {

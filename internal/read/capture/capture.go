@@ -100,7 +100,7 @@ func (im *importer) readPart(source io.Reader) error {
 	case connections.Pcapng:
 		return im.packets.ReadPcapng(buffered)
 	case connections.NetLog:
-		return im.packets.ReadNetLog(asciiText(buffered, head))
+		return im.packets.ReadNetLog(fromObject(asciiText(buffered, head)))
 	case connections.Ngtcp2Log:
 		return im.log.read(asciiText(buffered, head), &im.budget)
 	}

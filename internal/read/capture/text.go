@@ -39,3 +39,13 @@ func (r *utf16Reader) Read(p []byte) (n int, err error) {
 	}
 	return n, nil
 }
+
+// fromObject blanks what comes before the first JSON object of a text, such as a code fence. Line ends stay.
+func fromObject(text io.Reader) io.Reader {
+	buffered := bufio.NewReader(text)
+	before, err := buffered.ReadBytes('{') // Any error comes again from the next read.
+	if err == nil {
+		_ = buffered.UnreadByte() // It was just read.
+	}
+	return io.MultiReader(bytes.NewReader(bytes.Repeat([]byte("\n"), bytes.Count(before, []byte("\n")))), buffered)
+}

@@ -56,7 +56,7 @@ func Sniff(head []byte) Kind {
 		return LZ4
 	}
 	text := strings.ToLower(textfile.Decode(head[:len(head)&^1]))
-	if object, isJSON := strings.CutPrefix(strings.TrimLeft(text, "\x1e \t\n"), "{"); isJSON { // 1e begins a JSON-SEQ record
+	if object, isJSON := strings.CutPrefix(strings.TrimLeft(textfile.Unfenced(text), "\x1e \t\n"), "{"); isJSON { // 1e begins a JSON-SEQ record
 		return sniffJSON(strings.TrimSpace(object))
 	}
 	for line := range strings.Lines(text) {
@@ -90,12 +90,19 @@ func IsSecret(line string) bool {
 func sniffJSON(members string) Kind {
 	switch {
 	case strings.HasPrefix(members, `"log"`): // a HAR, whose bodies may hold anything
-	case strings.HasPrefix(members, `"constants"`), strings.Contains(members, `"logeventtypes"`):
+	case strings.HasPrefix(members, `"constants"`), strings.Contains(members, `"logeventtypes"`),
+		strings.HasPrefix(members, `"polleddata"`), isNetLogEvents(members):
 		return NetLog
 	case strings.Contains(members, `"qlog_`), strings.Contains(members, "params:qlog:"):
 		return Qlog
 	}
 	return Unknown
+}
+
+// isNetLogEvents reports whether members have the events of a NetLog, which may come before its constants.
+func isNetLogEvents(members string) bool {
+	_, events, _ := strings.Cut(members, `"events"`)
+	return strings.Contains(events, `"phase"`) && strings.Contains(events, `"source"`)
 }
 
 // CutLogLine splits a line of ngtcp2's own log, in lower case, such as

@@ -49,7 +49,7 @@ func Read(data []byte) (*Result, error) {
 	if len(data) > MaxSize {
 		return r, ErrTooLarge
 	}
-	text := textfile.Decode(data)
+	text := textfile.Unfenced(textfile.Decode(data))
 	start := strings.TrimSpace(text)
 	first, rest, _ := strings.Cut(text, "\n")
 	_, _, firstIsField := cutField(first)

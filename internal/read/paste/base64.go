@@ -13,6 +13,7 @@ func findBase64(s *source) []Piece {
 	if s.only != "" && s.only != Base64 {
 		return nil
 	}
+	const shortestSection = 4 // digits. Sections and HEADERS frames mostly start with a small byte, and so with an A.
 	var pieces, sure []Piece
 	// Base64 may have // in it, so only where a word starts shows whether it is in a comment.
 	plain := blanked(s.content, comments(s.text))
@@ -26,6 +27,7 @@ func findBase64(s *source) []Piece {
 		padding := prefixLength(s.text[word.end:], func(c byte) bool { return c == '=' })
 		alone := word.start == whole.start && word.end+padding >= whole.end
 		likely, plausible := judgeBase64(s.text[word.start:word.end], padding > 0, alone)
+		plausible = plausible || word.end-word.start >= shortestSection && strings.HasPrefix(s.text[word.start:], "A") && s.fillsLines(word)
 		if !plausible && s.only != Base64 {
 			continue
 		}
@@ -79,7 +81,9 @@ func wrappedWord(text string, start int) span {
 	const shortestLine = 16
 	for piece := start; ; {
 		end := piece + prefixLength(text[piece:], isBase64)
-		if end-piece < shortestLine {
+		// An id in hex may end a line of a log.
+		isID := piece == start && start > 0 && text[start-1] != '\n' && count(text[piece:end], func(c byte) bool { return isLetter(c) && !isHex(c) }) < 2
+		if end-piece < shortestLine || isID {
 			return span{start, end}
 		}
 		next := end + prefixLength(text[end:], isBlank)

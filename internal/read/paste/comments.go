@@ -103,7 +103,11 @@ func (l *lineState) startsComment(text string, i int) bool {
 		erlang := strings.HasSuffix(text[:i], "16") && len(rest) > 1 && isHex(rest[1])
 		return !numbered && !erlang && (spaced || l.onlyData)
 	case '|':
-		return l.onlyData && !l.barred && !barsSeparate(firstLine(rest)) && !isOr(text, i)
+		if !l.onlyData {
+			return false
+		}
+		tableRow := l.last == 0 && strings.Count(firstLine(rest), "|") > 2
+		return !l.barred && !tableRow && !barsSeparate(firstLine(rest)) && !isOr(text, i)
 	case ';', '%', '-', '<', "←"[0]:
 		return spaced && (l.onlyData || l.last == ',') && hasAnyPrefix(rest, "; ", ";;", "% ", "%%", "-- ", "<-", "←") && !barsSeparate(firstLine(rest))
 	}

@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	"github.com/qpacklab/qpacklab/internal/read/origin"
+	"github.com/qpacklab/qpacklab/internal/textfile"
 )
 
 // A row is a line of a dump: an offset, groups of digits, and perhaps the same
@@ -242,4 +243,24 @@ func shows(text string, data []byte) bool {
 		}
 		return r > unicode.MaxASCII || !isAlnum(byte(r))
 	})
+}
+
+// dropTextColumns blanks the text column of a dump that has no offsets, whose dots would pass for an ellipsis.
+func dropTextColumns(s *source) []Piece {
+	const fewest = 4 // bytes in a first row
+	var columns []span
+	below := false // whether the line above had a text column
+	for at, line := range textfile.Lines(s.text) {
+		r := row{bodyAt: at + prefixLength(line, isBlank), body: strings.Trim(line, " \t\f\v")}
+		var c cells
+		if strings.Contains(r.body, "  ") && len(r.body) <= 5*widestText {
+			c, _ = r.cells(hexLayout, below) // A line that is no row has no column.
+		}
+		count := len(c.data.Data)
+		if below = c.column == 1 && (below || count >= fewest); below {
+			columns = append(columns, span{c.data.Place(count - 1).End, r.end()})
+		}
+	}
+	s.text, s.content = blanked(s.text, columns), blanked(s.content, columns)
+	return nil
 }

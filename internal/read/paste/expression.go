@@ -94,6 +94,9 @@ func (e *evaluator) operand() int64 {
 	case strings.HasPrefix(rest, "-"):
 		e.at++
 		return -e.operand()
+	case strings.HasPrefix(rest, "~"):
+		e.at, e.compound = e.at+1, true
+		return ^e.operand()
 	case strings.HasPrefix(rest[len(word):], "(") && (word == "" || slices.Contains(conversions, word)):
 		e.at, e.compound = e.at+len(word)+1, true
 		value, _ := e.expression(0)

@@ -75,6 +75,9 @@ func (f *field) parse() {
 		f.numbers, f.data = []number{n}, true
 		return
 	}
+	if strings.Contains(f.text, "//") || strings.Contains(f.text, "::") { // a URL, or an IPv6 address
+		return
+	}
 	good, uniform := 0, true
 	for i := 0; i < len(f.text); {
 		i += prefixLength(f.text[i:], isJoiner)
@@ -92,9 +95,9 @@ func (f *field) parse() {
 		f.numbers, i = append(f.numbers, n), i+len(word)
 		uniform = uniform && len(n.digits) == len(f.numbers[0].digits)
 	}
-	total := len(f.numbers)
+	total, hasFraction := len(f.numbers), strings.Contains(f.text, ":") && strings.Contains(f.text, ".")
 	f.data = good == total || uniform && total >= 3 && 3*good >= 2*total || total >= 6 && good == total-1
-	f.stamp = total > 1 && good == total && count(f.text, isLetter) == 0 && (total <= 3 || !uniform && total <= 7)
+	f.stamp = total > 1 && good == total && count(f.text, isLetter) == 0 && (total <= 3 || total <= 7 && (!uniform || hasFraction))
 }
 
 func (f *field) width() int { return len(f.numbers[len(f.numbers)-1].digits) }

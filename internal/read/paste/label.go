@@ -26,6 +26,8 @@ type Label struct {
 	Role Role
 	// Stream and Offset place the piece in a QUIC stream. Each is nil if the text does not state it.
 	Stream, Offset *uint64
+	// Distant is set if the label is on a line of its own, which may be about something else.
+	Distant bool
 	// Lengths are the counts of bytes that the text states beside the piece.
 	Lengths []int
 	// Flow tells the two directions apart, and Connection the connections. Neither has any other meaning.
@@ -49,15 +51,25 @@ func (s *source) label(p *Piece, from int) {
 	l := &p.Label
 	l.readWords(words)
 	direct := sameLine || strings.HasSuffix(lead, ":") || strings.HasSuffix(lead, "=")
-	if direct || p.Notation == Dump {
+	if l.Distant = !direct; direct || p.Notation == Dump {
 		l.readLengths(words)
 	}
-	if trail := firstLine(s.content[p.span.end:min(len(s.content), p.span.end+40)]); p.Notation != Dump && !strings.Contains(trail, ";") {
+	trail := firstLine(s.content[p.span.end:min(len(s.content), p.span.end+40)])
+	if remark := strings.TrimSpace(s.original[p.span.end:][:len(trail)]); len(p.Lines) == 0 && strings.HasPrefix(remark, "(") && len(splitWords(remark)) == 2 {
+		trail = remark // It is a comment, but says nothing more than "(5 bytes)".
+	}
+	if p.Notation != Dump && !strings.Contains(trail, ";") {
 		if after := splitWords(trail); len(after) >= 2 && (isLengthWord(after[0]) || after[1] == "bytes") {
 			l.readLengths(after[:2])
 		}
 	}
 	last := lastName(words)
+	if strings.HasSuffix(lead, ")") && strings.HasSuffix(s.original[:p.span.start], "[") {
+		last = "" // Logs have such columns: (module) [id].
+	}
+	if !direct && p.Standing == InProse {
+		*l = Label{} // The words are those of another line of a log.
+	}
 	switch {
 	case p.tail:
 	case direct && slices.Contains(notBytesWords, last) && p.Standing < Delimited:
@@ -93,7 +105,8 @@ func (s *source) lead(from, to int) (lead string, sameLine bool) {
 }
 
 // splitWords returns names and numbers in lower case. Names such as feedEncoder and stream_id are taken apart.
-// A number in square brackets before a colon is given as a length.
+// A number in square brackets before a colon is given as a length. A comma after a number is kept, so that
+// "f(0, bytes" is not taken for a count of bytes.
 func splitWords(text string) []string {
 	var words []string
 	for i := 0; i < len(text); {
@@ -107,6 +120,9 @@ func splitWords(text string) []string {
 		}
 		if length > 0 {
 			words = append(words, strings.ToLower(text[i:i+length]))
+		}
+		if length > 0 && isDigit(text[i]) && strings.HasPrefix(text[i+length:], ",") {
+			words = append(words, ",")
 		}
 		i += max(1, length)
 	}

@@ -68,7 +68,7 @@ func (f *listFinder) findBare() {
 	var list span
 	flush := func() {
 		text := f.text[list.start:list.end]
-		if strings.Contains(text, "0x") && (strings.ContainsAny(text, "|+'") || strings.Contains(text, "<<")) && !barsSeparate("|"+strings.TrimSpace(text)+"|") {
+		if strings.Contains(text, "0x") && (strings.ContainsAny(text, "|+'") || strings.Contains(text, "<<")) && !isBarredRow(text) {
 			f.add(list, 0)
 		}
 		list = span{}
@@ -87,6 +87,13 @@ func (f *listFinder) findBare() {
 		}
 	}
 	flush()
+}
+
+// isBarredRow reports whether text is bytes with bars between them, and not one byte that is made of several bits.
+func isBarredRow(text string) bool {
+	const mostOperands = 4
+	items := strings.Count(text, "|") + 1
+	return barsSeparate("|"+strings.TrimSpace(text)+"|") && strings.Count(text, "0x") == items && (items > mostOperands || strings.Contains(text, "0x00"))
 }
 
 // A list is what stands between two brackets.
@@ -158,8 +165,8 @@ func (f *listFinder) parse(inside span) (l list) {
 		case isListSeparator(rest[0]):
 			i++
 		case ellipsisLength(rest) > 0:
-			if tail := strings.TrimLeft(rest, ".… "); tail != "" && (isLetter(tail[0]) && !all(tail[:prefixLength(tail, isAlnum)], isHex)) {
-				l.fail(i, "this spreads a value that the text does not give")
+			if tail := strings.TrimLeft(rest, ".… "); tail != "" && (tail[0] == '"' || isLetter(tail[0]) && !all(tail[:prefixLength(tail, isAlnum)], isHex)) {
+				l.fail(i, "this spreads a value into the list: write its bytes in its place")
 			}
 			l.cut = true
 			return l
@@ -247,7 +254,7 @@ func joinedOutside(text string, literal span) *Fault {
 	const cause = "the code here adds to the bytes something that cannot be read from this text: write it out"
 	after := text[literal.end:min(len(text), literal.end+leadLimit)]
 	rest := strings.TrimLeft(after, " \t)")
-	if len(rest) > 1 && (rest[0] == '+' || rest[0] == '*' && hasAnyPrefix(after, " * ", ") * ", "*")) || hasAnyPrefix(rest, ".repeat(", ".concat(") {
+	if len(rest) > 1 && (rest[0] == '+' || rest[0] == '*' && hasAnyPrefix(after, " * ", ") * ", "*")) || hasAnyPrefix(strings.ToLower(rest), ".repeat(", ".concat(", ".chain(") {
 		return &Fault{literal.end + len(after) - len(rest), cause}
 	}
 	before := text[max(0, literal.start-leadLimit):literal.start]

@@ -53,6 +53,8 @@ type Piece struct {
 	Label    Label
 	// Lines are the offsets in Data at which a new line of the text begins. A line may as well be a piece of its own.
 	Lines []int
+	// FillsLines is set if nothing else stands on the piece's first and last line.
+	FillsLines bool
 	// Near is set if the piece stands so close after the one before that it may go on with it.
 	Near bool
 	// Cut is set when the bytes stop short: the printer said so, or Fault did it.
@@ -88,7 +90,7 @@ type Found struct {
 type form func(*source) []Piece
 
 // forms has those that are known by their frame before the one that takes digits wherever they stand.
-var forms = []form{findDumps, findStrings, findBase64, dropComments, findLists, findWords}
+var forms = []form{findDumps, dropTextColumns, findStrings, findBase64, dropComments, findLists, findWords}
 
 // Find returns the pieces of a text. If only is not empty, it is the one notation tried.
 func Find(text string, only Notation) Found {
@@ -106,12 +108,13 @@ func Find(text string, only Notation) Found {
 	alone, from := s.isAlone(pieces), 0
 	for i := range pieces {
 		p := &pieces[i]
+		p.FillsLines = s.fillsLines(p.span)
 		s.label(p, from)
 		if alone && !p.tail && !s.outsideFence(p.span.start) {
 			p.Standing = Alone
 		}
 		for k := range p.Others {
-			p.Others[k].Label, p.Others[k].Standing = p.Label, p.Standing
+			p.Others[k].Label, p.Others[k].Standing, p.Others[k].FillsLines = p.Label, p.Standing, p.FillsLines
 			s.restore(&p.Others[k])
 		}
 		s.restore(p)

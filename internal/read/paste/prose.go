@@ -73,3 +73,11 @@ func (s *source) isAlone(pieces []Piece) bool {
 	}
 	return true
 }
+
+// fillsLines reports whether only blanks and punctuation stand between a span and the ends of its lines.
+func (s *source) fillsLines(piece span) bool {
+	const marks = " \t`\"'[]{}()<>,;\\"
+	before := strings.TrimRight(s.content[max(0, piece.start-leadLimit):piece.start], marks)
+	after := strings.TrimLeft(s.content[piece.end:min(len(s.content), piece.end+leadLimit)], marks)
+	return (before == "" || strings.HasSuffix(before, "\n")) && (after == "" || after[0] == '\n')
+}

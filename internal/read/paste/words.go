@@ -13,6 +13,7 @@ type wordRun struct {
 	opens, closes bool // whether it is the first and the last thing on its line
 	split         bool // whether only the width of its groups parts it from the run before
 	tail          bool // whether it comes after an ellipsis
+	introduced    bool // whether something like "data:" comes before it
 	spaced        bool // whether it has several groups of two digits
 	// lead is the words before it on its line, without their digits. Lines of one kind have the same.
 	lead string
@@ -52,15 +53,19 @@ func findWords(s *source) []Piece {
 				return r.opens && len(r.numbers[0].digits)%2 == 0 || r.closes && (r.opens || r.evident())
 			})
 		}
+		kept := false // whether the run before this one was
 		for i, r := range runs {
+			r.split, kept = r.split && kept, true
 			switch {
 			case i > 0 && runs[0].opens && !r.split && !r.evident():
-				// It is part of a note on the bytes that open the line.
+				kept = false // It is part of a note on the bytes that open the line.
 			case current.takes(s, &r):
 				current.runs = append(current.runs, r)
 			case r.opens || r.split || weight(r.numberRun) > 2 || r.closes || len(runs) == 1:
 				r.tail = r.tail || len(current.runs) > 0 && r.opens && afterData && current.runs[len(current.runs)-1].isFollowedByGap(s, &r)
 				flush(r)
+			default:
+				kept = false
 			}
 		}
 	}
@@ -85,10 +90,16 @@ func (b *block) takes(s *source, r *wordRun) bool {
 	case last.cut || lines == 0 || s.content[last.end:r.start] != gap:
 		return false
 	case r.opens:
-		return (last.opens || last.closes) && !strings.ContainsFunc(below, isWordy) && (r.closes || len(r.numbers[0].digits)%2 == 0 && last.opens && !r.dated(s))
+		return (last.opens || last.mayWrap(lines)) && !strings.ContainsFunc(below, isWordy) && (r.closes || len(r.numbers[0].digits)%2 == 0 && last.opens && !r.dated(s))
 	default:
 		return lines == 1 && !last.opens && r.closes && last.closes && (r.lead == last.lead || b.labelled)
 	}
+}
+
+// mayWrap reports whether a run that ends a line of words may go on some lines below. An id or a count does not.
+func (r *wordRun) mayWrap(lines int) bool {
+	const longestID = 40 // digits
+	return r.closes && r.evident() && lines == 1 && (r.introduced || r.spaced || weight(r.numberRun) > longestID)
 }
 
 // dated reports whether a run that opens a line of words is the time or the id that starts a line of a log.
@@ -120,7 +131,8 @@ func (s *source) convertBlock(b block) []Piece {
 	for i, g := range groups {
 		p := s.convert(look, g.numberRun)
 		p.Near, p.tail = i > 0 || g.split, g.tail
-		if hasLetters := slices.ContainsFunc(g.numbers, number.isHexOnly); !g.tail && (g.spaced || g.clean()) && (hasLetters || g.spaced && g.numbers[0].digits[0] == '0') {
+		hasLetters := slices.ContainsFunc(g.numbers, number.isHexOnly)
+		if !g.tail && (g.spaced && !g.isMostlySlips() || g.clean()) && (hasLetters || g.spaced && g.numbers[0].digits[0] == '0') {
 			p.Standing = SetOff
 		}
 		pieces = append(pieces, p)
@@ -144,6 +156,17 @@ func (s *source) wraps(above, r *wordRun) bool {
 		return len(r.numbers) > 1 || before < long && after < long || before == after
 	}
 	return len(r.numbers[0].digits) <= 2*len(above.numbers[0].digits) || before < long/4
+}
+
+// isMostlySlips reports whether a run has more words than numbers, as the arguments in f(fs, 5, pp) do.
+func (r *numberRun) isMostlySlips() bool {
+	slips := 0
+	for i := range r.numbers {
+		if !all(r.numbers[i].digits, isHex) {
+			slips++
+		}
+	}
+	return 2*slips > len(r.numbers)
 }
 
 // evident reports whether a run is more than a count in a note.
@@ -178,6 +201,7 @@ func (s *source) runsOf(at int, line string, afterData bool) []wordRun {
 			r.numbers = append(r.numbers, f.numbers...)
 		}
 		r.numbers[len(r.numbers)-1].endsLine = true
+		r.introduced = start > 0 && introduces(&fields[start-1], fields[start].gap)
 		r.spaced = len(r.numbers) >= 3 && len(r.numbers[0].digits) <= 2 && len(r.numbers[1].digits) <= 2 || len(r.numbers) >= 6
 		after := strings.TrimLeft(line[r.end-at:], " \t,\"'[(<")
 		r.cut = ellipsisLength(after) > 0 || hasAnyPrefix(after, "truncated", "snip")
@@ -187,6 +211,11 @@ func (s *source) runsOf(at int, line string, afterData bool) []wordRun {
 		runs = append(runs, r)
 	}
 	return runs
+}
+
+// introduces reports whether a field and the gap after it are like "data:", and not like "id=" or a host before its port.
+func introduces(f *field, gap string) bool {
+	return strings.ContainsAny(gap, ":=\"'`") && !slices.Contains(notBytesWords, strings.ToLower(f.text)) && (gap != ":" || all(f.text, isLetter))
 }
 
 // sameWidth returns how many fields at the start of a run are grouped alike. The last group may be short of the others.
@@ -210,7 +239,8 @@ func sameWidth(fields []field) int {
 // end of one run and the start of another.
 func isWordAmidBytes(fields []field, start, i int) bool {
 	return i-start > 1 && i+2 < len(fields) && !fields[i].data && !fields[i].label && len(fields[i].numbers) > 0 && fields[i+1].data && fields[i+2].data &&
-		fields[start].width() == fields[i+1].width() && continues(fields[i].gap) && continues(fields[i+1].gap)
+		fields[start].width() == fields[i+1].width() && continues(fields[i].gap) && continues(fields[i+1].gap) &&
+		!strings.ContainsAny(fields[i].gap, "`\"")
 }
 
 // joined reports whether two data fields are of one run. Brackets between them

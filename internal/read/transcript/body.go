@@ -84,6 +84,9 @@ func (p *parser) addPaste(chunk trace.Chunk, pieces []paste.Piece, prose *paste.
 		if fault, cut = piece.Fault, piece.Cut; cut {
 			break
 		}
+		if stated := piece.Label.Lengths; len(pieces) == 1 && len(stated) == 1 && stated[0] != len(piece.Data) {
+			fault = &paste.Fault{Offset: piece.Start, Cause: fmt.Sprintf("the text states a length of %d, but these bytes have a length of %d", stated[0], len(piece.Data))}
+		}
 	}
 	if prose != nil && !proseAllowed && (fault == nil || strings.Contains(p.text[p.bodyStart:][min(prose.Offset, fault.Offset):fault.Offset], "\n")) {
 		fault = prose
@@ -95,6 +98,9 @@ func (p *parser) addPaste(chunk trace.Chunk, pieces []paste.Piece, prose *paste.
 		p.fail(p.bodyStart+fault.Offset, fault.Cause)
 	}
 	p.add(chunk, data, cut || fault != nil)
+	if cut && chunk.Channel != qpack.FieldSection {
+		p.ended[chunk.Channel] = true
+	}
 }
 
 const needsLabel = `these bytes need a label: "stream 0:", "encoder:" or "decoder:"`

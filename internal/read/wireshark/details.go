@@ -19,8 +19,8 @@ func readDetails(text string) (Output, bool) {
 		r.line(trim(at, line))
 	}
 	r.end(&r.frame)
-	advice := "Packet details cut long fields. Right-click the field and choose Copy, then … as a Hex Stream. " + openCapture
-	if len(r.pieces) == 0 {
+	advice := "Packet details cut long fields. Right-click the Frame Payload or the Stream Data and choose Copy, then … as a Hex Stream. " + openCapture
+	if len(r.pieces) == 0 && !strings.Contains(text, "Protocol Version 3") {
 		advice = decrypt
 	}
 	return Output{Form: "Wireshark's packet details", Pieces: r.pieces, Advice: advice}, r.known
@@ -83,6 +83,8 @@ func (r *detailsReader) line(at int, line string) {
 		f.length = number(value)
 	case name == "Type":
 		f.kind, f.length = numberAfter(value, "("), nil
+	case name == "QPACK encoder":
+		r.set(f, "http3.qpack.encoder", at+len(line)-len(value), value)
 	case name == "Stream Data" || name == "Frame Payload":
 		r.known = r.known || f.kind != nil || f.stream != nil || f.length != nil || cut
 		if at += len(line) - len(value); value == "" || value[0] == '<' { // <MISSING>

@@ -2,6 +2,7 @@ package wireshark
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -47,7 +48,25 @@ func (d *dissection) set(f *frame, name string, at int, value string) {
 		f.data = new(hexPiece(at, value))
 	case "http3.frame_payload":
 		f.payload = new(hexPiece(at, value))
+	case "http3.qpack.encoder":
+		d.addInstructions(hexPiece(at, value))
 	}
+}
+
+// addInstructions adds the encoder instructions of one packet, which Wireshark 4.2 and later show as a field.
+func (d *dissection) addInstructions(p paste.Piece) {
+	if p.Fault == nil && len(p.Data) > 0 && !d.repeatsStreamData(p.Data) {
+		p.Label = d.label()
+		p.Label.Role, p.Label.Wire, p.Label.Unordered = paste.Encoder, true, true
+		d.pieces = append(d.pieces, p)
+	}
+}
+
+// label returns the direction and the connection of the current packet.
+func (d *dissection) label() paste.Label {
+	l := route(d.sourcePort, d.destinationPort)
+	l.Connection = cmp.Or(d.connection, l.Connection)
+	return l
 }
 
 // end adds the piece that a frame holds, if any, and clears the frame.
@@ -60,10 +79,8 @@ func (d *dissection) end(f *frame) {
 	if p == nil {
 		return
 	}
-	p.Label = route(d.sourcePort, d.destinationPort)
-	if p.Label.Stream = f.stream; d.connection != "" {
-		p.Label.Connection = d.connection
-	}
+	p.Label = d.label()
+	p.Label.Stream = f.stream
 	if f.length != nil && p.Fault == nil && uint64(len(p.Data)) > *f.length {
 		p.Fault = &paste.Fault{Offset: p.Start, Cause: fmt.Sprintf("these are %d bytes, but the length above them is %d", len(p.Data), *f.length)}
 	}
@@ -100,7 +117,7 @@ func (d *dissection) end(f *frame) {
 func (d *dissection) repeatsStreamData(payload []byte) bool {
 	const recent, enough = 256, 16 // pieces, bytes
 	return slices.ContainsFunc(d.pieces[max(0, len(d.pieces)-recent):], func(p paste.Piece) bool {
-		if !p.Label.Wire {
+		if !p.Label.Wire || p.Label.Role == paste.Encoder {
 			return false
 		}
 		if bytes.Contains(p.Data, payload[:min(len(payload), enough)]) {

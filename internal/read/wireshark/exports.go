@@ -88,7 +88,7 @@ func readPDML(text string) (Output, bool) {
 		switch name {
 		case "quic.frame", "http3.frame", "http3":
 			*f = frame{}
-		case "quic.stream_data", "http3.frame_payload":
+		case "quic.stream_data", "http3.frame_payload", "http3.qpack.encoder":
 			start, value = attribute(line, "value")
 			d.set(f, name, at+start, value)
 			d.end(f)

@@ -26,7 +26,13 @@ type netLog struct {
 	// kinds names event types by number. The numbers change between releases.
 	kinds   map[jsonstream.Text]string
 	sockets map[jsonstream.Text]socket
+	// early are the events that came before the names of their types, and earlySize is their size in bytes.
+	early     []netLogEvent
+	earlySize int
 }
+
+// maxEarlySize bounds the memory for events that come before the constants, in bytes.
+const maxEarlySize = 256 << 20
 
 // ReadNetLog reads a Chromium NetLog. Its packets are its UDP datagrams, and
 // those logged without their bytes count as clipped. If it was cut short, the
@@ -42,6 +48,9 @@ func (r *Reader) ReadNetLog(source io.Reader) error {
 			for name, number := range constants.LogEventTypes {
 				n.kinds[number] = name
 			}
+			if err := n.addEarlyEvents(); err != nil {
+				return err
+			}
 		case "events":
 			for range decoder.Elements() {
 				var event netLogEvent
@@ -55,10 +64,32 @@ func (r *Reader) ReadNetLog(source io.Reader) error {
 	if fault, ok := errors.AsType[*textfile.Error](decoder.Err()); ok {
 		return r.damaged("at %v", fault)
 	}
+	if len(n.early) > 0 {
+		return r.damaged("it lacks the constants that name the types of its events")
+	}
 	return decoder.Err()
 }
 
+func (n *netLog) addEarlyEvents() error {
+	early := n.early
+	n.early = nil
+	for _, e := range early {
+		if err := n.addEvent(e); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func (n *netLog) addEvent(e netLogEvent) error {
+	if len(n.kinds) == 0 {
+		const overhead = 128 // bytes of an event in memory, roughly
+		if n.earlySize += overhead + len(e.Params.Address) + len(e.Params.Bytes); n.earlySize > maxEarlySize {
+			return n.damaged("its events come before its constants, and are past the limit of 256 MiB for that")
+		}
+		n.early = append(n.early, e)
+		return nil
+	}
 	kind, s := n.kinds[e.Type], n.sockets[e.Source.ID]
 	address, _ := netip.ParseAddrPort(e.Params.Address) // It is invalid if the event has none.
 	switch kind {

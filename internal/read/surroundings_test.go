@@ -1,0 +1,64 @@
+package read_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/qpacklab/qpacklab/internal/read"
+)
+
+func TestBytesInCodeProseAndWireshark(t *testing.T) {
+	const details = "Hypertext Transfer Protocol Version 3\n"
+	for text, want := range map[string]string{
+		// A number before the word bytes is no length if a comma parts them.
+		`feed(0, bytes.fromhex("0000d1"))`:                           "ok; stream 0: 0000d1",
+		"{0x00, 0x00, 0xff & ~0x2e}":                                 "ok; stream 0: 0000d1",
+		"0x00, 0x00,\n0x80 | 0x51":                                   "ok; stream 0: 0000d1",
+		"0x00 | 0x00 | 0xd1":                                         "ok; stream 0: 0000d1",
+		"| name | bytes |\n| get | `00 00 d1 d7` | a request |":      "ok; stream 0: 0000d1d7",
+		"It sends `00 00 d1 d7` before `00 00 d1 d6` does.":          "ok; stream 0: 0000d1d7; stream 4: 0000d1d6",
+		"uint8_t a[] = {0x00, 0x00, 0xd1, 0xd7};\nsend(fs, 5, pp);":  "ok; stream 0: 0000d1d7",
+		"00 00 d1 51 06 2f 22 61   ...Q./\"a\n62 63 64          bcd": "ok; stream 0: 0000d151062f2261626364",
+		"00 00 d1 d7 c1 (5 bytes)":                                   "ok; stream 0: 0000d1d7c1",
+		// Wireshark 4.2 and later nest the frames, and show the encoder's instructions.
+		details + " Request Stream\n  HEADERS len=3\n   [Stream ID: 8]\n   Type: HEADERS (0x01)\n   Length: 3\n   Frame Payload: 0000d1\n" +
+			"   Header: :method: GET\n    Name Length: 7\n  DATA len=2\n   Type: DATA (0x00)\n   Length: 2\n   Frame Payload: 6f6b\n   Data: 6f6b": "ok; stream 8: 0000d1",
+		details + " UNI STREAM: QPACK Encoder Stream off=1\n  QPACK encoder: 3fe10141610131\n   Value: 31": "ok; encoder: 3fe10141610131",
+		`{"udp.srcport": "5", "udp.dstport": "443", "http3": {"http3.stream.uni": {"http3.qpack.encoder": "3f:e1:01:41:61:01:31"},
+		"http3.stream": {"http3.frame": "01:03:02:00:80", "http3.frame_tree": {"http3.frame_type": "0x01", "http3.frame_length": "3",
+		"http3.frame_streamid": "4", "http3.frame_payload": "02:00:80"}}}}`: "ok; encoder: 3fe10141610131; stream 4: 020080",
+		// A cut request is not completed by its response.
+		"Follow: quic,raw\nFilter: quic.stream.stream_id eq 0\n01090000d1d751052f\n\t01030000d9": "incomplete; stream 0: 0000d1d751052f",
+	} {
+		if got := summary(decode(t, text, read.Options{})); got != want {
+			t.Errorf("%q: got %s, want %s", text, got, want)
+		}
+	}
+}
+
+func TestRefusalsNameTheirCause(t *testing.T) {
+	for text, want := range map[string]string{
+		"0xC0 | 17":                          "without the prefix",
+		"0x200":                              "has no partner",
+		`[0x00, 0x00, 0x50, 0x01, .. "a"u8]`: "spreads a value",
+		"new byte[] { 0x00, 0x00, 0xd1 }.Concat(rest)":   "the code here adds",
+		"00 00 d1 d7 c1 (7 bytes)":                       "states a length of 7",
+		"stream 0: 00 00 d1 d7 c1 (len=7)":               "states a length of 7",
+		"encoder: 3f e1 01 41 ...\nencoder: 41 62 01 32": "after its gap",
+		"> (qpack   ) [736fbee5-19807215] Decoded: a=1":  "no bytes",
+		// Each of these has the encoder streams of two connections.
+		"6,0\t023fe10141610131,0103020080\n6,0\t023fe10141620132,0103020080":    "cannot be put in order",
+		"6,0\t023fe10141610131,0103020080\n10,0\t023fe10141620132,0104020080d1": "mixes connections",
+	} {
+		if _, err := read.Input("", []byte(text), read.Options{}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %q", text, err, want)
+		}
+	}
+}
+
+func TestAFenceAroundAHARChangesNothing(t *testing.T) {
+	const har = `{"log": {"entries": [{"request": {"method": "GET", "url": "https://a.test/", "headers": [{"name": "x-id", "value": "0000d1"}]}}]}}`
+	if got, want := summary(decode(t, "Here:\n```json\n"+har+"\n```\nThanks", read.Options{})), summary(decode(t, har, read.Options{})); got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
