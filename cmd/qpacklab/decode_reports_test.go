@@ -65,3 +65,15 @@ func TestFieldLinesWithoutAPrefixAreOffered(t *testing.T) {
 		t.Errorf("%s: %q", status, sections)
 	}
 }
+
+func TestAFaultInEitherDirectionOfAPasteCounts(t *testing.T) {
+	const text = "Follow: quic,raw\nFilter: quic.stream.stream_id eq 0\n0103020080\n\t01050000d9ff7f"
+	for _, format := range []string{"text", "summary", "json", "qif"} {
+		if r := qpacklab(t, text, "decode", "--format", format); r.exit != 1 {
+			t.Errorf("%s: %+v", format, r)
+		}
+	}
+	if r := qpacklab(t, strings.Replace(text, "0103020080", "01030000d1", 1), "decode", "--sender", "client"); r.exit != 0 || r.stderr != "" {
+		t.Errorf("%+v", r)
+	}
+}

@@ -146,17 +146,19 @@ func (r *reader) finish() (*Reading, error) {
 // chooseDirection returns the reading to show of a text with several directions. If none uses a dynamic table or is
 // cut short, they can be shown together.
 func (r *reader) chooseDirection(directions []*direction, readings []*Reading) *Reading {
-	merged, apart, chosen := &direction{}, false, 0
-	for i, d := range directions {
+	merged, apart := &direction{}, false
+	for _, d := range directions {
 		for _, p := range d.parts {
 			if len(p.chunks) > 0 {
 				merged.parts, apart = append(merged.parts, p), apart || p.chunks[0].Channel != qpack.FieldSection
 			}
 			apart = apart || slices.ContainsFunc(p.arrivals(), func(a arrival) bool { return a.needsTable() || a.Cut })
 		}
-		if !hasSection(readings[chosen]) && hasSection(readings[i]) {
-			chosen = i
-		}
+	}
+	// A fault must not hide in a direction that is not shown.
+	chosen := slices.IndexFunc(readings, func(r *Reading) bool { return fitOf(r.Conversation).faulty })
+	if chosen < 0 {
+		chosen = max(0, slices.IndexFunc(readings, hasSection))
 	}
 	var reading Reading
 	switch n := r.options.Direction; {
@@ -174,14 +176,14 @@ func (r *reader) chooseDirection(directions []*direction, readings []*Reading) *
 		if o.Direction = i + 1; i == chosen {
 			continue
 		}
-		form := fmt.Sprintf("direction %d", i+1)
+		form, flags := fmt.Sprintf("direction %d", i+1), ""
 		if other.Sender != "" {
-			form = "what the " + other.Sender + " sent"
+			form, flags = "what the "+other.Sender+" sent", "--sender "+other.Sender
 		}
 		if other.Connection > 1 {
-			form += fmt.Sprintf(" on connection %d", other.Connection)
+			form, flags = fmt.Sprintf("%s on connection %d", form, other.Connection), fmt.Sprintf("%s --connection %d", flags, other.Connection)
 		}
-		reading.Others = append(reading.Others, Other{Form: form, Options: o})
+		reading.Others = append(reading.Others, Other{Form: form, Options: o, Flags: flags})
 	}
 	return &reading
 }

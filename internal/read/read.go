@@ -95,7 +95,7 @@ func (r *Reading) Empty() bool { return r == nil || len(r.Conversation.Chunks) =
 type Other struct {
 	// Form completes the sentence "Read as …".
 	Form string
-	// Options are those that give it, and Flags the ones that they add.
+	// Options are those that give it, and Flags the ones that they add. A direction without a known sender has no flags.
 	Options Options
 	Flags   string
 }

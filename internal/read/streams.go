@@ -15,6 +15,8 @@ type streamKey struct {
 	connection, flow string
 	id               uint64
 	hasID            bool
+	// role stands for the id of an encoder or decoder stream that the text only names.
+	role paste.Role
 }
 
 // A streamTable gathers the pieces that a text says are of one stream.
@@ -27,10 +29,14 @@ type streamTable struct {
 func (t *streamTable) add(chain []paste.Piece) bool {
 	l := chain[0].Label
 	logged := l.Stream != nil && l.Role != paste.Payload && !l.Unordered && (chain[0].Standing >= paste.SetOff || l.Role == paste.SomeBytes)
-	if !logged && (!l.Wire || l.Stream == nil && l.Flow == "") {
+	named := l.Stream == nil && !l.Wire && !l.Distant && (l.Role == paste.Encoder || l.Role == paste.Decoder) && chain[0].Standing >= paste.SetOff
+	if !logged && !named && (!l.Wire || l.Stream == nil && l.Flow == "") {
 		return false
 	}
 	key := streamKey{connection: l.Connection, flow: l.Flow, id: *cmp.Or(l.Stream, new(uint64)), hasID: l.Stream != nil}
+	if named {
+		key.role = l.Role
+	}
 	if t.byKey == nil {
 		t.byKey = map[streamKey]*[]paste.Piece{}
 	}

@@ -35,7 +35,8 @@ func (in *inspector) headlineOf() headline {
 	}
 	switch {
 	case errors.Is(in.problem, read.ErrNoBytes):
-		return headline{unreadable, "post-base", "", "No bytes in this text", "Pointers, ids, counts and times are not taken for bytes. If some of it is bytes, select them."}
+		const line = "Pointers, ids, counts and times are not taken for bytes. If the text does have bytes, select them."
+		return headline{status: unreadable, tone: "post-base", title: "No bytes in this text", line: line}
 	case in.problem != nil:
 		title := "Nothing was decoded"
 		if len(t.Steps) > 0 {

@@ -50,6 +50,9 @@ func (s *source) label(p *Piece, from int) {
 	words := splitWords(lead)
 	l := &p.Label
 	l.readWords(words)
+	if (l.Role == Encoder || l.Role == Decoder) && l.Stream != nil && strings.Contains(lead, "_"+strconv.FormatUint(*l.Stream, 10)) {
+		l.Stream = nil // encoder_stream_2 is the second variable of that name.
+	}
 	direct := sameLine || strings.HasSuffix(lead, ":") || strings.HasSuffix(lead, "=")
 	if l.Distant = !direct; direct || p.Notation == Dump {
 		l.readLengths(words)
