@@ -14,17 +14,23 @@ import (
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
-func TestAwkwardCaptures(t *testing.T) {
-	var cases map[string]struct {
-		Keylog, Status, Code, Says, Never string
-		Sections                          int
-		Warns                             bool
-	}
+type awkwardCase struct {
+	Keylog, Status, Code, Says, Never string
+	Sections                          int
+	Warns                             bool
+}
+
+func awkwardCases(t *testing.T) (cases map[string]awkwardCase) {
+	t.Helper()
 	if err := json.Unmarshal(sample(t, "awkward/expected.json"), &cases); err != nil || len(cases) == 0 {
 		t.Fatal(err)
 	}
+	return cases
+}
+
+func TestAwkwardCaptures(t *testing.T) {
 	warnings := map[string]audit.Kind{"max-field-section.pcap": audit.SectionTooLarge, "before-settings.pcap": audit.BeforeSettings}
-	for name, want := range cases {
+	for name, want := range awkwardCases(t) {
 		t.Run(name, func(t *testing.T) {
 			r := readCapture(t, sample(t, "awkward/"+name), sample(t, path.Join("awkward", want.Keylog)))
 			status, code, sections, said := "unreadable", "", 0, r.said()

@@ -13,6 +13,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/klauspost/compress/zstd"
+	"github.com/pierrec/lz4/v4"
+
 	"github.com/qpacklab/qpacklab/internal/read/capture/datagram"
 	"github.com/qpacklab/qpacklab/internal/read/connections"
 	"github.com/qpacklab/qpacklab/qpack/trace"
@@ -100,20 +103,45 @@ func gzipped(data []byte) []byte {
 	return b.Bytes()
 }
 
+func zstdPacked(data []byte) []byte {
+	w, _ := zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1)) // The option is valid.
+	return w.EncodeAll(data, nil)
+}
+
+func lz4Packed(data []byte) []byte {
+	var b bytes.Buffer
+	w := lz4.NewWriter(&b)
+	_, _ = w.Write(data) // A Buffer does not fail.
+	_ = w.Close()
+	return b.Bytes()
+}
+
+// pktap returns the header of a packet with some link type, at the size that macOS gives it.
+func pktap(link byte) string {
+	return string(append([]byte{108, 0, 0, 0, 1, 0, 0, 0, link, 0, 0, 0}, make([]byte, 96)...))
+}
+
 func TestContainersAndLinks(t *testing.T) {
 	macs := strings.Repeat("m", 12)
 	for name, etherType := range map[string]string{"a-plain": "\x08\x00", "a-ipv6": "\x86\xdd"} {
 		all, keys := datagrams(t, name), sample(t, name+".keylog")
 		want := readCapture(t, sample(t, name+".pcapng"), keys).reports[0].Trace.Chunks[0]
+		pppType := map[string]string{"a-plain": "\x21", "a-ipv6": "\x57"}[name]
 		secrets := block(10, []byte("TLSK"), be.AppendUint32(nil, uint32(len(keys))), keys)
 		for form, file := range map[string][]byte{
-			"VLAN":         pcap(le, 1, macs+"\x81\x00\x00\x07"+etherType, all),
-			"two VLANs":    pcap(be, 1, macs+"\x88\xa8\x00\x01\x81\x00\x00\x07"+etherType, all),
-			"loopback":     pcap(le, 0, "\x1e\x00\x00\x00", all),
-			"raw, gzipped": gzipped(rawPcap(all)),
-			"pcapng":       pcapng(all),
-			"two sections": slices.Concat(pcapng(all[:5]), pcapng(all[5:])),
-			"late secrets": slices.Concat(pcapng(all), secrets),
+			"VLAN":               pcap(le, 1, macs+"\x81\x00\x00\x07"+etherType, all),
+			"two VLANs":          pcap(be, 1, macs+"\x88\xa8\x00\x01\x81\x00\x00\x07"+etherType, all),
+			"loopback":           pcap(le, 0, "\x1e\x00\x00\x00", all),
+			"PKTAP":              pcap(le, 258, pktap(1)+macs+etherType, all),
+			"Apple's PKTAP":      pcap(le, 149, pktap(0)+"\x1e\x00\x00\x00", all),
+			"PPPoE in a VLAN":    pcap(le, 1, macs+"\x81\x00\x00\x07\x88\x64\x11\x00\x00\x01\x00\x00\x00"+pppType, all),
+			"PPP":                pcap(le, 9, "\xff\x03"+pppType, all),
+			"zstd in two frames": slices.Concat(zstdPacked(pcapng(all[:5])), zstdPacked(pcapng(all[5:]))),
+			"LZ4 in two frames":  slices.Concat(lz4Packed(pcapng(all[:5])), lz4Packed(pcapng(all[5:]))),
+			"raw, gzipped":       gzipped(rawPcap(all)),
+			"pcapng":             pcapng(all),
+			"two sections":       slices.Concat(pcapng(all[:5]), pcapng(all[5:])),
+			"late secrets":       slices.Concat(pcapng(all), secrets),
 		} {
 			t.Run(name+" "+form, func(t *testing.T) {
 				r := readCapture(t, file, map[bool][]byte{true: keys}[form != "late secrets"])
@@ -256,9 +284,14 @@ func TestKeysUnderAnotherRandom(t *testing.T) {
 }
 
 func TestExpansionLimit(t *testing.T) {
-	filler := gzipped(block(0xbad, make([]byte, 1<<20)))
-	bomb := append(gzipped(pcapng(nil)), bytes.Repeat(filler, 400)...)
-	if _, err := Read(bytes.NewReader(bomb)); !errors.Is(err, errExpansion) {
+	for name, pack := range map[string]func([]byte) []byte{"gzip": gzipped, "zstd": zstdPacked, "LZ4": lz4Packed} {
+		bomb := append(pack(pcapng(nil)), bytes.Repeat(pack(block(0xbad, make([]byte, 1<<20))), 400)...)
+		if _, err := Read(bytes.NewReader(bomb)); !errors.Is(err, errExpansion) {
+			t.Errorf("%s: got %v", name, err)
+		}
+	}
+	const hugeWindow = "\x28\xb5\x2f\xfd\x00\xa0\x01\x00\x00" // of 1 GiB
+	if _, err := Read(strings.NewReader(hugeWindow)); !errors.Is(err, errWindow) {
 		t.Errorf("got %v", err)
 	}
 }

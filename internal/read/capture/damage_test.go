@@ -2,10 +2,12 @@ package capture
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
+	"io/fs"
 	"math/rand/v2"
 	"os"
-	"path/filepath"
+	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -126,46 +128,86 @@ func (r result) exported(t *testing.T) result {
 	return again
 }
 
-// checkDamage damages a capture in many ways. None may lead to a claim that the whole capture does not make.
-func checkDamage(t *testing.T, all []datagram.Datagram, keys []byte, excused ...string) {
-	whole := readCapture(t, rawPcap(all), keys)
-	truth := whole.claims()
-	if len(truth) == 0 {
-		t.Fatal("nothing was read")
-	}
-	for seed := range rounds() {
-		damaged, log := damage(rand.New(rand.NewPCG(seed, uint64(len(all)))), all, 0)
-		r := readCapture(t, rawPcap(damaged), keys)
-		for _, r := range []result{r, r.exported(t)} {
-			for claim := range r.claims() {
-				if !truth[claim] && !slices.ContainsFunc(excused, func(s string) bool { return strings.Contains(claim, s) }) {
-					t.Fatalf("seed %d, %v: %.300s\nsaid %s", seed, log, claim, r.said())
-				}
-			}
+// A subject is a capture to be damaged. No damage may lead to a claim that is not in truth.
+type subject struct {
+	all     []datagram.Datagram
+	keys    []byte
+	truth   map[string]bool
+	excused []string // parts of claims that damage may add
+}
+
+func newSubject(t *testing.T, all []datagram.Datagram, keys []byte) subject {
+	t.Helper()
+	return subject{all: all, keys: keys, truth: readCapture(t, rawPcap(all), keys).claims()}
+}
+
+func (s subject) check(t *testing.T, what string, r result) {
+	t.Helper()
+	for claim := range r.claims() {
+		if !s.truth[claim] && !slices.ContainsFunc(s.excused, func(part string) bool { return strings.Contains(claim, part) }) {
+			t.Errorf("%s: %.300s\nsaid %.600s", what, claim, r.said())
+			return
 		}
 	}
 }
 
+// checkDamage drops each packet alone, and then damages the capture at random.
+func (s subject) checkDamage(t *testing.T) {
+	for i := range s.all {
+		s.check(t, fmt.Sprintf("without packet %d", i+1), readCapture(t, rawPcap(slices.Concat(s.all[:i], s.all[i+1:])), s.keys))
+	}
+	for seed := range rounds() {
+		damaged, log := damage(rand.New(rand.NewPCG(seed, uint64(len(s.all)))), s.all, 0)
+		r, what := readCapture(t, rawPcap(damaged), s.keys), fmt.Sprintf("seed %d, %v", seed, log)
+		s.check(t, what, r)
+		s.check(t, what+", exported", r.exported(t))
+	}
+}
+
+// sampleDatagrams reads a sample of any form that has packets.
+func sampleDatagrams(t *testing.T, name string) (all []datagram.Datagram) {
+	t.Helper()
+	im := &importer{}
+	im.packets.Secrets = func([]byte) error { return nil }
+	im.packets.Datagram = func(d datagram.Datagram) error {
+		d.Payload = bytes.Clone(d.Payload)
+		all = append(all, d)
+		return nil
+	}
+	if err := im.readPart(bytes.NewReader(sample(t, name))); err != nil || len(all) == 0 {
+		t.Fatalf("%s: %d datagrams, %v", name, len(all), err)
+	}
+	return all
+}
+
 func TestDamageAddsNoClaim(t *testing.T) {
-	var files []string
+	keyLogs := map[string]string{"b-chromium.netlog.json.gz": "b-chromium.keylog"}
 	for _, pattern := range []string{"[a-d]-*.pcap*", "stacks/*.pcapng"} {
-		found, _ := filepath.Glob(fixture.Path(t, "testdata/captures/"+pattern))
-		files = append(files, found...)
+		found, _ := fs.Glob(os.DirFS(fixture.Path(t, "testdata/captures")), pattern)
+		for _, file := range found {
+			name, _, _ := strings.Cut(file, ".")
+			keyLogs[file] = name + ".keylog"
+		}
 	}
-	if len(files) != 27 {
-		t.Fatalf("%d samples", len(files))
+	for name, c := range awkwardCases(t) {
+		keyLogs["awkward/"+name] = path.Join("awkward", c.Keylog)
 	}
-	for _, path := range files {
-		dir, file := filepath.Split(path)
-		name, _, _ := strings.Cut(file, ".")
+	if len(keyLogs) != 44 {
+		t.Fatalf("%d samples", len(keyLogs))
+	}
+	// These were made by damaging another sample, which has their truth.
+	originals := map[string]string{"awkward/chromium-minus-23.pcapng": "b-chromium.pcapng", "awkward/snap1000.pcapng": "stacks/c-firefox-page.pcapng"}
+	for file, keyLog := range keyLogs {
 		t.Run(file, func(t *testing.T) {
-			packets, _ := os.ReadFile(path)
-			keys, _ := os.ReadFile(dir + name + ".keylog")
-			var excused []string
-			if name == "c-0rtt-refused" { // Without the refusal, the requests of the first attempt rightly show.
-				excused = []string{"the client: section", "the client: line"}
+			t.Parallel()
+			s := newSubject(t, sampleDatagrams(t, cmp.Or(originals[file], file)), sample(t, keyLog))
+			if s.all = sampleDatagrams(t, file); len(s.truth) == 0 && file != "awkward/refused-handshake.pcap" {
+				t.Fatal("nothing was read")
 			}
-			checkDamage(t, datagramsOf(t, packets), keys, excused...)
+			if file == "c-0rtt-refused.pcap" { // Without the refusal, the requests of the first attempt rightly show.
+				s.excused = []string{"the client: section", "the client: line"}
+			}
+			s.checkDamage(t)
 		})
 	}
 }
@@ -175,6 +217,7 @@ func TestDamageAddsNoClaim(t *testing.T) {
 func TestDamageToSmallTablesAddsNoClaim(t *testing.T) {
 	for seed := range uint64(12) {
 		t.Run(strconv.FormatUint(seed, 10), func(t *testing.T) {
+			t.Parallel()
 			s := converse(seed, nil)
 			r := readCapture(t, rawPcap(s.sent), s.keyLog())
 			var evicted qpack.Absolute
@@ -187,7 +230,7 @@ func TestDamageToSmallTablesAddsNoClaim(t *testing.T) {
 			if evicted == 0 {
 				t.Fatal("nothing was evicted")
 			}
-			checkDamage(t, s.sent, s.keyLog())
+			newSubject(t, s.sent, s.keyLog()).checkDamage(t)
 		})
 	}
 }

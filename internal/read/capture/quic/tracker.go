@@ -71,6 +71,12 @@ func (t *Tracker) Add(d datagram.Datagram) error {
 
 // add reads each of a datagram's packets (RFC 9000, 12.2).
 func (t *Tracker) add(d datagram.Datagram) {
+	if isVersionNegotiation(d.Payload) {
+		if senders := t.byPath[path{d.From, d.To}]; len(senders) > 0 {
+			senders[0].VersionRefused = true
+		}
+		return
+	}
 	for whole := len(d.Payload); len(d.Payload) >= minPacketSize; {
 		size := 0
 		switch {

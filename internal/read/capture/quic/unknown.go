@@ -22,9 +22,6 @@ func (t *Tracker) skipUnknown(d datagram.Datagram) (size int) {
 	case isOldVersion(number):
 		t.noteFlow(route, number)
 		return len(b)
-	case number == 0 && len(t.byPath[route]) > 0:
-		t.byPath[route][0].VersionRefused = true
-		return len(b)
 	}
 	in := cursor{rest: b[5:]}
 	_, _ = in.vector(1), in.vector(1)
@@ -42,6 +39,13 @@ func (t *Tracker) skipUnknown(d datagram.Datagram) (size int) {
 		return header
 	}
 	return len(b)
+}
+
+// isVersionNegotiation reports whether a datagram is that packet, which has no tag and so may be shorter than any other
+// (RFC 8999, 6).
+func isVersionNegotiation(b []byte) bool {
+	const smallest = 11
+	return len(b) >= smallest && isLong(b[0]) && versionNumber(b) == 0
 }
 
 // opensShort reports whether b is a short-header packet of a sender on a path, without reading it.
