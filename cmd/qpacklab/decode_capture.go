@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -21,6 +22,7 @@ import (
 
 // captureFlags are the flags of decode that apply to real traffic.
 type captureFlags struct {
+	More       []string `arg:"" optional:"" help:"More files of the same capture, such as those of a ring buffer, in any order."`
 	Keylog     []string `sep:"none" placeholder:"FILE" help:"The TLS key log of a capture or a NetLog. May be repeated."`
 	Connection *int     `placeholder:"N" help:"Only this connection of a capture, from 1."`
 	Sender     *string  `enum:"client,server" placeholder:"SIDE" help:"Only what the client or the server sent. Of a HAR, server picks the responses."`
@@ -49,7 +51,7 @@ func (c *decodeCommand) decodeCapture(term *terminal, source io.Reader, stated t
 		}
 		keyLogs = append(keyLogs, data)
 	}
-	rec, err := capture.Read(source, keyLogs...)
+	rec, err := c.readCapture(source, keyLogs)
 	if err != nil {
 		return err
 	}
@@ -65,6 +67,26 @@ func (c *decodeCommand) decodeCapture(term *terminal, source io.Reader, stated t
 		return err
 	}
 	return term.reportCapture(c.Format, reports)
+}
+
+// readCapture reads the first file together with any others.
+func (c *decodeCommand) readCapture(first io.Reader, keyLogs [][]byte) (*connections.Recording, error) {
+	if len(c.More) == 0 {
+		return capture.Read(first, keyLogs...)
+	}
+	var files []io.ReadSeeker
+	for _, name := range append([]string{c.File}, c.More...) {
+		if name == "-" {
+			return nil, errors.New("standard input cannot be one of several files")
+		}
+		file, err := os.Open(name)
+		if err != nil {
+			return nil, err
+		}
+		defer file.Close()
+		files = append(files, file)
+	}
+	return capture.ReadFiles(files, keyLogs...)
 }
 
 // reportCapture is report for the directions of real connections.

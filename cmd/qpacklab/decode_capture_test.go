@@ -47,3 +47,21 @@ func TestDecodeCapture(t *testing.T) {
 		}
 	}
 }
+
+func TestDecodeSeveralFiles(t *testing.T) {
+	path := func(name string) string { return fixture.Path(t, "testdata/captures/"+name) }
+	first, second, keys := path("ring/first.pcapng"), path("ring/second.pcapng"), path("a-plain.keylog")
+	want := string(fixture.Read(t, "testdata/captures/a-plain.headers.txt"))
+	for _, args := range [][]string{{second, first, "--keylog", keys}, {keys, first, second}} {
+		if r := qpacklab(t, "", append([]string{"decode", "--format", "qif"}, args...)...); r.exit != 0 || r.stdout != want {
+			t.Errorf("%v: %+v", args, r)
+		}
+	}
+	if r := qpacklab(t, "", "decode", path("a-plain.headers.txt"), path("a-loss.headers.txt")); r.exit != 2 || !strings.Contains(r.stderr, "none of these") {
+		t.Errorf("two texts: %+v", r)
+	}
+	r := qpacklab(t, "", "decode", "--format", "json", first, second, keys, path("awkward/refused-handshake.pcap"))
+	if !strings.Contains(r.stdout, `"unread_connections": [{"name": "example.test"`) {
+		t.Errorf("the failed connection is not listed: %.900s", r.stdout)
+	}
+}

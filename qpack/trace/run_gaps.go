@@ -135,6 +135,10 @@ func (r *runner) probe(s *Section) (required qpack.Count, fits bool) {
 // takes more than MaxEntries inserts in the gap, and an encoder cannot get so far ahead of what is acknowledged.
 func (r *runner) mayHaveWrapped(required qpack.Count, fits bool) bool {
 	u, entries := &r.unknown, qpack.Count(r.Settings.MaxEntries())
+	if capacity := r.decoder.Table().Capacity; r.Assumed.MaxCapacity && capacity > 0 {
+		// The true maximum may be as low as the capacity in use, and counts then wrap around sooner.
+		entries = qpack.Count(qpack.Settings{MaxCapacity: capacity}.MaxEntries())
+	}
 	seen, acknowledged := r.decoder.Table().InsertCount, r.encoder.ledger.KnownReceivedCount()
 	known := r.FeedbackKnownAt(len(r.Steps))
 	if known && acknowledged <= seen && !r.Assumed.MaxCapacity {

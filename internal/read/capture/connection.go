@@ -36,7 +36,7 @@ func (im *importer) describeConnection(c *quic.Connection) connections.Connectio
 	streams.RemoveWebTransport()
 	var ends [2]arrange.Endpoint
 	for _, side := range sides {
-		ends[side] = arrange.Endpoint{Sender: &streams.Senders[side], Account: c.Account(side)}
+		ends[side] = arrange.Endpoint{Sender: &streams.Senders[side], Account: c.Account(side, streams.Senders[side].Settings != nil)}
 		described.Settings[side] = streams.Senders[side].Settings
 	}
 	for _, side := range sides {
@@ -88,7 +88,7 @@ func (im *importer) connectionNotes(c *quic.Connection) (notes []string) {
 	}
 	for _, side := range sides {
 		secret := [...]keylog.Label{quic.Client: keylog.ClientTraffic, quic.Server: keylog.ServerTraffic}[side]
-		switch missed := c.Account(side).Confirmed; {
+		switch missed := c.Account(side, true).Confirmed; {
 		case c.Session == nil:
 		case c.Session[secret] == nil:
 			note("The key log lacks the %s_TRAFFIC_SECRET_0 of this connection.", strings.ToUpper(side.String()))

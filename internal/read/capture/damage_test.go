@@ -157,11 +157,15 @@ func (s subject) checkDamage(t *testing.T) {
 		s.check(t, fmt.Sprintf("without packet %d", i+1), readCapture(t, rawPcap(slices.Concat(s.all[:i], s.all[i+1:])), s.keys))
 	}
 	for seed := range rounds() {
-		damaged, log := damage(rand.New(rand.NewPCG(seed, uint64(len(s.all)))), s.all, 0)
-		r, what := readCapture(t, rawPcap(damaged), s.keys), fmt.Sprintf("seed %d, %v", seed, log)
-		s.check(t, what, r)
-		s.check(t, what+", exported", r.exported(t))
+		s.checkSeed(t, seed)
 	}
+}
+
+func (s subject) checkSeed(t *testing.T, seed uint64) {
+	damaged, log := damage(rand.New(rand.NewPCG(seed, uint64(len(s.all)))), s.all, 0)
+	r, what := readCapture(t, rawPcap(damaged), s.keys), fmt.Sprintf("seed %d, %v", seed, log)
+	s.check(t, what, r)
+	s.check(t, what+", exported", r.exported(t))
 }
 
 // sampleDatagrams reads a sample of any form that has packets.
@@ -207,9 +211,34 @@ func TestDamageAddsNoClaim(t *testing.T) {
 			if file == "c-0rtt-refused.pcap" { // Without the refusal, the requests of the first attempt rightly show.
 				s.excused = []string{"the client: section", "the client: line"}
 			}
+			// These two have no ACK frames, as no real traffic has. Only those show that a packet which is late or missing
+			// was sent before the one that answers it.
+			switch file {
+			case "awkward/crossing2.pcap":
+				s.excused = []string{"the server: "}
+			case "awkward/before-settings.pcap":
+				s.excused = []string{"the client: fault acknowledgment"}
+			}
 			s.checkDamage(t)
 		})
 	}
+}
+
+func TestRareDamageAddsNoClaim(t *testing.T) {
+	for what, c := range map[string]struct {
+		name     string
+		from, to int
+	}{
+		"the first packets are missed, and the ACK frames have forgotten them": {"b-chromium", 6, 12},
+		"the start of a section is sent again, and its end was missed":         {"a-loss", 4, 13},
+	} {
+		s := newSubject(t, datagrams(t, c.name), sample(t, c.name+".keylog"))
+		s.check(t, what, readCapture(t, rawPcap(slices.Delete(s.all, c.from, c.to)), s.keys))
+	}
+	talk := converse(6, nil)
+	s := newSubject(t, talk.sent, talk.keyLog())
+	s.checkSeed(t, 107) // Counts wrap around in a gap, and the SETTINGS are missing.
+	s.checkSeed(t, 300) // An old packet comes late, and fills the first of two gaps.
 }
 
 // The samples have tables of 4096 bytes and more, and allow 100 blocked streams. A small table evicts all the time, and

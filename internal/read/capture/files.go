@@ -15,7 +15,7 @@ import (
 )
 
 // ReadFiles is [Read] for the files of one capture, such as those of a ring buffer, in any order. Those that are no
-// captures are taken as key logs. There must be at least one file.
+// captures are taken as key logs.
 func ReadFiles(files []io.ReadSeeker, keyLogs ...[]byte) (*connections.Recording, error) {
 	var parts, others []io.Reader
 	unknown := 0
@@ -31,7 +31,7 @@ func ReadFiles(files []io.ReadSeeker, keyLogs ...[]byte) (*connections.Recording
 		}
 	}
 	if parts == nil {
-		return Read(files[0], keyLogs...) // It says what the file is instead.
+		return nil, errors.New("only the files of a capture are read together, and none of these is one")
 	}
 	for _, file := range others {
 		data, err := io.ReadAll(io.LimitReader(file, keylog.MaxSize+1))

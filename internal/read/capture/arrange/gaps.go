@@ -27,7 +27,11 @@ func (d *Direction) findGap(l *lane, sender *Endpoint, channel qpack.Channel, id
 		return
 	}
 	// Later bytes are in later packets, unless the last that were read had been lost and were sent again.
-	first := sender.Missed.From(min(end.ReadUpTo, sender.Lost.From(0)))
+	from := end.ReadUpTo
+	if lost := sender.Lost.From(0); lost < from {
+		from = lost + 1
+	}
+	first := sender.Missed.From(from)
 	if end.Gap != nil {
 		l.gap = d.add(l, *end.Gap, sender)
 		l.gap.Number = min(first, end.ReadUpTo)
@@ -35,7 +39,8 @@ func (d *Direction) findGap(l *lane, sender *Endpoint, channel qpack.Channel, id
 			l.gap.Number = min(first, end.Gap.Number)
 		}
 	} else {
-		l.gap = &item{lane: l, sender: sender, suspected: true, unproven: first == quic.NoNumber && !end.Unidentified}
+		silent := sender.Next == 0 // Every endpoint sends something, so the capture lacks it.
+		l.gap = &item{lane: l, sender: sender, suspected: true, unproven: first == quic.NoNumber && !end.Unidentified && !silent}
 		l.gap.Event = demux.Event{Chunk: trace.Chunk{Action: trace.Gap, Channel: channel, Stream: id}}
 		l.gap.Number = min(first, sender.Next)
 		if l.items = append(l.items, l.gap); end.Unidentified {

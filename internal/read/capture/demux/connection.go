@@ -112,7 +112,9 @@ func (c *Connection) Data(p quic.Packet, frame quic.StreamFrame) {
 		s.readUpTo = s.pieces.Origin().Number + 1
 	}
 	if s.hasGap() && (advanced || !hadGap) {
-		s.gap = new(s.event(trace.Gap, nil))
+		if s.gap = new(s.event(trace.Gap, nil)); advanced { // This packet may be an old one that came late.
+			s.gap.Number = max(s.gap.Number, s.readUpTo)
+		}
 	}
 	if s.fin && !s.hasGap() && s.state == inQPACKStream {
 		s.emit(trace.Close, nil)

@@ -2,6 +2,7 @@ package demux
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/internal/read/capture/quic"
@@ -28,14 +29,12 @@ func (s *stream) beginWebTransport() {
 
 // RemoveWebTransport takes out what was read as a response before its stream turned out to be WebTransport's. If the
 // client's first bytes on a stream are missing, the stream may be one too. What the server sent there is then
-// removed if the connection may be using WebTransport, and the stream has a gap instead.
+// removed if the connection uses WebTransport or the bytes are no response, and the stream has a gap instead.
 func (c *Connection) RemoveWebTransport() {
 	client, server := &c.Senders[quic.Client], &c.Senders[quic.Server]
 	inUse := c.webTransport || slices.ContainsFunc(client.Events, func(e Event) bool {
 		return slices.ContainsFunc(staticFields(&e), func(f qpack.Field) bool { return f.Name == ":method" && f.Value == "CONNECT" })
 	})
-	// A session begins with an extended CONNECT, which the server has to allow, and which may be missing too.
-	allowed := server.Settings == nil || slices.Contains(server.Settings, h3.Setting{ID: h3.EnableConnectProtocol, Value: 1})
 	doubted := map[*stream]bool{}
 	server.Events = slices.DeleteFunc(server.Events, func(e Event) bool {
 		s, request := server.streams[uint64(e.Stream)], client.streams[uint64(e.Stream)]
@@ -46,7 +45,7 @@ func (c *Connection) RemoveWebTransport() {
 			return s.opaque
 		}
 		if _, decided := doubted[s]; !decided && e.Action == trace.Arrive {
-			if doubted[s] = inUse || allowed && !mayBeResponse(&e); doubted[s] {
+			if doubted[s] = inUse || !mayBeResponse(&e); doubted[s] {
 				e.Action, e.Data = trace.Gap, nil
 				s.gap, s.reached, s.readUpTo, s.reset = &e, quic.NoNumber, 0, false
 			}
@@ -55,10 +54,11 @@ func (c *Connection) RemoveWebTransport() {
 	})
 }
 
-// mayBeResponse reports whether a section begins with a status, or needs the dynamic table and so cannot be told.
+// mayBeResponse reports whether a section begins with a pseudo-field, as a response or a PUSH_PROMISE does, or needs
+// the dynamic table and so cannot be told.
 func mayBeResponse(e *Event) bool {
 	fields := staticFields(e)
-	return len(fields) > 0 && (fields[0].Name == ":status" || fields[0].Name == "")
+	return len(fields) > 0 && (strings.HasPrefix(fields[0].Name, ":") || fields[0].Name == "")
 }
 
 // staticFields returns the fields of a section that is well formed. Those from the dynamic table are empty.

@@ -96,14 +96,15 @@ type Account struct {
 	Missed Numbers
 	// Confirmed is how many of those the peer acknowledged.
 	Confirmed uint64
-	// Lost are those that are not in the capture and that the peer's ACK frames pass over.
+	// Lost are those that are not in the capture and that no ACK frame names. Their bytes may have been sent again.
 	Lost Numbers
 	// Next follows the highest number that is known to have been used.
 	Next uint64
 }
 
-// Account returns what the capture lacks of a side's packets.
-func (c *Connection) Account(from Side) Account {
+// Account returns what the capture lacks of a side's packets. Numbers may begin anywhere, and ACK frames forget old
+// ones, so only the streams can tell whether the first packet was seen.
+func (c *Connection) Account(from Side, sawStart bool) Account {
 	e := &c.ends[from]
 	seen, acknowledged, spanned := e.seen.sorted(), e.acknowledged.sorted(), e.spanned.sorted()
 	confirmed := acknowledged.without(seen)
@@ -112,7 +113,7 @@ func (c *Connection) Account(from Side) Account {
 		return Account{}
 	}
 	whole := numberRange{used[0].first, used[len(used)-1].end}
-	if acknowledged == nil || c.Random == nil {
+	if acknowledged == nil || c.Random == nil || !sawStart {
 		whole.first = 0
 	}
 	unseen := Numbers{whole}.without(used)
@@ -122,5 +123,5 @@ func (c *Connection) Account(from Side) Account {
 		unseen = unseen.without(both)
 	}
 	possible := unseen.without(spanned)
-	return Account{Missed: confirmed.with(possible), Confirmed: confirmed.Count(), Lost: unseen.without(possible), Next: whole.end}
+	return Account{Missed: confirmed.with(possible), Confirmed: confirmed.Count(), Lost: unseen, Next: whole.end}
 }

@@ -120,6 +120,6 @@ func FuzzPacket(f *testing.F) {
 		for _, p := range []*Packet{{From: Client, kind: initial}, {From: Server, kind: initial}, {From: Server, kind: handshake}, {From: Client, kind: oneRTT}} {
 			c.readFrames(p, data)
 		}
-		c.Account(Server)
+		c.Account(Server, false)
 	})
 }
