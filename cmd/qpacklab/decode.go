@@ -28,6 +28,7 @@ func (decodeCommand) Help() string {
 	echo '00 00 d1 d7 c1' | qpacklab decode
 	qpacklab decode requests.txt --format json
 	qpacklab decode capture.pcapng --keylog keys.log --format summary
+	qpacklab decode ring_*.pcapng --keylog keys.log
 
 The exit status is 0 if all decoded, 1 if the bytes break QPACK, 2 if the input cannot be read, and 3 if it ends blocked or inside an instruction.`
 }
@@ -57,7 +58,7 @@ func (c *decodeCommand) Run(term *terminal) error {
 	if err != nil {
 		return err
 	}
-	if source = rewound(source, head); connections.Sniff(head) != connections.Unknown && c.As == nil && c.Form == nil {
+	if source = rewound(source, head); connections.Sniff(head) != connections.Unknown && c.As == nil && c.Form == nil || len(c.More) > 0 {
 		return c.decodeCapture(term, source, stated)
 	}
 	if c.Keylog != nil || c.Connection != nil {
