@@ -239,6 +239,7 @@ func TestRareDamageAddsNoClaim(t *testing.T) {
 	s := newSubject(t, talk.sent, talk.keyLog())
 	s.checkSeed(t, 107) // Counts wrap around in a gap, and the SETTINGS are missing.
 	s.checkSeed(t, 300) // An old packet comes late, and fills the first of two gaps.
+	s.checkSeed(t, 434) // A missed packet of the handshake must not bring the gap of the encoder stream forward.
 }
 
 // The samples have tables of 4096 bytes and more, and allow 100 blocked streams. A small table evicts all the time, and

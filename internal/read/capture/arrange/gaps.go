@@ -27,8 +27,9 @@ func (d *Direction) findGap(l *lane, sender *Endpoint, channel qpack.Channel, id
 		return
 	}
 	// Later bytes are in later packets, unless the last that were read had been lost and were sent again.
-	from := end.ReadUpTo
-	if lost := sender.Lost.From(0); lost < from {
+	// On the encoder and decoder streams that loss must be certain, since an early gap takes all their chunks with it.
+	from := min(end.ReadUpTo, sender.Lost.From(0))
+	if lost := sender.Unacknowledged.From(0); channel == qpack.FieldSection && lost < from {
 		from = lost + 1
 	}
 	first := sender.Missed.From(from)

@@ -96,8 +96,9 @@ type Account struct {
 	Missed Numbers
 	// Confirmed is how many of those the peer acknowledged.
 	Confirmed uint64
-	// Lost are those that are not in the capture and that no ACK frame names. Their bytes may have been sent again.
-	Lost Numbers
+	// Unacknowledged are those that are not in the capture and that no ACK frame names. Lost are those of them that the
+	// ACK frames pass over.
+	Unacknowledged, Lost Numbers
 	// Next follows the highest number that is known to have been used.
 	Next uint64
 }
@@ -123,5 +124,7 @@ func (c *Connection) Account(from Side, sawStart bool) Account {
 		unseen = unseen.without(both)
 	}
 	possible := unseen.without(spanned)
-	return Account{Missed: confirmed.with(possible), Confirmed: confirmed.Count(), Lost: unseen, Next: whole.end}
+	return Account{
+		Missed: confirmed.with(possible), Confirmed: confirmed.Count(), Unacknowledged: unseen, Lost: unseen.without(possible), Next: whole.end,
+	}
 }
