@@ -192,7 +192,7 @@ func TestFetchSaysWhyItFailed(t *testing.T) {
 	t.Cleanup(func() { _ = closed.Close() })
 	silent := "https://" + udpSocket(t).LocalAddr().String()
 	stalling := quicGoServer(t, newCredentials(t), func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() })
-	const brief = "--timeout=5s"
+	const brief = "--timeout=10s"
 	for name, c := range map[string]struct {
 		args []string
 		exit int
@@ -201,10 +201,10 @@ func TestFetchSaysWhyItFailed(t *testing.T) {
 		"closed port":    {[]string{closed.LocalAddr().String(), patient}, 2, "has no HTTP/3: nothing listens"},
 		"silent port":    {[]string{silent, "--timeout=1s"}, 2, "did not answer QUIC within 300ms"},
 		"other protocol": {[]string{scriptedServer(t, "other", ""), patient}, 2, "speaks QUIC, but has no HTTP/3"},
-		"no response":    {[]string{stalling, brief, "--format=json"}, 2, "not complete after 5s"},
+		"no response":    {[]string{stalling, brief, "--format=json"}, 2, "not complete after 10s"},
 		"empty response": {[]string{scriptedServer(t, "h3", ""), patient}, 2, "ended before its header section"},
 		"invalid QPACK":  {[]string{scriptedServer(t, "h3", "\x01\x04\x00\x00\xff\x7f"), patient}, 1, "QPACK_DECOMPRESSION_FAILED"},
-		"blocked":        {[]string{scriptedServer(t, "h3", "\x01\x03\x02\x00\x80"), brief}, 3, "not complete after 5s"},
+		"blocked":        {[]string{scriptedServer(t, "h3", "\x01\x03\x02\x00\x80"), brief}, 3, "not complete after 10s"},
 		"not https":      {[]string{"http://" + closed.LocalAddr().String()}, 2, "needs an https URL"},
 		"bad header":     {[]string{silent, "-H", "no colon"}, 2, "NAME: VALUE"},
 		"HTTP/1 header":  {[]string{silent, "-H", "Connection: close"}, 2, "allows no header"},

@@ -99,8 +99,10 @@ func TestBrowsersLoadTheShopAndPassTheChecks(t *testing.T) {
 				return len(v.checks) >= len(check.All) && !slices.ContainsFunc(v.checks, func(c feed.Check) bool { return c.Detail == "" })
 			})
 			wantEveryCheck(t, checked.checks, "Acknowledged. The fields match.")
-			if left, _ := filepath.Glob(filepath.Join(temporary, "qpacklab-*")); left != nil {
-				t.Errorf("the profile stays: %q", left)
+			for _, pattern := range []string{"qpacklab-*", "*/SingletonSocket"} {
+				if left, _ := filepath.Glob(filepath.Join(temporary, pattern)); left != nil {
+					t.Errorf("the browser left %q", left)
+				}
 			}
 		})
 	}

@@ -127,6 +127,11 @@ func (p Program) profileParent() string {
 
 // removeProfile tries for a while, since a process that is ending may still write a file.
 func removeProfile(profile string) error {
+	// Chromium keeps a socket in a temporary folder of its own, and leaves that behind when a signal ends it.
+	if socket, err := os.Readlink(filepath.Join(profile, "SingletonSocket")); err == nil && filepath.IsAbs(socket) {
+		folder := filepath.Dir(socket)
+		_, _, _ = os.Remove(socket), os.Remove(filepath.Join(folder, "SingletonCookie")), os.Remove(folder) // They hold no data.
+	}
 	for start := time.Now(); ; time.Sleep(50 * time.Millisecond) {
 		if err := os.RemoveAll(profile); err == nil || time.Since(start) > closingTime {
 			return err

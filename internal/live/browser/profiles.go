@@ -27,7 +27,7 @@ func prepareChromium(profile string, v Visit) ([]string, error) {
 	}
 	arguments := append(v.ChromiumFlags(), "--user-data-dir="+profile, resolver, "--enable-quic", "--no-proxy-server",
 		"--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-breakpad",
-		"--no-first-run", "--no-default-browser-check", "--password-store=basic", "--use-mock-keychain",
+		"--start-maximized", "--no-first-run", "--no-default-browser-check", "--password-store=basic", "--use-mock-keychain",
 		"--test-type") // This hides the warning about the flags above.
 	if os.Geteuid() == 0 {
 		arguments = append(arguments, "--no-sandbox") // Chromium does not start as root otherwise.
