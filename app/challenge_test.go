@@ -100,6 +100,16 @@ func TestAFaultAtTheStartIsNotBlamedOnThePlayer(t *testing.T) {
 	}
 }
 
+func TestTheDialStaysOnAWrongAnswer(t *testing.T) {
+	v := open(t, "#/learn/challenge/turn-the-dial")
+	v.Send(ui.Dragging, "Count", ui.Event{Value: string(ui.NudgedLeft)})
+	v.Click("It means 8")
+	v.Sees("challenge-note blocked", "")
+	v.Sees("dial-count", "8")
+	v.Click("Restart")
+	v.Sees("dial-count", "9")
+}
+
 func TestALessonEndsWithItsChallenge(t *testing.T) {
 	v := open(t, "#/learn/eviction")
 	v.Click("Last step")

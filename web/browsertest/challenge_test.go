@@ -67,13 +67,13 @@ func TestChallengesAreSolvedByDragging(t *testing.T) {
 	p.dragTo(".encoder .portable", p.spot(".lane.encoder .track", 1, 0.5))
 	p.hasSolved()
 
-	p.MustNavigate(siteURL() + "#/learn/challenge/draw-the-line")
+	p.show("#/learn/challenge/draw-the-line")
 	p.dragTo(".base-handle", p.spot(`.counts-in-encoder .encoder [data-entry="3"]`, 0.8, 0))
 	p.sees(".base-handle", "Base 3")
 	p.click("Send the request")
 	p.hasSolved()
 
-	p.MustNavigate(siteURL() + "#/learn/challenge/turn-the-dial")
+	p.show("#/learn/challenge/turn-the-dial")
 	right, bottom, left, top := p.spot(".turn-dial", 0.9, 0.5), p.spot(".turn-dial", 0.5, 0.9), p.spot(".turn-dial", 0.1, 0.5), p.spot(".turn-dial", 0.5, 0.1)
 	p.dragTo(".dial-knob", right, bottom, left, top, right) // A lap too far.
 	p.click("It means 18")
@@ -92,7 +92,7 @@ func TestChallengesAreSolvedByKeyboard(t *testing.T) {
 	p.Keyboard.MustType(input.Enter)
 	p.hasSolved()
 
-	p.MustNavigate(siteURL() + "#/learn/challenge/turn-the-dial")
+	p.show("#/learn/challenge/turn-the-dial")
 	p.sees(".dial-count", "9")
 	p.tabTo("Count")
 	p.Keyboard.MustType(input.ArrowRight, input.Enter)

@@ -105,16 +105,17 @@ func (p *tab) checkInView(name string, s *lesson.Step, selectors ...string) {
 }
 
 func TestAllThatAStepPointsAtIsDrawnAndInView(t *testing.T) {
+	const panels = ".stage > .panel, .hide-encoder.hide-decoder > .wire"
 	p := lessonTab(t, 1366, 768)
 	p.eachStep(false, func(l *lesson.Lesson, step int) {
 		s := l.Steps[step]
-		if p.checkInView(l.Name, s, ".narration", ".stage > .panel"); s.Question == nil || s.Question.Typed {
+		if p.checkInView(l.Name, s, ".narration", panels); s.Question == nil || s.Question.Typed {
 			return
 		}
 		for i, c := range s.Question.Choices {
 			if acted, _ := l.ActOut(step, c.Value); c.Value != s.Question.Answer {
 				p.MustEval(`i => document.querySelectorAll(".answer")[i].click()`, i)
-				p.checkInView(l.Name+" after the answer "+c.Label, acted, ".feedback", ".stage > .panel")
+				p.checkInView(l.Name+" after the answer "+c.Label, acted, ".feedback", panels)
 			}
 		}
 	})

@@ -135,14 +135,16 @@ func (p *Page) begin(c *challenge.Challenge) {
 }
 
 func (p *Page) moveTo(next *challenge.Position) {
-	if p.now == nil || len(next.Answered) != len(p.now.Answered) || next == p.start {
-		p.dial = max(1, int(next.Decoder.InsertCount))
+	if p.now == nil || len(next.Answered) != len(p.now.Answered) {
+		p.resetDial(next)
 	}
 	if next.Run.Trace != p.stage.Trace() {
 		p.stage.Load(next.Run.Trace, next.Step())
 	}
 	p.now, p.refusal = next, nil
 }
+
+func (p *Page) resetDial(at *challenge.Position) { p.dial = max(1, int(at.Decoder.InsertCount)) }
 
 // play makes the player's move, or shows why it is refused.
 func (p *Page) play(m challenge.Move) {
@@ -166,6 +168,7 @@ func (p *Page) undo() {
 func (p *Page) restart() {
 	p.shown, p.showing = false, nil
 	p.moveTo(p.start)
+	p.resetDial(p.start)
 }
 
 func (p *Page) hint() { p.hints = min(p.hints+1, len(p.now.Hints)) }
