@@ -103,6 +103,12 @@ func TestChallengesAreSolvedByKeyboard(t *testing.T) {
 	p.hasSolved()
 }
 
+func TestAnAddressThatIsOverwrittenAtOnceStillOpens(t *testing.T) {
+	p := open(t, "#/learn/challenge/make-room")
+	p.MustEval(`() => { const left = location.href; location.hash = "#/learn/challenge/unfreeze"; history.replaceState(null, "", left) }`)
+	p.sees(".side > h2", "Unfreeze")
+}
+
 func TestEveryChallengeBeginsInView(t *testing.T) {
 	p := lessonTab(t, 1366, 768)
 	for _, c := range challenge.BuiltIns() {

@@ -228,6 +228,8 @@ function listen() {
   addEventListener("hashchange", ({ oldURL, newURL }) => {
     // On a phone the page itself scrolls, and another page begins at its top.
     if (oldURL.split("?v=")[0] !== newURL.split("?v=")[0]) scrollTo(0, 0);
+    // The app may have written its own address since the user went to this one.
+    if (newURL && newURL !== location.href) history.replaceState(null, "", newURL);
     program.visit(location.hash);
   });
   addEventListener("blur", () => program.press("Settle")); // The user may be off to copy the address.
