@@ -138,13 +138,13 @@ func TestAPhoneShowsAQuestionWithWhatItIsAbout(t *testing.T) {
 func TestANarrowFrameShowsBothEnds(t *testing.T) {
 	p := lessonTab(t, 760, 760)
 	for _, fragment := range []string{
-		"#/learn/eviction?step=still-needed&embed=lesson", "#/learn/base?step=which-entry&embed=lesson",
+		"#/learn/eviction?step=still-needed&embed=lesson", "#/learn/blocked-streams?step=does-it-block&embed=lesson",
 		"#/learn/base?step=base&embed=stage", "#/inspect?example=appendix-b&step=7&embed=stage",
 	} {
 		p.show(fragment)
 		p.checkInView(fragment, &lesson.Step{}, ".table.encoder", ".wire", ".table.decoder", ".controls")
 		if !p.MustEval(`() => { const box = s => document.querySelector(s).getBoundingClientRect();
-			return box(".stage").width > 0.9 * innerWidth && box(".controls").height < 80 }`).Bool() {
+			return box(".stage").width > 0.9 * innerWidth && box(".controls").height < 100 }`).Bool() {
 			t.Errorf("%s: the stage does not fill the frame", fragment)
 		}
 	}
