@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"os"
@@ -61,8 +62,8 @@ func (c *decodeCommand) Run(term *terminal) error {
 	if source = rewound(source, head); connections.Sniff(head) != connections.Unknown && c.As == nil && c.Form == nil || len(c.More) > 0 {
 		return c.decodeCapture(term, source, stated)
 	}
-	if c.Keylog != nil || c.Connection != nil {
-		term.complain("the input is no capture, so --keylog and --connection do nothing")
+	if c.Keylog != nil {
+		term.complain("the input is no capture, so --keylog does nothing")
 	}
 	data, err := io.ReadAll(io.LimitReader(source, read.MaxSize+1))
 	if err != nil {
@@ -73,12 +74,9 @@ func (c *decodeCommand) Run(term *terminal) error {
 
 func (c *decodeCommand) decodeBytes(term *terminal, data []byte, options read.Options) error {
 	reading, readErr := read.Input(c.File, data, options)
-	if c.Sender != nil && !reading.Empty() {
-		if options.Direction = directionOf(reading, *c.Sender); options.Direction > 0 {
-			reading, readErr = read.Input(c.File, data, options)
-		} else if !reading.Encoded && reading.Conversation.Sender != *c.Sender {
-			term.complain("the input does not say what the " + *c.Sender + " sent, so --sender does nothing")
-		}
+	if c.Sender != nil && *c.Sender == "server" && !reading.Empty() && reading.Encoded {
+		options.Direction = read.Responses
+		reading, readErr = read.Input(c.File, data, options)
 	}
 	if reading.Empty() {
 		if readErr == nil {
@@ -86,29 +84,43 @@ func (c *decodeCommand) decodeBytes(term *terminal, data []byte, options read.Op
 		}
 		return readErr
 	}
-	r, err := reportFor(c.Format, reading)
-	if err != nil {
-		return err
+	var reports []report.Report
+	for _, direction := range c.directions(term, reading) {
+		r, err := reportFor(c.Format, direction)
+		if err != nil {
+			return err
+		}
+		reports = append(reports, r)
 	}
 	if readErr != nil {
+		var err error
 		// People see what came before the fault; a program gets no partial answer.
 		switch c.Format {
 		case "text":
-			err = report.Text(term.stdout, term.colour, r)
+			err = report.Text(term.stdout, term.colour, reports...)
 		case "summary":
-			err = report.Summary(term.stdout, term.colour, r)
+			err = report.Summary(term.stdout, term.colour, reports...)
 		}
 		return errors.Join(readErr, err)
 	}
-	return term.report(c.Format, r)
+	return term.report(c.Format, reports...)
 }
 
-// directionOf returns the read.Options.Direction that chooses what a sender sent, or 0.
-func directionOf(reading *read.Reading, sender string) int {
-	if reading.Encoded && sender == "server" {
-		return read.Responses
+// directions returns the directions of a paste that the flags select. Without flags, it returns them all.
+func (f captureFlags) directions(term *terminal, reading *read.Reading) []*read.Reading {
+	all := reading.Directions
+	if all == nil {
+		all = []*read.Reading{reading}
 	}
-	return 1 + slices.IndexFunc(reading.Directions, func(d *read.Reading) bool { return d.Sender == sender })
+	selected := slices.DeleteFunc(slices.Clone(all), func(r *read.Reading) bool {
+		return f.Connection != nil && *f.Connection != max(1, r.Connection) ||
+			f.Sender != nil && !r.Encoded && *f.Sender != cmp.Or(r.Sender, r.Conversation.Sender)
+	})
+	if len(selected) == 0 {
+		term.complain("the input names no such sender or connection, so --connection or --sender does nothing")
+		return all
+	}
+	return selected
 }
 
 // reportFor decodes a reading, and keeps no more than a format needs.

@@ -1,11 +1,13 @@
 package read
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"slices"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/internal/read/paste"
 	"github.com/qpacklab/qpacklab/internal/read/transcript"
 	"github.com/qpacklab/qpacklab/internal/read/wireshark"
@@ -103,7 +105,7 @@ func (r *reader) chains(pieces []paste.Piece) (chains [][]paste.Piece) {
 	for i, p := range pieces {
 		alone := !p.Near && (i+1 == len(pieces) || !pieces[i+1].Near)
 		tooShort := p.Standing == paste.InProse && len(p.Data) < 3 && alone && p.Label.Role == paste.NoRole && len(p.Others) == 0
-		if (p.Label.Role == paste.NoBytes && len(p.Data) <= longestID || tooShort) && len(pieces) > 1 {
+		if (p.Label.Role == paste.NoBytes && len(p.Data) <= longestID && !r.isSurelyBytes(p) || tooShort) && len(pieces) > 1 {
 			open = false
 			continue
 		}
@@ -120,6 +122,16 @@ func (r *reader) chains(pieces []paste.Piece) (chains [][]paste.Piece) {
 		chains, open = append(chains, []paste.Piece{p}), true
 	}
 	return chains
+}
+
+// isSurelyBytes reports whether a piece gives fields that no id would, whatever word stands before it.
+func (r *reader) isSurelyBytes(piece paste.Piece) bool {
+	const idSize = 4
+	if len(piece.Data) <= idSize || piece.Data[0] > byte(h3.Headers) {
+		return false
+	}
+	p := r.identify(piece)
+	return p.sound() && p.evidence >= enoughEverywhere && p.readable > 2
 }
 
 func isPrefix(p paste.Piece) bool {
@@ -140,13 +152,14 @@ func (r *reader) considerAll(parts []part) {
 // consider takes a part, drops it, or keeps it for later, by what its bytes show and how the text sets them off.
 func (r *reader) consider(p part) {
 	const idSize, pointerSize = 4, 8
-	if !r.options.namesContent() && (!p.convincing() || p.content == FieldLines) && p.label().Role != paste.Payload {
+	isNumber := p.standing() == paste.InProse && len(p.Data) <= pointerSize
+	if !r.options.namesContent() && !isNumber && (!p.convincing() || p.content == FieldLines) && p.label().Role != paste.Payload {
 		if r.readAsPacket(p) {
 			return
 		}
 		if foreign := recognise(p.Data, p.cut); foreign != nil {
 			// In prose, only fields are more than a coincidence.
-			if _, hasFields := foreign.(*ForeignError); r.foreign == nil && (p.standing() > paste.InProse || hasFields && len(p.Data) > pointerSize) { //nolint:errorlint // It is never wrapped.
+			if _, hasFields := foreign.(*ForeignError); r.foreign == nil && (p.standing() > paste.InProse || hasFields) { //nolint:errorlint // It is never wrapped.
 				r.foreign = foreign
 			}
 			return
@@ -206,7 +219,7 @@ func (r *reader) settleDoubts() {
 	for _, p := range r.doubtful {
 		first := p.pieces[0]
 		// One that is written like those that were taken cannot be passed over.
-		alike := p.follows || first.Standing == paste.Alone || notations[first.Notation] && first.Notation != paste.Dump &&
+		alike := p.follows || first.Standing == paste.Alone && (notations[first.Notation] || len(p.Data) > 2) || notations[first.Notation] && first.Notation != paste.Dump &&
 			(first.Standing == paste.Delimited || first.FillsLines && first.Standing == paste.SetOff)
 		switch {
 		case first.Fault == nil && isPlainText(p.Data), first.Standing == paste.InProse && !alike:
@@ -244,7 +257,8 @@ func (r *reader) guess() {
 		}
 	case len(r.doubtful) == 1 && (first.standing() == paste.Alone || faulty == 0 || r.options.namesContent()):
 		// A section that waits for its table would hide its fault behind the verdict "blocked".
-		if first.evidence == noEvidence && first.content == Section && len(first.Data) > 0 && first.Data[0] != 0 && faulty < 0 && !first.cut && !r.options.namesContent() {
+		if waits := first.content == Section && probeSection(&first.chunks[0], r.dialect).required > 0; waits &&
+			first.evidence == noEvidence && faulty < 0 && !first.cut && !r.options.namesContent() {
 			r.refuse(first)
 		}
 		r.parts = r.doubtful
@@ -287,6 +301,12 @@ func (r *reader) refuse(p part) {
 
 // check reports a fault inside a part that was taken, and holds the part to the lengths that the text states.
 func (r *reader) check(p *part) {
+	// Test runners put dots in place of the middle of a long string. They are data only if the bytes are valid with them.
+	if dots := bytes.Index(p.Data, []byte("...")); dots > 0 && !p.sound() && p.pieces[0].Notation == paste.String {
+		r.notes.add("The three dots in the string were taken for bytes that are left out.")
+		p.Bytes, p.cut = p.Slice(0, dots), true
+		*p = candidates(*p, []Content{p.content}, r.dialect)[0]
+	}
 	for _, piece := range p.pieces {
 		stated := piece.Label.Lengths
 		fits := func(n int) bool {

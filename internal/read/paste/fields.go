@@ -14,6 +14,8 @@ type field struct {
 	data    bool // whether it is taken for bytes
 	stamp   bool // whether it could be a time, a date or an address
 	label   bool // whether a colon or an equals sign follows
+	// explained is set if blanks and an equals sign follow.
+	explained bool
 }
 
 func isFieldEnd(c byte) bool { return isBlank(c) || strings.IndexByte("\"'`()[]{}<>=,;\\+|", c) >= 0 }
@@ -41,6 +43,7 @@ func splitFields(at int, line string) []field {
 		f.parse()
 		after := line[end:]
 		after = after[prefixLength(after, func(c byte) bool { return c == '"' || c == '\'' || c == ']' || c == ')' }):]
+		f.explained = strings.HasPrefix(strings.TrimLeft(after, " \t"), "=") && isBlank(after[0])
 		f.label = hasAnyPrefix(after, ":", "=", " =")
 		fields, last = append(fields, f), end
 	}
@@ -103,7 +106,7 @@ func (f *field) parse() {
 func (f *field) width() int { return len(f.numbers[len(f.numbers)-1].digits) }
 
 // counted are words that a number follows, which is then not a byte.
-var counted = []string{"len", "length", "size", "stream", "id", "offset", "packet", "frame", "line", "port", "pid", "rfc"}
+var counted = strings.Fields("len length size stream id offset packet frame line port pid rfc")
 
 // shortWords may stand next to bytes without being a mistyped one.
 var shortWords = strings.Fields("is at of to in as on or by so my it we if an no up me us do go rx tx id ok h2 h3 u8 v1 s0")
@@ -113,11 +116,18 @@ var shortWords = strings.Fields("is at of to in as on or by so my it we if an no
 func markData(fields []field, afterData bool) {
 	onlyStamps := !slices.ContainsFunc(fields, func(f field) bool { return !f.stamp || f.width() != 2 || len(f.numbers[0].digits) != 2 })
 	colons := len(fields) > 2 && !slices.ContainsFunc(fields[:len(fields)-1], func(f field) bool { return !f.label || len(f.text) != 2 })
+	if len(fields) > 2 && len(fields[0].text) == len("Jan") && all(fields[0].text, isLetter) && fields[2].stamp {
+		fields[0].data, fields[1].data = false, false // They are the date, as syslog writes it.
+	}
 	seen := false
 	for i := range fields {
 		f := &fields[i]
 		if colons {
 			f.label, f.gap = false, " "
+		}
+		// In "d1 = GET", the sign starts a note on the bytes.
+		if f.explained && len(f.text) > 1 && (i > 0 && fields[i-1].data && continues(f.gap) || i == 0 && afterData) {
+			f.label = false
 		}
 		if f.data && (f.stamp && !seen && !onlyStamps || f.label && len(f.numbers) == 1 && (len(fields) > 1 || !afterData) || isCount(fields, i)) {
 			f.data = false

@@ -66,6 +66,9 @@ func (s *source) label(p *Piece, from int) {
 			l.readLengths(after[:2])
 		}
 	}
+	if !p.Cut && saysMoreFollows(splitWords(s.original[p.span.end:][:len(trail)])) {
+		p.Cut, p.Notes = true, append(p.Notes, "The text says that the rest of the bytes is missing.")
+	}
 	last := lastName(words)
 	if strings.HasSuffix(lead, ")") && strings.HasSuffix(s.original[:p.span.start], "[") {
 		last = "" // Logs have such columns: (module) [id].
@@ -75,7 +78,7 @@ func (s *source) label(p *Piece, from int) {
 	}
 	switch {
 	case p.tail:
-	case direct && slices.Contains(notBytesWords, last) && p.Standing < Delimited:
+	case sameLine && slices.Contains(notBytesWords, last) && p.Standing < Delimited:
 		l.Role, p.Standing = NoBytes, InProse
 	case l.Named() && direct && looksLikeBytes(p, len(words) <= 3):
 		p.Standing = max(p.Standing, SetOff)
@@ -84,6 +87,17 @@ func (s *source) label(p *Piece, from int) {
 			p.Standing = max(p.Standing, SetOff)
 		}
 	}
+}
+
+// saysMoreFollows reports whether the words after a piece are like "12 more bytes", "and 12 more" or "truncated".
+func saysMoreFollows(words []string) bool {
+	for i, word := range words[:min(len(words), 3)] {
+		counted := i > 0 && (words[i-1] == "bytes" || parseCount(words[i-1]) != nil)
+		if counted && (word == "more" || word == "omitted" || word == "truncated") || i == 0 && word == "truncated" {
+			return true
+		}
+	}
+	return false
 }
 
 // looksLikeBytes reports whether a piece after a fitting word is more than a count or a pointer. terse says that the
@@ -108,8 +122,8 @@ func (s *source) lead(from, to int) (lead string, sameLine bool) {
 }
 
 // splitWords returns names and numbers in lower case. Names such as feedEncoder and stream_id are taken apart.
-// A number in square brackets before a colon is given as a length. A comma after a number is kept, so that
-// "f(0, bytes" is not taken for a count of bytes.
+// A number in square brackets before a colon is given as a length, unless it is a process id, as in "app[123]:".
+// A comma after a number is kept, so that "f(0, bytes" is not taken for a count of bytes.
 func splitWords(text string) []string {
 	var words []string
 	for i := 0; i < len(text); {
@@ -118,7 +132,7 @@ func splitWords(text string) []string {
 			upper := prefixLength(text[i:], func(c byte) bool { return 'A' <= c && c <= 'Z' })
 			length = upper + prefixLength(text[i+upper:], func(c byte) bool { return 'a' <= c && c <= 'z' })
 		}
-		if length > 0 && i > 0 && text[i-1] == '[' && all(text[i:i+length], isDigit) && strings.TrimSpace(text[i+length:]) == "]:" {
+		if length > 0 && i > 0 && text[i-1] == '[' && (i == 1 || !isLetter(text[i-2])) && all(text[i:i+length], isDigit) && strings.TrimSpace(text[i+length:]) == "]:" {
 			words = append(words, "len")
 		}
 		if length > 0 {

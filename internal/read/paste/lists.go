@@ -122,6 +122,9 @@ func (f *listFinder) add(inside span, bracket byte) {
 	if l.fault == nil && !l.cut && bracket != 0 {
 		l.fault = joinedOutside(f.text, span{start, inside.end + 1})
 	}
+	if at := strings.Index(f.original[inside.start:inside.end], "\n#if"); at >= 0 {
+		l.fail(inside.start+at+1, "the bytes depend on this condition: keep only those that apply")
+	}
 	p := f.convert(lookOf([]numberRun{l.numberRun}, true, l.hex), l.numberRun)
 	const many = 5 // more numbers than logs put in brackets
 	wide := slices.ContainsFunc(l.numbers, func(n number) bool { return len(n.digits) > 3 && n.radix != 2 })

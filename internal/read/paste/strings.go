@@ -1,6 +1,7 @@
 package paste
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -125,6 +126,27 @@ func isMacro(text string) bool {
 	return len(text) > 2 && all(text, isNamePart) && text == strings.ToUpper(text) && !isDigit(text[0])
 }
 
+// macroBeside returns a fault if a macro is the first or the last part of the string at a span.
+func macroBeside(text string, literal span) *Fault {
+	const blanks = " \t\n"
+	after := text[literal.end:min(len(text), literal.end+leadLimit)]
+	rest := strings.TrimLeft(after, blanks)
+	if name := rest[:prefixLength(rest, isNamePart)]; isMacro(name) && hasAnyPrefix(rest[len(name):], ";", ",", ")") {
+		return macroFault(literal.end+len(after)-len(rest), name)
+	}
+	from := max(0, literal.start-leadLimit)
+	before := strings.TrimRight(text[from:literal.start], blanks)
+	start := strings.LastIndexAny(before, "=(,") + 1
+	if name := strings.TrimLeft(before[start:], blanks); start > 0 && isMacro(name) && strings.Contains(name, "_") {
+		return macroFault(from+len(before)-len(name), name)
+	}
+	return nil
+}
+
+func macroFault(at int, name string) *Fault {
+	return &Fault{at, "“" + clip(name) + "” stands for bytes that this text does not give: write them in its place"}
+}
+
 // repeats reads gdb's " <repeats 12 times>" at the start of text.
 func repeats(text string) (times, length int) {
 	const opening, closing = " <repeats ", " times>"
@@ -168,7 +190,7 @@ func (p *stringParser) add(group []literal, plain string) {
 	if last := group[len(group)-1]; piece.Fault == nil && !last.closed {
 		piece.Fault = &Fault{last.start, "this string has no closing quote"}
 	} else if piece.Fault == nil {
-		piece.Fault = joinedOutside(plain, piece.span)
+		piece.Fault = cmp.Or(joinedOutside(plain, piece.span), macroBeside(plain, piece.span))
 	}
 	p.pieces = append(p.pieces, piece)
 }
@@ -181,7 +203,7 @@ func between(group []literal, i int, plain string) (fault *Fault, newLine bool) 
 	}
 	gap := plain[group[i-1].end:group[i].start]
 	if name := strings.Trim(gap, " \t\n\\+.&"); isMacro(name) {
-		return &Fault{group[i-1].end + strings.Index(gap, name), "“" + clip(name) + "” stands for bytes that this text does not give: write them in its place"}, false
+		return macroFault(group[i-1].end+strings.Index(gap, name), name), false
 	}
 	return nil, strings.Contains(gap, "\n") && strings.TrimSpace(gap) == ""
 }
