@@ -214,6 +214,13 @@ func (r *reader) build(d *direction, form string) *Reading {
 		}
 	}
 	reading := b.readingOf(all, form)
+	capacity := r.capacitySetElsewhere(parts, reading.Conversation)
+	if capacity != nil {
+		all = slices.Insert(all, 0, *capacity)
+		b.note("This code does not set the table's capacity, so an instruction that sets it to the maximum was put first. " +
+			"If a real stream starts like this, it is invalid: choose the dialect rfc9204 to have it judged so.")
+		reading = b.readingOf(all, form)
+	}
 	hasEncoderSide := slices.ContainsFunc(all, func(a arrival) bool { return a.Channel != qpack.DecoderStream })
 	if hasEncoderSide && slices.ContainsFunc(all, onChannel(qpack.DecoderStream)) && slices.ContainsFunc(parts, func(p *part) bool { return !p.namedRightly() }) {
 		if t, _ := trace.Run(reading.Conversation); t != nil && t.Fault != nil && (t.Fault.Err.Rule == qpack.RuleAcknowledgment || t.Fault.Err.Rule == qpack.RuleIncrement) {
@@ -226,7 +233,26 @@ func (r *reader) build(d *direction, form string) *Reading {
 		reading.Sender = d.sender
 	}
 	r.weigh(reading, parts, all)
+	reading.Guess = reading.Guess || capacity != nil
 	return reading
+}
+
+// capacitySetElsewhere returns an instruction that sets the capacity, if the inserts are literals in code that never
+// does. The tests of other codecs give their table its capacity by a call.
+func (r *reader) capacitySetElsewhere(parts []*part, c *trace.Conversation) *arrival {
+	first := slices.IndexFunc(parts, func(p *part) bool { return p.content.channel() == qpack.EncoderStream })
+	if first < 0 || r.options.Dialect != nil || r.options.namesContent() || c.Settings.MaxCapacity == 0 {
+		return nil
+	}
+	p := parts[first]
+	isCode := p.standing() == paste.Delimited && p.pieces[0].Notation != paste.Dump && !p.label().Wire
+	if !isCode || p.label().Whole || p.label().Stream != nil || p.content != BareEncoder || !p.convincing() || LargestCapacitySet(c) > 0 {
+		return nil
+	}
+	const setCapacity, prefixBits = 0x20, 5
+	var source origin.Bytes
+	source.AddAll(qpack.AppendInteger(nil, setCapacity, prefixBits, c.Settings.MaxCapacity), origin.Span{})
+	return &arrival{Chunk: trace.Chunk{Channel: qpack.EncoderStream, Data: source.Data}, source: source}
 }
 
 // describe adds the notes on a part. Those on frames would drown the rest unless it is the only one.
@@ -251,82 +277,6 @@ func (b *builder) readingOf(all []arrival, form string) *Reading {
 		b.Chunks, b.Sources = append(b.Chunks, a.Chunk), append(b.Sources, a.source)
 	}
 	return b.reading(form)
-}
-
-// weigh says how sure a reading is, and refuses it if its fault comes only from what the text lacks.
-func (r *reader) weigh(reading *Reading, parts []*part, all []arrival) {
-	faulty, faultyAlone := fitOf(reading.Conversation).faulty, false
-	wire, unordered := true, false
-	reading.Guess = r.unsure
-	for _, p := range parts {
-		for _, reason := range r.reasons(p) {
-			if reason != "" && !slices.Contains(reading.Evidence, reason) {
-				reading.Evidence = append(reading.Evidence, reason)
-			}
-		}
-		reading.Guess = reading.Guess || !r.isSure(p)
-		faultyAlone = faultyAlone || p.faulty && p.content.channel() == qpack.FieldSection
-		wire, unordered = wire && p.label().Wire, unordered || p.label().Unordered
-		if p.shaky && p.label().Unordered && p.content.channel() == qpack.EncoderStream {
-			reading.Guess = true
-			reading.Notes = append(reading.Notes, "This form has no offsets, so the encoder's instructions were taken to be complete and in order.")
-		}
-	}
-	first := slices.IndexFunc(parts, func(p *part) bool { return p.content.channel() == qpack.EncoderStream })
-	hasTable := slices.ContainsFunc(all, onChannel(qpack.EncoderStream))
-	hasSections := slices.ContainsFunc(all, onChannel(qpack.FieldSection))
-	at := parts[0].pieces[0].Start
-	if !hasTable && r.advice != "" && slices.ContainsFunc(all, arrival.needsTable) && !slices.ContainsFunc(reading.Notes, func(note string) bool { return strings.Contains(note, r.advice) }) {
-		reading.Notes = append(reading.Notes, "This text lacks the encoder stream, which has the entries of the dynamic table. "+r.advice)
-	}
-	switch {
-	case r.fault != nil: // It is the cause of whatever is missing.
-	case wire && first >= 0 && slices.ContainsFunc(parts, parts[first].isRivalOf):
-		r.fail(at, "this text has two encoder streams of one sender, so it mixes connections. "+strings.TrimSuffix(r.advice, "."))
-	case r.unplaced && !hasTable && slices.ContainsFunc(all, arrival.needsTable):
-		r.fail(at, "these sections use the dynamic table, whose inserts cannot be put in order from "+r.form+". "+strings.TrimSuffix(r.advice, "."))
-	case hasTable && !hasSections && parts[len(parts)-1].cut && !parts[len(parts)-1].open && !faulty:
-		r.fail(at, "the instructions that begin here are cut short, so the rest is missing")
-	case !faulty || faultyAlone && len(parts) == 1:
-	case !faultyAlone && (unordered && len(parts)+len(parts[0].pieces) > 2 || !hasTable && len(parts) > 1):
-		r.fail(at, "these sections and instructions do not fit together, most likely because the text lacks some or has them in another order. "+
-			strings.TrimSuffix(cmp.Or(r.advice, "Give each alone, or all of one direction in order, after labels such as “stream 0:” and “encoder:”."), "."))
-	case first >= 0 && parts[first].content == BareEncoder && !setsCapacity(parts[first].Data):
-		reading.Guess = true
-		reading.Notes = append(reading.Notes, "If these instructions are from the middle of a stream, the fault may only be that its start is missing.")
-	case len(parts) > 1 && !wire && !faultyAlone, !hasTable && !faultyAlone && !r.options.namesContent() && r.options.MaxCapacity == nil:
-		reading.Guess = true
-	}
-}
-
-// isRivalOf reports whether p and another part are encoder streams with different ids. An endpoint has only one.
-func (p *part) isRivalOf(other *part) bool {
-	a, b := p.label().Stream, other.label().Stream
-	return other.content.channel() == qpack.EncoderStream && a != nil && b != nil && *a != *b
-}
-
-// isSure reports whether a fault in a part would be the fault of whoever wrote it.
-func (r *reader) isSure(p *part) bool {
-	// A log may have cut a line short without saying so.
-	clipped := p.open && !p.cut && p.content == Section && p.standing() < paste.Delimited && !p.measured
-	if p.faulty && (p.shaky || clipped || p.standing() == paste.InProse || p.pieces[0].Notation == paste.Dump && p.standing() < paste.Delimited) {
-		return false
-	}
-	return p.evidence >= enoughIfSetOff || p.namedRightly() || r.options.namesContent() || p.evidence == zeroPrefix && p.standing() == paste.Alone
-}
-
-func (r *reader) reasons(p *part) []string {
-	list := []string{reasons[p.evidence]}
-	switch {
-	case r.options.namesContent():
-		list = append(list, "that content was chosen")
-	case p.namedRightly():
-		list = append(list, "the text says what the bytes are")
-	}
-	if p.measured {
-		list = append(list, "the length that the text states is right")
-	}
-	return list
 }
 
 // summary completes "Read as hex: …".

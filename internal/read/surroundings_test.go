@@ -5,6 +5,8 @@ import (
 	"testing"
 
 	"github.com/qpacklab/qpacklab/internal/read"
+	"github.com/qpacklab/qpacklab/internal/read/transcript"
+	"github.com/qpacklab/qpacklab/qpack"
 )
 
 func TestBytesInCodeProseAndWireshark(t *testing.T) {
@@ -65,6 +67,23 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 	} {
 		if _, err := read.Input("", []byte(text), read.Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", text, err, want)
+		}
+	}
+}
+
+func TestOnlyCodeMaySetTheCapacityElsewhere(t *testing.T) {
+	const code = "inserts: &[0x41, 0x61, 0x01, 0x31],\nblock: &[0x02, 0x00, 0x80],"
+	r := decode(t, code, read.Options{})
+	if got := summary(r); got != "ok; encoder: 3fe11f; encoder: 41610131; stream 0: 020080" || !r.Guess || len(r.Source()) == 0 {
+		t.Errorf("got %s, guess %t", got, r.Guess)
+	}
+	strict := read.Options{Stated: transcript.Stated{Dialect: new(qpack.RFC9204)}}
+	for text, options := range map[string]read.Options{
+		code: strict, "{0x41, 0x61, 0x01, 0x31}": {}, "rx data: 41 61 01 31": {},
+		"encoderStream := []byte{0x41, 0x61, 0x01, 0x31}": {}, "b := []byte{0x02, 0x41, 0x61, 0x01, 0x31}": {},
+	} {
+		if got := summary(decode(t, text, options)); !strings.HasPrefix(got, "invalid; encoder: 41610131") {
+			t.Errorf("%q: %s", text, got)
 		}
 	}
 }

@@ -53,6 +53,19 @@ func TestEveryPasteInThePage(t *testing.T) {
 	}
 }
 
+func TestBugReportsInThePage(t *testing.T) {
+	p := open(t, "#/inspect")
+	for path, want := range fixture.BugReports(t) {
+		p.fill("Bytes", "")
+		p.lacks("[data-status]")
+		p.fill("Bytes", string(fixture.Read(t, path)))
+		p.until(`statuses => statuses.includes(document.querySelector("[data-status]")?.dataset.status)`, want.Status)
+		if len(want.Fields) > 0 {
+			p.until(`() => document.querySelector("[data-source]") !== null`)
+		}
+	}
+}
+
 func TestFlippingABitChangesTheMeaning(t *testing.T) {
 	const text = "[0, 0, 209] // mine"
 	boxHolds := `text => document.querySelector("textarea").value.includes(text)`

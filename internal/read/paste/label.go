@@ -26,6 +26,8 @@ type Label struct {
 	Role Role
 	// Stream and Offset place the piece in a QUIC stream. Each is nil if the text does not state it.
 	Stream, Offset *uint64
+	// Whole is set if the text calls the piece an encoder or decoder stream, and not only some instructions.
+	Whole bool
 	// Distant is set if the label is on a line of its own, which may be about something else.
 	Distant bool
 	// Lengths are the counts of bytes that the text states beside the piece.
@@ -184,7 +186,7 @@ func (l *Label) readWords(words []string) {
 			after = []string{""}
 		}
 		if role := roles[word+" "+after[0]]; role != NoRole && l.Role != Prefix {
-			l.Role = role
+			l.Role, l.Whole = role, after[0] == "stream"
 		}
 		switch {
 		case flows[word] != "" && l.Flow == "":
