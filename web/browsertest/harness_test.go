@@ -126,7 +126,7 @@ func open(t testing.TB, address string) *tab {
 
 func (p *tab) ready() {
 	p.t.Helper()
-	p.until(`() => document.documentElement.hasAttribute("data-ready")`)
+	p.until(`() => document.documentElement?.hasAttribute("data-ready")`)
 }
 
 // until waits for a JavaScript function to return true.

@@ -193,6 +193,7 @@ func (p *tab) still() {
 
 func TestACaptureIsReplayedBesideItsEncoder(t *testing.T) {
 	p := open(t, "#/inspect?example=chromium")
+	p.click("Connection")
 	p.click("Replay in the Playground")
 	p.sees(".in-playground .pinned-totals", "Pinned: Original encoder")
 	p.sees(".curve-verdict", "95% of the saving")

@@ -3,11 +3,14 @@
 package browsertest
 
 import (
+	"os"
+	"strings"
 	"testing"
 
 	"github.com/qpacklab/qpacklab/internal/read/transcript"
 	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
+	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
 )
 
 // settles waits until the playground's clock has stopped.
@@ -87,5 +90,22 @@ func TestOnAPhoneThisStepOpensUnderItsSwitch(t *testing.T) {
 		return [".encoding", ".meaning", ".outcome"].filter(part => box(part).top < box(".chart-bar").bottom || box(part).left !== box(".table").left).join();
 	}`).Str(); strays != "" {
 		t.Errorf("out of place: %s", strays)
+	}
+}
+
+func TestAxeFindsNothingSeriousInARun(t *testing.T) {
+	axe, err := os.ReadFile(fixture.Path(t, "bin/axe.min.js"))
+	if err != nil {
+		fixture.Missing(t, "axe-core, which make axe fetches")
+	}
+	p := open(t, linkTo("playground", "max-capacity 288\n"+strings.Repeat("request\nsettle\n", 5)+"hold encoder\nrequest")+"&step=999")
+	p.MustEval(`source => void (0, eval)(source)`, string(axe))
+	p.MustEval(`() => void document.head.insertAdjacentHTML("beforeend", "<style>* { transition: none !important }</style>")`)
+	for _, panel := range []string{"Insert", "What if"} {
+		p.click(panel)
+		p.lacks("[data-leaving]")
+		if found := p.MustEval(audit).Str(); found != "" {
+			t.Errorf("with %s open:\n%s", panel, found)
+		}
 	}
 }

@@ -50,12 +50,14 @@ func (p *Prices) EvictionText(a qpack.Absolute) string {
 		return "No section has been sent since."
 	case p.Ongoing && p.partial():
 		return "Not needed again in the sections decoded so far."
+	case p.Ongoing:
+		return "Never needed again, so far."
 	case p.partial():
 		return "Not needed again in what could be read. Part of the input is missing or was not decoded."
 	case e.sectionsBefore == len(p.Sections):
 		return "The input ends before another section, so it does not show whether this mattered."
 	default:
-		return "Never needed again, in the " + explain.Count(len(p.Sections)-e.sectionsBefore, "section") + p.soFar() + "."
+		return "Never needed again, in the " + explain.Count(len(p.Sections)-e.sectionsBefore, "section") + " before the input ends."
 	}
 }
 
