@@ -89,7 +89,7 @@ func (a *app) open(route link.Route) error {
 		if route.Bare() {
 			route = a.recovered(route.Place)
 		}
-		a.places[a.tab.name] = a.tab.build(place.Env{Host: a.host, Go: a.follow, Notify: a.notify})
+		a.places[a.tab.name] = a.tab.build(place.Env{Host: a.host, Go: a.follow, Notify: a.notify, WriteAddress: func() { a.writeAddress(false) }})
 	} else if now := a.current().Route(); route.Bare() && (arriving || now.Text != "" && now.Path == "") {
 		return err
 	}

@@ -14,7 +14,11 @@ export const address = () => location.href.split("#")[0];
  * @param {boolean} push
  */
 export function setFragment(fragment, push) {
-  if (fragment !== location.hash) history[push ? "pushState" : "replaceState"](null, "", fragment);
+  try {
+    if (fragment !== location.hash) history[push ? "pushState" : "replaceState"](null, "", fragment);
+  } catch {
+    // Some browsers refuse when this is done too often, as with a key held down. A later change catches up.
+  }
 }
 
 /**

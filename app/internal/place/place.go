@@ -44,6 +44,8 @@ type Env struct {
 	ui.Host
 	// Go opens a route, as following a link would.
 	Go func(link.Route)
+	// WriteAddress brings the address bar up to date now, instead of when the state has settled.
+	WriteAddress func()
 	// Notify shows a short message for a few seconds.
 	Notify func(message string)
 }

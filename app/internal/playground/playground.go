@@ -176,6 +176,9 @@ func (p *playground) setMoves(gesture string, i int, moves []scenario.Move) {
 	p.seekMove(i)
 	p.lastUserMove = i
 	p.resume()
+	if gesture == "" && len(text) <= slowText { // A reload may come before the address would have settled.
+		p.env.WriteAddress()
+	}
 }
 
 // dropLater removes the moves after the current moment.

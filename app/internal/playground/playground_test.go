@@ -25,7 +25,7 @@ func TestRandomUse(t *testing.T) {
 	}
 	for _, b := range scenario.BuiltIns() {
 		host := &ui.Headless{}
-		p := New(place.Env{Host: host, Go: func(link.Route) {}, Notify: func(string) {}}).(*playground)
+		p := New(place.Env{Host: host, Go: func(link.Route) {}, Notify: func(string) {}, WriteAddress: func() {}}).(*playground)
 		p.replace(b.Text)
 		screen := ui.NewScreen(host, func() g.Node {
 			v := p.View()

@@ -177,7 +177,7 @@ func (p *playground) pill(c *simulate.Chunk, at float64, crowded bool) g.Node {
 		class += " acknowledged"
 	}
 	class += ui.When(crowded, " crowded")
-	attributes := g.Group{ui.Pressed(p.pickedChunk == c), ui.Named(chunkName(c)), ui.OnClick(func() { p.pickChunk(c) })}
+	attributes := g.Group{ui.Pressed(p.pickedChunk == c), ui.Span("unseen", chunkName(c)+": "), ui.OnClick(func() { p.pickChunk(c) })}
 	if p.arrivesNext(c) {
 		deliver := func() { p.addMoves(scenario.Move{Verb: scenario.Deliver, Lane: c.Lane}) }
 		return p.hand.Packet(direct.Packet{Chunk: c, Class: class, Label: label, At: at, Deliver: deliver},
