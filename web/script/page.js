@@ -233,7 +233,6 @@ function listen() {
     program.visit(location.hash);
   });
   addEventListener("blur", () => program.press("Settle")); // The user may be off to copy the address.
-  addEventListener("beforeunload", () => program.press("Settle"));
 }
 
 /** Returns what was typed into boxes that no program has taken in. */
