@@ -141,6 +141,9 @@ var typedContents = []Content{TypedEncoder, TypedDecoder, Control, Push}
 // readPlaced reads the data of a QUIC stream whose offsets are known.
 func (r *reader) readPlaced(all []*stretch, id uint64) {
 	if isRequestStream(id) {
+		if all[0].start > 0 {
+			r.notes.add("The text lacks the start of some streams, so sections may be missing.")
+		}
 		for _, s := range all {
 			kind, _ := h3.Varint(s.data)
 			const webTransport = 0x41 // What follows this signal is not frames.

@@ -88,6 +88,17 @@ func TestOnlyCodeMaySetTheCapacityElsewhere(t *testing.T) {
 	}
 }
 
+func TestWiresharkTextFromAWebPage(t *testing.T) {
+	const text = "STREAM id=4 off=0 len=5\n  Stream Data: 01030000d1\nSTREAM id=8 off=90 len=4\n  Stream Data: 00026f6b"
+	r := decode(t, strings.ReplaceAll(text, " ", "\u00a0"), read.Options{})
+	if source := r.Source()[0]; summary(r) != "ok; stream 4: 0000d1" || r.Text[source.Start:source.End] != "01030000d1" {
+		t.Errorf("%s, from %v", summary(r), source)
+	}
+	if !strings.Contains(strings.Join(r.Notes, " "), "sections may be missing") {
+		t.Errorf("nothing is said of stream 8: %q", r.Notes)
+	}
+}
+
 func TestAFenceAroundAHARChangesNothing(t *testing.T) {
 	const har = `{"log": {"entries": [{"request": {"method": "GET", "url": "https://a.test/", "headers": [{"name": "x-id", "value": "0000d1"}]}}]}}`
 	if got, want := summary(decode(t, "Here:\n```json\n"+har+"\n```\nThanks", read.Options{})), summary(decode(t, har, read.Options{})); got != want {

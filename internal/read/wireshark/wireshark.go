@@ -32,12 +32,41 @@ func Read(text string) (Output, bool) {
 	if len(text) > MaxSize {
 		return Output{}, false
 	}
+	edit := plainSpaces(text)
 	for _, form := range []func(string) (Output, bool){readFollowed, readDecrypted, readJSON, readPDML, readDetails, readColumns} {
-		if out, ok := form(text); ok {
+		if out, ok := form(edit.Text()); ok {
+			if edit.Moves() {
+				out.restore(edit)
+			}
 			return out, true
 		}
 	}
 	return Output{}, false
+}
+
+// plainSpaces replaces the no-break spaces of a text that was copied from a web page.
+func plainSpaces(text string) *origin.Edit {
+	const noBreakSpace = "\u00a0"
+	edit := &origin.Edit{}
+	for found := true; found; {
+		var before string
+		before, text, found = strings.Cut(text, noBreakSpace)
+		if edit.Keep(before); found {
+			edit.Replace(len(noBreakSpace), " ")
+		}
+	}
+	return edit
+}
+
+// restore turns the places of the pieces into those of the text before an edit.
+func (o Output) restore(edit *origin.Edit) {
+	original := func(offset int) int { return edit.Original(origin.Span{Start: offset, End: offset}).Start }
+	for i := range o.Pieces {
+		p := &o.Pieces[i]
+		if p.Bytes, p.Start = p.Moved(edit.Original), original(p.Start); p.Fault != nil {
+			p.Fault = &paste.Fault{Offset: original(p.Fault.Offset), Cause: p.Fault.Cause}
+		}
+	}
 }
 
 // MaxSize is the longest text that is read. Most of such a text is about other protocols, so it may be longer than a paste.
@@ -45,7 +74,7 @@ const MaxSize = 16 << 20
 
 // trim returns a line without its indentation and quoting marks, and the offset at which that begins.
 func trim(at int, line string) (int, string) {
-	rest := strings.TrimLeft(line, " \t>\u00a0")
+	rest := strings.TrimLeft(line, " \t>")
 	return at + len(line) - len(rest), strings.TrimRight(rest, " \t")
 }
 
