@@ -218,8 +218,11 @@ func (r *reader) build(d *direction, form string) *Reading {
 	if capacity != nil {
 		all = slices.Insert(all, 0, *capacity)
 		b.note("This code does not set the table's capacity, so an instruction that sets it to the maximum was put first. " +
-			"If a real stream starts like this, it is invalid: choose the dialect rfc9204 to have it judged so.")
+			"If a real stream starts like this, it is invalid.")
 		reading = b.readingOf(all, form)
+		strict := Other{Form: "the start of a stream", Options: r.options, Flags: "--dialect " + qpack.RFC9204.String()}
+		strict.Options.Dialect = new(qpack.RFC9204)
+		reading.Others = []Other{strict}
 	}
 	hasEncoderSide := slices.ContainsFunc(all, func(a arrival) bool { return a.Channel != qpack.DecoderStream })
 	if hasEncoderSide && slices.ContainsFunc(all, onChannel(qpack.DecoderStream)) && slices.ContainsFunc(parts, func(p *part) bool { return !p.namedRightly() }) {

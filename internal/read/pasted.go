@@ -132,7 +132,7 @@ func (r *reader) finish() (*Reading, error) {
 		reading = r.chooseDirection(directions, readings)
 		reading.source.taken = taken
 	} else if len(r.parts) == 1 && r.advice == "" {
-		reading.Others = r.otherReadings(&r.parts[0])
+		reading.Others = append(reading.Others, r.otherReadings(&r.parts[0])...)
 	}
 	for _, each := range append(readings, reading) {
 		each.Guess = each.Guess || r.fault != nil
@@ -198,7 +198,8 @@ func (r *reader) otherReadings(taken *part) []Other {
 	piece, plain := taken.pieces[0], *taken
 	plain.cut = taken.pieces[len(taken.pieces)-1].Cut
 	for _, c := range candidates(plain, Contents(), r.dialect) {
-		if c.content == taken.content || c.evidence < enoughToOffer || taken.evidence >= enoughEverywhere && c.evidence < enoughIfSetOff {
+		refused := c.content == FieldLines && r.options.Content != FieldLines
+		if c.content == taken.content && !refused || c.evidence < enoughToOffer || taken.evidence >= enoughEverywhere && c.evidence < enoughIfSetOff {
 			continue
 		}
 		other := Other{Form: c.content.Title(), Options: r.options, Flags: "--as " + string(c.content)}

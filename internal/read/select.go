@@ -252,8 +252,7 @@ func (r *reader) guess() {
 	case first.content == FieldLines:
 		r.refuse(first)
 		if len(r.doubtful) == 1 {
-			first.cut = true
-			r.parts = candidates(first, []Content{Section}, r.dialect)
+			r.parts = r.doubtful // They show what the offered reading gives.
 		}
 	case len(r.doubtful) == 1 && (first.standing() == paste.Alone || faulty == 0 || r.options.namesContent()):
 		// A section that waits for its table would hide its fault behind the verdict "blocked".

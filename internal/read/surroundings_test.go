@@ -5,8 +5,6 @@ import (
 	"testing"
 
 	"github.com/qpacklab/qpacklab/internal/read"
-	"github.com/qpacklab/qpacklab/internal/read/transcript"
-	"github.com/qpacklab/qpacklab/qpack"
 )
 
 func TestBytesInCodeProseAndWireshark(t *testing.T) {
@@ -77,9 +75,8 @@ func TestOnlyCodeMaySetTheCapacityElsewhere(t *testing.T) {
 	if got := summary(r); got != "ok; encoder: 3fe11f; encoder: 41610131; stream 0: 020080" || !r.Guess || len(r.Source()) == 0 {
 		t.Errorf("got %s, guess %t", got, r.Guess)
 	}
-	strict := read.Options{Stated: transcript.Stated{Dialect: new(qpack.RFC9204)}}
 	for text, options := range map[string]read.Options{
-		code: strict, "{0x41, 0x61, 0x01, 0x31}": {}, "rx data: 41 61 01 31": {},
+		code: r.Others[0].Options, "{0x41, 0x61, 0x01, 0x31}": {}, "rx data: 41 61 01 31": {},
 		"encoderStream := []byte{0x41, 0x61, 0x01, 0x31}": {}, "b := []byte{0x02, 0x41, 0x61, 0x01, 0x31}": {},
 	} {
 		if got := summary(decode(t, text, options)); !strings.HasPrefix(got, "invalid; encoder: 41610131") {
