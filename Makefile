@@ -38,7 +38,7 @@ dist: build
 # Tests that lack a browser, a peer or the corpus skip, and are listed at the end.
 test:
 	@log=$$(mktemp); QPACKLAB_SKIP_LOG=$$log go test -tags '$(PEER_TAG)' -count=1 -timeout 12m ./...; status=$$?; \
-	if [ -n "$(RACE)" ]; then go test -race -count=1 -timeout 5m ./qpack/endpoint || status=1; \
+	if [ -n "$(RACE)" ]; then go test -race -count=1 -timeout 5m -skip Browsers ./qpack/endpoint ./internal/live || status=1; \
 	else echo "  The race detector needs a C compiler" >>$$log; fi; \
 	if [ -s $$log ]; then echo; echo "Skipped:"; sort -u $$log; fi; rm -f $$log; exit $$status
 

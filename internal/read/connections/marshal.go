@@ -1,7 +1,6 @@
 package connections
 
 import (
-	"cmp"
 	"encoding/binary"
 	"errors"
 
@@ -14,7 +13,7 @@ import (
 // The page reads it on its main thread. With encoding/json that is over ten times as slow for a large capture, and
 // encoding/gob adds 100 KB to the gzipped download.
 
-// Marshal returns r as bytes for [Unmarshal].
+// Marshal returns r as bytes for [Unmarshal]. It writes nothing to r, whose chunks a live connection may share.
 func (r *Recording) Marshal() []byte {
 	var w walker
 	w.recording(r)
@@ -83,7 +82,9 @@ func (w *walker) direction(d *Direction) {
 	w.flag(&c.Assumed.MaxBlocked)
 	limited := c.MaxFieldSectionSize != nil
 	if w.flag(&limited); limited {
-		c.MaxFieldSectionSize = cmp.Or(c.MaxFieldSectionSize, new(uint64))
+		if w.reading {
+			c.MaxFieldSectionSize = new(uint64)
+		}
 		integer(w, c.MaxFieldSectionSize)
 	}
 	list(w, &c.Closures, func(end *trace.Closure) {
@@ -100,11 +101,17 @@ func (w *walker) direction(d *Direction) {
 		integer(w, &k.Time)
 		integer(w, &k.Packet)
 		integer(w, &k.Missing)
-		k.Data = w.bytes(k.Data)
+		if data := w.bytes(k.Data); w.reading {
+			k.Data = data
+		}
 	})
 }
 
-func integer[N ~uint8 | ~int | ~int64 | ~uint64](w *walker, n *N) { *n = N(w.number(uint64(*n))) }
+func integer[N ~uint8 | ~int | ~int64 | ~uint64](w *walker, n *N) {
+	if read := w.number(uint64(*n)); w.reading {
+		*n = N(read)
+	}
+}
 
 // number writes n and returns it, or returns the number that it reads.
 func (w *walker) number(n uint64) uint64 {
@@ -135,14 +142,20 @@ func (w *walker) bytes(b []byte) []byte {
 	return b
 }
 
-func (w *walker) text(s *string) { *s = string(w.bytes([]byte(*s))) }
+func (w *walker) text(s *string) {
+	if read := w.bytes([]byte(*s)); w.reading {
+		*s = string(read)
+	}
+}
 
 func (w *walker) flag(b *bool) {
 	var n uint64
 	if *b {
 		n = 1
 	}
-	*b = w.number(n) != 0
+	if n = w.number(n); w.reading {
+		*b = n != 0
+	}
 }
 
 func list[T any](w *walker, items *[]T, walk func(*T)) {
