@@ -26,7 +26,8 @@ func sights(p *tab) []string {
 		linkTo("inspect", "stream 0: 00 00 d1 ff 7f")+"&view=tables",
 		"#/inspect?example=chromium&view=decoded&step=5",
 		linkTo("inspect", "82 86 84 41 01 61"), linkTo("inspect", "no bytes at all"),
-		"#/reference/glossary", "#/nowhere")
+		"#/inspect?capture=chromium", "#/inspect?capture=chromium&view=lifetimes", "#/compare/capacity",
+		"#/", "#/learn/challenge/make-room", "#/learn/challenge/turn-the-dial", "#/reference/glossary", "#/nowhere")
 }
 
 // show goes to a fragment, and ends all motion.

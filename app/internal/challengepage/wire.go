@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"sort"
 
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
@@ -65,7 +66,7 @@ func (p *Page) sectionsOnLanes() (shown []*trace.Section) {
 			add(s)
 		}
 	}
-	slices.SortFunc(shown, func(a, b *trace.Section) int { return cmp.Compare(a.Stream, b.Stream) })
+	sort.Slice(shown, func(i, j int) bool { return shown[i].Stream < shown[j].Stream })
 	return shown
 }
 

@@ -4,7 +4,6 @@ package lifetime
 
 import (
 	"cmp"
-	"slices"
 	"sort"
 	"time"
 
@@ -93,14 +92,14 @@ func (c Chart) rows() (rows []*row, omitted int) {
 		r := byField[f]
 		r.entries, r.cost, r.saved, r.extra = append(r.entries, qpack.Absolute(a)), r.cost+e.Cost, r.saved+e.Saved, r.extra+e.Extra
 	}
-	slices.SortStableFunc(rows, func(a, b *row) int { return cmp.Or(b.extra-a.extra, b.saved-a.saved) })
+	sort.SliceStable(rows, func(i, j int) bool { return cmp.Or(rows[j].extra-rows[i].extra, rows[j].saved-rows[i].saved) < 0 })
 	kept := 0
 	for stays := 0; kept < min(len(rows), maxRows); kept++ {
 		if stays += min(len(rows[kept].entries), maxRowEntries); stays > maxStays {
 			break
 		}
 	}
-	slices.SortFunc(rows[:kept], func(a, b *row) int { return cmp.Compare(a.entries[0], b.entries[0]) })
+	sort.Slice(rows[:kept], func(i, j int) bool { return rows[i].entries[0] < rows[j].entries[0] })
 	return rows[:kept], len(rows) - kept
 }
 

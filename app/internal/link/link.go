@@ -8,7 +8,7 @@ package link
 
 import (
 	"fmt"
-	"slices"
+	"sort"
 	"strconv"
 	"strings"
 )
@@ -50,7 +50,7 @@ func (r Route) Fragment() string {
 	for name, value := range r.Params {
 		pairs = append(pairs, "&"+escape(name)+"="+escape(value))
 	}
-	slices.Sort(pairs)
+	sort.Slice(pairs, func(i, j int) bool { return pairs[i] < pairs[j] })
 	fragment += strings.Join(pairs, "")
 	if r.Text != "" {
 		fragment += "&text=" + pack(r.Text)

@@ -61,7 +61,7 @@ func (l *layout) arrange(table qpack.TableState, wanted []qpack.Absolute) {
 			wanted = append(wanted, qpack.Absolute(line.at))
 		}
 	}
-	slices.Sort(wanted)
+	sort.Slice(wanted, func(i, j int) bool { return wanted[i] < wanted[j] })
 	wanted = slices.Compact(wanted)
 	older, _ := slices.BinarySearch(wanted, l.live.first)
 	newer, _ := slices.BinarySearch(wanted, l.live.end())

@@ -85,7 +85,7 @@ func WarnedSteps(warnings []audit.Warning) []int {
 	for _, w := range warnings {
 		steps = append(append(steps, w.Step.Index), w.Unlisted...)
 	}
-	sort.Ints(steps)
+	sort.Slice(steps, func(i, j int) bool { return steps[i] < steps[j] })
 	return slices.Compact(steps)
 }
 

@@ -2,7 +2,7 @@ package comparison
 
 import (
 	"math"
-	"slices"
+	"sort"
 	"time"
 )
 
@@ -49,7 +49,7 @@ func (s *Summary) Spread(contender int, m Measure) (low, high float64) {
 	for i := range s.Runs {
 		values[i] = m(s.Runs[i][contender])
 	}
-	slices.Sort(values)
+	sort.Slice(values, func(i, j int) bool { return values[i] < values[j] })
 	return values[len(values)/10], values[len(values)-1-len(values)/10]
 }
 
