@@ -3,6 +3,7 @@ package fetch
 import (
 	"fmt"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -52,7 +53,7 @@ func ParseField(text string) (qpack.Field, error) {
 		f.Name = ":authority"
 	case !h3.IsFieldName(f.Name) || h3.IsConnectionSpecific(f.Name):
 		return f, fmt.Errorf("HTTP/3 allows no header named %.40q", f.Name)
-	case f.Name[0] == ':' && !strings.Contains(":method:scheme:authority:path:", f.Name+":"):
+	case f.Name[0] == ':' && !slices.Contains([]string{":method", ":scheme", ":authority", ":path"}, f.Name):
 		return f, fmt.Errorf("a request has no pseudo-field %.40q", f.Name)
 	}
 	if strings.ContainsAny(f.Value, "\x00\r\n") {
