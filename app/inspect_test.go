@@ -105,7 +105,7 @@ func TestOpenedFilesBecomeText(t *testing.T) {
 func TestUnreadableInputKeepsTheAssumedSettings(t *testing.T) {
 	v := open(t, "#/inspect")
 	v.Type("Bytes", "hello world")
-	v.Sees("note fault", "ine 1")
+	v.Sees("headline", "No bytes in this text")
 	if got := v.Attribute("number", "value"); got != "4096" || len(v.Texts("setting assumed")) != 2 {
 		t.Errorf("the capacity is %s, and the assumed settings are %q", got, v.Texts("setting assumed"))
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"sort"
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
@@ -170,7 +171,7 @@ func (r *reader) gather(d *direction, b *builder) []arrival {
 			all = append(all, a)
 		}
 	}
-	slices.SortStableFunc(all, func(a, b arrival) int { return cmp.Compare(a.at, b.at) })
+	sort.SliceStable(all, func(i, j int) bool { return all[i].at < all[j].at })
 	// The decoder would take a section that follows a cut one on its stream for the rest of that one.
 	cut := map[qpack.StreamID]bool{}
 	all = slices.DeleteFunc(all, func(a arrival) bool {

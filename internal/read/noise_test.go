@@ -155,9 +155,10 @@ func TestTheSourceGivesTheSameBytesAgain(t *testing.T) {
 				lines = append(lines, r.Text[span.Start:span.End])
 			}
 			notation, before, after := notationOf(r.Form)
-			if name == "Python" {
+			switch name {
+			case "Python":
 				before, after = "b'", "'"
-			} else if name == "gdb string" {
+			case "gdb string":
 				before = `"`
 			}
 			source := before + strings.Join(lines, "\n") + after

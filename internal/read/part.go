@@ -125,10 +125,10 @@ func (r *reader) bestNotation(piece paste.Piece) paste.Piece {
 	first := r.identify(piece)
 	for i, other := range piece.Others {
 		p := r.identify(other)
-		clear := p.evidence >= enoughEverywhere && (first.evidence < enoughIfSetOff || !first.sound() && !other.Unlikely)
+		decisive := p.evidence >= enoughEverywhere && (first.evidence < enoughIfSetOff || !first.sound() && !other.Unlikely)
 		better := !other.Unlikely && piece.Fault == nil && (p.evidence >= enoughIfSetOff && first.evidence < enoughIfSetOff ||
 			p.evidence >= enoughToGuess && first.evidence == noEvidence && len(p.Data) < 8)
-		if other.Fault == nil && p.sound() && p.content != FieldLines && (clear || better) {
+		if other.Fault == nil && p.sound() && p.content != FieldLines && (decisive || better) {
 			others := slices.Clone(piece.Others)
 			piece.Others = nil
 			others[i], other.Others, other.Near = piece, others, piece.Near

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sort"
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/read/origin"
@@ -94,7 +95,7 @@ func (r *reader) takenPieces() []paste.Piece {
 	for _, p := range r.parts {
 		taken = append(taken, p.pieces...)
 	}
-	slices.SortStableFunc(taken, func(a, b paste.Piece) int { return cmp.Compare(a.Start, b.Start) })
+	sort.SliceStable(taken, func(i, j int) bool { return taken[i].Start < taken[j].Start })
 	return taken
 }
 

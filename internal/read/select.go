@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"sort"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/h3"
@@ -92,7 +93,7 @@ func (r *reader) choose(pieces []paste.Piece) {
 		r.readStream(*stream)
 	}
 	r.settleDoubts()
-	slices.SortStableFunc(r.parts, func(a, b part) int { return cmp.Compare(a.pieces[0].Start, b.pieces[0].Start) })
+	sort.SliceStable(r.parts, func(i, j int) bool { return r.parts[i].pieces[0].Start < r.parts[j].pieces[0].Start })
 	for i := range r.parts {
 		r.check(&r.parts[i])
 	}
@@ -240,7 +241,7 @@ func (r *reader) settleDoubts() {
 // guess takes doubtful parts, when the text has no better.
 func (r *reader) guess() {
 	r.doubtful = slices.DeleteFunc(r.doubtful, func(p part) bool {
-		return p.standing() == paste.InProse && !(r.options.namesContent() && len(r.doubtful) == 1) ||
+		return p.standing() == paste.InProse && (!r.options.namesContent() || len(r.doubtful) > 1) ||
 			p.standing() < paste.Alone && p.pieces[0].Fault == nil && isPlainText(p.Data)
 	})
 	if len(r.doubtful) == 0 || r.foreign != nil {

@@ -1,7 +1,6 @@
 package read
 
 import (
-	"slices"
 	"sort"
 	"strings"
 	"unicode"
@@ -139,7 +138,7 @@ func endsSpan(c rune) bool {
 
 // inOrder sorts spans, and joins those that touch.
 func inOrder(spans []Span) []Span {
-	slices.SortFunc(spans, func(a, b Span) int { return a.Start - b.Start })
+	sort.Slice(spans, func(i, j int) bool { return spans[i].Start < spans[j].Start })
 	joined := spans[:0]
 	for _, s := range spans {
 		if n := len(joined); n > 0 && s.Start <= joined[n-1].End {

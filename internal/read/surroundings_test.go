@@ -59,6 +59,7 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 		`char a[] = "\x00\x00\xd1" PATH_LINE;`:                "“PATH_LINE” stands for bytes",
 		`char a[] = GET_PREFIX "\x00\x00\xd1";`:               "“GET_PREFIX” stands for bytes",
 		"{0x00, 0x00,\n#if A\n0xd1,\n#else\n0xd4,\n#endif\n}": "depend on this condition",
+		"[109][982f.fe18][03:06:04.228][strm] Ready=1":        "no bytes",
 		// Each of these has the encoder streams of two connections.
 		"6,0\t023fe10141610131,0103020080\n6,0\t023fe10141620132,0103020080":    "cannot be put in order",
 		"6,0\t023fe10141610131,0103020080\n10,0\t023fe10141620132,0104020080d1": "mixes connections",

@@ -101,6 +101,7 @@ func (f *field) parse() {
 	total, hasFraction := len(f.numbers), strings.Contains(f.text, ":") && strings.Contains(f.text, ".")
 	f.data = good == total || uniform && total >= 3 && 3*good >= 2*total || total >= 6 && good == total-1
 	f.stamp = total > 1 && good == total && count(f.text, isLetter) == 0 && (total <= 3 || total <= 7 && (!uniform || hasFraction))
+	f.data = f.data && (!f.stamp || !hasFraction) // 12:00:03.250 is a time wherever it stands.
 }
 
 func (f *field) width() int { return len(f.numbers[len(f.numbers)-1].digits) }

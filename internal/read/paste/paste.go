@@ -6,8 +6,7 @@
 package paste
 
 import (
-	"cmp"
-	"slices"
+	"sort"
 
 	"github.com/qpacklab/qpacklab/internal/read/origin"
 )
@@ -128,7 +127,7 @@ func Find(text string, only Notation) Found {
 
 // withoutOverlaps sorts pieces. Of two that share characters, the likelier stays and has the other among its Others.
 func withoutOverlaps(pieces []Piece) []Piece {
-	slices.SortStableFunc(pieces, func(a, b Piece) int { return cmp.Compare(a.span.start, b.span.start) })
+	sort.SliceStable(pieces, func(i, j int) bool { return pieces[i].span.start < pieces[j].span.start })
 	kept := pieces[:0]
 	for _, p := range pieces {
 		if len(kept) == 0 || p.span.start >= kept[len(kept)-1].span.end {

@@ -9,7 +9,8 @@ import (
 )
 
 // best returns the pieces that a text sets off most clearly, as one.
-func best(text string) (all Piece, found bool) {
+func best(text string) (all Piece) {
+	found := false
 	pieces := Find(text, "").Pieces
 	for _, p := range pieces {
 		switch {
@@ -21,7 +22,7 @@ func best(text string) (all Piece, found bool) {
 			all, found = p, true
 		}
 	}
-	return all, found
+	return all
 }
 
 // Each text must be read as these bytes, by its look alone.
@@ -84,7 +85,7 @@ func TestForms(t *testing.T) {
 		"0000000 0000 d7d1 00c1\n0000005": get, "0000000 000 000 321 327 301\n0000005": get, "0000000 000000 153721 000301\n0000005": get,
 		"0000   00 00 51 01 61   ..Q.b": "0000510161",
 	} {
-		if p, _ := best(text); p.Fault != nil || hex.EncodeToString(p.Data) != want || p.Cut {
+		if p := best(text); p.Fault != nil || hex.EncodeToString(p.Data) != want || p.Cut {
 			t.Errorf("%q\n got %x as %s, %v\nwant %s", text, p.Data, p.Form, p.Fault, want)
 		}
 	}
@@ -130,7 +131,7 @@ func TestFaultsNameTheirPlace(t *testing.T) {
 		"00000000: 00 d1\n*\n7ffffff0: c1":        "past the limit of 256 KiB",
 		`"\000", 'a' <repeats 99999999999 times>`: "past the limit of 256 KiB",
 	} {
-		p, _ := best(text)
+		p := best(text)
 		if p.Fault == nil || !strings.Contains(textfile.ErrorAt(text, p.Fault.Offset, p.Fault.Cause).Error(), want) {
 			t.Errorf("%.80q: got %.40x and %v, want the error %q", text, p.Data, p.Fault, want)
 		}
@@ -142,7 +143,7 @@ func TestProseIsNotSetOff(t *testing.T) {
 		"", "hello", "Hello, World", "# 00 00 d1", "I have 12 apples", "x-trace: yes", "free: 000055D1A2C04F10", "worker [12, 34] at 0xc000123450",
 		"created encoder stream 0x7f3a2c001230", "the qpack decoder stream is 11", "20 bytes (0x14)",
 	} {
-		if p, _ := best(text); p.Standing > InProse {
+		if p := best(text); p.Standing > InProse {
 			t.Errorf("%q is read as %+v", text, p)
 		}
 	}
@@ -166,14 +167,14 @@ func TestWhatIsLeftOutIsSaid(t *testing.T) {
 		"0000000 0000 d7d1\n0000004":          "little-endian",
 		"0 0 d1":                              "Single hex digits",
 	} {
-		if p, _ := best(text); !strings.Contains(strings.Join(p.Notes, " "), want) || p.Cut != (want == missing) || p.Fault != nil {
+		if p := best(text); !strings.Contains(strings.Join(p.Notes, " "), want) || p.Cut != (want == missing) || p.Fault != nil {
 			t.Errorf("%q: %+v", text, p)
 		}
 	}
 }
 
 func TestAmbiguousDigitsGiveBothReadings(t *testing.T) {
-	p, _ := best("[3, 81, 10]")
+	p := best("[3, 81, 10]")
 	if len(p.Others) != 1 || hex.EncodeToString(p.Data) != "03510a" || hex.EncodeToString(p.Others[0].Data) != "038110" {
 		t.Errorf("%+v", p)
 	}

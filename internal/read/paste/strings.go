@@ -60,16 +60,17 @@ func nextLiteral(text string, from int) (literal, bool) {
 		}
 		firstRow := true
 		for j := i + 1; j < len(text); j++ {
-			if text[j] == '\\' {
+			switch {
+			case text[j] == '\\':
 				j++
-			} else if text[j] == '\n' && firstRow {
+			case text[j] == '\n' && firstRow:
 				if firstRow = false; !mayWrap(text[i+1 : j]) {
 					l.end, l.body.end = j, j
-					break
+					return l, true
 				}
-			} else if text[j] == c {
+			case text[j] == c:
 				l.end, l.body.end, l.closed = j+1, j, true
-				break
+				return l, true
 			}
 		}
 		return l, true

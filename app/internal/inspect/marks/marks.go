@@ -4,7 +4,6 @@ package marks
 
 import (
 	"errors"
-	"slices"
 	"sort"
 	"strings"
 	"unicode/utf8"
@@ -47,7 +46,7 @@ func Of(text string, reading *read.Reading, t *trace.Trace, problem error) *Mark
 		for _, step := range t.Steps {
 			m.steps = appendPieces(m.steps, m.spansOf(step), step)
 		}
-		slices.SortStableFunc(m.steps, func(a, b piece) int { return a.Start - b.Start })
+		sort.SliceStable(m.steps, func(i, j int) bool { return m.steps[i].Start < m.steps[j].Start })
 	}
 	if place, ok := errors.AsType[*textfile.Error](problem); ok {
 		m.faults, m.unreadable = []piece{{Span: CharacterAt(text, place)}}, true
