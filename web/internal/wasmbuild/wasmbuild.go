@@ -77,13 +77,14 @@ func Build(ctx context.Context, source, out string) error {
 	return os.WriteFile(filepath.Join(out, "wasm_exec.js"), glue, 0o644)
 }
 
+// optimizeFile leaves alone a module that it cannot read, as a later Go may write. The site then works, but is larger.
 func optimizeFile(name string) error {
 	module, err := os.ReadFile(name)
-	if err == nil {
-		module, err = optimize.Module(module)
-	}
 	if err != nil {
 		return err
+	}
+	if smaller, err := optimize.Module(module); err == nil {
+		module = smaller
 	}
 	return os.WriteFile(name, module, 0o644)
 }

@@ -7,7 +7,7 @@ import "slices"
 // calls in different functions look alike.
 //
 // The new local comes first after the parameters, so that it has the same index in most functions.
-func (f *function) shareReturnAddresses(parameters uint64) {
+func (f *function) shareReturnAddresses() {
 	const placeMask = 1<<16 - 1
 	address := func(at int) (uint64, bool) {
 		value, ok := f.code[at].constant(opI64Const)
@@ -23,13 +23,13 @@ func (f *function) shareReturnAddresses(parameters uint64) {
 	if places == nil {
 		return
 	}
-	result := []instruction{newI64Const(base), newInstruction(opLocalSet, parameters)}
+	result := []instruction{newConstant(opI64Const, base), newInstruction(opLocalSet, f.parameters)}
 	for at, i := range f.code {
 		if _, shared := slices.BinarySearch(places, at); shared {
 			value, _ := address(at)
-			result = append(result, newInstruction(opLocalGet, parameters), newI64Const(value-base))
+			result = append(result, newInstruction(opLocalGet, f.parameters), newConstant(opI64Const, value-base))
 			i = newInstruction(opI64Add)
-		} else if i.op() >= opLocalGet && i.op() <= opLocalTee && i.immediates()[0] >= parameters {
+		} else if i.op() >= opLocalGet && i.op() <= opLocalTee && i.immediates()[0] >= f.parameters {
 			i = newInstruction(i.op(), i.immediates()[0]+1)
 		}
 		result = append(result, i)

@@ -47,9 +47,9 @@ func newInstruction(op byte, immediates ...uint64) instruction {
 	return instruction(encoded)
 }
 
-// newI64Const encodes a constant that is not negative.
-func newI64Const(value uint64) instruction {
-	encoded := []byte(newInstruction(opI64Const, value))
+// newConstant encodes an integer constant that is not negative.
+func newConstant(op byte, value uint64) instruction {
+	encoded := []byte(newInstruction(op, value))
 	if last := len(encoded) - 1; encoded[last]&signBit != 0 {
 		encoded[last] |= 0x80
 		encoded = append(encoded, 0)
@@ -78,13 +78,15 @@ func (i instruction) constant(op byte) (value uint64, ok bool) {
 func (i instruction) opensBlock() bool { return i.op() >= opBlock && i.op() <= opIf }
 
 type function struct {
-	localGroups uint64
-	locals      []byte // a count and a type for each group
-	code        []instruction
+	typeIndex, parameters uint64
+	localGroups           uint64
+	locals                []byte // a count and a type for each group
+	code                  []instruction
 }
 
 // decode fails on an instruction that Go's compiler is not known to write.
-func decode(body []byte) (f function, ok bool) {
+func decode(body []byte) (f *function, ok bool) {
+	f = &function{}
 	c := &cursor{rest: body}
 	f.localGroups = c.number()
 	start := c.rest
@@ -139,6 +141,14 @@ func (c *cursor) number() (n uint64) {
 }
 
 func (c *cursor) expect(n uint64) { c.failed = c.number() != n || c.failed }
+
+// activeSegment reads the start of a segment that fills memory 0 or table 0, and returns its offset there.
+func (c *cursor) activeSegment() uint64 {
+	c.expect(0)
+	c.expect(opI32Const)
+	defer c.expect(opEnd)
+	return c.number()
+}
 
 func (c *cursor) skipNumbers(count uint64) {
 	for ; count > 0 && !c.failed; count-- {

@@ -49,10 +49,9 @@ func TestRewrites(t *testing.T) {
 	}
 }
 
-func TestAnUnknownInstructionLeavesItsFunctionAlone(t *testing.T) {
-	section, _ := hex.DecodeString("010e002001ad42087ca7290300fd0f0b")
-	if got := rewriteFunctions(section, []uint64{1}); !bytes.Equal(got, section) {
-		t.Errorf("got %x", got)
+func TestAnUnknownInstructionIsRefused(t *testing.T) {
+	if _, ok := decode([]byte{0, 0xfd, 0x0f, opEnd}); ok {
+		t.Error("a vector instruction was decoded")
 	}
 }
 
