@@ -24,7 +24,8 @@ func TestCompareLeadsWithManySeeds(t *testing.T) {
 	v := open(t, "#/compare")
 	v.Sees("entrant series-0", "1,878 bytes")
 	v.Wait(time.Second)
-	v.Sees("headline", "Over 100 seeds, QPACK's default strategy waits")
+	v.Sees("headline", "Over 100 seeds, with 5% loss and lists 10 ms apart, this lab's default QPACK encoder waits")
+	v.Sees("means", "Totals over all 27 lists, not per request")
 	v.Sees("lead", "The RFC's sample encoder, single-pass, waits")
 	v.Sees("lead", "Of 100 seeds, default waits less than HPACK in")
 	v.Sees("spread", "runs above the chart")
@@ -51,6 +52,35 @@ func TestCompareLeadsWithManySeeds(t *testing.T) {
 	again.wantTexts(t, "many-seeds", v.Texts("many-seeds")...)
 }
 
+func TestTheWaterfallOpensOnATypicalSeedUnlessOneIsNamed(t *testing.T) {
+	const typical = "nearest its mean"
+	v := open(t, "#/compare")
+	v.Wait(time.Second)
+	v.Sees("one-seed", typical)
+	again := open(t, v.host.Fragment)
+	again.Wait(time.Second)
+	again.wantTexts(t, "one-seed", v.Texts("one-seed")...)
+
+	named := open(t, "#/compare/strategies?packets=1200&bandwidth=1000&seed=1")
+	named.Wait(time.Second)
+	named.Sees("one-seed", "in seed 1 ")
+	if strings.Contains(named.Texts("one-seed")[0], typical) || !strings.Contains(named.host.Fragment, "seed=1") ||
+		slices.Equal(named.Texts("entrants"), v.Texts("entrants")) {
+		t.Errorf("seed 1 passes for the typical one, at %s", named.host.Fragment)
+	}
+	named.Click("Typical seed")
+	named.wantTexts(t, "one-seed", v.Texts("one-seed")...)
+}
+
+func TestListsSentAtOnceGetNoPercentageFromAFewSeeds(t *testing.T) {
+	v := open(t, "#/compare")
+	v.Type("Time between lists", "0")
+	v.Wait(time.Second)
+	v.Sees("headline", "all lists sent at once, this lab's default QPACK encoder waits as long as HPACK in 92 seeds (less in 0, longer in 8)")
+	v.Sees("lead", "has them in 2 of its 2 packets, so it has little to gain")
+	v.Sees("shortfalls", "default waits longer in 8 of 100 seeds: a late packet holds up more of its sections.")
+}
+
 func TestALinkThatNamesNoPacketsHasTheNetworkOfChunks(t *testing.T) {
 	v := open(t, "#/compare?lists=chromium")
 	v.Sees("note", "inserts cross apart from their sections")
@@ -74,7 +104,7 @@ func TestALinkThatNamesNoPacketsHasTheNetworkOfChunks(t *testing.T) {
 
 func TestSweepShowsProgressAndCanBeCancelled(t *testing.T) {
 	v := open(t, "#/compare/settings")
-	v.Sees("sweeping", "13 of 95 runs")
+	v.Sees("sweeping", "13 of 1900 runs")
 	v.Click("Cancel")
 	before := len(v.Texts("point"))
 	if v.Wait(time.Minute); len(v.Texts("point")) != before {
@@ -88,6 +118,17 @@ func TestSweepShowsProgressAndCanBeCancelled(t *testing.T) {
 	}
 	v.Sees("ticks", "64K Firefox Chromium")
 	v.Sees("product", "quic-go 0, 0")
+	v.Sees("lead", "Each point is the mean of 20 seeds")
+	onSeed1 := v.Texts("halves")
+	v.Click("Next seed")
+	v.Wait(time.Second)
+	v.wantTexts(t, "halves", onSeed1...)
+	product := v.Texts("product")[1]
+	v.follow("#/compare/capacity")
+	v.Wait(time.Minute)
+	if waiting := strings.Fields(v.Texts("curve-readout curve-waiting")[0])[1]; !strings.HasSuffix(product, " · "+waiting+" ms") {
+		t.Errorf("What if has a mean of %s ms at the settings of %q", waiting, product)
+	}
 
 	// The address of the same inputs finds the sweep done.
 	v.follow("#/compare/settings?lists=chromium&packets=1200&bandwidth=1000")

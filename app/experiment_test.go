@@ -2,11 +2,15 @@ package app_test
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/qpacklab/qpacklab/app"
 	"github.com/qpacklab/qpacklab/app/internal/link"
+	"github.com/qpacklab/qpacklab/internal/testkit/uitest"
+	"github.com/qpacklab/qpacklab/internal/ui"
 )
 
 // thrashed is 32 bytes of sections and encoder stream. Its table holds one entry, and stream 8 waits for its insert.
@@ -86,7 +90,12 @@ func TestLargeTrafficIsDrawnInPartAndRunAfterThePageIsShown(t *testing.T) {
 	v.Wait(time.Second)
 	v.Click("Lifetimes")
 	v.Sees("prices", "The table is thrashing. 1,200 inserts cost 4,800 bytes")
-	v.Sees("empty", "And 15 more fields")
+	v.Sees("prices", "The chart leaves out the 15 fields")
+	v.Sees("life-key", "what was resent after its evictions")
+	v.Click("Show all")
+	if rows := v.Texts("stays"); len(rows) != 30 || strings.Contains(v.Texts("prices")[0], "leaves out") {
+		t.Errorf("%d rows, under %q", len(rows), v.Texts("prices"))
+	}
 	v.Click("What if…")
 	v.Sees("empty", "Running 500 lists…")
 	v.Wait(time.Second)
@@ -115,4 +124,53 @@ func TestAReplayKeepsItsTimes(t *testing.T) {
 		v.Sees("verdict", "The times of the replay do not fit its transcript.")
 		v.Sees("pinned-totals", "32 bytes")
 	}
+}
+
+func TestAReplayStartsFromTheConditionsOfItsCapture(t *testing.T) {
+	inspect := func() *visitor {
+		v := open(t, "#/inspect")
+		v.openTraffic(captureFile(t, "a-evict-trailers.pcapng"), captureFile(t, "a-evict-trailers.keylog"))
+		v.work(t)
+		v.Wait(time.Second)
+		return v
+	}
+	v := inspect()
+	v.Click("Lifetimes")
+	v.Sees("life-key", "free to evict")
+	v.Click("Replay in the Playground")
+	if route, _ := link.Parse(v.host.Fragment); !strings.Contains(route.Text, "\nlatency 1ms\n") || strings.Contains(route.Text, "\nloss ") {
+		t.Errorf("the scenario begins %.300q", route.Text)
+	}
+
+	v = inspect()
+	v.Click("What if…")
+	v.Wait(time.Minute)
+	v.Sees("headline", "With this lab's default encoder, a round trip of 2 ms and no loss, a table of")
+	v.Sees("curve-figures", "The original encoder sent 11,744 bytes at capacity 4,096.")
+
+	v.Type("One-way latency", "50")
+	v.Type("Loss", "50")
+	v.Wait(time.Minute)
+	v.Sees("headline", "a round trip of 100 ms and 5% loss")
+	v.Sees("curve-figures", "It sends a mean of")
+	v.Sees("curve-figures", "at capacity 4,096, which this one does not match at any capacity on this network.")
+	v.Sees("curve-readout curve-waiting", "ms mean of 8 seeds")
+	v.Sees("pinned-totals", "bytes in seed 1")
+	if totals := v.Texts("pinned-totals")[0]; regexp.MustCompile(`\d{4}`).MatchString(totals) {
+		t.Errorf("digits are not grouped in %q", totals)
+	}
+}
+
+func TestALongReplayIsReadInSlices(t *testing.T) {
+	var text strings.Builder
+	for i := range 1500 {
+		fmt.Fprintf(&text, "stream %d: 00 00 d1\n", 4*i)
+	}
+	host := &ui.Headless{}
+	screen, visit := app.New(slowHost{host})
+	visit(link.Route{Place: "compare", Path: "capacity", Text: text.String(), Params: map[string]string{"replay": "untimed"}}.Fragment())
+	v := uitest.New(t, host, screen)
+	v.Sees("empty", "Reading the replay…")
+	v.Wait(time.Minute)
+	v.Sees("pinned-totals", "Pinned: Original encoder 4,500 bytes")
 }

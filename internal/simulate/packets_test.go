@@ -82,3 +82,16 @@ func TestVersion2RunsAsItDid(t *testing.T) {
 	equal(t, "sections", times(r, qpack.FieldSection), "1675 1675 1675 569 123 157")
 	equal(t, "decoder stream", times(r, qpack.DecoderStream), strings.TrimSpace(strings.Repeat("1735 ", 8)))
 }
+
+func TestTheMovesOfVersion2RunAsTheyDid(t *testing.T) {
+	text, err := os.ReadFile("scenario/testdata/version-2-moves.scenario")
+	if err != nil {
+		t.Fatal(err)
+	}
+	r := play(t, string(text))
+	equal(t, "written again", scenario.Format(r.Scenario), string(text))
+	equal(t, "section", times(r, qpack.FieldSection), "10")
+	equal(t, "encoder stream", times(r, qpack.EncoderStream), "20")
+	equal(t, "decoder stream", times(r, qpack.DecoderStream), "70 75")
+	equal(t, "flipped insert", string(r.Chunks[0].Data), "\x3f\xe1\x01\x41a\x010")
+}

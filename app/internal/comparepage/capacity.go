@@ -51,7 +51,7 @@ func (c *comparer) outlineRun() {
 	t := c.strategyTrial()
 	// The settings have been checked, and the limits of a comparison are within those of a trace.
 	run, _ := simulate.Trace(t.Scenario(c.Traffic))
-	c.outline = whatif.OutlineOf(t.String()+" at "+explain.Grouped(t.MaxCapacity)+", seed "+ui.Number(t.Seed), run.Trace, len(c.Lists))
+	c.outline = whatif.OutlineOfRun(t.String()+" at "+explain.Grouped(t.MaxCapacity), run)
 	c.outlined = t
 }
 
@@ -71,12 +71,12 @@ func (c *comparer) capacities() g.Node {
 	}
 	answer, figures := panel.Verdict()
 	return g.Group{
-		Div(ui.Key("verdict"), P(Class("headline"), Role("status"), g.Text(answer)), P(Class("lead curve-figures"), g.Text(figures+c.originalText()))),
+		Div(ui.Key("verdict"), P(Class("headline"), Role("status"), g.Text(answer)), P(Class("lead curve-figures"), g.Text(figures))),
 		Div(ui.Key("what if"), Class("halves what-if"),
 			Section(Class("panel"), ui.Named("Capacity curve"),
 				Div(Class("heading"), Div(Class("tools"), Role("group"), ui.Named("Strategy"), strategies),
 					ui.Button("quiet", "Play", func() { c.show(t) }, ui.Named("Play this run on the stage"), ui.Icon("play"))),
-				panel.View(), Small(g.Text("Drag across the charts. Each point is the mean of "+explain.Count(c.curve.Seeds, "seed")+" on the simulated network."))),
+				panel.View(), Small(g.Text("Drag across the charts. Each figure is a total over all "+explain.Count(len(c.Lists), "list")+"."))),
 			Section(Class("panel"), ui.Named("Run beside run"), beside)),
 		g.If(c.outline == nil || c.outlined != t, ui.After(t, typingPause, c.outlineRun)),
 	}

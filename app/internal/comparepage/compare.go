@@ -35,11 +35,16 @@ type comparer struct {
 	page string
 
 	source
+	reading replayReading
 	// setup is what all trials share, unless they vary it. Its contender is unused.
 	setup comparison.Trial
+	// seedNamed is set once the user or a link has chosen the seed. Until then the waterfall shows a typical one.
+	seedNamed bool
 
 	// figures are those of the trials run so far on these lists.
 	figures map[comparison.Trial]*comparison.Figures
+	// means are those of the settings page, each under the trial of its first seed.
+	means map[comparison.Trial]*comparison.Figures
 	// runs are the contenders' at the setup itself, with their rows. Each is nil until it has been run.
 	runs [len(comparison.Contenders)]*comparison.Run
 	// summary is of the seeds that are finished, or nil while there are too few.
@@ -79,6 +84,7 @@ func New(env place.Env) place.Place {
 func (c *comparer) restart() {
 	if len(c.figures) > maxKept {
 		clear(c.figures)
+		clear(c.means)
 	}
 	clear(c.runs[:])
 	c.summary, c.cancelled = nil, false
@@ -130,8 +136,11 @@ func (c *comparer) pending() (trials []comparison.Trial, total int) {
 		}
 	case settingsPage:
 		want(c.setup)
+		seeds := c.sweptSeeds()
 		for _, settings := range c.sweptSettings() {
-			want(withSettings(c.setup, settings))
+			for _, seed := range seeds {
+				want(withSeed(withSettings(c.setup, settings), seed))
+			}
 		}
 	}
 	return trials, len(seen)
@@ -162,6 +171,30 @@ func (c *comparer) runBatch() {
 		}
 	}
 	c.summarise()
+	c.turnToTypical()
+}
+
+// finished reports whether the summary has all of its seeds.
+func (c *comparer) finished() bool { return c.summary != nil && len(c.summary.Runs) == len(c.seeds()) }
+
+// seeksTypical reports whether the page chooses the seed. On a network of chunks that would move the summary's.
+func (c *comparer) seeksTypical() bool { return !c.seedNamed && c.setup.PacketSize > 0 }
+
+// turnToTypical gives the waterfall the typical seed, once that is known.
+func (c *comparer) turnToTypical() {
+	if c.page != strategiesPage || !c.seeksTypical() || !c.finished() {
+		return
+	}
+	if seed := c.seeds()[c.summary.Typical()]; seed != c.setup.Seed {
+		c.setup.Seed = seed
+		c.restart()
+	}
+}
+
+// useSeed keeps a seed that the user chose. Nil goes back to the typical one.
+func (c *comparer) useSeed(seed *uint64) {
+	c.seedNamed = seed != nil
+	c.setter(&c.setup.Seed, defaultSetup.Seed)(seed)
 }
 
 // longestWait returns the list that waits longest, which is the most instructive one to follow.
@@ -176,7 +209,7 @@ func longestWait(run *comparison.Run) (list int) {
 
 // summarise gathers the seeds that every contender has finished.
 func (c *comparer) summarise() {
-	s := &comparison.Summary{Setup: c.setup, Lists: len(c.Lists)}
+	s := &comparison.Summary{Setup: c.setup, Lists: len(c.Lists), Timed: c.Times != nil}
 	for _, seed := range c.seeds() {
 		var finished []comparison.Figures
 		for i := range comparison.Contenders {

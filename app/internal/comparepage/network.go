@@ -26,10 +26,9 @@ func (c *comparer) network() g.Node {
 		bursts = explain.Time(c.setup.Burst) + " long"
 	}
 	packets := c.setup.PacketSize > 0
-	reseed := c.setter(&c.setup.Seed, defaultSetup.Seed)
 	return Section(ui.Key("network"), Class("knobs"), ui.Named("Network"),
-		Div(Class("heading"), H2(g.Text("Network")), Div(Class("tools"), Label(Class("hint"), g.Text("Seed "), ui.NumberBox("Seed", c.setup.Seed, reseed)),
-			ui.Button("quiet", "Next seed", func() { reseed(new(c.setup.Seed + 1)) }))),
+		Div(Class("heading"), H2(g.Text("Network")), Div(Class("tools"), Label(Class("hint"), g.Text("Seed "), ui.NumberBox("Seed", c.setup.Seed, c.useSeed)),
+			ui.Button("quiet", "Next seed", func() { c.useSeed(new(c.setup.Seed + 1)) }))),
 		Label(Class("hint"), Input(Type("checkbox"), ui.Named("Packets"), g.If(packets, Checked()), ui.OnChange(func(on string) { c.usePackets(on != "") })),
 			g.Text(" Send in packets")),
 		knob("Loss", p.loss, scenario.Percent(c.setup.Loss), "5"),

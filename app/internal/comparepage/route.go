@@ -42,7 +42,7 @@ func parametersOf(t *comparison.Trial) parameters {
 	const unbounded = 1<<62 - 1
 	return parameters{
 		loss:        parameter{"loss", 0, 300, &t.Loss, nil},
-		latency:     parameter{"latency", 1, 200, nil, &t.Latency},
+		latency:     parameter{"latency", 1, uint64(experiment.MaxLatency.Milliseconds()), nil, &t.Latency},
 		jitter:      parameter{"jitter", 0, 100, nil, &t.Jitter},
 		gap:         parameter{"gap", 0, 200, nil, &t.Gap},
 		seed:        parameter{"seed", 0, unbounded, &t.Seed, nil},
@@ -62,7 +62,7 @@ func (p parameters) always() []parameter {
 func (p parameters) ofPackets() []parameter { return []parameter{p.packets, p.bandwidth, p.burst} }
 
 // setupOf reads the numbers of a route. One that names no packets has the first release's network, and its
-// default seed. Inspect's replays name no network, and get the default one.
+// default seed. Inspect's replays name only a latency, and get packets with no loss and no limit of bandwidth.
 func setupOf(route link.Route) (setup comparison.Trial, err error) {
 	const firstReleaseSeed = 9
 	setup = defaultSetup
@@ -73,6 +73,8 @@ func setupOf(route link.Route) (setup comparison.Trial, err error) {
 		setup.Bandwidth, given = 0, append(given, p.ofPackets()...)
 	case route.Params[experiment.ReplayParameter] == "" || route.Params[p.seed.name] != "":
 		setup.Packets, setup.Seed = scenario.Packets{}, firstReleaseSeed
+	default:
+		setup.Loss, setup.Bandwidth = 0, 0
 	}
 	for _, k := range given {
 		if text, found := route.Params[k.name]; found {
@@ -110,6 +112,9 @@ func (c *comparer) Route() link.Route {
 	p := parametersOf(&c.setup)
 	for _, k := range append(p.always(), slices.DeleteFunc(p.ofPackets(), func(k parameter) bool { return k.get() == 0 })...) {
 		route.Params[k.name] = ui.Number(k.get())
+	}
+	if c.page == strategiesPage && c.seeksTypical() {
+		delete(route.Params, p.seed.name)
 	}
 	if c.page == capacityPage {
 		route.Params["strategy"] = c.strategy.String()
@@ -156,17 +161,21 @@ func (c *comparer) Open(route link.Route) (err error) {
 			}
 			next.text, next.builtIn, next.times = builtIns[i].text(), builtIns[i].name, ""
 		}
+		wasNamed := c.seedNamed
+		c.seedNamed = route.Params["seed"] != ""
 		// Coming back from a run on the stage must not start a sweep again.
 		if next.text != c.text || next.times != c.times || next.responses != c.responses {
 			c.setup, c.source = setup, next
 			c.reread()
-		} else if setup != c.setup {
+		} else if setup != c.setup || wasNamed != c.seedNamed {
 			c.setup = setup
 			c.restart()
 		}
 	}
 	if c.runs[comparison.HPACK] == nil {
 		c.runBatch()
+	} else {
+		c.turnToTypical()
 	}
 	return err
 }

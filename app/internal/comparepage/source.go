@@ -75,12 +75,7 @@ func (c *comparer) edit(text string) {
 
 func (c *comparer) reread() {
 	if c.times != "" {
-		c.read = &headerlist.Result{}
-		var traffic comparison.Traffic
-		if c.replay, c.problem = experiment.ReadReplay(c.text, c.times); c.replay != nil {
-			traffic = c.replay.Traffic
-		}
-		c.take(traffic)
+		c.readReplay()
 		return
 	}
 	c.read, c.problem = headerlist.Read([]byte(c.text))
@@ -88,6 +83,28 @@ func (c *comparer) reread() {
 		c.problem = nil
 	}
 	c.choose(c.responses)
+}
+
+// A replayReading is the reading of a long replay, which goes on between the page's events.
+type replayReading struct {
+	task *ui.Task
+	done func()
+}
+
+func (c *comparer) readReplay() {
+	c.read = &headerlist.Result{}
+	c.take(comparison.Traffic{})
+	var replay *experiment.Replay
+	var problem error
+	c.reading.done = func() {
+		if c.replay, c.problem, c.reading.task = replay, problem, nil; replay != nil {
+			c.take(replay.Traffic)
+		}
+	}
+	c.reading.task = ui.Start(c.env, func(pause func()) { replay, problem = experiment.ReadReplay(c.text, c.times, pause) })
+	if c.reading.task == nil {
+		c.reading.done()
+	}
 }
 
 // choose takes the lists of one direction.
@@ -101,12 +118,17 @@ func (c *comparer) choose(responses bool) {
 
 // take starts afresh on as much of some traffic as the limits allow.
 func (c *comparer) take(traffic comparison.Traffic) {
+	if c.reading.task != nil {
+		c.reading.task.Cancel()
+	}
+	c.reading = replayReading{}
 	c.Traffic, c.size = traffic.WithinLimits()
 	c.clipped = len(c.Lists) < len(traffic.Lists) || c.replay != nil && len(c.Lists) < len(c.replay.Trace.Decoded)
 	c.plain = c.size
 	for _, list := range c.Lists {
 		c.plain -= uint64(len(list)) * qpack.EntryOverhead
 	}
+	c.means = map[comparison.Trial]*comparison.Figures{}
 	c.figures, c.whatIf = map[comparison.Trial]*comparison.Figures{}, whatIf{pin: experiment.Pin{Original: c.original()}}
 	c.restart()
 }
@@ -197,6 +219,7 @@ func (c *comparer) describeReplay() (form string, notes []string) {
 	} else {
 		form += ", with their timing"
 	}
+	form += ". A replay starts with no loss, and with the input's own round trip if its acknowledgments are timed"
 	if unread := len(t.Sections) - len(t.Decoded); unread > 0 {
 		notes = append(notes, "The replay leaves out "+explain.Count(unread, "section")+" that could not be decoded. Inserts for them still count for the original encoder.")
 	}

@@ -19,7 +19,7 @@ var habits = [len(comparison.Contenders)]string{
 // meanWaiting is a contender's mean wait over the summary's seeds, once all have been run.
 func (c *comparer) meanWaiting(contender int) string {
 	text := "mean of " + ui.Number(len(c.seeds())) + " seeds: "
-	if c.summary == nil || len(c.summary.Runs) < len(c.seeds()) {
+	if !c.finished() {
 		return text + "…"
 	}
 	return text + explain.Rounded(c.summary.Mean(contender, comparison.Waiting)) + " ms"
@@ -34,20 +34,18 @@ func (c *comparer) strategies() g.Node {
 	if slices.Contains(c.runs[:], nil) {
 		return c.summaryView()
 	}
-	finished := c.summary != nil && len(c.summary.Runs) == len(c.seeds())
+	finished := c.finished()
 	return g.Group{c.summaryView(), ui.Memo("one seed", version{c.runs, c.list, finished}, func() g.Node { return c.oneSeed(finished) })}
 }
 
-// extremeSeeds lead to the seeds in which the default strategy's waiting compares best and worst with HPACK's.
-func (c *comparer) extremeSeeds() g.Node {
+// notableSeeds lead to the seeds in which the default strategy's waiting compares with HPACK's as usual, best and worst.
+func (c *comparer) notableSeeds() g.Node {
 	best, worst := c.summary.Extremes(comparison.Default, comparison.Waiting)
 	button := func(title string, seed uint64) g.Node {
-		return ui.Button("button small", title, func() {
-			c.setup.Seed = seed
-			c.restart()
-		}, ui.Pressed(seed == c.setup.Seed))
+		return ui.Button("button small", title, func() { c.useSeed(&seed) }, ui.Pressed(c.seedNamed && seed == c.setup.Seed))
 	}
-	return Div(Class("tools"), button("Best seed for default", c.seeds()[best]), button("Worst seed for default", c.seeds()[worst]))
+	return Div(Class("tools"), ui.Button("button small", "Typical seed", func() { c.useSeed(nil) }, ui.Pressed(!c.seedNamed)),
+		button("Best seed for default", c.seeds()[best]), button("Worst seed for default", c.seeds()[worst]))
 }
 
 // lossText says what the network loses in the setup's own seed.
@@ -72,7 +70,7 @@ func (c *comparer) oneSeed(finished bool) g.Node {
 	}
 	lead := explain.Count(len(c.Lists), "list") + ", with " + explain.Grouped(c.plain) + " bytes of names and values. " + c.lossText()
 	if finished {
-		lead += " " + c.summary.Tally()
+		lead += " " + c.summary.Tally() + ui.When(c.seeksTypical() && c.setup.Random(), " This is the seed in which that difference is nearest its mean.")
 	}
 	fall := newWaterfall(runs, c.list)
 	var columns g.Group
@@ -93,7 +91,7 @@ func (c *comparer) oneSeed(finished bool) g.Node {
 			P(Class("story"), g.Text(describeList(run, t.HPACK, c.list)))))
 	}
 	return Div(ui.Key("one seed"), Class("one-seed"),
-		Div(Class("heading"), H2(g.Text("Who waits for whom, in seed "+ui.Number(c.setup.Seed))), g.Iff(finished && c.setup.PacketSize > 0, c.extremeSeeds)),
+		Div(Class("heading"), H2(g.Text("Who waits for whom, in seed "+ui.Number(c.setup.Seed))), g.Iff(finished && c.setup.PacketSize > 0, c.notableSeeds)),
 		P(ui.Key("lead"), Class("lead"), g.Text(lead)),
 		Div(ui.Key("entrants"), Class("entrants"), columns),
 		Div(ui.Key("under"), Class("under"), waterfallKey(),

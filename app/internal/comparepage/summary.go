@@ -29,7 +29,7 @@ func (c *comparer) summaryView() g.Node {
 			return ui.Button("button small", title, func() { c.byDelay = byDelay }, ui.Pressed(byDelay == c.byDelay))
 		}
 		return Div(ui.Key("many seeds"), Class("many-seeds"),
-			Div(P(Class("headline"), g.Text(s.Headline())), P(Class("lead"), g.Text(s.Caveats()+c.originalText()))),
+			Div(P(Class("headline"), g.Text(s.Headline())), P(Class("lead"), g.Text(s.WhyWaiting()+s.Caveats()+c.originalText()))),
 			Div(Class("halves"),
 				Section(Class("panel spread"), ui.Named("Bytes against waiting"),
 					Div(Class("heading"), H3(g.Text("Bytes against")), Div(Class("tools"), measure("waiting", false), measure("whole delay", true))),
@@ -65,6 +65,7 @@ func meansTable(s *comparison.Summary) g.Node {
 	}
 	sample := func(class, text string) g.Node { return Span(I(Class(class)), g.Text(text)) }
 	return g.Group{
+		H3(g.Text("Totals over all " + explain.Count(s.Lists, "list") + ", not per request")),
 		Table(Class("grid"), THead(Tr(Th(g.Text("Mean")), Th(g.Text("Bytes")), Th(g.Text("Waiting")), Th(ColSpan("2"), g.Text("Whole delay")))), TBody(rows)),
 		Div(Class("samples delay-key"), sample("sending", "bandwidth and jitter"), sample("resending", "own losses"), sample("blocked", "waiting")),
 	}
@@ -77,7 +78,5 @@ func shortfalls(s *comparison.Summary) g.Node {
 			notes = append(notes, P(B(g.Text(comparison.Contenders[i].String())), g.Text(" "+text)))
 		}
 	}
-	why := s.WhyWaiting()
-	return Div(Class("shortfalls"), g.If(why != "", P(g.Text(why))),
-		g.If(len(notes) > 0, g.Group{H3(g.Text("Where QPACK loses to HPACK")), notes}))
+	return Div(Class("shortfalls"), g.If(len(notes) > 0, g.Group{H3(g.Text("Where QPACK loses to HPACK")), notes}))
 }

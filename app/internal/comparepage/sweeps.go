@@ -3,12 +3,14 @@ package comparepage
 import (
 	"slices"
 	"strings"
+	"time"
 
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate/comparison"
+	"github.com/qpacklab/qpacklab/internal/simulate/whatif"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 )
@@ -58,6 +60,33 @@ func (c *comparer) sweptSettings() []qpack.Settings {
 	return all
 }
 
+// sweptSeeds are those that a point is the mean of: the summary's first, or just the setup's.
+func (c *comparer) sweptSeeds() []uint64 {
+	if n := whatif.SeedsOfPoint(c.setup.Network, c.size); n > 1 {
+		return c.seeds()[:n]
+	}
+	return []uint64{c.setup.Seed}
+}
+
+// mean returns a trial's mean bytes and waiting over the swept seeds, or nil until all have been run.
+func (c *comparer) mean(t comparison.Trial) *comparison.Figures {
+	seeds := c.sweptSeeds()
+	t.Seed = seeds[0]
+	if c.means[t] == nil {
+		var sum comparison.Figures
+		for _, seed := range seeds {
+			run := c.figures[withSeed(t, seed)]
+			if run == nil {
+				return nil
+			}
+			sum.Sent, sum.Waiting = sum.Sent+run.Sent, sum.Waiting+run.Waiting
+		}
+		n := uint64(len(seeds))
+		c.means[t] = &comparison.Figures{Sent: (sum.Sent + n/2) / n, Waiting: (sum.Waiting / time.Duration(n)).Round(time.Millisecond)}
+	}
+	return c.means[t]
+}
+
 // A measure is what a chart shows of a run.
 type measure struct {
 	title string
@@ -66,7 +95,7 @@ type measure struct {
 
 var measures = [...]measure{
 	{"Bytes sent", func(r *comparison.Figures) uint64 { return r.Sent }},
-	{"Time spent waiting, in ms", func(r *comparison.Figures) uint64 { return uint64(r.Waiting.Milliseconds()) }},
+	{"Time spent waiting, in ms over all lists", func(r *comparison.Figures) uint64 { return uint64(r.Waiting.Milliseconds()) }},
 }
 
 func (c *comparer) sweeps() g.Node {
@@ -80,8 +109,13 @@ func (c *comparer) sweeps() g.Node {
 			Div(Class("heading"), H3(g.Text("By "+a.title)), ui.Span("figures", other.title+" "+ui.Number(*other.of(&c.setup.Settings)))),
 			c.chart(measures[0], stops), c.chart(measures[1], stops), c.ticks(a, stops)))
 	}
+	runs, opens := "one run", "it"
+	if n := len(c.sweptSeeds()); n > 1 {
+		runs, opens = "the mean of "+ui.Number(n)+" seeds' runs", "its run in seed "+ui.Number(c.setup.Seed)
+	}
 	return g.Group{
-		P(ui.Key("lead"), Class("lead"), g.Text("Each point is one run of the same "+ui.Number(len(c.Lists))+" lists over the same network. Click one to open it on the stage. The shaded column is your setting.")),
+		P(ui.Key("lead"), Class("lead"), g.Text("Each point is "+runs+" of the same "+ui.Number(len(c.Lists))+" lists over the same network. "+
+			"Click one to open "+opens+" on the stage. The shaded column is your setting.")),
 		Div(ui.Key("legend"), Class("tools"), Role("group"), ui.Named("Contender to label"), ui.Span("hint", "Label"), legend),
 		Div(ui.Key("charts"), Class("halves"), panels),
 		c.productTable(),
@@ -99,7 +133,7 @@ func (c *comparer) chart(m measure, stops []qpack.Settings) g.Node {
 	var top uint64
 	for _, settings := range c.sweptSettings() {
 		for i := range comparison.Contenders {
-			if run := c.figures[withSettings(c.trial(i), settings)]; run != nil {
+			if run := c.mean(withSettings(c.trial(i), settings)); run != nil {
 				top = max(top, m.of(run))
 			}
 		}
@@ -116,7 +150,7 @@ func (c *comparer) chart(m measure, stops []qpack.Settings) g.Node {
 		class, lastX, lastY := series(i)+ui.When(i == c.featured, " featured"), "", ""
 		for stop, settings := range stops {
 			t := withSettings(c.trial(i), settings)
-			run := c.figures[t]
+			run := c.mean(t)
 			if run == nil {
 				lastX = ""
 				continue
@@ -134,9 +168,9 @@ func (c *comparer) chart(m measure, stops []qpack.Settings) g.Node {
 // lowest reports whether a trial is as low as any at its settings, give or take a
 // tenth, so that its label hides nothing if it goes below.
 func (c *comparer) lowest(m measure, t comparison.Trial) bool {
-	own := m.of(c.figures[t])
+	own := m.of(c.mean(t))
 	for _, t.Contender = range comparison.Contenders {
-		if run := c.figures[t]; run != nil && m.of(run) < own-own/10 {
+		if run := c.mean(t); run != nil && m.of(run) < own-own/10 {
 			return false
 		}
 	}
@@ -145,7 +179,7 @@ func (c *comparer) lowest(m measure, t comparison.Trial) bool {
 
 // openButton is a button that opens a trial that has been run.
 func (c *comparer) openButton(t comparison.Trial, class string, content ...g.Node) g.Node {
-	run := c.figures[t]
+	run := c.mean(t)
 	name := t.String() + " at capacity " + ui.Number(t.MaxCapacity) + ", " + ui.Number(t.MaxBlocked) + " blocked: " +
 		explain.Grouped(run.Sent) + " bytes, " + milliseconds(run.Waiting) + " waiting"
 	return ui.Button(class, "", func() { c.show(t) }, ui.Named(name), Title(name), g.Group(content))
@@ -177,7 +211,7 @@ func (c *comparer) productTable() g.Node {
 		cells := g.Group{Th(Scope("row"), g.Text(p.names)), Td(g.Text(ui.Number(p.MaxCapacity) + ", " + ui.Number(p.MaxBlocked)))}
 		for i := range comparison.Contenders {
 			t, cell := withSettings(c.trial(i), p.Settings), g.Text("…")
-			if run := c.figures[t]; run != nil {
+			if run := c.mean(t); run != nil {
 				cell = c.openButton(t, "inline", g.Text(explain.Grouped(run.Sent)+" B · "+milliseconds(run.Waiting)))
 			}
 			cells = append(cells, Td(cell))
@@ -185,5 +219,5 @@ func (c *comparer) productTable() g.Node {
 		rows = append(rows, Tr(Class("product"), cells))
 	}
 	return Div(ui.Key("products"), Class("panel wide"), TabIndex("0"), Role("group"), ui.Named("At real decoders' settings"), Table(Class("grid"), THead(Tr(heads)), TBody(rows)),
-		P(Class("hint"), g.Text("The settings are these products'. The encoders are the lab's.")))
+		P(Class("hint"), g.Text("The settings are these products'. The encoders are the lab's. The figures are worked out as the points above are.")))
 }

@@ -25,7 +25,7 @@ func (c *comparer) View() place.View {
 	if c.page == dialectsPage {
 		return place.View{Side: g.Group{tabs, c.pair.sourceView()}, Drop: c.pair.openFiles, Traces: c.pair.traces[:], Main: leaf("The same bytes in two dialects", c.pair.view(c.env))}
 	}
-	title, results := "HPACK beside each QPACK strategy", c.strategies
+	title, results := "HPACK beside this lab's QPACK encoders", c.strategies
 	switch c.page {
 	case settingsPage:
 		title, results = "What capacity and blocking buy", c.sweeps
@@ -33,7 +33,9 @@ func (c *comparer) View() place.View {
 		title, results = "What if the table were another size?", c.capacities
 	}
 	content := problem(c.setup.Dialect.Check(c.setup.Settings))
-	if len(c.Lists) == 0 {
+	if r := c.reading; r.task != nil {
+		content = P(Class("empty"), g.Text("Reading the replay…"), r.task.Run(r.done))
+	} else if len(c.Lists) == 0 {
 		content = P(Class("empty"), g.Text("Type or open some header lists, or pick an example."))
 	} else if content == nil {
 		content = g.Group{c.progress(), c.chunksNote(), results(), c.method()}
@@ -41,6 +43,8 @@ func (c *comparer) View() place.View {
 	view := place.View{Settings: c.settings(), Side: g.Group{tabs, c.sourceView(), c.network()}, Drop: c.openLists, Main: leaf(title, content)}
 	if c.replay != nil {
 		view.Traces = []*trace.Trace{c.replay.Trace}
+	} else if c.reading.task != nil { // Share must not take the text for decoded.
+		view.Traces = []*trace.Trace{{Conversation: &trace.Conversation{}, Status: trace.Incomplete}}
 	}
 	return view
 }

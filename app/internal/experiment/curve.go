@@ -48,12 +48,24 @@ func (p CurvePanel) Verdict() (answer, figures string) {
 		return "Trying " + ui.Number(len(p.Curve.Stops)) + " capacities…", ""
 	}
 	none, best := p.Curve.Points[0], p.Curve.Best()
+	conditions := "With " + p.Curve.Conditions() + ", "
 	if enough.Capacity == 0 {
-		return "No table up to " + explain.Grouped(p.Curve.Top()) + " bytes saves anything on these lists.",
-			"With no table they take " + explain.Rounded(none.Bytes) + " bytes."
+		return conditions + "no table up to " + explain.Grouped(p.Curve.Top()) + " bytes saves anything on these lists.",
+			"With no table they take " + explain.Rounded(none.Bytes) + " bytes." + p.originalText(best)
 	}
-	return "A table of " + explain.Grouped(enough.Capacity) + " bytes is the smallest found that gets 95% of the saving.",
-		"It sends " + explain.Rounded(enough.Bytes) + " bytes, against " + explain.Rounded(none.Bytes) + " with no table and " + explain.Rounded(best.Bytes) + " at best."
+	return conditions + "a table of " + explain.Grouped(enough.Capacity) + " bytes is the smallest found that gets 95% of the saving.",
+		"It sends " + ui.When(p.Curve.Seeds > 1, "a mean of ") + explain.Rounded(enough.Bytes) + " bytes, against " + explain.Rounded(none.Bytes) +
+			" with no table and " + explain.Rounded(best.Bytes) + " with one of " + explain.Grouped(best.Capacity) + "." + p.originalText(best)
+}
+
+// originalText sets the original encoder beside the curve's best point.
+func (p CurvePanel) originalText(best whatif.Point) string {
+	o := p.Original
+	if o == nil {
+		return ""
+	}
+	return " The original encoder sent " + explain.Grouped(o.Bytes) + " bytes at capacity " + explain.Grouped(o.Capacity) +
+		ui.When(float64(o.Bytes) < best.Bytes, ", which this one does not match at any capacity on this network") + "."
 }
 
 // View draws the charts, with a slider over all of them.
@@ -119,7 +131,7 @@ func (p CurvePanel) strip(s strip, now whatif.Point, known bool) g.Node {
 		readout, marks = explain.Rounded(s.of(now))+s.unit, append(marks, I(ui.Key("dot"), Class("curve-dot"), place(now.Capacity, s.of(now))))
 	}
 	return g.Group{
-		Div(Class("curve-readout "+s.class), Span(g.Text(s.title)), B(g.Text(readout))),
+		Div(Class("curve-readout "+s.class), Span(g.Text(s.title)), B(g.Text(readout), Small(g.Text(p.Curve.Basis())))),
 		Div(Class("curve-plot "+s.class), Small(g.Text(explain.Rounded(top))),
 			SVG(Aria("hidden", "true"), g.Attr("viewBox", "0 0 100 100"), g.Attr("preserveAspectRatio", "none"),
 				ui.Shape("polygon", nil, "points", "0,100 "+outline+" 100,100"), ui.Shape("polyline", nil, "points", outline)), marks),

@@ -91,11 +91,16 @@ func totals(o *whatif.Outline, role string) g.Node {
 	if role == "" {
 		return Div(Small(g.Text(o.Title)))
 	}
-	return Div(Small(g.Text(role+": "+o.Title)), P(B(g.Text(explain.Grouped(o.Bytes))), g.Text(" bytes")),
-		Small(g.Text(explain.Count(o.Evictions, "eviction")), g.If(o.Timed, g.Group{Br(), g.Text(" " + waited(o.Waiting) + " of waiting" + ui.When(o.Observed, ", on its own network"))})))
+	return Div(Small(g.Text(role+": "+o.Title)), P(B(g.Text(explain.Grouped(o.Bytes))), g.Text(" bytes"+o.Seed)),
+		Small(g.Text(explain.Grouped(o.Evictions)+" eviction"+ui.When(o.Evictions != 1, "s")), g.If(o.Timed, g.Group{Br(), g.Text(" " + waited(o.Waiting) + " of waiting" + ui.When(o.Observed, ", on its own network"))})))
 }
 
-func waited(d time.Duration) string { return explain.Time(d.Round(time.Millisecond / 10)) }
+func waited(d time.Duration) string {
+	if d >= 100*time.Millisecond {
+		return explain.Grouped(d.Milliseconds()) + " ms"
+	}
+	return explain.Time(d.Round(time.Millisecond / 10))
+}
 
 // ListLabel is a list's :path or :status, if it has one.
 func ListLabel(fields []qpack.Field) string {
@@ -121,7 +126,7 @@ func cell(o *whatif.Outline, i, largest int) g.Node {
 		return g.If(n > 0, I(Class(class), Style("width:"+ui.Percent(0.5*float64(n)/float64(largest)))))
 	}
 	return Div(Title(explain.Count(len(row.Data), "byte")+" in the section, "+ui.Number(row.InsertBytes)+" in inserts, "+explain.Count(row.Evictions, "eviction")),
-		Span(g.Text(ui.Number(row.Bytes()))), bar("in-section", len(row.Data)), bar("in-inserts", row.InsertBytes),
+		Span(g.Text(explain.Grouped(row.Bytes()))), bar("in-section", len(row.Data)), bar("in-inserts", row.InsertBytes),
 		g.If(row.Evictions > 0, Small(g.Text("▼"+ui.Number(row.Evictions)))),
 		g.If(row.Waited > 0, Small(Class("blocked"), g.Text(waited(row.Waited)))))
 }

@@ -52,14 +52,15 @@ func ReplayOf(t *trace.Trace) *Replay {
 }
 
 // CompareButton replays the lists of a trace on Compare's capacity curve.
-func CompareButton(env place.Env, t *trace.Trace) g.Node {
-	return ui.Button("button", "What if…", func() { env.Go(compareRoute(t)) }, ui.Key("what if"),
+// The directions are those of its connection, and give the latency.
+func CompareButton(env place.Env, t *trace.Trace, directions []*trace.Trace) g.Node {
+	return ui.Button("button", "What if…", func() { env.Go(compareRoute(t, latencyOf(directions))) }, ui.Key("what if"),
 		Title("Replay "+listsOf(t)+" in Compare, with another capacity or strategy"))
 }
 
 // PlaygroundButton replays the lists of a trace in the Playground.
-func PlaygroundButton(env place.Env, t *trace.Trace) g.Node {
-	return ui.Button("button", "Replay", func() { env.Go(ReplayOf(t).playgroundRoute()) }, ui.Key("replay"),
+func PlaygroundButton(env place.Env, t *trace.Trace, directions []*trace.Trace) g.Node {
+	return ui.Button("button", "Replay", func() { env.Go(ReplayOf(t).playgroundRoute(latencyOf(directions))) }, ui.Key("replay"),
 		ui.Named("Replay in the Playground"), Title("Replay "+listsOf(t)+" in the Playground"))
 }
 
@@ -96,10 +97,10 @@ func record(t *trace.Trace) (text, times string) {
 	return transcript.Format(&c), strings.Join(gaps, ".")
 }
 
-func compareRoute(t *trace.Trace) link.Route {
+func compareRoute(t *trace.Trace, latency time.Duration) link.Route {
 	text, times := record(t)
 	return link.Route{Place: "compare", Path: "capacity", Text: text, Params: map[string]string{
-		ReplayParameter: times, "dialect": t.Dialect.String(),
+		ReplayParameter: times, "dialect": t.Dialect.String(), "latency": ui.Number(latency.Milliseconds()),
 		"max-capacity": ui.Number(t.Settings.MaxCapacity), "max-blocked": ui.Number(t.Settings.MaxBlocked),
 	}}
 }
@@ -107,7 +108,8 @@ func compareRoute(t *trace.Trace) link.Route {
 var errTimes = errors.New("the times of the replay do not fit its transcript")
 
 // ReadReplay reads a route's text and its [ReplayParameter]. With an error comes what could be read, or nil.
-func ReadReplay(text, times string) (*Replay, error) {
+// It calls pause often.
+func ReadReplay(text, times string, pause func()) (*Replay, error) {
 	reading, err := read.Input("", []byte(text), read.Options{})
 	if reading == nil {
 		return nil, err
@@ -115,7 +117,7 @@ func ReadReplay(text, times string) (*Replay, error) {
 	if times != untimed {
 		err = errors.Join(err, setTimes(reading.Conversation, strings.Split(times, ".")))
 	}
-	t, limit := trace.Run(reading.Conversation)
+	t, limit := trace.RunWatched(reading.Conversation, func(*trace.Trace) { pause() })
 	if err = errors.Join(err, limit); t == nil {
 		return nil, err
 	}
@@ -146,9 +148,9 @@ func setTimes(c *trace.Conversation, gaps []string) error {
 }
 
 // playgroundRoute replays the lists with the trace's settings, on a network of packets that loses none.
-func (r *Replay) playgroundRoute() link.Route {
+func (r *Replay) playgroundRoute(latency time.Duration) link.Route {
 	trial := comparison.Trial{Dialect: r.Trace.Dialect, Settings: r.Trace.Settings, Network: scenario.Defaults().Network, Gap: UntimedGap}
-	trial.PacketSize = scenario.UsualPacketSize
+	trial.Latency, trial.PacketSize = latency, scenario.UsualPacketSize
 	s := trial.Scenario(r.Traffic)
 	s.Title = "From Inspect: " + explain.Count(len(r.Traffic.Lists), "list")
 	r.Caption(s)
@@ -186,7 +188,7 @@ const originalHeading = "The original encoder's transcript follows. Its times: "
 func ReplayIn(epilogue []string) (*Replay, error) {
 	for i, line := range epilogue {
 		if times, found := strings.CutPrefix(line, originalHeading); found {
-			return ReadReplay(strings.Join(epilogue[i+1:], "\n"), times)
+			return ReadReplay(strings.Join(epilogue[i+1:], "\n"), times, func() {})
 		}
 	}
 	return nil, nil

@@ -62,6 +62,7 @@ type inspector struct {
 	chosenView  viewName // empty until the user chooses one
 	choosing    bool     // whether all ways to read the input are on show
 	sideToggled bool     // whether the user has opened or closed the left panel of the Connection view
+	allLives    bool     // whether the lifetime chart is extended
 	copier      copier
 }
 

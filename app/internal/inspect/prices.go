@@ -10,6 +10,7 @@ import (
 	"github.com/qpacklab/qpacklab/app/internal/lifetime"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
 const lifetimesView viewName = "lifetimes"
@@ -31,9 +32,9 @@ func (in *inspector) lifetimeViews() []view {
 }
 
 func (in *inspector) lifetimes() g.Node {
-	chart := lifetime.Chart{Prices: in.stage.Prices()}
+	chart := lifetime.Chart{Prices: in.stage.Prices(), Extended: in.allLives}
 	return Section(Class("panel lifetime-panel"), ui.Named("Lifetimes"),
-		chart.View(in.stage.Step(), 0, func(step int, _ time.Duration) { in.stage.Jump(step) }),
+		chart.View(in.stage.Step(), 0, func(step int, _ time.Duration) { in.stage.Jump(step) }, func() { in.allLives = true }),
 		Div(ui.Key("step prices"), Class("step-prices"), Role("status"), in.priceRemarks()))
 }
 
@@ -43,8 +44,12 @@ func (in *inspector) replayButtons(current view) g.Node {
 	if len(t.Decoded) == 0 || in.decoding != nil {
 		return nil
 	}
+	var directions []*trace.Trace
+	for _, r := range in.reports {
+		directions = append(directions, r.Trace)
+	}
 	return g.Group{
-		experiment.CompareButton(in.env, t),
-		g.If(current.name == connectionView || current.name == lifetimesView, experiment.PlaygroundButton(in.env, t)),
+		experiment.CompareButton(in.env, t, directions),
+		g.If(current.name == connectionView || current.name == lifetimesView, experiment.PlaygroundButton(in.env, t, directions)),
 	}
 }

@@ -19,10 +19,12 @@ import (
 
 // The most that a chart draws.
 const (
-	maxRows       = 60
+	maxRows       = 100
 	maxRowEntries = 40
 	maxStays      = 600 // of all rows together
 	fieldClip     = 40  // bytes of a name or value
+	// An extended chart has this many times the rows and the stays in all.
+	extension = 10
 )
 
 // A Chart has a row for each field that was inserted, with a bar for each of its stays in the table.
@@ -30,6 +32,8 @@ type Chart struct {
 	Prices *price.Prices
 	// Length is the time that the chart spans. If it is zero, the chart spans the trace's steps instead.
 	Length time.Duration
+	// Extended is set once the user has asked for the fields that were left out.
+	Extended bool
 }
 
 // A row is the entries that hold one field, and the sums of their prices.
@@ -40,8 +44,8 @@ type row struct {
 }
 
 // View draws the chart, with a line at a step or, if it spans time, at a time. A click passes
-// seek the step and the time under the pointer.
-func (c Chart) View(step int, now time.Duration, seek func(step int, at time.Duration)) g.Node {
+// seek the step and the time under the pointer. A button calls extend if fields are left out.
+func (c Chart) View(step int, now time.Duration, seek func(step int, at time.Duration), extend func()) g.Node {
 	if len(c.Prices.Entries) == 0 {
 		return P(ui.Key("no lifetimes"), Class("empty"), g.Text("Each entry gets a bar here, from its insert to its eviction."))
 	}
@@ -54,15 +58,26 @@ func (c Chart) View(step int, now time.Duration, seek func(step int, at time.Dur
 		seek(max(after-1, 0), time.Duration(e.X*float64(c.Length)).Round(time.Millisecond))
 	}
 	return Div(ui.Key("lifetimes"), Class("lifetimes"),
-		ui.Memo("lifetime summary", c, c.summary),
+		ui.Memo("lifetime summary", c, func() g.Node { return c.summary(extend) }),
 		Div(Class("lives"), TabIndex("0"), Role("group"), ui.Named("Lifetimes of "+explain.Count(len(c.Prices.Entries), "entry")),
 			Div(ui.Memo("lifetime rows", c, func() g.Node { return c.table(click) }),
 				Div(ui.Key("now"), Class("now"), I(Style("left:"+ui.Percent(at)))))),
 		c.legend())
 }
 
-func (c Chart) summary() g.Node {
-	return P(ui.Key("lifetime summary"), Class("prices"), g.If(c.Prices.Thrashing(), B(Class("costly"), g.Text("The table is thrashing. "))), g.Text(c.Prices.Summary()))
+func (c Chart) summary(extend func()) g.Node {
+	var omission g.Node
+	if _, omitted := c.rows(); omitted > 0 {
+		_, beyond := Chart{Prices: c.Prices, Extended: true}.rows()
+		action := "Show all"
+		if beyond > 0 {
+			action = "Show " + explain.Grouped(omitted-beyond) + " more"
+		}
+		omission = Small(g.Text(" The chart leaves out the "+explain.Count(omitted, "field")+" with the cheapest evictions and least saving. "),
+			g.If(!c.Extended, ui.Button("inline", action, extend)))
+	}
+	return P(ui.Key("lifetime summary"), Class("prices"), g.If(c.Prices.Thrashing(), B(Class("costly"), g.Text("The table is thrashing. "))),
+		g.Text(c.Prices.Summary()), omission)
 }
 
 func (c Chart) legend() g.Node {
@@ -77,7 +92,8 @@ func (c Chart) legend() g.Node {
 	}
 	sample := func(class, text string) g.Node { return Span(I(Class(class)), g.Text(text)) }
 	return Div(Class("life-key"), g.Map(states, func(s state) g.Node { return sample("stay "+string(s), s.String()) }),
-		sample("use", "used"), sample("exit", "evicted"), sample("regret", "evicted, then sent again"))
+		sample("use", "used"), sample("exit", "evicted"), sample("regret", "evicted, then sent again"),
+		P(g.Text("In bytes: the cost of a field's inserts, what they saved in field lines, and what was resent after its evictions.")))
 }
 
 // rows returns the rows to draw, in order of insertion, and how many are left out. Those whose evictions cost most stay.
@@ -93,9 +109,12 @@ func (c Chart) rows() (rows []*row, omitted int) {
 		r.entries, r.cost, r.saved, r.extra = append(r.entries, qpack.Absolute(a)), r.cost+e.Cost, r.saved+e.Saved, r.extra+e.Extra
 	}
 	sort.SliceStable(rows, func(i, j int) bool { return cmp.Or(rows[j].extra-rows[i].extra, rows[j].saved-rows[i].saved) < 0 })
-	kept := 0
-	for stays := 0; kept < min(len(rows), maxRows); kept++ {
-		if stays += min(len(rows[kept].entries), maxRowEntries); stays > maxStays {
+	kept, scale := 0, 1
+	if c.Extended {
+		scale = extension
+	}
+	for stays := 0; kept < min(len(rows), scale*maxRows); kept++ {
+		if stays += min(len(rows[kept].entries), maxRowEntries); stays > scale*maxStays {
 			break
 		}
 	}
@@ -104,7 +123,7 @@ func (c Chart) rows() (rows []*row, omitted int) {
 }
 
 func (c Chart) table(click func(ui.Event)) g.Node {
-	rows, omitted := c.rows()
+	rows, _ := c.rows()
 	start, end := "step 1", "step "+ui.Number(len(c.Prices.Trace.Steps))
 	if c.Length > 0 {
 		start, end = "0 ms", explain.Time(c.Length)
@@ -112,17 +131,16 @@ func (c Chart) table(click func(ui.Event)) g.Node {
 	return Div(ui.Key("lifetime rows"),
 		Div(Class("life-row life-head"), Span(g.Text("Field")), Div(Span(g.Text(start)), Span(g.Text(end))),
 			Span(Title("Bytes of its inserts"), g.Text("cost")), Span(Title("Bytes saved in field lines"), g.Text("saved")),
-			Span(Title("Bytes sent again after its evictions"), g.Text("again"))),
+			Span(Title("Bytes sent again after its evictions"), g.Text("resent"))),
 		g.Map(rows, func(r *row) g.Node {
-			text, extra := explain.FieldText(r.field, fieldClip), ui.When(r.extra > 0, "+"+ui.Number(r.extra))
+			text, extra := explain.FieldText(r.field, fieldClip), ui.When(r.extra > 0, "+"+explain.Grouped(r.extra))
 			drawn := r.entries[:min(len(r.entries), maxRowEntries)]
 			return Div(Class("life-row"), Code(Title(text), g.Text(text)),
 				Div(Class("stays"), ui.On(ui.Click, click), g.Map(drawn, c.stay),
 					g.If(len(drawn) < len(r.entries), Small(g.Text("and "+explain.Count(len(r.entries)-len(drawn), "more insert"))))),
-				Span(g.Text(ui.Number(r.cost))), Span(ui.Classes(ui.When(r.saved > r.cost, "repaid")), g.Text(ui.Number(r.saved))),
+				Span(g.Text(explain.Grouped(r.cost))), Span(ui.Classes(ui.When(r.saved > r.cost, "repaid")), g.Text(explain.Grouped(r.saved))),
 				Span(Class("costly"), g.Text(extra)))
-		}),
-		g.If(omitted > 0, P(Class("empty"), g.Text("And "+explain.Count(omitted, "more field")+", whose evictions cost no more than these."))))
+		}))
 }
 
 // position places a step between 0 and 1. What never happens lies at the end.

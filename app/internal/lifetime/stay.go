@@ -25,8 +25,13 @@ const (
 )
 
 func (s state) String() string {
-	if s == present {
+	switch s {
+	case present:
 		return "in the table"
+	case held:
+		return "needed by a section"
+	case free:
+		return "free to evict"
 	}
 	return strings.TrimPrefix(string(s), "is-")
 }

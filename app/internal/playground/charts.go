@@ -71,12 +71,12 @@ func (p *playground) chartPanel() g.Node {
 }
 
 func (p *playground) lifetimePanel() g.Node {
-	chart := lifetime.Chart{Prices: p.run.prices(), Length: p.run.endTime + p.run.Scenario.Latency}
+	chart := lifetime.Chart{Prices: p.run.prices(), Length: p.run.endTime + p.run.Scenario.Latency, Extended: p.allLives}
 	return Section(ui.Key("lifetime chart"), Class("panel detail drawn"), ui.Named(string(p.chart)),
 		chart.View(p.at.Step, p.at.Time, func(_ int, at time.Duration) {
 			p.interrupt()
 			p.seekTime(at)
-		}))
+		}, func() { p.allLives = true }))
 }
 
 // scrollAnchor keeps the present in view where a chart is larger than its panel. It

@@ -48,6 +48,7 @@ type playground struct {
 	hand         direct.Hand
 
 	tool, log, chart panel // the open form, the list under it, and the chart
+	allLives         bool  // whether the lifetime chart is extended
 	presenting       place.Presenting
 
 	draft       draft

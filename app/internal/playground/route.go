@@ -87,7 +87,9 @@ func (p *playground) fileName(extension string) string {
 	return strings.Join(words, "-") + extension
 }
 
-func (p *playground) save() { p.env.Download(p.fileName(".scenario"), "text/plain", []byte(p.text)) }
+func (p *playground) save() {
+	p.env.Download(p.fileName(".scenario"), "text/plain", []byte(scenario.Versioned(p.text)))
+}
 
 func (p *playground) inspect() {
 	if len(p.run.Chunks) == 0 {

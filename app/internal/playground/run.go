@@ -37,7 +37,7 @@ func newRun(t *simulate.Traced) *run {
 	r.outline = sync.OnceValue(func() *whatif.Outline {
 		s := t.Scenario
 		title := s.Strategy.String() + " at " + explain.Grouped(s.MaxCapacity) + ", " + ui.Number(s.MaxBlocked) + " blocked"
-		return whatif.OutlineOf(title, t.Trace, len(t.Trace.Sections))
+		return whatif.OutlineOfRun(title, t)
 	})
 	r.findMoments()
 	for _, c := range t.Chunks {

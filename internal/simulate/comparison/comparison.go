@@ -57,8 +57,9 @@ type Figures struct {
 	// Sending is the time that bandwidth and jitter added to the sections' crossings, and Resending
 	// is what their own losses added.
 	Sending, Resending time.Duration
-	// Packets counts those sent to the decoder, without copies. It is zero on a network of chunks.
-	Packets int
+	// Packets counts those sent to the decoder, without copies. InsertPackets counts those of them that hold
+	// inserts. Both are zero on a network of chunks.
+	Packets, InsertPackets int
 	// InsertingLists counts the lists with which something was written to the encoder stream.
 	InsertingLists int
 	// Table is the encoder's at the end, and MostAtRisk is the most streams that it had at risk at once.
@@ -127,7 +128,7 @@ func (t Trial) Run(traffic Traffic) (*Run, error) {
 
 func (run *Run) addUp(latency time.Duration) {
 	run.Sent = run.Inserts
-	packets := map[*simulate.Packet]bool{}
+	packets, withInserts := map[*simulate.Packet]bool{}, map[*simulate.Packet]bool{}
 	for i, row := range run.Rows {
 		c := row.Section
 		run.Sent += uint64(len(c.Data))
@@ -138,6 +139,9 @@ func (run *Run) addUp(latency time.Duration) {
 		}
 		if row.Inserts != nil {
 			run.InsertingLists++
+			for _, p := range row.Inserts.Packets {
+				withInserts[p] = true
+			}
 		}
 		if row.Cause == i {
 			run.OwnInserts += row.Waited()
@@ -146,7 +150,7 @@ func (run *Run) addUp(latency time.Duration) {
 			packets[p] = true
 		}
 	}
-	run.Packets = len(packets)
+	run.Packets, run.InsertPackets = len(packets), len(withInserts)
 }
 
 // Packets returns those that carry the row's inserts, and then those of its section. One may come twice.

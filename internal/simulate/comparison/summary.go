@@ -17,6 +17,7 @@ const (
 type Summary struct {
 	Setup Trial // its contender and seed are unused
 	Lists int
+	Timed bool // whether the lists have times of their own, in place of the setup's gap
 	// Runs has, for each seed, the figures of each of Contenders.
 	Runs [][len(Contenders)]Figures
 }
@@ -66,6 +67,38 @@ func (s *Summary) Extremes(contender int, m Measure) (best, worst int) {
 	}
 	return best, worst
 }
+
+// Typical returns the position of the first seed in which the default strategy's waiting less HPACK's is nearest its mean.
+func (s *Summary) Typical() (typical int) {
+	mean := s.Mean(Default, Waiting) - s.Mean(HPACK, Waiting)
+	off := func(i int) float64 { return math.Abs(Waiting(s.Runs[i][Default]) - Waiting(s.Runs[i][HPACK]) - mean) }
+	for i := range s.Runs {
+		if off(i) < off(typical) {
+			typical = i
+		}
+	}
+	return typical
+}
+
+// A tally counts the seeds in which a contender waits less than HPACK, as long, and longer.
+type tally struct{ less, same, longer int }
+
+func (s *Summary) tally(contender int) (t tally) {
+	for i := range s.Runs {
+		switch own, hpack := Waiting(s.Runs[i][contender]), Waiting(s.Runs[i][HPACK]); {
+		case own < hpack:
+			t.less++
+		case own > hpack:
+			t.longer++
+		default:
+			t.same++
+		}
+	}
+	return t
+}
+
+// rare reports whether they differ, but in fewer than one seed in five. A mean would then rest on too few.
+func (t tally) rare() bool { return t.less+t.longer > 0 && 4*(t.less+t.longer) < t.same }
 
 // excess returns by how much a contender's mean is above HPACK's. It is zero unless the
 // difference, taken seed by seed, is more than twice its standard error.

@@ -1,7 +1,6 @@
 package comparison
 
 import (
-	"cmp"
 	"math"
 	"strings"
 
@@ -17,8 +16,14 @@ func (s *Summary) Headline() string {
 	} else {
 		waiting += ", and"
 	}
-	return "Over " + explain.Count(len(s.Runs), "seed") + ", QPACK's default strategy " + waiting + " sends " +
-		s.relation(Default, Bytes, "fewer", "more", "about as many") + " bytes."
+	spacing := "lists " + explain.Time(s.Setup.Gap) + " apart"
+	if s.Timed {
+		spacing = "the lists' own timing"
+	} else if s.Setup.Gap == 0 {
+		spacing = "all lists sent at once"
+	}
+	return "Over " + explain.Count(len(s.Runs), "seed") + ", with " + s.Setup.LossText() + " and " + spacing +
+		", this lab's default QPACK encoder " + waiting + " sends " + s.relation(Default, Bytes, "fewer", "more", "about as many") + " bytes."
 }
 
 // Caveats says what the headline leaves out: the rest of the delay, the feedback, and that another encoder fares otherwise.
@@ -34,29 +39,36 @@ func (s *Summary) Caveats() string {
 	return text
 }
 
-// WhyWaiting says what sections wait for. It is empty if none does.
+// WhyWaiting gives the reason for the headline's waiting, and ends in a space. It is empty if no section waits.
 func (s *Summary) WhyWaiting() string {
 	if s.Mean(HPACK, Waiting)+s.Mean(singlePass, Waiting)+s.Mean(Default, Waiting) == 0 {
 		return ""
 	}
-	inserting := func(contender int) string {
-		return explain.Rounded(s.Mean(contender, func(f Figures) float64 { return float64(f.InsertingLists) }))
+	unit, all, inserting := "packet", s.Mean(Default, packets), func(f Figures) float64 { return float64(f.InsertPackets) }
+	if s.Setup.PacketSize == 0 {
+		unit, all, inserting = "list", float64(s.Lists), func(f Figures) float64 { return float64(f.InsertingLists) }
 	}
-	return "Under HPACK, any late section delays all after it. Under QPACK only a late insert can. Of the " +
-		explain.Count(s.Lists, "list") + ", single-pass sends inserts with " + inserting(singlePass) + " and default with " + inserting(Default) + "."
+	own := s.Mean(Default, inserting)
+	text := "Under HPACK any late " + unit + " holds up the sections after it. Under QPACK only one with inserts can, and this encoder has them in " +
+		explain.Rounded(own) + " of its " + explain.Count(int(math.Round(all)), unit)
+	if own >= 0.9*all {
+		text += ", so it has little to gain"
+	}
+	return text + ". "
 }
 
 // Tally counts the seeds in which the default strategy waits less than HPACK, as long, and longer.
 func (s *Summary) Tally() string {
-	seeds := map[int]int{}
-	for _, run := range s.Runs {
-		seeds[cmp.Compare(Waiting(run[Default]), Waiting(run[HPACK]))]++
-	}
-	return "Of " + explain.Count(len(s.Runs), "seed") + ", default waits less than HPACK in " + explain.Grouped(seeds[-1]) +
-		", as long in " + explain.Grouped(seeds[0]) + " and longer in " + explain.Grouped(seeds[1]) + "."
+	t := s.tally(Default)
+	return "Of " + explain.Count(len(s.Runs), "seed") + ", default waits less than HPACK in " + explain.Grouped(t.less) +
+		", as long in " + explain.Grouped(t.same) + " and longer in " + explain.Grouped(t.longer) + "."
 }
 
 func (s *Summary) waits(contender int) string {
+	if t := s.tally(contender); t.rare() {
+		return "waits as long as HPACK in " + explain.Count(t.same, "seed") + " (less in " + explain.Grouped(t.less) +
+			", longer in " + explain.Grouped(t.longer) + ")"
+	}
 	return "waits " + s.relation(contender, Waiting, "less than", "longer than", "about as long as") + " HPACK"
 }
 
@@ -82,7 +94,11 @@ func (s *Summary) Shortfall(contender int) string {
 		sentences = append(sentences, "sends "+explain.Rounded(excess)+" bytes more"+s.whyMoreBytes(contender, excess))
 	}
 	if excess := s.excess(contender, Waiting); excess >= 1 {
-		sentences = append(sentences, "waits "+explain.Rounded(excess)+" ms longer"+s.whyMoreWaiting(contender, excess))
+		text := "waits " + explain.Rounded(excess) + " ms longer"
+		if t := s.tally(contender); t.rare() {
+			text = "waits longer in " + explain.Grouped(t.longer) + " of " + explain.Count(len(s.Runs), "seed")
+		}
+		sentences = append(sentences, text+s.whyMoreWaiting(contender, excess))
 	}
 	if excess := s.excess(contender, Delay); excess >= 1 {
 		sending, resending := s.excess(contender, Sending), s.excess(contender, Resending)
@@ -149,6 +165,8 @@ func (s *Summary) whyMoreWaiting(contender int, excess float64) string {
 		return ": it has more to lose, with " + s.packetCounts(contender) + "."
 	case s.Setup.Bandwidth > 0 && s.excess(contender, Bytes) > 0:
 		return ": it sends more bytes, so the packets that it waits for take longer."
+	case s.excess(contender, func(f Figures) float64 { return float64(f.BlockedSections) }) > 0:
+		return ": a late packet holds up more of its sections."
 	}
 	return "."
 }

@@ -29,7 +29,7 @@ func TestTheHeadlineFollowsTheFigures(t *testing.T) {
 				comparison.Default: {Sent: test.bytes, Waiting: pair[1] * time.Millisecond},
 			})
 		}
-		if got := s.Headline(); got != "Over 3 seeds, QPACK's default strategy "+want {
+		if got := s.Headline(); got != "Over 3 seeds, with no loss and all lists sent at once, this lab's default QPACK encoder "+want {
 			t.Errorf("%q, want %q", got, want)
 		}
 	}
@@ -81,7 +81,7 @@ func TestTheCaveatsSayWhatTheHeadlineLeavesOut(t *testing.T) {
 	for want, got := range map[string]string{
 		"its delay is 50% less than HPACK's. It also needs 12 bytes of feedback.":        s.Caveats(),
 		"The RFC's sample encoder, single-pass, waits about as long as HPACK.":           s.Caveats(),
-		"Of the 9 lists, single-pass sends inserts with 9 and default with 4.":           s.WhyWaiting(),
+		"this encoder has them in 4 of its 9 lists. ":                                    s.WhyWaiting(),
 		"Of 10 seeds, default waits less than HPACK in 8, as long in 1 and longer in 1.": s.Tally(),
 	} {
 		if !strings.Contains(got, want) {
@@ -134,5 +134,17 @@ func TestLongerWaitingIsGivenOnlyACauseThatTheFiguresShow(t *testing.T) {
 		if got := s.Shortfall(comparison.Default); !strings.Contains(got, want) {
 			t.Errorf("%q lacks %q", got, want)
 		}
+	}
+}
+
+func TestTheTypicalSeedIsTheFirstNearestTheMeanDifference(t *testing.T) {
+	var s comparison.Summary
+	for _, waiting := range []time.Duration{100, 0, 300, 130, 130, 90} { // The mean is 125.
+		s.Runs = append(s.Runs, [len(comparison.Contenders)]comparison.Figures{
+			comparison.HPACK: {Waiting: 100 * time.Millisecond}, comparison.Default: {Waiting: waiting * time.Millisecond},
+		})
+	}
+	if got := s.Typical(); got != 3 {
+		t.Errorf("position %d", got)
 	}
 }

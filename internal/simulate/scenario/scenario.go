@@ -9,7 +9,7 @@ import (
 )
 
 // Version is the newest version of the format. A text without a version line is
-// version 1. Version 2 adds the packets setting.
+// version 1. Version 2 adds the packets setting, and the verbs from Deliver on.
 const Version = 2
 
 // The limits of a scenario.
@@ -67,6 +67,23 @@ type Network struct {
 	Packets
 }
 
+// Random reports whether the seed matters.
+func (n Network) Random() bool { return n.Loss > 0 || n.Jitter > 0 }
+
+// LossText words the loss and the jitter, as in "5% loss in bursts".
+func (n Network) LossText() string {
+	text := "no loss"
+	if n.Loss > 0 {
+		if text = Percent(n.Loss) + " loss"; n.Burst > 0 {
+			text += " in bursts"
+		}
+	}
+	if n.Jitter > 0 {
+		text += " (and some jitter)"
+	}
+	return text
+}
+
 // Packets make a network carry packets. With the zero value each chunk crosses alone and whole.
 type Packets struct {
 	PacketSize uint64 // the most stream data in one packet, in bytes
@@ -121,6 +138,11 @@ const (
 
 // PassesTime reports whether v only lets the network run.
 func (v Verb) PassesTime() bool { return v == Wait || v == Next || v == Settle }
+
+// inVersion2 reports whether version 1 lacks v.
+func (v Verb) inVersion2() bool {
+	return v == Deliver || v == Flip || v == Mute || v == Acknowledge || v == Increment
+}
 
 // Forcible reports whether an encoder can refuse v, and be made to do it anyway.
 func (v Verb) Forcible() bool { return v == Compose || v == Insert || v == Duplicate || v == Capacity }

@@ -145,3 +145,19 @@ func FuzzField(f *testing.F) {
 		}
 	})
 }
+
+func TestWhatVersion1LacksIsWrittenAsVersion2(t *testing.T) {
+	for _, line := range []string{"packets 1200", "deliver encoder", "flip stream 0 bit 3", "mute", "acknowledge stream 0", "increment 1"} {
+		typed := "version 1\n" + line + "\n"
+		for _, text := range []string{Format(mustParse(t, typed)), Versioned(typed), Versioned(line)} {
+			if !strings.HasPrefix(text, "version 2\n") || !strings.Contains(text, line) {
+				t.Errorf("%q is written as\n%s", line, text)
+			}
+		}
+	}
+	for _, text := range []string{sample(t), "REQUEST # as typed", "version 2\nMUTE", "mute\nno such move"} {
+		if got := Versioned(text); got != text {
+			t.Errorf("%q is saved as %q", text, got)
+		}
+	}
+}

@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/qpacklab/qpacklab/qpack"
 )
@@ -78,10 +79,23 @@ func readVersion(_ *Scenario, w *words) {
 
 // writeVersion gives the oldest version that can hold the scenario, so that older releases still read it.
 func writeVersion(s *Scenario) string {
-	if s.PacketSize > 0 {
+	newer := s.PacketSize > 0
+	for i := range s.Moves {
+		newer = newer || s.Moves[i].Verb.inVersion2()
+	}
+	if newer {
 		return "2"
 	}
 	return "1"
+}
+
+// Versioned returns a typed text as it should be saved: unchanged, unless it needs version 2 and does not say so.
+func Versioned(text string) string {
+	s, err := Parse(text)
+	if err != nil || writeVersion(s) == "1" || strings.Contains("\n"+text, "\nversion 2") {
+		return text
+	}
+	return Format(s)
 }
 
 func readPackets(s *Scenario, w *words) {

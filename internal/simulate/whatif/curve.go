@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -46,7 +47,7 @@ type Curve struct {
 // NewCurve returns a curve with no points yet. Its stops reach twice the size of the scenario's distinct
 // fields, and the given capacity, but not past the most that the encoder takes.
 func NewCurve(s *scenario.Scenario, reach uint64) *Curve {
-	c := &Curve{scenario: *s, Stops: []uint64{0}, Seeds: 1}
+	c := &Curve{scenario: *s, Stops: []uint64{0}}
 	var distinct uint64
 	seen, requests := map[qpack.Field]bool{}, 0
 	for _, m := range s.Moves {
@@ -63,9 +64,7 @@ func NewCurve(s *scenario.Scenario, reach uint64) *Curve {
 			}
 		}
 	}
-	if s.Loss > 0 || s.Jitter > 0 {
-		c.Seeds = int(min(max(pointSize/(c.size+1), 1), maxSeeds))
-	}
+	c.Seeds = SeedsOfPoint(s.Network, c.size)
 	top := min(max(2*distinct, reach, 256), qpack.DefaultCapacity)
 	for i := 1; c.Top() < top || (i-1)%stopsPerDoubling != 0; i++ {
 		c.Stops = append(c.Stops, uint64(math.Round(qpack.EntryOverhead*math.Exp2(float64(i)/stopsPerDoubling))))
@@ -79,6 +78,31 @@ func NewCurve(s *scenario.Scenario, reach uint64) *Curve {
 		}
 	}
 	return c
+}
+
+// SeedsOfPoint returns how many runs a point of a chart is the mean of, for lists of some entry size.
+func SeedsOfPoint(network scenario.Network, size uint64) int {
+	if !network.Random() {
+		return 1
+	}
+	return int(min(max(pointSize/(size+1), 1), maxSeeds))
+}
+
+// Conditions names the encoder and the network that the curve holds for.
+func (c *Curve) Conditions() string {
+	s := &c.scenario
+	return "this lab's " + s.Strategy.String() + " encoder, a round trip of " + explain.Time(2*s.Latency) + " and " + s.LossText()
+}
+
+// Basis says which seeds the points come from. It is empty if the seed does not matter.
+func (c *Curve) Basis() string {
+	switch {
+	case c.Seeds > 1:
+		return "mean of " + explain.Count(c.Seeds, "seed")
+	case c.scenario.Random():
+		return "seed " + explain.Grouped(c.scenario.Seed)
+	}
+	return ""
 }
 
 // Top is the largest of the stops.

@@ -2,10 +2,12 @@ package whatif
 
 import (
 	"cmp"
+	"strconv"
 	"time"
 
 	"github.com/qpacklab/qpacklab/internal/analyze/price"
 	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
@@ -13,7 +15,9 @@ import (
 // An Outline is what a run, simulated or real, spent on each header list.
 type Outline struct {
 	Title string
-	Rows  []Row
+	// Seed is words such as " in seed 1", if the run depends on chance.
+	Seed string
+	Rows []Row
 	// Bytes are those of the rows' sections, and of the encoder stream.
 	Bytes, Evictions int
 	// Waiting adds up the rows. It means nothing unless Timed is set.
@@ -66,6 +70,15 @@ func OutlineOf(title string, t *trace.Trace, lists int) *Outline {
 			o.Bytes += len(s.Bytes)
 		}
 		o.Capacity, o.Timed = max(o.Capacity, s.Encoder.Capacity), o.Timed || s.Chunk != nil && s.Chunk.Time > 0
+	}
+	return o
+}
+
+// OutlineOfRun outlines a simulation.
+func OutlineOfRun(title string, run *simulate.Traced) *Outline {
+	o := OutlineOf(title, run.Trace, len(run.Trace.Sections))
+	if run.Scenario.Random() {
+		o.Seed = " in seed " + strconv.FormatUint(run.Scenario.Seed, 10)
 	}
 	return o
 }
