@@ -64,10 +64,14 @@ func TestTheWaterfallOpensOnATypicalSeedUnlessOneIsNamed(t *testing.T) {
 	named := open(t, "#/compare/strategies?packets=1200&bandwidth=1000&seed=1")
 	named.Wait(time.Second)
 	named.Sees("one-seed", "in seed 1 ")
-	if strings.Contains(named.Texts("one-seed")[0], typical) || !strings.Contains(named.host.Fragment, "seed=1") ||
-		slices.Equal(named.Texts("entrants"), v.Texts("entrants")) {
-		t.Errorf("seed 1 passes for the typical one, at %s", named.host.Fragment)
+	if strings.Contains(named.Texts("one-seed")[0], typical) || slices.Equal(named.Texts("entrants"), v.Texts("entrants")) {
+		t.Error("seed 1 passes for the typical one")
 	}
+	named.Type("Loss", "100")
+	if named.Wait(time.Second); !strings.Contains(named.host.Fragment, "seed=1") {
+		t.Errorf("%s has lost its seed", named.host.Fragment)
+	}
+	named.Type("Loss", "50")
 	named.Click("Typical seed")
 	named.wantTexts(t, "one-seed", v.Texts("one-seed")...)
 }
