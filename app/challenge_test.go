@@ -1,6 +1,7 @@
 package app_test
 
 import (
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -102,12 +103,61 @@ func TestAFaultAtTheStartIsNotBlamedOnThePlayer(t *testing.T) {
 
 func TestTheDialStaysOnAWrongAnswer(t *testing.T) {
 	v := open(t, "#/learn/challenge/turn-the-dial")
-	v.Send(ui.Dragging, "Count", ui.Event{Value: string(ui.NudgedLeft)})
-	v.Click("It means 8")
-	v.Sees("challenge-note blocked", "")
-	v.Sees("dial-count", "8")
+	v.Send(ui.Dragging, "Count", ui.Event{Value: string(ui.NudgedRight)})
+	v.Click("It means 2")
+	v.Sees("challenge-note blocked", "evicted")
+	v.Sees("dial-count", "2")
 	v.Click("Restart")
-	v.Sees("dial-count", "9")
+	v.Sees("dial-count", "1")
+}
+
+func TestTheShortWayRoundNeverAnswersADial(t *testing.T) {
+	for _, c := range challenge.BuiltIns() {
+		var moves []string
+		for _, m := range c.Solution {
+			if m.Verb != challenge.Count {
+				break
+			}
+			v := open(t, link.Route{Place: "learn", Path: "challenge/" + c.Name, Params: map[string]string{"moves": strings.Join(moves, "\n")}}.Fragment())
+			hand, _ := strconv.Atoi(v.Attribute("dial-knob", "aria-valuenow"))
+			if turn := int(m.Number) - hand; hand == 0 || max(turn, -turn) <= int(c.Start.MaxEntries()) {
+				t.Errorf("%s starts at %d for the answer %d", c.Name, hand, m.Number)
+			}
+			moves = append(moves, m.String())
+		}
+	}
+}
+
+func TestADeadEndIsToldUntilItIsUndone(t *testing.T) {
+	for name, move := range map[string]string{"break-it": "Deliver the next packet on stream 4", "hot-entry": "Insert x-fish: cod"} {
+		v := open(t, "#/learn/challenge/"+name)
+		v.Click(move)
+		v.Wait(3 * time.Second)
+		v.Sees("challenge-note blocked", "Dead end")
+		v.Click("Undo")
+		v.lacks(t, "challenge-note")
+	}
+}
+
+func TestPacketsAreNamedAsInLessonsAndEachLaneHasItsCue(t *testing.T) {
+	v := open(t, "#/learn/challenge/wrong-user")
+	v.Sees("portable", "Insert 1: cookie")
+	v.clickAll("Deliver the next packet on the encoder stream", "Deliver the next packet on stream 4")
+	v.Sees("portable", "Increment by 1")
+	v.Sees("challenge-lane-tools", "Then: Acknowledge stream 4")
+	v.follow("#/learn/challenge/make-room")
+	v.Click("Deliver the next packet on stream 4")
+	v.Sees("challenge-lane-tools", "Drag it across")
+}
+
+func TestAChallengeIsPresentedAndItsLinkKeepsThat(t *testing.T) {
+	v := open(t, "#/learn/challenge/make-room")
+	v.clickAll("Present", "Deliver the next packet on stream 4")
+	v.Wait(time.Second)
+	again := open(t, v.host.Fragment)
+	again.Sees("presenting", "Acknowledge stream 4")
+	again.Press("Escape")
+	again.lacks(t, "presenting")
 }
 
 func TestALessonEndsWithItsChallenge(t *testing.T) {

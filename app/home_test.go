@@ -50,6 +50,16 @@ func TestADelayedPacketBlocksTheHomeRequestUntilItIsDelivered(t *testing.T) {
 	}
 }
 
+func TestTheHomePageSaysWhenItChangesThePath(t *testing.T) {
+	v := open(t, "")
+	v.Click("Delay a packet")
+	v.Sees("home-headline", "we changed :path to /tea/3")
+	v.clickAll("Deliver the packet", "Back to the request")
+	v.Type(":path", "/mine")
+	v.Click("Delay a packet")
+	v.Sees("home-headline", "in a packet that is late")
+}
+
 func TestAnEditedHomeRequestIsInTheAddress(t *testing.T) {
 	v := open(t, "")
 	v.Type(":method", "PUT")

@@ -3,6 +3,7 @@ package app_test
 import (
 	"fmt"
 	"os"
+	"regexp"
 	"strconv"
 	"strings"
 	"testing"
@@ -104,6 +105,50 @@ func TestTheWrapAroundDrillShowsNoCount(t *testing.T) {
 		t.Errorf("the dial says %s", got)
 	}
 	v.lacks(t, "hand")
+}
+
+func TestADrillAsksForANumberAndThenWorksOutTheSum(t *testing.T) {
+	v := open(t, "#/learn/drill/wrap-around?problem=3")
+	for _, slip := range []string{"abc", "0x1f", "1.5", "-"} {
+		v.Type("Your answer", slip)
+		v.Send(ui.Submit, "Check", ui.Event{})
+		v.Sees("feedback", "Type a whole number")
+	}
+	v.Type("Your answer", "31")
+	v.Send(ui.Submit, "Check", ui.Event{})
+	v.Sees("where", "1 of 1 right")
+	v.Sees("telling", "(31 mod 12) + 1 = 8")
+
+	working := regexp.MustCompile(`from place (\d+) to place (\d+) is (\d) places? (\w+), so the count is (\d+) . \d = (\d+)`)
+	for problem := range 20 {
+		v.follow("#/learn/drill/wrap-around?problem=" + strconv.Itoa(problem))
+		v.Click("Show the answer")
+		text := v.Texts("telling")[0]
+		found := working.FindStringSubmatch(text)
+		if found == nil {
+			t.Fatalf("no sum in %q", text)
+		}
+		n := func(i int) int { value, _ := strconv.Atoi(found[i]); return value }
+		turn := map[string]int{"forward": n(3), "back": -n(3)}[found[4]]
+		if (n(1)+turn+12-n(2))%12 != 0 || n(5)+turn != n(6) || !strings.Contains(text, "The answer: "+found[6]) {
+			t.Errorf("the sum is wrong: %s", text)
+		}
+	}
+}
+
+func TestTheStripOfCountsStrikesOutWhatTheTableHasEvicted(t *testing.T) {
+	v := open(t, "#/learn/required-insert-count?step=half-laps")
+	v.Sees("row evicted", "13")
+	if got := strings.Join(v.Texts("evicted")[1:6], " "); got != "9 10 11 12 13" {
+		t.Errorf("the strip strikes out %s", got)
+	}
+}
+
+func TestTheChartOfRequestsSaysWhenEachIsSent(t *testing.T) {
+	v := open(t, "#/learn/bytes-or-waiting?step=price-of-the-gamble")
+	v.Sees("requests-figure", "arrives at 175 ms")
+	v.Sees("request-time", "waits 105 ms")
+	v.Sees("costs", "sent at 225 ms")
 }
 
 func TestATermIsDefinedWithoutLeavingTheLesson(t *testing.T) {
@@ -268,7 +313,8 @@ func TestTheDialAgreesWithTheDecoder(t *testing.T) {
 	for problem := range 30 {
 		v.follow(fmt.Sprintf("#/learn/drill/wrap-around?problem=%d&step=1", problem))
 		place, count, _ := strings.Cut(v.Texts("mark meant")[0], " ")
-		v.Sees("telling", "Only "+count+" falls on place "+place)
+		v.Sees("telling", "to place "+place+" is")
+		v.Sees("upshot", "The answer: "+count)
 	}
 }
 

@@ -22,6 +22,8 @@ var (
 	Reveal = g.Attr("data-reveal")
 	// TakesFocus focuses an element when it gains this attribute.
 	TakesFocus = g.Attr("data-takes-focus")
+	// KeepsFocus, on a part of the main panel, gives the focus to its first control when the one that had it goes.
+	KeepsFocus = g.Attr("data-keeps-focus")
 	// Roving, on a list, keeps focus on its aria-current item while focus is inside.
 	Roving = g.Attr("data-roving")
 	// RovingRows is Roving for a list whose items are not steps. It gets ArrowUp and ArrowDown as they are.

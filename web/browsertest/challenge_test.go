@@ -3,6 +3,9 @@
 package browsertest
 
 import (
+	"net/url"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/go-rod/rod/lib/input"
@@ -75,7 +78,7 @@ func TestChallengesAreSolvedByDragging(t *testing.T) {
 
 	p.show("#/learn/challenge/turn-the-dial")
 	right, bottom, left, top := p.spot(".turn-dial", 0.9, 0.5), p.spot(".turn-dial", 0.5, 0.9), p.spot(".turn-dial", 0.1, 0.5), p.spot(".turn-dial", 0.5, 0.1)
-	p.dragTo(".dial-knob", right, bottom, left, top, right) // A lap too far.
+	p.dragTo(".dial-knob", right, bottom, left, top, right, bottom, left, top, right) // A lap too far.
 	p.click("It means 18")
 	p.sees(".challenge-note", "ahead of the decoder")
 	p.dragTo(".dial-knob", top, left, bottom, right)
@@ -88,19 +91,30 @@ func TestChallengesAreSolvedByKeyboard(t *testing.T) {
 	p.tabTo("Deliver the next packet on stream 4")
 	p.Keyboard.MustType(input.ArrowRight)
 	p.sees(".waiting", "blocked")
-	p.tabTo("Deliver the next packet on the encoder stream")
+	p.until(`() => document.activeElement.ariaLabel === "Deliver the next packet on the encoder stream"`)
 	p.Keyboard.MustType(input.Enter)
 	p.hasSolved()
 
 	p.show("#/learn/challenge/turn-the-dial")
-	p.sees(".dial-count", "9")
+	p.sees(".dial-count", "1")
 	p.tabTo("Count")
-	p.Keyboard.MustType(input.ArrowRight, input.Enter)
+	answer := func(key input.Key, times int) {
+		p.Keyboard.MustType(append(slices.Repeat([]input.Key{key}, times), input.Enter)...)
+	}
+	answer(input.ArrowRight, 9)
 	p.sees(".challenge-question", "stream 4")
-	p.Keyboard.MustType(input.ArrowLeft, input.Enter)
+	answer(input.ArrowLeft, 9)
 	p.sees(".challenge-question", "stream 8")
-	p.Keyboard.MustType(input.Enter)
+	answer(input.ArrowRight, 8)
 	p.hasSolved()
+
+	// A button that goes hands the focus on too.
+	p.show("#/learn/challenge/break-it")
+	p.tabTo("Insert x-fish: cod")
+	for _, next := range []string{"the encoder stream", "stream 4"} {
+		p.Keyboard.MustType(input.Enter)
+		p.until(`lane => document.activeElement.ariaLabel === "Deliver the next packet on " + lane`, next)
+	}
 }
 
 func TestAnAddressThatIsOverwrittenAtOnceStillOpens(t *testing.T) {
@@ -118,12 +132,29 @@ func TestEveryChallengeBeginsInView(t *testing.T) {
 	}
 }
 
+func TestNoLabelIsClippedOnceAChallengeIsSolved(t *testing.T) {
+	p := lessonTab(t, 1366, 768)
+	for _, c := range challenge.BuiltIns() {
+		var moves []string
+		for _, m := range c.Solution {
+			moves = append(moves, m.String())
+		}
+		p.show("#/learn/challenge/" + c.Name + "?v=1&moves=" + url.PathEscape(strings.Join(moves, "\n")))
+		p.sees(".side > h2", c.Title)
+		p.hasSolved()
+		if clipped := p.MustEval(`() => [...document.querySelectorAll(".pill:not([data-leaving]), .pill > span, .challenge-buttons .button")]
+			.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.textContent).join()`).Str(); clipped != "" {
+			t.Errorf("%s clips %s", c.Name, clipped)
+		}
+	}
+}
+
 // The two share their elements, so no resize tells the second how tall its tables are.
 func TestAChallengeOpenedFromAnotherHasRowsOfFullSize(t *testing.T) {
 	p := lessonTab(t, 1366, 768)
 	for _, name := range []string{"make-room", "unfreeze"} {
 		p.show("#/learn/challenge/" + name)
-		p.until(`() => document.querySelector(".encoder .row").offsetHeight === 76`)
+		p.until(`() => document.querySelector(".encoder .row").offsetHeight > 76`)
 	}
 }
 

@@ -121,6 +121,22 @@ func TestAllThatAStepPointsAtIsDrawnAndInView(t *testing.T) {
 	})
 }
 
+func TestPresentingKeepsTheWordsInViewAndShrinksNoTable(t *testing.T) {
+	const typeSize = `() => Math.max(0, ...[...document.querySelectorAll(".row")].filter(e => e.checkVisibility())
+		.map(e => parseFloat(getComputedStyle(e).fontSize)))`
+	p := lessonTab(t, 1366, 768)
+	p.eachStep(false, func(l *lesson.Lesson, step int) {
+		p.checkInView(l.Name, &lesson.Step{}) // This lets the tables learn their heights.
+		normal := p.MustEval(typeSize).Num()
+		p.MustEval(`() => document.querySelector(".present").click()`)
+		p.sees(".present", "Stop presenting")
+		p.checkInView(l.Name, l.Steps[step], ".narration")
+		if presented := p.MustEval(typeSize).Num(); presented < normal-0.5 {
+			t.Errorf("%s, %s: the rows shrink from %.1f to %.1f pixels", l.Name, l.Steps[step].Name, normal, presented)
+		}
+	})
+}
+
 func TestTheCheckOfAStepCanFail(t *testing.T) {
 	p := lessonTab(t, 1366, 768)
 	p.show("#/learn/base?step=far-base")

@@ -39,6 +39,7 @@ let focusedByPointer = false;
 /** @param {string} html */
 export function show(html) {
   const list = document.activeElement?.closest("[data-roving]");
+  const keeper = document.activeElement?.closest("main")?.querySelector("[data-keeps-focus]");
   patching = true; // Removing a focused box makes it fire "change".
   const requests = patch(root, html);
   const { title = "", theme } = root.dataset;
@@ -65,8 +66,21 @@ export function show(html) {
   }
   const item = list?.querySelector("[aria-current]");
   if (item instanceof HTMLElement && item !== document.activeElement) item.focus({ preventScroll: true });
+  if (keeper?.isConnected) keepFocus(keeper);
   relight();
   alignMarks();
+}
+
+/**
+ * Moves a focus that has lost its control to the first one in keeper. Until there is one, it waits on the main panel.
+ * @param {Element} keeper
+ */
+function keepFocus(keeper) {
+  const gone = ":disabled, [data-leaving], [data-leaving] *";
+  if (!document.activeElement?.matches(`body, main, ${gone}`)) return;
+  const controls = keeper.querySelectorAll(`:is(button, [role=slider]):not(.term, ${gone})`);
+  const next = [...controls].find((control) => control.checkVisibility()) ?? keeper.closest("main");
+  if (next instanceof HTMLElement) next.focus({ preventScroll: focusedByPointer });
 }
 
 /**

@@ -17,10 +17,10 @@ import (
 
 // View draws the challenge, or the text of one that cannot be read.
 func (p *Page) View() place.View {
-	v := place.View{Title: "Challenge", Mode: "in-challenge", Side: p.editor(), Main: Div()}
+	v := place.View{Title: "Challenge", Mode: "in-challenge " + p.presenting.Mode(), Side: p.editor(), Main: Div()}
 	if p.now != nil {
 		v.Title, v.Traces = cmp.Or(explain.Clip(p.now.Title, 80), v.Title), []*trace.Trace{p.now.Run.Trace}
-		v.Main = g.Group{p.stageView(), p.clock(), ui.Shortcuts{"z": p.undo, "h": p.hint}}
+		v.Main = g.Group{Div(Class("unboxed"), ui.KeepsFocus, p.stageView()), p.clock(), ui.Shortcuts{"z": p.undo, "h": p.hint}}
 		if !p.editing {
 			v.Side = p.brief(v.Title)
 		}
@@ -41,7 +41,8 @@ func (p *Page) brief(title string) g.Node {
 			p.buttons(solved)),
 		Div(ui.Key("elsewhere"), Class("challenge-elsewhere"),
 			ui.Button("quiet inline", "Open in the playground", p.openPlayground),
-			g.If(p.text != "", ui.Button("quiet inline", "Edit this challenge", func() { p.editing = true }))),
+			g.If(p.text != "", ui.Button("quiet inline", "Edit this challenge", func() { p.editing, p.presenting = true, false })),
+			p.presenting.Button()),
 	}
 }
 
@@ -55,7 +56,7 @@ func (p *Page) verdict(standings []challenge.Standing, solved bool) g.Node {
 	note := func(tone, lead string, rest ...g.Node) g.Node {
 		return P(ui.Key(lead+ui.Number(p.attempts)), Class("challenge-note "+tone), B(g.Text(lead+" ")), g.Group(rest))
 	}
-	t := p.now.Run.Trace
+	t, deadEnd := p.now.Run.Trace, p.now.DeadEnd()
 	missed := slices.IndexFunc(standings, func(s challenge.Standing) bool { return s.State == challenge.Missed })
 	switch {
 	case p.refusal != nil && p.refusal.Rule != 0:
@@ -70,6 +71,8 @@ func (p *Page) verdict(standings []challenge.Standing, solved bool) g.Node {
 		return note("fault", "The decoder fails.", g.Text(explain.Sentence(t.Fault.Err.Detail)))
 	case t.Fault != nil:
 		return note("fault", "That breaks a rule.", g.Text(explain.Sentence(t.Fault.Err.Detail)+" Undo it, and try another way."))
+	case deadEnd != "":
+		return note("blocked", "Dead end.", p.learn.Prose(deadEnd), g.Text(" Undo, and try another way."))
 	case missed >= 0:
 		return note("blocked", "Missed:", g.Text("“"), p.learn.Prose(standings[missed].Label), g.Text("”. Undo, and try another way."))
 	case len(p.showing) > 0 && len(p.now.Played) > 0:

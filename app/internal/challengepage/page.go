@@ -48,6 +48,8 @@ type Page struct {
 	stage *stage.Stage
 	hand  direct.Hand
 
+	presenting place.Presenting
+
 	text    string // of a challenge that is not built in
 	problem error  // with that text; start and now are then nil
 	editing bool
@@ -66,7 +68,7 @@ type Page struct {
 // New returns the page for a route whose path begins with [Path]. With an error, the page
 // is nil only if the route names nothing that could be shown.
 func New(learn Learn, route link.Route) (*Page, error) {
-	p := &Page{learn: learn, stage: stage.New()}
+	p := &Page{learn: learn, stage: stage.New(), presenting: place.PresentingIn(route)}
 	if name, builtIn := strings.CutPrefix(strings.ToLower(route.Path), Path+"/"); !builtIn {
 		p.setText(route.Text)
 		p.editing = p.problem != nil
@@ -100,7 +102,8 @@ func (p *Page) replay(lines string) error {
 
 // Route holds the challenge and the moves so far.
 func (p *Page) Route() link.Route {
-	route := link.Route{Path: Path, Text: p.text}
+	route := link.Route{Path: Path, Text: p.text, Params: map[string]string{}}
+	p.presenting.AddTo(route.Params)
 	if p.now == nil {
 		return route
 	}
@@ -112,7 +115,7 @@ func (p *Page) Route() link.Route {
 		lines = append(lines, m.String())
 	}
 	if len(lines) > 0 {
-		route.Params = map[string]string{"moves": strings.Join(lines, "\n")}
+		route.Params["moves"] = strings.Join(lines, "\n")
 		if p.shown {
 			route.Params["shown"] = "1"
 		}
@@ -144,7 +147,14 @@ func (p *Page) moveTo(next *challenge.Position) {
 	p.now, p.refusal = next, nil
 }
 
-func (p *Page) resetDial(at *challenge.Position) { p.dial = max(1, int(at.Decoder.InsertCount)) }
+// resetDial puts the hand a lap from the decoder's count, behind and ahead in turn. From the count itself,
+// the short way to the place would always give the answer, and the player would never choose a lap.
+func (p *Page) resetDial(at *challenge.Position) {
+	inserts, lap := int(at.Decoder.InsertCount), 2*int(at.Start.MaxEntries())
+	if p.dial = inserts - lap; len(at.Answered)%2 == 1 || p.dial < 1 {
+		p.dial = inserts + lap
+	}
+}
 
 // play makes the player's move, or shows why it is refused.
 func (p *Page) play(m challenge.Move) {

@@ -34,7 +34,7 @@ func (p *Page) ask(o *stage.Options, q challenge.Question) {
 func (p *Page) dialQuestion(q challenge.Question) g.Node {
 	sought, answer := p.now.EncodedCount(q.Answer()), challenge.Numbered(challenge.Count, p.dial)
 	return g.Group{
-		P(Class("challenge-prompt"), g.Text("Its prefix says "), B(Class("relative"), g.Text(ui.Number(sought))), g.Text(". Drag the knob to the count that this means.")),
+		P(Class("challenge-prompt"), g.Text("Its prefix says "), B(Class("relative"), g.Text(ui.Number(sought))), g.Text(". Turn the hand to that place, on the right lap.")),
 		direct.Dial{
 			Places: 2 * int(p.now.Start.MaxEntries()), Inserts: int(p.now.Decoder.InsertCount), Count: p.dial, Sought: int(sought),
 			Turn: func(count int) { p.dial, p.showing = count, nil },

@@ -18,7 +18,7 @@ import (
 
 // stageView draws the stage with the parts that the challenge is about, and its moves.
 func (p *Page) stageView() g.Node {
-	o := stage.Options{Large: true, Class: "challenge", Omit: p.omitted(), Wire: p.wire(), Detail: g.Group{}, Define: p.learn.Define}
+	o := stage.Options{Large: true, TallRows: true, Class: "challenge", Omit: p.omitted(), Wire: p.wire(), Detail: g.Group{}, Define: p.learn.Define}
 	if p.now.Shows(challenge.Sizes) && slices.ContainsFunc(p.now.Offered, func(m scenario.Move) bool { return m.Verb == scenario.Capacity }) {
 		o.Maximum = p.now.Start.MaxCapacity
 	}

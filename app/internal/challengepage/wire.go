@@ -21,10 +21,11 @@ import (
 )
 
 const (
-	mostPackets    = 3 // that are drawn on one lane
-	fewLanes       = 3 // finished streams stay until there are this many
-	mostIncrements = 5 // that get a button
-	recentBytes    = 8 // of the encoder stream
+	fewLanes       = 3  // finished streams stay until there are this many
+	mostIncrements = 5  // that get a button
+	recentBytes    = 8  // of the encoder stream
+	longestPill    = 20 // letters of a field that fit in a packet
+	nameClip       = 10 // bytes of a name in a packet
 	resting        = 0.3
 )
 
@@ -81,41 +82,50 @@ func (p *Page) lane(lane scenario.Lane, title string, chunks []*simulate.Chunk, 
 			class, caption = "waiting", explain.Waiting(section.Prefix.RequiredInsertCount, p.now.Decoder.InsertCount)
 		}
 	}
-	for i, c := range chunks[:min(len(chunks), mostPackets)] {
-		track = append(track, p.packet(c, i, len(chunks), portable && i == 0))
+	if len(chunks) > 0 {
+		if track = append(track, p.packet(chunks[0], portable)); stuck {
+			class, caption = class+" hindered", "stuck"
+		}
 	}
-	switch {
-	case stuck && len(chunks) > 0:
-		class, caption = class+" hindered", "stuck"
-	case len(chunks) > mostPackets:
-		caption = explain.Count(len(chunks), "packet")
+	var prompt, queue g.Node
+	delivered := slices.ContainsFunc(p.now.Played, func(m challenge.Move) bool { return m.Verb == scenario.Deliver && m.Lane == lane })
+	if portable && !delivered && !p.now.Solved() && p.now.DeadEnd() == "" {
+		prompt = ui.Span("relative", "Drag it across, or click")
 	}
-	var prompt g.Node
-	if portable && !slices.ContainsFunc(p.now.Played, func(m challenge.Move) bool { return m.Verb == scenario.Deliver }) {
-		prompt = Span(Class("relative"), g.Text("Drag it across, or click"))
+	if len(chunks) > 1 {
+		queue = Span(g.Text("Then: " + p.label(chunks[1]) + ui.When(len(chunks) > 2, ", and "+ui.Number(len(chunks)-2)+" more")))
 	}
 	return Div(ui.Key(lane.String()), stage.Lane("lane", class, g.Text(title), g.Text(caption), track),
-		Div(Class("challenge-lane-tools"), prompt, p.laneButtons(lane, section)))
+		Div(Class("challenge-lane-tools"), prompt, queue, p.laneButtons(lane, section)))
 }
 
-// packet draws the chunk that is i-th of n on its lane. Only the first can arrive next.
-func (p *Page) packet(c *simulate.Chunk, i, n int, portable bool) g.Node {
-	short, label := direct.Labels(p.now.Run.Trace, c)
-	if c.Section != nil {
-		label = p.uses(c.Section)
-	}
-	at, class := resting, ""
-	if n > 1 {
-		at = 0.62
-	}
-	if i > 0 {
-		at, class, label = 0.17*float64(min(n, mostPackets)-1-i), "dot", short
-	}
+// packet draws the chunk that arrives next on its lane.
+func (p *Page) packet(c *simulate.Chunk, portable bool) g.Node {
 	if !portable {
-		return Span(stage.Pill(ui.Number(c.Number), class, at), g.Text(label))
+		return Span(stage.Pill(ui.Number(c.Number), "", resting), Span(g.Text(p.label(c))))
 	}
 	m := challenge.OnLane(scenario.Deliver, c.Lane)
-	return p.hand.Packet(direct.Packet{Chunk: c, Label: label, At: at, Deliver: p.player(m)}, ui.Named(p.describe(m)), ui.OnClick(p.player(m)))
+	return p.hand.Packet(direct.Packet{Chunk: c, Label: p.label(c), At: resting, Deliver: p.player(m)}, ui.Named(p.describe(m)), ui.OnClick(p.player(m)))
+}
+
+// label names a chunk in the words that lessons use. A capacity that opens the table for an insert is left out.
+func (p *Page) label(c *simulate.Chunk) string {
+	if c.Section != nil {
+		return p.uses(c.Section)
+	}
+	var names []string
+	for i, s := range c.DepartureSteps {
+		if s.Kind != qpack.SetCapacity || i == len(c.DepartureSteps)-1 {
+			names = append(names, explain.Instruction(p.now.Start.Dialect, &s.Event, qpack.Absolute(s.Encoder.InsertCount)-1, nameClip))
+		}
+	}
+	for _, f := range c.Feedback {
+		names = append(names, explain.Instruction(p.now.Start.Dialect, f.Event, 0, nameClip))
+	}
+	if len(names) == 1 {
+		return names[0]
+	}
+	return explain.Count(len(names), "instruction")
 }
 
 // uses labels a section by the entries that it refers to, unless the player is to find those.
@@ -140,7 +150,7 @@ func (p *Page) arrived(s *trace.Section) g.Node {
 		class, label = "blocked", "blocked"
 	case !slices.Contains(p.now.Run.Trace.Decoded, s):
 		class, label = "fault", "× fault"
-	case len(s.Fields) == 1:
+	case len(s.Fields) == 1 && len(explain.FieldText(s.Fields[0], fieldClip)) <= longestPill:
 		label = "✓ " + explain.FieldText(s.Fields[0], fieldClip)
 	}
 	// It takes the key of its chunk, so that the same element is seen to arrive.

@@ -17,7 +17,7 @@ type Dial struct {
 	Places  int // twice MaxEntries
 	Inserts int // that the decoder has had
 	Count   int // at which the hand stands
-	Sought  int // the encoded count to mark, from 1
+	Sought  int // the encoded count, from 1, whose place gets a number however many there are
 	Turn    func(count int)
 }
 
@@ -28,7 +28,7 @@ func (d Dial) View() g.Node {
 	}
 	var places g.Group
 	mark := func(place int) {
-		places = append(places, Span(turn(place), ui.Classes("dial-place", ui.When(place+1 == d.Sought, "sought")),
+		places = append(places, Span(turn(place), Class("dial-place"),
 			ui.OnClick(func() { d.turnToward(float64(place)) }), g.Text(ui.Number(place+1))))
 	}
 	for place := 0; place < d.Places; place += (d.Places + mostPlacesNamed - 1) / mostPlacesNamed {

@@ -39,6 +39,8 @@ type page struct {
 	connection connection
 	// showsDelay is set while the two tables take the place of the request.
 	showsDelay bool
+	// changedPath is set if the delayed request had to be given a new path.
+	changedPath bool
 }
 
 // New returns the page. Files that are dropped on it go to inspectFiles.
@@ -87,7 +89,7 @@ func (p *page) send() { p.connection = p.connection.send(p.fields) }
 // value has an insert to wait for, so one that has none goes to another page of the shop.
 func (p *page) delay() {
 	delayed := p.connection.sendWithInsertsHeld(p.fields)
-	if !delayed.last().section.WasBlocked() {
+	if p.changedPath = !delayed.last().section.WasBlocked(); p.changedPath {
 		p.fields[pathRow].Value = "/tea/" + ui.Number(len(delayed.requests))
 		delayed = p.connection.sendWithInsertsHeld(p.fields)
 	}

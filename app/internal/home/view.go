@@ -32,6 +32,9 @@ func (p *page) headline() (headline, lead string) {
 	c := p.connection
 	size := explain.Count(c.last().size, "byte")
 	switch entries := explain.Entries(c.trace.Dialect, c.newEntries()); {
+	case p.showsDelay && c.waits() && p.changedPath:
+		return "The request has arrived, but it has to wait",
+			"Only a new value can be late, so we changed :path to " + p.fields[pathRow].Value + ". The request needs it as " + entries + "."
 	case p.showsDelay && c.waits():
 		return "The request has arrived, but it has to wait",
 			"It refers to " + entries + ", in a packet that is late. Only this stream is blocked."

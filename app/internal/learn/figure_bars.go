@@ -44,13 +44,15 @@ func bar(class, label string, bytes, most int) g.Node {
 
 // A cost is one row of a chart of bytes against waiting.
 type cost struct {
-	name              string
+	name, when        string
 	inserts, sections int // bytes
 	waited            time.Duration
+	timeline          g.Node // takes the place of the bar for waited, if it is set
 }
 
-// costChart draws bytes on the left and waiting on the right, against the most that a row may have.
-func costChart(costs []cost, mostBytes int, longestWait time.Duration) g.Node {
+// costChart draws bytes on the left, against the most that a row may have, and time on the right.
+func costChart(costs []cost, mostBytes int, timeHeading g.Node) g.Node {
+	var longestWait time.Duration
 	for _, c := range costs {
 		mostBytes, longestWait = max(mostBytes, c.inserts+c.sections), max(longestWait, c.waited)
 	}
@@ -58,32 +60,47 @@ func costChart(costs []cost, mostBytes int, longestWait time.Duration) g.Node {
 		return g.If(part > 0, I(Class(class), Style("width:"+ui.Decimal(70*float64(part)/float64(whole))+"%")))
 	}
 	return Div(Class("costs"), Span(), H3(g.Text("Bytes: "), ui.Span("post-base", "inserts"), g.Text(" and "), ui.Span("relative", "sections")),
-		H3(Class("blocked"), g.Text("Waiting")),
+		H3(timeHeading),
 		g.Map(costs, func(c cost) g.Node {
-			return g.Group{Span(g.Text(c.name)),
+			if c.timeline == nil {
+				c.timeline = Div(piece("blocked", int(c.waited.Milliseconds()), int(longestWait.Milliseconds())), B(g.Text(milliseconds(c.waited))))
+			}
+			return g.Group{Span(g.Text(c.name), g.If(c.when != "", Small(g.Text(c.when)))),
 				Div(piece("post-base", c.inserts, mostBytes), piece("relative", c.sections, mostBytes), B(g.Text(ui.Number(c.inserts+c.sections)))),
-				Div(piece("blocked", int(c.waited.Milliseconds()), int(longestWait.Milliseconds())), B(g.Text(ui.Number(c.waited.Milliseconds())+" ms")))}
+				c.timeline}
 		}))
 }
 
+func milliseconds(d time.Duration) string { return ui.Number(d.Milliseconds()) + " ms" }
+
 // requestsFigure keeps one scale from step to step, so that strategies can be compared by eye.
+// Each request has a timeline, across which a line marks when lost inserts arrive at last.
 func requestsFigure(s *lesson.Step) g.Node {
-	const scaleBytes, scaleWait = 75, 150 * time.Millisecond
+	const scaleBytes, scaleTime = 75, 500 * time.Millisecond
+	share := func(d time.Duration) string {
+		return ui.Decimal(100*float64(d)/float64(max(scaleTime, s.Scene.End))) + "%"
+	}
+	var loss, arrival g.Node
+	if i := slices.IndexFunc(s.Scene.Chunks, wasLost); i >= 0 {
+		at := s.Scene.Chunks[i].Arrived
+		loss = P(Class("blocked"), g.Text("× The packet with the inserts is lost. Sent again, it arrives at "+milliseconds(at)+": the dashed line."))
+		arrival = Hr(Style("left:" + share(at)))
+	}
 	var costs []cost
 	for i, r := range s.Scene.Requests() {
-		costs = append(costs, cost{"Request " + ui.Number(i+1), r.Cost - len(r.Data), len(r.Data), r.Chunk.BlockedFor(s.Scene.End)})
+		c, waited := r.Chunk, r.Chunk.BlockedFor(s.Scene.End)
+		timeline := Div(Class("request-time"), arrival, I(Style("margin-left:"+share(c.Written)+";width:"+share(c.Arrived-c.Written))),
+			g.If(waited > 0, g.Group{I(Class("blocked"), Style("width:"+share(waited))), B(g.Text("waits " + milliseconds(waited)))}))
+		costs = append(costs, cost{"Request " + ui.Number(i+1), "sent at " + milliseconds(c.Written), r.Cost - len(r.Data), len(r.Data), waited, timeline})
 	}
-	return g.Group{
-		g.If(slices.ContainsFunc(s.Scene.Chunks, wasLost), P(Class("blocked"), g.Text("× The packet with the inserts is lost once."))),
-		costChart(costs, scaleBytes, scaleWait),
-	}
+	return g.Group{loss, costChart(costs, scaleBytes, g.Group{g.Text("Time: on the way and "), ui.Span("blocked", "waiting")})}
 }
 
 func strategiesFigure(s *lesson.Step) g.Node {
 	var costs []cost
 	for _, strategy := range []qpack.Strategy{qpack.StrategyStatic, qpack.StrategyNeverBlock, qpack.StrategySinglePass, qpack.StrategyDefault} {
 		totals := s.Scene.Under(strategy)
-		costs = append(costs, cost{strategy.String(), int(totals.Bytes[qpack.EncoderStream]), int(totals.Bytes[qpack.FieldSection]), totals.BlockedTime})
+		costs = append(costs, cost{strategy.String(), "", int(totals.Bytes[qpack.EncoderStream]), int(totals.Bytes[qpack.FieldSection]), totals.BlockedTime, nil})
 	}
-	return costChart(costs, 0, 0)
+	return costChart(costs, 0, ui.Span("blocked", "Waiting"))
 }

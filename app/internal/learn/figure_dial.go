@@ -65,7 +65,7 @@ func dialFigure(s *lesson.Step) g.Node {
 			Div(Class("dial"), Role("img"), ui.Named("A dial of "+ui.Number(d.places())+" places"),
 				g.If(s.Shows("laps"), Div(ui.Key("half-laps"), Class("half-laps"), d.turn(d.inserts))),
 				g.If(s.Shows("hand"), Div(ui.Key("hand"), Class("hand"), d.turn(d.inserts))), marks),
-			Div(Class("dial-key"), key(true, "", "Inside", "the number that is sent."), key(s.Shows("hand") || sent > 0, "", "Outside", "the count that it means now."),
+			Div(Class("dial-key"), key(true, "", "Inside", "the place, which is what is sent."), key(s.Shows("hand") || sent > 0, "", "Outside", "the count that it means now."),
 				key(s.Shows("hand"), "", "The hand", "the decoder's "+explain.Count(d.inserts, "insert")+"."),
 				key(!s.Shows("hand") && sent == 0, "", "Count 1", "is sent as "+ui.Number(d.place(1))+", and so on round."),
 				key(s.Shows("laps"), "acknowledged", "Half a lap behind", "it has had that many."),
@@ -75,18 +75,21 @@ func dialFigure(s *lesson.Step) g.Node {
 }
 
 // laps unrolls the dial: a lap on each side of the hand, with the place of every count.
+// Beside the decoder's table it also gives the entry that each count needs, struck out once evicted.
 func (d dial) laps(s *lesson.Step, sent int) g.Node {
 	first, last := max(d.inserts-d.places()+1, 1), d.inserts+d.places()
 	var stretches, cells, outside g.Group
+	withEntries, oldest := s.Shows("decoder"), int(s.Now().Decoder.Oldest)
 	for count := first; count <= last; count++ {
 		_, wrong := remarkOn(s, count, true)
 		half := d.half(count)
 		cells = append(cells, Span(ui.Classes(wrong, ui.When(half != "" && d.place(count) == sent, "meant")),
-			B(g.Text(ui.Number(count))), g.Text(ui.Number(d.place(count)))))
+			B(g.Text(ui.Number(count))), g.Text(ui.Number(d.place(count))),
+			g.If(withEntries, Code(g.If(count <= oldest, Class("evicted")), g.Text(ui.Number(count-1))))))
 		if count < last && d.half(count+1) == half {
 			continue
 		}
-		words := [...]string{"evicted", "out of reach", "half a lap behind", "half a lap ahead"}
+		words := [...]string{"too old", "out of reach", "half a lap behind", "half a lap ahead"}
 		which := min(max(count-d.inserts, 0), 1)
 		if half != "" {
 			which += 2
@@ -95,10 +98,10 @@ func (d dial) laps(s *lesson.Step, sent int) g.Node {
 		cells = nil
 	}
 	for _, m := range s.Marks {
-		outside = append(outside, g.If(m.Count, P(Class("note fault"), g.Text("Your answer, count "+ui.Number(m.At)+", would be sent as "+ui.Number(d.place(m.At))+
+		outside = append(outside, g.If(m.Count, P(Class("note noted fault"), g.Text("Your answer, count "+ui.Number(m.At)+", would be sent as "+ui.Number(d.place(m.At))+
 			ui.When(d.half(m.At) == "", ", and is not within half a lap of the hand")+"."))))
 	}
-	return g.Group{Div(Class("laps"), Div(Div(Span(B(g.Text("count")), g.Text("sent as")))), stretches), outside}
+	return g.Group{Div(Class("laps"), Div(Div(Span(B(g.Text("count")), g.Text("place"), g.If(withEntries, Small(g.Text("needs entry")))))), stretches), outside}
 }
 
 // dialsFigure compares the dial that a 0-RTT client remembers with the server's.

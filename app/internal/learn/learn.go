@@ -32,6 +32,7 @@ type learner struct {
 	// attempts are the answers given since the lesson was opened, by step.
 	attempts map[int][]string
 	typed    string
+	mistyped bool         // what was typed is not a number, and so was not taken as an answer
 	acted    *lesson.Step // what the latest wrong answer would mean, while the stage shows that
 	defining string       // the entry of the glossary that is open
 
@@ -109,7 +110,7 @@ const leadInSteps = 2
 
 // show goes to a step of the lesson, or to the nearest that exists.
 func (l *learner) show(step int, animated bool) {
-	l.step, l.acted = min(max(step, 0), l.last()), nil
+	l.step, l.acted, l.mistyped = min(max(step, 0), l.last()), nil, false
 	s, from := l.current(), l.stage.Step()
 	at := s.At
 	l.catchingUp = animated && s.Question == nil && s.Figure == "" && s.Scene.Trace == l.stage.Trace() && at > from+1 && !l.env.PrefersReducedMotion()

@@ -52,7 +52,9 @@ func (l *learner) question() g.Node {
 		return nil
 	}
 	var feedback g.Node
-	if n := len(attempts); n > 0 && attempts[n-1] != "" {
+	if l.mistyped {
+		feedback = P(ui.Key("mistyped"), Class("feedback note"), ui.Reveal, g.Text("Type a whole number, in decimal digits."))
+	} else if n := len(attempts); n > 0 && attempts[n-1] != "" {
 		if right, why := q.Check(attempts[n-1]); !right {
 			feedback = P(ui.Key(ui.Number(n)), Class("feedback note blocked"), ui.Reveal, B(g.Text("Not quite. ")), l.prose(why))
 		}
@@ -60,7 +62,7 @@ func (l *learner) question() g.Node {
 	key := ui.Key("question " + ui.Number(l.problem) + " " + ui.Number(l.step))
 	if q.Typed {
 		submit := func() {
-			if strings.TrimSpace(l.typed) != "" {
+			if l.mistyped = !q.Understands(l.typed); !l.mistyped && strings.TrimSpace(l.typed) != "" {
 				l.answer(l.typed)
 			}
 		}

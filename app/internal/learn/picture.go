@@ -21,7 +21,7 @@ import (
 func (l *learner) picture(transport *stage.Transport) g.Node {
 	s := l.pictured()
 	options := stage.Options{
-		Narrated: transport, Large: true, Omit: append(s.Hidden(), "tallies"), Define: l.define,
+		Narrated: transport, Large: true, TallRows: true, Omit: append(s.Hidden(), "tallies"), Define: l.define,
 		Class: "lesson" + ui.When(l.acted != nil, " acting") + ui.When(s.Figure != "", " with-figure"),
 		Wire:  figure(s), Detail: l.closeUp(s), Meters: l.meters(s),
 		Obstacle: func(channel qpack.Channel, stream qpack.StreamID) stage.Obstacle {

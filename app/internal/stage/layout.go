@@ -15,10 +15,13 @@ const (
 
 // rowHeights are the heights that rows may have, tallest first. There are few, so
 // that a table does not change its scale with every insert.
-var rowHeights = [...]int{76, 64, 52, 44, 38, 32, rowHeight}
+var rowHeights = [...]int{150, 124, 96, 76, 64, 52, 44, 38, 32, rowHeight}
 
-// tallestRow is the most that rows grow to, except on a large stage.
-const tallestRow = 52
+// The most that rows grow to on a stage and on a large one, unless [Options.TallRows] is set.
+const (
+	tallestRow      = 52
+	tallestLargeRow = 76
+)
 
 // longestGhostRun is the most entries between two rows of interest that each get a
 // row. More are drawn as one gap.
@@ -89,7 +92,7 @@ func spans(first, end qpack.Absolute, wanted []qpack.Absolute) (all []span) {
 // fit picks the tallest rows, up to a limit, of which so many slots, and two lines, fit in a height.
 func (l *layout) fit(slots, height, limit int) {
 	for _, l.rowHeight = range rowHeights {
-		l.lineHeight = lineHeight + (l.rowHeight-rowHeight)/3
+		l.lineHeight = lineHeight + (min(l.rowHeight, tallestLargeRow)-rowHeight)/3
 		if l.rowHeight <= limit && slots*l.rowHeight+5*l.lineHeight/2 <= height {
 			return
 		}

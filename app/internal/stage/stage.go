@@ -131,6 +131,8 @@ type Options struct {
 	Class string
 	// Large is for a stage with few parts. It enlarges the headings, the capacity bars and the wire.
 	Large bool
+	// TallRows lets a few rows grow until they fill their table.
+	TallRows bool
 	// Omit names parts to leave out: lines of the tables by their glossary entries,
 	// "target", and what the "hide-" classes of 14-stage-large.css name.
 	Omit []string

@@ -66,8 +66,10 @@ func (c *scene) newTable(name string, window *ui.Window, state qpack.TableState,
 // layOut places the rows of both tables, at one scale.
 func (c *scene) layOut(encoder, decoder *table) {
 	slots, room, letters, limit := 0, 0, 0, tallestRow
-	if c.Large {
+	if c.TallRows {
 		limit = rowHeights[0]
+	} else if c.Large {
+		limit = tallestLargeRow
 	}
 	for _, t := range []*table{encoder, decoder} {
 		t.arrange(t.TableState, t.wanted)
@@ -149,7 +151,7 @@ func (t *table) aimsAt(a qpack.Absolute) bool {
 
 // attributes go on the table's panel. --least is the height that its rows need at the smallest scale.
 func (t *table) attributes(title string) g.Node {
-	return g.Group{ui.Classes("panel table", t.name, ui.When(t.rowHeight > rowHeight, "roomy")), ui.Named(title),
+	return g.Group{ui.Classes("panel table", t.name, ui.When(t.rowHeight > rowHeight, "roomy"), ui.When(t.rowHeight > tallestLargeRow, "tall")), ui.Named(title),
 		Style("--row:" + ui.Pixels(t.rowHeight) + ";--line:" + ui.Pixels(t.lineHeight) + ";--letters:" + ui.Number(t.letters) +
 			ui.When(t.ownLetters < t.letters, ";--own-letters:"+ui.Number(t.ownLetters)) + ";--least:" + ui.Pixels(t.slots()*rowHeight+len(t.lines)*lineHeight+lineHeight/2))}
 }

@@ -46,6 +46,8 @@ type Challenge struct {
 	Offered []scenario.Move
 	Goals   []Goal
 
+	deadEnds []deadEnd
+
 	// Mistake is a plausible attempt that fails.
 	Solution, Mistake []Move
 }

@@ -53,7 +53,7 @@ func (p *parser) read(line string) error {
 		p.Task = append(p.Task, strings.TrimSpace(line[1:]))
 		return nil
 	}
-	repeats := word == "hint" || word == "goal" || word == "allow" || word == "stuck"
+	repeats := word == "hint" || word == "goal" || word == "allow" || word == "stuck" || word == "dead-end"
 	if !repeats && slices.Contains(p.seen, word) {
 		return errors.New(word + " was already given")
 	}
@@ -93,6 +93,8 @@ func (p *parser) readKeyword(word, rest string) error {
 		goal, err := ParseGoal(rest)
 		p.Goals = append(p.Goals, goal)
 		return err
+	case "dead-end":
+		return p.readDeadEnd(rest)
 	case "overtaking", "start", "requests", "solution", "mistake":
 		if rest != "" {
 			return errors.New("nothing follows " + word + " on its line")

@@ -86,7 +86,7 @@ func (s *Step) number(name string, n int) (value uint64, ok bool) {
 		{"maximum", t.Settings.MaxCapacity}, {"max-blocked", t.Settings.MaxBlocked}, {"max-entries", t.Settings.MaxEntries()},
 		{"remembered", s.Scene.Scenario.Remembered.MaxCapacity}, {"credit", s.Scene.Scenario.Credit},
 		{"free-credit", free}, {"wanted-credit", wanted},
-		{"places", 2 * t.Settings.MaxEntries()},
+		{"places", 2 * t.Settings.MaxEntries()}, {"hand", uint64(now.Decoder.InsertCount)%max(2*t.Settings.MaxEntries(), 1) + 1},
 		{"length", uint64(len(now.Bytes))}, {"number", now.Value}, {"stream", uint64(now.Stream)},
 		{"index", now.Reference.Index}, {"absolute", t.Dialect.Number(now.Reference.Absolute)},
 		{"name-length", uint64(len(now.Field.Name))}, {"value-length", uint64(len(now.Field.Value))},
@@ -110,6 +110,8 @@ func (s *Step) number(name string, n int) (value uint64, ok bool) {
 	switch r := s.Scene.Requests()[n-1]; name {
 	case "cost":
 		return uint64(r.Cost), true
+	case "leaves":
+		return uint64(r.Chunk.Written.Milliseconds()), true
 	case "wait":
 		return uint64((r.Chunk.Read - r.Chunk.Arrived).Milliseconds()), true
 	case "hpack-cost":
@@ -139,6 +141,8 @@ func (s *Step) text(name string, n int) string {
 				return part.Working
 			}
 		}
+	case "short-way":
+		return shortWay(int(now.Decoder.InsertCount), int(now.Prefix.RequiredInsertCount))
 	case "kind":
 		return now.Kind.String()
 	case "field":
@@ -175,4 +179,13 @@ func (s *Step) text(name string, n int) string {
 		}
 	}
 	return ""
+}
+
+// shortWay words the turn of the dial from the decoder's count to a section's, with the sum.
+func shortWay(inserts, required int) string {
+	way, sign, places := "forward", "+", required-inserts
+	if places < 0 {
+		way, sign, places = "back", "−", -places
+	}
+	return fmt.Sprintf("%s %s, so the count is %d %s %d = %d", explain.Count(places, "place"), way, inserts, sign, places, required)
 }

@@ -65,6 +65,15 @@ func (q *Question) Check(answer string) (right bool, why string) {
 	return false, ""
 }
 
+// Understands reports whether a typed answer is of the right kind: a number, if the right one is a number.
+func (q *Question) Understands(answer string) bool {
+	isNumber := func(s string) bool {
+		digits := strings.TrimPrefix(strings.Join(strings.Fields(s), ""), "-")
+		return digits != "" && strings.Trim(digits, "0123456789") == ""
+	}
+	return isNumber(answer) || !isNumber(q.Answer)
+}
+
 func sameAnswer(a, b string) bool {
 	plain := func(s string) string {
 		return strings.TrimLeft(strings.ToLower(strings.Join(strings.Fields(s), "")), "0")
