@@ -21,17 +21,29 @@ import (
 )
 
 type fetchCommand struct {
-	URLs        []string      `arg:"" name:"url" help:"What to request, in order."`
-	Header      []string      `short:"H" sep:"none" placeholder:"'NAME: VALUE'" help:"Send this field with each request. May be repeated."`
-	Repeat      int           `default:"1" placeholder:"N" help:"Request the URLs this many times, to see the table in use."`
-	MaxCapacity uint64        `default:"4096" placeholder:"N" help:"Our SETTINGS_QPACK_MAX_TABLE_CAPACITY (default: ${default})."`
-	MaxBlocked  uint64        `default:"100" placeholder:"N" help:"Our SETTINGS_QPACK_BLOCKED_STREAMS (default: ${default})."`
-	Timeout     time.Duration `default:"10s" placeholder:"TIME" help:"For connecting, and for each request (default: ${default})."`
-	Insecure    bool          `short:"k" help:"Do not check the server's certificate."`
-	Cacert      string        `placeholder:"FILE" help:"Trust the certificates in this PEM file, instead of the system's."`
-	Sender      *string       `enum:"client,server" placeholder:"SIDE" help:"Print only what the client or the server sent."`
-	Format      string        `enum:"text,summary,json,qif" default:"text" help:"text, summary (one line a request), json or qif."`
-	Open        bool          `help:"Show the result in the page, until Ctrl-C."`
+	URLs        []string `arg:"" name:"url" help:"What to request, in order."`
+	Header      []string `short:"H" sep:"none" placeholder:"'NAME: VALUE'" help:"Send this field with each request. May be repeated."`
+	Repeat      int      `default:"1" placeholder:"N" help:"Request the URLs this many times, to see the table in use."`
+	MaxCapacity uint64   `default:"4096" placeholder:"N" help:"Our SETTINGS_QPACK_MAX_TABLE_CAPACITY (default: ${default})."`
+	MaxBlocked  uint64   `default:"100" placeholder:"N" help:"Our SETTINGS_QPACK_BLOCKED_STREAMS (default: ${default})."`
+	Timeout     duration `default:"10s" placeholder:"TIME" help:"For connecting, and for each request (default: ${default})."`
+	Insecure    bool     `short:"k" help:"Do not check the server's certificate."`
+	Cacert      string   `placeholder:"FILE" help:"Trust the certificates in this PEM file, instead of the system's."`
+	Sender      *string  `enum:"client,server" placeholder:"SIDE" help:"Print only what the client or the server sent."`
+	Format      string   `enum:"text,summary,json,qif" default:"text" help:"text, summary (one line a request), json or qif."`
+	Open        bool     `help:"Show the result in the page, until Ctrl-C."`
+}
+
+// A duration is a flag's length of time.
+type duration time.Duration
+
+func (d *duration) UnmarshalText(text []byte) error {
+	parsed, err := time.ParseDuration(string(text))
+	if err != nil {
+		return fmt.Errorf("%.40q is not a time with a unit, such as 5s or 500ms", text)
+	}
+	*d = duration(parsed)
+	return nil
 }
 
 const maxCertificates = 16 << 20
@@ -73,7 +85,7 @@ func (c *fetchCommand) Run(ctx context.Context, term *terminal) error {
 
 func (c *fetchCommand) options(term *terminal) (fetch.Options, error) {
 	options := fetch.Options{
-		UserAgent: "qpacklab/" + version(), Repeat: c.Repeat, Timeout: c.Timeout,
+		UserAgent: "qpacklab/" + version(), Repeat: c.Repeat, Timeout: time.Duration(c.Timeout),
 		Settings: qpack.Settings{MaxCapacity: c.MaxCapacity, MaxBlocked: c.MaxBlocked}, TLS: &tls.Config{InsecureSkipVerify: c.Insecure},
 	}
 	if c.Repeat < 1 || c.Timeout <= 0 {

@@ -135,8 +135,12 @@ func TestFetchReadsQuicGo(t *testing.T) {
 			t.Errorf("%s: %+v", format, r)
 		}
 	}
-	if r := qpacklab(t, "", "fetch", first, patient); r.exit != 2 || r.stdout != "" || !strings.Contains(r.stderr, "cannot be verified") {
-		t.Errorf("an unknown certificate: %+v", r)
+	// Another certificate of the same name makes package x509 explain at length why that is not the signer.
+	const advice = "cannot be verified: no trusted authority signed it. Trust it with --cacert FILE, or skip the check with --insecure\n"
+	for _, trusted := range []string{"", newCredentials(t).certificateFile} {
+		if r := qpacklab(t, "", "fetch", first, "--cacert="+trusted, patient); r.exit != 2 || r.stdout != "" || !strings.HasSuffix(r.stderr, advice) {
+			t.Errorf("an unknown certificate: %+v", r)
+		}
 	}
 }
 
@@ -208,6 +212,7 @@ func TestFetchSaysWhyItFailed(t *testing.T) {
 		"not https":      {[]string{"http://" + closed.LocalAddr().String()}, 2, "needs an https URL"},
 		"bad header":     {[]string{silent, "-H", "no colon"}, 2, "NAME: VALUE"},
 		"HTTP/1 header":  {[]string{silent, "-H", "Connection: close"}, 2, "allows no header"},
+		"no unit":        {[]string{silent, "--timeout=5"}, 2, `--timeout: "5" is not a time with a unit, such as 5s`},
 		"no repeat":      {[]string{silent, "--repeat=0"}, 2, "above 0"},
 	} {
 		t.Run(name, func(t *testing.T) {

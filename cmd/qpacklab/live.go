@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"os"
 	"os/signal"
+	"path/filepath"
 	"strings"
 	"sync"
 	"syscall"
@@ -63,7 +65,13 @@ func (c *liveCommand) Run(ctx context.Context, term *terminal) error {
 		return err
 	}
 	defer site.listener.Close()
-	config := live.Config{Address: c.Listen, Capacity: c.MaxCapacity, Patience: clientPatience, Log: say}
+	folder, err := os.MkdirTemp("", "qpacklab-live-")
+	if err != nil {
+		return fmt.Errorf("no folder for the certificate: %w", err)
+	}
+	defer os.RemoveAll(folder)
+	certificate := filepath.Join(folder, "certificate.pem")
+	config := live.Config{Address: c.Listen, Capacity: c.MaxCapacity, Patience: clientPatience, CertificateFile: certificate, Log: say}
 	if !c.NoBrowser {
 		config.Browser = string(program.Kind)
 	}
@@ -75,19 +83,20 @@ func (c *liveCommand) Run(ctx context.Context, term *terminal) error {
 	site.handler = feed.Beside(site.handler)
 	say(site.announcement(feed.Fragment()))
 	say(fmt.Sprintf("The shop is at %s (HTTP/3 only), and the checks are at %[1]scheck", server.URL()))
+	say("Its certificate is in " + certificate + " until this command ends.")
 	running.Go(func() { server.Serve(ctx) })
 
 	visit := browser.Visit{Server: server.Address(), Certificate: server.Certificate.Leaf, Pages: []string{site.url() + feed.Fragment(), server.URL()}}
 	switch {
 	case c.NoBrowser:
-		say(clientCommands(visit))
+		say(clientCommands(visit, certificate))
 	case noBrowser != nil:
-		say("No browser was started: " + noBrowser.Error() + ".\n" + clientCommands(visit))
+		say("No browser was started: " + noBrowser.Error() + ".\n" + clientCommands(visit, certificate))
 	default:
 		say(fmt.Sprintf("Starting %s with a temporary profile.", program.Kind))
 		running.Go(func() {
 			if err := program.Run(ctx, visit); err != nil {
-				say(fmt.Sprintf("%q\n%s", err, clientCommands(visit)))
+				say(fmt.Sprintf("%q\n%s", err, clientCommands(visit, certificate)))
 			} else if ctx.Err() == nil {
 				say("The browser was closed, and its profile removed. Ctrl-C stops the servers.")
 			}
@@ -103,11 +112,13 @@ func (c *liveCommand) findBrowser() (browser.Program, error) {
 	return browser.Find(c.Browser)
 }
 
-func clientCommands(visit browser.Visit) string {
+// clientCommands has gtlsclient save the report beside the certificate, since it prints content only as a hex dump.
+func clientCommands(visit browser.Visit, certificate string) string {
 	host, port, _ := net.SplitHostPort(visit.Server) // The server made the address.
 	return fmt.Sprintf(`Point any HTTP/3 client at the shop, such as one of these:
-  curl --http3-only --insecure %[1]s
-  gtlsclient --exit-on-all-streams-close --no-quic-dump %[2]s %[3]s %[1]scheck
-  qpacklab fetch --insecure %[1]s
-  chromium --user-data-dir="$(mktemp -d)" %[4]s %[1]s`, "https://"+visit.Server+"/", host, port, strings.Join(visit.ChromiumFlags(), " "))
+  curl --http3-only --cacert "%[5]s" %[1]s
+  gtlsclient -q --exit-on-all-streams-close --download "%[6]s" %[2]s %[3]s %[1]scheck && cat "%[6]s/check"
+  qpacklab fetch --cacert "%[5]s" %[1]s
+  chromium --user-data-dir="$(mktemp -d)" %[4]s %[1]s`,
+		"https://"+visit.Server+"/", host, port, strings.Join(visit.ChromiumFlags(), " "), certificate, filepath.Dir(certificate))
 }

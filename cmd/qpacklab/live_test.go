@@ -6,9 +6,13 @@ import (
 	"bufio"
 	"bytes"
 	"context"
+	"crypto/tls"
 	"io"
+	"net"
 	"net/http"
+	"net/netip"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"runtime"
@@ -18,6 +22,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/quic-go/quic-go"
 
 	"github.com/qpacklab/qpacklab/internal/read/feed"
 	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
@@ -92,8 +98,8 @@ func TestLiveServesTheShopAndTheFeed(t *testing.T) {
 	t.Setenv("WAYLAND_DISPLAY", "")
 	command := start(t, append(onFreePorts, "--no-browser")...)
 	page, shop := command.prints(printedPage), command.prints(`The shop is at https://(\S+)/`)[0]
-	command.prints(`curl --http3-only --insecure https://` + shop)
-	wantAmong(t, qpacklab(t, "", "fetch", shop, "--insecure", "--format=json", patient).json(t).sent("server"), "0 :status: 200")
+	certificate := command.prints(`curl --http3-only --cacert "(.*)" https://` + shop)[0]
+	wantAmong(t, qpacklab(t, "", "fetch", shop, "--cacert", certificate, "--format=json", patient).json(t).sent("server"), "0 :status: 200")
 	command.prints(`Connection 1: The client closed the connection with H3_NO_ERROR`)
 	if state := readFeed(t, page[0], page[1]); len(state.Statuses) != 1 || state.Statuses[0].Requests != 1 {
 		t.Errorf("the feed has %+v", state.Statuses)
@@ -111,6 +117,42 @@ func TestLiveServesTheShopAndTheFeed(t *testing.T) {
 	}
 	if exit := command.interrupt(); exit != 0 {
 		t.Errorf("exit %d", exit)
+	}
+	if _, err := os.Stat(filepath.Dir(certificate)); err == nil {
+		t.Error("the certificate's folder is still there")
+	}
+}
+
+func TestLiveSaysWhyAClientGotNoConnection(t *testing.T) {
+	command := start(t, append(onFreePorts, "--no-browser")...)
+	shop, certificate := command.prints(`The shop is at https://(\S+)/`)[0], command.prints(`Its certificate is in (.*) until`)[0]
+	qpacklab(t, "", "fetch", shop, patient)
+	command.prints(`No connection with 127.0.0.1:\d+: The client closed .* bad certificate.* Have it trust ` + regexp.QuoteMeta(certificate))
+
+	dial := func(protocol string, config *quic.Config) {
+		_, _ = quic.DialAddr(t.Context(), shop, &tls.Config{InsecureSkipVerify: true, NextProtos: []string{protocol}}, config) // The server ends it.
+	}
+	dial("h3-29", nil)
+	command.prints(`No connection with .* The client must offer "h3" in ALPN\.$`)
+	dial("h3", &quic.Config{MaxIncomingUniStreams: 2})
+	command.prints(`No connection with .*HTTP/3 needs three unidirectional streams`)
+
+	const draft29 = "\xc0\xff\x00\x00\x1d\x08someconn\x00"
+	address := net.UDPAddrFromAddrPort(netip.MustParseAddrPort(shop))
+	if _, err := udpSocket(t).WriteTo(append([]byte(draft29), make([]byte, 1200)...), address); err != nil {
+		t.Fatal(err)
+	}
+	command.prints(`A client tried a version of QUIC other than 1 and 2`)
+}
+
+func TestThePrintedGtlsclientCommandGivesTheReportAsText(t *testing.T) {
+	if _, err := exec.LookPath("gtlsclient"); err != nil {
+		fixture.Missing(t, "gtlsclient, from ngtcp2-client")
+	}
+	line := start(t, append(onFreePorts, "--no-browser")...).prints(`^  (gtlsclient .*)`)[0]
+	report, err := exec.CommandContext(t.Context(), "sh", "-c", line).CombinedOutput()
+	if text := string(report); err != nil || !strings.HasPrefix(text, "Post-base references: Acknowledged.\n") || strings.Count(text, "\n") > 50 {
+		t.Errorf("%v\n%s", err, text)
 	}
 }
 

@@ -6,9 +6,11 @@ package live
 import (
 	"context"
 	"crypto/tls"
+	"encoding/pem"
 	"fmt"
 	"net"
 	"net/http"
+	"os"
 	"slices"
 	"sync"
 	"time"
@@ -39,7 +41,9 @@ type Config struct {
 	Browser  string // as in a [feed.State]
 	// Patience is how long a client may stall, and how long it may take over an acknowledgment.
 	Patience time.Duration
-	// Log is told of each connection and each check, in a printable line.
+	// CertificateFile, if not empty, is where Listen writes the certificate as PEM, for clients to trust.
+	CertificateFile string
+	// Log is told of each connection, each failed handshake and each check, in a printable line.
 	Log func(string)
 }
 
@@ -47,7 +51,7 @@ type Config struct {
 type Server struct {
 	Certificate tls.Certificate
 	config      Config
-	listener    http3.Listener
+	listener    *http3.Listener
 	shop        http.Handler
 	changes     changes
 
@@ -69,10 +73,23 @@ func Listen(config Config) (*Server, error) {
 	if s.Certificate, err = NewCertificate(host); err != nil {
 		return nil, err
 	}
-	if s.listener, err = http3.Listen(config.Address, s.Certificate); err != nil {
+	if config.CertificateFile != "" {
+		text := pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: s.Certificate.Leaf.Raw})
+		if err := os.WriteFile(config.CertificateFile, text, 0o600); err != nil {
+			return nil, err
+		}
+	}
+	if s.listener, err = http3.Listen(config.Address, s.Certificate, s.logFailure); err != nil {
 		return nil, err
 	}
 	return s, nil
+}
+
+func (s *Server) logFailure(f http3.Failure) {
+	if f.Distrust && s.config.CertificateFile != "" {
+		f.Sentence += " Have it trust " + s.config.CertificateFile + ", or skip its check."
+	}
+	s.config.Log(f.Sentence)
 }
 
 // Address returns the HOST:PORT at which a client on this machine reaches the server.
@@ -178,7 +195,7 @@ func (s *Server) State() *feed.State {
 		Revision: revision, Shop: s.URL(), Browser: s.config.Browser,
 		Capacity: s.capacity, Held: s.held, Dropped: s.accepted - len(s.shown),
 	}
-	state.Recording.Form = "a live recording"
+	state.Recording.Form = "recorded by qpacklab live"
 	for _, shown := range s.shown {
 		status := shown.status
 		status.Full = shown.conn.Recorder.Full()

@@ -197,11 +197,13 @@ func (a *auditor) checkInstruction(s *trace.Step) {
 		return
 	}
 	if a.Settings.MaxCapacity == 0 && !a.Assumed.MaxCapacity {
-		a.warn(NoTableAllowed, s, qpack.RuleCapacity.Citation(a.Dialect), "The decoder's maximum capacity is 0, so the encoder must send no instruction at all, not even this one.")
+		a.warn(NoTableAllowed, s, qpack.RuleCapacity.Citation(a.Dialect),
+			"The encoder sends %s, but the decoder's maximum capacity is 0, which allows no instruction at all.", s.Kind.Title(a.Dialect))
 	}
 	if s.ChunkIndex < a.announced && a.Remembered == nil && a.listed[BeforeSettings] == nil {
 		a.warn(BeforeSettings, s, qpack.RuleCapacity.Citation(a.Dialect),
-			"The encoder sends this before it can have had the decoder's SETTINGS. Without 0-RTT the maximum capacity is 0 until then, which allows no instruction.")
+			"The encoder sends %s before it can have had the decoder's SETTINGS. Without 0-RTT the maximum capacity is 0 until then, which allows no instruction.",
+			s.Kind.Title(a.Dialect))
 	}
 	if name := lower(s.Field.Name); s.Kind.Inserts() && s.Field.Value != "" && slices.Contains(credentials, name) {
 		a.warn(CredentialInTable, s, qpack.Citation{Section: "7.1.3"},

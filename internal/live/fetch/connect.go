@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/tls"
+	"crypto/x509"
 	"errors"
 	"fmt"
 	"net"
@@ -11,11 +12,13 @@ import (
 	"net/url"
 	"slices"
 	"strconv"
+	"strings"
 	"syscall"
 	"time"
 
 	"github.com/quic-go/quic-go"
 
+	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/live/http3"
 )
 
@@ -58,7 +61,7 @@ func (o Options) connect(ctx context.Context, u *url.URL) (*http3.Conn, error) {
 // describeFailure says whether a QUIC server answered at all, and why no connection was made.
 func describeFailure(origin string, err error, silence time.Duration) (answered bool, described error) {
 	if invalid, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
-		return true, fmt.Errorf("the certificate of %s cannot be verified: %w. Trust it with --cacert FILE, or skip the check with --insecure", origin, invalid.Err)
+		return true, fmt.Errorf("the certificate of %s cannot be verified: %s skip the check with --insecure", origin, distrust(invalid))
 	}
 	closed, answered := errors.AsType[*quic.TransportError](err)
 	timeout, _ := errors.AsType[net.Error](err)
@@ -71,4 +74,19 @@ func describeFailure(origin string, err error, silence time.Duration) (answered 
 		return true, fmt.Errorf("%s speaks QUIC, but has no HTTP/3", origin)
 	}
 	return answered, fmt.Errorf("cannot connect to %s: %w", origin, err)
+}
+
+// distrust says what is wrong with a certificate, and starts the advice. It offers --cacert only where that can help.
+func distrust(invalid *tls.CertificateVerificationError) string {
+	const longest = 100
+	if _, ok := errors.AsType[x509.UnknownAuthorityError](invalid.Err); ok {
+		return "no trusted authority signed it. Trust it with --cacert FILE, or"
+	}
+	if wrong, ok := errors.AsType[x509.HostnameError](invalid.Err); ok {
+		return "it is not for " + wrong.Host + ". Use a name that it has, or"
+	}
+	if fault, ok := errors.AsType[x509.CertificateInvalidError](invalid.Err); ok && fault.Reason == x509.Expired {
+		return fmt.Sprintf("it is valid from %s to %s. Renew it, or", fault.Cert.NotBefore.Format(time.DateOnly), fault.Cert.NotAfter.Format(time.DateOnly))
+	}
+	return explain.Clip(strings.TrimPrefix(invalid.Err.Error(), "x509: "), longest) + ". Trust it with --cacert FILE, or"
 }

@@ -48,13 +48,15 @@ func Fetch(ctx context.Context, urls []*url.URL, options Options) (*connections.
 		}
 		byOrigin[origin(u)] = append(byOrigin[origin(u)], u)
 	}
-	recording := &connections.Recording{Form: "a fetch"}
+	recording := &connections.Recording{Form: "recorded by qpacklab fetch"}
 	var failures []error
 	for _, o := range origins {
 		conn, err := options.connect(ctx, byOrigin[o][0])
 		if err == nil {
 			err = options.requestAll(ctx, conn, byOrigin[o])
-			recording.Connections = append(recording.Connections, conn.Recorder.Connection())
+			recorded := conn.Recorder.Connection()
+			recorded.Name = explain.Printable(byOrigin[o][0].Host)
+			recording.Connections = append(recording.Connections, recorded)
 		}
 		failures = append(failures, err)
 	}

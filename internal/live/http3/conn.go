@@ -125,20 +125,20 @@ func (c *Conn) recordEnd() {
 	<-c.QPACK.Done()
 	c.fail(c.QPACK.Err())
 	<-c.quic.Context().Done()
-	c.ending = c.describeEnd(context.Cause(c.quic.Context()))
+	c.ending = describeEnd(c.side, context.Cause(c.quic.Context()))
 	note := c.ending.Sentence
 	if c.ending.Clean() {
 		note = ""
 	}
-	c.Recorder.End(c.sideOf(c.ending.ByPeer), c.ending.Closure, note)
+	c.Recorder.End(sideOf(c.side, c.ending.ByPeer), c.ending.Closure, note)
 	close(c.ended)
 }
 
-func (c *Conn) sideOf(peer bool) record.Side {
+func sideOf(local record.Side, peer bool) record.Side {
 	if peer {
-		return c.side.Peer()
+		return local.Peer()
 	}
-	return c.side
+	return local
 }
 
 // fail closes the connection with an error's code. It does nothing to one that has ended.

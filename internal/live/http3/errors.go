@@ -4,11 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"strings"
 
 	"github.com/quic-go/quic-go"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/h3"
+	"github.com/qpacklab/qpacklab/internal/live/record"
 	"github.com/qpacklab/qpacklab/qpack/endpoint"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
@@ -68,7 +70,7 @@ func (e Ending) Clean() bool {
 	return e.Closure != nil && (e.Closure.Code == 0 || !e.Closure.Transport && h3.ErrorCode(e.Closure.Code) == h3.NoError)
 }
 
-func (c *Conn) describeEnd(cause error) Ending {
+func describeEnd(local record.Side, cause error) Ending {
 	var e Ending
 	if closed, ok := errors.AsType[*quic.ApplicationError](cause); ok {
 		e.Closure, e.ByPeer = &trace.Closure{Code: uint64(closed.ErrorCode), Reason: closed.ErrorMessage}, closed.Remote
@@ -78,7 +80,10 @@ func (c *Conn) describeEnd(cause error) Ending {
 		e.Sentence = "The connection was lost: " + explain.Clip(cause.Error(), maxReason) + "."
 		return e
 	}
-	e.Sentence = fmt.Sprintf("The %s closed the connection with %s", c.sideOf(e.ByPeer), h3.CloseCode(e.Closure.Code, e.Closure.Transport))
+	e.Sentence = fmt.Sprintf("The %s closed the connection with %s", sideOf(local, e.ByPeer), h3.CloseCode(e.Closure.Code, e.Closure.Transport))
+	if alert := quic.TransportErrorCode(e.Closure.Code); e.Closure.Transport && alert.IsCryptoError() {
+		e.Sentence += ", " + strings.TrimPrefix(alert.Message(), "tls: ")
+	}
 	if e.Closure.Reason = explain.Clip(e.Closure.Reason, maxReason); e.Closure.Reason != "" {
 		e.Sentence += ` ("` + e.Closure.Reason + `")`
 	}

@@ -2,44 +2,18 @@ package http3
 
 import (
 	"context"
-	"crypto/tls"
 	"errors"
 	"fmt"
 	"os"
 	"time"
 
-	"github.com/quic-go/quic-go"
-
 	"github.com/qpacklab/qpacklab/internal/h3"
-	"github.com/qpacklab/qpacklab/internal/live/record"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/endpoint"
 )
 
 // retirementGrace is how long a connection stays open after GOAWAY, for the responses on their way.
 const retirementGrace = 3 * time.Second
-
-// A Listener accepts HTTP/3 connections.
-type Listener struct{ *quic.Listener }
-
-// Listen listens on a UDP address.
-func Listen(address string, certificate tls.Certificate) (Listener, error) {
-	listener, err := quic.ListenAddr(address, &tls.Config{Certificates: []tls.Certificate{certificate}, NextProtos: []string{alpn}}, quicConfig())
-	return Listener{listener}, err
-}
-
-// Next returns the next connection, with the options that hold when it arrives. It fails once the Listener is closed.
-func (l Listener) Next(ctx context.Context, options func() Options) (*Conn, error) {
-	for {
-		q, err := l.Accept(ctx)
-		if err != nil {
-			return nil, err
-		}
-		if c, err := start(q, record.Server, l.Addr().String(), options()); err == nil {
-			return c, nil
-		}
-	}
-}
 
 // A Handler answers a request. An error resets its stream.
 type Handler func(*Exchange) error
