@@ -32,7 +32,7 @@ func TestSortingFindingAndFiltering(t *testing.T) {
 			t.Errorf("by %s, the first row is %q", c.heading, v.firstRow())
 		}
 	}
-	v.Click("Blocked 25")
+	v.Click("Blocked: 25 streams")
 	v.Sees("listed", "25 of 48 streams")
 	v.Type("Find", "stream 144")
 	v.Sees("listed", "1 of 48 streams")
@@ -45,16 +45,16 @@ func TestSortingFindingAndFiltering(t *testing.T) {
 
 func TestRowsShowWhatBecameOfARequest(t *testing.T) {
 	v := openCapture(t, "a-evict-trailers.pcapng", "a-evict-trailers.keylog")
-	v.Click("Evicting 110")
+	v.Click("Evicting: 110 streams")
 	v.Sees("exchange current", "trailers")
-	v.Sees("selected", "Inserting its fields evicted 1 entry in packet 71")
+	v.Sees("selected", "The inserts of fields that it carries evicted 1 entry in packet 71")
 	v.Click("Response")
 	v.Sees("message", "Trailers")
 
 	v = openCapture(t, "awkward/chromium-minus-23.pcapng", "b-chromium.keylog")
 	v.Click("/css/reset.css")
 	v.Sees("selected", "Gap.")
-	v.Click("Warnings 1")
+	v.Click("Warnings: 1 stream")
 	v.Sees("selected", "The value of authorization")
 
 	v = openCapture(t, "stacks/c-firefox-0rtt.pcapng", "stacks/c-firefox-0rtt.keylog")
@@ -68,10 +68,56 @@ func TestRowsShowWhatBecameOfARequest(t *testing.T) {
 	v.Sees("exchange", "reset 200")
 }
 
+func TestACaptureOpensOnItsFault(t *testing.T) {
+	v := openCapture(t, "awkward/badack.pcap", "awkward/synthetic.keylog")
+	v.Sees("headline", "Not valid QPACK The client's decoder is at fault, in packet 6. QPACK_DECODER_STREAM_ERROR.")
+	v.Sees("findings", "The client's decoder is at fault, in packet 6. Likely cause:")
+	v.Sees("cause", "Drop the acknowledgment, and everything decodes.")
+}
+
+func TestMissingPacketsComeBeforeWarnings(t *testing.T) {
+	for _, c := range []struct{ name, keys, line, unknown string }{
+		{"awkward/gap150.pcap", "awkward/synthetic.keylog", "11 sections decoded, 0 inserts. 11 warnings.", "150 packets that the capture missed"},
+		{"awkward/chromium-minus-23.pcapng", "b-chromium.keylog", "53 sections decoded. 1 warning.", "acknowledgments are unknown"},
+	} {
+		v := openCapture(t, c.name, c.keys)
+		v.Sees("headline post-base", "Packets are missing No faults in what was seen. "+c.line)
+		if before, _, _ := strings.Cut(v.Texts("findings")[0], " warning"); !strings.Contains(before, c.unknown) {
+			t.Errorf("%s: before the warnings comes %q", c.name, before)
+		}
+	}
+	// Packets that the network lost are not missing from the capture.
+	openCapture(t, "a-loss.pcapng", "a-loss.keylog").Sees("headline acknowledged", "No faults 96 sections")
+}
+
+func TestMissingInsertsQualifyTheTotals(t *testing.T) {
+	v := openCapture(t, "awkward/snap1000.pcapng", "stacks/c-firefox-page.keylog")
+	v.Sees("total", "15 requests 6,371 → 3,383 bytes")
+	v.Sees("total", "24 responses, inserts missing ≥ 870 → ≥ 214 bytes")
+	v.Sees("total", "Blocked Unknown for 24 responses")
+	v.Sees("exchange", "GET /index.html response not decoded")
+	v.Sees("exchange", "Stream 32: no request in the input response not decoded")
+	v.Sees("findings", "inserts are unknown")
+}
+
+func TestAStreamShowsTheInsertsThatItIsFirstToUse(t *testing.T) {
+	v := openCapture(t, "b-chromium.pcapng", "b-chromium.keylog")
+	v.Sees("exchange current", "GET / 200 20+396 / 10")
+	v.Sees("selected", "First to use 396 bytes of inserts.")
+}
+
+// Stream 96 was sent first with the field of entry 4, but stream 120 arrived first.
+func TestAHistoryDoesNotSayWhomAnInsertWasFor(t *testing.T) {
+	v := openCapture(t, "a-loss.pcapng", "a-loss.keylog")
+	v.Type("Find", "stream 120")
+	v.Click("History of entry 4")
+	v.Sees("entry-history", "Inserted in packet 19 . Used 8 times, by stream 120")
+}
+
 // Each run stops at one block, so the number of runs counts the blocks of both directions.
 func TestRunningCrossesDirectionsInTheConnectionView(t *testing.T) {
 	v := openCapture(t, "a-loss.pcapng", "a-loss.keylog")
-	v.Click("Blocked 25")
+	v.Click("Blocked: 25 streams")
 	run := func(key string) (stops []string) {
 		for v.Press(key); v.Texts("failure")[0] == "" && len(stops) < 100; v.Press(key) {
 			stops = append(stops, fmt.Sprint(v.step(), v.Texts("selected")))
@@ -131,9 +177,9 @@ func TestRunningToAGoalInEveryView(t *testing.T) {
 		v.Type("Step", "3")
 		v.Click("History of entry 0")
 		v.Click(view)
-		v.Sees("entry-history", "Inserted for stream 0 in step 4")
+		v.Sees("entry-history", "Inserted in step 4")
 		v.Sees("entry-history", "Used 2 times, by stream 0 stream 4")
-		v.Sees("entry-history", "Evicted in step 12 , by the insert of entry 2 (c) for stream 12.")
+		v.Sees("entry-history", "Evicted in step 12 , by the insert of entry 2 (c), first used by stream 12.")
 		runs("Run to the next use of entry 0", 5)
 		runs("Run to the next use of entry 0", 7)
 	}

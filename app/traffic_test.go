@@ -155,7 +155,7 @@ func TestAConnectionThatGaveNothingIsListed(t *testing.T) {
 func TestAGapMakesAcknowledgmentsUnknown(t *testing.T) {
 	v := open(t, "#/inspect?view=tables")
 	v.Type("Bytes", "version 2\nmax-capacity 256\nencoder: 3f e1 01 41 61 01 31\ndecoder: 01\ngap decoder\nstream 0: 02 00 80")
-	v.Sees("headline", "No faults in what was seen")
+	v.Sees("headline", "Part of the input is missing No faults in what was seen")
 	v.Click("Unknown: From step 4 on, acknowledgments are unknown: the decoder stream has a gap. Evictions and streams at risk are not checked.")
 	v.Sees("columns", "needed by ?")
 	v.Click("Previous step")

@@ -89,7 +89,7 @@ func TestOfferedFlagsCureTheFault(t *testing.T) {
 	if f.Error.Side != "encoder" || len(f.Causes) != 1 || decodeFindings(t, text, f.Causes[0].Flags).Status != "ok" {
 		t.Errorf("%+v", f)
 	}
-	if out := qpacklab(t, text, "decode").stdout; !strings.Contains(out, "The encoder is at fault") || !strings.Contains(out, "Try --max-capacity 256") {
+	if out := qpacklab(t, text, "decode").stdout; !strings.Contains(out, "The encoder is at fault") || !strings.Contains(out, "and everything decodes. Run again with --max-capacity 256") {
 		t.Error(out)
 	}
 }

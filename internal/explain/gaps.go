@@ -7,8 +7,9 @@ import (
 
 const gapLabel = "Gap in the input"
 
-// Gap says what a step of [trace.Trace.Gaps] makes unknown.
-func Gap(s *trace.Step) string {
+// Gap says what a step of [trace.Trace.Gaps] makes unknown. A gap in a request stream also speaks for the others
+// that are named, whose gaps come later.
+func Gap(s *trace.Step, others ...qpack.StreamID) string {
 	from := "From step " + number(s.Index+1) + " on"
 	if s.Chunk.Packet > 0 {
 		from = "From packet " + number(s.Chunk.Packet) + " on"
@@ -19,7 +20,7 @@ func Gap(s *trace.Step) string {
 	case qpack.DecoderStream:
 		return from + ", acknowledgments are unknown: the decoder stream has a gap. Evictions and streams at risk are not checked."
 	}
-	return from + ", sections on stream " + number(s.Stream) + " may be missing. Acknowledgments of them are not checked."
+	return from + ", sections may be missing on " + Streams(append(others, s.Stream)) + ", so acknowledgments there are not checked."
 }
 
 // AfterMissingInserts reports whether a step comes after a gap in the encoder stream. A section that blocks there may

@@ -1,6 +1,8 @@
 package explain
 
 import (
+	"slices"
+	"sort"
 	"strconv"
 	"strings"
 	"unicode"
@@ -97,7 +99,33 @@ func entryList(d qpack.Dialect, entries []qpack.Absolute) string {
 	for i, a := range entries {
 		numbers[i] = number(d.Number(a))
 	}
-	return "entries " + strings.Join(numbers[:len(numbers)-1], ", ") + " and " + numbers[len(numbers)-1]
+	return "entries " + List(numbers)
+}
+
+// List joins some words, as in "a, b and c".
+func List(words []string) string {
+	if last := len(words) - 1; last > 0 {
+		return strings.Join(words[:last], ", ") + " and " + words[last]
+	}
+	return strings.Join(words, "")
+}
+
+// Streams names one stream or more in ascending order, as in "streams 4, 8 and 12". Of many, it counts the later ones.
+func Streams(ids []qpack.StreamID) string {
+	const named = 20
+	ids = slices.Clone(ids)
+	sort.Slice(ids, func(i, j int) bool { return ids[i] < ids[j] })
+	if ids = slices.Compact(ids); len(ids) == 1 {
+		return "stream " + number(ids[0])
+	}
+	var names []string
+	for _, id := range ids[:min(named, len(ids))] {
+		names = append(names, number(id))
+	}
+	if len(ids) > named {
+		names = append(names, Count(len(ids)-named, "other"))
+	}
+	return "streams " + List(names)
 }
 
 // Place names the stream of a step, as in "Stream 4" and "Encoder stream".

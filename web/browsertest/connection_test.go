@@ -8,7 +8,7 @@ func TestFollowingABlockedRequestToItsInsert(t *testing.T) {
 	p := open(t, "#/inspect")
 	p.uploadTraffic("a-loss.pcapng", "a-loss.keylog")
 	p.sees(".listed", "48 streams")
-	p.click("Blocked 25")
+	p.click("Blocked: 25 streams")
 	p.sees(".listed", "25 of 48 streams")
 	p.fill("Find", "layout.css")
 	p.sees(".listed", "1 of 48 streams")
@@ -22,6 +22,18 @@ func TestFollowingABlockedRequestToItsInsert(t *testing.T) {
 
 	p.click("Connection")
 	p.sees(".exchange.current", "/css/layout.css")
+}
+
+func TestFindScrollsToTheMatchingField(t *testing.T) {
+	p := open(t, "#/inspect")
+	p.uploadTraffic("b-chromium.pcapng", "b-chromium.keylog")
+	p.sees(".listed", "27 streams")
+	p.fill("Find", "authorization")
+	p.sees(".selected h2", "Stream 80")
+	p.until(`() => {
+		const [line, box] = [".field-line.found", ".selected .messages"].map((s) => document.querySelector(s).getBoundingClientRect());
+		return line.top >= box.top && line.bottom <= box.bottom;
+	}`)
 }
 
 func TestALongPasteIsReadWithoutEnteringTheBox(t *testing.T) {

@@ -53,10 +53,11 @@ export function takeInPanels() {
 }
 
 /**
- * Scrolls the nearest panel, and never the page, to show an element.
+ * Scrolls the nearest panel to show an element. The page scrolls only for one whose data-reveal begins with "page".
  * @param {Element} element
  */
 export function reveal(element) {
+  if (element.matches("[data-reveal^=page]")) return element.scrollIntoView({ block: "nearest" });
   let panel = element.parentElement;
   while (panel && getComputedStyle(panel).overflowY !== "auto" && getComputedStyle(panel).overflowX !== "auto") panel = panel.parentElement;
   if (!panel) return;

@@ -47,11 +47,26 @@ func (in *inspector) sideToggle(wide bool) g.Node {
 }
 
 // showCapture takes the text of a direction of a recording. A fresh recording opens in the Connection view.
+// If a direction does not decode, that one goes on the stage.
 func (in *inspector) showCapture(text string, fresh bool) {
 	if fresh {
 		in.chosenView, in.sideToggled = "", false
 	}
 	in.replace(text)
+	in.whenDecoded(func() {
+		if worst := in.worstDirection(); in.reports[worst].Trace.Status != trace.OK {
+			in.turn(worst)
+		}
+	})
+}
+
+// worstDirection returns the direction that decides the verdict on the connection.
+func (in *inspector) worstDirection() int {
+	if i := slices.IndexFunc(in.problems, func(problem error) bool { return problem != nil }); i >= 0 {
+		return i
+	}
+	worst := report.Worst(in.reports)
+	return slices.IndexFunc(in.reports, func(r report.Report) bool { return r.Trace == worst.Trace })
 }
 
 // turn puts a direction of the connection on the stage.
@@ -102,26 +117,18 @@ func (in *inspector) connectionVerdict() g.Node {
 	if len(in.reports) < 2 {
 		return in.verdict()
 	}
-	worst, warnings, sections := report.Worst(in.reports), 0, 0
-	direction := slices.IndexFunc(in.reports, func(r report.Report) bool { return r.Trace == worst.Trace })
-	for i, r := range in.reports {
-		warnings, sections = warnings+warningCount(r), sections+len(r.Trace.Decoded)
-		if in.problems[i] != nil {
-			direction = i
-		}
-	}
+	direction, warnings := in.worstDirection(), warningCount(in.reports...)
+	sections := len(in.reports[0].Trace.Decoded) + len(in.reports[1].Trace.Decoded)
 	alone := inspector{report: in.reports[direction], problem: in.problems[direction]}
 	h := alone.headlineOf()
 	if h.status == trace.OK {
 		if h.title, h.line = "No faults", explain.Count(sections, "section")+" decoded."; warnings > 0 {
 			h.title = "Decoded, with " + explain.Count(warnings, "warning")
-		} else if slices.ContainsFunc(in.reports, func(r report.Report) bool { return len(r.Trace.Gaps) > 0 }) {
-			h.title = noFaultsSeen
 		}
-	} else {
+	} else if h.status != trace.Invalid { // A fault names its own sender, who may be the other endpoint.
 		h.line = "From the " + alone.report.Sender + ": " + h.line
 	}
-	return h.withClosings(in.reports...).view(func() {
+	return h.withMissing(in.reports...).withClosings(in.reports...).view(func() {
 		in.turn(direction)
 		in.stage.Jump(in.report.Trace.Fault.Index)
 		in.chosenView = tablesView

@@ -19,7 +19,7 @@ import (
 // findings says why the input ends as it does, and what else is wrong with it.
 func (in *inspector) findings() g.Node {
 	return Div(ui.Key("findings"), Class("findings"), TabIndex("0"), Role("group"), ui.Named("Findings"),
-		in.excerpt, in.blame(), in.closings(), in.causes(), in.unknowns(), in.warnings(), in.notes())
+		in.excerpt, in.blame(), in.causes(), in.unknowns(), in.notes(), in.closings(), in.warnings())
 }
 
 // excerptReach is how many bytes an excerpt shows on each side of a fault.
@@ -83,10 +83,11 @@ func (in *inspector) causes() g.Node {
 	return g.Group{causes, g.If(in.hint != "", P(Class("cause"), B(g.Text("Where to look: ")), g.Text(in.hint)))}
 }
 
-func warningCount(r report.Report) int {
-	total := 0
-	for _, w := range r.Warnings {
-		total += 1 + w.More
+func warningCount(reports ...report.Report) (total int) {
+	for _, r := range reports {
+		for _, w := range r.Warnings {
+			total += 1 + w.More
+		}
 	}
 	return total
 }

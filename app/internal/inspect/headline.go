@@ -58,6 +58,9 @@ func (in *inspector) headlineOf() headline {
 		h.title = "This may not be QPACK"
 	case t.Status == trace.Invalid:
 		h.tone, h.icon, h.title = "fault", "cross", "Not valid QPACK"
+		if t.Sender != "" {
+			h.line = report.Blame(in.report) + " " + t.Fault.Err.Code.Name(t.Dialect) + "."
+		}
 	case t.Status == trace.Blocked && explain.AfterMissingInserts(t, len(t.Steps)):
 		h.title = "Inserts are missing"
 	case t.Status == trace.Blocked:
@@ -71,7 +74,18 @@ func (in *inspector) headlineOf() headline {
 	return h
 }
 
-const noFaultsSeen = "No faults in what was seen"
+// withMissing keeps a verdict without faults from passing for one on a whole input.
+func (h headline) withMissing(reports ...report.Report) headline {
+	missing := report.Missing(reports...)
+	if h.status != trace.OK || missing == "" {
+		return h
+	}
+	h.tone, h.icon, h.title = "post-base", "", strings.TrimSuffix(explain.Sentence(missing), ".")
+	if h.line = "No faults in what was seen. " + h.line; warningCount(reports...) > 0 {
+		h.line += " " + explain.Count(warningCount(reports...), "warning") + "."
+	}
+	return h
+}
 
 // withClosings adds the codes with which the endpoints closed the connection. A verdict that one of them contradicts
 // is no longer shown as good news.
@@ -111,8 +125,6 @@ func (in *inspector) goodNews() string {
 		return "No QPACK to decode"
 	case len(in.report.Warnings) > 0:
 		return "Decoded, with " + explain.Count(warningCount(in.report), "warning")
-	case len(t.Gaps) > 0:
-		return noFaultsSeen
 	case has(":method") && has(":scheme") && has(":authority") && has(":path"):
 		return "A valid request"
 	case has(":status"):
@@ -130,7 +142,7 @@ func saving(section *trace.Section) string {
 }
 
 func (in *inspector) verdict() g.Node {
-	return in.headline.withClosings(in.report).view(func() { in.stage.Jump(in.report.Trace.Fault.Index) })
+	return in.headline.withMissing(in.report).withClosings(in.report).view(func() { in.stage.Jump(in.report.Trace.Fault.Index) })
 }
 
 // view draws the headline. A fault's line leads to its step.

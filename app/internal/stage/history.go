@@ -78,23 +78,16 @@ func (s *Stage) stepLink(words string, step int) g.Node {
 	return Button(Type("button"), ui.Classes("inline", ui.When(step == s.step, "current")), s.seeks(step), g.Text(words))
 }
 
-func forStream(life overview.Life) string {
-	if life.For == nil {
-		return ""
-	}
-	return " for stream " + ui.Number(life.For.Stream)
-}
-
 func (s *Stage) insertion(h *history) g.Node {
 	life := h.lives[h.entry]
 	if life.Inserted == trace.Never {
-		return g.Group{B(g.Text("Sent")), g.Text(forStream(life) + ", but the decoder never read the insert.")}
+		return g.Group{B(g.Text("Sent")), g.Text(", but the decoder never read the insert.")}
 	}
 	step, source := s.trace.Steps[life.Inserted], ""
 	if step.Kind == qpack.Duplicate {
 		source = ", as a duplicate of " + explain.Entry(s.trace.Dialect, step.Reference.Absolute)
 	}
-	return g.Group{B(g.Text("Inserted")), g.Text(forStream(life) + " in "), s.stepLink(overview.Where(step), step.Index), g.Text(source + ".")}
+	return g.Group{B(g.Text("Inserted")), g.Text(" in "), s.stepLink(overview.Where(step), step.Index), g.Text(source + ".")}
 }
 
 func (s *Stage) useList(h *history) g.Node {
@@ -130,9 +123,13 @@ func (s *Stage) eviction(h *history) g.Node {
 	cause := g.Text(", when the capacity fell to " + ui.Number(step.Value) + ".")
 	if step.Kind.Inserts() {
 		newcomer := qpack.Absolute(step.Decoder.InsertCount - 1)
+		user := ""
+		if uses := s.trace.Entries[newcomer].Uses; len(uses) > 0 {
+			user = ", first used by stream " + ui.Number(uses[0].Stream)
+		}
 		cause = g.Group{
 			g.Text(", by the insert of "), ui.Button("inline", explain.Entry(s.trace.Dialect, newcomer), func() { s.ChooseEntry(newcomer) }),
-			g.Text(" (" + explain.Clip(step.Field.Name, labelClip) + ")" + forStream(h.lives[newcomer]) + "."),
+			g.Text(" (" + explain.Clip(step.Field.Name, labelClip) + ")" + user + "."),
 		}
 	}
 	return g.Group{B(g.Text("Evicted")), g.Text(" in "), s.stepLink(overview.Where(step), step.Index), cause}

@@ -77,7 +77,7 @@ func (a *auditor) checkRequest(s *trace.Section, m *message, missing []string) {
 		missing = append(missing, ":authority")
 	}
 	if len(missing) == 1 || len(missing) > 1 && !fragment {
-		a.missing(s, "4.3.1", "request", strings.Join(missing, " and "))
+		a.missing(s, "4.3.1", "request", explain.List(missing))
 	}
 }
 

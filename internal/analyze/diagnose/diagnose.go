@@ -73,7 +73,7 @@ const (
 // A Cause is a likely reason for a fault, together with the change that removes the fault.
 type Cause struct {
 	Kind Kind
-	// Text is whole sentences, and Action a few words for a button.
+	// Text is whole sentences, and ends with the change and its result. Action is the change in a few words, for a button.
 	Text, Action string
 	// Fixed is the conversation with the change, and Whole whether it has no fault left.
 	Fixed *trace.Conversation
@@ -138,13 +138,14 @@ func (d *diagnoser) try(c Cause) bool {
 	case c.Whole && again.Status == trace.Blocked && len(again.Entries) > 0 && d.Fault.Section != nil && d.err.Rule != qpack.RuleBlockedLimit && !d.sectionDecodes(again):
 		return false // The fault has only turned into a stream that stays blocked.
 	}
+	c.Text += " " + c.Action + ", and "
 	switch {
 	case !c.Whole:
-		c.Text += " Decoding then goes on, to another fault at " + again.Fault.Err.Place() + "."
+		c.Text += "decoding goes on, to another fault at " + again.Fault.Err.Place() + "."
 	case again.Status == trace.OK:
-		c.Text += " Everything then decodes."
+		c.Text += "everything decodes."
 	default:
-		c.Text += " No fault is then left: " + explain.Outcome(again) + "."
+		c.Text += "no fault is left: " + explain.Outcome(again) + "."
 	}
 	d.causes = append(d.causes, c)
 	return true

@@ -3,8 +3,8 @@ package diagnose
 import (
 	"fmt"
 	"slices"
-	"strings"
 
+	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/read"
 	"github.com/qpacklab/qpacklab/internal/read/transcript"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -49,7 +49,7 @@ func (d *diagnoser) tryDialects() {
 		}
 		text := "These bytes are valid in " + theirs.Title
 		if differences != nil {
-			text += ", where " + strings.Join(differences, " and ")
+			text += ", where " + explain.List(differences)
 		}
 		if d.trySettings(OtherDialect, transcript.Stated{Dialect: &other}, text+".") {
 			offsets = append(offsets, theirs.SignOffset)

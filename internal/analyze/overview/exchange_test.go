@@ -95,10 +95,10 @@ stream 8: 03 00 80
 encoder: 41 63 01 33
 stream 12: 04 00 80
 `)
-	// Entry 1 is for stream 4, which spells its field out, although stream 8 is the first to refer to it.
+	// Entry 1 is near stream 4, which spells its field out, although stream 8 is the first to refer to it.
 	for entry, stream := range []qpack.StreamID{0, 4, 12} {
-		if got := d.Lives[entry].For.Stream; got != stream {
-			t.Errorf("entry %d is for stream %d", entry, got)
+		if got := d.Lives[entry].Near.Stream; got != stream {
+			t.Errorf("entry %d is near stream %d", entry, got)
 		}
 	}
 	if d.Lives[0].Evicted != d.Lives[2].Inserted || d.Lives[1].Evicted != trace.Never {

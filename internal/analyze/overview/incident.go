@@ -88,12 +88,14 @@ const (
 	Fault     Tag = "fault"
 	Warning   Tag = "warning"
 	Early     Tag = "0-RTT"
-	CutOff    Tag = "cut off"
-	Unknown   Tag = "not decoded" // because the input lacks inserts
 	Reset     Tag = "reset"
 	Stopped   Tag = "stopped"
 	Cancelled Tag = "cancelled"
 	Gap       Tag = "gap"
+
+	// These follow the noun of a side, as in "response not decoded".
+	CutOff  Tag = "cut off"
+	Unknown Tag = "not decoded" // because the input lacks inserts
 )
 
 // Tags returns the tags of an exchange, the gravest first.
@@ -112,8 +114,11 @@ func (e *Exchange) Tags() []Tag {
 	add(had(Stopped) && !had(Reset), Stopped)
 	add(had(Cancelled) && !had(Reset), Cancelled)
 	add(had(Gap), Gap)
-	add(e.Has((*Message).Cut), CutOff)
-	add(e.Has((*Message).LacksInserts), Unknown)
+	for side, half := range e.Halves {
+		noun := Tag(Side(side).Noun() + " ")
+		add(half.Has((*Message).Cut), noun+CutOff)
+		add(half.Has((*Message).LacksInserts), noun+Unknown)
+	}
 	add(e.Early, Early)
 	for _, half := range e.Halves {
 		for _, m := range half.Messages {

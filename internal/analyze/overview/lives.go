@@ -14,9 +14,9 @@ import (
 type Life struct {
 	// Inserted and Evicted are steps, or [trace.Never].
 	Inserted, Evicted int
-	// For is the section for which the entry was most likely inserted, or nil. That is a section next to the insert
-	// that carries the same field, or else the first that refers to the entry.
-	For *trace.Section
+	// Near is the section with which the insert is listed, or nil: the first to arrive that refers to the entry, or an
+	// earlier one next to the insert that spells out the same field. No input shows which section it was made for.
+	Near *trace.Section
 }
 
 // Lives returns the life of each of t.Entries.
@@ -25,7 +25,7 @@ func Lives(t *trace.Trace) []Life {
 	for i := range lives {
 		lives[i] = Life{Inserted: trace.Never, Evicted: trace.Never}
 		if uses := t.Entries[i].Uses; len(uses) > 0 {
-			lives[i].For = uses[0]
+			lives[i].Near = uses[0]
 		}
 	}
 	end := qpack.Absolute(len(lives))
@@ -41,8 +41,8 @@ func Lives(t *trace.Trace) []Life {
 		if entry := change.Inserted.First; change.Inserted.Len() > 0 && entry < end {
 			life := &lives[entry]
 			life.Inserted = s.Index
-			if neighbour := neighbourWithLiteral(t, s); neighbour != nil && (life.For == nil || neighbour.Sent < life.For.Sent) {
-				life.For = neighbour
+			if neighbour := neighbourWithLiteral(t, s); neighbour != nil && (life.Near == nil || neighbour.Sent < life.Near.Sent) {
+				life.Near = neighbour
 			}
 		}
 	}

@@ -27,9 +27,11 @@ type Message struct {
 	Direction *Direction
 	Role      Role
 	Side      Side
-	// Evictions counts the entries that were evicted by the inserts for this section, the first at FirstEviction.
+	// Evictions counts the entries that were evicted by the inserts near this section, the first at FirstEviction.
 	Evictions     int
 	FirstEviction *trace.Step
+	// InsertBytes is the size of the inserts whose entries this section is the first to use, in order of arrival.
+	InsertBytes int
 	// WarnedSteps are those of its steps and inserts that have a warning.
 	WarnedSteps []int
 }
@@ -104,10 +106,10 @@ func (m *Message) Arrival() *trace.Step {
 	return steps[min(m.Sent, len(steps)-1)]
 }
 
-// Evicts reports whether an insert for this section evicted an entry.
+// Evicts reports whether an insert near this section evicted an entry.
 func (m *Message) Evicts() bool { return m.Evictions > 0 }
 
-// Warned reports whether the section, or an insert for it, has a warning.
+// Warned reports whether the section, or an insert near it, has a warning.
 func (m *Message) Warned() bool { return len(m.WarnedSteps) > 0 }
 
 // Faulty reports whether the decoder found a fault in the section.

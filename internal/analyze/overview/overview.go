@@ -6,8 +6,10 @@ import (
 	"cmp"
 	"slices"
 	"sort"
+	"strconv"
 
 	"github.com/qpacklab/qpacklab/internal/analyze/audit"
+	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/read/connections"
 	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -61,22 +63,30 @@ func NewDirection(t *trace.Trace, sender string, warnings []audit.Warning) *Dire
 		messageOf[s] = &d.Messages[i]
 	}
 	d.assignRoles()
-	// A step outside any section concerns the section for which it inserts an entry.
-	insertedFor := map[int]*trace.Section{}
-	for _, life := range d.Lives {
-		if m := messageOf[life.For]; m != nil && life.Inserted != trace.Never {
-			insertedFor[life.Inserted] = life.For
+	// A step outside any section concerns the section near which it inserts an entry.
+	near := map[int]*trace.Section{}
+	for entry, life := range d.Lives {
+		if uses := t.Entries[entry].Uses; len(uses) > 0 && life.Inserted != trace.Never {
+			messageOf[uses[0]].InsertBytes += len(t.Steps[life.Inserted].Bytes)
+		}
+		if m := messageOf[life.Near]; m != nil && life.Inserted != trace.Never {
+			near[life.Inserted] = life.Near
 			if m.Evictions += t.EffectsOf(life.Inserted).Decoder.Evicted.Len(); m.Evicts() {
 				m.FirstEviction = cmp.Or(m.FirstEviction, t.Steps[life.Inserted])
 			}
 		}
 	}
 	for _, step := range WarnedSteps(warnings) {
-		if m := messageOf[cmp.Or(t.Steps[step].Section, insertedFor[step])]; m != nil {
+		if m := messageOf[cmp.Or(t.Steps[step].Section, near[step])]; m != nil {
 			m.WarnedSteps = append(m.WarnedSteps, step)
 		}
 	}
 	return d
+}
+
+// Undercounted reports whether inserts are missing, so that the sizes of the Summary are only lower bounds.
+func (d *Direction) Undercounted() bool {
+	return d.Trace.Status == trace.Blocked || explain.AfterMissingInserts(d.Trace, len(d.Trace.Steps))
 }
 
 // WarnedSteps returns the steps that have a warning, listed or not, in order.
@@ -162,17 +172,19 @@ func (c *Connection) On(stream qpack.StreamID) *Exchange { return c.byStream[str
 // Has reports whether the input shows one side of the connection at all.
 func (c *Connection) Has(side Side) bool { return c.has[side] }
 
-// Count returns how many exchanges have a section on one side, and in how many of those a section was blocked.
-func (c *Connection) Count(side Side) (all, blocked int) {
+// Count returns how many exchanges have a section on one side, in how many of those a section was blocked, and of how
+// many others that is unknown, because a section lacks inserts.
+func (c *Connection) Count(side Side) (all, blocked, unknown int) {
 	for _, e := range c.Exchanges {
-		if half := &e.Halves[side]; len(half.Messages) > 0 {
-			all++
-			if half.Has((*Message).HadToWait) {
-				blocked++
-			}
+		half := &e.Halves[side]
+		all += min(1, len(half.Messages))
+		if half.Has((*Message).HadToWait) {
+			blocked++
+		} else if half.Has((*Message).LacksInserts) {
+			unknown++
 		}
 	}
-	return all, blocked
+	return all, blocked, unknown
 }
 
 // Has reports whether any message of either side passes a test.
@@ -183,12 +195,27 @@ func (e *Exchange) Has(test func(*Message) bool) bool {
 // Has reports whether any message passes a test.
 func (h *Half) Has(test func(*Message) bool) bool { return slices.ContainsFunc(h.Messages, test) }
 
-// Size is that of the encoded sections, in bytes.
-func (h *Half) Size() (size int) {
+// Size returns the bytes of the encoded sections, and of the inserts that they are the first to use.
+func (h *Half) Size() (sections, inserts int) {
 	for _, m := range h.Messages {
-		size += len(m.Data)
+		sections, inserts = sections+len(m.Data), inserts+m.InsertBytes
 	}
-	return size
+	return sections, inserts
+}
+
+// SizeLegend explains a SizeText.
+const SizeLegend = "the sections + the inserts that they are the first to use"
+
+// SizeText words the result of Size, as in "18" and "20+396". It is empty if there is no section.
+func (h *Half) SizeText() string {
+	switch sections, inserts := h.Size(); {
+	case len(h.Messages) == 0:
+		return ""
+	case inserts == 0:
+		return strconv.Itoa(sections)
+	default:
+		return strconv.Itoa(sections) + "+" + strconv.Itoa(inserts)
+	}
 }
 
 // value returns a field of the first message that has a role.

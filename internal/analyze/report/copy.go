@@ -56,7 +56,7 @@ func Copy(r Report, step *trace.Step, scope Scope, format Format) string {
 	default:
 		w := &textWriter{Writer: out}
 		if w.steps(r.Trace, steps); slices.Contains(steps, r.Trace.Fault) {
-			w.outcome(r.Trace)
+			w.outcome(r)
 		}
 		_ = out.Flush()
 	}

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/analyze/audit"
 	"github.com/qpacklab/qpacklab/internal/analyze/diagnose"
@@ -26,7 +27,12 @@ func Blame(r Report) string {
 	if r.Guess {
 		return "This may not be QPACK, or I may have misread it. Check the bytes that were taken before you blame either side."
 	}
-	return diagnose.Blame(r.Trace.Fault.Err, r.Trace.Sender)
+	fault := r.Trace.Fault
+	blame := diagnose.Blame(fault.Err, r.Trace.Sender)
+	if fault.Chunk != nil && fault.Chunk.Packet > 0 {
+		return fmt.Sprintf("%s, in packet %d.", strings.TrimSuffix(blame, "."), fault.Chunk.Packet)
+	}
+	return blame
 }
 
 // Assumption says that a trace's fault depends on a setting that nobody stated, if it does.
@@ -68,7 +74,7 @@ func (w *textWriter) diagnosis(r Report) {
 	for _, c := range r.Causes {
 		text := "  " + w.paint(bold, "Likely cause:") + " " + c.Text
 		if c.Flags != "" && r.Run == nil {
-			text += " Try " + c.Flags
+			text += " Run again with " + c.Flags
 		}
 		w.line(text)
 	}

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -50,9 +49,9 @@ func Summary(out io.Writer, colour bool, reports ...Report) error {
 		for j, r := range connection {
 			w.line("")
 			w.totals(c, c.Directions[j])
-			w.warnings(r)
-			w.outcome(r.Trace)
+			w.outcome(r)
 			w.diagnosis(r)
+			w.warnings(r)
 		}
 	}
 	return w.Flush()
@@ -82,7 +81,7 @@ func (w *textWriter) exchanges(c *overview.Connection) {
 		}
 		for side := range e.Halves {
 			if half := &e.Halves[side]; len(half.Messages) > 0 {
-				sizes, notes = append(sizes, strconv.Itoa(half.Size())), append(notes, waitNote(c, half)...)
+				sizes, notes = append(sizes, half.SizeText()), append(notes, waitNote(c, half)...)
 			} else if len(c.Directions) > 1 {
 				sizes = append(sizes, "-")
 			}
@@ -94,6 +93,11 @@ func (w *textWriter) exchanges(c *overview.Connection) {
 	}
 	w.line("")
 	w.table(rows)
+	legend := "bytes: "
+	if len(c.Directions) > 1 {
+		legend += "request / response, each as "
+	}
+	w.line(w.paint(faint, legend+overview.SizeLegend))
 }
 
 // waitNote says for how long one side of a stream was blocked, if it was, and names the cause of its first wait.
@@ -127,15 +131,24 @@ func (w *textWriter) table(rows [][]string) {
 }
 
 func (w *textWriter) totals(c *overview.Connection, d *overview.Direction) {
-	all, blocked := c.Count(d.Side)
+	all, blocked, unknown := c.Count(d.Side)
 	heading := explain.Count(all, d.Side.Noun())
 	if d.Sender != "" {
 		heading += " from the " + d.Sender
 	}
-	w.line(fmt.Sprintf("%s, %d blocked", w.paint(bold, heading), blocked))
+	heading = w.paint(bold, heading)
+	if blocked > 0 || unknown == 0 {
+		heading += fmt.Sprintf(", %d blocked", blocked)
+	}
+	if unknown > 0 {
+		heading += fmt.Sprintf(", %d not decoded (whether they waited is unknown)", unknown)
+	}
+	w.line(heading)
 	w.settings(d.Trace)
 	sent := fmt.Sprintf("%d bytes of names and values were sent in %d.", d.Summary.Plain, d.Summary.Sent)
-	if costs := d.Summary.Costs; len(costs) > 0 {
+	if costs := d.Summary.Costs; d.Undercounted() {
+		sent += " That leaves out the missing inserts and the fields that need them."
+	} else if len(costs) > 0 {
 		sent += fmt.Sprintf(" The costliest field is %s, with %d.", explain.Clip(costs[0].Name, targetClip), costs[0].Sent)
 	}
 	w.line(sent)

@@ -45,8 +45,9 @@ stream 4: 00 00 d4 d7 51 03 2f 1b 62
 `))
 	_, table, _ := strings.Cut(got, "\n\n")
 	want := `stream  method  path    status  bytes  notes
-0       GET     /a      -       5      request waited 3 steps for entry 0 in step 4
+0       GET     /a      -       5+4    request waited 3 steps for entry 0 in step 4
 4       POST    /\x1bb  -       9
+bytes: the sections + the inserts that they are the first to use
 
 2 requests, 1 blocked
 RFC 9204, max capacity 256, max blocked 1
@@ -73,7 +74,16 @@ func TestSummaryOfCaptures(t *testing.T) {
 			"connection 1 of 2", "0 GET /again.html 200 178 / 9 4 GET", "connection 2 of 2", "0 GET /api/cart.json?again=1 200 161 / 8 0-RTT",
 		}},
 		{"awkward/crossing2.pcap", "awkward/synthetic.keylog", 30, []string{"stopped; cancelled", "40 - - 200 - / 3"}},
-		{"awkward/badack.pcap", "awkward/synthetic.keylog", 30, []string{"invalid: QPACK_DECODER_STREAM_ERROR", "The client's decoder is at fault."}},
+		{"awkward/badack.pcap", "awkward/synthetic.keylog", 30, []string{
+			"invalid: QPACK_DECODER_STREAM_ERROR", "The client's decoder is at fault, in packet 6.",
+			"Drop the acknowledgment, and everything decodes.",
+		}},
+		{"awkward/gap150.pcap", "awkward/synthetic.keylog", 40, []string{"ok: 11 sections decoded, 0 inserts, but packets are missing warning:"}},
+		{"awkward/snap1000.pcapng", "stacks/c-firefox-page.keylog", 55, []string{
+			"24 responses from the server, 24 not decoded (whether they waited is unknown)", "response not decoded",
+			"sent in 214. That leaves out the missing inserts", "inserts are missing: 0 sections decoded",
+		}},
+		{"b-chromium.pcapng", "b-chromium.keylog", 50, []string{"0 GET / 200 20+396 / 10", "bytes: request / response, each as the sections + the inserts"}},
 	} {
 		text := written(t, plainSummary, captured(t, c.name, c.keys)...)
 		if lines := strings.Count(text, "\n"); lines > c.mostLines {

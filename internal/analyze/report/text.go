@@ -45,7 +45,7 @@ func Text(out io.Writer, colour bool, reports ...Report) error {
 		}
 		w.line("")
 		w.warnings(r)
-		w.outcome(r.Trace)
+		w.outcome(r)
 		w.diagnosis(r)
 	}
 	return w.Flush()
@@ -189,12 +189,18 @@ func tableEffects(t *trace.Trace, s *trace.Step) string {
 	return fmt.Sprintf("%s; the table holds %d of %d bytes", strings.Join(done, ", "), table.Size, table.Capacity)
 }
 
-func (w *textWriter) outcome(t *trace.Trace) {
-	style := green
-	if t.Status != trace.OK {
-		style = red
+func (w *textWriter) outcome(r Report) {
+	t := r.Trace
+	style, verdict, outcome := red, string(t.Status), explain.Outcome(t)
+	switch missing := Missing(r); {
+	case t.Status == trace.OK && missing != "":
+		style, outcome = yellow, outcome+", but "+missing
+	case t.Status == trace.OK:
+		style = green
+	case t.Status == trace.Blocked && explain.AfterMissingInserts(t, len(t.Steps)):
+		verdict = "inserts are missing" // The real decoder may not have been blocked.
 	}
-	w.line(w.paint(style, string(t.Status)) + ": " + explain.Outcome(t))
+	w.line(w.paint(style, verdict) + ": " + outcome)
 	if t.Fault != nil {
 		e := explain.Step(t, t.Fault.Index)
 		w.line("  " + e.Text())

@@ -16,23 +16,33 @@ type Unknown struct {
 	Text string
 }
 
-// Unknowns lists what the gaps of a trace hide. Of the gaps in request streams, only the first few are listed.
+// Unknowns lists what the gaps of a trace hide. The gaps in request streams share one, which comes last.
 func Unknowns(t *trace.Trace) (all []Unknown) {
-	const listedStreams = 3
-	streams, last := 0, 0
+	var first *trace.Step
+	var streams []qpack.StreamID
 	for _, gap := range t.Gaps {
 		if gap.Channel == qpack.FieldSection {
-			if streams++; streams > listedStreams {
-				continue
-			}
-			last = len(all)
+			first, streams = cmp.Or(first, gap), append(streams, gap.Stream)
+		} else {
+			all = append(all, Unknown{gap, explain.Gap(gap)})
 		}
-		all = append(all, Unknown{gap, explain.Gap(gap)})
 	}
-	if streams > listedStreams {
-		all[last].Text += " The same holds for " + explain.Count(streams-listedStreams, "more stream") + "."
+	if first != nil {
+		all = append(all, Unknown{first, explain.Gap(first, streams...)})
 	}
 	return all
+}
+
+// Missing says in a few words that the input of some reports is known not to be whole. It is empty otherwise.
+func Missing(reports ...Report) (words string) {
+	for _, r := range reports {
+		if c := r.Captured(); c != nil && c.LacksPackets {
+			return "packets are missing"
+		} else if len(r.Trace.Gaps) > 0 {
+			words = "part of the input is missing"
+		}
+	}
+	return words
 }
 
 // A Closing is an endpoint's CONNECTION_CLOSE, held against the verdict.

@@ -74,3 +74,18 @@ func TestACloseCodeIsHeldAgainstTheVerdict(t *testing.T) {
 		}
 	}
 }
+
+func TestGapsInRequestStreamsShareOneList(t *testing.T) {
+	got := report.Unknowns(ofClient(t, "gap 116;gap encoder;gap 56;gap 60;gap 64").Trace)
+	const want = "From step 1 on, sections may be missing on streams 56, 60, 64 and 116, so acknowledgments there are not checked."
+	if len(got) != 2 || got[1].Text != want {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestMissingPseudoFieldsAreAList(t *testing.T) {
+	got := ofClient(t, "stream 0: 00 00 50 01 61").Warnings
+	if len(got) != 1 || !strings.Contains(got[0].Text, "lacks :method, :scheme and :path.") {
+		t.Errorf("got %+v", got)
+	}
+}

@@ -45,7 +45,8 @@ func (im *importer) describeConnection(c *quic.Connection) connections.Connectio
 			described.Directions = append(described.Directions, *d)
 		}
 	}
-	described.Resets, described.Early, described.Notes = streams.Resets, streams.Early(), im.connectionNotes(c)
+	described.Resets, described.Early = streams.Resets, streams.Early()
+	described.Notes, described.LacksPackets = im.connectionNotes(c)
 	return described
 }
 
@@ -71,7 +72,9 @@ func speaksHTTP3(c *quic.Connection) bool {
 	return len(c.Protocols) == 0 || slices.ContainsFunc(c.Protocols, func(p string) bool { return strings.HasPrefix(p, "h3") })
 }
 
-func (im *importer) connectionNotes(c *quic.Connection) (notes []string) {
+// connectionNotes says what a connection lacks, and whether that includes packets.
+func (im *importer) connectionNotes(c *quic.Connection) (notes []string, lacksPackets bool) {
+	lacksPackets = c.Random == nil || im.endings != nil && c.Closes[quic.Client] == nil && c.Closes[quic.Server] == nil
 	note := func(format string, args ...any) { notes = append(notes, fmt.Sprintf(format, args...)) }
 	switch {
 	case c.Random != nil:
@@ -95,6 +98,7 @@ func (im *importer) connectionNotes(c *quic.Connection) (notes []string) {
 		case side == quic.Client && c.EarlyUnopened && !c.EarlyRejected && c.Session[keylog.ClientEarly] == nil:
 			note("The client used 0-RTT, but the key log lacks its CLIENT_EARLY_TRAFFIC_SECRET.")
 		case missed > 0 && c.Random != nil:
+			lacksPackets = true
 			note("The %s acknowledged %s that the capture missed or damaged.", side.Peer(), explain.Count(missed, "packet"))
 		case c.Unopened[side] > 0:
 			note("%s from the %s could not be decrypted.", explain.Count(c.Unopened[side], "packet"), side)
@@ -103,7 +107,7 @@ func (im *importer) connectionNotes(c *quic.Connection) (notes []string) {
 	if f := c.BadFrame; f != nil {
 		note("Packet %d has an unknown or malformed QUIC frame of type %#x, which hides the frames after it.", f.Packet, f.Type)
 	}
-	return notes
+	return notes, lacksPackets
 }
 
 // describeLogged returns a connection of an ngtcp2 log, with the one direction

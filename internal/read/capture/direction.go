@@ -3,8 +3,6 @@ package capture
 import (
 	"fmt"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/h3"
@@ -41,17 +39,18 @@ func newDirection(side quic.Side, encoder, decoder arrange.Endpoint, remembers b
 	}
 
 	if _, unfinished := encoder.Messages(); unfinished != nil {
-		d.note("The last field section on %s is unfinished, and is not shown.", streamList(unfinished))
+		d.note("The last field section on %s is unfinished, and is not shown.", explain.Streams(unfinished))
 	}
 	if arranged.Cancelled != nil {
-		d.note("The %s never read what arrived on %s after its Stream Cancellation, so that is not shown.", side.Peer(), streamList(arranged.Cancelled))
+		d.note("The %s never read what arrived on %s after its Stream Cancellation, so that is not shown.", side.Peer(), explain.Streams(arranged.Cancelled))
 	}
 	if arranged.Doubted != nil {
 		d.note("What arrived on %s is not shown. It needs evicted entries, which is no fault if a Stream Cancellation lies in the gap of the decoder stream.",
-			streamList(arranged.Doubted))
+			explain.Streams(arranged.Doubted))
 	}
 	if arranged.Moved > 0 {
-		d.note("The capture has some packets after those that answer them. What they hold is shown where the packet numbers put it.")
+		d.note("Some bytes appear in the capture only after the reply to them: they were captured late, or their first copy was missed. " +
+			"The steps show them before that reply.")
 	}
 	return &d.Direction
 }
@@ -97,21 +96,4 @@ func (d *direction) saysAnything() bool {
 	}
 	t, _ := trace.Run(d.Conversation) // Settings that are invalid give no trace, and do not matter here.
 	return t != nil && t.Fault != nil
-}
-
-// streamList names the first few of some streams.
-func streamList(ids []qpack.StreamID) string {
-	const shown = 5
-	ids = slices.Compact(slices.Sorted(slices.Values(ids)))
-	var names []string
-	for _, id := range ids[:min(shown, len(ids))] {
-		names = append(names, strconv.FormatUint(uint64(id), 10))
-	}
-	if len(ids) > shown {
-		names = append(names, explain.Count(len(ids)-shown, "other"))
-	}
-	if last := len(names) - 1; last > 0 {
-		return "streams " + strings.Join(names[:last], ", ") + " and " + names[last]
-	}
-	return "stream " + names[0]
 }

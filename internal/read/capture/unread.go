@@ -40,7 +40,8 @@ func (im *importer) whyUnread(c *quic.Connection, described connections.Connecti
 	}
 	hasKeys := c.Session != nil && (c.Session[keylog.ClientTraffic] != nil || c.Session[keylog.ServerTraffic] != nil)
 	clientSent := c.Opened[quic.Client]+c.Unopened[quic.Client] > 0
-	notes := strings.Join(append([]string{""}, im.connectionNotes(c)...), " ")
+	lacks, _ := im.connectionNotes(c)
+	notes := strings.Join(append([]string{""}, lacks...), " ")
 	for _, side := range sides {
 		if end := c.Closes[side]; end != nil && (end.InHandshake || !end.ByApplication && !clientSent) {
 			return why(failedHandshake, "failed in its handshake: the %s closed it in packet %d with %s.", side, end.Packet, closeCause(end))

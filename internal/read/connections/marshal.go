@@ -49,6 +49,7 @@ func (w *walker) connection(c *Connection) {
 	w.text(&c.Name)
 	w.text(&c.Detail)
 	w.text(&c.Cause)
+	w.flag(&c.LacksPackets)
 	list(w, &c.Notes, w.text)
 	list(w, &c.Directions, w.direction)
 	for side := range c.Settings {

@@ -39,6 +39,8 @@ type Connection struct {
 	Directions []Direction
 	// Cause says, in whole sentences, why a connection is among the unread.
 	Cause string
+	// LacksPackets is whether the capture is known to have missed packets. The Notes say which.
+	LacksPackets bool
 
 	// Settings are the SETTINGS frames of the client and of the server. One that was not seen is nil or empty.
 	Settings [2][]h3.Setting

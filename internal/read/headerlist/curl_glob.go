@@ -23,7 +23,7 @@ func expandGlobs(url string, limit int) ([]string, error) {
 	count := 1
 	for i := 0; i < len(url); i++ {
 		c := url[i]
-		if c == '\\' && i+1 < len(url) && strings.Contains("[]{}", url[i+1:i+2]) {
+		if c == '\\' && i+1 < len(url) && strings.ContainsAny(url[i+1:i+2], "[]{}") {
 			i++
 			plain.WriteByte(url[i])
 			continue

@@ -31,7 +31,7 @@ type View struct {
 
 	selected *overview.Exchange
 	side     overview.Side // of selected, whose fields are shown
-	raised   bool          // whether a narrow screen keeps the selected stream over the table
+	clicks   int           // on rows; after each, a narrow screen scrolls to the selected stream
 	followed *trace.Step   // the step that the selection last followed
 	// moves counts the times that the table should scroll: to its top after a change of rows, or else to the selection.
 	moves int
@@ -93,7 +93,7 @@ func (v *View) follow() {
 	}
 }
 
-// streamOf returns the stream that a step is about. For an insert, that is the stream for which it was made.
+// streamOf returns the stream that a step is about. For an insert, that is the stream with which it is listed.
 func (v *View) streamOf(step *trace.Step) (qpack.StreamID, bool) {
 	d := v.onStage()
 	switch {
@@ -102,8 +102,8 @@ func (v *View) streamOf(step *trace.Step) (qpack.StreamID, bool) {
 		return step.Stream, true
 	case step.Channel == qpack.EncoderStream:
 		inserted := d.Trace.EffectsOf(step.Index).Decoder.Inserted
-		if inserted.Len() > 0 && int(inserted.First) < len(d.Lives) && d.Lives[inserted.First].For != nil {
-			return d.Lives[inserted.First].For.Stream, true
+		if inserted.Len() > 0 && int(inserted.First) < len(d.Lives) && d.Lives[inserted.First].Near != nil {
+			return d.Lives[inserted.First].Near.Stream, true
 		}
 	}
 	return 0, false

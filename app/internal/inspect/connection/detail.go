@@ -1,6 +1,7 @@
 package connection
 
 import (
+	"slices"
 	"strings"
 
 	g "maragu.dev/gomponents"
@@ -37,10 +38,9 @@ func (v *View) detail() g.Node {
 	for _, m := range half.Messages[:min(len(half.Messages), mostMessages)] {
 		messages = append(messages, v.message(m))
 	}
-	return Section(ui.Key("selected"), ui.Classes("panel selected", ui.When(v.raised, "raised")), ui.Named("Selected stream"),
+	return Section(ui.Key("selected"), Class("panel selected"), ui.Named("Selected stream"), g.If(v.clicks > 0, Data("reveal", "page "+ui.Number(v.clicks))),
 		Div(Class("heading"), H2(g.Text("Stream "+ui.Number(e.Stream))),
-			g.If(len(tabs) > 1, Div(Class("view-switch"), Role("group"), ui.Named("Side"), tabs)),
-			ui.Button("quiet put-away", "", func() { v.raised = false }, ui.Named("Put the stream below the table"), ui.Icon("down"))),
+			g.If(len(tabs) > 1, Div(Class("view-switch"), Role("group"), ui.Named("Side"), tabs))),
 		Div(ui.Key("messages "+ui.Number(e.Stream)), Class("messages"), TabIndex("0"), Role("group"), ui.Named("Fields"),
 			g.If(e.Early && v.side == overview.Requests, note("static", "0-RTT.", g.Text("The client sent this before the handshake was done."))),
 			g.Map(half.Incidents, v.incidentNote),
@@ -78,15 +78,19 @@ func (v *View) incidentNote(incident overview.Incident) g.Node {
 
 func (v *View) message(m *overview.Message) g.Node {
 	d, lines := m.Direction, m.Lines()
-	facts := explain.Count(len(m.Data), "byte") + " in " + overview.Where(m.Arrival())
+	facts := explain.Count(len(lines), "field") + ", " + explain.Count(len(m.Data), "byte") + " in " + overview.Where(m.Arrival())
 	if v.Clock == overview.ByTime {
 		facts += ", at " + v.moment(v.Clock.At(d.Trace, m.Arrival()))
 	}
+	if m.InsertBytes > 0 {
+		facts += ". First to use " + explain.Count(m.InsertBytes, "byte") + " of inserts."
+	}
+	found := slices.IndexFunc(lines, func(line *trace.Step) bool { return v.stage.Query().MatchesField(line.Field) })
 	return Div(Class("message"),
 		H3(g.Text(capitalised(m.Title())+" "), ui.Span("hint", facts)),
 		g.Iff(m.HadToWait(), func() g.Node { return v.waitNote(m) }),
 		v.findingNotes(m),
-		g.Map(lines[:min(len(lines), mostLines)], func(line *trace.Step) g.Node { return v.line(d, line) }),
+		g.Map(lines[:min(len(lines), mostLines)], func(line *trace.Step) g.Node { return v.line(d, line, found >= 0 && line == lines[found]) }),
 		more(len(lines)-mostLines, "field"))
 }
 
@@ -133,14 +137,14 @@ func (v *View) findingNotes(m *overview.Message) (notes g.Group) {
 		}
 	}
 	if m.Evicts() {
-		notes = append(notes, note("static", "Evicts.", g.Text("Inserting its fields evicted "+explain.Count(m.Evictions, "entry")+ui.When(m.Evictions > 1, ", the first")+" in "),
+		notes = append(notes, note("static", "Evicts.", g.Text("The inserts of fields that it carries evicted "+explain.Count(m.Evictions, "entry")+ui.When(m.Evictions > 1, ", the first")+" in "),
 			v.place(d, m.FirstEviction), g.Text(".")))
 	}
 	return notes
 }
 
 // line draws a field. One that comes from the dynamic table has a button for the history of its entry.
-func (v *View) line(d *overview.Direction, step *trace.Step) g.Node {
+func (v *View) line(d *overview.Direction, step *trace.Step, reveal bool) g.Node {
 	text := g.Group{B(g.Text(explain.Clip(step.Field.Name, textClip))), g.Text(" " + explain.Clip(step.Field.Value, valueClip))}
 	if step.Reference.Missing {
 		text = g.Group{ui.Span("hint", explain.LineText(d.Trace, step, valueClip))}
@@ -153,5 +157,6 @@ func (v *View) line(d *overview.Direction, step *trace.Step) g.Node {
 			v.stage.ChooseEntry(reference.Absolute)
 		}, ui.Named("History of "+name), Title("Show the history of "+name))
 	}
-	return P(ui.Classes("field-line", ui.When(step == v.stage.Current(), "current"), ui.When(v.stage.Query().MatchesField(step.Field), "found")), entry, text)
+	return P(ui.Classes("field-line", ui.When(step == v.stage.Current(), "current"), ui.When(v.stage.Query().MatchesField(step.Field), "found")),
+		g.If(reveal, ui.Reveal), entry, text)
 }

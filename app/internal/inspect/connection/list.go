@@ -19,7 +19,7 @@ type filter struct {
 
 var filters = [...]filter{
 	{"Blocked", "blocked", "Streams on which a section waited for an insert", (*overview.Message).HadToWait, stage.Block},
-	{"Evicting", "absolute", "Streams whose inserts evicted an entry", (*overview.Message).Evicts, stage.Eviction},
+	{"Evicting", "absolute", "Streams with a field whose insert evicted an entry", (*overview.Message).Evicts, stage.Eviction},
 	{"Warnings", "post-base", "Streams with a warning or a fault", warnedOrFaulty, stage.Warning},
 }
 
@@ -147,7 +147,10 @@ func keyOf(c column, clock overview.Clock, e *overview.Exchange) sortKey {
 	case statusColumn:
 		key.text = e.Status()
 	case bytesColumn:
-		key.number = int64(e.Halves[overview.Requests].Size() + e.Halves[overview.Responses].Size())
+		for side := range e.Halves {
+			sections, inserts := e.Halves[side].Size()
+			key.number += int64(sections + inserts)
+		}
 	case arrivalColumn:
 		start, _ := extent(clock, e)
 		key.number = int64(start)

@@ -3,6 +3,7 @@ package connection
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
@@ -32,7 +33,11 @@ func (v *View) filters() g.Node {
 	l := &v.list
 	var chips g.Group
 	for i, f := range filters {
-		chips = append(chips, ui.Button("filter "+f.tone, f.title+" "+ui.Number(l.counts[i]), func() { v.toggleFilter(i) },
+		count := "0"
+		if l.counts[i] > 0 {
+			count = explain.Count(l.counts[i], "stream")
+		}
+		chips = append(chips, ui.Button("filter "+f.tone, f.title+": "+count, func() { v.toggleFilter(i) },
 			ui.Pressed(l.filtered[i]), Title(f.meaning)))
 	}
 	shown := explain.Count(len(v.Exchanges), "stream")
@@ -96,7 +101,7 @@ func (v *View) headings() g.Node {
 		heading(streamColumn, "id", "Stream", g.Text("Stream")),
 		heading(requestColumn, "what", "Request", g.Text("Request")),
 		heading(statusColumn, "status", "Status", g.Text("Status")),
-		heading(bytesColumn, "sizes", "Bytes of the sections", g.Text(bytes)),
+		heading(bytesColumn, "sizes", "Bytes of "+overview.SizeLegend, g.Text(bytes)),
 		heading(requestWaitColumn, "wait of-request", "Request waited", g.Text("Waited "+arrows[overview.Requests])),
 		heading(responseWaitColumn, "wait of-response", "Response waited", g.Text("Waited "+arrows[overview.Responses])),
 		heading(arrivalColumn, "axis", "Arrival", v.axis()))
@@ -121,13 +126,13 @@ func (v *View) row(position int, tabStop bool) g.Node {
 		return Div(ui.Key(key), ui.Classes("exchange", ui.When(selected, "current")), Role("row"), Aria("rowindex", ui.Number(position+2)),
 			Style("top:"+ui.Pixels(position*rowHeight)), ui.OnClick(func() {
 				v.choose(e)
-				v.raised = true
+				v.clicks++
 			}),
 			cell("id", g.Text(ui.Number(e.Stream))),
 			cell("what",
 				Button(Type("button"), Title(target), g.If(selected, Aria("current", "true")), g.If(!tabStop, TabIndex("-1")),
 					ui.Span("unseen", "Stream "+ui.Number(e.Stream)+": "), B(g.Text(explain.Clip(e.Method(), 12)+" ")), g.Text(target),
-					g.If(target == "", ui.Span("hint", firstField(e)))),
+					g.If(target == "", ui.Span("hint", v.standIn(e)))),
 				g.Map(e.Tags(), tag)),
 			cell("status", g.Text(cmp.Or(explain.Clip(e.Status(), 12), "–"))),
 			cell("sizes", g.Text(v.sizes(e))),
@@ -139,7 +144,10 @@ func toneOf(tag overview.Tag) string {
 	switch tag {
 	case overview.Fault, overview.Reset:
 		return "fault"
-	case overview.Warning, overview.CutOff, overview.Unknown, overview.Gap:
+	case overview.Warning, overview.Gap:
+		return "post-base"
+	}
+	if text := string(tag); strings.HasSuffix(text, string(overview.CutOff)) || strings.HasSuffix(text, string(overview.Unknown)) {
 		return "post-base"
 	}
 	return "static"
@@ -147,15 +155,20 @@ func toneOf(tag overview.Tag) string {
 
 func tag(t overview.Tag) g.Node { return ui.Span("tag "+toneOf(t), string(t)) }
 
-// firstField stands in for the path of a stream whose request is not in the input. A content type says the most.
-func firstField(e *overview.Exchange) string {
-	text := ""
-	for _, half := range e.Halves {
-		for _, m := range half.Messages {
-			for _, line := range m.Lines() {
-				if name := line.Field.Name; name == "content-type" || text == "" && name != ":status" && name != ":method" {
-					text = explain.LineText(m.Direction.Trace, line, textClip)
-				}
+// standIn takes the place of a path that the input does not show. It is a field of the request or, in an input that
+// has only responses, of the response. A content type says the most.
+func (v *View) standIn(e *overview.Exchange) (text string) {
+	messages := e.Halves[overview.Requests].Messages
+	if !v.Has(overview.Requests) {
+		messages = e.Halves[overview.Responses].Messages
+	} else if messages == nil {
+		return "no request in the input"
+	}
+	for _, m := range messages {
+		for _, line := range m.Lines() {
+			name := line.Field.Name
+			if !line.Reference.Missing && (name == "content-type" || text == "" && name != ":status" && name != ":method") {
+				text = explain.LineText(m.Direction.Trace, line, textClip)
 			}
 		}
 	}
@@ -168,12 +181,7 @@ func (v *View) sizes(e *overview.Exchange) string {
 		if !v.Has(overview.Side(side)) {
 			continue
 		}
-		text += ui.When(text != "", " / ")
-		if half := &e.Halves[side]; len(half.Messages) > 0 {
-			text += ui.Number(half.Size())
-		} else {
-			text += "–"
-		}
+		text += ui.When(text != "", " / ") + cmp.Or(e.Halves[side].SizeText(), "–")
 	}
 	return text
 }

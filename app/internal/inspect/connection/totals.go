@@ -11,15 +11,6 @@ import (
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
 
-// grouped writes a number with commas between its thousands.
-func grouped(n int) string {
-	digits := ui.Number(n)
-	for end := len(digits) - 3; end > 0; end -= 3 {
-		digits = digits[:end] + "," + digits[end:]
-	}
-	return digits
-}
-
 func card(tone, title, figure, meaning string, open func()) g.Node {
 	return Button(Type("button"), Class("panel total"), Title(meaning), ui.OnClick(open), ui.Span("hint", title+" "), B(Class(tone), g.Text(figure)))
 }
@@ -27,27 +18,36 @@ func card(tone, title, figure, meaning string, open func()) g.Node {
 // totals draws the cards above the table. Each leads to what is behind its figure.
 func (v *View) totals() g.Node {
 	var cards g.Group
-	var blocked []string
+	var blocked, unknown []string
 	for _, side := range []overview.Side{overview.Requests, overview.Responses} {
-		if _, count := v.Count(side); count > 0 {
-			blocked = append(blocked, explain.Count(count, side.Noun()))
+		_, waited, undecoded := v.Count(side)
+		if waited > 0 {
+			blocked = append(blocked, explain.Count(waited, side.Noun()))
+		}
+		if undecoded > 0 {
+			unknown = append(unknown, explain.Count(undecoded, side.Noun()))
 		}
 	}
 	for _, d := range v.Directions {
 		title := explain.Count(len(d.Messages), "section")
-		if all, _ := v.Count(d.Side); len(v.Directions) > 1 || !v.Has(d.Side.Other()) {
+		if all, _, _ := v.Count(d.Side); len(v.Directions) > 1 || !v.Has(d.Side.Other()) {
 			title = explain.Count(all, d.Side.Noun())
 		}
-		cards = append(cards, card("", title, grouped(d.Summary.Plain)+" → "+grouped(d.Summary.Sent)+" bytes",
+		least := ui.When(d.Undercounted(), "≥ ")
+		cards = append(cards, card("", title+ui.When(d.Undercounted(), ", inserts missing"),
+			least+explain.Grouped(d.Summary.Plain)+" → "+least+explain.Grouped(d.Summary.Sent)+" bytes",
 			"Names and values, and what was sent for them. Click to see where the bytes went.", func() { v.costs = d }))
 	}
-	figure, tone := "None", ""
-	if blocked != nil {
-		figure, tone = strings.Join(blocked, ", "), "blocked"
+	title, figure, tone := "Blocked", "None", ""
+	switch doubt := "unknown for " + explain.List(unknown); {
+	case blocked != nil:
+		title, figure, tone = title+ui.When(unknown != nil, " ("+doubt+")"), strings.Join(blocked, ", "), "blocked"
+	case unknown != nil:
+		figure, tone = capitalised(doubt), "post-base"
 	}
-	cards = append(cards, card(tone, "Blocked", figure, filters[0].meaning+". Click to list them.", func() { v.toggleFilter(0) }))
+	cards = append(cards, card(tone, title, figure, filters[0].meaning+". Click to list them.", func() { v.toggleFilter(0) }))
 	if d := v.Directions[0]; len(d.Summary.Costs) > 0 {
-		cards = append(cards, card("", "Costliest "+d.Side.Noun()+" field", explain.Clip(d.Summary.Costs[0].Name, textClip),
+		cards = append(cards, card("", "Costliest "+d.Side.Noun()+" field"+ui.When(d.Undercounted(), " seen"), explain.Clip(d.Summary.Costs[0].Name, textClip),
 			"Click to see where the bytes went.", func() { v.costs = d }))
 	}
 	return Div(ui.Key("totals"), Class("totals"), cards)

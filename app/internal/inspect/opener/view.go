@@ -60,7 +60,7 @@ func (p *Panel) connectionChoice() g.Node {
 	items := make(g.Group, len(s.Connections))
 	for i, c := range s.Connections {
 		items[i] = Option(Value(ui.Number(i+1)), g.If(i == s.connection, Selected()),
-			g.Text("Connection "+ui.Number(i+1)+" of "+ui.Number(len(s.Connections))+": "+c.Name+" ("+c.Detail+")"))
+			Title(c.Detail), g.Text(ui.Number(i+1)+" of "+ui.Number(len(s.Connections))+": "+c.Name))
 	}
 	for _, c := range s.Unread[:min(len(s.Unread), maxUnread)] {
 		items = append(items, Option(Disabled(), g.Text("Not read: "+c.Cause)))
@@ -68,14 +68,15 @@ func (p *Panel) connectionChoice() g.Node {
 	if more := len(s.Unread) - maxUnread; more > 0 {
 		items = append(items, Option(Disabled(), g.Text("Not read: "+ui.Number(more)+" more")))
 	}
-	return Select(ui.Key("connections"), Class("connection-choice"), ui.Named("Connection"), items, ui.OnChange(func(value string) {
-		for i := range s.Connections {
-			if value == ui.Number(i+1) {
-				s.choose(i, s.direction)
-				p.show(s.text, false)
+	return Select(ui.Key("connections"), Class("connection-choice"), ui.Named("Connection"),
+		Title("Connection from "+s.Connections[s.connection].Detail), items, ui.OnChange(func(value string) {
+			for i := range s.Connections {
+				if value == ui.Number(i+1) {
+					s.choose(i, s.direction)
+					p.show(s.text, false)
+				}
 			}
-		}
-	}))
+		}))
 }
 
 // ExportItems are the Panel's part of the Export menu: a transcript of each direction.

@@ -129,7 +129,7 @@ func (s *stream) open(streamType uint64) {
 	case h3.StreamType(streamType) == h3.PushStream:
 		s.state, s.push = atPushID, true
 	default:
-		s.connection.webTransport = s.connection.webTransport || streamType == webTransportStream
+		s.connection.webTransport = s.connection.webTransport || h3.StreamType(streamType) == webTransportStream
 		s.state = ignoring
 	}
 }

@@ -13,8 +13,8 @@ import (
 // A bidirectional stream of WebTransport begins with a signal from the side that opens it. All else, in both
 // directions, is the application's data (draft-ietf-webtrans-http3, "Bidirectional Streams").
 const (
-	webTransportSignal h3.FrameType = 0x41
-	webTransportStream              = 0x54 // the type of its unidirectional streams
+	webTransportSignal h3.FrameType  = 0x41
+	webTransportStream h3.StreamType = 0x54 // the type of its unidirectional streams
 )
 
 func (s *stream) beginWebTransport() {
