@@ -96,14 +96,14 @@ func TestMissingInsertsQualifyTheTotals(t *testing.T) {
 	v.Sees("total", "24 responses, inserts missing ≥ 870 → ≥ 214 bytes")
 	v.Sees("total", "Blocked Unknown for 24 responses")
 	v.Sees("exchange", "GET /index.html response not decoded")
-	v.Sees("exchange", "Stream 32: no request in the input response not decoded")
+	v.Sees("exchange", "Stream 32: not in the input response not decoded")
 	v.Sees("findings", "inserts are unknown")
 }
 
 func TestAStreamShowsTheInsertsThatItIsFirstToUse(t *testing.T) {
 	v := openCapture(t, "b-chromium.pcapng", "b-chromium.keylog")
-	v.Sees("exchange current", "GET / 200 20+396 / 10")
-	v.Sees("selected", "First to use 396 bytes of inserts.")
+	v.Sees("exchange current", "GET / 200 20+399 / 10")
+	v.Sees("selected", "First to use 399 bytes of inserts.")
 }
 
 // Stream 96 was sent first with the field of entry 4, but stream 120 arrived first.

@@ -143,7 +143,7 @@ func (in *inspector) connectionFindings() g.Node {
 	}
 	t := in.report.Trace
 	return Section(ui.Key("connection findings"), Class("panel connection-findings"),
-		Div(Class("heading"), H2(g.Text("Findings")), in.directionSwitch([2]string{"Client", "Server"})),
+		Div(Class("heading"), H2(g.Text("Findings")), in.directionSwitch([2]string{"Requests", "Responses"})),
 		g.Iff(t.Status == trace.Blocked || t.Status == trace.Incomplete, func() g.Node { return P(Class("hint"), g.Text(explain.Sentence(explain.Outcome(t)))) }),
 		in.findings(), g.If(!hasFindings(in.report), P(Class("hint"), g.Text("There are none in this direction."))))
 }

@@ -48,7 +48,7 @@ func TestRequestsArePairedWithWhatBecameOfThem(t *testing.T) {
 	}
 	want := []string{
 		"0 GET / 200 [trailers 103]", "4 GET / 200 [push promise trailers]", "8 GET /  [reset 0-RTT]", "12 GET /  [stopped]",
-		"16 GET   [cut off]", "20 GET /  [gap]", "24 GET   [warning]",
+		"16 GET   [request cut off]", "20 GET /  [gap]", "24 GET   [warning]",
 	}
 	if !slices.Equal(got, want) {
 		t.Errorf("got\n%s", strings.Join(got, "\n"))
@@ -80,7 +80,7 @@ func TestWaitsNameTheirCause(t *testing.T) {
 
 func TestAMissedInsertIsNoWait(t *testing.T) {
 	c := NewConnection(nil, direction(t, "client", "encoder: 3f 45\ngap encoder\nstream 0: 02 00 80\n"))
-	if _, blocked := c.Count(Requests); blocked != 0 || !slices.Contains(c.On(0).Tags(), Unknown) {
+	if _, blocked, unknown := c.Count(Requests); blocked != 0 || unknown != 1 || !slices.Contains(c.On(0).Tags(), "request not decoded") {
 		t.Errorf("%d blocked, with tags %v", blocked, c.On(0).Tags())
 	}
 }

@@ -84,6 +84,9 @@ func NewDirection(t *trace.Trace, sender string, warnings []audit.Warning) *Dire
 	return d
 }
 
+// UndercountNote follows the sizes of a direction that is Undercounted. It has no full stop.
+const UndercountNote = "That leaves out the missing inserts and the fields that need them"
+
 // Undercounted reports whether inserts are missing, so that the sizes of the Summary are only lower bounds.
 func (d *Direction) Undercounted() bool {
 	return d.Trace.Status == trace.Blocked || explain.AfterMissingInserts(d.Trace, len(d.Trace.Steps))
@@ -206,7 +209,7 @@ func (h *Half) Size() (sections, inserts int) {
 // SizeLegend explains a SizeText.
 const SizeLegend = "the sections + the inserts that they are the first to use"
 
-// SizeText words the result of Size, as in "18" and "20+396". It is empty if there is no section.
+// SizeText words the result of Size, as in "18" and "20+399". It is empty if there is no section.
 func (h *Half) SizeText() string {
 	switch sections, inserts := h.Size(); {
 	case len(h.Messages) == 0:

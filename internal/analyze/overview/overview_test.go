@@ -25,7 +25,8 @@ func TestSummary(t *testing.T) {
 	c := NewConnection(nil, NewDirection(tr, "", nil))
 	e := c.Exchanges[0]
 	half := &e.Halves[Requests]
-	if e.Stream != 4 || e.Method() != "GET" || e.Target() != "/a" || half.Size() != 4 || half.WaitText(c.Clock) != "3 ms" {
+	size, _ := half.Size()
+	if e.Stream != 4 || e.Method() != "GET" || e.Target() != "/a" || size != 4 || half.WaitText(c.Clock) != "3 ms" {
 		t.Errorf("got %+v", e)
 	}
 	if got := half.Messages[0].Wait().Cause(tr.Dialect); got != "entry 1 in packet 9" {

@@ -147,7 +147,7 @@ func (w *textWriter) totals(c *overview.Connection, d *overview.Direction) {
 	w.settings(d.Trace)
 	sent := fmt.Sprintf("%d bytes of names and values were sent in %d.", d.Summary.Plain, d.Summary.Sent)
 	if costs := d.Summary.Costs; d.Undercounted() {
-		sent += " That leaves out the missing inserts and the fields that need them."
+		sent += " " + overview.UndercountNote + "."
 	} else if len(costs) > 0 {
 		sent += fmt.Sprintf(" The costliest field is %s, with %d.", explain.Clip(costs[0].Name, targetClip), costs[0].Sent)
 	}

@@ -71,7 +71,7 @@ func TestSummaryOfCaptures(t *testing.T) {
 		}},
 		{"a-evict-trailers.pcapng", "a-evict-trailers.keylog", 320, []string{" trailers 4 GET "}},
 		{"stacks/c-firefox-0rtt.pcapng", "stacks/c-firefox-0rtt.keylog", 45, []string{
-			"connection 1 of 2", "0 GET /again.html 200 178 / 9 4 GET", "connection 2 of 2", "0 GET /api/cart.json?again=1 200 161 / 8 0-RTT",
+			"connection 1 of 2", "0 GET /again.html 200 178+98 / 9+27 4 GET", "connection 2 of 2", "0 GET /api/cart.json?again=1 200 161+82 / 8+18 0-RTT",
 		}},
 		{"awkward/crossing2.pcap", "awkward/synthetic.keylog", 30, []string{"stopped; cancelled", "40 - - 200 - / 3"}},
 		{"awkward/badack.pcap", "awkward/synthetic.keylog", 30, []string{
@@ -83,7 +83,7 @@ func TestSummaryOfCaptures(t *testing.T) {
 			"24 responses from the server, 24 not decoded (whether they waited is unknown)", "response not decoded",
 			"sent in 214. That leaves out the missing inserts", "inserts are missing: 0 sections decoded",
 		}},
-		{"b-chromium.pcapng", "b-chromium.keylog", 50, []string{"0 GET / 200 20+396 / 10", "bytes: request / response, each as the sections + the inserts"}},
+		{"b-chromium.pcapng", "b-chromium.keylog", 50, []string{"0 GET / 200 20+399 / 10", "bytes: request / response, each as the sections + the inserts"}},
 	} {
 		text := written(t, plainSummary, captured(t, c.name, c.keys)...)
 		if lines := strings.Count(text, "\n"); lines > c.mostLines {

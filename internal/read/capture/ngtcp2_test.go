@@ -58,7 +58,7 @@ func TestDamagedLogs(t *testing.T) {
 		}
 	}
 	excerpt := shortLog + strings.NewReplacer("id=0x0", "id=0x4", "offset=0", "offset=9").Replace(shortLog)
-	if said := readCapture(t, []byte(excerpt)).said(); !strings.Contains(said, "sections on stream 4 may be missing") {
+	if said := readCapture(t, []byte(excerpt)).said(); !strings.Contains(said, "sections may be missing on stream 4") {
 		t.Errorf("a stream whose start is not in the log: %s", said)
 	}
 }

@@ -200,7 +200,7 @@ func TestBodiesAreNotKept(t *testing.T) {
 		gap   int
 		limit uint64
 		note  string
-	}{{0, 2 << 20, ""}, {1, 12 << 20, "sections on stream 0 may be missing"}} {
+	}{{0, 2 << 20, ""}, {1, 12 << 20, "sections may be missing on stream 0"}} {
 		s := newScript()
 		s.connect().send(server, stream(0, 0, ok))
 		d := &download{script: s, unread: rawPcap(s.sent), offset: len(ok) + c.gap, end: 100e6}

@@ -20,7 +20,9 @@ func (v *View) costsDialog() g.Node {
 		ui.Memo("summary", v.costs, func() g.Node {
 			s := v.costs.Summary
 			total := ui.Number(s.Plain) + " bytes of names and values were sent in " + ui.Number(s.Sent)
-			if s.Plain > 0 {
+			if v.costs.Undercounted() {
+				total += ". " + overview.UndercountNote
+			} else if s.Plain > 0 {
 				total += ", or " + ui.Number((100*int64(s.Sent)+int64(s.Plain)/2)/int64(s.Plain)) + "%"
 			}
 			return Div(ui.Key("summary"), Class("traffic-summary"), P(g.Text(total+".")), v.costliest(s.Costs), v.unused(s.Unused))

@@ -162,7 +162,7 @@ func (v *View) standIn(e *overview.Exchange) (text string) {
 	if !v.Has(overview.Requests) {
 		messages = e.Halves[overview.Responses].Messages
 	} else if messages == nil {
-		return "no request in the input"
+		return "not in the input"
 	}
 	for _, m := range messages {
 		for _, line := range m.Lines() {
