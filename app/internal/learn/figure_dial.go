@@ -65,7 +65,7 @@ func dialFigure(s *lesson.Step) g.Node {
 			Div(Class("dial"), Role("img"), ui.Named("A dial of "+ui.Number(d.places())+" places"),
 				g.If(s.Shows("laps"), Div(ui.Key("half-laps"), Class("half-laps"), d.turn(d.inserts))),
 				g.If(s.Shows("hand"), Div(ui.Key("hand"), Class("hand"), d.turn(d.inserts))), marks),
-			Div(Class("dial-key"), key(true, "", "Inside", "the place, which is what is sent."), key(s.Shows("hand") || sent > 0, "", "Outside", "the count that it means now."),
+			Div(Class("dial-key"), key(true, "", "Inside", "the place that is sent."), key(s.Shows("hand") || sent > 0, "", "Outside", "the count that it means now."),
 				key(s.Shows("hand"), "", "The hand", "the decoder's "+explain.Count(d.inserts, "insert")+"."),
 				key(!s.Shows("hand") && sent == 0, "", "Count 1", "is sent as "+ui.Number(d.place(1))+", and so on round."),
 				key(s.Shows("laps"), "acknowledged", "Half a lap behind", "it has had that many."),
