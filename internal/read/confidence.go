@@ -65,7 +65,12 @@ func (p *part) isRivalOf(other *part) bool {
 func (r *reader) isSure(p *part) bool {
 	// A log may have cut a line short without saying so.
 	clipped := p.open && !p.cut && p.content == Section && p.standing() < paste.Delimited && !p.measured
-	if p.faulty && (p.shaky || clipped || p.standing() == paste.InProse || p.pieces[0].Notation == paste.Dump && p.standing() < paste.Delimited) {
+	// A debugger is mostly asked for a round number of bytes, wherever they end.
+	rounded := p.pieces[0].Memory && len(p.Data)%8 == 0 && !p.measured
+	if slices.ContainsFunc(p.pieces, func(piece paste.Piece) bool { return piece.Doubtful || piece.Shaky && !p.sound() }) {
+		return false
+	}
+	if p.faulty && (p.shaky || rounded || clipped || p.standing() == paste.InProse || p.pieces[0].Notation == paste.Dump && p.standing() < paste.Delimited) {
 		return false
 	}
 	return p.evidence >= enoughIfSetOff || p.namedRightly() || r.options.namesContent() || p.evidence == zeroPrefix && p.standing() == paste.Alone

@@ -298,5 +298,8 @@ func (d *direction) summary() string {
 	if count == 1 {
 		return titles[0] + " of " + explain.Count(size, "byte")
 	}
+	if len(titles) == 1 && titles[0] == Section.Title() {
+		return explain.Count(count, "field section")
+	}
 	return fmt.Sprintf("%d pieces (%s)", count, strings.Join(titles, ", "))
 }

@@ -136,7 +136,7 @@ func (r *reader) finish() (*Reading, error) {
 		reading.Others = append(reading.Others, r.otherReadings(&r.parts[0])...)
 	}
 	for _, each := range append(readings, reading) {
-		each.Guess = each.Guess || r.fault != nil
+		each.Guess, each.Partial = each.Guess || r.fault != nil, r.unsure || r.fault != nil
 	}
 	if len(r.parts) == 1 && len(r.parts[0].Data) == 0 {
 		reading = nil
@@ -211,7 +211,7 @@ func (r *reader) otherReadings(taken *part) []Other {
 	}
 	for _, another := range piece.Others {
 		c := r.identify(another)
-		if len(taken.pieces) == 1 && !another.Unlikely && another.Fault == nil && c.evidence >= enoughToOffer && c.content != FieldLines && !slices.Equal(c.Data, taken.Data) {
+		if len(taken.pieces) == 1 && !another.Unlikely && another.Notation != piece.Notation && another.Fault == nil && c.evidence >= enoughToOffer && c.content != FieldLines && !slices.Equal(c.Data, taken.Data) {
 			other := Other{Form: another.Form + ": " + c.content.Title(), Options: r.options, Flags: "--form " + string(another.Notation)}
 			other.Options.Notation = another.Notation
 			others = append(others, other)

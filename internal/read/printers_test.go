@@ -189,6 +189,17 @@ var printers = map[string]printer{
 	"gdb": dump(8, "", func(offset int, row []byte) string {
 		return fmt.Sprintf("%#x:", 0x7ffd00001000+offset) + each("", "\t0x%02x", "", "")(row)
 	}),
+	"WinDbg": dump(16, "", func(offset int, row []byte) string {
+		digits := []byte(groups(row, 1, 47))
+		if len(row) > 8 {
+			digits[23] = '-'
+		}
+		return fmt.Sprintf("000001f4`%08x  %s  %s", 0xa2c3b7e0+offset, digits, ascii(row))
+	}),
+	"logcat": dump(16, "", func(offset int, row []byte) string {
+		return fmt.Sprintf("03-01 10:00:00.%03d  1234  1250 D Cronet  : % x", offset, row)
+	}),
+	"ESP-IDF": dump(16, "", func(offset int, row []byte) string { return fmt.Sprintf("I (%d) h3: % x", 1230+offset, row) }),
 	"annotated": dump(8, "", func(offset int, row []byte) string {
 		return fmt.Sprintf("%s | note %d, added 0 = face", groups(row, 2, 19), offset)
 	}),

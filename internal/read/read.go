@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/read/headerlist"
@@ -80,6 +81,8 @@ type Reading struct {
 	Merged     bool
 	// Guess is set when nothing shows that the bytes are QPACK and were read rightly. A fault then blames nobody.
 	Guess bool
+	// Partial is set when the text has bytes that were left out, or that could not be read.
+	Partial bool
 	// Evidence names what speaks for this reading, in phrases that complete "It was read so because …".
 	Evidence []string
 
@@ -199,9 +202,23 @@ func readTranscript(text string, options Options) (*Reading, error) {
 	case options.namesContent():
 		b.note("The labels say what each chunk is, so the choice for unlabelled bytes does nothing.")
 	}
+	b.note(mislabelled(b.Chunks))
 	reading := b.reading(fmt.Sprintf("%s, with %s", t.Form, explain.Count(len(b.Chunks), "chunk")))
 	if reading.Evidence = []string{"the text says what the bytes are"}; taken != nil {
 		reading.source.taken = taken
 	}
 	return reading, err
+}
+
+// mislabelled returns a note if the first bytes labelled as instructions are a field section. A logger may be named
+// "decoder".
+func mislabelled(chunks []trace.Chunk) string {
+	i := slices.IndexFunc(chunks, func(c trace.Chunk) bool { return c.Channel != qpack.FieldSection })
+	if i < 0 {
+		return ""
+	}
+	if p := probeSection(&chunks[i], qpack.RFC9204); !p.zeroPrefix || p.faulty || p.finding().evidence < enoughEverywhere {
+		return ""
+	}
+	return fmt.Sprintf("The bytes after “%s:” are a valid field section. If that word only says who printed them, write “stream 0:” in its place.", transcript.Label(&chunks[i]))
 }

@@ -80,7 +80,7 @@ func (r *reader) choose(pieces []paste.Piece) {
 			r.readLoose(chain[0], len(pieces) == 1)
 			continue
 		}
-		r.considerAll(r.divide(chain))
+		r.considerAll(r.divide(r.settleEdges(chain)))
 	}
 	for _, stream := range streams.inOrder {
 		r.readStream(*stream)
@@ -95,6 +95,7 @@ func (r *reader) choose(pieces []paste.Piece) {
 	r.settleDoubts()
 	sort.SliceStable(r.parts, func(i, j int) bool { return r.parts[i].pieces[0].Start < r.parts[j].pieces[0].Start })
 	for i := range r.parts {
+		r.dropPadding(&r.parts[i])
 		r.check(&r.parts[i])
 	}
 }
@@ -294,8 +295,13 @@ func (r *reader) refuse(p part) {
 	case p.content == FieldLines:
 		r.fail(p.pieces[0].Start, "these bytes are field lines without the prefix that starts every section: put 00 00 before them, or read them as such with --as lines")
 	default:
-		r.fail(p.pieces[0].Start, fmt.Sprintf("%s: the %s here (%s) fit no section, instruction or frame. If you know what they are, give them alone after a label such as “stream 0:” or “encoder:”",
-			notQPACK, explain.Count(len(p.Data), "byte"), quote))
+		const packetSize = 64 // bytes
+		advice := ""
+		if len(p.Data) >= packetSize && p.evidence < enoughIfSetOff {
+			advice = "If they are the payload of a UDP packet, they are encrypted: open the capture with its key log. "
+		}
+		r.fail(p.pieces[0].Start, fmt.Sprintf("%s: the %s here (%s) fit no section, instruction or frame. %sIf you know what they are, give them alone after a label such as “stream 0:” or “encoder:”",
+			notQPACK, explain.Count(len(p.Data), "byte"), quote, advice))
 	}
 }
 

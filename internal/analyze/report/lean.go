@@ -20,7 +20,7 @@ func Lean(reading *read.Reading) (Report, error) {
 	case t.Status == trace.Invalid || t.Status == trace.Blocked:
 		return Of(reading) // A diagnosis may need any step.
 	}
-	return Report{Reading: reading, Trace: t, Warnings: early.Finish(t), lean: true}, nil
+	return Report{Reading: reading, Trace: t, Warnings: founded(early.Finish(t), reading), lean: true}, nil
 }
 
 // dropLines frees the steps of a section's field lines. A line changes no count, so the step before it takes its place,

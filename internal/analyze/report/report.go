@@ -2,6 +2,8 @@
 package report
 
 import (
+	"slices"
+
 	"github.com/qpacklab/qpacklab/internal/analyze/audit"
 	"github.com/qpacklab/qpacklab/internal/analyze/diagnose"
 	"github.com/qpacklab/qpacklab/internal/read"
@@ -36,9 +38,18 @@ func OfWatched(reading *read.Reading, watch func(*trace.Trace)) (Report, error) 
 	t, err := trace.RunWatched(reading.Conversation, watch)
 	r := Report{Reading: reading, Trace: t}
 	if err == nil {
-		r.Causes, r.Warnings = diagnose.Causes(t), audit.Run(t)
+		// Some dialect or repair fits nearly any bytes, so a guess without evidence gets no cause.
+		if !reading.Guess || len(reading.Evidence) > 0 {
+			r.Causes = diagnose.Causes(t)
+		}
+		r.Warnings = founded(audit.Run(t), reading)
 	}
 	return r, err
+}
+
+// founded drops the warnings that a field is missing, if it may be in bytes that were not read.
+func founded(warnings []audit.Warning, reading *read.Reading) []audit.Warning {
+	return slices.DeleteFunc(warnings, func(w audit.Warning) bool { return reading.Partial && w.Kind == audit.MissingPseudoField })
 }
 
 // Captured returns the connection that the report is one direction of, or nil.

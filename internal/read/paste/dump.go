@@ -235,7 +235,7 @@ func (d *dump) assemble(r *dumpReading, data []origin.Bytes, radix int, l layout
 			return
 		}
 		if i == 0 || offset == 0 && len(cells.Data) > 0 {
-			p := Piece{Notation: Dump, Form: l.form, span: span{start: row.at}}
+			p := Piece{Notation: Dump, Form: l.form, Memory: offset >= 1<<16, span: span{start: row.at}}
 			if offset > 0 && offset < 1<<16 {
 				p.Notes, p.tail = []string{fmt.Sprintf("The dump starts at offset %s, not at 0.", row.offset)}, true
 			}

@@ -49,6 +49,9 @@ func rowAt(at int, text string) (row, bool) {
 	rest := strings.TrimPrefix(text, "0x")
 	r := row{at: at, offset: rest[:prefixLength(rest, isHex)]}
 	rest = strings.TrimPrefix(rest[len(r.offset):], "h")
+	if low, found := strings.CutPrefix(rest, "`"); found && len(r.offset) == 8 && prefixLength(low, isHex) == 8 { // WinDbg
+		r.offset, rest = r.offset+low[:8], low[8:]
+	}
 	if symbol, after, found := strings.Cut(rest, ">:"); found && strings.HasPrefix(symbol, " <") { // gdb: 0x4040 <buf+8>:
 		rest = ":" + after
 	}

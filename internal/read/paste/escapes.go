@@ -47,6 +47,9 @@ func unescape(text string, body span, style escapeStyle) (origin.Bytes, *Fault) 
 				return data, &Fault{i, fmt.Sprintf("%.4q does not start an escape that gives a byte", rest)}
 			}
 		}
+		if isRune && value == utf8.RuneError {
+			return data, &Fault{i, "this character (U+FFFD) stands for bytes that were lost when they were printed as text: print them in hex"}
+		}
 		if isRune && (!style.latin1 || value > 0xff) {
 			data.AddAll(utf8.AppendRune(nil, value), span{i, i + size}.place())
 		} else {

@@ -110,7 +110,7 @@ func (f *field) width() int { return len(f.numbers[len(f.numbers)-1].digits) }
 var counted = strings.Fields("len length size stream id offset packet frame line port pid rfc")
 
 // shortWords may stand next to bytes without being a mistyped one.
-var shortWords = strings.Fields("is at of to in as on or by so my it we if an no up me us do go rx tx id ok h2 h3 u8 v1 s0")
+var shortWords = strings.Fields("is at of to in as on or by so my it we if an no up me us ms ns do go rx tx id ok h2 h3 u8 v1 s0")
 
 // markData decides which fields of a line are bytes. A mistyped byte counts as
 // one, so that it is reported and not skipped.

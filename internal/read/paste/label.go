@@ -51,6 +51,7 @@ func (s *source) label(p *Piece, from int) {
 	lead, sameLine := s.lead(from, p.span.start)
 	words := splitWords(lead)
 	l := &p.Label
+	p.Memory = p.Memory || len(lead) > 1 && lead[0] == '$' && isDigit(lead[1]) // gdb numbers its answers.
 	l.readWords(words)
 	if (l.Role == Encoder || l.Role == Decoder) && l.Stream != nil && strings.Contains(lead, "_"+strconv.FormatUint(*l.Stream, 10)) {
 		l.Stream = nil // encoder_stream_2 is the second variable of that name.
@@ -69,13 +70,14 @@ func (s *source) label(p *Piece, from int) {
 		}
 	}
 	if !p.Cut && saysMoreFollows(splitWords(s.original[p.span.end:][:len(trail)])) {
-		p.Cut, p.Notes = true, append(p.Notes, "The text says that the rest of the bytes is missing.")
+		p.Cut, p.Notes = true, append(p.Notes, cutNote)
 	}
 	last := lastName(words)
 	if strings.HasSuffix(lead, ")") && strings.HasSuffix(s.original[:p.span.start], "[") {
 		last = "" // Logs have such columns: (module) [id].
 	}
-	if !direct && p.Standing == InProse {
+	const longestPrefix = 4 // bytes
+	if !direct && (p.Standing == InProse || l.Role == Prefix && len(p.Data) > longestPrefix) {
 		*l = Label{} // The words are those of another line of a log.
 	}
 	switch {

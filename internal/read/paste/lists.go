@@ -126,6 +126,7 @@ func (f *listFinder) add(inside span, bracket byte) {
 		l.fail(inside.start+at+1, "the bytes depend on this condition: keep only those that apply")
 	}
 	p := f.convert(lookOf([]numberRun{l.numberRun}, true, l.hex), l.numberRun)
+	p.literal = bracket != 0
 	const many = 5 // more numbers than logs put in brackets
 	wide := slices.ContainsFunc(l.numbers, func(n number) bool { return len(n.digits) > 3 && n.radix != 2 })
 	if !wide && (l.prefixed > 1 || l.hex || l.good >= many || l.prefixed > 0 && (bracket == '{' || strings.HasSuffix(f.text[:max(0, start)], "&"))) {
@@ -254,11 +255,10 @@ func quotedLength(text string) int {
 
 // joinedOutside returns a fault if code adds something to the literal at a span, or repeats it.
 func joinedOutside(text string, literal span) *Fault {
-	const cause = "the code here adds to the bytes something that cannot be read from this text: write it out"
 	after := text[literal.end:min(len(text), literal.end+leadLimit)]
 	rest := strings.TrimLeft(after, " \t)")
 	if len(rest) > 1 && (rest[0] == '+' || rest[0] == '*' && hasAnyPrefix(after, " * ", ") * ", "*")) || hasAnyPrefix(strings.ToLower(rest), ".repeat(", ".concat(", ".chain(") {
-		return &Fault{literal.end + len(after) - len(rest), cause}
+		return &Fault{literal.end + len(after) - len(rest), addsToBytes}
 	}
 	before := text[max(0, literal.start-leadLimit):literal.start]
 	if call, found := strings.CutSuffix(before, "("); found {
@@ -266,7 +266,7 @@ func joinedOutside(text string, literal span) *Fault {
 	}
 	// A plus that starts a line marks a line of a diff.
 	if rest := strings.TrimRight(before, " \t\n"); strings.HasSuffix(rest, " +") {
-		return &Fault{literal.start, cause}
+		return &Fault{literal.start, addsToBytes}
 	}
 	return nil
 }

@@ -66,10 +66,44 @@ type Piece struct {
 	Others []Piece
 	// Unlikely marks one of the Others that only bytes which make very good sense can justify.
 	Unlikely bool
+	// Doubtful is set if the text leaves open whether these are the bytes, and Shaky if it does so for faulty ones only.
+	Doubtful, Shaky bool
+	// Memory is set if a debugger printed the bytes. It does not know how much of a buffer is in use.
+	Memory bool
+	Edges  Edges
 
 	span span // in the source's text
+	// literal marks a list or a string, which code may build on.
+	literal bool
 	// tail marks bytes whose start is missing.
 	tail bool
+}
+
+// Trim keeps only the bytes from one index up to another.
+func (p *Piece) Trim(from, to int) {
+	var lines []int
+	for _, line := range p.Lines {
+		if from < line && line < to {
+			lines = append(lines, line-from)
+		}
+	}
+	p.Bytes, p.Lines = p.Slice(from, to), lines
+}
+
+// fail stops a piece, however it is read.
+func (p *Piece) fail(at int, cause string) {
+	p.Fault = &Fault{at, cause}
+	for i := range p.Others {
+		p.Others[i].Fault = p.Fault
+	}
+}
+
+// doubt makes a piece a guess, however it is read.
+func (p *Piece) doubt(note string) {
+	p.Doubtful, p.Notes = true, append(p.Notes, note)
+	for i := range p.Others {
+		p.Others[i].doubt(note)
+	}
 }
 
 // A Fault is why a text cannot be read on from an offset.
@@ -104,6 +138,7 @@ func Find(text string, only Notation) Found {
 		pieces = append(pieces, find(s)...)
 	}
 	pieces = withoutOverlaps(pieces)
+	s.checkStatements(pieces)
 	alone, from := s.isAlone(pieces), 0
 	for i := range pieces {
 		p := &pieces[i]
@@ -114,6 +149,7 @@ func Find(text string, only Notation) Found {
 		}
 		for k := range p.Others {
 			p.Others[k].Label, p.Others[k].Standing, p.Others[k].FillsLines = p.Label, p.Standing, p.FillsLines
+			p.Others[k].Memory = p.Memory
 			s.restore(&p.Others[k])
 		}
 		s.restore(p)

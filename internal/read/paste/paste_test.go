@@ -154,7 +154,7 @@ func TestWhatIsLeftOutIsSaid(t *testing.T) {
 	if note := found.Skipped(found.Pieces); !strings.Contains(note, "“TRACE got:”, “today”") {
 		t.Error(note)
 	}
-	const missing = "the rest of the bytes is missing"
+	const missing = "cut short"
 	for text, want := range map[string]string{
 		"<Buffer 00 00 d1 ... 23 more bytes>": missing,
 		"00 00 d1 ...":                        missing,

@@ -106,7 +106,7 @@ func blanked(text string, spans []span) string {
 	return string(b)
 }
 
-var prompts = []string{"(gdb) ", "(lldb) ", "(dlv) ", ">>> ", "$ xxd", "$ od ", "$ hexdump", "$ echo ", "$ cat ", "$ printf ", "$ base64"}
+var prompts = []string{"(gdb) ", "(lldb) ", "(dlv) ", "0:000> ", "kd> ", ">>> ", "$ xxd", "$ od ", "$ hexdump", "$ echo ", "$ cat ", "$ printf ", "$ base64"}
 
 // unwrap blanks code fences, quoting marks, and the commands that printed the bytes.
 func (s *source) unwrap() {
@@ -187,5 +187,5 @@ const MaxRepeated = 256 << 10
 
 const repeatedLimit = "the repeats are past the limit of 256 KiB"
 
-// cutNote is for an ellipsis after the last byte.
-const cutNote = "The text has an ellipsis, so the rest of the bytes is missing."
+// cutNote is for an ellipsis, or a word such as "truncated", after the last byte.
+const cutNote = "The text marks the bytes as cut short, so their end is missing."

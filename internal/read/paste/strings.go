@@ -177,14 +177,30 @@ func (p *stringParser) add(group []literal, plain string) {
 	spelled := group[0].bytes && (strings.Contains(text, `\`) || !all(p.text[group[0].body.start:group[0].body.end], isEncoded))
 	var piece Piece
 	switch {
+	case len(group) == 1 && group[0].body.start == group[0].body.end && strings.HasPrefix(after, "."): // as in b"".join
+		return
 	case p.only != Hex && (hasByteEscape(text) || spelled || p.only == String):
-		piece = p.unescapeGroup(group, plain)
+		style := escapeStyle{rust: group[0].bytes && strings.Contains(text, `\x`), latin1: !strings.Contains(text, `\x`) && strings.Contains(text, `\u00`)}
+		piece = p.unescapeGroup(group, plain, style)
+		// Other characters are UTF-8 in Go and C, but one byte each in JavaScript's and Python's binary strings.
+		if piece.Shaky = !style.latin1 && strings.ContainsFunc(text, func(r rune) bool { return r > '~' }); piece.Shaky {
+			style.latin1 = true
+			other := p.unescapeGroup(group, plain, style)
+			other.doubt("Each character of the string was taken for one byte, as in Latin-1.")
+			piece.Others = []Piece{p.closed(other, group, plain)}
+		}
 	case p.only != String && p.isHexGroup(group, before):
 		piece = p.convertGroup(group, plain)
 	default:
 		return
 	}
-	piece.span.start, piece.span.end, piece.Standing = whole.start, max(piece.span.end, whole.end), Delimited
+	p.pieces = append(p.pieces, p.closed(piece, group, plain))
+}
+
+// closed returns the piece of a group of literals, with what the text around them says.
+func (p *stringParser) closed(piece Piece, group []literal, plain string) Piece {
+	piece.span = span{group[0].start, max(piece.span.end, group[len(group)-1].end)}
+	piece.Standing, piece.literal = Delimited, true
 	if ellipsisLength(p.text[piece.span.end:]) > 0 {
 		piece.Cut, piece.Notes = true, []string{cutNote}
 	}
@@ -193,7 +209,7 @@ func (p *stringParser) add(group []literal, plain string) {
 	} else if piece.Fault == nil {
 		piece.Fault = cmp.Or(joinedOutside(plain, piece.span), macroBeside(plain, piece.span))
 	}
-	p.pieces = append(p.pieces, piece)
+	return piece
 }
 
 // between returns a fault for a macro before literal i of a group. It also reports whether only a line end joins that
@@ -209,10 +225,8 @@ func between(group []literal, i int, plain string) (fault *Fault, newLine bool) 
 	return nil, strings.Contains(gap, "\n") && strings.TrimSpace(gap) == ""
 }
 
-func (p *stringParser) unescapeGroup(group []literal, plain string) Piece {
+func (p *stringParser) unescapeGroup(group []literal, plain string, style escapeStyle) Piece {
 	piece := Piece{Notation: String, Form: "a string literal"}
-	text := p.text[group[0].start:group[len(group)-1].end]
-	style := escapeStyle{rust: group[0].bytes && strings.Contains(text, `\x`), latin1: !strings.Contains(text, `\x`) && strings.Contains(text, `\u00`)}
 	for i := 0; i < len(group) && piece.Fault == nil; i++ {
 		l := group[i]
 		fault, newLine := between(group, i, plain)

@@ -16,7 +16,10 @@ type wordRun struct {
 	introduced    bool // whether something like "data:" comes before it
 	spaced        bool // whether it has several groups of two digits
 	// lead is the words before it on its line, without their digits. Lines of one kind have the same.
-	lead string
+	lead  string
+	edges edges
+	// doubt is a note on why the run may not be all of the bytes.
+	doubt string
 }
 
 func (r *wordRun) clean() bool { return r.opens && r.closes }
@@ -53,6 +56,9 @@ func findWords(s *source) []Piece {
 				return r.opens && len(r.numbers[0].digits)%2 == 0 || r.closes && (r.opens || r.evident())
 			})
 		}
+		if n := len(runs); n > 1 && current.hasPrefixOf(s, runs) {
+			runs = runs[n-1:]
+		}
 		kept := false // whether the run before this one was
 		for i, r := range runs {
 			r.split, kept = r.split && kept, true
@@ -76,6 +82,14 @@ func findWords(s *source) []Piece {
 // isFollowedByGap reports whether a line with only an ellipsis stands between r and the next run.
 func (r *wordRun) isFollowedByGap(s *source, next *wordRun) bool {
 	return r.cut && strings.Count(s.text[r.end:next.start], "\n") == 2
+}
+
+// hasPrefixOf reports whether the last run of a line goes on with the block, behind the same prefix of a log. The
+// other runs are then the times and ids of that prefix.
+func (b *block) hasPrefixOf(s *source, runs []wordRun) bool {
+	last := len(runs) - 1
+	return b.takes(s, &runs[last]) && b.runs[len(b.runs)-1].mayWrap(1) && runs[last].lead == b.runs[len(b.runs)-1].lead &&
+		!slices.ContainsFunc(runs[:last], func(r wordRun) bool { return r.spaced })
 }
 
 // takes reports whether a run may go on with the block.
@@ -112,6 +126,9 @@ func (r *wordRun) dated(s *source) bool {
 func (s *source) convertBlock(b block) []Piece {
 	var groups []wordRun
 	for i, r := range b.runs {
+		if i > 0 && r.opens && b.runs[i-1].opens && !b.runs[i-1].closes {
+			r.edges = edges{} // Each line has a note on its bytes.
+		}
 		if i == 0 || !s.wraps(&b.runs[i-1], &r) {
 			groups = append(groups, r)
 			continue
@@ -120,6 +137,7 @@ func (s *source) convertBlock(b block) []Piece {
 		if g.fault == nil {
 			g.numbers, g.fault = append(g.numbers, r.numbers...), r.fault
 		}
+		g.edges.tail, g.edges.wordy, g.doubt = r.edges.tail, r.edges.wordy, r.doubt
 		g.end, g.cut, g.spaced = r.end, r.cut, g.spaced || r.spaced || r.opens && g.opens && len(r.numbers[0].digits) == 2
 	}
 	var all []numberRun
@@ -131,6 +149,13 @@ func (s *source) convertBlock(b block) []Piece {
 	for i, g := range groups {
 		p := s.convert(look, g.numberRun)
 		p.Near, p.tail = i > 0 || g.split, g.tail
+		g.edges.mark(&p)
+		for k := range p.Others {
+			g.edges.mark(&p.Others[k])
+		}
+		if g.doubt != "" {
+			p.doubt(g.doubt)
+		}
 		hasLetters := slices.ContainsFunc(g.numbers, number.isHexOnly)
 		if !g.tail && (g.spaced && !g.isMostlySlips() || g.clean()) && (hasLetters || g.spaced && g.numbers[0].digits[0] == '0') {
 			p.Standing = SetOff
@@ -190,11 +215,15 @@ func (s *source) runsOf(at int, line string, afterData bool) []wordRun {
 			i++
 		}
 		// Amid words, a run may start with an id or end with a count.
-		end := i
+		end, doubt := dropOddWords(fields, start, i), ""
+		if end < i && fields[end+1].width() == 1 {
+			doubt = "“" + fields[end+1].text + "” was taken for a part of the sentence, and not for half a byte."
+		}
+		i = end
 		if start > 0 || i+1 < len(fields) || fields[start].width() >= 8 && fields[start].width() != fields[min(start+1, i)].width() {
 			i = start + sameWidth(fields[start:i+1]) - 1
 		}
-		r := wordRun{opens: start == 0, closes: i+1 == len(fields), split: split}
+		r := wordRun{opens: start == 0, closes: i+1 == len(fields), split: split, edges: edgesOf(fields, start, i), doubt: doubt}
 		r.span, split = span{fields[start].start, fields[i].end}, i < end
 		r.tail = start > 0 && fields[start-1].data && hasEllipsis(fields[start].gap) || start == 0 && ellipsisLength(strings.TrimSpace(line)) > 0
 		for _, f := range fields[start : i+1] {
@@ -205,6 +234,9 @@ func (s *source) runsOf(at int, line string, afterData bool) []wordRun {
 		r.spaced = len(r.numbers) >= 3 && len(r.numbers[0].digits) <= 2 && len(r.numbers[1].digits) <= 2 || len(r.numbers) >= 6
 		after := strings.TrimLeft(line[r.end-at:], " \t,\"'[(<")
 		r.cut = ellipsisLength(after) > 0 || hasAnyPrefix(after, "truncated", "snip")
+		if column := strings.TrimSpace(after); r.cut && column[0] == '.' && strings.HasPrefix(line[r.end-at:], "  ") && len(column) > len("...") && len(column) <= len(r.numbers) {
+			r.doubt = "The dots after the bytes may as well be the text column of a dump."
+		}
 		if r.closes {
 			r.lead = strings.ToLower(strings.Join(strings.FieldsFunc(line[max(0, r.start-at-leadLimit):r.start-at], func(c rune) bool { return c > '~' || !isLetter(byte(c)) }), " "))
 		}
