@@ -123,6 +123,13 @@ func TestLiveFollowsPausesAndCatchesUp(t *testing.T) {
 	if w.awaits("catch-up primary", "(+1)"); w.shows("exchange", "/fruit/lemon") {
 		t.Error("a request appeared during the pause")
 	}
+	w.Sees("live-notes", "Save has it; the views, Export and Share do not")
+	w.awaits("live-bar", "3 requests")
+	w.Click("Transcript of the client")
+	friend := open(t, "#/inspect")
+	friend.dropOnPage("saved.txt", w.host.Downloads["connection-1-client.txt"])
+	friend.Click("Decoded")
+	friend.Sees("view", "/fruit/lemon")
 	w.Click("Catch up")
 	w.awaits("exchange current", "/fruit/lemon")
 
@@ -147,7 +154,9 @@ func TestLiveHoldsTheEncoderStream(t *testing.T) {
 	conn := w.connect()
 	w.get(conn, "/")
 	w.awaits("headline", "2 sections decoded")
+	w.Sees("whose-limits", "Steps of the requests. Server’s limits")
 	w.Click("Hold encoder stream")
+	w.Sees("whose-limits", "Steps of the responses. Client’s limits")
 	w.awaits("hold", "Release")
 	var answered sync.WaitGroup
 	answered.Go(func() { w.get(conn, "/basket") })
@@ -167,16 +176,28 @@ func TestLiveGoesWithTheClientToItsNextConnection(t *testing.T) {
 	w.get(w.connect(), "/fruit/pear")
 	w.awaits("exchange", "/fruit/pear")
 	w.Choose("Next capacity", "256")
+	w.awaits("live-notes", "a capacity of 256. Press Reconnect")
 	w.Click("Reconnect")
 	w.poll()
+	w.Sees("live-notes", "Now reload the shop")
 	next := w.connect()
 	w.get(next, "/fruit/plum")
 	if w.awaits("exchange", "/fruit/plum"); next.PeerSettings().MaxCapacity != 256 || w.shows("exchange", "/fruit/pear") {
 		t.Errorf("the next connection has %+v, and the page shows %q", next.PeerSettings(), w.Texts("exchange"))
 	}
+	if w.awaits("live-bar", "2: 1 request"); w.shows("live-notes", "capacity") {
+		t.Errorf("the new connection has the notes %q", w.Texts("live-notes"))
+	}
+	w.Click("Transcript of the server")
+	if w.host.Downloads["connection-2-server.txt"] == nil {
+		t.Error("the saved file does not have the connection's number")
+	}
 	w.Choose("Connection", "1")
 	w.Sees("exchange", "/fruit/pear")
-	w.awaits("live-notes", "The server closed the connection with H3_NO_ERROR")
+	w.awaits("headline", "The server closed with H3_NO_ERROR")
+	if w.awaits("live-bar", "1 (closed)"); w.shows("live-notes", "H3_NO_ERROR") {
+		t.Error("the bar repeats the verdict's words on the close")
+	}
 	for range 16 {
 		w.get(w.connect(), "/basket")
 	}
@@ -198,6 +219,18 @@ func TestLiveListsTheChecksAndShowsEach(t *testing.T) {
 		w.Click("Next step")
 	}
 	w.Sees("stage", "1 of 16 blocked")
+
+	w.Click("Catch up")
+	w.Click("Connection")
+	w.get(w.connect(), "/fruit/pear")
+	if w.awaits("exchange", "/fruit/pear"); w.shows("live-bar", "6 of 6") {
+		t.Error("a connection has the credit for another's checks")
+	}
+	w.Click("Checks")
+	_, rest, _ := strings.Cut(w.Texts("live-checks")[0], "No check has run on it.")
+	if !strings.Contains(rest, "Connection 1") {
+		t.Errorf("want the shown connection first: %q", w.Texts("live-checks"))
+	}
 }
 
 func TestLiveKeepsCookiesOutOfTheAddressAndItsTokenOutOfLinks(t *testing.T) {
@@ -217,12 +250,6 @@ func TestLiveKeepsCookiesOutOfTheAddressAndItsTokenOutOfLinks(t *testing.T) {
 		t.Errorf("the link has the path %q: %v", route.Path, err)
 	}
 	open(t, w.host.Clipboard).Sees("steps", "/fruit/pear")
-
-	w.Click("Transcript of the client")
-	friend := open(t, "#/inspect")
-	friend.dropOnPage("saved.txt", w.host.Downloads["connection-1-client.txt"])
-	friend.Click("Decoded")
-	friend.Sees("view", "/fruit/pear")
 }
 
 func TestLiveLeavesAnotherInputAlone(t *testing.T) {
@@ -253,9 +280,11 @@ func TestTheResultOfFetchOpensAsACapture(t *testing.T) {
 	w.feed = live.NewFeed(live.Finished(&w.server.State().Recording))
 	w.visitor = open(t, w.feed.Fragment())
 	w.poll()
-	if w.Sees("exchange", "/fruit/pear"); w.Texts("live-bar") != nil || w.host.Posts != nil {
+	if w.Sees("exchange", "/fruit/pear"); w.Texts("live-status") != nil || w.host.Posts != nil {
 		t.Errorf("the page has controls, or asks again: %q", w.Texts("live-bar"))
 	}
+	w.Sees("fetched", "Fetched from "+strings.TrimSuffix(w.server.URL(), "/"))
+	w.Sees("selected", ":status 200")
 }
 
 func TestWithoutAFeedThePageSaysHowToGetLive(t *testing.T) {

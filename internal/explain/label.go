@@ -69,7 +69,7 @@ func LineText(t *trace.Trace, s *trace.Step, limit int) string {
 	}
 	missing := Entry(t.Dialect, s.Reference.Absolute) + ", not in this paste"
 	if t.Sender != "" {
-		missing = Entry(t.Dialect, s.Reference.Absolute) + ", not in the recording"
+		missing = Entry(t.Dialect, s.Reference.Absolute) + ", not recorded so far"
 	}
 	if s.Reference.Absolute < s.Decoder.Oldest {
 		missing = Entry(t.Dialect, s.Reference.Absolute) + ", evicted"

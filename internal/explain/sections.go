@@ -119,7 +119,7 @@ func (w *writer) fieldLine() {
 	case ref.Missing && ref.Absolute < s.Decoder.Oldest:
 		w.say("It has been evicted, so the section will fail once it is unblocked.")
 	case ref.Missing && w.t.Sender != "":
-		w.say("It is insert number " + number(ref.Absolute.Count()) + " on the " + w.t.Sender + "'s encoder stream, and the recording does not have it.")
+		w.say("It is insert number " + number(ref.Absolute.Count()) + " on the " + w.t.Sender + "'s encoder stream, and the recording does not have it so far.")
 	case ref.Missing:
 		w.say("It is not in this paste: it is insert number " + number(ref.Absolute.Count()) + " on the same sender's encoder stream. Add those bytes on an “encoder:” line.")
 	case whole:

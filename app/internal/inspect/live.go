@@ -95,7 +95,11 @@ func (in *liveInspector) Shows(r *connections.Recording) bool {
 func (in *liveInspector) Show(r *connections.Recording) {
 	in.cancelGrowth()
 	view, side := in.chosenView, in.sideToggled
-	in.traffic.Take(r, "Bytes", max(0, in.direction()))
+	direction := max(0, in.direction())
+	if in.watcher.Finished() { // The requests of fetch are our own, and the user came for the responses.
+		direction = responses
+	}
+	in.traffic.Take(r, "Bytes", direction)
 	in.chosenView, in.sideToggled = view, side
 }
 
@@ -179,5 +183,3 @@ func (in *liveInspector) WatchChunk(chunk int) {
 		in.stage.Jump(slices.IndexFunc(in.report.Trace.Steps, func(s *trace.Step) bool { return s.ChunkIndex >= chunk }))
 	})
 }
-
-func (in *liveInspector) Transcripts() g.Group { return in.traffic.ExportItems() }

@@ -53,7 +53,13 @@ func (in *inspector) settings() g.Node {
 			in.decode()
 		}
 	}
-	return Div(ui.Key("limits"), Class("unboxed"), place.Settings{
+	// The limits are those of the decoder, so they change with the direction.
+	shown, decoder := "requests", "Server"
+	if c.Sender == "server" {
+		shown, decoder = "responses", "Client"
+	}
+	whose := P(Class("whose-limits"), g.Text("Steps of the "), B(g.Text(shown+". ")), Br(), g.Text(decoder+"’s limits:"))
+	return Div(ui.Key("limits"), Class("unboxed"), g.If(in.captured && c.Sender != "", whose), place.Settings{
 		Dialect: c.Dialect, Settings: c.Settings, Assumed: c.Assumed,
 		SetDialect: func(d qpack.Dialect) {
 			in.options.Dialect = &d

@@ -10,11 +10,11 @@ import (
 
 var outcomeTones = map[feed.Outcome]string{feed.Acknowledged: "acknowledged", feed.Failed: "fault", feed.NotRun: "static"}
 
-// checksButton sums up the checks of every connection, since a client that fails one goes on over another.
+// checksButton sums up the checks of the chosen connection.
 func (w *Watcher) checksButton() g.Node {
 	counts, all := map[feed.Outcome]int{}, 0
-	for _, status := range w.state.Statuses {
-		for _, c := range status.Checks {
+	if i := w.state.Find(w.chosen); i >= 0 {
+		for _, c := range w.state.Statuses[i].Checks {
 			counts[c.Outcome]++
 			all++
 		}
@@ -29,9 +29,11 @@ func (w *Watcher) checksButton() g.Node {
 }
 
 func (w *Watcher) checksDialog() g.Node {
-	var results g.Group
+	var chosen g.Node
+	var others g.Group // newest first
 	for _, status := range w.state.Statuses {
-		results = append(results, g.If(len(status.Checks) > 0, Section(H3(g.Text("Connection "+title(status))), Ul(g.Map(status.Checks, func(c feed.Check) g.Node {
+		heading := H3(g.Text("Connection " + title(status)))
+		results := Section(heading, g.If(len(status.Checks) == 0, P(Class("hint"), g.Text("No check has run on it."))), Ul(g.Map(status.Checks, func(c feed.Check) g.Node {
 			watch := func() {
 				w.checksOpen, w.chosen = false, status.Number
 				w.deliver()
@@ -39,10 +41,15 @@ func (w *Watcher) checksDialog() g.Node {
 			}
 			return Li(B(g.Text(c.Title+" ")), Span(Class(outcomeTones[c.Outcome]), g.Text(c.Result())),
 				g.If(c.Outcome != feed.NotRun, ui.Button("button small", "Watch", watch, ui.Named("Watch: "+c.Title))))
-		})))))
+		})))
+		if status.Number == w.chosen {
+			chosen = results
+		} else if len(status.Checks) > 0 {
+			others = g.Group{results, others}
+		}
 	}
 	return ui.Modal("Checks", func() { w.checksOpen = false }, Div(Class("live-checks"),
 		P(g.Text("The check page sends QPACK that is legal but rare, and reports what the client made of it. Point any client at "),
 			Code(g.Text(w.state.Shop+"check")), g.Text(".")),
-		results, Div(w.shopButton("button primary", "Check this browser", "check"))))
+		chosen, others, Div(w.shopButton("button primary", "Check this browser", "check"))))
 }

@@ -27,8 +27,6 @@ type Viewer interface {
 	// ShowResponses turns to the server's direction, and WatchChunk shows one of its chunks on the tables.
 	ShowResponses()
 	WatchChunk(chunk int)
-	// Transcripts are the menu items that save the recording.
-	Transcripts() g.Group
 }
 
 // A Watcher follows one feed.
@@ -50,6 +48,9 @@ type Watcher struct {
 	shown      *connections.Recording // the last that the viewer got
 	extent     extent                 // of shown
 	checksOpen bool
+	unfolded   bool // whether a narrow screen shows the server's controls
+	// reconnecting is set from a press of Reconnect until the first request on another connection.
+	reconnecting bool
 }
 
 // An extent tells whether a connection has changed, since its recording only grows.
@@ -72,8 +73,8 @@ func (w *Watcher) Waiting() bool { return w.OnStage() && w.shown == nil }
 // Connected reports whether the feed has answered, and has a server to control.
 func (w *Watcher) Connected() bool { return w != nil && w.state.Shop != "" }
 
-// finished reports whether the feed is the result of fetch, which never changes.
-func (w *Watcher) finished() bool { return w.state.Revision > 0 && w.state.Shop == "" }
+// Finished reports whether the feed is the result of fetch, which never changes.
+func (w *Watcher) Finished() bool { return w.state.Revision > 0 && w.state.Shop == "" }
 
 // following reports whether the user is looking at the newest step of the active connection.
 func (w *Watcher) following() bool {
@@ -92,7 +93,7 @@ func (w *Watcher) work() g.Node {
 	now := w.extentOf(w.chosen)
 	due := now.number > 0 && now != w.extent && !w.paused && w.OnStage() && !w.viewer.Busy()
 	return g.Group{
-		g.If(w.Token != "" && !w.asking && w.problem == nil && !w.finished(), ui.After(question{w, w.asked}, 0, w.ask)),
+		g.If(w.Token != "" && !w.asking && w.problem == nil && !w.Finished(), ui.After(question{w, w.asked}, 0, w.ask)),
 		g.If(due, ui.After(now, 0, w.deliver)),
 	}
 }
@@ -113,7 +114,7 @@ func (w *Watcher) ask() {
 // update takes a new state, and goes with the client to another connection if the user is following.
 func (w *Watcher) update(next *feed.State) {
 	old, following := w.state, w.following()
-	if w.state = next; w.finished() {
+	if w.state = next; w.Finished() {
 		if w.OnStage() {
 			w.shown = &next.Recording
 			w.viewer.Show(w.shown)
@@ -124,6 +125,9 @@ func (w *Watcher) update(next *feed.State) {
 		requests, chunks := 0, 0
 		if known := old.Find(status.Number); known >= 0 {
 			requests, chunks = old.Statuses[known].Requests, old.Chunks(known)[0]
+		}
+		if requests == 0 && status.Requests > 0 {
+			w.reconnecting = false
 		}
 		if w.missed += status.Requests - requests; next.Chunks(i)[0] > chunks {
 			w.active = status.Number
@@ -163,7 +167,7 @@ func (w *Watcher) deliver() {
 
 // CatchUp shows the newest step of the active connection, whatever the viewer shows now.
 func (w *Watcher) CatchUp() {
-	if w.finished() {
+	if w.Finished() {
 		w.shown = &w.state.Recording
 		w.viewer.Show(w.shown)
 		return

@@ -102,9 +102,8 @@ func (s *shown) chosen() *connections.Direction {
 }
 
 func (s *shown) transcript(direction int) string {
-	if c := &s.Connections[s.connection]; s.transcripts[direction] == "" {
-		d := &c.Directions[direction]
-		s.transcripts[direction] = "# What the " + d.Sender + " sent on a connection to " + c.Name + "\n" + transcript.Format(d.Conversation)
+	if s.transcripts[direction] == "" {
+		s.transcripts[direction] = s.Connections[s.connection].Transcript(direction)
 	}
 	return s.transcripts[direction]
 }
