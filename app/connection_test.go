@@ -237,3 +237,9 @@ func TestALongFileStaysOutOfTheBoxUntilItIsAskedFor(t *testing.T) {
 	v.Click("Show the text")
 	v.Sees("bytes-box", "stream 0: 00 00 d4")
 }
+
+func TestAWarningOutsideAnyRequestIsCountedBesideTheFilters(t *testing.T) {
+	v := inspect(t, "max-capacity 0\nencoder: 20\nstream 0: 00 00 d9\nstream 4: 00 00 d9\nstream 8: 00 00 d9\nstream 12: 00 00 d9")
+	v.Click("Connection")
+	v.Sees("loose-warnings", "+ 1 outside any request")
+}

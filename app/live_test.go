@@ -162,6 +162,11 @@ func TestLiveHoldsTheEncoderStream(t *testing.T) {
 	answered.Go(func() { w.get(conn, "/basket") })
 	w.awaits("headline blocked", "From the server")
 	w.awaits("live-notes", "Held back: ")
+	w.Sees("exchange", "still waits")
+	_, arrival, _ := strings.Cut(w.Texts("selected")[0], " bytes in ")
+	arrival, _, _ = strings.Cut(arrival, ",")
+	w.Sees("note blocked", "It came in "+arrival+" and")
+	w.Sees("note blocked", "has not come so far")
 	w.Click("Tables")
 	w.Sees("stage", "on the server's encoder stream, and the recording does not have it")
 	w.Click("Connection")
@@ -195,8 +200,8 @@ func TestLiveGoesWithTheClientToItsNextConnection(t *testing.T) {
 	w.Choose("Connection", "1")
 	w.Sees("exchange", "/fruit/pear")
 	w.awaits("headline", "The server closed with H3_NO_ERROR")
-	if w.awaits("live-bar", "1 (closed)"); w.shows("live-notes", "H3_NO_ERROR") {
-		t.Error("the bar repeats the verdict's words on the close")
+	if w.awaits("live-bar", "1 (closed)"); w.shows("live-notes", "H3_NO_ERROR") || w.shows("findings", "H3_NO_ERROR") {
+		t.Error("the page repeats the verdict's words on the close")
 	}
 	for range 16 {
 		w.get(w.connect(), "/basket")

@@ -11,6 +11,7 @@ import (
 	"github.com/qpacklab/qpacklab/internal/analyze/audit"
 	"github.com/qpacklab/qpacklab/internal/analyze/report"
 	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack/trace"
@@ -55,6 +56,9 @@ func (in *inspector) blame() g.Node {
 // closings says how the endpoints themselves ended the connection.
 func (in *inspector) closings() g.Node {
 	return g.Map(report.Closings(in.report.Trace), func(c report.Closing) g.Node {
+		if !c.Transport && h3.ErrorCode(c.Code) == h3.NoError && c.Packet == 0 && c.Reason == "" && !c.Disagrees {
+			return nil // The verdict says all that there is to say.
+		}
 		return P(ui.Classes("closing", ui.When(c.Disagrees, "note post-base"), ui.When(!c.Disagrees, "hint")), g.Text(c.Text))
 	})
 }

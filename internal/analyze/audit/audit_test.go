@@ -79,6 +79,12 @@ func TestEachWarningIsRaisedAndSpared(t *testing.T) {
 	}
 }
 
+func TestTheInstructionThatNoTableAllowsIsNamed(t *testing.T) {
+	if got := warnings(t, "max-capacity 0;encoder: 20")[0].Text; !strings.Contains(got, "sends Set Dynamic Table Capacity,") {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestForbiddenFields(t *testing.T) {
 	for lines, want := range map[string]string{
 		":method=GET,:protocol=websocket,te=Trailers,x=é": "",

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/qpacklab/qpacklab/internal/analyze/audit"
 	"github.com/qpacklab/qpacklab/internal/read"
@@ -65,7 +66,7 @@ func TestWaitsNameTheirCause(t *testing.T) {
 	const insert = "encoder: 3f 45 41 61 01 31\n"
 	for _, c := range []struct{ lines, waited, cause string }{
 		{"stream 0: 02 00 80\n" + insert, "3 steps", "entry 0 in step 4"},
-		{insert + "stream 0: 03 00 80\n", "to the end", "entry 1, which is not in the input"},
+		{insert + "stream 0: 03 00 80\n", "still waits", "entry 1"},
 		{"stream 0: 02 00 80\nreset 0\n", "1 step", "entry 0, which is not in the input"},
 		{"stream 0: 02 00 80\nstream 0: " + trailers + insert, "7 steps", "an earlier section"},
 	} {
@@ -74,6 +75,14 @@ func TestWaitsNameTheirCause(t *testing.T) {
 		waited, cause := half.WaitText(connection.Clock), half.Messages[len(half.Messages)-1].Wait().Cause(qpack.RFC9204)
 		if cause != c.cause || waited != c.waited {
 			t.Errorf("%q waited %s for %s", c.lines, waited, cause)
+		}
+	}
+}
+
+func TestLongTimesAreInSeconds(t *testing.T) {
+	for d, want := range map[time.Duration]string{33810 * time.Microsecond: "33.8 ms", 93242100 * time.Microsecond: "93.24 s"} {
+		if got := ByTime.Span(Moment(d)); got != want {
+			t.Errorf("got %s, want %s", got, want)
 		}
 	}
 }

@@ -121,8 +121,15 @@ func (e *Exchange) Tags() []Tag {
 	}
 	add(e.Early, Early)
 	for _, half := range e.Halves {
+		interim := 0
 		for _, m := range half.Messages {
-			add(m.Role == Informational || m.Role == Trailers || m.Role == Promise, Tag(m.Title()))
+			if m.Role == Informational {
+				interim++
+			}
+		}
+		add(interim > 1, Tag(explain.Count(interim, "interim response")))
+		for _, m := range half.Messages {
+			add(m.Role == Informational && interim == 1 || m.Role == Trailers || m.Role == Promise, Tag(m.Title()))
 		}
 	}
 	return tags

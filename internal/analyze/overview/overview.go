@@ -51,6 +51,8 @@ type Direction struct {
 	Lives    []Life
 	Summary  Summary
 	Warnings []audit.Warning
+	// LooseWarnings counts the steps that have a warning and concern no message, such as a change of capacity.
+	LooseWarnings int
 }
 
 // NewDirection sums up a trace.
@@ -79,6 +81,8 @@ func NewDirection(t *trace.Trace, sender string, warnings []audit.Warning) *Dire
 	for _, step := range WarnedSteps(warnings) {
 		if m := messageOf[cmp.Or(t.Steps[step].Section, near[step])]; m != nil {
 			m.WarnedSteps = append(m.WarnedSteps, step)
+		} else {
+			d.LooseWarnings++
 		}
 	}
 	return d

@@ -2,6 +2,7 @@ package overview
 
 import (
 	"cmp"
+	"strconv"
 	"time"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
@@ -48,7 +49,7 @@ func (c Clock) At(t *trace.Trace, s *trace.Step) Moment {
 	return Moment(chunk.Time)
 }
 
-// Span words the distance between two moments, as in "33.8 ms" and "4 steps".
+// Span words the distance between two moments, as in "33.8 ms", "93.24 s" and "4 steps".
 func (c Clock) Span(length Moment) string {
 	const tenth = 100 * time.Microsecond
 	switch d := time.Duration(length); {
@@ -58,6 +59,8 @@ func (c Clock) Span(length Moment) string {
 		return explain.Count(int64(length), "packet")
 	case d > 0 && d < tenth:
 		return "<0.1 ms"
+	case d >= time.Second:
+		return strconv.FormatFloat(d.Seconds(), 'f', 2, 64) + " s"
 	default:
 		return explain.Time(d.Round(tenth))
 	}
@@ -103,6 +106,8 @@ func (w Wait) Cause(d qpack.Dialect) string {
 	switch {
 	case w.Lacked == 0:
 		return "an earlier section"
+	case w.Insert == nil && w.End == nil: // A live recording may yet get it.
+		return explain.Entry(d, w.Entry)
 	case w.Insert == nil:
 		return explain.Entry(d, w.Entry) + ", which is not in the input"
 	}
@@ -126,11 +131,14 @@ func (h *Half) Waited(clock Clock) (length Moment, still bool) {
 	return length, false
 }
 
+// StillWaits is the WaitText of a wait that has not ended.
+const StillWaits = "still waits"
+
 // WaitText words the result of Waited. It is empty if nothing was blocked.
 func (h *Half) WaitText(clock Clock) string {
 	switch length, still := h.Waited(clock); {
 	case still:
-		return "to the end"
+		return StillWaits
 	case h.Has((*Message).HadToWait):
 		return clock.Span(length)
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/analyze/overview"
 	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
 // targetClip is how much of a path a line of the summary holds, in bytes.
@@ -45,7 +46,7 @@ func Summary(out io.Writer, colour bool, reports ...Report) error {
 			}
 		}
 		c := Overview(connection...)
-		w.exchanges(c)
+		w.exchanges(c, labelled(c, connection[0]))
 		for j, r := range connection {
 			w.line("")
 			w.totals(c, c.Directions[j])
@@ -69,7 +70,18 @@ func byConnection(reports []Report) (connections [][]Report) {
 	return connections
 }
 
-func (w *textWriter) exchanges(c *overview.Connection) {
+// labelled returns the connection that gives methods, paths and statuses: c, with any direction that it leaves out.
+func labelled(c *overview.Connection, r Report) *overview.Connection {
+	if captured := r.Captured(); captured != nil && len(captured.Directions) > len(c.Directions) {
+		other := captured.Directions[c.Directions[0].Side.Other()]
+		if t, err := trace.Run(other.Conversation); err == nil {
+			return overview.NewConnection(captured, c.Directions[0], overview.NewDirection(t, other.Sender, nil))
+		}
+	}
+	return c
+}
+
+func (w *textWriter) exchanges(c, labels *overview.Connection) {
 	if len(c.Exchanges) == 0 {
 		return
 	}
@@ -86,9 +98,10 @@ func (w *textWriter) exchanges(c *overview.Connection) {
 				sizes = append(sizes, "-")
 			}
 		}
+		whole := labels.On(e.Stream)
 		rows = append(rows, []string{
-			fmt.Sprint(e.Stream), cmp.Or(explain.Clip(e.Method(), 12), "-"), cmp.Or(explain.Clip(e.Target(), targetClip), "-"),
-			cmp.Or(explain.Clip(e.Status(), 12), "-"), strings.Join(sizes, " / "), strings.Join(notes, "; "),
+			fmt.Sprint(e.Stream), cmp.Or(explain.Clip(whole.Method(), 12), "-"), cmp.Or(explain.Clip(whole.Target(), targetClip), "-"),
+			cmp.Or(explain.Clip(whole.Status(), 12), "-"), strings.Join(sizes, " / "), strings.Join(notes, "; "),
 		})
 	}
 	w.line("")
@@ -107,7 +120,14 @@ func waitNote(c *overview.Connection, half *overview.Half) []string {
 		return nil
 	}
 	m := half.Messages[i]
-	return []string{m.Title() + " waited " + half.WaitText(c.Clock) + " for " + m.Wait().Cause(m.Direction.Trace.Dialect)}
+	title, wait := m.Title(), half.WaitText(c.Clock)
+	if m.Role == overview.Informational {
+		title = "a " + title + " response"
+	}
+	if wait != overview.StillWaits {
+		wait = "waited " + wait
+	}
+	return []string{title + " " + wait + " for " + m.Wait().Cause(m.Direction.Trace.Dialect)}
 }
 
 // table aligns rows under the first, which is their heading. With text/tabwriter the page would be larger.
@@ -149,7 +169,7 @@ func (w *textWriter) totals(c *overview.Connection, d *overview.Direction) {
 	if costs := d.Summary.Costs; d.Undercounted() {
 		sent += " " + overview.UndercountNote + "."
 	} else if len(costs) > 0 {
-		sent += fmt.Sprintf(" The costliest field is %s, with %d.", explain.Clip(costs[0].Name, targetClip), costs[0].Sent)
+		sent += fmt.Sprintf(" The costliest field is %s, with %s.", explain.Clip(costs[0].Name, targetClip), explain.Count(costs[0].Sent, "byte"))
 	}
 	w.line(sent)
 }

@@ -51,10 +51,25 @@ bytes: the sections + the inserts that they are the first to use
 
 2 requests, 1 blocked
 RFC 9204, max capacity 256, max blocked 1
-60 bytes of names and values were sent in 21. The costliest field is :path, with 10.
+60 bytes of names and values were sent in 21. The costliest field is :path, with 10 bytes.
 `
 	if diff := cmp.Diff(want, table[:min(len(table), len(want))]); diff != "" {
 		t.Error(diff)
+	}
+}
+
+func TestSummaryOfInterimResponses(t *testing.T) {
+	got := written(t, plainSummary, of(t, "max-capacity 256\nmax-blocked 1\nstream 0: 00 00 d8\nstream 0: 02 00 d8 80\n"))
+	if want := "2 interim responses; a 103 response still waits for entry 0\n"; !strings.Contains(got, want) {
+		t.Errorf("want %q in\n%s", want, got)
+	}
+}
+
+func TestTheSummaryOfOneSenderNamesEachExchange(t *testing.T) {
+	for _, r := range captured(t, "b-chromium.pcapng", "b-chromium.keylog") {
+		if got := written(t, plainSummary, r); !strings.Contains(strings.Join(strings.Fields(got), " "), " 0 GET / 200 ") {
+			t.Errorf("the %s has\n%s", r.Sender, got)
+		}
 	}
 }
 

@@ -102,7 +102,7 @@ func (v *View) waitNote(m *overview.Message) g.Node {
 		from, to := span(v.Clock, m)
 		title = "Waited " + v.Clock.Span(to-from) + "."
 	}
-	words := g.Group{g.Text("It came in "), v.place(d, w.Start)}
+	words := g.Group{g.Text("It came in "), v.place(d, m.Arrival())}
 	entry, needed := explain.Entry(d.Trace.Dialect, w.Entry), " and needed one more insert. That, "
 	if w.Lacked > 1 {
 		needed = " and needed " + ui.Number(w.Lacked) + " more inserts. The last, "
@@ -110,6 +110,8 @@ func (v *View) waitNote(m *overview.Message) g.Node {
 	switch {
 	case w.Lacked == 0:
 		words = append(words, g.Text(", behind an earlier section of this stream that was blocked."))
+	case w.Insert == nil && w.End == nil:
+		words = append(words, g.Text(needed+entry+", has not come so far."))
 	case w.Insert == nil:
 		words = append(words, g.Text(needed+entry+", is not in the input."))
 	default:

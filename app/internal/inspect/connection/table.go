@@ -40,6 +40,11 @@ func (v *View) filters() g.Node {
 		chips = append(chips, ui.Button("filter "+f.tone, f.title+": "+count, func() { v.toggleFilter(i) },
 			ui.Pressed(l.filtered[i]), Title(f.meaning)))
 	}
+	loose := 0
+	for _, d := range v.Directions {
+		loose += d.LooseWarnings
+	}
+	chips = append(chips, g.If(loose > 0, ui.Span("loose-warnings post-base", "+ "+ui.Number(loose)+" outside any request")))
 	shown := explain.Count(len(v.Exchanges), "stream")
 	if len(l.rows) < len(v.Exchanges) {
 		shown = ui.Number(len(l.rows)) + " of " + shown
