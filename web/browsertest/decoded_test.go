@@ -84,6 +84,33 @@ func TestTypingUndoAndInputMethodsStayNative(t *testing.T) {
 	p.marked("[data-source]", "00 00 d1")
 }
 
+func TestUndoAfterAFlipGivesBackTheTypedText(t *testing.T) {
+	const text = "log: 00 00 d1 d7 c1"
+	undo := func(p *tab) { p.KeyActions().Press(input.ControlLeft).Type(input.KeyZ).MustDo() }
+	p := open(t, "#/inspect")
+	p.MustElement("textarea").MustInput("00 00 d9")
+	p.MustElement("textarea").MustSelectAllText().MustInput(text)
+	p.marked("[data-source]", "00 00 d1 d7 c1")
+	p.click("Last step")
+	p.MustElement(".decoded-detail button[title*=flip]").MustClick()
+	p.sees(".undo", "Flipped")
+
+	rewritten := p.MustElement("textarea").MustFocus().MustText()
+	undo(p)
+	p.boxHolds(rewritten)
+	p.Keyboard.MustType(input.Escape)
+	undo(p)
+	p.boxHolds(text)
+}
+
+func TestPastingAnywhereOnTheHomePageOpensInspect(t *testing.T) {
+	p := open(t, "#/")
+	p.KeyActions().Press(input.ControlLeft).Type(input.KeyV).MustDo()
+	p.until(`() => document.activeElement.matches("textarea[aria-label=Bytes]")`)
+	p.MustInsertText("00 00 d1 d7 c1")
+	p.sees("[data-view=decoded]", ":method")
+}
+
 // A copy that broke its lines elsewhere than the box would show the caret at the wrong character.
 func TestTheCopyWrapsAndScrollsWithTheBox(t *testing.T) {
 	text := strings.Repeat("# a comment\twith  tabs, 日本語 and a-long-word"+strings.Repeat("x", 50)+"   \n\nstream 0: 0000"+strings.Repeat("d1", 40)+"\n", 60) +

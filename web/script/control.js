@@ -20,5 +20,21 @@ export function resetControl(element) {
   const control = /** @type {HTMLInputElement & HTMLSelectElement} */ (element);
   if (typeof value === "boolean") control.checked = value;
   else if (typeof value === "number") control.selectedIndex = Math.max(value, 0);
-  else if (typeof value === "string" && control.value !== value) control.value = value;
+  else if (typeof value === "string" && control.value !== value) {
+    control.value = value;
+    if (element instanceof HTMLTextAreaElement) forgetEdits(element);
+  }
+}
+
+/**
+ * Empties a box's undo history, by taking it out of the page for a moment.
+ * Chromium would otherwise undo edits of the old text inside the new one.
+ * @param {HTMLTextAreaElement} box
+ */
+function forgetEdits(box) {
+  const { parentNode, nextSibling } = box;
+  const focused = box === document.activeElement;
+  box.remove();
+  parentNode?.insertBefore(box, nextSibling);
+  if (focused) box.focus({ preventScroll: true });
 }

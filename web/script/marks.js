@@ -83,6 +83,13 @@ export function watchBoxes(report) {
     pasted = event instanceof InputEvent && event.inputType === "insertFromPaste";
   }, true);
 
+  // A paste that no control would take goes into the Bytes box, if that is empty.
+  addEventListener("keydown", ({ key, ctrlKey, metaKey }) => {
+    const box = document.querySelector("textarea[aria-label=Bytes]");
+    if (key !== "v" || !(ctrlKey || metaKey) || document.activeElement?.closest("input, textarea, dialog")) return;
+    if (box instanceof HTMLTextAreaElement && box.value === "" && !box.dataset.folds) box.focus();
+  });
+
   for (const type of ["selectionchange", "select", "pointerup"]) {
     addEventListener(type, ({ target }) => {
       const box = target instanceof HTMLTextAreaElement ? target : document.activeElement;

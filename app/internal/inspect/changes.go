@@ -119,8 +119,9 @@ func (in *inspector) undoBar() g.Node {
 	if n == 0 {
 		return nil
 	}
+	undo := func() { in.undoTo(n - 1) }
 	return Div(ui.Key("undo"), Class("undo"), Span(g.Text(in.changes[n-1].what)),
-		ui.Button("button small", "Undo", func() { in.undoTo(n - 1) }),
+		ui.Button("button small", "Undo", undo), ui.Shortcuts{"z": undo},
 		g.If(n > 1, ui.Button("button small", "Undo all", func() { in.undoTo(0) })))
 }
 

@@ -64,6 +64,8 @@ func (s *Stage) Find(typed string) {
 	s.search.typed, s.search.query, s.search.failure = typed, overview.ParseQuery(typed), ""
 	if typed != "" {
 		s.search.goal = Match
+	} else if s.search.goal == Match {
+		s.search.goal = AnyMark
 	}
 }
 
