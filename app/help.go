@@ -23,9 +23,9 @@ P	Present, in large type
 PgUp PgDn	Previous or next step, as a slide clicker sends
 In the Playground
 R	Send a request
-Z Ctrl+Z	Undo, or with Shift redo
 P	Present, in large type
 Everywhere
+Z Ctrl+Z	Undo a move or a flipped bit. In the Playground, Shift redoes
 Tab	Next control. Focus lights up what is related, as pointing does
 Esc	Close a menu or a dialog, or leave a text box
 ?	This sheet`

@@ -44,7 +44,7 @@ func (in *inspector) box() g.Node {
 	marked := in.marks != nil && !folded
 	// Until a long text has been read again, the box shows its own.
 	return Div(ui.Key("box"), ui.Classes("bytes-box", ui.When(marked && !in.stale, "has-marks")),
-		g.Iff(marked, func() g.Node { return in.marks.View(in.stage) }),
+		g.Iff(marked, func() g.Node { return in.marks.View(in.stage) }), ui.Shortcuts{"z": in.undo},
 		ui.Memo("bytes", version{in.text, folded}, func() g.Node {
 			text, hint := in.boxText(), placeholder
 			if folded {

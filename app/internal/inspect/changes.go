@@ -39,6 +39,12 @@ func (in *inspector) remember(what string) *change {
 	return &in.changes[len(in.changes)-1]
 }
 
+func (in *inspector) undo() {
+	if len(in.changes) > 0 {
+		in.undoTo(len(in.changes) - 1)
+	}
+}
+
 // undoTo takes back every change from the one of this number on.
 func (in *inspector) undoTo(n int) {
 	c := in.changes[n]
@@ -119,9 +125,8 @@ func (in *inspector) undoBar() g.Node {
 	if n == 0 {
 		return nil
 	}
-	undo := func() { in.undoTo(n - 1) }
 	return Div(ui.Key("undo"), Class("undo"), Span(g.Text(in.changes[n-1].what)),
-		ui.Button("button small", "Undo", undo), ui.Shortcuts{"z": undo},
+		ui.Button("button small", "Undo", in.undo),
 		g.If(n > 1, ui.Button("button small", "Undo all", func() { in.undoTo(0) })))
 }
 

@@ -11,6 +11,8 @@ import (
 	"sort"
 	"strconv"
 	"strings"
+
+	"github.com/qpacklab/qpacklab/internal/textfile"
 )
 
 // Version is the newest version of the format.
@@ -64,12 +66,12 @@ func Parse(fragment string) (Route, error) { return parse(fragment, MaxText, Err
 func parse(fragment string, limit int, tooLarge error) (Route, error) {
 	// Mail and chat programs escape links once more.
 	if !strings.Contains(fragment, "?v=") && strings.Contains(strings.ToLower(fragment), "v%3d") {
-		fragment = unescape(fragment)
+		fragment = textfile.Unescape(fragment)
 	}
 	fragment = strings.ReplaceAll(fragment, "&amp;", "&")
 	location, query, _ := strings.Cut(strings.TrimLeft(fragment, "#/"), "?")
 	place, path, _ := strings.Cut(location, "/")
-	r := Route{Place: strings.ToLower(place), Path: unescape(strings.TrimSuffix(path, "/"))}
+	r := Route{Place: strings.ToLower(place), Path: textfile.Unescape(strings.TrimSuffix(path, "/"))}
 	var err error
 	for pair := range strings.SplitSeq(query, "&") {
 		switch name, value, _ := strings.Cut(pair, "="); name {
@@ -86,13 +88,13 @@ func parse(fragment string, limit int, tooLarge error) (Route, error) {
 			if r.Params == nil {
 				r.Params = map[string]string{}
 			}
-			r.Params[unescape(name)] = unescape(value)
+			r.Params[textfile.Unescape(name)] = textfile.Unescape(value)
 		}
 	}
 	return r, err
 }
 
-// escape and unescape do the work of net/url, which is too heavy for the page.
+// escape does the work of net/url, which is too heavy for the page.
 func escape(s string) string {
 	var b strings.Builder
 	for _, c := range []byte(s) {
@@ -101,20 +103,6 @@ func escape(s string) string {
 		} else {
 			fmt.Fprintf(&b, "%%%02X", c)
 		}
-	}
-	return b.String()
-}
-
-func unescape(s string) string {
-	var b strings.Builder
-	for i := 0; i < len(s); i++ {
-		c := s[i]
-		if c == '%' && i+2 < len(s) {
-			if n, err := strconv.ParseUint(s[i+1:i+3], 16, 8); err == nil {
-				c, i = byte(n), i+2
-			}
-		}
-		b.WriteByte(c)
 	}
 	return b.String()
 }

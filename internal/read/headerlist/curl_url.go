@@ -3,10 +3,11 @@ package headerlist
 import (
 	"encoding/base64"
 	"fmt"
-	"net/url"
 	"path"
 	"slices"
 	"strings"
+
+	"github.com/qpacklab/qpacklab/internal/textfile"
 )
 
 // requestFor completes a request with what curl makes of one URL.
@@ -16,16 +17,14 @@ func (c *curlCommand) requestFor(m message, address, query string) message {
 	scheme, rest, _ := strings.Cut(address, "://")
 	authority, resource, _ := strings.Cut(rest, "/")
 	if at := strings.LastIndexByte(authority, '@'); at >= 0 && !c.given["authorization"] && !has(m.fields, "authorization") {
-		if user, err := url.PathUnescape(authority[:at]); err == nil {
-			m.fields = slices.Clip(m.fields)
-			m.add("authorization", basic(user))
-		}
+		m.fields = slices.Clip(m.fields)
+		m.add("authorization", basic(textfile.Unescape(authority[:at])))
 	}
 	if !c.pathAsIs {
 		resource = withoutDotSegments(resource)
 	}
 	if c.upload != "" && c.upload != "-" && c.upload != "." && (resource == "" || strings.HasSuffix(resource, "/")) {
-		resource += url.PathEscape(path.Base(c.upload))
+		resource += strings.ReplaceAll(urlEncode("="+path.Base(c.upload)), "+", "%20")
 	}
 	if ownQuery != "" && query != "" {
 		ownQuery += "&"

@@ -19,8 +19,12 @@ const module = "github.com/qpacklab/qpacklab"
 // App is the file of the page's own program.
 const App = "app.wasm"
 
-// flags keep the download small. Inlining adds a fifth to it and makes no step faster.
-var flags = []string{"-trimpath", "-buildvcs=false", "-ldflags=-s -w", "-gcflags=all=-l"}
+// flags keep the download small. Inlining adds a fifth to it and makes no step faster. Buffers on the stack for
+// make and append add code at each use. Only Go's own runtime goes without bounds checks and nil checks.
+var flags = []string{
+	"-trimpath", "-buildvcs=false", "-ldflags=-s -w", "-gcflags=all=-l -d=variablemakehash=qn",
+	"-gcflags=runtime=-l -B -d=disablenil", "-gcflags=internal/...=-l -B -d=disablenil",
+}
 
 // Checkout returns the root of the checkout that holds the working directory.
 func Checkout() (string, error) {
