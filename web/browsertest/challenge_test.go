@@ -46,11 +46,11 @@ func (p *tab) hasSolved() {
 	p.until(`() => !!document.querySelector("[data-solved]")`)
 }
 
-// tabTo presses Tab until the control with this label has the focus.
+// tabTo presses Tab until the control whose label starts with this has the focus.
 func (p *tab) tabTo(label string) {
 	p.t.Helper()
 	for range 80 {
-		if p.MustEval(`label => document.activeElement.ariaLabel === label`, label).Bool() {
+		if p.MustEval(`label => document.activeElement.ariaLabel?.startsWith(label) ?? false`, label).Bool() {
 			return
 		}
 		p.Keyboard.MustType(input.Tab)
@@ -91,7 +91,7 @@ func TestChallengesAreSolvedByKeyboard(t *testing.T) {
 	p.tabTo("Deliver the next packet on stream 4")
 	p.Keyboard.MustType(input.ArrowRight)
 	p.sees(".waiting", "blocked")
-	p.until(`() => document.activeElement.ariaLabel === "Deliver the next packet on the encoder stream"`)
+	p.until(`() => document.activeElement.ariaLabel?.startsWith("Deliver the next packet on the encoder stream")`)
 	p.Keyboard.MustType(input.Enter)
 	p.hasSolved()
 
@@ -113,7 +113,7 @@ func TestChallengesAreSolvedByKeyboard(t *testing.T) {
 	p.tabTo("Insert x-fish: cod")
 	for _, next := range []string{"the encoder stream", "stream 4"} {
 		p.Keyboard.MustType(input.Enter)
-		p.until(`lane => document.activeElement.ariaLabel === "Deliver the next packet on " + lane`, next)
+		p.until(`lane => document.activeElement.ariaLabel?.startsWith("Deliver the next packet on " + lane)`, next)
 	}
 }
 

@@ -105,7 +105,8 @@ func (p *Page) packet(c *simulate.Chunk, portable bool) g.Node {
 		return Span(stage.Pill(ui.Number(c.Number), "", resting), Span(g.Text(p.label(c))))
 	}
 	m := challenge.OnLane(scenario.Deliver, c.Lane)
-	return p.hand.Packet(direct.Packet{Chunk: c, Label: p.label(c), At: resting, Deliver: p.player(m)}, ui.Named(p.describe(m)), ui.OnClick(p.player(m)))
+	return p.hand.Packet(direct.Packet{Chunk: c, Label: p.label(c), At: resting, Deliver: p.player(m)},
+		ui.Named(p.describe(m)+": "+p.label(c)), ui.OnClick(p.player(m)))
 }
 
 // label names a chunk in the words that lessons use. A capacity that opens the table for an insert is left out.

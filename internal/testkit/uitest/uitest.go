@@ -99,7 +99,10 @@ func (u *User) Send(kind ui.EventKind, name string, e ui.Event) {
 	handlers := find(u.page, with("data-"+string(kind)))
 	i := slices.IndexFunc(handlers, func(n *html.Node) bool { return equals("aria-label", name)(n) || text(n) == name })
 	if i < 0 {
-		i = slices.IndexFunc(handlers, func(n *html.Node) bool { return strings.Contains(text(n), name) })
+		i = slices.IndexFunc(handlers, func(n *html.Node) bool {
+			label, _ := attribute(n, "aria-label") // It may go on, after a colon, with the visible text.
+			return strings.Contains(text(n), name) || strings.HasPrefix(label, name+": ")
+		})
 	}
 	if i < 0 {
 		u.t.Fatalf("nothing called %q takes a %s", name, kind)
