@@ -85,8 +85,9 @@ func TestATableThatTakesNoInsertsSaysWhatHoldsIt(t *testing.T) {
 
 func TestThePlaygroundPricesEachInsertAndEviction(t *testing.T) {
 	v := playing(t, "max-capacity 70\nsend\n a: 1\nsettle\ninsert b: 2\ninsert c: 3\nsettle\nsend\n a: 1")
-	v.Sees("evictions", "2 evictions +4 B")
-	v.Sees("priced gone", "0 a: 1 Sent again for stream 4, as entry 3: 4 more bytes. Its insert cost 4 B, and saved 3 B")
+	v.Sees("evictions", "2 evictions")
+	v.Sees("price-list", "All inserts cost 16 B, saved 6 B: 10 B lost Evicted and missed: 4 B sent again 0 a: 1")
+	v.Sees("priced gone", "0 a: 1 Sent again for stream 4, as entry 3: 4 more bytes. Its insert cost 4 B, saved 3 B: 1 B lost")
 	v.Sees("priced gone", "1 b: 2 Never needed again")
 	v.Click("First step")
 	v.Sees("evictions", "0 evictions")

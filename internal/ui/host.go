@@ -19,6 +19,7 @@ type Host interface {
 	SetFragment(fragment string, push bool)
 
 	// Load and Store keep small texts between visits. Load returns "" for none.
+	// A key that starts with "tab " is kept only for as long as the browser's tab is.
 	Load(key string) string
 	Store(key, value string)
 	// Keep and Kept hold any bytes across a crash, for as long as the page is open.

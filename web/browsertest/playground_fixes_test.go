@@ -47,6 +47,12 @@ func TestOneSendSendsWhatIsShown(t *testing.T) {
 	}
 	p.click("Use the shop's requests")
 	p.headersHold("/img/7.avif")
+	p.KeyActions().Press(input.ControlLeft).Type(input.KeyZ).MustDo()
+	p.headersHold("x-mine: typed")
+	p.MustReload()
+	p.ready()
+	p.headersHold("x-mine: typed")
+	p.until(`() => !JSON.stringify(localStorage).includes("x-mine")`)
 }
 
 func TestSixInstantSendsEvictAndEachHasItsPrice(t *testing.T) {
@@ -64,6 +70,37 @@ func TestAHeldTableSaysWhatHoldsIt(t *testing.T) {
 	p.sendRequests(6)
 	p.hasEvictions(0)
 	p.sees(".room.blocked", "Stream 0 needs entry 0 until its section is acknowledged, and the decoder stream is held.")
+}
+
+func TestAFrozenTableShowsTheEntryInTheWayAndItsRelease(t *testing.T) {
+	p := open(t, "#/playground")
+	p.fill("Max capacity", "700")
+	p.click("Hold the decoder stream")
+	p.sendRequests(14)
+	p.click("Last step")
+	p.click("What if")
+	p.until(`() => {
+		const box = selector => document.querySelector(selector)?.getBoundingClientRect();
+		const row = box(".encoder .row.noted"), rows = box(".encoder .rows");
+		const pills = [...document.querySelectorAll(".lane.decoder .pill")].map(e => e.getBoundingClientRect());
+		return row && row.top >= rows.top && row.bottom <= rows.bottom && box(".lane.decoder .release").right <= box(".wire").right + 1 &&
+			pills.length == 2 && pills[0].right <= pills[1].left;
+	}`)
+}
+
+func TestOnAPhoneReleaseStaysInViewWithWhatIf(t *testing.T) {
+	p := open(t, "#/playground")
+	p.MustSetViewport(390, 844, 1, true)
+	const inView = `selector => {
+		const box = document.querySelector(selector)?.getBoundingClientRect();
+		return box?.height > 0 && box.top >= 0 && box.bottom <= document.querySelector(".controls").getBoundingClientRect().top;
+	}`
+	p.until(inView, ".lane-holds .hold")
+	p.click("Hold encoder stream")
+	p.sendRequests(1)
+	p.click("What if")
+	p.until(inView, ".curve")
+	p.until(inView, ".lane-holds .release")
 }
 
 func TestAReloadKeepsTheRunAndUndoTakesBackOneMove(t *testing.T) {

@@ -22,12 +22,18 @@ export function setFragment(fragment, push) {
 }
 
 /**
+ * A key that starts with "tab " lasts through reloads of this tab, and goes with it.
+ * @param {string} key
+ */
+const storageFor = (key) => (key.startsWith("tab ") ? sessionStorage : localStorage);
+
+/**
  * Storage may be off or full; the app then works without it.
  * @param {string} key
  */
 export function load(key) {
   try {
-    return localStorage.getItem(storagePrefix + key) ?? "";
+    return storageFor(key).getItem(storagePrefix + key) ?? "";
   } catch {
     return "";
   }
@@ -39,7 +45,8 @@ export function load(key) {
  */
 export function store(key, value) {
   try {
-    localStorage.setItem(storagePrefix + key, value);
+    if (key.startsWith("tab ")) sessionStorage.removeItem(storagePrefix + key); // A text that does not fit leaves no older one.
+    storageFor(key).setItem(storagePrefix + key, value);
   } catch {
     // See load.
   }

@@ -1,19 +1,23 @@
 package challengepage
 
 import (
+	"slices"
+
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/challenge"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
-// How many later requests are listed, and how many fields of each.
+// How many fields of the next request are listed, how many later requests, and how many fields of each of those.
 const (
+	nextFieldsShown  = 8
 	laterShown       = 5
 	laterFieldsShown = 3
 )
@@ -38,12 +42,12 @@ func (p *Page) requests() g.Node {
 	}
 	send := "Send " + explain.Count(size, "byte")
 	if events == nil {
-		send, lines = "Send", g.Group{P(Class("challenge-line"), p.fieldList(*draft)),
+		send, lines = "Send", g.Group{P(Class("challenge-line"), fieldList(p.linesOf(p.now.Sent), nextFieldsShown)),
 			P(Class("hint"), g.Text("The "+p.now.Start.Strategy.String()+" strategy chooses the bytes."))}
 	}
 	m := challenge.Numbered(scenario.Send, 0)
 	return panel("Request "+ui.Number(p.now.Sent+1)+" of "+ui.Number(len(all)),
-		ui.Button("button primary", send, p.player(m), ui.Named(p.describe(m))), lines, p.later(all[p.now.Sent+1:]))
+		ui.Button("button primary", send, p.player(m), ui.Named(p.describe(m))), lines, p.later(len(all)-p.now.Sent-1))
 }
 
 func (p *Page) draftLine(i int, e *qpack.Event) g.Node {
@@ -62,27 +66,41 @@ func (p *Page) draftLine(i int, e *qpack.Event) g.Node {
 	return Div(ui.Key(ui.Number(i)), Class("challenge-line"), Code(stage.Field(p.fieldOf(e), fieldClip)), Span(Class("challenge-choices"), how), cost)
 }
 
-func (p *Page) later(requests []scenario.Move) g.Node {
-	if len(requests) == 0 {
+func (p *Page) later(requests int) g.Node {
+	if requests == 0 {
 		return nil
 	}
 	var items g.Group
-	for i, m := range requests[:min(len(requests), laterShown)] {
-		items = append(items, P(B(g.Text(ui.Number(p.now.Sent+2+i))), p.fieldList(m)))
+	for i := range min(requests, laterShown) {
+		items = append(items, P(B(g.Text(ui.Number(p.now.Sent+2+i))), fieldList(p.linesOf(p.now.Sent+1+i), laterFieldsShown)))
 	}
 	return Div(ui.Key("later"), Class("challenge-later"), Span(g.Text("Then")), items,
-		g.If(len(requests) > laterShown, Span(g.Text("and "+ui.Number(len(requests)-laterShown)+" more"))))
+		g.If(requests > laterShown, Span(g.Text("and "+ui.Number(requests-laterShown)+" more"))))
 }
 
-// fieldList names the first few fields of a request.
-func (p *Page) fieldList(m scenario.Move) g.Node {
-	if m.Verb == scenario.Request {
-		return g.Text("The next request of a visit to a shop")
+// linesOf returns the lines of one of the challenge's requests. Those of a "request" move are the shop's next.
+func (p *Page) linesOf(request int) []qpack.Line {
+	if m := p.now.Requests[request]; m.Verb != scenario.Request {
+		return m.Lines
 	}
+	earlier := 0
+	for _, m := range slices.Concat(p.now.Start.Moves, p.now.Requests[:request]) {
+		if m.Verb == scenario.Request {
+			earlier++
+		}
+	}
+	return scenario.Sending(simulate.ShopRequest(earlier)).Lines
+}
+
+// fieldList names at most so many fields. A list that is too long starts at its :path, which tells requests apart.
+func fieldList(lines []qpack.Line, most int) g.Node {
+	path := slices.IndexFunc(lines, func(line qpack.Line) bool { return line.Field.Name == ":path" })
+	shown := lines[max(0, min(path, len(lines)-most)):]
+	shown = shown[:min(len(shown), most)]
 	return g.Group{
-		g.Map(m.Lines[:min(len(m.Lines), laterFieldsShown)], func(line qpack.Line) g.Node {
+		g.Map(shown, func(line qpack.Line) g.Node {
 			return Code(g.Text(explain.Clip(scenario.FormatLine(line), 2*fieldClip)))
 		}),
-		g.If(len(m.Lines) > laterFieldsShown, g.Text("+"+ui.Number(len(m.Lines)-laterFieldsShown))),
+		g.If(len(lines) > most, g.Text("+"+ui.Number(len(lines)-most))),
 	}
 }

@@ -2,16 +2,19 @@ package playground
 
 import (
 	"slices"
+	"strings"
 
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
+	"github.com/qpacklab/qpacklab/app/internal/direct"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
 // A message is the text and buttons of the bar above the tables.
@@ -24,6 +27,7 @@ type message struct {
 
 // guide draws the most urgent message that applies.
 func (p *playground) guide() g.Node {
+	p.earnGoals()
 	var r *message
 	for _, candidate := range []func() *message{p.chunkMessage, p.entryMessage, p.failureMessage, p.moveMessage, p.flowMessage, p.caption, p.literalsMessage, p.suggestion} {
 		if r = candidate(); r != nil {
@@ -31,7 +35,41 @@ func (p *playground) guide() g.Node {
 		}
 	}
 	return Div(ui.Key("guide"), Class("guide "+r.tone),
-		P(Role("status"), g.If(r.title != "", B(g.Text(r.title+" "))), r.text), Div(Class("tools"), r.actions))
+		P(Role("status"), g.If(r.title != "", B(g.Text(r.title+" "))), r.text), Div(Class("tools"), r.actions),
+		Div(Class("lane-holds"), p.laneHold(scenario.EncoderLane), p.laneHold(scenario.DecoderLane)))
+}
+
+// laneHold repeats a lane's button, for screens on which the wire is far away or hidden.
+func (p *playground) laneHold(lane scenario.Lane) g.Node {
+	m, title := p.holdMove(lane, 0)
+	return ui.Button("button small "+string(m.Verb)+" for-"+lane.Channel.String(), title+" "+strings.TrimPrefix(direct.LaneName(lane), "the "), func() { p.addMoves(m) })
+}
+
+// goals are what a newcomer is led to. Once reached, each stays so until another scenario is opened.
+type goals struct{ evicted, blocked, refused bool }
+
+func (p *playground) earnGoals() {
+	totals, e := p.run.TotalsAt(p.at), &p.earned
+	e.evicted, e.blocked = e.evicted || totals.Evictions > 0, e.blocked || totals.BlockedSections > 0
+	e.refused = e.refused || slices.ContainsFunc(p.run.Outcomes[:p.at.Moves], func(o simulate.Outcome) bool { return o.Refusal != nil })
+}
+
+// latestEviction returns the entries that the latest move evicted, once all its steps have been shown, and a sentence on why.
+func (p *playground) latestEviction() (gone trace.Range, text string) {
+	i := p.run.latestMove(p.at)
+	if i < 0 || p.at.Step < p.run.StepAfter(i) || p.run.Outcomes[i].Evicted.Len() == 0 {
+		return gone, ""
+	}
+	gone = p.run.Outcomes[i].Evicted
+	d, before, after := p.run.Scenario.Dialect, p.run.Trace.CountsAt(p.run.stepBefore(i)).Encoder, p.run.Trace.CountsAt(p.run.StepAfter(i)).Encoder
+	verb, purpose := " was", "fit a capacity of "+explain.Count(after.Capacity, "byte")
+	if gone.Len() > 1 {
+		verb = " were"
+	}
+	if added := (trace.Range{First: qpack.Absolute(before.InsertCount), End: qpack.Absolute(after.InsertCount)}); added.Len() > 0 {
+		purpose = "make room for " + explain.Entries(d, added)
+	}
+	return gone, explain.Sentence(explain.Entries(d, gone) + verb + " evicted to " + purpose)
 }
 
 func (p *playground) undoButton() g.Node {
@@ -115,6 +153,9 @@ func (p *playground) flowMessage() *message {
 // literalsMessage explains why the latest section has literals: while it is in flight and, if it
 // inserted nothing and no hold is the plain cause, until the next move.
 func (p *playground) literalsMessage() *message {
+	if gone, text := p.latestEviction(); text != "" && gone.First == 0 { // The first eviction is the greater news.
+		return nil
+	}
 	i := p.run.latestMove(p.at)
 	stays := !p.run.held(p.at, scenario.EncoderLane, 0) && !p.run.held(p.at, scenario.DecoderLane, 0) && p.counts().BlockedStreams == 0 &&
 		!slices.ContainsFunc(p.run.Chunks, func(c *simulate.Chunk) bool { return c.Move == i && c.Lane == scenario.EncoderLane })
@@ -130,11 +171,9 @@ func (p *playground) literalsMessage() *message {
 	return nil
 }
 
-// suggestion leads a newcomer to an eviction, a blocked stream and a refusal.
+// suggestion leads a newcomer to an eviction, a blocked stream and a refusal. It first announces what the latest move evicted.
 func (p *playground) suggestion() *message {
-	totals, counts := p.run.TotalsAt(p.at), p.counts()
-	blocked, evicted := totals.BlockedSections > 0, totals.Evictions > 0
-	refused := slices.ContainsFunc(p.run.Outcomes[:p.at.Moves], func(o simulate.Outcome) bool { return o.Refusal != nil })
+	counts, blocked, evicted, refused := p.counts(), p.earned.blocked, p.earned.evicted, p.earned.refused
 	encoderHeld, decoderHeld := p.run.held(p.at, scenario.EncoderLane, 0), p.run.held(p.at, scenario.DecoderLane, 0)
 	r := &message{actions: g.Group{goal("Evict an entry", evicted), goal("Block a stream", blocked), goal("Be refused", refused)}}
 	var text string
@@ -163,6 +202,12 @@ func (p *playground) suggestion() *message {
 		r.title, text = "Be refused.", "Send a request. Then drag the capacity of the encoder's table to 0, which would evict what that request needs."
 	default:
 		r.title, text = "Explore.", "Drag a chunk across, click it to lose it, or click a row to ask why it is still there."
+	}
+	if _, eviction := p.latestEviction(); eviction != "" && counts.BlockedStreams == 0 && !encoderHeld {
+		if text = r.title + " " + text; !p.finished() {
+			r.tone, text = "", "The oldest entries go first. The decoder evicts the same ones when it reads the encoder stream."
+		}
+		r.title = eviction
 	}
 	r.text = g.Text(text)
 	return r

@@ -18,16 +18,19 @@ type history struct {
 	gesture string
 }
 
-// A version is an undo point: a text and a moment in its run.
+// A version is an undo point: a text and a moment in its run, or else what the Headers box showed.
 type version struct {
 	text string
 	at   simulate.Moment
+
+	ofHeaders bool
+	headers   *typedHeaders
 }
 
 // saveUndoPoint adds the current version to the history, unless the same gesture is still going on.
 func (p *playground) saveUndoPoint(gesture string) {
 	if gesture == "" || gesture != p.gesture {
-		p.done = append(p.done[max(0, len(p.done)-maxUndo+1):], version{p.text, p.at})
+		p.done = append(p.done[max(0, len(p.done)-maxUndo+1):], version{text: p.text, at: p.at})
 	}
 	p.undone, p.gesture = nil, gesture
 }
@@ -46,7 +49,7 @@ func (p *playground) undo() {
 		if last > 0 {
 			start = p.run.endOfMove(last - 1)
 		}
-		p.done = []version{{scenario.Format(&s), start}}
+		p.done = []version{{text: scenario.Format(&s), at: start}}
 	}
 	p.restore(&p.done, &p.undone)
 }
@@ -58,7 +61,11 @@ func (p *playground) restore(from, to *[]version) {
 		return
 	}
 	v := (*from)[len(*from)-1]
-	*from, *to, p.gesture = (*from)[:len(*from)-1], append(*to, version{p.text, p.at}), ""
+	*from, *to, p.gesture = (*from)[:len(*from)-1], append(*to, version{p.text, p.at, v.ofHeaders, p.draft.typed}), ""
+	if v.ofHeaders {
+		p.showHeaders(v.headers)
+		return
+	}
 	p.load(v.text)
 	p.seek(v.at)
 	p.stopUntilMove()

@@ -1,53 +1,124 @@
 package playground
 
 import (
+	"slices"
+	"sort"
+
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
 	"github.com/qpacklab/qpacklab/app/internal/stage"
+	"github.com/qpacklab/qpacklab/internal/analyze/price"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
-// maxPriced is how many of the latest evictions, and of the latest entries, the list of prices holds.
-const maxPriced = 30
+const (
+	// maxPriced is how many entries each part of the list of prices holds.
+	maxPriced = 30
+	// stuckAfter is how many sections in a row must insert nothing before a table is called stuck.
+	stuckAfter = 3
+)
 
-// evictionCount shows how many entries have left the encoder's table so far, and what that cost.
+// evictionCount shows how many entries have left the encoder's table so far.
 func (p *playground) evictionCount() g.Node {
-	evicted, prices, extra := p.counts().Encoder.Oldest, p.run.prices(), 0
-	for _, e := range prices.Entries[:min(int(evicted), len(prices.Entries))] {
-		extra += e.Extra
-	}
+	evicted := p.counts().Encoder.Oldest
 	return P(ui.Key("evictions"), Class("evictions"),
-		B(ui.Ticks, Data("evictions", ui.Number(evicted)), g.Text(ui.Number(evicted))), g.Text(" eviction"+ui.When(evicted != 1, "s")+" "),
-		g.If(extra > 0, Span(Class("costly"), Title("Bytes sent again because of these evictions"), g.Text("+"+ui.Number(extra)+" B"))))
+		B(ui.Ticks, Data("evictions", ui.Number(evicted)), g.Text(ui.Number(evicted))), g.Text(" eviction"+ui.When(evicted != 1, "s")))
 }
 
-// priceList gives what followed each eviction so far, and what each insert cost and saved. The newest come first.
+// stuckText is empty unless a table that has evicted now stands still, and yet lacks a field of the latest section.
+func (p *playground) stuckText() string {
+	table, idle, literals := p.counts().Encoder, 0, 0
+	if table.Oldest == 0 || table.Size == 0 {
+		return ""
+	}
+	for _, c := range slices.Backward(p.run.Chunks) {
+		if c.Section == nil || c.SentStep > p.at.Step {
+			continue
+		}
+		if p.run.Trace.CountsAt(p.run.stepBefore(c.Move)).Encoder.InsertCount != table.InsertCount {
+			break
+		}
+		if idle++; idle == 1 {
+			literals = len(p.run.LiteralReasons(c))
+		}
+	}
+	if idle < stuckAfter || literals == 0 {
+		return ""
+	}
+	return "It has held " + explain.Entries(p.run.Scenario.Dialect, trace.Range{First: table.Oldest, End: qpack.Absolute(table.InsertCount)}) +
+		" for the last " + explain.Count(idle, "request") + ", and what it lacks goes as literals."
+}
+
+// stepBefore returns the last step before a move, or -1.
+func (r *run) stepBefore(move int) int {
+	if move == 0 {
+		return -1
+	}
+	return r.StepAfter(move - 1)
+}
+
+// priceList adds up the entries so far, and then prices each. The costliest evictions come first, and otherwise the newest.
 func (p *playground) priceList() g.Node {
 	type version struct {
 		run         *run
 		oldest, end qpack.Absolute
+		stuck       string
 	}
 	table := p.counts().Encoder
-	v := version{p.run, table.Oldest, qpack.Absolute(table.InsertCount)}
+	v := version{p.run, table.Oldest, qpack.Absolute(table.InsertCount), p.stuckText()}
 	return ui.Memo("prices", v, func() g.Node {
-		return Div(ui.Key("prices"), Class("price-list"), TabIndex("0"), Role("group"), ui.Named("Prices"),
-			g.If(v.end == 0, P(Class("empty"), g.Text("Each insert will say here what it cost and saved, and each eviction what followed."))),
-			g.If(v.oldest > 0 && p.run.prices().Thrashing(), P(Class("note costly"), B(g.Text("This run thrashes. ")), g.Text("What it evicts is soon sent again."))),
-			p.priceRows("Evicted", 0, v.oldest), p.priceRows("In the table", v.oldest, v.end))
+		prices := p.run.prices()
+		var costly, harmless, live []qpack.Absolute
+		var sum price.Totals
+		for i, e := range slices.Backward(prices.Entries[:min(int(v.end), len(prices.Entries))]) {
+			sum.Cost, sum.Saved = sum.Cost+e.Cost, sum.Saved+e.Saved
+			switch a := qpack.Absolute(i); {
+			case a >= v.oldest:
+				live = append(live, a)
+			case e.Extra > 0:
+				costly, sum.Extra = append(costly, a), sum.Extra+e.Extra
+			default:
+				harmless = append(harmless, a)
+			}
+		}
+		sort.SliceStable(costly, func(i, j int) bool { return prices.Entries[costly[i]].Extra > prices.Entries[costly[j]].Extra })
+		top := P(Class("ledger"), g.Text("All inserts "), balance(sum.Cost, sum.Saved))
+		if v.end == 0 {
+			top = P(Class("empty"), g.Text("Each insert will say here what it cost and saved, and each eviction what followed."))
+		}
+		var verdict g.Node
+		if v.stuck != "" {
+			verdict = P(Class("note costly"), B(g.Text("The table is stuck. ")), g.Text(v.stuck))
+		} else if len(costly) > 0 && prices.Thrashing() {
+			verdict = P(Class("note costly"), B(g.Text("This run thrashes. ")), g.Text("What it evicts is soon sent again."))
+		}
+		return Div(ui.Key("prices"), Class("price-list"), TabIndex("0"), Role("group"), ui.Named("Prices"), top, verdict,
+			p.priceRows("Evicted and missed", ": "+ui.Number(sum.Extra)+" B sent again", costly),
+			p.priceRows("Evicted at no cost", "", harmless), p.priceRows("In the table", "", live))
 	})
 }
 
-func (p *playground) priceRows(title string, first, end qpack.Absolute) g.Node {
-	prices := p.run.prices()
-	if end = min(end, qpack.Absolute(len(prices.Entries))); first >= end {
+// balance ends a sentence about one insert or many.
+func balance(cost, saved int) g.Node {
+	net := "even"
+	if saved > cost {
+		net = ui.Number(saved-cost) + " B gained"
+	} else if saved < cost {
+		net = ui.Number(cost-saved) + " B lost"
+	}
+	return g.Group{g.Text("cost " + ui.Number(cost) + " B, saved " + ui.Number(saved) + " B: "), ui.Span("net "+ui.When(saved > cost, "repaid"), net)}
+}
+
+func (p *playground) priceRows(title, figure string, entries []qpack.Absolute) g.Node {
+	if len(entries) == 0 {
 		return nil
 	}
-	rows := g.Group{H3(ui.Key(title), g.Text(title))}
-	for n := range min(end-first, maxPriced) {
-		a := end - 1 - n
+	prices, rows := p.run.prices(), g.Group{H3(ui.Key(title), g.Text(title+figure))}
+	for _, a := range entries[:min(len(entries), maxPriced)] {
 		e := &prices.Entries[a]
 		var followed g.Node
 		if a < p.counts().Encoder.Oldest {
@@ -55,11 +126,10 @@ func (p *playground) priceRows(title string, first, end qpack.Absolute) g.Node {
 		}
 		rows = append(rows, Div(ui.Key(title+ui.Number(a)), ui.Classes("priced", ui.When(followed != nil, "gone")),
 			Code(B(g.Text(ui.Number(p.run.Scenario.Dialect.Number(a))+" ")), stage.Field(p.run.Trace.Entries[a].Field, nameClip)),
-			followed, Span(Class("hint"), Title(prices.InsertText(a)), g.Text("Its insert cost "+ui.Number(e.Cost)+" B, and "),
-				ui.Span(ui.When(e.Saved > e.Cost, "repaid"), "saved "+ui.Number(e.Saved)+" B"), g.Text("."))))
+			followed, Span(Class("hint"), Title(prices.InsertText(a)), g.Text("Its insert "), balance(e.Cost, e.Saved))))
 	}
-	if end-first > maxPriced {
-		rows = append(rows, P(ui.Key("more "+title), Class("hint"), g.Text("And "+explain.Count(int(end-first-maxPriced), "older entry")+": see Lifetimes.")))
+	if len(entries) > maxPriced {
+		rows = append(rows, P(ui.Key("more "+title), Class("hint"), g.Text("And "+ui.Number(len(entries)-maxPriced)+" more: see Lifetimes.")))
 	}
 	return rows
 }

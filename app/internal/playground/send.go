@@ -22,6 +22,7 @@ const maxChoices = 40
 // A draft is the request that the user is preparing.
 type draft struct {
 	typed   *typedHeaders   // nil while the box shows the next request of the shop
+	aside   *typedHeaders   // the last that were typed, shown or not
 	secret  map[string]bool // the names that are never indexed
 	stream  *qpack.StreamID // the stream to send trailers on, or nil for a new one
 	overlap bool            // requests go at once, and not a round trip apart
@@ -48,8 +49,22 @@ func (p *playground) editHeaders(text string) {
 	if err != nil {
 		typed.lists, typed.problem = nil, explain.Sentence(explain.Printable(err.Error()))
 	}
-	p.draft.typed, p.fileProblem = typed, ""
-	clear(p.draft.sources)
+	p.showHeaders(typed)
+}
+
+// showHeaders puts typed headers in the box or, for nil, sets them aside and shows the shop's requests.
+func (p *playground) showHeaders(typed *typedHeaders) {
+	d := &p.draft
+	d.typed, d.aside, p.fileProblem = typed, cmp.Or(typed, d.typed, d.aside), ""
+	clear(d.sources)
+	p.storeHeaders()
+}
+
+// switchHeaders is a showHeaders that can be undone.
+func (p *playground) switchHeaders(typed *typedHeaders) {
+	p.saveUndoPoint("")
+	p.done[len(p.done)-1] = version{ofHeaders: true, headers: p.draft.typed}
+	p.showHeaders(typed)
 }
 
 // sentSoFar counts the moves up to the present that send a section, and the request moves among them.
@@ -161,13 +176,16 @@ func (p *playground) send() {
 func (p *playground) sendPanel() g.Node {
 	d := &p.draft
 	typed := cmp.Or(d.typed, &typedHeaders{})
-	text, source := typed.text, ui.Button("quiet", "Use the shop's requests", func() { d.typed = nil })
+	text, source := typed.text, ui.Button("quiet", "Use the shop's requests", func() { p.switchHeaders(nil) })
 	if d.typed == nil {
 		var lines []string
 		for _, f := range p.lists()[0] {
 			lines = append(lines, f.Name+": "+f.Value)
 		}
 		text, source = strings.Join(lines, "\n"), ui.Span("hint", "Edit them, or just send")
+		if d.aside != nil {
+			source = ui.Button("quiet", "Use my headers again", func() { p.switchHeaders(d.aside) })
+		}
 	}
 	problem := cmp.Or(p.fileProblem, typed.problem)
 	return Section(ui.Key("send"), Class("sender"), ui.Named("The next request"),
@@ -201,7 +219,7 @@ func (p *playground) sendForecast() g.Node {
 	if slices.ContainsFunc(p.fields(), func(f qpack.Field) bool { return f.NeverIndexed }) {
 		choices += "With never-indexed fields. "
 	}
-	return g.Group{ui.Span("forecast", choices), p.forecast(m, at), g.If(at != p.at, ui.Span("forecast", " Leaves a round trip after the last."))}
+	return g.Group{ui.Span("forecast", choices), p.forecast(m, at), g.If(at != p.at, ui.Span("forecast", " Waits until "+ui.Number(at.Time.Milliseconds())+" ms to let acknowledgments arrive."))}
 }
 
 func (p *playground) optionsForm() g.Node {

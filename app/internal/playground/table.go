@@ -1,6 +1,7 @@
 package playground
 
 import (
+	"cmp"
 	"slices"
 
 	g "maragu.dev/gomponents"
@@ -13,6 +14,9 @@ import (
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 )
+
+// fewRows is the most entries with which an eviction is shown in phases. Rows of a table that scrolls must appear at once.
+const fewRows = 12
 
 // addTableMoves puts into the encoder's table the moves that are made there, and what they would do.
 func (p *playground) addTableMoves(o *stage.Options) {
@@ -27,7 +31,10 @@ func (p *playground) addTableMoves(o *stage.Options) {
 	if m, composed := p.composed(); composed {
 		o.Counting = direct.MovableBase(table, *m.Base, func(to qpack.Base) { p.draft.base = &to })
 	}
-	o.EncoderTools = g.Group{p.capacityHandle(float64(o.Maximum) / float64(barLength)), p.roomLine()}
+	o.EncoderTools = g.Group{p.capacityHandle(float64(o.Maximum) / float64(barLength)), p.roomLine(o)}
+	if gone, _ := p.latestEviction(); gone.Len() > 0 && p.at.Step == p.run.StepAfter(p.run.latestMove(p.at)) {
+		o.Class += ui.When(table.InsertCount-qpack.Count(table.Oldest) <= fewRows, " evicting")
+	}
 }
 
 // capacityHandle lies over the capacity bar, of which the maximum capacity takes a share.
@@ -60,8 +67,8 @@ func (p *playground) endDrag() {
 	p.resume()
 }
 
-// roomLine says whether the encoder's table can take inserts and, if not, what holds it.
-func (p *playground) roomLine() g.Node {
+// roomLine says whether the encoder's table can take inserts and, if not, what holds it. It marks that entry on the stage.
+func (p *playground) roomLine(o *stage.Options) g.Node {
 	line := func(tone, title, text string) g.Node {
 		return P(ui.Key("room"), Class("room "+tone), B(g.Text(title+" ")), g.Text(text))
 	}
@@ -85,8 +92,18 @@ func (p *playground) roomLine() g.Node {
 	if free >= wanted {
 		return line("", explain.Count(free, "byte")+" free.", "Entries leave oldest first, when an insert needs their room.")
 	}
+	// The next request may leave later than now, and only what is in its way then stops it.
+	_, leaves, _ := p.nextSend()
+	if o.Proposed != nil || !p.byHand() || p.refused() >= 0 || p.pickedEntry != nil {
+		leaves = p.at
+	}
+	var passing string
 	for a, room := table.Oldest, free; table.Holds(a) && room < wanted; a++ {
-		if obstacle := p.obstacle(a); obstacle != "" {
+		obstacle := p.obstacle(a)
+		if then := entryStateAt(p.run.Trace, a, leaves.Step); obstacle != "" && then != held && then != unacknowledged {
+			passing = cmp.Or(passing, explain.Entry(s.Dialect, a))
+		} else if obstacle != "" {
+			o.Notes = []stage.Note{{Table: "encoder", At: a, Tone: explain.Blocked, Text: "in the way"}}
 			title := "No insert fits."
 			if room > qpack.EntryOverhead {
 				title = "No insert over " + explain.Count(room, "byte") + " fits."
@@ -94,6 +111,9 @@ func (p *playground) roomLine() g.Node {
 			return line("blocked", title, obstacle)
 		}
 		room += p.run.Trace.Entries[a].Size()
+	}
+	if passing != "" {
+		return line("", "Full for now.", explain.Sentence(passing+" may not be evicted yet, but will be free when the next request leaves"))
 	}
 	return line("", "Only "+explain.Count(free, "byte")+" free.", "A larger insert has to evict "+explain.Entry(s.Dialect, table.Oldest)+".")
 }

@@ -19,8 +19,7 @@ import (
 const (
 	minLanes = 2    // finished streams stay until there are this many
 	maxLanes = 16   // further busy streams are only counted
-	maxPills = 5    // on one lane
-	pillGap  = 0.19 // of a lane's length, between chunks in a queue
+	pillGap  = 0.48 // of a lane's length, between chunks in a queue
 	maxSlots = 8    // the largest blocked limit that is drawn as one slot for each stream
 )
 
@@ -109,12 +108,17 @@ func (p *playground) risk() g.Node {
 		B(g.Text(ui.Number(c.StreamsAtRisk)+" of "+ui.Number(limit))))
 }
 
-// holdButton holds or releases a lane, if chunk is 0, or one of its chunks.
-func (p *playground) holdButton(lane scenario.Lane, chunk uint64, more ...g.Node) g.Node {
-	m, title := scenario.Move{Verb: scenario.Hold, Lane: lane, Number: chunk}, "Hold"
+// holdMove holds or releases a lane, if chunk is 0, or one of its chunks.
+func (p *playground) holdMove(lane scenario.Lane, chunk uint64) (m scenario.Move, title string) {
+	m, title = scenario.Move{Verb: scenario.Hold, Lane: lane, Number: chunk}, "Hold"
 	if p.run.held(p.at, lane, chunk) {
 		m.Verb, title = scenario.Release, "Release"
 	}
+	return m, title
+}
+
+func (p *playground) holdButton(lane scenario.Lane, chunk uint64, more ...g.Node) g.Node {
+	m, title := p.holdMove(lane, chunk)
 	return ui.Button("button small "+string(m.Verb), title, func() { p.addMoves(m) }, g.If(chunk == 0, ui.Named(title+" "+direct.LaneName(lane))), g.Group(more))
 }
 
@@ -122,16 +126,9 @@ func (p *playground) lane(lane scenario.Lane, title g.Node, t traffic) g.Node {
 	chunks, request := t.byLane[lane], lane.Channel == qpack.FieldSection
 	held := p.run.held(p.at, lane, 0)
 	var status string
-	var pills, buttons g.Group
-	class, ahead := lane.Channel.String(), 1+pillGap
-	for _, c := range chunks[:min(len(chunks), maxPills)] {
-		// A chunk that overtakes must wait for the one before it, so it is drawn behind.
-		ahead = max(0, min(ahead-pillGap, float64(c.At(p.at.Time).Progress)/simulate.Across))
-		pills = append(pills, p.pill(c, ahead, len(chunks) > 1))
-	}
+	var buttons g.Group
+	class := lane.Channel.String()
 	switch {
-	case len(chunks) > maxPills:
-		status = ui.Number(len(chunks)) + " chunks"
 	case !request:
 	case len(chunks) == 0:
 		class, status, held = "idle", "done", false
@@ -148,7 +145,27 @@ func (p *playground) lane(lane scenario.Lane, title g.Node, t traffic) g.Node {
 		buttons = g.Group{p.holdButton(lane, 0, ui.Key("hold"))}
 	}
 	return stage.Lane(lane.String(), class+ui.When(held, " held"), title, g.Group{Span(g.Text(status)), buttons}, ui.DragArea,
-		g.If(request, Span(ui.Key("gate"), ui.Classes("gate", ui.When(request && len(chunks) > 0 && chunks[0].Section.Blocked <= p.at.Step, "used")))), pills)
+		g.If(request, Span(ui.Key("gate"), ui.Classes("gate", ui.When(request && len(chunks) > 0 && chunks[0].Section.Blocked <= p.at.Step, "used")))), p.pills(chunks))
+}
+
+// pills draws the first of a lane's chunks, and behind it the second or a count of the rest. A lane has room for no more.
+func (p *playground) pills(chunks []*simulate.Chunk) g.Node {
+	progress := func(i int) float64 { return float64(chunks[i].At(p.at.Time).Progress) / simulate.Across }
+	switch len(chunks) {
+	case 0:
+		return nil
+	case 1:
+		return p.pill(chunks[0], progress(0), false)
+	}
+	// A chunk that overtakes must wait for the one before it, so it is drawn behind.
+	ahead, rest := max(progress(0), pillGap), chunks[1:]
+	first, behind := p.pill(chunks[0], ahead, true), min(ahead-pillGap, progress(1))
+	if len(rest) == 1 {
+		return g.Group{first, p.pill(rest[0], behind, true)}
+	}
+	picked := slices.Index(rest, p.pickedChunk)
+	return g.Group{first, Button(Type("button"), stage.Pill("rest", "crowded queue", behind), ui.Pressed(picked >= 0), Title("Click to go through them"),
+		ui.OnClick(func() { p.pickChunk(rest[(picked+1)%len(rest)]) }), g.Text(ui.Number(len(rest))+" more"))}
 }
 
 func (p *playground) pill(c *simulate.Chunk, at float64, crowded bool) g.Node {

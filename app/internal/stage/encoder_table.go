@@ -36,6 +36,11 @@ func (c *scene) newEncoderTable() *table {
 		t.wanted = append(t.wanted, qpack.Absolute(t.InsertCount))
 	}
 	t.indices, t.focus = t.fromInsertPoint(), int64(focus)-1
+	for _, note := range t.notes {
+		if note.Tone == explain.Blocked { // An entry that is in the way stays in view.
+			t.focus = int64(note.At)
+		}
+	}
 	return t
 }
 
@@ -114,6 +119,7 @@ func (c *scene) encoderRow(shared row, chipsMove bool) g.Node {
 		return shared.ghost("ghost", "no entry yet")
 	}
 	a, live := shared.entry, !shared.evicted
+	shared.atAnEnd = shared.atAnEnd || c.Doomed.Contains(a)
 	r := encoderRow{
 		row: shared, chipsMove: chipsMove, unacknowledged: live && c.feedbackKnown() && !c.state.KnownReceivedCount.Covers(a),
 		draining: live && a < c.state.Draining && !c.omits("draining"), justAcknowledged: c.effects.Acknowledged.Contains(a),

@@ -92,15 +92,16 @@ func Of(t *trace.Trace) *Prices {
 	return w.Prices
 }
 
-// Thrashing reports whether at least three evictions, and at least half of all, were followed by the same field again.
+// Thrashing reports whether the table keeps evicting what it needs: at least three evictions, and half of all, made
+// room for an insert and were followed by the same field again, and evictions go on into the last quarter of the sections.
 func (p *Prices) Thrashing() bool {
 	whole := 0
-	for i := range p.Entries {
-		if p.Entries[i].firstWholeResend() != nil {
+	for i := range p.Entries[:p.Evictions] {
+		if e := &p.Entries[i]; e.firstWholeResend() != nil && p.Trace.Steps[e.Evicted].Kind.Inserts() {
 			whole++
 		}
 	}
-	return whole >= 3 && 2*whole >= p.Evictions
+	return whole >= 3 && 2*whole >= p.Evictions && 4*p.Entries[p.Evictions-1].sectionsBefore >= 3*(len(p.Sections)-1)
 }
 
 func (e *Entry) firstWholeResend() *Resend {

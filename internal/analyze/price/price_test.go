@@ -174,14 +174,16 @@ func TestEachEvictionSaysWhatFollowed(t *testing.T) {
 		evict + "stream 4: 00 00 d1": "Never needed again, in the 1 section before the input ends.",
 		evict + "stream 4: 05 00 80": "Not needed again in what could be read. Part of the input is missing or was not decoded.",
 		evict + "encoder: 43 61":     "Not needed again in what could be read. Part of the input is missing or was not decoded.",
-		"encoder: 00":                "Nothing was lost: entry 1 holds the same field.",
+		"encoder: 00":                "Nothing was lost then: entry 1 still held the same field.",
+		"encoder: 00\n" + evict:      "Nothing was lost then: entry 1 still held the same field.",
 
-		evict + "stream 24: 00 00 23 61 61 61 01 31":                    "Sent again on stream 24: 5 more bytes.",
-		evict + "stream 24: 00 00 23 61 61 61 01 39":                    "Its name was sent again on stream 24: 3 more bytes.",
-		evict + "stream 24: 00 00 33 61 61 61 01 31":                    "Its name was sent again on stream 24: 3 more bytes.",
-		evict + "encoder: 43 61 61 61 01 31":                            "Sent again as entry 2: 6 more bytes.",
-		"stream 8: 04 00 80\n" + evict + "encoder: 43 61 61 61 01 31":   "Sent again for stream 8, as entry 2: 6 more bytes.",
-		"encoder: 20\nstream 4: 00 00 23 61 61 61 01 31 23 61 61 61 00": "Sent again on stream 4, and it or its name 1 more time: 8 more bytes.",
+		evict + "stream 24: 00 00 23 61 61 61 01 31":                       "Sent again on stream 24: 5 more bytes.",
+		evict + "stream 24: 00 00 23 61 61 61 01 39":                       "Its name was sent again on stream 24: 3 more bytes.",
+		evict + "stream 24: 00 00 33 61 61 61 01 31":                       "Its name was sent again on stream 24: 3 more bytes.",
+		evict + "encoder: 43 61 61 61 01 31":                               "Sent again as entry 2: 6 more bytes.",
+		"stream 8: 04 00 80\n" + evict + "encoder: 43 61 61 61 01 31":      "Sent again for stream 8, as entry 2: 6 more bytes.",
+		"encoder: 20\nstream 4: 00 00 23 61 61 61 01 31 23 61 61 61 00":    "Sent again on stream 4, and its name in 1 other field: 8 more bytes.",
+		"encoder: 20\nstream 4: 00 00 23 61 61 61 01 31 23 61 61 61 01 31": "Sent again 2 times, first on stream 4: 10 more bytes.",
 	} {
 		if got := price.Of(pasted(t, start+rest)).EvictionText(0); got != want {
 			t.Errorf("after %q:\n got %q\nwant %q", rest, got, want)
@@ -210,6 +212,20 @@ func TestASummarySaysNoMoreThanTheInputShows(t *testing.T) {
 	} {
 		if got := price.Of(pasted(t, text)).Summary(); !strings.HasSuffix(got, want) {
 			t.Errorf("%q:\n got %q\nwant %q", text, got, want)
+		}
+	}
+}
+
+func TestATableThatHasStoppedEvictingDoesNotThrash(t *testing.T) {
+	send := func(field string) string { return "send\n " + field + "\nsettle\n" }
+	three := send("a: 1") + send("b: 2") + send("c: 3")
+	for moves, want := range map[string]bool{
+		"max-capacity 70\n" + three + three + three:                                                      true,
+		"max-capacity 70\n" + three + three + three + strings.Repeat(send("c: 3"), 9):                    false,
+		"max-capacity 200\n" + three + "capacity 0\nsettle\ncapacity 200\n" + send("a: 1\n b: 2\n c: 3"): false,
+	} {
+		if p := price.Of(play(t, moves)); p.Thrashing() != want || p.Regretted < 3 {
+			t.Errorf("thrashing is %v in\n%s\n%s", !want, moves, p.Summary())
 		}
 	}
 }

@@ -43,7 +43,7 @@ func (p *Prices) EvictionText(a qpack.Absolute) string {
 	}
 	switch e := &p.Entries[a]; {
 	case e.Copy != nil:
-		return "Nothing was lost: " + explain.Entry(p.Trace.Dialect, *e.Copy) + " holds the same field."
+		return "Nothing was lost then: " + explain.Entry(p.Trace.Dialect, *e.Copy) + " still held the same field."
 	case len(e.Resends) > 0:
 		return p.resendText(e)
 	case p.Ongoing && e.sectionsBefore == len(p.Sections):
@@ -62,9 +62,18 @@ func (p *Prices) EvictionText(a qpack.Absolute) string {
 }
 
 func (p *Prices) resendText(e *Entry) string {
-	text, first := "Sent again", e.firstWholeResend()
+	names := 0
+	for _, r := range e.Resends {
+		if r.NameOnly {
+			names++
+		}
+	}
+	text, first, times := "Sent again", e.firstWholeResend(), len(e.Resends)-names
 	if first == nil {
-		text, first = "Its name was sent again", &e.Resends[0]
+		text, first, times, names = "Its name was sent again", &e.Resends[0], names, 0
+	}
+	if times > 1 {
+		text += " " + explain.Count(times, "time") + ", first"
 	}
 	if s := first.Step; s.Section != nil {
 		text += " on stream " + strconv.FormatUint(uint64(s.Stream), 10)
@@ -75,10 +84,8 @@ func (p *Prices) resendText(e *Entry) string {
 		}
 		text += " as " + explain.Entry(p.Trace.Dialect, entry)
 	}
-	if others := len(e.Resends) - 1; others > 0 && e.firstWholeResend() != nil {
-		text += ", and it or its name " + explain.Count(others, "more time")
-	} else if others > 0 {
-		text += ", and " + explain.Count(others, "more time")
+	if names > 0 {
+		text += ", and its name in " + explain.Count(names, "other field")
 	}
 	return text + ": " + explain.Count(e.Extra, "more byte") + "."
 }

@@ -93,6 +93,8 @@ func (p *Position) check(g Goal) (state State, figure string) {
 		return stateOf(true, uint64(len(p.Flipped)) > g.number), fmt.Sprintf("%d so far", len(p.Flipped))
 	case "known":
 		return stateOf(uint64(p.KnownReceivedCount) >= g.number, false), fmt.Sprintf("%d so far", p.KnownReceivedCount)
+	case "evicted":
+		return stateOf(uint64(p.Encoder.Oldest) >= g.number, false), fmt.Sprintf("%d so far", p.Encoder.Oldest)
 	case "capacity":
 		return stateOf(p.Encoder.Capacity == g.number && p.Decoder.Capacity == g.number, false), ""
 	case "sent":

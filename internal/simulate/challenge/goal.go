@@ -33,7 +33,7 @@ func ParseGoal(text string) (g Goal, err error) {
 		err = g.readField(rest)
 	case "read", "blocked", "never-blocked":
 		err = g.readStream(rest)
-	case "bytes", "feedback", "known", "capacity", "flips":
+	case "bytes", "feedback", "known", "capacity", "flips", "evicted":
 		g.number, err = parseNumber(rest)
 	case "par":
 		g.strategy, err = qpack.ParseStrategy(rest)
@@ -45,7 +45,7 @@ func ParseGoal(text string) (g Goal, err error) {
 		}
 	default:
 		err = fmt.Errorf("%.40q is not a goal: the goals are entry, gone, secret, read, blocked, never-blocked, bytes, feedback, "+
-			"known, capacity, flips, par, sent, released, short-indices, answered and fault", kind)
+			"known, capacity, evicted, flips, par, sent, released, short-indices, answered and fault", kind)
 	}
 	if g.Label = strings.TrimSpace(label); g.Label == "" && err == nil {
 		g.Label = g.describe()
@@ -120,6 +120,8 @@ func (g *Goal) describe() string {
 		return "The encoder knows that " + explain.Count(g.number, "insert") + " arrived"
 	case "capacity":
 		return fmt.Sprintf("Both tables have a capacity of %d", g.number)
+	case "evicted":
+		return "The encoder evicts at least " + explain.Count(g.number, "entry")
 	case "flips":
 		return "At most " + explain.Count(g.number, "bit") + " changed"
 	case "par":

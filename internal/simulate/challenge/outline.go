@@ -134,6 +134,9 @@ func replay(run *simulate.Traced, kept int) (moves []Move) {
 func (o *Outline) suggest(first, last *Position) {
 	t := last.Run.Trace
 	conditions := []string{"fault", "read all", "never-blocked all", "released"}
+	if last.Encoder.Oldest > first.Encoder.Oldest {
+		conditions = append(conditions, fmt.Sprintf("evicted %d", last.Encoder.Oldest))
+	}
 	for _, s := range t.Sections[max(0, len(t.Sections)-mostSuggested):] {
 		if stream := (scenario.Lane{Stream: s.Stream}).String(); s.Ended > first.Step() {
 			conditions = append(conditions, "blocked "+stream, "never-blocked "+stream)
