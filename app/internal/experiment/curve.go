@@ -43,6 +43,10 @@ var strips = [...]strip{
 
 // Verdict names the smallest table that gets 95% of the saving, and then gives the figures behind that.
 func (p CurvePanel) Verdict() (answer, figures string) {
+	if set := p.Curve.Override; set != nil {
+		return "A move sets the capacity to " + explain.Grouped(*set) + ", whatever the maximum, so this curve cannot advise a size.",
+			"Every point includes that move. Where the maximum is smaller, the move is refused."
+	}
 	enough, known := p.Curve.Enough()
 	if !known {
 		return "Trying " + ui.Number(len(p.Curve.Stops)) + " capacities…", ""
@@ -95,11 +99,11 @@ func (p CurvePanel) View() g.Node {
 
 func (p CurvePanel) enoughMark() g.Node {
 	enough, known := p.Curve.Enough()
-	if !known || enough.Capacity == 0 {
+	if !known || enough.Capacity == 0 || p.Curve.Override != nil {
 		return nil
 	}
 	at := p.Curve.Position(enough.Capacity)
-	return Div(ui.Classes("curve-enough acknowledged", ui.When(at > 0.6, "leftward")), Style("left:"+ui.Percent(at)),
+	return Div(Class("curve-enough acknowledged"), Style("left:"+ui.Percent(at)),
 		ui.Button("", "95% at "+explain.Grouped(enough.Capacity), func() { p.SetCapacity(enough.Capacity) },
 			Title("Use the smallest table that gets 95% of the saving")))
 }
@@ -132,7 +136,7 @@ func (p CurvePanel) strip(s strip, now whatif.Point, known bool) g.Node {
 	}
 	return g.Group{
 		Div(Class("curve-readout "+s.class), Span(g.Text(s.title)), B(g.Text(readout), Small(g.Text(p.Curve.Basis())))),
-		Div(Class("curve-plot "+s.class), Small(g.Text(explain.Rounded(top))),
+		Div(Class("curve-plot "+s.class), Small(Span(g.Text(explain.Rounded(top))), Span(g.Text("0"))),
 			SVG(Aria("hidden", "true"), g.Attr("viewBox", "0 0 100 100"), g.Attr("preserveAspectRatio", "none"),
 				ui.Shape("polygon", nil, "points", "0,100 "+outline+" 100,100"), ui.Shape("polyline", nil, "points", outline)), marks),
 	}

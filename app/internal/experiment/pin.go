@@ -17,7 +17,15 @@ import (
 type Pin struct {
 	// Original, if not nil, is shown while the user has pinned nothing.
 	Original *whatif.Outline
-	pinned   *whatif.Outline
+	Pinned   *whatif.Outline
+	// Changed, if not nil, is called when the user pins the present run, or unpins.
+	Changed func(pinned bool)
+}
+
+func (p *Pin) set(o *whatif.Outline) {
+	if p.Pinned = o; p.Changed != nil {
+		p.Changed(o != nil)
+	}
 }
 
 // The most rows that are drawn, and how many of them come before a first difference that is far down.
@@ -29,15 +37,15 @@ const (
 // View draws a run beside the pinned one. The outline must be the same value for as long as the run is.
 func (p *Pin) View(current *whatif.Outline) g.Node {
 	type version struct{ pinned, current *whatif.Outline }
-	pinned := cmp.Or(p.pinned, p.Original)
+	pinned := cmp.Or(p.Pinned, p.Original)
 	unpin := "Unpin"
 	if p.Original != nil {
 		unpin = "Pin the original"
 	}
 	return Div(ui.Key("pin"), Class("pinned"),
 		Div(Class("heading"), H3(g.Text("Run beside run")), Div(Class("tools"),
-			g.If(p.pinned != nil, ui.Button("button small", unpin, func() { p.pinned = nil }, ui.Key("unpin"))),
-			ui.Button("button small primary", "Pin this run", func() { p.pinned = current }, ui.Key("pin run")))),
+			g.If(p.Pinned != nil, ui.Button("button small", unpin, func() { p.set(nil) }, ui.Key("unpin"))),
+			ui.Button("button small primary", "Pin this run", func() { p.set(current) }, ui.Key("pin run")))),
 		ui.Memo("pinned runs", version{pinned, current}, func() g.Node { return sideBySide(pinned, current) }))
 }
 

@@ -21,6 +21,9 @@ const (
 	stepChart     panel = "This step"
 )
 
+// comesIntoView focuses a panel as it opens, which scrolls a small screen to it.
+var comesIntoView = g.Group{TabIndex("-1"), ui.TakesFocus}
+
 func (p *playground) chartBar() g.Node {
 	return Div(ui.Key("chart bar"), Class("chart-bar"),
 		switches("Panel", &p.chart, none, lifetimeChart, sequenceChart, whatIfChart, stepChart), p.totals())
@@ -62,7 +65,7 @@ func (p *playground) chartPanel() g.Node {
 		p.interrupt()
 		p.seekTime(ax.timeAt(e.X))
 	}
-	return Section(ui.Key("chart"), Class("panel detail drawn"), ui.Named(string(p.chart)),
+	return Section(ui.Key("chart"), Class("panel detail drawn"), comesIntoView, ui.Named(string(p.chart)),
 		ui.Button("button small save-chart", "Save as SVG", p.saveDiagram),
 		Div(Class("scroll"), TabIndex("0"), Role("group"), ui.Named(string(p.chart)+" chart"),
 			Div(Class("plot"), ui.On(ui.Click, seek),
@@ -72,7 +75,7 @@ func (p *playground) chartPanel() g.Node {
 
 func (p *playground) lifetimePanel() g.Node {
 	chart := lifetime.Chart{Prices: p.run.prices(), Length: p.run.endTime + p.run.Scenario.Latency, Extended: p.allLives}
-	return Section(ui.Key("lifetime chart"), Class("panel detail drawn"), ui.Named(string(p.chart)),
+	return Section(ui.Key("lifetime chart"), Class("panel detail drawn"), comesIntoView, ui.Named(string(p.chart)),
 		chart.View(p.at.Step, p.at.Time, func(_ int, at time.Duration) {
 			p.interrupt()
 			p.seekTime(at)
@@ -89,11 +92,11 @@ func (p *playground) scrollAnchor(ax axis) g.Node {
 // The shortest and longest time that a page of a chart spans, in latencies.
 const (
 	shortestPage = 8
-	longestPage  = 16
+	longestPage  = 24
 )
 
 // page returns the part of the run that the charts show now. A long run turns
-// its pages when the present nears the right edge.
+// its pages when the present nears the right edge, and its last page ends with the run.
 func (p *playground) page() axis {
 	latency := p.run.Scenario.Latency
 	ax := axis{span: shortestPage * latency, gutter: sequenceGutter}
@@ -101,21 +104,22 @@ func (p *playground) page() axis {
 		ax.span += shortestPage / 2 * latency
 	}
 	if stride := ax.span / 2; p.at.Time >= ax.span {
-		ax.start = (p.at.Time/stride - 1) * stride
+		ax.start = min((p.at.Time/stride-1)*stride, max(p.run.endTime, p.at.Time)+latency-ax.span)
 	}
 	return ax
 }
 
 // The width of a saved diagram, in pixels.
 const (
-	slideWidth  = 1200
-	widestSaved = 24_000
+	slideWidth   = 1200
+	latencyWidth = 75
+	widestSaved  = 24_000
 )
 
 func (p *playground) saveDiagram() {
 	latency := p.run.Scenario.Latency
 	ax := axis{span: max(p.run.endTime+latency, 4*latency)}
-	ax.width = int(min(max(ax.span/latency*slideWidth/longestPage, slideWidth), widestSaved))
+	ax.width = int(min(max(ax.span/latency*latencyWidth, slideWidth), widestSaved))
 	ax.gutter = sequenceGutter * slideWidth / float64(ax.width)
 	var b strings.Builder
 	_ = p.run.sequence(ax).Render(&b) // Writing to a Builder cannot fail.

@@ -46,6 +46,7 @@ type playground struct {
 	pickedChunk  *simulate.Chunk
 	flipping     bool // the picked chunk's bits are shown
 	hand         direct.Hand
+	earned       goals
 
 	tool, log, chart panel // the open form, the list under it, and the chart
 	allLives         bool  // whether the lifetime chart is extended
@@ -65,6 +66,8 @@ func New(env place.Env) place.Place {
 	p.stage.Player = p
 	p.load(blank)
 	p.rewind()
+	p.pin.Changed = p.storePin
+	p.loadStored()
 	return p
 }
 
@@ -85,6 +88,9 @@ func (p *playground) replace(text string) {
 		p.saveUndoPoint("")
 	} else if text != p.text {
 		p.history = history{}
+	}
+	if text != p.text {
+		p.earned = goals{}
 	}
 	p.load(text)
 	p.rewind()

@@ -36,7 +36,14 @@ func newRun(t *simulate.Traced) *run {
 	})
 	r.outline = sync.OnceValue(func() *whatif.Outline {
 		s := t.Scenario
-		title := s.Strategy.String() + " at " + explain.Grouped(s.MaxCapacity) + ", " + ui.Number(s.MaxBlocked) + " blocked"
+		title := s.Strategy.String() + " at " + explain.Grouped(s.MaxCapacity)
+		for i, m := range slices.Backward(s.Moves) {
+			if m.Verb == scenario.Capacity && t.Outcomes[i].Refusal == nil {
+				title += ", then " + explain.Grouped(m.Number)
+				break
+			}
+		}
+		title += ", " + ui.Number(s.MaxBlocked) + " blocked"
 		return whatif.OutlineOfRun(title, t)
 	})
 	r.findMoments()

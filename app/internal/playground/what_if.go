@@ -72,13 +72,20 @@ func (p *playground) takePendingCapacity() {
 	p.change("dragging along the curve", func(s *scenario.Scenario) { s.MaxCapacity = capacity })
 }
 
+func (p *playground) removeCapacityMoves() {
+	p.change("", func(s *scenario.Scenario) {
+		s.Moves = slices.DeleteFunc(slices.Clone(s.Moves), func(m scenario.Move) bool { return m.Verb == scenario.Capacity })
+	})
+}
+
 // whatIfPanel takes the place of the decoder's table, so that the encoder's can be watched during a drag.
 func (p *playground) whatIfPanel() g.Node {
 	type pending uint64
 	panel := p.curvePanel()
 	answer, figures := panel.Verdict()
 	return Div(ui.Key("what if"), Class("what-if-panels"),
-		Section(Class("panel"), ui.Named("Capacity curve"), P(Class("curve-verdict"), Title(figures), g.Text(answer)), panel.View()),
+		Section(Class("panel"), ui.Named("Capacity curve"), comesIntoView, P(Class("curve-verdict"), Title(figures), g.Text(answer)),
+			g.If(panel.Curve.Override != nil, ui.Button("button small", "Remove the capacity moves", p.removeCapacityMoves)), panel.View()),
 		Section(Class("panel"), ui.Named("Run beside run"), p.pin.View(p.run.outline())),
 		g.If(p.pendingCapacity != nil, ui.After(pending(panel.Capacity), typingPause, p.takePendingCapacity)))
 }

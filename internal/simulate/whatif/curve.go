@@ -38,6 +38,8 @@ type Curve struct {
 	Points []Point
 	// Seeds is how many runs a point is the mean of, with the scenario's seed and those after it.
 	Seeds int
+	// Override is what the scenario's last capacity move asks for, or nil. After such a move the maximum no longer sizes the table.
+	Override *uint64
 
 	scenario scenario.Scenario
 	size     uint64   // of one run's fields, as table entries
@@ -54,6 +56,9 @@ func NewCurve(s *scenario.Scenario, reach uint64) *Curve {
 		fields := []qpack.Field{m.Field}
 		if m.Verb == scenario.Request {
 			fields, requests = simulate.ShopRequest(requests), requests+1
+		}
+		if m.Verb == scenario.Capacity {
+			c.Override = &m.Number
 		}
 		for _, line := range m.Lines {
 			fields = append(fields, line.Field)
