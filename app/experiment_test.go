@@ -80,11 +80,11 @@ func TestAPasteIsReplayedBesideItsOwnEncoder(t *testing.T) {
 func TestLargeTrafficIsDrawnInPartAndRunAfterThePageIsShown(t *testing.T) {
 	// Thirty fields take turns in a table that holds one, forty times over.
 	text := "max-capacity 48\nencoder: 3f 11\n"
-	for i := range 1200 {
-		text += fmt.Sprintf("encoder: 41 61 01 %02x\n", 0x41+i%30)
-	}
 	for i := range 500 {
 		text += fmt.Sprintf("stream %d: 00 00 d1 d7 c1 dd df e7\n", 4*i)
+	}
+	for i := range 1200 {
+		text += fmt.Sprintf("encoder: 41 61 01 %02x\n", 0x41+i%30)
 	}
 	v := inspectAt(t, text, "0")
 	v.Wait(time.Second)

@@ -32,7 +32,7 @@ func (v *visitor) dragCapacity(to string) {
 // reopened is a new page with the same storage, at the same address.
 func reopened(t *testing.T, stored map[string]string, fragment string) *visitor {
 	t.Helper()
-	host := &ui.Headless{Stored: stored}
+	host := &ui.Headless{Stored: stored, Fragment: fragment}
 	screen, visit := app.New(host)
 	visit(fragment)
 	return &visitor{uitest.New(t, host, screen), host, visit}
@@ -174,8 +174,8 @@ func TestAChallengeFromARunShowsItsFieldsAndCanAskForEvictions(t *testing.T) {
 	v.Sees("challenge-line", ":path: /item/7")
 	v.Sees("challenge-later", "2 :path: /shop.css")
 	v.Sees("challenge-later", "3 :path: /img/7.avif")
-	v.Sees("open", goal)
+	v.Sees("goal-open", goal)
 	v.Click("Show me")
 	v.Wait(time.Minute)
-	v.Sees("met", goal)
+	v.Sees("goal-met", goal)
 }

@@ -86,7 +86,8 @@ func (p *playground) priceList() g.Node {
 			}
 		}
 		sort.SliceStable(costly, func(i, j int) bool { return prices.Entries[costly[i]].Extra > prices.Entries[costly[j]].Extra })
-		top := P(Class("ledger"), g.Text("All inserts "), balance(sum.Cost, sum.Saved))
+		top := P(Class("ledger"), g.Text("All inserts "), balance(sum.Cost, sum.Saved),
+			g.If(prices.Unread > 0, ui.Span("hint", " (not counting "+explain.Count(prices.Unread, "undecoded section")+")")))
 		if v.end == 0 {
 			top = P(Class("empty"), g.Text("Each insert will say here what it cost and saved, and each eviction what followed."))
 		}
@@ -98,7 +99,7 @@ func (p *playground) priceList() g.Node {
 		}
 		return Div(ui.Key("prices"), Class("price-list"), TabIndex("0"), Role("group"), ui.Named("Prices"), top, verdict,
 			p.priceRows("Evicted and missed", ": "+ui.Number(sum.Extra)+" B sent again", costly),
-			p.priceRows("Evicted at no cost", "", harmless), p.priceRows("In the table", "", live))
+			p.priceRows("Evicted, and not missed so far", "", harmless), p.priceRows("In the table", "", live))
 	})
 }
 

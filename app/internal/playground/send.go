@@ -219,7 +219,8 @@ func (p *playground) sendForecast() g.Node {
 	if slices.ContainsFunc(p.fields(), func(f qpack.Field) bool { return f.NeverIndexed }) {
 		choices += "With never-indexed fields. "
 	}
-	return g.Group{ui.Span("forecast", choices), p.forecast(m, at), g.If(at != p.at, ui.Span("forecast", " Waits until "+ui.Number(at.Time.Milliseconds())+" ms to let acknowledgments arrive."))}
+	delay := " Waits until " + ui.Number(at.Time.Milliseconds()) + " ms" + ui.When(!p.run.held(p.at, scenario.DecoderLane, 0), " to let acknowledgments arrive") + "."
+	return g.Group{ui.Span("forecast", choices), p.forecast(m, at), g.If(at != p.at, ui.Span("forecast", delay))}
 }
 
 func (p *playground) optionsForm() g.Node {
