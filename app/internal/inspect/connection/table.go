@@ -96,7 +96,7 @@ func (v *View) headings() g.Node {
 			order = "descending"
 		}
 		return Span(Class(class), Role("columnheader"), g.If(v.list.order == c, Aria("sort", order)),
-			Button(Type("button"), ui.Named(name), Title(name+". Click to sort."), g.Group(content), ui.OnClick(func() { v.list.sortBy(c) })))
+			Button(Type("button"), g.If(c != arrivalColumn, ui.Named(name)), Title(name+". Click to sort."), g.Group(content), ui.OnClick(func() { v.list.sortBy(c) })))
 	}
 	bytes := "Bytes"
 	if v.Has(overview.Requests) && v.Has(overview.Responses) {
@@ -109,7 +109,7 @@ func (v *View) headings() g.Node {
 		heading(bytesColumn, "sizes", "Bytes of "+overview.SizeLegend, g.Text(bytes)),
 		heading(requestWaitColumn, "wait of-request", "Request waited", g.Text("Waited "+arrows[overview.Requests])),
 		heading(responseWaitColumn, "wait of-response", "Response waited", g.Text("Waited "+arrows[overview.Responses])),
-		heading(arrivalColumn, "axis", "Arrival", v.axis()))
+		heading(arrivalColumn, "axis", "Arrival", ui.Span("unseen", "Arrival "), v.axis()))
 }
 
 func (v *View) row(position int, tabStop bool) g.Node {
