@@ -7,6 +7,7 @@ const (
 	opBlock      = 0x02
 	opLoop       = 0x03
 	opIf         = 0x04
+	opElse       = 0x05
 	opEnd        = 0x0b
 	opBr         = 0x0c
 	opBrIf       = 0x0d
@@ -157,9 +158,9 @@ func (c *cursor) skipNumbers(count uint64) {
 }
 
 func (c *cursor) skipImmediates(op byte) {
-	const nop, otherwise, drop, choose, memoryCopy, memoryFill = 0x01, 0x05, 0x1a, 0x1b, 10, 11
+	const nop, drop, choose, memoryCopy, memoryFill = 0x01, 0x1a, 0x1b, 10, 11
 	switch {
-	case op <= nop, op == otherwise, op == opEnd, op == opReturn, op == drop, op == choose,
+	case op <= nop, op == opElse, op == opEnd, op == opReturn, op == drop, op == choose,
 		op > opF64Const && op <= opLastSimple:
 	case op >= opBlock && op <= opIf, op == opBr, op == opBrIf, op == opCall,
 		op >= opLocalGet && op <= opGlobalSet, op > opLastStore && op <= opI64Const:

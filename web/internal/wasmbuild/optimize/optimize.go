@@ -12,7 +12,7 @@ func Module(encoded []byte) ([]byte, error) {
 	if !m.failed {
 		for _, f := range m.functions {
 			f.code = foldOffsets(branchDirectly(returnInPlace(f.code)))
-			f.shareReturnAddresses()
+			f.countReturnAddresses()
 		}
 		m.groupAlike()
 		m.joinSegments()

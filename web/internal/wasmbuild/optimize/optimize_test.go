@@ -17,6 +17,14 @@ import (
 
 func TestRewrites(t *testing.T) {
 	const dispatch = "0340 0240 0240 2000 0e02000101 0b "
+	const first = "428080808001 2101"
+	call := func(place string) string { return "42" + place + "80808001 370300 4100 1000" }
+	from := func(local, step string) string { return "20" + local + "42" + step + "7c 2202 370300 4100 1000" }
+	count := func(code []instruction) []instruction {
+		f := function{parameters: 1, code: code}
+		f.countReturnAddresses()
+		return f.code
+	}
 	for _, c := range []struct {
 		name       string
 		rewrite    func([]instruction) []instruction
@@ -29,6 +37,10 @@ func TestRewrites(t *testing.T) {
 		{"backward", branchDirectly, dispatch + "4100 2100 0c01 0b 0b 0b", ""},
 		{"the target is read elsewhere", branchDirectly, dispatch + "4101 2100 0c01 0b 2000 1a 0b 0b", ""},
 		{"the target is used again", branchDirectly, dispatch + "4101 2100 0c01 0b 0c00 0b 0b", ""},
+		{"calls in a row", count, call("81") + call("82") + "0b", first + from("01", "01") + from("02", "01") + "0b"},
+		{"a call that may be skipped", count, call("81") + "0440" + call("82") + "0b" + call("83") + "0b",
+			first + from("01", "01") + "0440" + from("02", "01") + "0b" + from("01", "03") + "0b"},
+		{"a call in a loop", count, call("81") + "0340" + call("82") + "0b 0b", first + from("01", "01") + "0340" + from("01", "02") + "0b 0b"},
 		{"load", foldOffsets, "2001 ad 4208 7c a7 290300 0b", "2001 290308 0b"},
 		{"store", foldOffsets, "2001 ad 429801 7c a7 2001 290310 370300 0b", "2001 2001 290310 37039801 0b"},
 		{"a negative offset", foldOffsets, "2001 ad 4278 7c a7 290300 0b", ""},

@@ -8,7 +8,7 @@ import (
 
 // longFunction is the number of instructions from which a function has more in common with its neighbours in the
 // source than with functions that begin as it does.
-const longFunction = 600
+const longFunction = 1200
 
 // groupAlike puts short functions with the same opcodes next to each other, since gzip looks back only 32 KiB.
 // It gives each function a new index wherever the module names one.
