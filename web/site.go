@@ -13,6 +13,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -46,7 +47,9 @@ func New(ctx context.Context, tell func(message string)) (*Site, error) {
 	if err != nil {
 		return nil, err
 	}
-	maps.Copy(static, scripts)
+	for name, source := range scripts {
+		static[name] = withoutComments(source)
+	}
 	icons, err := readFolder(assets.Icons, "icons")
 	if err != nil {
 		return nil, err
@@ -102,6 +105,12 @@ func (s *Site) Export(dir string) error {
 	}
 	return nil
 }
+
+// leadingComment matches a comment of a script or a style sheet with which a line begins.
+var leadingComment = regexp.MustCompile(`(?m)^[ \t]*(?://.*|(?s:/\*.*?\*/))`)
+
+// withoutComments leaves out what only a reader of the source needs.
+func withoutComments(source []byte) []byte { return leadingComment.ReplaceAll(source, nil) }
 
 func readFolder(source fs.FS, dir string) (files, error) {
 	entries, err := fs.ReadDir(source, dir)

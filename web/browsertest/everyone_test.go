@@ -85,9 +85,9 @@ func TestEveryPlaceFitsAPhoneAndTakesTheKeyboard(t *testing.T) {
 		if width := p.MustEval(`() => document.documentElement.scrollWidth`).Int(); width > 390 {
 			t.Errorf("%s is %d pixels wide", fragment, width)
 		}
-		// A click on a chart, or on what screen readers are not shown, repeats a slider.
+		// A click on a chart, or on what screen readers are not shown, repeats a slider. One on a row repeats its button.
 		if mute := p.MustEval(`() => [...document.querySelectorAll("[data-click]")]
-			.filter(e => !e.matches("button, a, input, summary, [tabindex], [role=img], :has([role=img])") && !e.closest("[aria-hidden]"))
+			.filter(e => !e.matches("button, a, input, summary, [tabindex], [role=img], :has([role=img]), [role=row]:has(button)") && !e.closest("[aria-hidden]"))
 			.slice(0, 3).map(e => e.outerHTML.slice(0, 120)).join("\n")`).Str(); mute != "" {
 			t.Errorf("%s has controls that only a pointer can use:\n%s", fragment, mute)
 		}
