@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/read/paste"
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
@@ -15,6 +16,7 @@ func (r *reader) weigh(reading *Reading, parts []*part, all []arrival) {
 	wire, unordered := true, false
 	reading.Guess = r.unsure
 	for _, p := range parts {
+		preempt.Point()
 		for _, reason := range r.reasons(p) {
 			if reason != "" && !slices.Contains(reading.Evidence, reason) {
 				reading.Evidence = append(reading.Evidence, reason)

@@ -12,6 +12,7 @@ import (
 	"github.com/qpacklab/qpacklab/internal/read/origin"
 	"github.com/qpacklab/qpacklab/internal/read/paste"
 	"github.com/qpacklab/qpacklab/internal/read/transcript"
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
@@ -57,6 +58,7 @@ func (r *reader) directions() []*direction {
 	writers, byFlow, flows := map[*part]string{}, map[flowKey]string{}, map[flowKey]bool{}
 	tables := map[string]bool{} // the writers of encoder streams whose ids are known
 	for _, p := range parts {
+		preempt.Point()
 		key := flowKey{p.label().Connection, p.label().Flow}
 		if writers[p] = r.writer(p); key.flow != "" {
 			flows[key], byFlow[key] = true, cmp.Or(byFlow[key], writers[p])
@@ -68,6 +70,7 @@ func (r *reader) directions() []*direction {
 	apart := len(flows) > 1 || len(tables) > 0 || parts[0].label().Wire
 	var all []*direction
 	for _, p := range parts {
+		preempt.Point()
 		l, sender := p.label(), ""
 		if apart {
 			sender = cmp.Or(writers[p], byFlow[flowKey{l.Connection, l.Flow}], peerOf[byFlow[flowKey{l.Connection, peerOf[l.Flow]}]], l.Flow)
@@ -151,6 +154,7 @@ func (r *reader) gather(d *direction, b *builder) []arrival {
 	var all []arrival
 	gap, next := -1, qpack.StreamID(0) // gap is the offset in the text from which inserts are missing.
 	for _, p := range d.parts {
+		preempt.Point()
 		if p.gap || p.cut && p.content.channel() == qpack.EncoderStream {
 			at := p.pieces[0].Start
 			if !p.gap {
@@ -205,6 +209,7 @@ func (r *reader) build(d *direction, form string) *Reading {
 	parts := slices.DeleteFunc(slices.Clone(d.parts), func(p *part) bool { return p.gap })
 	all := r.gather(d, b)
 	for _, p := range parts {
+		preempt.Point()
 		r.describe(p, b, len(parts) == 1)
 		// SETTINGS bind the other direction, so beside sections they count only if the directions are known. Sections
 		// that lack their table would all count as blocked, so that limit is never taken then.
@@ -288,6 +293,7 @@ func (d *direction) summary() string {
 	var titles []string
 	count, size := 0, 0
 	for _, p := range d.parts {
+		preempt.Point()
 		if p.gap {
 			continue
 		}

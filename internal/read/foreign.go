@@ -53,7 +53,10 @@ func recognise(data []byte, cut bool) error {
 	if name := fileType(data); name != "" && (!whole || !block.isPlausible()) {
 		return errors.New("these bytes are " + name)
 	}
-	if (whole || cut) && block.isPlausible() || block.isMessage() && block.literals > 1 {
+	// Chance does not spell out the name of a pseudo-field.
+	first := block.Lists[0]
+	spelled := whole && len(first) > 0 && block.isReadable() && strings.HasPrefix(first[0].Name, ":") && bytes.Contains(data, []byte(first[0].Name))
+	if spelled || (whole || cut) && block.isPlausible() || block.isMessage() && block.literals > 1 {
 		return &block.ForeignError
 	}
 	return nil

@@ -139,8 +139,8 @@ func notationOf(form string) (notation paste.Notation, before, after string) {
 
 func TestTheSourceGivesTheSameBytesAgain(t *testing.T) {
 	checked := map[string]bool{}
-	// In these, the place of a byte is a whole word, whose bytes are in another order.
-	names := slices.DeleteFunc(textPrinters(), func(name string) bool { return name == "hexdump" || name == "od -x" })
+	// In these, the place of a byte is a whole word, whose bytes are in another order, or has JSON's escapes.
+	names := slices.DeleteFunc(textPrinters(), func(name string) bool { return name == "hexdump" || name == "od -x" || strings.HasSuffix(name, "JSON") })
 	for seed := range uint64(*rounds) {
 		for i, name := range names {
 			random := rand.New(rand.NewPCG(seed, uint64(i)))

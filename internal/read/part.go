@@ -7,6 +7,7 @@ import (
 	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/internal/read/origin"
 	"github.com/qpacklab/qpacklab/internal/read/paste"
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
@@ -44,6 +45,7 @@ func join(pieces ...paste.Piece) part {
 	if len(pieces) > 1 {
 		p.Bytes = origin.Bytes{}
 		for i := range pieces {
+			preempt.Point()
 			p.Append(pieces[i].Bytes)
 		}
 	}
@@ -76,6 +78,7 @@ func (p *part) namedRightly() bool {
 func candidates(p part, contents []Content, dialect qpack.Dialect) []part {
 	var all []part
 	for _, content := range contents {
+		preempt.Point()
 		if c, ok := interpret(p, content, dialect); ok {
 			c.finding = examine(&c, dialect)
 			all = append(all, c)
@@ -168,6 +171,7 @@ func (r *reader) divide(pieces []paste.Piece) []part {
 func splitLines(pieces []paste.Piece) []paste.Piece {
 	var lines []paste.Piece
 	for _, p := range pieces {
+		preempt.Point()
 		from := 0
 		for _, end := range append(slices.Clone(p.Lines), len(p.Data)) {
 			line := p

@@ -13,6 +13,7 @@ import (
 	"github.com/qpacklab/qpacklab/internal/read/transcript"
 	"github.com/qpacklab/qpacklab/internal/read/wireshark"
 	"github.com/qpacklab/qpacklab/internal/textfile"
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
@@ -93,6 +94,7 @@ func readBytes(text string, piece paste.Piece, stated transcript.Stated, options
 func (r *reader) takenPieces() []paste.Piece {
 	var taken []paste.Piece
 	for _, p := range r.parts {
+		preempt.Point()
 		taken = append(taken, p.pieces...)
 	}
 	sort.SliceStable(taken, func(i, j int) bool { return taken[i].Start < taken[j].Start })
@@ -110,6 +112,7 @@ func (r *reader) finish() (*Reading, error) {
 	var forms []string
 	var taken []origin.Bytes
 	for _, p := range r.parts {
+		preempt.Point()
 		if taken = append(taken, p.Bytes); !slices.Contains(forms, p.pieces[0].Form) {
 			forms = append(forms, p.pieces[0].Form)
 		}
@@ -119,6 +122,7 @@ func (r *reader) finish() (*Reading, error) {
 	var readings []*Reading
 	var connections []string
 	for _, d := range directions {
+		preempt.Point()
 		reading := r.build(d, r.form+": "+d.summary())
 		if !slices.Contains(connections, d.connection) {
 			connections = append(connections, d.connection)
@@ -149,7 +153,9 @@ func (r *reader) finish() (*Reading, error) {
 func (r *reader) chooseDirection(directions []*direction, readings []*Reading) *Reading {
 	merged, apart := &direction{}, false
 	for _, d := range directions {
+		preempt.Point()
 		for _, p := range d.parts {
+			preempt.Point()
 			if len(p.chunks) > 0 {
 				merged.parts, apart = append(merged.parts, p), apart || p.chunks[0].Channel != qpack.FieldSection
 			}

@@ -199,7 +199,10 @@ var printers = map[string]printer{
 	"logcat": dump(16, "", func(offset int, row []byte) string {
 		return fmt.Sprintf("03-01 10:00:00.%03d  1234  1250 D Cronet  : % x", offset, row)
 	}),
-	"ESP-IDF": dump(16, "", func(offset int, row []byte) string { return fmt.Sprintf("I (%d) h3: % x", 1230+offset, row) }),
+	"ESP-IDF":             dump(16, "", func(offset int, row []byte) string { return fmt.Sprintf("I (%d) h3: % x", 1230+offset, row) }),
+	"lldb array":          dump(1, "", func(offset int, row []byte) string { return fmt.Sprintf("  [%d] = %#02x", offset, row[0]) }),
+	"watch window":        dump(1, "", func(offset int, row []byte) string { return fmt.Sprintf("\t\t[%d]\t%d\tbyte", offset, row[0]) }),
+	"hex escapes in JSON": func(data []byte) string { return each(`{"msg": "b'`, `\\x%02x`, "", `'"}`)(data) },
 	"annotated": dump(8, "", func(offset int, row []byte) string {
 		return fmt.Sprintf("%s | note %d, added 0 = face", groups(row, 2, 19), offset)
 	}),

@@ -13,6 +13,7 @@ import (
 	"github.com/qpacklab/qpacklab/internal/read/transcript"
 	"github.com/qpacklab/qpacklab/internal/read/wireshark"
 	"github.com/qpacklab/qpacklab/internal/textfile"
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
@@ -73,6 +74,7 @@ func (r *reader) choose(pieces []paste.Piece) {
 	}
 	streams := streamTable{}
 	for _, chain := range r.chains(pieces) {
+		preempt.Point()
 		if streams.add(chain) {
 			continue
 		}
@@ -83,18 +85,22 @@ func (r *reader) choose(pieces []paste.Piece) {
 		r.considerAll(r.divide(r.settleEdges(chain)))
 	}
 	for _, stream := range streams.inOrder {
+		preempt.Point()
 		r.readStream(*stream)
 	}
 	streams = streamTable{}
 	for _, p := range r.packets {
+		preempt.Point()
 		streams.add([]paste.Piece{p})
 	}
 	for _, stream := range streams.inOrder {
+		preempt.Point()
 		r.readStream(*stream)
 	}
 	r.settleDoubts()
 	sort.SliceStable(r.parts, func(i, j int) bool { return r.parts[i].pieces[0].Start < r.parts[j].pieces[0].Start })
 	for i := range r.parts {
+		preempt.Point()
 		r.dropPadding(&r.parts[i])
 		r.check(&r.parts[i])
 	}
@@ -105,6 +111,7 @@ func (r *reader) chains(pieces []paste.Piece) (chains [][]paste.Piece) {
 	const longestID = 32 // bytes
 	open := false        // whether the last chain has the piece before this one
 	for i, p := range pieces {
+		preempt.Point()
 		alone := !p.Near && (i+1 == len(pieces) || !pieces[i+1].Near)
 		tooShort := p.Standing == paste.InProse && len(p.Data) < 3 && alone && p.Label.Role == paste.NoRole && len(p.Others) == 0
 		if (p.Label.Role == paste.NoBytes && len(p.Data) <= longestID && !r.isSurelyBytes(p) || tooShort) && len(pieces) > 1 {
@@ -146,6 +153,7 @@ func isPrefix(p paste.Piece) bool {
 func (r *reader) considerAll(parts []part) {
 	before := len(r.parts)
 	for _, p := range parts {
+		preempt.Point()
 		p.follows = len(r.parts) > before
 		r.consider(p)
 	}
@@ -215,10 +223,12 @@ func (r *reader) settleDoubts() {
 	}
 	notations := map[paste.Notation]bool{}
 	for _, p := range r.parts {
+		preempt.Point()
 		notations[p.pieces[0].Notation] = true
 	}
 	left := 0
 	for _, p := range r.doubtful {
+		preempt.Point()
 		first := p.pieces[0]
 		// One that is written like those that were taken cannot be passed over.
 		alike := p.follows || first.Standing == paste.Alone && (notations[first.Notation] || len(p.Data) > 2) || notations[first.Notation] && first.Notation != paste.Dump &&

@@ -8,6 +8,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/internal/read/paste"
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
@@ -56,6 +57,7 @@ func isUnidirectional(id uint64) bool { return id&2 != 0 }
 // readStream makes parts of the pieces of one stream.
 func (r *reader) readStream(pieces []paste.Piece) {
 	for _, p := range pieces {
+		preempt.Point()
 		if p.Fault != nil && p.Label.Wire {
 			r.fail(p.Fault.Offset, p.Fault.Cause)
 		}
@@ -111,6 +113,7 @@ func stretches(pieces []paste.Piece) []*stretch {
 	sort.SliceStable(pieces, func(i, j int) bool { return *pieces[i].Label.Offset < *pieces[j].Label.Offset })
 	var all []*stretch
 	for _, p := range pieces {
+		preempt.Point()
 		if !slices.ContainsFunc(all[max(0, len(all)-recent):], func(s *stretch) bool { return s.extend(p) }) {
 			all = append(all, &stretch{start: *p.Label.Offset, data: slices.Clone(p.Data), pieces: []paste.Piece{p}})
 		}
@@ -266,6 +269,7 @@ func startsAgain(pieces []paste.Piece) bool {
 	const streamType, largeCapacity = "\x02", "\x3f"
 	starts := 0
 	for _, p := range pieces {
+		preempt.Point()
 		if data := bytes.TrimPrefix(p.Data, []byte(streamType)); len(data) > 1 && bytes.HasPrefix(data, []byte(largeCapacity)) {
 			starts++
 		}
@@ -278,6 +282,7 @@ func withoutRepeats(pieces []paste.Piece) (kept []paste.Piece, repeats bool) {
 	const telling = 6 // bytes: shorter instructions often recur
 	whole, starts := map[string]bool{}, map[string]bool{}
 	for i, p := range pieces {
+		preempt.Point()
 		start := string(p.Data[:min(len(p.Data), 4*telling)])
 		// The stream's type may come twice before anything else.
 		counts := len(p.Data) >= telling || i > 0 && len(kept) == 1

@@ -4,6 +4,8 @@ import (
 	"encoding/base64"
 	"fmt"
 	"strings"
+
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 func isBase64(c byte) bool { return isAlnum(c) || c == '+' || c == '/' || c == '-' || c == '_' }
@@ -19,6 +21,7 @@ func findBase64(s *source) []Piece {
 	plain := blanked(s.content, comments(s.text))
 	whole := span{len(plain) - len(strings.TrimLeft(plain, " \t\n`\"'")), len(strings.TrimRight(plain, " \t\n`\"'"))}
 	for i := 0; i < len(s.text); i++ {
+		preempt.Point()
 		word := wrappedWord(s.text, i)
 		i = word.end
 		if word.start == word.end || plain[word.start] == ' ' || strings.HasPrefix(s.text[word.end:], ":") || isKey(s.text[word.end:]) {
@@ -60,6 +63,7 @@ func (s *source) decodeBase64(word span, padding int) Piece {
 		}
 	}
 	for i, value := range data {
+		preempt.Point()
 		first := i * 8 / 6 // Each byte has its bits in two digits.
 		place := span{places[first], places[first+1] + 1}
 		if i == len(data)-1 && p.Fault == nil && !p.Cut {

@@ -1,6 +1,10 @@
 package paste
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
+)
 
 // casts stand beside single numbers in a list.
 var casts = []string{
@@ -20,6 +24,7 @@ func comments(text string) (comments []span) {
 	line := lineState{onlyData: true}
 	closed := true // whether a */ may still follow
 	for i := 0; i < len(text); i++ {
+		preempt.Point()
 		rest := text[i:]
 		end := i
 		switch c := text[i]; {

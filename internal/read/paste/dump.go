@@ -9,6 +9,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/read/origin"
 	"github.com/qpacklab/qpacklab/internal/textfile"
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // findDumps reads rows that start with an offset. The offsets prove that it is a dump, and that no row is missing.
@@ -31,6 +32,7 @@ func findDumps(s *source) []Piece {
 		}
 		if pieces = append(pieces, found...); sure {
 			for _, r := range d.rows {
+				preempt.Point()
 				taken = append(taken, span{r.at, r.end()})
 			}
 			taken = append(taken, d.marks...)
@@ -113,6 +115,7 @@ func findRows(s *source) (dumps []*dump) {
 	var last *dump
 	var marks []span
 	for at, line := range textfile.Lines(s.text) {
+		preempt.Point()
 		trimmed := strings.TrimSpace(line)
 		r, isRow := parseRow(at, line)
 		switch {
@@ -189,6 +192,7 @@ func (d *dump) read(l layout) *dumpReading {
 	var data []origin.Bytes
 	var bad *Fault
 	for i := range d.rows {
+		preempt.Point()
 		cells, problem := d.rows[i].cells(l, r.columns > 0)
 		if bad = problem; bad != nil {
 			break
@@ -228,6 +232,7 @@ func (d *dump) assemble(r *dumpReading, data []origin.Bytes, radix int, l layout
 	var next uint64
 	repeated := 0
 	for i, cells := range data {
+		preempt.Point()
 		row := &d.rows[i]
 		offset, err := strconv.ParseUint(row.offset, radix, 64)
 		if err != nil {

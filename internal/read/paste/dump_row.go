@@ -10,6 +10,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/read/origin"
 	"github.com/qpacklab/qpacklab/internal/textfile"
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // A row is a line of a dump: an offset, groups of digits, and perhaps the same
@@ -198,6 +199,7 @@ type groupEnd struct{ text, data int }
 func (r *row) groups(l layout) (data origin.Bytes, ends []groupEnd) {
 	width := 0
 	for i := 0; i < len(r.body); {
+		preempt.Point()
 		start := i + prefixLength(r.body[i:], isBlank)
 		if len(data.Data) == 8 && (r.body[start] == '|' || r.body[start] == '-' && !l.ragged) { // a mark in the middle
 			start++
@@ -215,6 +217,7 @@ func (r *row) groups(l layout) (data origin.Bytes, ends []groupEnd) {
 			slices.Reverse(group)
 		}
 		for k, value := range group {
+			preempt.Point()
 			place := span{r.bodyAt + start, r.bodyAt + i}
 			if !l.swapped && i-start == 2*len(group) {
 				place = span{place.start + 2*k, place.start + 2*k + 2}
@@ -254,6 +257,7 @@ func dropTextColumns(s *source) []Piece {
 	var columns []span
 	below := false // whether the line above had a text column
 	for at, line := range textfile.Lines(s.text) {
+		preempt.Point()
 		r := row{bodyAt: at + prefixLength(line, isBlank), body: strings.Trim(line, " \t\f\v")}
 		var c cells
 		if strings.Contains(r.body, "  ") && len(r.body) <= 5*widestText {

@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/qpacklab/qpacklab/internal/read/origin"
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // hasByteEscape reports whether text has an escape that gives a byte by number.
@@ -35,6 +36,7 @@ type escapeStyle struct {
 func unescape(text string, body span, style escapeStyle) (origin.Bytes, *Fault) {
 	var data origin.Bytes
 	for i := body.start; i < body.end; {
+		preempt.Point()
 		rest := text[i:body.end]
 		value, size := utf8.DecodeRuneInString(rest)
 		isRune := true

@@ -21,7 +21,7 @@ type evaluator struct {
 var operators = [][]string{{"|"}, {"^"}, {"&"}, {"<<", ">>"}, {"+", "-"}, {"*"}}
 
 // conversions are written like calls, and leave a byte as it is.
-var conversions = strings.Fields("byte uint8 uint8_t UInt8 u8 char ord int8 uint")
+var conversions = strings.Fields("byte uint8 uint8_t UInt8 u8 char ord int8 uint unchecked")
 
 func (e *evaluator) fail(at int, cause string) {
 	if e.fault == nil {

@@ -3,6 +3,8 @@ package paste
 import (
 	"slices"
 	"strings"
+
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // A field is a stretch of a line without blanks, quotes, brackets or commas.
@@ -28,6 +30,7 @@ func splitFields(at int, line string) []field {
 	var fields []field
 	last := 0
 	for i := 0; i < len(line); {
+		preempt.Point()
 		if dots := ellipsisLength(line[i:]); dots > 0 {
 			i += dots
 			continue
@@ -83,6 +86,7 @@ func (f *field) parse() {
 	}
 	good, uniform := 0, true
 	for i := 0; i < len(f.text); {
+		preempt.Point()
 		i += prefixLength(f.text[i:], isJoiner)
 		word := f.text[i:][:prefixLength(f.text[i:], func(c byte) bool { return !isJoiner(c) })]
 		if len(word) > 4 && strings.HasPrefix(word, "0x") && strings.HasPrefix(word[4:], "0x") { // 0x000x00
@@ -122,6 +126,7 @@ func markData(fields []field, afterData bool) {
 	}
 	seen := false
 	for i := range fields {
+		preempt.Point()
 		f := &fields[i]
 		if colons {
 			f.label, f.gap = false, " "
@@ -136,6 +141,7 @@ func markData(fields []field, afterData bool) {
 		seen = seen || f.data
 	}
 	for i := range fields {
+		preempt.Point()
 		f := &fields[i]
 		if f.data || f.label || len(f.numbers) != 1 || all(f.numbers[0].digits, isHex) {
 			continue

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/textfile"
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // findLists finds numbers in brackets, as programming languages write and print arrays.
@@ -34,6 +35,7 @@ func (f *listFinder) findBracketed() {
 	const opening, closing = "[{(<", "]})>"
 	var open []int
 	for i := 0; i < len(f.text); i++ {
+		preempt.Point()
 		c, rest := f.text[i], f.text[i:]
 		inAngles := len(open) > 0 && f.text[open[len(open)-1]] == '<'
 		switch {
@@ -74,6 +76,7 @@ func (f *listFinder) findBare() {
 		list = span{}
 	}
 	for at, line := range textfile.Lines(f.text) {
+		preempt.Point()
 		trimmed := strings.TrimSpace(line)
 		switch {
 		case trimmed == "":
@@ -155,6 +158,7 @@ func (f *listFinder) parse(inside span) (l list) {
 		l.hex, i = true, i+len("Buffer ")
 	}
 	for i < inside.end && !l.nested {
+		preempt.Point()
 		rest := f.text[i:inside.end]
 		switch times, size := repeats(rest); {
 		case size > 0 && len(l.numbers) > 0:
@@ -211,7 +215,7 @@ func (f *listFinder) element(l *list, rest span) int {
 	switch {
 	case e.compound && e.fault == nil && (e.at == rest.end || isListSeparator(f.text[e.at])):
 		if value < -128 || value > 255 {
-			l.fail(start, "“"+clip(f.text[start:e.at])+"” does not fit in a byte")
+			l.fail(start, "“"+clip(f.original[start:e.at])+"” does not fit in a byte")
 		}
 		l.add(number{word: span{start, e.at}, literal: []byte{byte(value)}})
 		if l.good++; strings.HasPrefix(text, "0x") || strings.HasPrefix(text, "0b") {
@@ -231,7 +235,7 @@ func (f *listFinder) element(l *list, rest span) int {
 		l.add(n) // Converting it names the character that is wrong.
 	default:
 		l.bad++
-		l.fail(start, "“"+clip(text[:length])+"” is not a number that can be worked out from this text: write its value in its place")
+		l.fail(start, "“"+clip(f.original[start:start+length])+"” is not a number that can be worked out from this text: write its value in its place")
 	}
 	return start + max(1, length)
 }

@@ -1,5 +1,7 @@
 package paste
 
+import "github.com/qpacklab/qpacklab/internal/ui/preempt"
+
 // A look is what the numbers without a prefix have in common. It ranks the
 // radixes that they could be in.
 type look struct {
@@ -18,7 +20,9 @@ func lookOf(runs []numberRun, listed, hex bool) look {
 	l := look{listed: listed, hex: hex, narrowest: 1 << 30}
 	extended, wide := 0, 0
 	for _, run := range runs {
+		preempt.Point()
 		for i := range run.numbers {
+			preempt.Point()
 			n := &run.numbers[i]
 			width := len(n.digits)
 			if isSignExtended(n.digits) {

@@ -8,6 +8,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/qpacklab/qpacklab/internal/read/origin"
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // A number is one word of data: a byte, or in hex and bits any number of them.
@@ -88,7 +89,9 @@ func (r *numberRun) fail(at int, cause string) {
 func weight(runs ...numberRun) int {
 	total := 0
 	for _, run := range runs {
+		preempt.Point()
 		for i := range run.numbers {
+			preempt.Point()
 			total += len(run.numbers[i].digits) + 2*len(run.numbers[i].literal)
 		}
 	}
@@ -132,6 +135,7 @@ type converter struct {
 
 func (c *converter) convert(run numberRun) {
 	for i := 0; i < len(run.numbers) && c.Fault == nil; i++ {
+		preempt.Point()
 		if c.add(&run.numbers[i]); run.numbers[i].endsLine && c.filled == 0 && i+1 < len(run.numbers) {
 			c.Lines = append(c.Lines, len(c.Data))
 		}
@@ -198,6 +202,7 @@ func (c *converter) add(n *number) {
 	}
 	size := map[int]int{16: 4, 2: 1}[radix]
 	for i := range len(digits) {
+		preempt.Point()
 		if c.filled == 0 {
 			if c.started = n.at + i; i == 0 {
 				c.opened = n.word.start

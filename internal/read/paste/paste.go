@@ -9,6 +9,7 @@ import (
 	"sort"
 
 	"github.com/qpacklab/qpacklab/internal/read/origin"
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // MaxSize is the longest text that is searched for bytes. Each number in it takes
@@ -123,7 +124,7 @@ type Found struct {
 type form func(*source) []Piece
 
 // forms has those that are known by their frame before the one that takes digits wherever they stand.
-var forms = []form{findDumps, dropTextColumns, findStrings, findBase64, dropComments, findLists, findWords}
+var forms = []form{findIndexed, findDumps, dropTextColumns, findStrings, findBase64, dropComments, findLists, findWords}
 
 // Find returns the pieces of a text. If only is not empty, it is the one notation tried.
 func Find(text string, only Notation) Found {
@@ -137,10 +138,11 @@ func Find(text string, only Notation) Found {
 	for _, find := range forms {
 		pieces = append(pieces, find(s)...)
 	}
-	pieces = withoutOverlaps(pieces)
+	pieces = s.joinSums(withoutOverlaps(pieces))
 	s.checkStatements(pieces)
 	alone, from := s.isAlone(pieces), 0
 	for i := range pieces {
+		preempt.Point()
 		p := &pieces[i]
 		p.FillsLines = s.fillsLines(p.span)
 		s.label(p, from)
@@ -166,6 +168,7 @@ func withoutOverlaps(pieces []Piece) []Piece {
 	sort.SliceStable(pieces, func(i, j int) bool { return pieces[i].span.start < pieces[j].span.start })
 	kept := pieces[:0]
 	for _, p := range pieces {
+		preempt.Point()
 		if len(kept) == 0 || p.span.start >= kept[len(kept)-1].span.end {
 			kept = append(kept, p)
 			continue

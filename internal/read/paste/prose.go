@@ -7,6 +7,7 @@ import (
 	"unicode"
 
 	"github.com/qpacklab/qpacklab/internal/textfile"
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // Skipped returns a note that quotes the words outside the pieces that were taken, or "" if there are none.
@@ -49,6 +50,7 @@ func (s *source) prose(pieces []Piece) iter.Seq2[int, string] {
 				next = pieces[i].span
 			}
 			for at, line := range textfile.Lines(s.content[from:max(from, next.start)]) {
+				preempt.Point()
 				if first := strings.IndexFunc(line, isWordy); first >= 0 && !yield(from+at+first, line) {
 					return
 				}
@@ -62,6 +64,7 @@ func (s *source) prose(pieces []Piece) iter.Seq2[int, string] {
 func (s *source) isAlone(pieces []Piece) bool {
 	var bytes []Piece
 	for _, p := range pieces {
+		preempt.Point()
 		if !p.Unlikely {
 			bytes = append(bytes, p)
 		}

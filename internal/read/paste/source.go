@@ -9,6 +9,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/read/origin"
 	"github.com/qpacklab/qpacklab/internal/textfile"
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // A source is a text on its way to being read. What cannot be data is blanked,
@@ -30,6 +31,7 @@ func (s span) place() origin.Span { return origin.Span{Start: s.start, End: s.en
 func newSource(text string) *source {
 	edit := plainCharacters(text)
 	s := &source{original: edit.Text(), text: edit.Text(), edit: edit}
+	s.text = blanked(s.text, lineNumbers(s.text))
 	s.unwrap()
 	s.content = s.text
 	return s
@@ -39,6 +41,7 @@ func newSource(text string) *source {
 func (s *source) take(pieces []Piece) {
 	spans := make([]span, len(pieces))
 	for i := range pieces {
+		preempt.Point()
 		spans[i] = pieces[i].span
 	}
 	s.text = blanked(s.text, spans)
@@ -55,7 +58,7 @@ func (s *source) outsideFence(offset int) bool {
 }
 
 // plainCharacters undoes what chat programs and word processors do to a text.
-// It maps one character to one, so columns hold.
+// It maps one character to one, so columns hold. It also takes printed bytes out of JSON strings, onto lines of their own.
 func plainCharacters(text string) *origin.Edit {
 	// Between straight quotes, any other character may be data.
 	literal := strings.Contains(text, `\`) && strings.ContainsAny(text, `"'`)
@@ -79,11 +82,24 @@ func plainCharacters(text string) *origin.Edit {
 		return r
 	}
 	edit, kept := &origin.Edit{}, 0
+	replace := func(at, length int, by string) {
+		edit.Keep(text[kept:at])
+		edit.Replace(length, by)
+		kept = at + length
+	}
+	values := printedInJSON(text)
 	for i, r := range text {
-		if c := plain(r); c != r {
-			edit.Keep(text[kept:i])
-			edit.Replace(utf8.RuneLen(r), string(c))
-			kept = i + utf8.RuneLen(r)
+		preempt.Point()
+		switch inValue := len(values) > 0 && i >= values[0].start; {
+		case i < kept:
+		case inValue && r == '\\':
+			replace(i, 2, jsonEscapes[text[i+1]])
+		case inValue && r == '"':
+			if replace(i, 1, "\n"); i > values[0].start {
+				values = values[1:]
+			}
+		case plain(r) != r:
+			replace(i, utf8.RuneLen(r), string(plain(r)))
 		}
 	}
 	edit.Keep(text[kept:])
@@ -113,6 +129,7 @@ func (s *source) unwrap() {
 	var marks, commands []span
 	quoted := true
 	for at, line := range textfile.Lines(s.text) {
+		preempt.Point()
 		trimmed, whole := strings.TrimSpace(line), span{at, at + len(line)}
 		quoted = quoted && (trimmed == "" || line[0] == '>')
 		switch {
@@ -124,6 +141,7 @@ func (s *source) unwrap() {
 	}
 	if quoted {
 		for at, line := range textfile.Lines(s.text) {
+			preempt.Point()
 			marks = append(marks, span{at, at + len(line) - len(strings.TrimLeft(line, "> "))})
 		}
 	}

@@ -124,3 +124,44 @@ func (s *source) checkStatements(pieces []Piece) {
 		}
 	}
 }
+
+// joinSums makes one piece of literals that code joins with +.
+func (s *source) joinSums(pieces []Piece) []Piece {
+	isTerm := func(p *Piece) bool {
+		return p.literal && !p.Cut && !p.Shaky && (p.Fault == nil || p.Fault.Cause == addsToBytes)
+	}
+	kept := pieces[:0]
+	for i := 0; i < len(pieces); i++ {
+		p := pieces[i]
+		for isTerm(&p) && p.Fault != nil && p.Fault.Offset >= p.span.end && s.content[p.Fault.Offset] == '+' {
+			preempt.Point()
+			at := p.Fault.Offset + 1
+			at += prefixLength(s.content[at:], func(c byte) bool { return isBlank(c) || c == '\n' || c == '\\' })
+			for _, opening := range []string{"bytes.fromhex(", "bytes(", "bytearray(", "["} {
+				at += len(s.content[at:]) - len(strings.TrimPrefix(s.content[at:], opening))
+			}
+			var term Piece
+			if i+1 < len(pieces) && pieces[i+1].span.start == at && pieces[i+1].literal {
+				term = pieces[i+1]
+			} else if rest, found := strings.CutPrefix(s.content[at:], "b"); found && quotedLength(rest) > 0 {
+				term.span, term.literal = span{at, at + 1 + quotedLength(rest)}, true
+				term.Bytes, term.Fault = unescape(s.content, span{at + 2, term.span.end - 1}, escapeStyle{})
+			}
+			end := term.span.end
+			if strings.HasPrefix(s.content[end:], "]") {
+				end++
+			}
+			if !isTerm(&term) || hasAnyPrefix(strings.TrimLeft(s.content[end:], ")"), ".", "[") {
+				break
+			}
+			p.Append(term.Bytes)
+			p.span.end, p.Standing, p.Others, p.Form = term.span.end, Delimited, nil, "literals joined by +"
+			p.Fault = joinedOutside(s.content, span{0, end})
+			for i+1 < len(pieces) && pieces[i+1].span.start < end {
+				i++
+			}
+		}
+		kept = append(kept, p)
+	}
+	return kept
+}

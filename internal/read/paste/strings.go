@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/textfile"
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // findStrings reads string literals: those with backslash escapes, and hex digits in quotes.
@@ -42,6 +43,7 @@ type literal struct {
 // nextLiteral finds the first literal from an offset on, outside comments.
 func nextLiteral(text string, from int) (literal, bool) {
 	for i := from; i < len(text); i++ {
+		preempt.Point()
 		c := text[i]
 		if spaced := i == 0 || !isAlnum(text[i-1]) && text[i-1] != ':'; spaced && hasAnyPrefix(text[i:], "//", "# ") {
 			i += len(firstLine(text[i:]))
@@ -254,6 +256,7 @@ func (p *stringParser) unescapeGroup(group []literal, plain string, style escape
 func (p *stringParser) isHexGroup(group []literal, before string) bool {
 	filled := 0
 	for _, l := range group {
+		preempt.Point()
 		body := p.text[l.body.start:l.body.end]
 		if strings.TrimSpace(body) == "" {
 			continue
@@ -269,10 +272,12 @@ func (p *stringParser) isHexGroup(group []literal, before string) bool {
 func (p *stringParser) convertGroup(group []literal, plain string) Piece {
 	var run numberRun
 	for i, l := range group {
+		preempt.Point()
 		if fault, _ := between(group, i, plain); fault != nil {
 			run.fail(fault.Offset, fault.Cause)
 		}
 		for at := l.body.start; at < l.body.end && !run.cut; at++ {
+			preempt.Point()
 			word := p.text[at:l.body.end]
 			word = word[:prefixLength(word, func(c byte) bool { return !isBlank(c) && !strings.ContainsRune(":\n\\.", rune(c)) })]
 			if word != "" {
@@ -298,6 +303,7 @@ func isEncoded(c byte) bool { return isBase64(c) || c == '=' || c == ' ' || c ==
 // findBuffers reads buffers as Jetty prints them: the bytes that remain stand between <<< and >>>.
 func (p *stringParser) findBuffers() {
 	for at, line := range textfile.Lines(p.text) {
+		preempt.Point()
 		start, end := strings.Index(line, "<<<"), strings.LastIndex(line, ">>>")
 		if start < 0 || end < start+3 || !strings.Contains(line[:start], "={") || p.only == Hex {
 			continue
@@ -326,6 +332,7 @@ func (p *stringParser) findUnquoted() {
 	}
 	var rows []span
 	for at, line := range textfile.Lines(p.text) {
+		preempt.Point()
 		first := firstByteEscape(line)
 		if first < 0 || line[first+1] != 'x' && prefixLength(line[first+1:], isOctal) < 3 {
 			continue // A path, or some other use of the backslash.

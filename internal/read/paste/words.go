@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/textfile"
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // A wordRun is numbers that stand together on one line.
@@ -44,6 +45,7 @@ func findWords(s *source) []Piece {
 	}
 	afterData := false
 	for at, line := range textfile.Lines(s.text) {
+		preempt.Point()
 		trimmed := strings.TrimSpace(line)
 		if n := len(current.runs); afterData && n > 0 && trimmed == "*" {
 			current.runs[n-1].fail(at, "this * stands for repeated rows, but without offsets their number is unknown: print with -v")
@@ -61,6 +63,7 @@ func findWords(s *source) []Piece {
 		}
 		kept := false // whether the run before this one was
 		for i, r := range runs {
+			preempt.Point()
 			r.split, kept = r.split && kept, true
 			switch {
 			case i > 0 && runs[0].opens && !r.split && !r.evident():
@@ -126,6 +129,7 @@ func (r *wordRun) dated(s *source) bool {
 func (s *source) convertBlock(b block) []Piece {
 	var groups []wordRun
 	for i, r := range b.runs {
+		preempt.Point()
 		if i > 0 && r.opens && b.runs[i-1].opens && !b.runs[i-1].closes {
 			r.edges = edges{} // Each line has a note on its bytes.
 		}
@@ -142,11 +146,13 @@ func (s *source) convertBlock(b block) []Piece {
 	}
 	var all []numberRun
 	for _, g := range groups {
+		preempt.Point()
 		all = append(all, g.numberRun)
 	}
 	look := lookOf(all, false, false)
 	var pieces []Piece
 	for i, g := range groups {
+		preempt.Point()
 		p := s.convert(look, g.numberRun)
 		p.Near, p.tail = i > 0 || g.split, g.tail
 		g.edges.mark(&p)
@@ -206,6 +212,7 @@ func (s *source) runsOf(at int, line string, afterData bool) []wordRun {
 	var runs []wordRun
 	split := false
 	for i := 0; i < len(fields); i++ {
+		preempt.Point()
 		if !fields[i].data {
 			split = false
 			continue

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/textfile"
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // A value is one of those that a cell of tshark -T fields lists, with its offset in the text.
@@ -19,7 +20,7 @@ type table struct {
 	rows  [][][]value
 }
 
-// readColumns reads tshark -T fields, with tabs between columns and commas between values.
+// readColumns reads tshark -T fields, with tabs between columns and commas between values, or as CSV with a header.
 func readColumns(text string) (Output, bool) {
 	t, ok := parseTable(text)
 	data := t.dataColumn()
@@ -29,6 +30,7 @@ func readColumns(text string) (Output, bool) {
 	ids, port := t.idColumn(data), slices.Index(t.names, "udp.srcport")
 	out := Output{Form: "the columns of tshark -T fields", Advice: "That form has no offsets, and mixes both directions and all connections. " + openCapture}
 	for _, row := range t.rows {
+		preempt.Point()
 		for i, v := range cell(row, data) {
 			p := hexPiece(v.at, v.text)
 			if p.Label.Unordered = true; len(cell(row, ids)) == len(cell(row, data)) {
@@ -53,13 +55,21 @@ func cell(row [][]value, column int) []value {
 // parseTable fails unless the text has nothing but numbers, and some line has several, of which one is long.
 func parseTable(text string) (t table, ok bool) {
 	const long = 10 // digits
+	csv := false
 	for at, line := range textfile.Lines(text) {
+		preempt.Point()
+		isHeader := len(t.rows) == 0 && t.names == nil && containsAny(line, "quic.stream_data", "http3.frame_payload") && !strings.HasPrefix(line, "$ ")
+		if csv = csv || isHeader && strings.Contains(line, ","); csv {
+			line = withTabs(line)
+		}
 		switch {
 		case strings.TrimSpace(line) == "" || strings.HasPrefix(line, "$ ") || strings.HasPrefix(line, "Running as user"):
 			continue
-		case len(t.rows) == 0 && t.names == nil && containsAny(line, "quic.stream_data", "http3.frame_payload"):
-			t.names, ok = strings.Split(line, "\t"), true
+		case isHeader:
+			t.names, ok = strings.Split(strings.ReplaceAll(line, `"`, ""), "\t"), true
 			continue
+		case csv && strings.Count(line, "\t") >= len(t.names): // Without quotes, values and columns cannot be told apart.
+			return table{}, false
 		case t.names == nil && strings.Trim(strings.ReplaceAll(line, "<MISSING>", ""), "0123456789abcdefABCDEFx:.,\t\"\r ") != "", strings.Contains(line, ", "):
 			return table{}, false
 		}
@@ -87,6 +97,15 @@ func parseTable(text string) (t table, ok bool) {
 	return t, ok
 }
 
+// withTabs puts tabs in place of the commas that stand outside quotes.
+func withTabs(line string) string {
+	parts := strings.Split(line, `"`)
+	for i := 0; i < len(parts); i += 2 {
+		parts[i] = strings.ReplaceAll(parts[i], ",", "\t")
+	}
+	return strings.Join(parts, `"`)
+}
+
 // dataColumn returns the column with the bytes, or -1. Without names, it is the one with the most values in hex.
 func (t table) dataColumn() int {
 	for _, name := range []string{"quic.stream_data", "http3.frame_payload"} {
@@ -96,6 +115,7 @@ func (t table) dataColumn() int {
 	}
 	best, counts := -1, map[int]int{}
 	for _, row := range t.rows {
+		preempt.Point()
 		for column, values := range row {
 			for _, v := range values {
 				if digits := strings.ReplaceAll(v.text, ":", ""); isHex(digits) && len(digits)%2 == 0 && (len(digits) > 6 || strings.Trim(digits, "0123456789") != "") {
@@ -122,6 +142,7 @@ func (t table) idColumn(data int) int {
 	for column := range widest {
 		fits, misfits := false, column == data
 		for _, row := range t.rows {
+			preempt.Point()
 			ids, values := cell(row, column), cell(row, data)
 			for i := 0; i < len(ids) && len(ids) == len(values); i++ {
 				id := number(ids[i].text)

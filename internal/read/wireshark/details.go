@@ -6,6 +6,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/internal/textfile"
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // readDetails reads the tree of packet details, as Wireshark copies it and tshark -V prints it. It goes by the names
@@ -16,6 +17,7 @@ func readDetails(text string) (Output, bool) {
 	}
 	r := &detailsReader{}
 	for at, line := range textfile.Lines(text) {
+		preempt.Point()
 		r.line(trim(at, line))
 	}
 	r.end(&r.frame)
@@ -28,6 +30,7 @@ func readDetails(text string) (Output, bool) {
 
 func containsAny(text string, parts ...string) bool {
 	for _, part := range parts {
+		preempt.Point()
 		if strings.Contains(text, part) {
 			return true
 		}

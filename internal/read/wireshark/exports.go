@@ -1,13 +1,16 @@
 package wireshark
 
 import (
+	"strconv"
 	"strings"
 
+	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/internal/read/paste"
 	"github.com/qpacklab/qpacklab/internal/textfile"
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
-// readJSON reads tshark -T json and -T ek. It scans for members itself, because people paste fragments, objects
+// readJSON reads tshark -T json, -T jsonraw and -T ek. It scans for members itself, because people paste fragments, objects
 // repeat their keys, and every byte needs its place.
 func readJSON(text string) (Output, bool) {
 	if !containsAny(text, `"quic.`, `"http3.`, `"quic_quic_`, `"http3_http3_`, `"_source": {`) {
@@ -15,8 +18,9 @@ func readJSON(text string) (Output, bool) {
 	}
 	d := &dissection{}
 	objects, key := []frame{{}}, ""
-	inArray := false
+	inArray, onlyRaw := false, !containsAny(text, `"quic.frame_type"`, `"quic.stream_data"`)
 	for i := 0; i < len(text); i++ {
+		preempt.Point()
 		f := &objects[len(objects)-1]
 		switch text[i] {
 		case '{':
@@ -39,6 +43,10 @@ func readJSON(text string) (Output, bool) {
 			switch {
 			case strings.HasPrefix(text[i:], `":`) || strings.HasPrefix(text[i:], `" :`):
 				key = value
+			case strings.HasSuffix(key, "_raw"):
+				if onlyRaw {
+					d.setRaw(f, strings.TrimSuffix(key, "_raw"), start, value)
+				}
 			case key == "quic_quic_stream_data", inArray && key == "quic.stream_data":
 				d.addLoose(start, value, true)
 			case key == "http3_http3_frame_payload", inArray && key == "http3.frame_payload":
@@ -58,6 +66,20 @@ func readJSON(text string) (Output, bool) {
 		d.end(&objects[i])
 	}
 	return d.export("tshark's JSON"), true
+}
+
+// setRaw records a field that -T jsonraw gives as its bytes in hex.
+func (d *dissection) setRaw(f *frame, name string, at int, value string) {
+	switch name {
+	case "udp.srcport", "udp.dstport":
+		port, _ := strconv.ParseUint(value, 16, 16)
+		d.set(f, name, at, strconv.FormatUint(port, 10))
+	case "quic.stream.stream_id", "quic.stream.offset", "quic.stream.length":
+		n, _ := h3.Varint(hexPiece(at, value).Data)
+		d.set(f, name, at, strconv.FormatUint(n, 10))
+	case "quic.stream_data":
+		d.set(f, name, at, value)
+	}
 }
 
 // addLoose adds a value from a list of all values of one field in a packet. Such lists of different fields cannot be
@@ -83,6 +105,7 @@ func readPDML(text string) (Output, bool) {
 	}
 	d, f := &dissection{}, &frame{}
 	for at, line := range textfile.Lines(text) {
+		preempt.Point()
 		_, name := attribute(line, "name")
 		start, value := attribute(line, "show")
 		switch name {

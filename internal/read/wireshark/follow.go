@@ -6,6 +6,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/read/paste"
 	"github.com/qpacklab/qpacklab/internal/textfile"
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 const followAdvice = "Follow QUIC Stream shows one stream, with its packets as they came: lost ones are missing, and repeated ones doubled. " + openCapture
@@ -20,6 +21,7 @@ func readFollowed(text string) (Output, bool) {
 	}
 	f := &follower{}
 	for at, line := range textfile.Lines(text) {
+		preempt.Point()
 		f.line(at, line)
 	}
 	out := Output{Form: "Wireshark's Follow QUIC Stream, as " + f.mode, Pieces: f.pieces, Advice: followAdvice}
@@ -110,6 +112,7 @@ func readYAML(text string) (pieces []paste.Piece) {
 		start = -1
 	}
 	for at, line := range textfile.Lines(text) {
+		preempt.Point()
 		name, value, isMember := strings.Cut(strings.TrimLeft(line, " \t-"), ":")
 		if !isMember && !strings.ContainsAny(line, "#`") && !strings.Contains(strings.TrimSpace(line), " ") {
 			end = at + len(line)

@@ -8,6 +8,7 @@ import (
 	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/internal/read/paste"
 	"github.com/qpacklab/qpacklab/internal/textfile"
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // readDecrypted reads tshark -x: for each packet a dump of its bytes, and one of each QUIC payload that was decrypted.
@@ -40,6 +41,7 @@ func readDecrypted(text string) (Output, bool) {
 		}
 	}
 	for at, line := range textfile.Lines(text) {
+		preempt.Point()
 		if line = strings.TrimSpace(line); strings.HasSuffix(line, " bytes):") || strings.HasSuffix(line, " byte):") || line == "" && at > start+1 {
 			flush(at)
 			heading, start = line, at+len(line)

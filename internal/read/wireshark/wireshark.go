@@ -10,6 +10,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/read/origin"
 	"github.com/qpacklab/qpacklab/internal/read/paste"
+	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // An Output is what a text in one of Wireshark's forms holds.
@@ -92,6 +93,7 @@ func appendHex(p *paste.Piece, at int, value string) {
 		}
 	}
 	for i := 0; i < len(value); i += 2 {
+		preempt.Point()
 		if value[i] == ':' || value[i] == ' ' {
 			i++
 		}
@@ -125,6 +127,7 @@ func number(text string) *uint64 {
 func within(at int, part string, notation paste.Notation) []paste.Piece {
 	pieces := paste.Find(part, notation).Pieces
 	for i := range pieces {
+		preempt.Point()
 		p := &pieces[i]
 		p.Bytes, p.Start, p.Label, p.Notes, p.Standing = p.Shifted(at), p.Start+at, paste.Label{}, nil, paste.Delimited
 		if p.Fault != nil {
