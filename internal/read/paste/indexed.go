@@ -32,11 +32,12 @@ func findIndexed(s *source) []Piece {
 		if *index == 0 || len(run.numbers) > 0 && strings.ContainsFunc(s.text[run.end:i], isWordy) {
 			flush()
 		}
-		if *index == 0 {
+		switch {
+		case *index == 0:
 			run.start = i
-		} else if len(run.numbers) == 0 {
+		case len(run.numbers) == 0:
 			continue
-		} else if *index != uint64(len(run.numbers)) {
+		case *index != uint64(len(run.numbers)):
 			run.fail(i, "this index does not follow the one before it: elements are missing or doubled")
 		}
 		run.add(value)
