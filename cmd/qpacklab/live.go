@@ -42,7 +42,8 @@ func (c *liveCommand) Run(ctx context.Context, term *terminal) error {
 	ctx, stopInterrupts := untilInterrupted(ctx)
 	defer stopInterrupts()
 	// The browser is not in the terminal's process group, so it has to be ended when the terminal closes too.
-	ctx, stop := signal.NotifyContext(ctx, syscall.SIGHUP)
+	const hangUp = syscall.Signal(1) // SIGHUP, which syscall does not name for js/wasm
+	ctx, stop := signal.NotifyContext(ctx, hangUp)
 	var running sync.WaitGroup
 	defer running.Wait()
 	defer stop()
