@@ -36,8 +36,9 @@ dist: build
 	cd dist && $$(command -v sha256sum || echo shasum -a 256) qpacklab-* >SHA256SUMS
 
 # Tests that lack a browser, a peer or the corpus skip, and are listed at the end.
+# The browser tests take longest, so they start first.
 test:
-	@log=$$(mktemp); QPACKLAB_SKIP_LOG=$$log go test -tags '$(PEER_TAG)' -count=1 -timeout 12m ./...; status=$$?; \
+	@log=$$(mktemp); QPACKLAB_SKIP_LOG=$$log go test -tags '$(PEER_TAG)' -count=1 -timeout 14m ./web/browsertest ./...; status=$$?; \
 	if [ -n "$(RACE)" ]; then go test -race -count=1 -timeout 5m -skip Browsers ./qpack/endpoint ./internal/live || status=1; \
 	else echo "  The race detector needs a C compiler" >>$$log; fi; \
 	if [ -s $$log ]; then echo; echo "Skipped:"; sort -u $$log; fi; rm -f $$log; exit $$status

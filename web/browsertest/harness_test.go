@@ -63,7 +63,10 @@ const wasmPages = "16384"
 
 var chromium = sync.OnceValue(func() *rod.Browser {
 	l := launcher.New().Bin(chromiumPath()).Leakless(false).NoSandbox(os.Geteuid() == 0).
-		Set("disable-gpu").Set("disable-quic").Set("disable-component-update").Set("js-flags", "--wasm-max-mem-pages="+wasmPages)
+		Set("disable-gpu").Set("disable-quic").Set("disable-component-update").
+		// Each window would start a process for the browser's own toolbar, which adds a second to every test.
+		Append("disable-features", "WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "PreloadTopChromeWebUI", "InitialWebUI", "WebUIReloadButton").
+		Set("js-flags", "--wasm-max-mem-pages="+wasmPages)
 	browser := rod.New().NoDefaultDevice().ControlURL(l.MustLaunch()).MustConnect()
 	cleanups = append([]func(){func() { _ = browser.Close(); l.Kill(); l.Cleanup() }}, cleanups...)
 	return browser

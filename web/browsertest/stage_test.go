@@ -121,6 +121,7 @@ func TestEveryIndexIsBesideItsEntry(t *testing.T) {
 func TestTheCapacityBarsShowTheirEntriesAfterLeaps(t *testing.T) {
 	p := open(t, "#/inspect")
 	p.fill("Bytes", longTranscript(4000))
+	p.until(`() => document.querySelector(".stage[data-steps]")?.dataset.steps > 3990`)
 	const held = 4096 / 39
 	for _, step := range []int{3000, 3030, 2000, 1965, 1930, 500, 3990} {
 		p.fill("Step", fmt.Sprint(step))

@@ -23,7 +23,7 @@ func TestStoredSettingsAndProgressAreFoundInLocalStorage(t *testing.T) {
 	}
 	p.MustReload()
 	p.ready()
-	p.sees(".welcome", "1 of 14 lessons finished")
+	p.sees(".welcome", "1 of 15 lessons finished")
 	p.until(`() => document.documentElement.dataset.theme === "dark"`)
 	p.MustElement("body").MustType('?')
 	p.sees(`[aria-label="Appearance"] [aria-pressed="true"]`, "Dark")

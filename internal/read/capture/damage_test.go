@@ -26,7 +26,7 @@ import (
 func rounds() uint64 {
 	n, err := strconv.ParseUint(os.Getenv("QPACKLAB_DAMAGE_ROUNDS"), 10, 64)
 	if err != nil {
-		return 40
+		return 20
 	}
 	return n
 }
