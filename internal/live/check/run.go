@@ -5,9 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 	"time"
 
+	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/live/http3"
 	"github.com/qpacklab/qpacklab/internal/read/feed"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -84,7 +84,7 @@ func (r *run) judge(err error) (feed.Outcome, string) {
 	case err == nil:
 		return feed.Acknowledged, ""
 	case isSkipped:
-		return feed.NotRun, sentence(err)
+		return feed.NotRun, explain.Sentence(err.Error())
 	case conn.Closed() || http3.EndsConnection(err):
 		if end := conn.Ending(); end.Closure == nil || end.Clean() {
 			return feed.NotRun, end.Sentence
@@ -93,12 +93,10 @@ func (r *run) judge(err error) (feed.Outcome, string) {
 	case errors.Is(err, endpoint.ErrCancelled) || r.exchange.Context().Err() != nil:
 		return feed.NotRun, "The client cancelled the stream."
 	case r.obstacle() != nil:
-		return feed.NotRun, sentence(r.obstacle())
+		return feed.NotRun, explain.Sentence(r.obstacle().Error())
 	}
-	return feed.Failed, sentence(err)
+	return feed.Failed, explain.Sentence(err.Error())
 }
-
-func sentence(err error) string { return strings.ToUpper(err.Error()[:1]) + err.Error()[1:] + "." }
 
 // field returns a field that no earlier request has had, so that it cannot come from a stale entry.
 func (r *run) field(label string) qpack.Field {
