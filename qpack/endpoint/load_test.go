@@ -41,7 +41,12 @@ func (s *slowStream) Read(p []byte) (int, error) {
 		case <-s.ctx.Done():
 			return 0, io.EOF
 		}
-		time.Sleep(delay(s.random))
+		// The simulated clock stops when the test ends, so a plain sleep might never return.
+		select {
+		case <-time.After(delay(s.random)):
+		case <-s.ctx.Done():
+			return 0, io.EOF
+		}
 		for len(s.writes) > 0 {
 			s.pending = append(s.pending, <-s.writes...)
 		}
