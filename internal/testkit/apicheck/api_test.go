@@ -1,7 +1,7 @@
 // Package apicheck_test checks with apidiff that a program written against the
 // released Go API still compiles.
 //
-// testdata/c67df30 lists that API: one file for each importable package of the
+// Each folder of testdata lists the API of one release: one file for each importable package of the
 // commit, named for its path with dots for slashes. A file holds the package's
 // exported declarations as Go source without function bodies. A type from outside
 // the listing, such as one in internal/, is compared by its path and name only.
@@ -29,9 +29,9 @@ const module = "github.com/qpacklab/qpacklab"
 // A listing maps the import path of each package to its declarations.
 type listing map[string]string
 
-func releasedListing(t *testing.T) listing {
+func releasedListing(t *testing.T, release string) listing {
 	t.Helper()
-	files, err := filepath.Glob("testdata/c67df30/*.txt")
+	files, err := filepath.Glob(filepath.Join("testdata", release, "*.txt"))
 	if err != nil || len(files) == 0 {
 		t.Fatalf("found no listing: %v", err)
 	}
@@ -119,15 +119,17 @@ func incompatibleChanges(t *testing.T, l listing, current map[string]*types.Pack
 }
 
 func TestTheReleasedAPIStillHolds(t *testing.T) {
-	released := releasedListing(t)
-	for _, change := range incompatibleChanges(t, released, currentPackages(t, released)) {
-		t.Error(change)
+	for _, release := range []string{"c67df30", "0569806"} {
+		released := releasedListing(t, release)
+		for _, change := range incompatibleChanges(t, released, currentPackages(t, released)) {
+			t.Errorf("since %s: %s", release, change)
+		}
 	}
 }
 
 // Each case edits the listing, so that the working tree looks like a change to it.
 func TestOnlyIncompatibleChangesAreReported(t *testing.T) {
-	released := releasedListing(t)
+	released := releasedListing(t, "c67df30")
 	current := currentPackages(t, released)
 	known := incompatibleChanges(t, released, current)
 	for _, c := range []struct{ name, now, before, want string }{
