@@ -21,7 +21,7 @@ func TestConformancePageNamesRealTests(t *testing.T) {
 			sources.Write(source)
 		}
 	}
-	page := string(fixture.Read(t, "docs/conformance.md"))
+	page := string(fixture.Read(t, "docs/reference/conformance.md"))
 	for _, name := range regexp.MustCompile(`\b(Test|Fuzz)[A-Z]\w+`).FindAllString(page, -1) {
 		if !strings.Contains(sources.String(), "\nfunc "+name+"(") {
 			t.Errorf("there is no %s", name)

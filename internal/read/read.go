@@ -1,5 +1,5 @@
 // Package read is the one reader behind the page's paste box and the decode
-// command: it turns whatever a user brings into a conversation. docs/formats.md
+// command: it turns whatever a user brings into a conversation. docs/reference/formats.md
 // says how it tells one kind of input from another.
 package read
 

@@ -1,6 +1,6 @@
 // Package ui joins views to a browser without importing one. A view is a
 // gomponents tree that may carry handlers, shortcuts and timers; a [Screen] turns
-// it into HTML and routes events back. docs/architecture.md shows how to use it.
+// it into HTML and routes events back. CONTRIBUTING.md shows how to use it.
 package ui
 
 import "time"

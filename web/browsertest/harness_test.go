@@ -184,7 +184,7 @@ func (p *tab) atStep(step int) {
 	p.until(`step => document.querySelector("[data-step]").dataset.step == step`, step)
 }
 
-// linkTo returns the fragment that opens a text in a place, as docs/formats.md describes it.
+// linkTo returns the fragment that opens a text in a place, as docs/reference/formats.md describes it.
 func linkTo(place, text string) string {
 	var packed bytes.Buffer
 	w := zlib.NewWriter(&packed)

@@ -15,7 +15,7 @@ import (
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
-// products are what real decoders advertise. docs/compare.md gives the sources.
+// products are what real decoders advertise. docs/reference/compare.md gives the sources.
 var products = [...]struct {
 	names string
 	qpack.Settings

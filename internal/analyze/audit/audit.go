@@ -1,5 +1,5 @@
 // Package audit finds what is wrong in a trace although a decoder accepts it. It
-// judges only what the input can show. docs/diagnosis.md lists the warnings.
+// judges only what the input can show. docs/reference/diagnosis.md lists the warnings.
 package audit
 
 import (

@@ -1,6 +1,6 @@
 // Package diagnose says who is at fault in a trace, and why, if that can be shown:
 // each cause that it names has been tested by decoding again with that one thing
-// changed. docs/diagnosis.md lists the causes.
+// changed. docs/reference/diagnosis.md lists the causes.
 package diagnose
 
 import (

@@ -1,5 +1,5 @@
 // Package price says what each insert in a trace cost and saved, and what followed each eviction.
-// Every figure counts the trace's own bytes. docs/prices.md gives the method.
+// Every figure counts the trace's own bytes. docs/reference/prices.md gives the method.
 package price
 
 import (

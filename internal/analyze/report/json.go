@@ -12,7 +12,7 @@ import (
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
-// JSON writes one or more reports as the one object that docs/formats.md describes.
+// JSON writes one or more reports as the one object that docs/reference/formats.md describes.
 func JSON(out io.Writer, reports ...Report) error {
 	w, worst := newJSONWriter(out), Worst(reports)
 	w.members(newSummaryJSON(reports))

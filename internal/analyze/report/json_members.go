@@ -11,7 +11,7 @@ import (
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
-// These types are the objects of the JSON output, which docs/formats.md describes. A member is a pointer if it is
+// These types are the objects of the JSON output, which docs/reference/formats.md describes. A member is a pointer if it is
 // sometimes absent although its zero value has a meaning.
 
 // summaryJSON holds the members that come before the sections and steps.

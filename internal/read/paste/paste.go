@@ -1,6 +1,6 @@
 // Package paste finds the pieces of bytes in text that some tool printed: hex, dumps, literals, base64, bits and log
 // lines. It knows nothing of what the bytes mean. It says how the text sets each piece off, and leaves it to its
-// caller to tell which are bytes and which are pointers, counts and ids. docs/formats.md lists the forms.
+// caller to tell which are bytes and which are pointers, counts and ids. docs/reference/formats.md lists the forms.
 //
 // Every form takes time in proportion to the text.
 package paste

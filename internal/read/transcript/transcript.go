@@ -1,5 +1,5 @@
 // Package transcript reads and writes the text form of a conversation.
-// docs/formats.md describes it.
+// docs/reference/formats.md describes it.
 package transcript
 
 import (

@@ -1,5 +1,5 @@
 // Package challenge reads and plays challenges: a scenario to start from, the moves that a
-// player may add to it, and goals that are checked against its trace. docs/challenges.md
+// player may add to it, and goals that are checked against its trace. docs/reference/challenges.md
 // describes the text.
 package challenge
 

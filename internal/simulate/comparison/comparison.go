@@ -1,5 +1,5 @@
 // Package comparison sends the same header lists through HPACK and through each
-// QPACK strategy, over the same simulated network. docs/compare.md gives the method.
+// QPACK strategy, over the same simulated network. docs/reference/compare.md gives the method.
 package comparison
 
 import (

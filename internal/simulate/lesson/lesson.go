@@ -1,5 +1,5 @@
 // Package lesson reads lessons and drills: scenarios with a narration whose
-// numbers and answers come from the trace. docs/teaching.md describes the text.
+// numbers and answers come from the trace. docs/guide/learn.md describes the text.
 package lesson
 
 import (

@@ -78,7 +78,7 @@ func TestFaultsInALessonAreNamed(t *testing.T) {
 }
 
 func TestTheManualsExamplePlays(t *testing.T) {
-	manual, err := os.ReadFile("../../../docs/teaching.md")
+	manual, err := os.ReadFile("../../../docs/guide/learn.md")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,5 +1,5 @@
 // Package scenario reads and writes scenarios: the settings of a simulated
-// connection, and the moves made on it. docs/scenarios.md describes the text.
+// connection, and the moves made on it. docs/reference/scenarios.md describes the text.
 package scenario
 
 import (

@@ -1,5 +1,5 @@
 // Command bench measures the codec's output size and speed beside its peers', on
-// the same input in one run. docs/performance.md describes the method.
+// the same input in one run. docs/reference/performance.md describes the method.
 //
 // Without arguments it reads the interop corpus. Given QIF files, it reads those.
 package main

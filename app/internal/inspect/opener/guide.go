@@ -8,7 +8,7 @@ import (
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
 
-// docs/captures.md has these at greater length.
+// docs/guide/captures.md has these at greater length.
 var recipes = [...]struct{ title, before, commands, after string }{
 	{
 		"Chrome, Edge or Chromium", "No packet capture is needed: the browser can log its own.",
