@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/read/paste"
-	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 	"github.com/qpacklab/qpacklab/qpack"
 )
 

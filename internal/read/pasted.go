@@ -8,12 +8,12 @@ import (
 	"sort"
 	"strings"
 
+	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/read/origin"
 	"github.com/qpacklab/qpacklab/internal/read/paste"
 	"github.com/qpacklab/qpacklab/internal/read/transcript"
 	"github.com/qpacklab/qpacklab/internal/read/wireshark"
 	"github.com/qpacklab/qpacklab/internal/textfile"
-	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )

@@ -6,7 +6,7 @@ import (
 
 	g "maragu.dev/gomponents"
 
-	"github.com/qpacklab/qpacklab/internal/ui/preempt"
+	"github.com/qpacklab/qpacklab/internal/preempt"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 	"sort"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
-	"github.com/qpacklab/qpacklab/internal/ui/preempt"
+	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )

@@ -3,7 +3,7 @@ package overview
 import (
 	"strings"
 
-	"github.com/qpacklab/qpacklab/internal/ui/preempt"
+	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )

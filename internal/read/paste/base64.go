@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/qpacklab/qpacklab/internal/ui/preempt"
+	"github.com/qpacklab/qpacklab/internal/preempt"
 )
 
 func isBase64(c byte) bool { return isAlnum(c) || c == '+' || c == '/' || c == '-' || c == '_' }

@@ -3,7 +3,7 @@ package paste
 import (
 	"strings"
 
-	"github.com/qpacklab/qpacklab/internal/ui/preempt"
+	"github.com/qpacklab/qpacklab/internal/preempt"
 )
 
 // casts stand beside single numbers in a list.

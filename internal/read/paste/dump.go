@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/read/origin"
 	"github.com/qpacklab/qpacklab/internal/textfile"
-	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // findDumps reads rows that start with an offset. The offsets prove that it is a dump, and that no row is missing.

@@ -8,9 +8,9 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/read/origin"
 	"github.com/qpacklab/qpacklab/internal/textfile"
-	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // A row is a line of a dump: an offset, groups of digits, and perhaps the same

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/read/origin"
-	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // hasByteEscape reports whether text has an escape that gives a byte by number.

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/qpacklab/qpacklab/internal/ui/preempt"
+	"github.com/qpacklab/qpacklab/internal/preempt"
 )
 
 // A field is a stretch of a line without blanks, quotes, brackets or commas.

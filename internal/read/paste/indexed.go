@@ -3,7 +3,7 @@ package paste
 import (
 	"strings"
 
-	"github.com/qpacklab/qpacklab/internal/ui/preempt"
+	"github.com/qpacklab/qpacklab/internal/preempt"
 )
 
 // findIndexed reads arrays whose elements each follow their index, as debuggers show them and as JSON writes a typed

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/textfile"
-	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // findLists finds numbers in brackets, as programming languages write and print arrays.

@@ -1,6 +1,6 @@
 package paste
 
-import "github.com/qpacklab/qpacklab/internal/ui/preempt"
+import "github.com/qpacklab/qpacklab/internal/preempt"
 
 // A look is what the numbers without a prefix have in common. It ranks the
 // radixes that they could be in.

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/read/origin"
-	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // A number is one word of data: a byte, or in hex and bits any number of them.

@@ -8,8 +8,8 @@ package paste
 import (
 	"sort"
 
+	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/read/origin"
-	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // MaxSize is the longest text that is searched for bytes. Each number in it takes

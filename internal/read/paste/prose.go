@@ -6,8 +6,8 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/textfile"
-	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // Skipped returns a note that quotes the words outside the pieces that were taken, or "" if there are none.

@@ -5,7 +5,7 @@ import (
 	"sort"
 	"strings"
 
-	"github.com/qpacklab/qpacklab/internal/ui/preempt"
+	"github.com/qpacklab/qpacklab/internal/preempt"
 )
 
 const addsToBytes = "the code here adds to the bytes or changes them, and code is not run: print the bytes that it makes, or write them as one literal"

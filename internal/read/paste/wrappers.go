@@ -5,8 +5,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/textfile"
-	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // lineNumbers finds the numbers that an editor, cat -n or grep -n has put before lines of bytes.

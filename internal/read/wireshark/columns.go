@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/textfile"
-	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // A value is one of those that a cell of tshark -T fields lists, with its offset in the text.

@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/h3"
+	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/textfile"
-	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // readDetails reads the tree of packet details, as Wireshark copies it and tshark -V prints it. It goes by the names

@@ -5,9 +5,9 @@ import (
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/h3"
+	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/read/paste"
 	"github.com/qpacklab/qpacklab/internal/textfile"
-	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // readJSON reads tshark -T json, -T jsonraw and -T ek. It scans for members itself, because people paste fragments, objects

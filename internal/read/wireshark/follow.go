@@ -4,9 +4,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/read/paste"
 	"github.com/qpacklab/qpacklab/internal/textfile"
-	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 const followAdvice = "Follow QUIC Stream shows one stream, with its packets as they came: lost ones are missing, and repeated ones doubled. " + openCapture

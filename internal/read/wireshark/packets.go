@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/h3"
+	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/read/paste"
 	"github.com/qpacklab/qpacklab/internal/textfile"
-	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // readDecrypted reads tshark -x: for each packet a dump of its bytes, and one of each QUIC payload that was decrypted.

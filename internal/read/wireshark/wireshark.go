@@ -8,9 +8,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/read/origin"
 	"github.com/qpacklab/qpacklab/internal/read/paste"
-	"github.com/qpacklab/qpacklab/internal/ui/preempt"
 )
 
 // An Output is what a text in one of Wireshark's forms holds.
