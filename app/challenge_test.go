@@ -200,7 +200,7 @@ func TestAFaultyChallengeKeepsItsText(t *testing.T) {
 
 // Teachers keep such links, so the sample never changes.
 func TestAStoredChallengeLinkCanStillBeSolved(t *testing.T) {
-	v := open(t, strings.TrimSpace(string(readStoredSample(t, "challenge.link"))))
+	v := open(t, strings.TrimSpace(string(readStoredSample(t, version1, "challenge.link"))))
 	v.Sees("side", "Keep the shop moving")
 	if v.solved() {
 		t.Error("it begins solved")

@@ -2,6 +2,7 @@ package app_test
 
 import (
 	"encoding/json"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -14,23 +15,28 @@ import (
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
 
-// storedSamples holds links, shared files and browser storage that release c67df30
+// Each of these folders holds links, shared files and browser storage that one release
 // wrote. A .links file has one paragraph for each sample, with these lines:
 //
 //	link FRAGMENT        a link to open, or else
 //	file NAME            a shared file to drop on the page
 //	step N of COUNT      the stage's data-step and data-steps
 //	view TITLE           a view of Inspect to switch to, where it now opens on another
+//	text TEXT            text anywhere on the page, however it is spaced
 //	shows CLASSES: TEXT  text that an element with these classes holds
+//	solved yes|no        whether a challenge is solved
 //
 // Users keep links and files, so those never change. The other lines are what the
 // release showed. They may follow a change of wording, or a lesson's new steps, as
 // long as the sample still opens on the same content.
-const storedSamples = "testdata/version-1"
+const (
+	version1 = "testdata/version-1" // release c67df30
+	version2 = "testdata/version-2" // release 0569806
+)
 
-func readStoredSample(t *testing.T, name string) []byte {
+func readStoredSample(t *testing.T, folder, name string) []byte {
 	t.Helper()
-	data, err := os.ReadFile(filepath.Join(storedSamples, name))
+	data, err := os.ReadFile(filepath.Join(folder, name))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -38,22 +44,28 @@ func readStoredSample(t *testing.T, name string) []byte {
 }
 
 func TestStoredLinksAndFilesOpenWhole(t *testing.T) {
-	for _, name := range []string{"learn", "inspect", "playground", "compare", "reference", "files"} {
-		for sample := range strings.SplitSeq(strings.TrimSpace(string(readStoredSample(t, name+".links"))), "\n\n") {
-			lines := strings.Split(sample, "\n")
-			t.Run(lines[0], func(t *testing.T) {
-				v, stored := openStoredSample(t, lines[0])
-				for _, line := range lines[1:] {
-					v.checkStoredLine(t, line)
-				}
-				v.checkNothingIsLost(t, stored)
-			})
+	for folder, names := range map[string][]string{
+		version1: {"learn", "inspect", "playground", "compare", "reference", "files"},
+		version2: {"learn", "drills", "challenges", "written-challenges", "inspect", "playground", "compare", "embeds"},
+	} {
+		for _, name := range names {
+			samples := strings.TrimSpace(string(readStoredSample(t, folder, name+".links")))
+			for sample := range strings.SplitSeq(samples, "\n\n") {
+				lines := strings.Split(sample, "\n")
+				t.Run(fmt.Sprintf("%s/%s/%.90s", filepath.Base(folder), name, lines[0]), func(t *testing.T) {
+					v, stored := openStoredSample(t, folder, lines[0])
+					for _, line := range lines[1:] {
+						v.checkStoredLine(t, line)
+					}
+					v.checkNothingIsLost(t, stored)
+				})
+			}
 		}
 	}
 }
 
 // openStoredSample opens what a sample's first line names, and returns the route that it holds.
-func openStoredSample(t *testing.T, line string) (v *visitor, stored link.Route) {
+func openStoredSample(t *testing.T, folder, line string) (v *visitor, stored link.Route) {
 	t.Helper()
 	var err error
 	switch kind, value, _ := strings.Cut(line, " "); kind {
@@ -61,7 +73,7 @@ func openStoredSample(t *testing.T, line string) (v *visitor, stored link.Route)
 		v = open(t, value)
 		stored, err = link.Parse(value)
 	case "file":
-		data := readStoredSample(t, value)
+		data := readStoredSample(t, folder, value)
 		v = open(t, "#/learn")
 		v.dropOnPage(value, data)
 		stored, err = link.ParseFile(data)
@@ -87,6 +99,13 @@ func (v *visitor) checkStoredLine(t *testing.T, line string) {
 		}
 	case "view":
 		v.Click(value)
+	case "text":
+		v.Reads(value)
+	case "solved":
+		v.Wait(8 * time.Second) // The network may have packets left to deliver.
+		if got := v.Has("data-solved"); got != (value == "yes") {
+			t.Errorf("solved is %t, want %s", got, value)
+		}
 	case "shows":
 		classes, text, _ := strings.Cut(value, ": ")
 		v.Sees(classes, text)
@@ -113,18 +132,35 @@ func (v *visitor) checkNothingIsLost(t *testing.T, stored link.Route) {
 	}
 }
 
-// web/browsertest checks the saved appearance, and the links that name a capture.
-func TestStoredProgressOpens(t *testing.T) {
-	var stored map[string]string
-	if err := json.Unmarshal(readStoredSample(t, "storage.json"), &stored); err != nil {
+// openWithStorage opens a place in a browser that holds what a release stored.
+func openWithStorage(t *testing.T, folder, fragment string) *visitor {
+	t.Helper()
+	host := &ui.Headless{}
+	if err := json.Unmarshal(readStoredSample(t, folder, "storage.json"), &host.Stored); err != nil {
 		t.Fatal(err)
 	}
-	host := &ui.Headless{Stored: stored}
 	screen, visit := app.New(host)
-	visit("#/learn")
-	v := uitest.New(t, host, screen)
+	visit(fragment)
+	return &visitor{uitest.New(t, host, screen), host, visit}
+}
+
+// web/browsertest checks the saved appearance, and the links that name a capture.
+func TestStoredProgressOpens(t *testing.T) {
+	v := openWithStorage(t, version1, "#/learn")
 	v.Sees("welcome", "1 of 15 lessons finished")
 	v.Sees("lesson-card done", "Why HPACK cannot work over QUIC")
 	v.Sees("lesson-card", "At step 4 of 9")
 	v.Sees("lesson-card", "At step 3 of 11")
+
+	v = openWithStorage(t, version2, "#/learn")
+	for _, text := range []string{"1 of 15 lessons finished", "2 of 2 predicted right", "At step 3 of 10", "0 of 1 right", "1 of 25 solved"} {
+		v.Reads(text)
+	}
+}
+
+func TestThePlaygroundFindsItsStoredHeadersAndPin(t *testing.T) {
+	v := openWithStorage(t, version2, "#/playground")
+	v.Reads("x-unsent: kept")
+	v.clickAll("Send a request", "What if")
+	v.Reads("Pinned: single-pass at 288")
 }

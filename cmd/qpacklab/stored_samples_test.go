@@ -12,23 +12,23 @@ import (
 )
 
 // testdata/version-1 holds the built-in scenarios of release c67df30, and what that
-// release made of each. Users keep such files, so the samples are never regenerated.
+// release made of each. testdata/version-2 has the same from release 0569806, and transcripts
+// that it exported from captures. Users keep such files, so the samples are never regenerated.
 //
 //	NAME.scenario    the scenario
 //	NAME.timeline    each step of its run: time, channel, stream, kind and bytes
 //	NAME.transcript  the run as a transcript
 //	NAME.fields      the sections that decoding the transcript gives
 
-// forEachStoredSample runs a test for each sample, given its path without an extension.
-func forEachStoredSample(t *testing.T, test func(t *testing.T, stem string)) {
+// forEachStoredSample runs a test for each sample with an extension, given its path without that.
+func forEachStoredSample(t *testing.T, extension string, samples int, test func(t *testing.T, stem string)) {
 	t.Helper()
-	const samples = 18
-	files, err := filepath.Glob("testdata/version-1/*.scenario")
+	files, err := filepath.Glob("testdata/version-*/*" + extension)
 	if err != nil || len(files) != samples {
 		t.Fatalf("found %d samples, want %d: %v", len(files), samples, err)
 	}
 	for _, file := range files {
-		stem := strings.TrimSuffix(file, ".scenario")
+		stem := strings.TrimSuffix(file, extension)
 		t.Run(filepath.Base(stem), func(t *testing.T) { test(t, stem) })
 	}
 }
@@ -45,7 +45,7 @@ func wantStoredText(t *testing.T, file, got string) {
 }
 
 func TestStoredScenariosKeepTheirBytesAndTimes(t *testing.T) {
-	forEachStoredSample(t, func(t *testing.T, stem string) {
+	forEachStoredSample(t, ".scenario", 21, func(t *testing.T, stem string) {
 		r := qpacklab(t, "", "run", stem+".scenario", "--format", "json")
 		var run struct {
 			Status string
@@ -69,7 +69,7 @@ func TestStoredScenariosKeepTheirBytesAndTimes(t *testing.T) {
 }
 
 func TestStoredTranscriptsKeepTheirFields(t *testing.T) {
-	forEachStoredSample(t, func(t *testing.T, stem string) {
+	forEachStoredSample(t, ".transcript", 23, func(t *testing.T, stem string) {
 		r := qpacklab(t, "", "decode", stem+".transcript", "--format", "json")
 		decoded := r.json(t)
 		lines := []string{fmt.Sprintf("exit %d, status %s", r.exit, decoded.Status)}

@@ -63,6 +63,17 @@ func (u *User) Sees(classes, want string) {
 	}
 }
 
+// Reads fails the test unless the text is somewhere on the page. It ignores spaces, which depend on the markup.
+func (u *User) Reads(want string) {
+	u.t.Helper()
+	if page := text(u.page); !strings.Contains(strings.ReplaceAll(page, " ", ""), strings.ReplaceAll(want, " ", "")) {
+		u.t.Fatalf("the page lacks %q: %.1000q", want, page)
+	}
+}
+
+// Has reports whether any element has the attribute.
+func (u *User) Has(attribute string) bool { return len(find(u.page, with(attribute))) > 0 }
+
 // Attribute returns an attribute of the first element with these classes.
 func (u *User) Attribute(classes, name string) string {
 	u.t.Helper()
