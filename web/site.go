@@ -13,7 +13,6 @@ import (
 	"os"
 	"path"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -47,9 +46,7 @@ func New(ctx context.Context, tell func(message string)) (*Site, error) {
 	if err != nil {
 		return nil, err
 	}
-	for name, source := range scripts {
-		static[name] = withoutComments(source)
-	}
+	maps.Copy(static, scripts)
 	icons, err := readFolder(assets.Icons, "icons")
 	if err != nil {
 		return nil, err
@@ -105,12 +102,6 @@ func (s *Site) Export(dir string) error {
 	}
 	return nil
 }
-
-// leadingComment matches a comment of a script or a style sheet with which a line begins.
-var leadingComment = regexp.MustCompile(`(?m)^[ \t]*(?://.*|(?s:/\*.*?\*/))`)
-
-// withoutComments leaves out what only a reader of the source needs.
-func withoutComments(source []byte) []byte { return leadingComment.ReplaceAll(source, nil) }
 
 func readFolder(source fs.FS, dir string) (files, error) {
 	entries, err := fs.ReadDir(source, dir)

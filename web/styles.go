@@ -18,7 +18,7 @@ func (f files) addStyles() error {
 	var sheet strings.Builder
 	for _, name := range slices.Sorted(maps.Keys(styles)) {
 		if path.Ext(name) == ".css" {
-			sheet.Write(withoutComments(styles[name]))
+			sheet.Write(styles[name])
 		} else {
 			f[name] = styles[name]
 		}

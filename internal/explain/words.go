@@ -2,7 +2,6 @@ package explain
 
 import (
 	"slices"
-	"sort"
 	"strconv"
 	"strings"
 	"unicode"
@@ -114,7 +113,7 @@ func List(words []string) string {
 func Streams(ids []qpack.StreamID) string {
 	const named = 20
 	ids = slices.Clone(ids)
-	sort.Slice(ids, func(i, j int) bool { return ids[i] < ids[j] })
+	slices.Sort(ids)
 	if ids = slices.Compact(ids); len(ids) == 1 {
 		return "stream " + number(ids[0])
 	}

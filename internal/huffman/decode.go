@@ -1,9 +1,9 @@
 package huffman
 
 import (
+	"cmp"
 	"encoding/binary"
 	"slices"
-	"sort"
 	"sync"
 )
 
@@ -43,7 +43,7 @@ var decoding = sync.OnceValue(func() *decodingTables {
 	for b := range t.byCode {
 		t.byCode[b] = byte(b)
 	}
-	sort.Slice(t.byCode[:], func(i, j int) bool { return start(t.byCode[i]) < start(t.byCode[j]) })
+	slices.SortFunc(t.byCode[:], func(a, b byte) int { return cmp.Compare(start(a), start(b)) })
 	for i, b := range t.byCode {
 		t.starts[i] = start(b)
 	}

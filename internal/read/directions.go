@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"sort"
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
@@ -175,7 +174,7 @@ func (r *reader) gather(d *direction, b *builder) []arrival {
 			all = append(all, a)
 		}
 	}
-	sort.SliceStable(all, func(i, j int) bool { return all[i].at < all[j].at })
+	slices.SortStableFunc(all, func(a, b arrival) int { return cmp.Compare(a.at, b.at) })
 	// The decoder would take a section that follows a cut one on its stream for the rest of that one.
 	cut := map[qpack.StreamID]bool{}
 	all = slices.DeleteFunc(all, func(a arrival) bool {

@@ -189,12 +189,8 @@ func (p sectionProbe) finding() finding {
 
 // isMessage reports whether the pseudo-fields could be those of one request or one response.
 func (p sectionProbe) isMessage() bool {
-	for i, name := range p.pseudo {
-		if slices.Contains(p.pseudo[:i], name) {
-			return false
-		}
-	}
-	return len(p.pseudo) < 2 || !slices.Contains(p.pseudo, ":status")
+	distinct := slices.Compact(slices.Sorted(slices.Values(p.pseudo)))
+	return len(distinct) == len(p.pseudo) && (len(distinct) < 2 || !slices.Contains(distinct, ":status"))
 }
 
 // withoutPrefix judges a section whose prefix was added here, and which had this length before.

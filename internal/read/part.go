@@ -1,8 +1,8 @@
 package read
 
 import (
+	"cmp"
 	"slices"
-	"sort"
 
 	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/internal/preempt"
@@ -89,11 +89,14 @@ func candidates(p part, contents []Content, dialect qpack.Dialect) []part {
 	preferred := func(c *part) bool {
 		return c.namedRightly() || !convincing && c.convincing() && c.content != FieldLines && p.label().Role != paste.Payload
 	}
-	sort.SliceStable(all, func(i, j int) bool {
-		if a, b := preferred(&all[i]), preferred(&all[j]); a != b && p.label().Named() {
-			return a
+	slices.SortStableFunc(all, func(a, b part) int {
+		switch {
+		case !p.label().Named() || preferred(&a) == preferred(&b):
+			return cmp.Compare(b.evidence, a.evidence)
+		case preferred(&a):
+			return -1
 		}
-		return all[i].evidence > all[j].evidence
+		return 1
 	})
 	return all
 }

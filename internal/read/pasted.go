@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"sort"
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/preempt"
@@ -97,7 +96,7 @@ func (r *reader) takenPieces() []paste.Piece {
 		preempt.Point()
 		taken = append(taken, p.pieces...)
 	}
-	sort.SliceStable(taken, func(i, j int) bool { return taken[i].Start < taken[j].Start })
+	slices.SortStableFunc(taken, func(a, b paste.Piece) int { return cmp.Compare(a.Start, b.Start) })
 	return taken
 }
 

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"sort"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/h3"
@@ -98,7 +97,7 @@ func (r *reader) choose(pieces []paste.Piece) {
 		r.readStream(*stream)
 	}
 	r.settleDoubts()
-	sort.SliceStable(r.parts, func(i, j int) bool { return r.parts[i].pieces[0].Start < r.parts[j].pieces[0].Start })
+	slices.SortStableFunc(r.parts, func(a, b part) int { return cmp.Compare(a.pieces[0].Start, b.pieces[0].Start) })
 	for i := range r.parts {
 		preempt.Point()
 		r.dropPadding(&r.parts[i])

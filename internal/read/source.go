@@ -1,6 +1,8 @@
 package read
 
 import (
+	"cmp"
+	"slices"
 	"sort"
 	"strings"
 	"unicode"
@@ -138,7 +140,7 @@ func endsSpan(c rune) bool {
 
 // inOrder sorts spans, and joins those that touch.
 func inOrder(spans []Span) []Span {
-	sort.Slice(spans, func(i, j int) bool { return spans[i].Start < spans[j].Start })
+	slices.SortFunc(spans, func(a, b Span) int { return cmp.Compare(a.Start, b.Start) })
 	joined := spans[:0]
 	for _, s := range spans {
 		if n := len(joined); n > 0 && s.Start <= joined[n-1].End {

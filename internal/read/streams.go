@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"slices"
-	"sort"
 
 	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/internal/preempt"
@@ -110,7 +109,7 @@ type stretch struct {
 // begins a stretch of its own: it is of the other direction, or of another connection.
 func stretches(pieces []paste.Piece) []*stretch {
 	const recent = 4 // stretches that a piece may go on with
-	sort.SliceStable(pieces, func(i, j int) bool { return *pieces[i].Label.Offset < *pieces[j].Label.Offset })
+	slices.SortStableFunc(pieces, func(a, b paste.Piece) int { return cmp.Compare(*a.Label.Offset, *b.Label.Offset) })
 	var all []*stretch
 	for _, p := range pieces {
 		preempt.Point()

@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-// Unescape decodes each %XX, and keeps a % that starts none. net/url is too large for the page.
+// Unescape decodes each %XX, and keeps a % that starts none. net/url would refuse the whole text for it.
 func Unescape(s string) string {
 	var b strings.Builder
 	for i := 0; i < len(s); i++ {

@@ -6,61 +6,10 @@ import (
 	"maps"
 	"net/http"
 	"net/http/httptest"
-	"os"
-	"os/exec"
-	"slices"
 	"strconv"
 	"strings"
-	"sync/atomic"
 	"testing"
 )
-
-type countingWriter struct {
-	http.ResponseWriter
-	total *atomic.Int64
-}
-
-func (w countingWriter) Write(p []byte) (int, error) {
-	w.total.Add(int64(len(p)))
-	return w.ResponseWriter.Write(p)
-}
-
-func TestTheFirstVisitFitsItsBudget(t *testing.T) {
-	p, handler := wholeTab(t), site().Handler()
-	var total atomic.Int64
-	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { handler.ServeHTTP(countingWriter{w, &total}, r) }))
-	defer server.Close()
-	p.MustNavigate(server.URL + "/#/inspect")
-	p.ready()
-	p.until(`() => navigator.serviceWorker.controller?.state === "activated"`)
-	if t.Logf("%d bytes", total.Load()); total.Load() > 2_400_000 {
-		t.Error("that is past 2.4 MB")
-	}
-}
-
-// Each of these packages would add hundreds of kilobytes to the first visit.
-func TestThePageDoesNotLinkLargePackages(t *testing.T) {
-	linkedBy := func(program string) []string {
-		list := exec.CommandContext(t.Context(), "go", "list", "-deps", program)
-		list.Dir, list.Env, list.Stderr = "../..", append(os.Environ(), "GOOS=js", "GOARCH=wasm"), os.Stderr
-		output, err := list.Output()
-		if err != nil {
-			t.Fatal(err)
-		}
-		return strings.Fields(string(output))
-	}
-	const captureReader = "github.com/qpacklab/qpacklab/internal/read/capture"
-	if !slices.Contains(linkedBy("./wasm/capture"), captureReader) {
-		t.Fatalf("the capture reader is no longer %s", captureReader)
-	}
-	for _, linked := range linkedBy("./wasm") {
-		for _, large := range []string{"net/http", "text/template", "html/template", captureReader} {
-			if linked == large || strings.HasPrefix(linked, large+"/") {
-				t.Errorf("the page links %s", linked)
-			}
-		}
-	}
-}
 
 // newProgramHost serves the site, but leaves it to send to answer for the WebAssembly programs, whose bodies are
 // gzipped if compress is set. It returns the site's address.

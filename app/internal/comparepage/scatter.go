@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"sort"
 
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
@@ -95,7 +94,7 @@ func (l label) middle() float64 {
 func spaced(marks []label) []label {
 	const nextTo = 0.08
 	rightmost := slices.MaxFunc(marks, func(a, b label) int { return cmp.Compare(a.x, b.x) }).x
-	sort.SliceStable(marks, func(i, j int) bool { return marks[i].y < marks[j].y })
+	slices.SortStableFunc(marks, func(a, b label) int { return cmp.Compare(a.y, b.y) })
 	labels := slices.Clone(marks)
 	for i := range labels {
 		l := &labels[i]

@@ -4,6 +4,7 @@ package lifetime
 
 import (
 	"cmp"
+	"slices"
 	"sort"
 	"time"
 
@@ -108,7 +109,7 @@ func (c Chart) rows() (rows []*row, omitted int) {
 		r := byField[f]
 		r.entries, r.cost, r.saved, r.extra = append(r.entries, qpack.Absolute(a)), r.cost+e.Cost, r.saved+e.Saved, r.extra+e.Extra
 	}
-	sort.SliceStable(rows, func(i, j int) bool { return cmp.Or(rows[j].extra-rows[i].extra, rows[j].saved-rows[i].saved) < 0 })
+	slices.SortStableFunc(rows, func(a, b *row) int { return cmp.Or(b.extra-a.extra, b.saved-a.saved) })
 	kept, scale := 0, 1
 	if c.Extended {
 		scale = extension
@@ -118,7 +119,7 @@ func (c Chart) rows() (rows []*row, omitted int) {
 			break
 		}
 	}
-	sort.Slice(rows[:kept], func(i, j int) bool { return rows[i].entries[0] < rows[j].entries[0] })
+	slices.SortFunc(rows[:kept], func(a, b *row) int { return cmp.Compare(a.entries[0], b.entries[0]) })
 	return rows[:kept], len(rows) - kept
 }
 

@@ -8,7 +8,8 @@ package link
 
 import (
 	"fmt"
-	"sort"
+	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -52,7 +53,7 @@ func (r Route) Fragment() string {
 	for name, value := range r.Params {
 		pairs = append(pairs, "&"+escape(name)+"="+escape(value))
 	}
-	sort.Slice(pairs, func(i, j int) bool { return pairs[i] < pairs[j] })
+	slices.Sort(pairs)
 	fragment += strings.Join(pairs, "")
 	if r.Text != "" {
 		fragment += "&text=" + pack(r.Text)
@@ -94,15 +95,7 @@ func parse(fragment string, limit int, tooLarge error) (Route, error) {
 	return r, err
 }
 
-// escape does the work of net/url, which is too heavy for the page.
-func escape(s string) string {
-	var b strings.Builder
-	for _, c := range []byte(s) {
-		if 'a' <= c|0x20 && c|0x20 <= 'z' || '0' <= c && c <= '9' || strings.IndexByte("-._/", c) >= 0 {
-			b.WriteByte(c)
-		} else {
-			fmt.Fprintf(&b, "%%%02X", c)
-		}
-	}
-	return b.String()
-}
+// readable keeps slashes, and writes a space so that [textfile.Unescape] reads it.
+var readable = strings.NewReplacer("%2F", "/", "+", "%20")
+
+func escape(s string) string { return readable.Replace(url.QueryEscape(s)) }

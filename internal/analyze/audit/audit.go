@@ -3,9 +3,9 @@
 package audit
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
-	"sort"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/preempt"
@@ -91,7 +91,7 @@ func (a *auditor) finish(checked int) []Warning {
 			a.checkInstruction(s)
 		}
 	}
-	sort.SliceStable(a.warnings, func(i, j int) bool { return a.warnings[i].Step.Index < a.warnings[j].Step.Index })
+	slices.SortStableFunc(a.warnings, func(a, b Warning) int { return cmp.Compare(a.Step.Index, b.Step.Index) })
 	return a.warnings
 }
 

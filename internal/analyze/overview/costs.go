@@ -1,7 +1,8 @@
 package overview
 
 import (
-	"sort"
+	"cmp"
+	"slices"
 
 	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -71,10 +72,7 @@ func Summarise(t *trace.Trace) Summary {
 	for _, cost := range costs {
 		summary.Costs = append(summary.Costs, *cost)
 	}
-	sort.Slice(summary.Costs, func(i, j int) bool {
-		a, b := &summary.Costs[i], &summary.Costs[j]
-		return a.Sent > b.Sent || a.Sent == b.Sent && a.Name < b.Name
-	})
+	slices.SortFunc(summary.Costs, func(a, b Cost) int { return cmp.Or(cmp.Compare(b.Sent, a.Sent), cmp.Compare(a.Name, b.Name)) })
 	for _, insert := range inserts {
 		if !used[insert.Entry] && len(t.Entries[insert.Entry].Uses) == 0 {
 			summary.Unused = append(summary.Unused, insert)

@@ -5,7 +5,6 @@ package overview
 import (
 	"cmp"
 	"slices"
-	"sort"
 	"strconv"
 
 	"github.com/qpacklab/qpacklab/internal/analyze/audit"
@@ -102,7 +101,7 @@ func WarnedSteps(warnings []audit.Warning) []int {
 	for _, w := range warnings {
 		steps = append(append(steps, w.Step.Index), w.Unlisted...)
 	}
-	sort.Slice(steps, func(i, j int) bool { return steps[i] < steps[j] })
+	slices.Sort(steps)
 	return slices.Compact(steps)
 }
 
@@ -160,7 +159,7 @@ func NewConnection(captured *connections.Connection, directions ...*Direction) *
 	for _, d := range directions {
 		c.addSteps(d)
 	}
-	sort.Slice(c.Exchanges, func(i, j int) bool { return c.Exchanges[i].Stream < c.Exchanges[j].Stream })
+	slices.SortFunc(c.Exchanges, func(a, b *Exchange) int { return cmp.Compare(a.Stream, b.Stream) })
 	return c
 }
 

@@ -5,7 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"sort"
+	"slices"
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
@@ -25,8 +25,8 @@ func QIF(out io.Writer, reports ...Report) error {
 		}
 		sections = append(sections, r.Trace.Decoded...)
 	}
-	sort.SliceStable(sections, func(i, j int) bool {
-		return cmp.Or(from[sections[i]].Connection-from[sections[j]].Connection, cmp.Compare(sections[i].Stream, sections[j].Stream)) < 0
+	slices.SortStableFunc(sections, func(a, b *trace.Section) int {
+		return cmp.Or(from[a].Connection-from[b].Connection, cmp.Compare(a.Stream, b.Stream))
 	})
 	w := &textWriter{Writer: bufio.NewWriter(out)}
 	for _, s := range sections {

@@ -2,11 +2,12 @@
 // networking, so both can use it.
 //
 // The page posts a [Request] to [Path], and gets the [State] as soon as that has changed, less the chunks that it
-// already has. Both are lines of tab-separated words. Nothing stores them.
+// already has. Nothing stores either.
 package feed
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -20,7 +21,7 @@ import (
 const Path = "feed"
 
 // version starts each answer. A browser's offline copy of the page may be of another release than the command.
-const version = "qpacklab feed 1"
+const version = "qpacklab feed 2"
 
 // ErrVersion means that an answer is not one that this release reads.
 var ErrVersion = errors.New("the page and the command are of different releases")
@@ -42,7 +43,7 @@ type State struct {
 
 	// Statuses and Recording.Connections are of the same connections, oldest first.
 	Statuses  []Status
-	Recording connections.Recording
+	Recording connections.Recording `json:"-"`
 }
 
 // A Status is what a recording does not say about a connection. Its texts are printable.
@@ -98,7 +99,7 @@ type Request struct {
 	Chunks map[int][2]int
 }
 
-// Marshal returns r as the body of a post.
+// Marshal returns r as the body of a post: lines of tab-separated words, which every release reads.
 func (r Request) Marshal() []byte {
 	data := fmt.Appendf(nil, "%s\t%s\t%d\n", r.Token, r.Command, r.Value)
 	for number, counts := range r.Chunks {
@@ -150,18 +151,12 @@ func (s *State) Chunks(position int) [2]int {
 	return [2]int{len(directions[0].Conversation.Chunks), len(directions[1].Conversation.Chunks)}
 }
 
-// Answer returns s for the page that made a request. Every connection must have both directions.
+// Answer returns s for the page that made a request: the version, a line of JSON, and the recording.
+// Every connection must have both directions.
 func (s *State) Answer(r Request) []byte {
-	data := fmt.Appendf(nil, "%s\n%d\t%s\t%s\t%d\t%t\t%d\t%d\n",
-		version, s.Revision, s.Shop, s.Browser, s.Capacity, s.Held, s.HeldBytes, s.Dropped)
 	news := s.Recording
 	news.Connections = slices.Clone(news.Connections)
 	for i, status := range s.Statuses {
-		data = fmt.Appendf(data, "%d\t%s\t%d\t%s\t%t", status.Number, status.Client, status.Requests, status.Ended, status.Full)
-		for _, c := range status.Checks {
-			data = fmt.Appendf(data, "\t%s\t%s\t%s\t%s\t%d", c.Name, c.Title, c.Outcome, c.Detail, c.Chunk)
-		}
-		data = append(data, '\n')
 		directions := slices.Clone(news.Connections[i].Directions)
 		for side := range directions {
 			conversation := *directions[side].Conversation
@@ -170,30 +165,21 @@ func (s *State) Answer(r Request) []byte {
 		}
 		news.Connections[i].Directions = directions
 	}
-	return append(append(data, '\n'), news.Marshal()...)
+	head, _ := json.Marshal(s) // Strings and numbers can always be written.
+	return fmt.Appendf(nil, "%s\n%s\n%s", version, head, news.Marshal())
 }
 
 // Updated returns the state after the answer to s.Next. Conversations of s keep their chunks.
 func (s *State) Updated(answer []byte) (*State, error) {
-	head, marshalled, _ := bytes.Cut(answer, []byte("\n\n"))
-	lines := strings.Split(string(head), "\n")
+	rest, sameVersion := bytes.CutPrefix(answer, []byte(version+"\n"))
+	head, marshalled, _ := bytes.Cut(rest, []byte("\n"))
+	next := &State{}
 	news, err := connections.Unmarshal(marshalled)
-	if err != nil || lines[0] != version || len(lines) != 2+len(news.Connections) {
+	if !sameVersion || err != nil || json.Unmarshal(head, next) != nil || len(next.Statuses) != len(news.Connections) {
 		return nil, ErrVersion
 	}
-	w := words(lines[1])
-	next := &State{
-		Revision: uint64(w.number()), Shop: w.text(), Browser: w.text(), Capacity: uint64(w.number()),
-		Held: w.text() == "true", HeldBytes: w.number(), Dropped: w.number(), Recording: *news,
-	}
-	for i, line := range lines[2:] {
-		w := words(line)
-		status := Status{Number: w.number(), Client: w.text(), Requests: w.number(), Ended: w.text(), Full: w.text() == "true"}
-		for w != "" {
-			c := Check{Name: w.text(), Title: w.text(), Outcome: Outcome(w.text()), Detail: w.text(), Chunk: w.number()}
-			status.Checks = append(status.Checks, c)
-		}
-		next.Statuses = append(next.Statuses, status)
+	next.Recording = *news
+	for i, status := range next.Statuses {
 		if len(news.Connections[i].Directions) != 2 {
 			return nil, ErrVersion
 		}

@@ -6,7 +6,8 @@
 package paste
 
 import (
-	"sort"
+	"cmp"
+	"slices"
 
 	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/read/origin"
@@ -165,7 +166,7 @@ func Find(text string, only Notation) Found {
 
 // withoutOverlaps sorts pieces. Of two that share characters, the likelier stays and has the other among its Others.
 func withoutOverlaps(pieces []Piece) []Piece {
-	sort.SliceStable(pieces, func(i, j int) bool { return pieces[i].span.start < pieces[j].span.start })
+	slices.SortStableFunc(pieces, func(a, b Piece) int { return cmp.Compare(a.span.start, b.span.start) })
 	kept := pieces[:0]
 	for _, p := range pieces {
 		preempt.Point()

@@ -1,9 +1,9 @@
 package challenge
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
-	"sort"
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/simulate"
@@ -112,7 +112,7 @@ func replay(run *simulate.Traced, kept int) (moves []Move) {
 	arrivals := slices.DeleteFunc(slices.Clone(run.Chunks), func(c *simulate.Chunk) bool {
 		return c.Arrived == simulate.Never || kept > 0 && c.ArrivedStep <= run.StepAfter(kept-1)
 	})
-	sort.SliceStable(arrivals, func(i, j int) bool { return arrivals[i].ArrivedStep < arrivals[j].ArrivedStep })
+	slices.SortStableFunc(arrivals, func(a, b *simulate.Chunk) int { return cmp.Compare(a.ArrivedStep, b.ArrivedStep) })
 	deliverUntil := func(step int) {
 		for ; len(arrivals) > 0 && arrivals[0].ArrivedStep <= step; arrivals = arrivals[1:] {
 			moves = append(moves, OnLane(scenario.Deliver, arrivals[0].Lane))

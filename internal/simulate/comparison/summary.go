@@ -2,7 +2,7 @@ package comparison
 
 import (
 	"math"
-	"sort"
+	"slices"
 	"time"
 )
 
@@ -50,7 +50,7 @@ func (s *Summary) Spread(contender int, m Measure) (low, high float64) {
 	for i := range s.Runs {
 		values[i] = m(s.Runs[i][contender])
 	}
-	sort.Slice(values, func(i, j int) bool { return values[i] < values[j] })
+	slices.Sort(values)
 	return values[len(values)/10], values[len(values)-1-len(values)/10]
 }
 

@@ -2,7 +2,8 @@ package lesson
 
 import (
 	"bytes"
-	"sort"
+	"cmp"
+	"slices"
 	"strings"
 	"time"
 
@@ -81,7 +82,7 @@ func (s *Scene) ReadHPACK(step int, asSent bool) (reads, table []string) {
 	for i := range order {
 		order[i] = i
 	}
-	sort.Slice(order, func(i, j int) bool { return when(order[i]) < when(order[j]) })
+	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(when(a), when(b)) })
 	reads = make([]string, len(requests))
 	for _, i := range order {
 		if when(i) <= step {

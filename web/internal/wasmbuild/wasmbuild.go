@@ -10,8 +10,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-
-	"github.com/qpacklab/qpacklab/web/internal/wasmbuild/optimize"
 )
 
 const module = "github.com/qpacklab/qpacklab"
@@ -19,12 +17,8 @@ const module = "github.com/qpacklab/qpacklab"
 // App is the file of the page's own program.
 const App = "app.wasm"
 
-// flags keep the download small. Inlining adds a fifth to it and makes no step faster. Buffers on the stack for
-// make and append add code at each use. Only Go's own runtime goes without bounds checks and nil checks.
-var flags = []string{
-	"-trimpath", "-buildvcs=false", "-ldflags=-s -w", "-gcflags=all=-l -d=variablemakehash=qn",
-	"-gcflags=runtime=-l -B -d=disablenil", "-gcflags=internal/...=-l -B -d=disablenil",
-}
+// flags leave out debugging information, and inlining, which adds a fifth to the download and makes no step faster.
+var flags = []string{"-trimpath", "-buildvcs=false", "-ldflags=-s -w", "-gcflags=all=-l"}
 
 // Checkout returns the root of the checkout that holds the working directory.
 func Checkout() (string, error) {
@@ -66,9 +60,6 @@ func Build(ctx context.Context, source, out string) error {
 		if _, err := run(slices.Concat([]string{"build", "-o", target}, flags, []string{folder})...); err != nil {
 			return err
 		}
-		if err := optimizeFile(target); err != nil {
-			return err
-		}
 	}
 	root, err := run("env", "GOROOT")
 	if err != nil {
@@ -79,16 +70,4 @@ func Build(ctx context.Context, source, out string) error {
 		return err
 	}
 	return os.WriteFile(filepath.Join(out, "wasm_exec.js"), glue, 0o644)
-}
-
-// optimizeFile leaves alone a module that it cannot read, as a later Go may write. The site then works, but is larger.
-func optimizeFile(name string) error {
-	module, err := os.ReadFile(name)
-	if err != nil {
-		return err
-	}
-	if smaller, err := optimize.Module(module); err == nil {
-		module = smaller
-	}
-	return os.WriteFile(name, module, 0o644)
 }

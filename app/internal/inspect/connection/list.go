@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"sort"
 
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/analyze/overview"
@@ -125,12 +124,12 @@ func (l *list) sort(clock overview.Clock) {
 	for i, e := range l.rows {
 		keys[i] = keyOf(l.order, clock, e)
 	}
-	sort.Slice(keys, func(i, j int) bool {
-		a, b := &keys[i], &keys[j]
-		if order := cmp.Or(cmp.Compare(a.text, b.text), cmp.Compare(a.number, b.number)); order != 0 {
-			return order < 0 != l.descending
+	slices.SortFunc(keys, func(a, b sortKey) int {
+		order := cmp.Or(cmp.Compare(a.text, b.text), cmp.Compare(a.number, b.number))
+		if l.descending {
+			order = -order
 		}
-		return a.exchange.Stream < b.exchange.Stream
+		return cmp.Or(order, cmp.Compare(a.exchange.Stream, b.exchange.Stream))
 	})
 	for i, key := range keys {
 		l.rows[i] = key.exchange
