@@ -139,7 +139,8 @@ func (c Chart) table(click func(ui.Event)) g.Node {
 			return Div(Class("life-row"), Code(Title(text), g.Text(text)),
 				Div(Class("stays"), ui.On(ui.Click, click), g.Map(drawn, c.stay),
 					g.If(len(drawn) < len(r.entries), Small(g.Text("and "+explain.Count(len(r.entries)-len(drawn), "more insert"))))),
-				Span(g.Text(explain.Grouped(r.cost))), Span(ui.Classes(ui.When(r.saved > r.cost, "repaid")), g.Text(explain.Grouped(r.saved))),
+				Span(g.Text(explain.Grouped(r.cost))),
+				Span(ui.Classes(ui.When(r.saved > r.cost, "repaid")), Title("Inserting it "+price.Balance(r.cost, r.saved)), g.Text(explain.Grouped(r.saved))),
 				Span(Class("costly"), g.Text(extra)))
 		}))
 }

@@ -1,7 +1,6 @@
 package lifetime
 
 import (
-	"sort"
 	"strings"
 
 	g "maragu.dev/gomponents"
@@ -43,9 +42,7 @@ const resolution = 1.0 / 200
 // stay draws an entry from its insert to its eviction, and what followed that.
 func (c Chart) stay(a qpack.Absolute) g.Node {
 	t, e := c.Prices.Trace, &c.Prices.Entries[a]
-	// In a trace of arrivals, a section can show that the encoder had acted before the instruction arrives.
-	first := sort.Search(len(t.Steps), func(i int) bool { return t.Steps[i].Encoder.InsertCount.Covers(a) })
-	end := sort.Search(len(t.Steps), func(i int) bool { return t.Steps[i].Encoder.Oldest > a })
+	first, end := e.Life.Encoder.Inserted, min(e.Life.Encoder.Evicted, len(t.Steps))
 	marks := g.Group{c.span("stay "+string(present), first, end)}
 	if t.FeedbackKnownAt(end - 1) {
 		marks = c.states(a, first, end)
@@ -88,7 +85,7 @@ func (c Chart) states(a qpack.Absolute, first, end int) g.Group {
 			bars, from = append(bars, c.span("stay "+string(draining), from, min(to, end))), to
 		}
 	}
-	acknowledged := sort.Search(end, func(i int) bool { return t.Steps[i].KnownReceivedCount.Covers(a) })
+	acknowledged := min(c.Prices.Entries[a].Life.Acknowledged, end)
 	if acknowledged > first {
 		bars = append(bars, c.span("stay "+string(unacknowledged), first, acknowledged))
 	}

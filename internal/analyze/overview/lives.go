@@ -5,15 +5,15 @@ import (
 	"sort"
 	"strconv"
 
+	"github.com/qpacklab/qpacklab/internal/analyze/life"
 	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
-// A Life is an entry's stay in the decoder's table.
+// A Life is an entry's stay in the decoder's table, and the section that it goes with.
 type Life struct {
-	// Inserted and Evicted are steps, or [trace.Never].
-	Inserted, Evicted int
+	life.Stay
 	// Near is the section with which the insert is listed, or nil: the first to arrive that refers to the entry, or an
 	// earlier one next to the insert that spells out the same field. No input shows which section it was made for.
 	Near *trace.Section
@@ -22,29 +22,18 @@ type Life struct {
 // Lives returns the life of each of t.Entries.
 func Lives(t *trace.Trace) []Life {
 	lives := make([]Life, len(t.Entries))
-	for i := range lives {
-		lives[i] = Life{Inserted: trace.Never, Evicted: trace.Never}
-		if uses := t.Entries[i].Uses; len(uses) > 0 {
-			lives[i].Near = uses[0]
-		}
-	}
-	end := qpack.Absolute(len(lives))
-	for _, s := range t.Steps {
+	for a, l := range life.Of(t) {
 		preempt.Point()
-		if s.Channel != qpack.EncoderStream || s.Action != trace.Arrive {
-			continue
+		var near *trace.Section
+		if uses := t.Entries[a].Uses; len(uses) > 0 {
+			near = uses[0]
 		}
-		change := t.EffectsOf(s.Index).Decoder
-		for entry := change.Evicted.First; entry < min(end, change.Evicted.End); entry++ {
-			lives[entry].Evicted = s.Index
-		}
-		if entry := change.Inserted.First; change.Inserted.Len() > 0 && entry < end {
-			life := &lives[entry]
-			life.Inserted = s.Index
-			if neighbour := neighbourWithLiteral(t, s); neighbour != nil && (life.Near == nil || neighbour.Sent < life.Near.Sent) {
-				life.Near = neighbour
+		if step := l.Decoder.Inserted; step != trace.Never {
+			if neighbour := neighbourWithLiteral(t, t.Steps[step]); neighbour != nil && (near == nil || neighbour.Sent < near.Sent) {
+				near = neighbour
 			}
 		}
+		lives[a] = Life{l.Decoder, near}
 	}
 	return lives
 }

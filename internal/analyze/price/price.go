@@ -3,6 +3,7 @@
 package price
 
 import (
+	"github.com/qpacklab/qpacklab/internal/analyze/life"
 	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
@@ -31,8 +32,10 @@ type Totals struct {
 
 // An Entry is the price of one insert, and of its eviction.
 type Entry struct {
-	// Inserted and Evicted are the steps of the instructions that did so. Evicted may be [trace.Never].
-	Inserted, Evicted int
+	// Stay has the steps of the instructions that inserted and evicted it: their departures where those are known,
+	// and otherwise their arrivals.
+	life.Stay
+	Life life.Life
 	// Cost is the length of the insert instruction.
 	Cost int
 	// Saved is how much shorter the Lines that refer to the entry are than they would be with no dynamic table.
@@ -113,8 +116,8 @@ func (e *Entry) firstWholeResend() *Resend {
 	return nil
 }
 
-// TableAfter returns the table of the end that handles an encoder instruction in a step.
-func TableAfter(s *trace.Step) qpack.TableState {
+// tableAfter returns the table of the end that handles an encoder instruction in a step.
+func tableAfter(s *trace.Step) qpack.TableState {
 	if s.Action == trace.Depart {
 		return s.Encoder
 	}

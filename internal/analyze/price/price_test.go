@@ -237,3 +237,14 @@ func TestOnlyTheThrashingScenarioThrashes(t *testing.T) {
 		}
 	}
 }
+
+func TestBalance(t *testing.T) {
+	for saved, want := range map[int]string{
+		-1: "cost 5 bytes more than it saved", 3: "cost 1 byte more than it saved",
+		4: "saved as much as it cost", 1204: "saved 1,200 bytes more than it cost",
+	} {
+		if got := price.Balance(4, saved); got != want {
+			t.Errorf("saving %d: got %q, want %q", saved, got, want)
+		}
+	}
+}

@@ -1,6 +1,7 @@
 package price
 
 import (
+	"github.com/qpacklab/qpacklab/internal/analyze/life"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
@@ -8,6 +9,7 @@ import (
 // A walk goes through encoder instructions and field lines in the order in which they were written.
 type walk struct {
 	*Prices
+	lives        []life.Life
 	instructions []*trace.Step // yet to be followed
 
 	// newestField and newestName hold the latest entry of each, whether or not it has been evicted.
@@ -22,7 +24,7 @@ type walk struct {
 
 func newWalk(t *trace.Trace) *walk {
 	w := &walk{
-		Prices:      &Prices{Trace: t},
+		Prices: &Prices{Trace: t}, lives: life.Of(t),
 		newestField: map[qpack.Field]qpack.Absolute{}, newestName: map[string]qpack.Absolute{},
 		missed: map[qpack.Field]qpack.Absolute{}, lengths: map[qpack.Field]int{},
 	}
@@ -48,28 +50,39 @@ func (w *walk) followEncoder(before int, required qpack.Count) (insertBytes, evi
 			insertBytes += len(s.Bytes)
 			w.insert(s)
 		}
-		for qpack.Absolute(w.Evictions) < TableAfter(s).Oldest && w.Evictions < len(w.Entries) {
-			w.evict(qpack.Absolute(w.Evictions), s)
+		for w.Evictions < len(w.Entries) && w.Entries[w.Evictions].Evicted <= s.Index {
+			w.evict(qpack.Absolute(w.Evictions))
 		}
+		if w.Evictions != min(int(tableAfter(s).Oldest), len(w.Entries)) {
+			panic("DIFF evict")
 	}
 	return insertBytes, w.Evictions - earlier
 }
 
 func (w *walk) insert(s *trace.Step) {
 	f, a := qpack.Field{Name: s.Field.Name, Value: s.Field.Value}, qpack.Absolute(len(w.Entries))
-	if newest, known := w.newestField[f]; known && w.Entries[newest].Evicted != trace.Never {
+	if newest, known := w.newestField[f]; known && w.gone(newest) {
 		w.charge(newest, Resend{Step: s, Extra: len(s.Bytes)})
 	} else if s.Kind == qpack.InsertLiteralName {
 		w.chargeName(s)
 	}
-	w.Entries = append(w.Entries, Entry{Inserted: s.Index, Evicted: trace.Never, Cost: len(s.Bytes)})
+	e := Entry{Stay: w.lives[a].Decoder, Life: w.lives[a], Cost: len(s.Bytes)}
+	if w.Trace.DeparturesKnown {
+		e.Stay = e.Life.Encoder
+	}
+	if e.Inserted != s.Index {
+		panic("DIFF insert")
+	w.Entries = append(w.Entries, e)
 	w.newestField[f], w.newestName[f.Name] = a, a
 }
 
-func (w *walk) evict(a qpack.Absolute, s *trace.Step) {
+// gone reports whether the walk has passed an entry's eviction.
+func (w *walk) gone(a qpack.Absolute) bool { return a < qpack.Absolute(w.Evictions) }
+
+func (w *walk) evict(a qpack.Absolute) {
 	e, inserted := &w.Entries[a], w.Trace.Steps[w.Entries[a].Inserted].Field
 	f := qpack.Field{Name: inserted.Name, Value: inserted.Value}
-	e.Evicted, e.sectionsBefore = s.Index, len(w.Sections)
+	e.sectionsBefore = len(w.Sections)
 	w.Evictions++
 	if newest := w.newestField[f]; newest != a {
 		e.Copy = &newest
@@ -104,7 +117,7 @@ func (w *walk) line(s *trace.Step) {
 
 // chargeName charges a name that is spelled out to the last entry that had it, if that has been evicted.
 func (w *walk) chargeName(s *trace.Step) {
-	if a, known := w.newestName[s.Field.Name]; known && w.Entries[a].Evicted != trace.Never {
+	if a, known := w.newestName[s.Field.Name]; known && w.gone(a) {
 		w.charge(a, Resend{Step: s, Extra: nameLength(s) - 1, NameOnly: true})
 	}
 }

@@ -10,6 +10,17 @@ import (
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
+// Balance weighs what an insert cost against what it saved, in bytes. It completes a sentence such as "Its insert …".
+func Balance(cost, saved int) string {
+	switch {
+	case cost > saved:
+		return "cost " + counted(cost-saved, "byte") + " more than it saved"
+	case saved > cost:
+		return "saved " + counted(saved-cost, "byte") + " more than it cost"
+	}
+	return "saved as much as it cost"
+}
+
 // InsertText says what an entry cost and saved. It is empty for an entry that has no price.
 func (p *Prices) InsertText(a qpack.Absolute) string {
 	if uint64(a) >= uint64(len(p.Entries)) {
@@ -78,7 +89,7 @@ func (p *Prices) resendText(e *Entry) string {
 	if s := first.Step; s.Section != nil {
 		text += " on stream " + strconv.FormatUint(uint64(s.Stream), 10)
 	} else {
-		entry := qpack.Absolute(TableAfter(s).InsertCount - 1)
+		entry := qpack.Absolute(tableAfter(s).InsertCount - 1)
 		if uses := p.Trace.Entries[entry].Uses; len(uses) > 0 {
 			text += " for stream " + strconv.FormatUint(uint64(uses[0].Stream), 10) + ","
 		}
