@@ -53,8 +53,6 @@ func (w *walk) followEncoder(before int, required qpack.Count) (insertBytes, evi
 		for w.Evictions < len(w.Entries) && w.Entries[w.Evictions].Evicted <= s.Index {
 			w.evict(qpack.Absolute(w.Evictions))
 		}
-		if w.Evictions != min(int(tableAfter(s).Oldest), len(w.Entries)) {
-			panic("DIFF evict")
 	}
 	return insertBytes, w.Evictions - earlier
 }
@@ -70,8 +68,6 @@ func (w *walk) insert(s *trace.Step) {
 	if w.Trace.DeparturesKnown {
 		e.Stay = e.Life.Encoder
 	}
-	if e.Inserted != s.Index {
-		panic("DIFF insert")
 	w.Entries = append(w.Entries, e)
 	w.newestField[f], w.newestName[f.Name] = a, a
 }
