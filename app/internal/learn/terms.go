@@ -7,7 +7,7 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
-	"github.com/qpacklab/qpacklab/app/internal/reference"
+	"github.com/qpacklab/qpacklab/app/internal/glossary"
 	"github.com/qpacklab/qpacklab/internal/simulate/lesson"
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
@@ -39,7 +39,7 @@ func (l *learner) definition() g.Node {
 	if l.defining == "" {
 		return nil
 	}
-	name, meaning := reference.Definition(l.defining, l.term)
+	name, meaning := glossary.Definition(l.defining, l.term)
 	return ui.Modal(name, func() { l.defining = "" }, P(Class("lesson-definition"), meaning))
 }
 
@@ -56,7 +56,7 @@ func (l *learner) earlierTerms() g.Node {
 	}
 	entries := slices.DeleteFunc(termsIn(text), func(entry string) bool { return slices.Contains(explained, entry) })
 	return g.If(len(entries) > 0, P(ui.Key("terms"), Class("earlier-terms"), Small(g.Text("Look up")), g.Map(entries, func(entry string) g.Node {
-		name, _ := reference.Definition(entry, l.term)
+		name, _ := glossary.Definition(entry, l.term)
 		return l.term(entry, name)
 	})))
 }
@@ -69,8 +69,8 @@ const shortForms = `0-rtt=zero-rtt absolute=absolute-index acknowledg=acknowledg
 // termsIn returns the glossary's entries for the terms of a text, in order. The longest name at a word wins.
 func termsIn(text string) (entries []string) {
 	forms := strings.Fields(shortForms)
-	for _, entry := range reference.Entries() {
-		forms = append(forms, entry+"="+entry)
+	for _, t := range glossary.Terms() {
+		forms = append(forms, t.Slug+"="+t.Slug)
 	}
 	rest := strings.ToLower(strings.Join(strings.Fields(strings.NewReplacer("“", "", "(", "").Replace(text)), "-"))
 	for rest != "" {

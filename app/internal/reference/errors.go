@@ -60,7 +60,7 @@ func (r *reference) errorCodes() g.Node {
 		return Div(Class("breach"), P(B(g.Text(rule.Statement()+" ")), stage.Citation(rule.Citation(r.dialect))), g.Group(more))
 	}
 	var causes [len(codes)]g.Group
-	for _, record := range records(assets.Faults) {
+	for _, record := range assets.Records(assets.Faults) {
 		lines := strings.Join(record, "\n")
 		text := "dialect " + r.dialect.String() + "\n" + lines + "\n"
 		if fault := faultOf(text); fault != nil {

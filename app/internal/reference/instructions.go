@@ -76,7 +76,7 @@ func (r *reference) instructions() g.Node {
 			P(g.Text("Every example is read with this table, a maximum capacity of "+ui.Number(exampleSettings.MaxCapacity)+" and an unacknowledged section on stream 4. Field lines follow a prefix with this Base.")),
 			r.indexStrip(examplePrefix, 0, exampleEntries[:])),
 	}
-	for i, record := range records(assets.Instructions) {
+	for i, record := range assets.Records(assets.Instructions) {
 		kind := qpack.SetCapacity + qpack.Kind(i)
 		switch kind {
 		case qpack.SetCapacity:

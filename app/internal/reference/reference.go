@@ -112,17 +112,6 @@ func (r *reference) anchor(slug, class string) g.Node {
 	return g.Group{ui.Key(slug), ui.Classes(class, ui.When(marked, "marked")), g.If(marked, g.Group{TabIndex("-1"), ui.TakesFocus})}
 }
 
-// records splits one of the texts in assets/reference.
-func records(text string) [][]string {
-	var all [][]string
-	for line := range strings.Lines(text) {
-		if line[0] != '#' {
-			all = append(all, strings.Split(strings.TrimSpace(line), " | "))
-		}
-	}
-	return all
-}
-
 func lead(text string) g.Node { return P(Class("lead"), prose(text)) }
 
 func problem(err error) g.Node {
