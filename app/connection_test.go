@@ -70,7 +70,8 @@ func TestRowsShowWhatBecameOfARequest(t *testing.T) {
 
 func TestACaptureOpensOnItsFault(t *testing.T) {
 	v := openCapture(t, "awkward/badack.pcap", "awkward/synthetic.keylog")
-	v.Sees("headline", "Not valid QPACK The client's decoder is at fault, in packet 6. QPACK_DECODER_STREAM_ERROR.")
+	v.Sees("headline", "Not valid QPACK Stream 0 has no unacknowledged section that uses the dynamic table. "+
+		"QPACK_DECODER_STREAM_ERROR. The client's decoder is at fault, in packet 6.")
 	v.Sees("findings", "The client's decoder is at fault, in packet 6. Likely cause:")
 	v.Sees("cause", "Drop the acknowledgment, and everything decodes.")
 }
@@ -102,7 +103,7 @@ func TestMissingInsertsQualifyTheTotals(t *testing.T) {
 
 func TestAStreamShowsTheInsertsThatItIsFirstToUse(t *testing.T) {
 	v := openCapture(t, "b-chromium.pcapng", "b-chromium.keylog")
-	v.Sees("exchange current", "GET / 200 20+399 / 10")
+	v.Sees("exchange current", "GET / 200 20 bytes +399 in inserts – 10 bytes")
 	v.Sees("selected", "First to use 399 bytes of inserts.")
 }
 

@@ -101,7 +101,7 @@ func TestTheVerdictSaysNoMoreThanTheInputShows(t *testing.T) {
 		"stream 0: 00 00 d9 21 41 01 78":  "Decoded, with 1 warning",
 		"stream 0: 02 00 80":              "Blocked 0 sections decoded",
 		"encoder: 3f":                     "Incomplete",
-		"stream 0: 00 00 ff 7f":           "Not valid QPACK QPACK_DECOMPRESSION_FAILED",
+		"stream 0: 00 00 ff 7f":           "Not valid QPACK Static index 190 is past the last entry, 98. QPACK_DECOMPRESSION_FAILED",
 		"stream 0: 00 00 d1\nencoder: zz": "Only part was read Line 2, column 10",
 		":method: GET":                    "Encoded 1 field",
 	} {

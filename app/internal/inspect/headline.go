@@ -24,7 +24,8 @@ type headline struct {
 	status      trace.Status
 	tone, icon  string
 	title, line string
-	closing     string // follows the line
+	code        string // of a fault, with its place; it follows the line, which gives the reason
+	closing     string // follows those
 }
 
 // headlineOf words the verdict on the input. An empty input has none.
@@ -56,11 +57,10 @@ func (in *inspector) headlineOf() headline {
 		}
 	case in.report.Guess && t.Status == trace.Invalid:
 		h.title = "This may not be QPACK"
+		h.line, h.code = faultWords(in.report)
 	case t.Status == trace.Invalid:
 		h.tone, h.icon, h.title = "fault", "cross", "Not valid QPACK"
-		if t.Sender != "" {
-			h.line = report.Blame(in.report) + " " + t.Fault.Err.Code.Name(t.Dialect) + "."
-		}
+		h.line, h.code = faultWords(in.report)
 	case t.Status == trace.Blocked && explain.AfterMissingInserts(t, len(t.Steps)):
 		h.title = "Inserts are missing"
 	case t.Status == trace.Blocked:
@@ -72,6 +72,16 @@ func (in *inspector) headlineOf() headline {
 		h.title += ", if read rightly"
 	}
 	return h
+}
+
+// faultWords gives a fault's plain reason, and then its code with the place or, in a real connection, the sender.
+func faultWords(r report.Report) (reason, code string) {
+	t, err := r.Trace, r.Trace.Fault.Err
+	code = explain.Sentence(explain.Outcome(t))
+	if t.Sender != "" && !r.Guess {
+		code = err.Code.Name(t.Dialect) + ". " + report.Blame(r)
+	}
+	return explain.Sentence(explain.Printable(err.Detail)), code
 }
 
 // withMissing keeps a verdict without faults from passing for one on a whole input.
@@ -152,7 +162,7 @@ func (h headline) view(showFault func()) g.Node {
 	}
 	line := g.Text(h.line)
 	if h.status == trace.Invalid {
-		line = ui.Button("inline", h.line, showFault)
+		line = g.Group{ui.Button("inline", h.line, showFault), g.Text(" "), Small(g.Text(h.code))}
 	}
 	return P(Class("note headline "+h.tone), Data("status", string(h.status)),
 		B(g.If(h.icon != "", ui.Icon(h.icon)), g.Text(h.title+" ")), Span(line, g.Text(h.closing)))

@@ -5,7 +5,6 @@ package overview
 import (
 	"cmp"
 	"slices"
-	"strconv"
 
 	"github.com/qpacklab/qpacklab/internal/analyze/audit"
 	"github.com/qpacklab/qpacklab/internal/explain"
@@ -207,21 +206,6 @@ func (h *Half) Size() (sections, inserts int) {
 		sections, inserts = sections+len(m.Data), inserts+m.InsertBytes
 	}
 	return sections, inserts
-}
-
-// SizeLegend explains a SizeText.
-const SizeLegend = "the sections + the inserts that they are the first to use"
-
-// SizeText words the result of Size, as in "18" and "20+399". It is empty if there is no section.
-func (h *Half) SizeText() string {
-	switch sections, inserts := h.Size(); {
-	case len(h.Messages) == 0:
-		return ""
-	case inserts == 0:
-		return strconv.Itoa(sections)
-	default:
-		return strconv.Itoa(sections) + "+" + strconv.Itoa(inserts)
-	}
 }
 
 // value returns a field of the first message that has a role.

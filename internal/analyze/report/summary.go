@@ -93,7 +93,7 @@ func (w *textWriter) exchanges(c, labels *overview.Connection) {
 		}
 		for side := range e.Halves {
 			if half := &e.Halves[side]; len(half.Messages) > 0 {
-				sizes, notes = append(sizes, half.SizeText()), append(notes, waitNote(c, half)...)
+				sizes, notes = append(sizes, sizeText(half)), append(notes, waitNote(c, half)...)
 			} else if len(c.Directions) > 1 {
 				sizes = append(sizes, "-")
 			}
@@ -110,7 +110,16 @@ func (w *textWriter) exchanges(c, labels *overview.Connection) {
 	if len(c.Directions) > 1 {
 		legend += "request / response, each as "
 	}
-	w.line(w.paint(faint, legend+overview.SizeLegend))
+	w.line(w.paint(faint, legend+"the sections + the inserts that they are the first to use"))
+}
+
+// sizeText gives the bytes of one side of a stream, as in "18" and "20+399".
+func sizeText(half *overview.Half) string {
+	sections, inserts := half.Size()
+	if inserts == 0 {
+		return fmt.Sprint(sections)
+	}
+	return fmt.Sprintf("%d+%d", sections, inserts)
 }
 
 // waitNote says for how long one side of a stream was blocked, if it was, and names the cause of its first wait.

@@ -31,7 +31,8 @@ const (
 	streamColumn column = iota
 	requestColumn
 	statusColumn
-	bytesColumn
+	requestSizeColumn
+	responseSizeColumn
 	requestWaitColumn
 	responseWaitColumn
 	arrivalColumn
@@ -104,7 +105,7 @@ func (l *list) interest(half *overview.Half) int {
 
 // sortBy sorts by a column, or reverses the order if that is the column already. Sizes and waits start with the largest.
 func (l *list) sortBy(c column) {
-	largestFirst := c == bytesColumn || c == requestWaitColumn || c == responseWaitColumn
+	largestFirst := requestSizeColumn <= c && c <= responseWaitColumn
 	if c == l.order {
 		l.descending = !l.descending
 	} else {
@@ -145,11 +146,9 @@ func keyOf(c column, clock overview.Clock, e *overview.Exchange) sortKey {
 		key.text = e.Target()
 	case statusColumn:
 		key.text = e.Status()
-	case bytesColumn:
-		for side := range e.Halves {
-			sections, inserts := e.Halves[side].Size()
-			key.number += int64(sections + inserts)
-		}
+	case requestSizeColumn, responseSizeColumn:
+		sections, inserts := e.Halves[c-requestSizeColumn].Size()
+		key.number = int64(sections + inserts)
 	case arrivalColumn:
 		start, _ := extent(clock, e)
 		key.number = int64(start)

@@ -19,9 +19,6 @@ const (
 	pageRows = 10
 )
 
-// arrows stand for the sides in the headings: up for what the client sends.
-var arrows = [...]string{overview.Requests: "↑", overview.Responses: "↓"}
-
 // toggleFilter also aims the controls at what the filter lists.
 func (v *View) toggleFilter(i int) {
 	if v.list.filtered[i] = !v.list.filtered[i]; v.list.filtered[i] {
@@ -75,9 +72,8 @@ func (v *View) table() g.Node {
 	if here >= end {
 		drawn = append(drawn, v.row(here, true))
 	}
-	classes := ui.Classes("listing", ui.When(!v.Has(overview.Requests), "no-requests"), ui.When(!v.Has(overview.Responses), "no-responses"))
 	return g.Group{
-		Div(classes, Role("table"), ui.Named("Requests and responses"), Aria("rowcount", ui.Number(len(rows)+1)),
+		Div(Class("listing"), Role("table"), ui.Named("Requests and responses"), Aria("rowcount", ui.Number(len(rows)+1)),
 			ui.Memo("exchange headings", v.list.madeFrom, v.headings),
 			Div(ui.Key("exchange rows"), Class("rows"), Role("rowgroup"), ui.RovingRows, v.window.Attributes(),
 				Div(Class("sheet"), Style("height:"+ui.Pixels(len(rows)*rowHeight)), drawn, v.playhead()))),
@@ -98,17 +94,19 @@ func (v *View) headings() g.Node {
 		return Span(Class(class), Role("columnheader"), g.If(v.list.order == c, Aria("sort", order)),
 			Button(Type("button"), g.If(c != arrivalColumn, ui.Named(name)), Title(name+". Click to sort."), g.Group(content), ui.OnClick(func() { v.list.sortBy(c) })))
 	}
-	bytes := "Bytes"
-	if v.Has(overview.Requests) && v.Has(overview.Responses) {
-		bytes += " ↑ / ↓"
+	ofSide := func(side overview.Side, size, wait column) g.Node {
+		noun := capitalised(side.Noun())
+		return g.If(v.Has(side), g.Group{
+			heading(size, "size", noun+" size", Span(g.Text(noun), Br(), g.Text(" size"))),
+			heading(wait, "wait", noun+" waited", Span(g.Text(noun), Br(), g.Text(" waited"))),
+		})
 	}
 	return Div(ui.Key("exchange headings"), Class("exchange headings"), Role("row"), Aria("rowindex", "1"),
 		heading(streamColumn, "id", "Stream", g.Text("Stream")),
 		heading(requestColumn, "what", "Request", g.Text("Request")),
-		heading(statusColumn, "status", "Status", g.Text("Status")),
-		heading(bytesColumn, "sizes", "Bytes of "+overview.SizeLegend, g.Text(bytes)),
-		heading(requestWaitColumn, "wait of-request", "Request waited", g.Text("Waited "+arrows[overview.Requests])),
-		heading(responseWaitColumn, "wait of-response", "Response waited", g.Text("Waited "+arrows[overview.Responses])),
+		g.If(v.Has(overview.Responses), heading(statusColumn, "status", "Status", g.Text("Status"))),
+		ofSide(overview.Requests, requestSizeColumn, requestWaitColumn),
+		ofSide(overview.Responses, responseSizeColumn, responseWaitColumn),
 		heading(arrivalColumn, "axis", "Arrival", ui.Span("unseen", "Arrival "), v.axis()))
 }
 
@@ -123,9 +121,12 @@ func (v *View) row(position int, tabStop bool) g.Node {
 		cell := func(class string, content ...g.Node) g.Node {
 			return Span(Class(class), Role("cell"), g.Group(content))
 		}
-		wait := func(side overview.Side) g.Node {
-			text := e.Halves[side].WaitText(v.Clock)
-			return cell("wait of-"+side.Noun()+ui.When(text != "", " blocked"), g.Text(cmp.Or(text, "–")))
+		ofSide := func(side overview.Side) g.Node {
+			half := &e.Halves[side]
+			wait := half.WaitText(v.Clock)
+			return g.If(v.Has(side), g.Group{
+				cell("size", size(half)), cell("wait"+ui.When(wait != "", " blocked"), g.Text(cmp.Or(wait, "–"))),
+			})
 		}
 		target := explain.Clip(e.Target(), textClip)
 		return Div(ui.Key(key), ui.Classes("exchange", ui.When(selected, "current")), Role("row"), Aria("rowindex", ui.Number(position+2)),
@@ -139,9 +140,8 @@ func (v *View) row(position int, tabStop bool) g.Node {
 					ui.Span("unseen", "Stream "+ui.Number(e.Stream)+": "), B(g.Text(explain.Clip(e.Method(), 12)+" ")), g.Text(target),
 					g.If(target == "", ui.Span("hint", v.standIn(e)))),
 				g.Map(e.Tags(), tag)),
-			cell("status", g.Text(cmp.Or(explain.Clip(e.Status(), 12), "–"))),
-			cell("sizes", g.Text(v.sizes(e))),
-			wait(overview.Requests), wait(overview.Responses), v.waterfall(e))
+			g.If(v.Has(overview.Responses), cell("status", g.Text(cmp.Or(explain.Clip(e.Status(), 12), "–")))),
+			ofSide(overview.Requests), ofSide(overview.Responses), v.waterfall(e))
 	})
 }
 
@@ -180,13 +180,11 @@ func (v *View) standIn(e *overview.Exchange) (text string) {
 	return text
 }
 
-func (v *View) sizes(e *overview.Exchange) string {
-	text := ""
-	for side := range e.Halves {
-		if !v.Has(overview.Side(side)) {
-			continue
-		}
-		text += ui.When(text != "", " / ") + cmp.Or(e.Halves[side].SizeText(), "–")
+// size gives the bytes of one side's sections and, below them, of the inserts that they are the first to use.
+func size(half *overview.Half) g.Node {
+	if len(half.Messages) == 0 {
+		return g.Text("–")
 	}
-	return text
+	sections, inserts := half.Size()
+	return g.Group{g.Text(explain.Count(sections, "byte")), g.If(inserts > 0, Small(g.Text(" +"+ui.Number(inserts)+" in inserts")))}
 }
