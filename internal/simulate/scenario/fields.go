@@ -7,67 +7,80 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/qpacklab/qpacklab/internal/simulate/script"
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
 const neverIndexedMark = "[never-indexed] "
 
-func (w *words) neverIndexed() bool {
-	start := w.pos
-	if w.accept("[") && w.accept("never-indexed") {
-		w.require("]")
-		return true
+func readNeverIndexed(w *script.Words) bool {
+	never := w.Accept("[", "never-indexed")
+	if never {
+		w.Require("]")
 	}
-	w.pos = start
-	return false
+	return never
 }
 
-// fieldLine reads a line under send or compose.
-func (w *words) fieldLine(composed bool) qpack.Line {
+// ReadField reads a field as it stands after "insert", to the end of the line.
+func ReadField(w *script.Words) qpack.Field {
+	never := readNeverIndexed(w)
+	f := readNameAndValue(w)
+	f.NeverIndexed = never
+	return f
+}
+
+// ReadValue reads the rest of a line as a field's value.
+func ReadValue(w *script.Words) string { return unescape(w.Rest()) }
+
+// FormatValue writes a value so that [ReadValue] reads it.
+func FormatValue(value string) string { return escape(value, "") }
+
+// readFieldLine reads a line under send or compose.
+func readFieldLine(w *script.Words, composed bool) qpack.Line {
 	var line qpack.Line
-	never := w.neverIndexed()
+	never := readNeverIndexed(w)
 	switch {
-	case !w.accept("["):
-		line.Field = w.field()
+	case !w.Accept("["):
+		line.Field = readNameAndValue(w)
 	case composed:
-		line = w.reference()
+		line = readReference(w)
 	default:
-		w.fail(`under "send" the strategy chooses each representation: use "compose" to choose them yourself`)
+		w.Fail(`under "send" the strategy chooses each representation: use "compose" to choose them yourself`)
 	}
 	line.Field.NeverIndexed = never
 	return line
 }
 
-// reference reads what follows the [ of a line that refers to a table.
-func (w *words) reference() qpack.Line {
+// readReference reads what follows the [ of a line that refers to a table.
+func readReference(w *script.Words) qpack.Line {
 	var line qpack.Line
-	nameOnly := w.accept("name")
+	nameOnly := w.Accept("name")
 	if nameOnly {
-		w.require("of")
+		w.Require("of")
 	}
-	if w.choice([]string{"entry", "static"}) == 0 {
-		line.Source, line.Dynamic = qpack.FromDynamicEntry, qpack.Absolute(w.number("an absolute index"))
+	if script.Choice(w, []string{"entry", "static"}) == 0 {
+		line.Source, line.Dynamic = qpack.FromDynamicEntry, qpack.Absolute(w.Number("an absolute index"))
 	} else {
-		line.Source, line.Static = qpack.FromStaticEntry, qpack.StaticIndex(w.number("a static index"))
+		line.Source, line.Static = qpack.FromStaticEntry, qpack.StaticIndex(w.Number("a static index"))
 	}
-	w.require("]")
+	w.Require("]")
 	if nameOnly {
-		line.Source, line.Field.Value = nameOf[line.Source], unescape(w.rest())
+		line.Source, line.Field.Value = nameOf[line.Source], ReadValue(w)
 	}
 	return line
 }
 
 var nameOf = map[qpack.Source]qpack.Source{qpack.FromDynamicEntry: qpack.FromDynamicName, qpack.FromStaticEntry: qpack.FromStaticName}
 
-// field reads "name: value". The colon of a pseudo-header is part of its name.
-func (w *words) field() qpack.Field {
-	text, lead := w.rest(), 0
+// readNameAndValue reads "name: value". The colon of a pseudo-header is part of its name.
+func readNameAndValue(w *script.Words) qpack.Field {
+	text, lead := w.Rest(), 0
 	if strings.HasPrefix(text, ":") && text != ":" && !strings.HasPrefix(text, ": ") {
 		lead = 1
 	}
 	name, value, found := strings.Cut(text[lead:], ":")
 	if name = strings.TrimSpace(name); !found || strings.ContainsFunc(name, unicode.IsSpace) {
-		w.expected(`a field, as in "accept: text/html"`)
+		w.Expected(`a field, as in "accept: text/html"`)
 	}
 	return qpack.Field{Name: text[:lead] + unescape(name), Value: unescape(strings.TrimSpace(value))}
 }
@@ -116,7 +129,7 @@ func escape(s, special string) string {
 // FormatLine writes a field line as it stands under send or compose.
 func FormatLine(line qpack.Line) string {
 	var text string
-	switch value := escape(line.Field.Value, ""); line.Source {
+	switch value := FormatValue(line.Field.Value); line.Source {
 	case qpack.FromStaticEntry:
 		text = "[static " + decimal(line.Static) + "]"
 	case qpack.FromDynamicEntry:

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
+	"github.com/qpacklab/qpacklab/internal/simulate/script"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 	"github.com/qpacklab/qpacklab/qpack"
 )
@@ -15,14 +15,19 @@ import (
 // ErrTooLarge is the error for a text past [MaxSize].
 var ErrTooLarge = errors.New("the scenario is past the size limit of 4 MiB")
 
-type parser struct {
+// A Reader builds a scenario line by line, so that challenges and lessons can have scenarios among their own lines.
+type Reader struct {
 	Scenario
-	line     int
 	stated   map[string]bool
 	comments []string // read since the last move; they belong to the next
 	// sectionIndent is the indent of the send or compose whose field lines may
 	// follow, or -1.
 	sectionIndent int
+}
+
+// NewReader returns a reader that has read nothing.
+func NewReader() *Reader {
+	return &Reader{Scenario: Scenario{Config: Defaults()}, stated: map[string]bool{}, sectionIndent: -1}
 }
 
 // Read parses a scenario file in any encoding that [textfile.Decode] knows.
@@ -36,152 +41,148 @@ func Read(data []byte) (*Scenario, error) {
 // Parse reads a scenario. With a [*textfile.Error] it also returns all that came
 // before the faulty line, which can be run.
 func Parse(text string) (*Scenario, error) {
-	p := &parser{Scenario: Scenario{Config: Defaults()}, stated: map[string]bool{}, sectionIndent: -1}
+	r := NewReader()
 	if len(text) > MaxSize {
-		return &p.Scenario, ErrTooLarge
+		return &r.Scenario, ErrTooLarge
 	}
-	offset := 0
-	for line := range strings.Lines(text) {
-		p.line++
-		before, w := p.Scenario, &words{line: line}
-		if p.read(w); w.cause != "" {
-			return &before, textfile.ErrorAt(text, offset+min(w.at, len(strings.TrimRight(line, "\r\n"))), w.cause)
+	for w := range script.Lines(text) {
+		before := r.Scenario
+		if r.ReadLine(w); w.Err() != nil {
+			return &before, w.Err()
 		}
-		offset += len(line)
 	}
-	p.Epilogue = p.comments
-	return &p.Scenario, nil
+	r.Epilogue = r.comments
+	return &r.Scenario, nil
 }
 
-func (p *parser) read(w *words) {
-	first, _ := w.peek()
-	indent := utf8.RuneCountInString(w.line[:w.last])
+// ReadLine adds a setting, a move, a field line or a comment. A fault is left in w.
+func (r *Reader) ReadLine(w *script.Words) {
+	first, indent := w.Peek(), w.Indent()
 	setting := slices.IndexFunc(settings, func(s setting) bool { return s.name == first })
 	switch {
-	case !utf8.ValidString(w.line):
-		w.fail(`this line is not UTF-8: save the file as UTF-8, or write a field's other bytes as \xe9`)
-	case first == "" || first == "#":
-		p.comments = append(p.comments, w.end()...)
-	case p.sectionIndent >= 0 && indent > p.sectionIndent:
-		section := &p.Moves[len(p.Moves)-1]
-		line := w.fieldLine(section.Verb == Compose)
-		if p.comments = append(p.comments, w.end()...); w.cause == "" {
+	case !w.RequireUTF8(`save the file as UTF-8, or write a field's other bytes as \xe9`):
+	case w.Done():
+		r.comments = append(r.comments, w.End()...)
+	case r.sectionIndent >= 0 && indent > r.sectionIndent:
+		section := &r.Moves[len(r.Moves)-1]
+		line := readFieldLine(w, section.Verb == Compose)
+		if r.comments = append(r.comments, w.End()...); w.Err() == nil {
 			section.Lines = append(section.Lines, line)
 		}
 	case setting >= 0:
-		p.setting(settings[setting], w)
-	case len(p.Moves) == MaxMoves:
-		w.fail("the scenario is past the limit of 20,000 moves")
+		r.setting(settings[setting], w)
+	case len(r.Moves) == MaxMoves:
+		w.Fail("the scenario is past the limit of 20,000 moves")
 	default:
-		m := w.move()
-		m.Comment, m.Line = slices.Concat(p.comments, w.end()), p.line
-		p.Moves, p.comments, p.sectionIndent = append(p.Moves, m), nil, -1
+		m := ReadMove(w)
+		m.Comment, m.Line = slices.Concat(r.comments, w.End()), w.Place().Line
+		r.Moves, r.comments, r.sectionIndent = append(r.Moves, m), nil, -1
 		if m.Verb == Send || m.Verb == Compose {
-			p.sectionIndent = indent
+			r.sectionIndent = indent
 		}
 	}
 }
 
-func (p *parser) setting(s setting, w *words) {
-	switch w.next(); {
-	case len(p.Moves) > 0:
-		w.fail(s.name + " holds for the whole run, so it goes above the first move")
-	case p.stated[s.name]:
-		w.fail(s.name + " was already given")
+func (r *Reader) setting(s setting, w *script.Words) {
+	switch w.Next(); {
+	case len(r.Moves) > 0:
+		w.Fail(s.name + " holds for the whole run, so it goes above the first move")
+	case r.stated[s.name]:
+		w.Fail(s.name + " was already given")
 	}
-	p.stated[s.name] = true
-	s.read(&p.Scenario, w)
-	if err := p.Check(); err != nil {
-		w.fail(err.Error())
+	r.stated[s.name] = true
+	s.read(&r.Scenario, w)
+	if err := r.Check(); err != nil {
+		w.Fail(err.Error())
 	}
-	p.Preamble, p.comments = append(append(p.Preamble, p.comments...), w.end()...), nil
+	r.Preamble, r.comments = append(append(r.Preamble, r.comments...), w.End()...), nil
 }
 
-func (w *words) move() Move {
-	m := Move{Force: w.accept("force")}
-	m.Verb = Verb(w.next())
+// ReadMove reads a move's own line, up to any comment.
+func ReadMove(w *script.Words) Move {
+	m := Move{Force: w.Accept("force")}
+	m.Verb = Verb(w.Next())
 	if m.Force && !m.Verb.Forcible() {
-		w.expected("insert, duplicate, capacity or compose after force")
+		w.Expected("insert, duplicate, capacity or compose after force")
 	}
 	switch m.Verb {
 	case Send, Compose:
-		w.sectionOptions(&m)
+		readSectionOptions(w, &m)
 	case Insert:
-		never := w.neverIndexed()
-		m.Field = w.field()
-		m.Field.NeverIndexed = never
+		m.Field = ReadField(w)
 	case Duplicate:
-		m.Number = w.number("an absolute index")
+		m.Number = w.Number("an absolute index")
 	case Capacity:
-		m.Number = w.number("a capacity")
+		m.Number = w.Number("a capacity")
 	case Cancel, Acknowledge:
-		w.require("stream")
-		m.Lane.Stream = w.stream()
+		w.Require("stream")
+		m.Lane.Stream = readStream(w)
 	case Hold, Release, Lose, Delay:
-		w.networkMove(&m)
+		readNetworkMove(w, &m)
 	case Deliver:
-		m.Lane = w.lane()
+		m.Lane = ReadLane(w)
 	case Flip:
-		m.Lane = w.lane()
-		w.require("bit")
-		m.Number = w.number("a bit's number")
+		m.Lane = ReadLane(w)
+		w.Require("bit")
+		m.Number = w.Number("a bit's number")
 	case Increment:
-		m.Number = w.number("a number of inserts")
+		m.Number = w.Number("a number of inserts")
 	case Wait:
-		m.Time = w.time()
+		m.Time = readTime(w)
 	case Next:
 		m.Number = 1
-		if word, _ := w.peek(); word != "" && word != "#" {
-			m.Number = w.count("a number of chunks")
+		if !w.Done() {
+			m.Number = w.Count("a number of chunks")
 		}
 	case Request, Settle, Mute:
 	default:
-		w.unknown(string(m.Verb))
+		failUnknown(w, string(m.Verb))
 	}
 	return m
 }
 
-func (w *words) unknown(word string) {
+func failUnknown(w *script.Words, word string) {
 	if strings.Contains(word, ":") || word == "[" {
-		w.fail(`a field line goes under "send" or "compose", indented`)
+		w.Fail(`a field line goes under "send" or "compose", indented`)
 	}
-	w.fail(fmt.Sprintf("%.40q is neither a setting nor a move: the moves are send, request, compose, insert, duplicate, capacity, "+
+	w.Fail(fmt.Sprintf("%.40q is neither a setting nor a move: the moves are send, request, compose, insert, duplicate, capacity, "+
 		"cancel, hold, release, lose, delay, deliver, flip, mute, acknowledge, increment, wait, next and settle", word))
 }
 
-func (w *words) stream() qpack.StreamID { return qpack.StreamID(w.number("a stream id")) }
+func readStream(w *script.Words) qpack.StreamID { return qpack.StreamID(w.Number("a stream id")) }
 
-func (w *words) sectionOptions(m *Move) {
-	if w.accept("stream") {
-		m.Stream = new(w.stream())
+func readSectionOptions(w *script.Words, m *Move) {
+	if w.Accept("stream") {
+		m.Stream = new(readStream(w))
 	}
-	if m.Verb == Compose && w.accept("base") {
-		base, err := strconv.ParseInt(w.next(), 10, 63)
+	if m.Verb == Compose && w.Accept("base") {
+		base, err := strconv.ParseInt(w.Next(), 10, 63)
 		if err != nil {
-			w.expected("a Base (a whole number below 2^62)")
+			w.Expected("a Base (a whole number below 2^62)")
 		}
 		m.Base = new(qpack.Base(base))
 	}
 }
 
-func (w *words) lane() Lane {
+// ReadLane reads "encoder", "decoder" or "stream N".
+func ReadLane(w *script.Words) Lane {
 	names := []string{qpack.FieldSection: "stream", qpack.EncoderStream: "encoder", qpack.DecoderStream: "decoder"}
-	lane := Lane{Channel: qpack.Channel(w.choice(names))}
+	lane := Lane{Channel: qpack.Channel(script.Choice(w, names))}
 	if lane.Channel == qpack.FieldSection {
-		lane.Stream = w.stream()
+		lane.Stream = readStream(w)
 	} else {
-		w.accept("stream")
+		w.Accept("stream")
 	}
 	return lane
 }
 
-func (w *words) networkMove(m *Move) {
-	m.Lane = w.lane()
-	if w.accept("chunk") {
-		m.Number = w.count("a chunk's number")
+func readNetworkMove(w *script.Words, m *Move) {
+	m.Lane = ReadLane(w)
+	if w.Accept("chunk") {
+		m.Number = w.Count("a chunk's number")
 	}
 	if m.Verb == Delay {
-		w.require("by")
-		m.Time = w.time()
+		w.Require("by")
+		m.Time = readTime(w)
 	}
 }

@@ -4,13 +4,14 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/qpacklab/qpacklab/internal/simulate/script"
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
 // A setting is one kind of line above the moves.
 type setting struct {
 	name  string
-	read  func(*Scenario, *words)
+	read  func(*Scenario, *script.Words)
 	write func(*Scenario) string
 	// always makes Format write the setting even at its default, so that readers can see and change it.
 	always bool
@@ -25,55 +26,49 @@ var (
 var settings = []setting{
 	{name: "version", always: true, read: readVersion, write: writeVersion},
 	{name: "title",
-		read:  func(s *Scenario, w *words) { s.Title = w.rest() },
+		read:  func(s *Scenario, w *script.Words) { s.Title = w.Rest() },
 		write: func(s *Scenario) string { return s.Title }},
 	{name: "watch",
-		read:  func(s *Scenario, w *words) { s.Watch = w.rest() },
+		read:  func(s *Scenario, w *script.Words) { s.Watch = w.Rest() },
 		write: func(s *Scenario) string { return s.Watch }},
 	{name: "dialect",
-		read:  func(s *Scenario, w *words) { s.Dialect = named(w, qpack.ParseDialect) },
+		read:  func(s *Scenario, w *script.Words) { s.Dialect = script.Named(w, qpack.ParseDialect) },
 		write: func(s *Scenario) string { return s.Dialect.String() }},
 	{name: "max-capacity", always: true,
-		read:  func(s *Scenario, w *words) { s.MaxCapacity = w.number("a capacity") },
+		read:  func(s *Scenario, w *script.Words) { s.MaxCapacity = w.Number("a capacity") },
 		write: func(s *Scenario) string { return decimal(s.MaxCapacity) }},
 	{name: "max-blocked", always: true,
-		read:  func(s *Scenario, w *words) { s.MaxBlocked = w.number("a number of streams") },
+		read:  func(s *Scenario, w *script.Words) { s.MaxBlocked = w.Number("a number of streams") },
 		write: func(s *Scenario) string { return decimal(s.MaxBlocked) }},
 	{name: "remembered", read: readRemembered, write: writeRemembered},
 	{name: "strategy", always: true,
-		read:  func(s *Scenario, w *words) { s.Strategy = named(w, qpack.ParseStrategy) },
+		read:  func(s *Scenario, w *script.Words) { s.Strategy = script.Named(w, qpack.ParseStrategy) },
 		write: func(s *Scenario) string { return s.Strategy.String() }},
 	{name: "huffman",
-		read:  func(s *Scenario, w *words) { s.Huffman = qpack.HuffmanMode(w.choice(huffmanNames)) },
+		read:  func(s *Scenario, w *script.Words) { s.Huffman = qpack.HuffmanMode(script.Choice(w, huffmanNames)) },
 		write: func(s *Scenario) string { return huffmanNames[s.Huffman] }},
 	{name: "increments",
-		read:  func(s *Scenario, w *words) { s.Increments = qpack.IncrementMode(w.choice(incrementNames)) },
+		read: func(s *Scenario, w *script.Words) {
+			s.Increments = qpack.IncrementMode(script.Choice(w, incrementNames))
+		},
 		write: func(s *Scenario) string { return incrementNames[s.Increments] }},
 	{name: "latency", always: true, read: readLatency, write: func(s *Scenario) string { return milliseconds(s.Latency) }},
 	{name: "jitter",
-		read:  func(s *Scenario, w *words) { s.Jitter = w.time() },
+		read:  func(s *Scenario, w *script.Words) { s.Jitter = readTime(w) },
 		write: func(s *Scenario) string { return milliseconds(s.Jitter) }},
 	{name: "loss",
-		read:  func(s *Scenario, w *words) { s.Loss = w.perThousand() },
+		read:  func(s *Scenario, w *script.Words) { s.Loss = readPerThousand(w) },
 		write: func(s *Scenario) string { return Percent(s.Loss) }},
 	{name: "seed",
-		read:  func(s *Scenario, w *words) { s.Seed = w.number("a seed") },
+		read:  func(s *Scenario, w *script.Words) { s.Seed = w.Number("a seed") },
 		write: func(s *Scenario) string { return decimal(s.Seed) }},
 	{name: "packets", read: readPackets, write: writePackets},
 	{name: "credit", read: readCredit, write: writeCredit},
 }
 
-func named[T qpack.Dialect | qpack.Strategy](w *words, parse func(string) (T, error)) T {
-	value, err := parse(fmt.Sprintf("%.40s", w.next()))
-	if err != nil {
-		w.fail(err.Error())
-	}
-	return value
-}
-
-func readVersion(_ *Scenario, w *words) {
-	if n := w.count("a version"); n > Version {
-		w.fail(fmt.Sprintf("this release reads scenarios up to version %d, not %d", Version, n))
+func readVersion(_ *Scenario, w *script.Words) {
+	if n := w.Count("a version"); n > Version {
+		w.Fail(fmt.Sprintf("this release reads scenarios up to version %d, not %d", Version, n))
 	}
 }
 
@@ -98,17 +93,17 @@ func Versioned(text string) string {
 	return Format(s)
 }
 
-func readPackets(s *Scenario, w *words) {
-	if s.PacketSize = w.number("a packet size"); s.PacketSize < MinPacketSize || s.PacketSize > MaxPacketSize {
-		w.fail("a packet holds from 100 to 65535 bytes")
+func readPackets(s *Scenario, w *script.Words) {
+	if s.PacketSize = w.Number("a packet size"); s.PacketSize < MinPacketSize || s.PacketSize > MaxPacketSize {
+		w.Fail("a packet holds from 100 to 65535 bytes")
 	}
 	for {
 		switch {
-		case s.Bandwidth == 0 && w.accept("bandwidth"):
-			s.Bandwidth = w.bandwidth()
-		case s.Burst == 0 && w.accept("burst"):
-			if s.Burst = w.time(); s.Burst > MaxBurst {
-				w.fail("a burst lasts at most 1000ms")
+		case s.Bandwidth == 0 && w.Accept("bandwidth"):
+			s.Bandwidth = readBandwidth(w)
+		case s.Burst == 0 && w.Accept("burst"):
+			if s.Burst = readTime(w); s.Burst > MaxBurst {
+				w.Fail("a burst lasts at most 1000ms")
 			}
 		default:
 			return
@@ -130,18 +125,18 @@ func writePackets(s *Scenario) string {
 	return text
 }
 
-func readLatency(s *Scenario, w *words) {
-	if s.Latency = w.time(); s.Latency == 0 {
-		w.fail("the latency is at least 1ms")
+func readLatency(s *Scenario, w *script.Words) {
+	if s.Latency = readTime(w); s.Latency == 0 {
+		w.Fail("the latency is at least 1ms")
 	}
 }
 
-func readRemembered(s *Scenario, w *words) {
+func readRemembered(s *Scenario, w *script.Words) {
 	s.ZeroRTT = true
-	w.require("max-capacity")
-	s.Remembered.MaxCapacity = w.number("a capacity")
-	w.require("max-blocked")
-	s.Remembered.MaxBlocked = w.number("a number of streams")
+	w.Require("max-capacity")
+	s.Remembered.MaxCapacity = w.Number("a capacity")
+	w.Require("max-blocked")
+	s.Remembered.MaxBlocked = w.Number("a number of streams")
 }
 
 func writeRemembered(s *Scenario) string {
@@ -151,9 +146,9 @@ func writeRemembered(s *Scenario) string {
 	return "max-capacity " + decimal(s.Remembered.MaxCapacity) + " max-blocked " + decimal(s.Remembered.MaxBlocked)
 }
 
-func readCredit(s *Scenario, w *words) {
-	s.Credit = w.count("a number of bytes")
-	s.CreditIgnored = w.accept("ignored")
+func readCredit(s *Scenario, w *script.Words) {
+	s.Credit = w.Count("a number of bytes")
+	s.CreditIgnored = w.Accept("ignored")
 }
 
 func writeCredit(s *Scenario) string {
