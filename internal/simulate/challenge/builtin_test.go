@@ -25,7 +25,7 @@ func begin(t *testing.T, text string) *challenge.Position {
 
 // As in lessons, nothing holds an entry, and an encoded field is always a field line.
 func TestChallengesKeepOneMeaningForAWord(t *testing.T) {
-	ambiguous := regexp.MustCompile(`(?i)\b(holds?|held|(a|each|every|which|one|two|these) lines?)\b`)
+	ambiguous := regexp.MustCompile(`(?i)\b(holds?|held|(a|the|each|every|which|one|two|these) lines?)\b`)
 	for _, c := range challenge.BuiltIns() {
 		if word := ambiguous.FindString(strings.Join(slices.Concat(c.Task, c.Hints, []string{c.Summary, c.Idea}), " ")); word != "" {
 			t.Errorf("%s says %q", c.Name, word)
@@ -75,7 +75,7 @@ func checkMistake(t *testing.T, start *challenge.Position) {
 	if end.Solved() || len(end.Played) < len(start.Mistake)-1 {
 		t.Errorf("its mistake solves it, or stops early: %v", err)
 	}
-	if err != nil && slices.Contains([]string{"this challenge does not allow that move", "nothing is on its way there"}, err.Error()) {
+	if err != nil && slices.Contains([]string{"that move is not allowed here", "nothing is on its way there"}, err.Error()) {
 		t.Errorf("its mistake is not one that a player can make: %v", err)
 	}
 }

@@ -12,14 +12,16 @@ import (
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 )
 
-// Version is the newest version of the format.
-const Version = 1
+// Version is the newest version of the format. Version 2 adds the moves type and capacity, the goals says, room and
+// draft, and flips without one in the start.
+const Version = 2
 
 // The limits of a challenge. Every move runs the whole scenario again, so they are low.
 const (
 	MaxSize  = 64 << 10 // bytes of text
 	MaxMoves = 200      // in the start, and again in the requests
 	MaxPlays = 100      // moves by the player
+	MaxTyped = 40       // bytes of a value that the player types
 )
 
 // A Challenge is a text, read. It is not changed afterwards.

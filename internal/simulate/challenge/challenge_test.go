@@ -59,20 +59,23 @@ func TestARefusedMoveSaysWhyAndChangesNothing(t *testing.T) {
 		name, moves, reason string
 		rule                qpack.Rule
 	}{
-		{"make-room", "insert x-fish: cod", "would evict entry 0", qpack.RuleEvictable},
-		{"make-room", "force insert x-fish: cod", "does not allow", 0},
-		{"make-room", "insert x-fish: eel", "does not allow", 0},
+		{"make-room", "insert x-fish: cod", "would evict entry 0. Stream 4 needs it, and its request has not arrived", qpack.RuleEvictable},
+		{"make-room", "deliver stream 4;insert x-fish: cod", "its acknowledgment is still on the wire", qpack.RuleEvictable},
+		{"unfreeze", "cancel stream 4;insert x-fish: cod", "the cancellation is still on the wire", qpack.RuleEvictable},
+		{"silent-decoder", "increment 1;insert x-animal: hippopotamus", "entry 1. The decoder has it, but has not", qpack.RuleEvictable},
+		{"make-room", "force insert x-fish: cod", "not allowed", 0},
+		{"make-room", "insert x-fish: eel", "not allowed", 0},
 		{"make-room", "deliver encoder", "nothing is on its way", 0},
-		{"hot-entry", "force duplicate 0", "does not allow", 0},
+		{"hot-entry", "force duplicate 0", "not allowed", 0},
 		{"unfreeze", "deliver stream 4", "stuck", 0},
 		{"clean-slate", "capacity 400", "above the decoder's maximum of 200", qpack.RuleCapacity},
 		{"one-gamble", "refer 1 0;send;refer 1 1;send", "stream 4 could block", qpack.RuleBlockedLimit},
 		{"one-gamble", "refer 1 2", "cannot be written in that way", 0},
 		{"draw-the-line", "base 6", "no such place", 0},
-		{"turn-the-dial", "count 9", "a count of 9 is sent as 2, and this section says 3", 0},
+		{"turn-the-dial", "count 9", "count of 9 would be sent as 2, and this section says 3", 0},
 		{"turn-the-dial", "count 18", "9 ahead of the decoder", 0},
 		{"turn-the-dial", "count 2", "evicted", 0},
-		{"be-the-decoder", "point 2", "entry 2 is post-base index 0", 0},
+		{"be-the-decoder", "point 2", "entry 2, which is post-base index 0", 0},
 		{"wrong-bit", "flip stream 0 bit 40", "cannot be flipped", 0},
 	} {
 		all := moves(t, c.moves)
@@ -104,6 +107,42 @@ func TestADragOfBaseIsUndoneAsOneMove(t *testing.T) {
 	start := builtIn(t, "draw-the-line")
 	if p, _ := start.PlayAll(moves(t, "base 4;base 3;base 2")); len(p.Played) != 1 || p.Before != start || *p.Draft.Base != 2 {
 		t.Errorf("the moves are %v", p.Played)
+	}
+}
+
+func TestPullingTheCapacityIsOneMoveUntilItTurnsBackAfterAnEviction(t *testing.T) {
+	start := begin(t, "allow capacity\ngoal capacity 1\nstart\n  max-capacity 100\n  insert a: 1\n  settle\n")
+	if p, _ := start.PlayAll(moves(t, "capacity 50;capacity 90;capacity 20;capacity 10")); len(p.Played) != 1 {
+		t.Errorf("the moves are %v", p.Played)
+	}
+	if p, _ := start.PlayAll(moves(t, "capacity 10;capacity 90;capacity 80")); len(p.Played) != 2 || p.Decoder.Oldest != 1 {
+		t.Errorf("the moves are %v, and the table is %+v", p.Played, p.Decoder)
+	}
+}
+
+func TestATypedValueIsSent(t *testing.T) {
+	start := begin(t, "allow type\nallow send\ngoal says a: #b\\x20\nrequests\n  send\n    a: 1\n")
+	typed := []challenge.Move{challenge.Typing("#"), challenge.Typing("#b ")}
+	if p, _ := start.PlayAll(moves(t, typed[0].String()+";"+typed[1].String()+";send")); !p.Solved() || len(p.Played) != 2 {
+		t.Errorf("after %v: %v", p.Played, p.Standings())
+	}
+}
+
+func TestTheDraftUsesAnEntryOnlyWhereThatIsSafe(t *testing.T) {
+	for _, c := range []struct {
+		name, moves string
+		want        []qpack.Source
+	}{
+		{"say-it-once", "insert user-agent: Fennec/3.1 (Linux)", []qpack.Source{qpack.FromDynamicEntry}},
+		{"keep-the-secret", "insert x-pin: 4821", []qpack.Source{qpack.FromLiteral, qpack.FromLiteral}},
+		{"small-table", "insert x-token: 7f3a9c1e5b8d4026", []qpack.Source{qpack.FromLiteral}},
+		{"one-gamble", "send", []qpack.Source{qpack.FromLiteral}},
+	} {
+		p, _ := builtIn(t, c.name).PlayAll(moves(t, c.moves))
+		next := p.UsingTable()
+		if !slices.EqualFunc(next.Draft.Lines, c.want, func(l qpack.Line, s qpack.Source) bool { return l.Source == s }) || next.Before != p.Before {
+			t.Errorf("%s: the lines are %+v", c.name, next.Draft.Lines)
+		}
 	}
 }
 
@@ -140,19 +179,21 @@ func TestRandomPlayIsSafe(t *testing.T) {
 func TestAFaultyTextNamesItsPlace(t *testing.T) {
 	const sound = "allow deliver\ngoal read all\n"
 	for text, want := range map[string]string{
-		"version 2\n":                                          `line 1, column 1: this release reads challenges of version 1, not "2"`,
+		"version 3\n":                                          `line 1, column 9: this release reads challenges up to version 2, not 3`,
 		sound + "start\n  insert a: 1\n  wait x":               "line 5, column 8: expected whole milliseconds",
 		sound + "start\ninsert a: 1":                           `line 4, column 1: "insert" is not a keyword`,
-		sound + "requests\n  settle":                           "line 4, column 1: only send, request and compose",
-		sound + "solution\n  base x":                           "line 4, column 1: expected a whole number",
-		sound + "goal win":                                     `line 3, column 1: "win" is not a goal`,
-		sound + "goal sent encoder: 0g":                        "bytes in hex",
+		sound + "requests\n  settle":                           "line 4, column 3: only send, request and compose",
+		sound + "solution\n  base x":                           "line 4, column 8: expected a number",
+		sound + "goal win":                                     `line 3, column 6: expected entry, gone`,
+		sound + "goal sent encoder: 0g":                        "line 3, column 20: expected a colon and bytes in hex",
+		sound + "goal read stream x | A label":                 "line 3, column 18: expected a stream id",
+		sound + "show sizes colours":                           "line 3, column 12: expected sizes",
 		sound + "title a\ntitle b":                             "line 4, column 1: title was already given",
-		sound + "allow settle":                                 "line 3, column 1: expected an insert",
-		sound + "allow flip":                                   "needs a flip in the start",
+		sound + "allow settle":                                 "line 3, column 7: expected an insert",
+		sound + "allow flip":                                   "line 3, column 7: there is nothing to flip",
 		"allow deliver":                                        "needs a goal",
 		"goal read all":                                        "needs a move",
-		sound + "start\n" + strings.Repeat("  request\n", 201): "limit of 200 moves",
+		sound + "start\n" + strings.Repeat("  request\n", 201): "line 204, column 3: the start block is past the limit",
 		strings.Repeat("#", challenge.MaxSize+1):               "size limit",
 	} {
 		if _, err := challenge.Parse(text); err == nil || !strings.Contains(err.Error(), want) {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
@@ -41,13 +42,55 @@ func stateOf(met, missed bool) State {
 // Standings checks each goal. Unless one asks for a fault, the last is that there is none.
 func (p *Position) Standings() (all []Standing) {
 	for _, g := range p.Goals {
-		state, figure := p.check(g)
+		state, figure := p.standing(g)
 		all = append(all, Standing{g.Label, state, figure})
 	}
-	if !slices.ContainsFunc(p.Goals, func(g Goal) bool { return g.kind == "fault" }) {
-		all = append(all, Standing{Label: "No rule is broken", State: stateOf(true, p.Run.Trace.Fault != nil)})
+	if !p.seeks(goalFault) {
+		all = append(all, Standing{Label: noRuleBroken, State: stateOf(true, p.Run.Trace.Fault != nil)})
 	}
 	return all
+}
+
+// noRuleBroken is the label of the goal that every challenge has, unless it asks for a fault.
+const noRuleBroken = "No rule is broken"
+
+func (c *Challenge) seeks(kind goalKind) bool {
+	return slices.ContainsFunc(c.Goals, func(g Goal) bool { return g.kind == kind })
+}
+
+// standing is check, except that a goal is also missed if no move is left that could meet it.
+func (p *Position) standing(g Goal) (state State, figure string) {
+	if state, figure = p.check(g); state == Open && p.outOfReach(g) {
+		state = Missed
+	}
+	return state, figure
+}
+
+// outOfReach reports whether an open goal is certain to stay open.
+func (p *Position) outOfReach(g Goal) bool {
+	switch {
+	case p.Allows(scenario.Flip) || p.Run.Trace.Fault != nil: // A flip changes the past, and a fault is its own miss.
+		return false
+	case g.kind == goalEntry && !p.Has(p.Encoder, *g.field) && !p.couldInsert(*g.field):
+		return true
+	}
+	return !p.hasMoves()
+}
+
+// couldInsert reports whether a move might still insert a field that the encoder's table lacks.
+func (p *Position) couldInsert(f qpack.Field) bool {
+	return slices.ContainsFunc(p.Offered, func(m scenario.Move) bool { return m.Field == f }) ||
+		slices.ContainsFunc(p.Requests[p.Sent:], func(m scenario.Move) bool { return m.Verb != scenario.Compose })
+}
+
+// hasMoves reports whether the player or the network may still do something.
+func (p *Position) hasMoves() bool {
+	always := []scenario.Verb{scenario.Duplicate, scenario.Capacity, scenario.Acknowledge, scenario.Increment}
+	cancellable := func(s *trace.Section) bool { return p.Allows(scenario.Cancel) && !s.Abandoned }
+	deliverable := func(c *simulate.Chunk) bool { return p.Allows(scenario.Deliver) && p.CanArrive(c) }
+	return len(p.Offered) > 0 || slices.ContainsFunc(always, p.Allows) || p.Draft != nil || p.Due() != nil ||
+		len(p.Questions()) > 0 || slices.ContainsFunc(p.Run.Trace.Sections, cancellable) ||
+		slices.ContainsFunc(p.Underway(), deliverable)
 }
 
 // Solved reports whether every goal is met, with nothing due that could change that.
@@ -74,43 +117,90 @@ func (p *Position) check(g Goal) (state State, figure string) {
 	t, allSent := p.Run.Trace, p.Draft == nil
 	spent, feedback := p.Spent()
 	switch g.kind {
-	case "entry":
+	case goalEntry:
 		return stateOf(p.Has(p.Encoder, *g.field) && p.Has(p.Decoder, *g.field), false), ""
-	case "gone":
+	case goalGone:
 		return stateOf(!p.Has(p.Encoder, *g.field) && !p.Has(p.Decoder, *g.field), false), ""
-	case "secret":
+	case goalSecret:
 		return p.checkSecret(*g.field), ""
-	case "read", "blocked", "never-blocked":
+	case goalSays:
+		return stateOf(slices.ContainsFunc(t.Decoded, func(s *trace.Section) bool {
+			return p.moveAt(s.Sent) != nil && hasField(s, *g.field)
+		}), false), ""
+	case goalDraft:
+		events := p.DraftBytes()
+		return stateOf(len(events) > 1 && g.form.holdsFor(&events[len(events)-1]), false), ""
+	case goalRoom:
+		return stateOf(min(p.Encoder.Capacity, p.Decoder.Capacity) >= g.number, false), ""
+	case goalRead, goalBlocked, goalNeverBlocked:
 		return p.checkStreams(g), ""
-	case "bytes":
+	case goalBytes:
 		return stateOf(allSent, spent > g.number), fmt.Sprintf("%d so far", spent)
-	case "par":
+	case goalPar:
 		par := p.opening.pars[g.strategy]
 		return stateOf(allSent, spent >= par), fmt.Sprintf("%d so far, par %d", spent, par)
-	case "feedback":
+	case goalFeedback:
 		return stateOf(true, feedback > g.number), fmt.Sprintf("%d so far", feedback)
-	case "flips":
+	case goalFlips:
 		return stateOf(true, uint64(len(p.Flipped)) > g.number), fmt.Sprintf("%d so far", len(p.Flipped))
-	case "known":
+	case goalKnown:
 		return stateOf(uint64(p.KnownReceivedCount) >= g.number, false), fmt.Sprintf("%d so far", p.KnownReceivedCount)
-	case "evicted":
+	case goalEvicted:
 		return stateOf(uint64(p.Encoder.Oldest) >= g.number, false), fmt.Sprintf("%d so far", p.Encoder.Oldest)
-	case "capacity":
+	case goalCapacity:
 		return stateOf(p.Encoder.Capacity == g.number && p.Decoder.Capacity == g.number, false), ""
-	case "sent":
+	case goalSent:
 		met := bytes.HasSuffix(p.Written(g.lane), g.bytes)
 		return stateOf(met, !met && allSent && len(p.Requests) > 0 && g.lane.Channel == qpack.FieldSection), ""
-	case "released":
-		return stateOf(!slices.ContainsFunc(t.Sections, func(s *trace.Section) bool { return s.HoldsAt(p.Step()) }), false), ""
-	case "short-indices":
-		return stateOf(allSent && len(t.Decoded) == len(t.Sections), slices.ContainsFunc(t.Steps, func(s *trace.Step) bool {
-			return s.Kind.IsFieldLine() && HasLongIndex(&s.Event)
-		})), ""
-	case "answered":
+	case goalReleased:
+		return stateOf(p.holder() == nil, false), ""
+	case goalShortIndices:
+		return stateOf(allSent && len(t.Decoded) == len(t.Sections), p.longIndex() != nil), ""
+	case goalAnswered:
 		open := len(p.Questions())
 		return stateOf(open == 0 && len(p.Answered) > 0, false), fmt.Sprintf("%d of %d", len(p.Answered), len(p.Answered)+open)
 	}
 	return stateOf(t.Fault != nil, false), ""
+}
+
+// first returns the first item that passes a test, or nil.
+func first[T any](items []*T, test func(*T) bool) *T {
+	if i := slices.IndexFunc(items, test); i >= 0 {
+		return items[i]
+	}
+	return nil
+}
+
+// holder returns the oldest section that still needs an entry, or nil.
+func (p *Position) holder() *trace.Section {
+	return first(p.Run.Trace.Sections, func(s *trace.Section) bool { return s.HoldsAt(p.Step()) })
+}
+
+// longIndex returns the first field line that was read with an index of several bytes, or nil.
+func (p *Position) longIndex() *trace.Step {
+	return first(p.Run.Trace.Steps, func(s *trace.Step) bool { return s.Kind.IsFieldLine() && HasLongIndex(&s.Event) })
+}
+
+func (f lineForm) holdsFor(e *qpack.Event) bool {
+	if f == formHuffmanLonger {
+		return slices.ContainsFunc(e.Parts, func(part qpack.Part) bool {
+			return part.Role == qpack.RoleValueLength && part.Value > uint64(len(e.Field.Value))
+		})
+	}
+	return e.Reference.Dynamic() && (e.Reference.Space == qpack.PostBase) == (f == formPostBase)
+}
+
+func sameField(a, b qpack.Field) bool { return a.Name == b.Name && a.Value == b.Value }
+
+func hasField(s *trace.Section, f qpack.Field) bool {
+	return slices.ContainsFunc(s.Fields, func(read qpack.Field) bool { return sameField(read, f) })
+}
+
+// sections returns those that a goal is about.
+func (p *Position) sections(g Goal) []*trace.Section {
+	return slices.DeleteFunc(slices.Clone(p.Run.Trace.Sections), func(s *trace.Section) bool {
+		return g.stream != nil && s.Stream != *g.stream
+	})
 }
 
 // HasLongIndex reports whether a line's index runs past its first byte.
@@ -126,7 +216,7 @@ func (p *Position) Has(table qpack.TableState, f qpack.Field) bool {
 // Written returns what has been written on a lane since the start.
 func (p *Position) Written(lane scenario.Lane) (data []byte) {
 	for _, c := range p.Run.Chunks {
-		if c.Lane == lane && c.Move >= len(p.opening.moves)+len(p.Flipped) {
+		if c.Lane == lane && p.sinceStart(c) {
 			data = append(data, c.Data...)
 		}
 	}
@@ -135,13 +225,9 @@ func (p *Position) Written(lane scenario.Lane) (data []byte) {
 
 func (p *Position) checkStreams(g Goal) State {
 	var sections, read, blocked, arrived, abandoned int
-	for _, s := range p.Run.Trace.Sections {
-		if g.stream != nil && s.Stream != *g.stream {
-			continue
-		}
+	for _, s := range p.sections(g) {
 		sections++
-		hasField := g.field == nil || slices.ContainsFunc(s.Fields, func(f qpack.Field) bool { return f.Name == g.field.Name && f.Value == g.field.Value })
-		if slices.Contains(p.Run.Trace.Decoded, s) && hasField {
+		if slices.Contains(p.Run.Trace.Decoded, s) && (g.field == nil || hasField(s, *g.field)) {
 			read++
 		} else if s.Abandoned {
 			abandoned++
@@ -153,11 +239,11 @@ func (p *Position) checkStreams(g Goal) State {
 		}
 	}
 	switch {
-	case g.kind == "never-blocked":
+	case g.kind == goalNeverBlocked:
 		return stateOf(true, blocked > 0)
-	case g.kind == "blocked" && g.stream == nil:
+	case g.kind == goalBlocked && g.stream == nil:
 		return stateOf(blocked > 0 && blocked == sections && p.Draft == nil, arrived > 0)
-	case g.kind == "blocked":
+	case g.kind == goalBlocked:
 		return stateOf(blocked > 0, arrived > 0 && arrived == sections)
 	case g.stream == nil:
 		return stateOf(read == sections && p.Draft == nil, abandoned > 0)

@@ -1,9 +1,11 @@
 package challenge
 
 import (
-	"errors"
 	"slices"
-	"strings"
+
+	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
+	"github.com/qpacklab/qpacklab/internal/simulate/script"
+	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
 // A deadEnd describes positions from which the goals cannot be reached, although none is missed yet.
@@ -19,28 +21,21 @@ type condition struct {
 }
 
 // readDeadEnd reads conditions joined by " & ", and then " | " and the explanation.
-func (p *parser) readDeadEnd(text string) error {
-	conditions, why, explained := strings.Cut(text, " | ")
-	if !explained {
-		return errors.New(`a dead end needs " | " and a sentence that says why it is one`)
+func readDeadEnd(w *script.Words) (d deadEnd) {
+	conditions, explained := w.Until(" | ")
+	for more := true; more; {
+		var one *script.Words
+		one, more = conditions.Until(" & ")
+		negated := one.Accept("not")
+		if one.Peek() == string(goalPar) {
+			one.Fail("par can be a goal, but not a condition of a dead end")
+		}
+		d.conditions = append(d.conditions, condition{readCondition(one), negated})
 	}
-	d := deadEnd{why: why}
-	for _, one := range strings.Split(conditions, " & ") {
-		word, rest := cutWord(one)
-		if word == "not" {
-			one = rest
-		}
-		goal, err := ParseGoal(one)
-		if err != nil {
-			return err
-		}
-		if goal.kind == "par" {
-			return errors.New("par can be a goal, but not a condition of a dead end")
-		}
-		d.conditions = append(d.conditions, condition{goal, word == "not"})
+	if d.why = w.Rest(); !explained {
+		w.Fail(`a dead end needs " | " and a sentence that says why it is one`)
 	}
-	p.deadEnds = append(p.deadEnds, d)
-	return nil
+	return d
 }
 
 // DeadEnd says why the goals can no longer be reached, if the challenge names this dead end. Otherwise it is empty.
@@ -55,4 +50,23 @@ func (p *Position) DeadEnd() string {
 		}
 	}
 	return ""
+}
+
+// missedByDeadEnd blames the move that led into a dead end.
+func (p *Position) missedByDeadEnd() *Miss {
+	for p.Before != nil && p.Before.DeadEnd() != "" {
+		p = p.Before
+	}
+	miss := &Miss{Step: p.Step(), Final: true, Cause: p.DeadEnd()}
+	if p.Before == nil {
+		return miss
+	}
+	m := p.Played[len(p.Before.Played)]
+	miss.Step, miss.Cause = min(p.Before.Step()+1, p.Step()), "You "+p.did(m)+". "+miss.Cause
+	if m.Verb == scenario.Deliver {
+		miss.Step = p.Step() // The whole packet has to be seen to arrive.
+	}
+	miss.Culprit = p.culpritOf(m)
+	miss.Entries = trace.Range{First: p.Before.Encoder.Oldest, End: p.Encoder.Oldest}
+	return miss
 }

@@ -64,7 +64,7 @@ func (p *Position) Choices(i int) (choices []Choice) {
 		m.Entry = line.Dynamic
 		choices = append(choices, Choice{m, line == p.Draft.Lines[i], line})
 	}
-	f := written.Field
+	f := qpack.Field{Name: written.Field.Name, Value: p.Draft.Lines[i].Field.Value, NeverIndexed: written.Field.NeverIndexed}
 	add(Spell, spelled(f))
 	for a := p.Encoder.Oldest; p.Encoder.Holds(a) && p.Allows(Refer); a++ {
 		if p.Run.Trace.Entries[a].Field == f {
@@ -84,8 +84,7 @@ func (p *Position) applyToDraft(m Move) error {
 	draft := *p.Draft
 	switch m.Verb {
 	case scenario.Send:
-		p.added = append(slices.Clip(p.added), scenario.Move{Verb: scenario.Hold, Lane: scenario.Lane{Stream: *draft.Stream}})
-		err := p.add(draft)
+		err := p.add(draft, &m)
 		p.Sent++
 		p.takeRequest()
 		return err
@@ -94,6 +93,16 @@ func (p *Position) applyToDraft(m Move) error {
 			return errors.New("there is no such place for Base")
 		}
 		draft.Base = new(qpack.Base(m.Number))
+	case Type:
+		last := len(draft.Lines) - 1
+		if last < 0 || draft.Lines[last].Source == qpack.FromStaticEntry || draft.Lines[last].Source == qpack.FromDynamicEntry {
+			return errors.New("the request does not end in a value that is spelled out")
+		}
+		if len(m.Field.Value) > MaxTyped {
+			return errors.New("that is past the limit of 40 bytes for a value")
+		}
+		draft.Lines = slices.Clone(draft.Lines)
+		draft.Lines[last].Field.Value = m.Field.Value
 	default:
 		var choices []Choice
 		if 1 <= m.Number && m.Number <= uint64(len(draft.Lines)) {
@@ -108,6 +117,30 @@ func (p *Position) applyToDraft(m Move) error {
 	}
 	p.Draft = &draft
 	return nil
+}
+
+// UsingTable returns the position in which each field that the draft spells out uses its entry instead, where that is
+// certain to do no harm: the entry is acknowledged, and the field is no secret. These moves are undone with the latest.
+func (p *Position) UsingTable() *Position {
+	next := p
+	for i := 0; p.Draft != nil && i < len(p.Draft.Lines); i++ {
+		choices := next.Choices(i)
+		for _, c := range slices.Backward(choices) {
+			if c.Move.Verb == Refer && choices[0].Chosen && p.Settled().KnownReceivedCount.Covers(c.Move.Entry) && !p.isSecret(c.line.Field) {
+				changed := *next
+				changed.Played = append(slices.Clip(next.Played), c.Move)
+				if len(changed.Played) <= MaxPlays && changed.applyToDraft(c.Move) == nil {
+					next = &changed
+				}
+				break
+			}
+		}
+	}
+	return next
+}
+
+func (c *Challenge) isSecret(f qpack.Field) bool {
+	return f.NeverIndexed || slices.ContainsFunc(c.Goals, func(g Goal) bool { return g.kind == goalSecret && sameField(*g.field, f) })
 }
 
 // respellEvicted spells out the lines of the draft whose chosen entry has been evicted.
@@ -138,13 +171,28 @@ func (p *Position) DraftBytes() []qpack.Event {
 	if i < 0 {
 		return nil
 	}
-	return p.preview(run.Chunks[i].Data)
+	return p.preview(run.Chunks[i].Data, p.Encoder.InsertCount)
 }
 
-// preview reads a section as its encoder meant it, without looking entries up.
-func (p *Position) preview(section []byte) (events []qpack.Event) {
+// FieldOf fills in what a previewed line takes from the dynamic table.
+func (p *Position) FieldOf(e *qpack.Event) qpack.Field {
+	f, entries := e.Field, p.Run.Trace.Entries
+	if a := e.Reference.Absolute; e.Reference.Dynamic() && a < qpack.Absolute(len(entries)) {
+		if f.Name = entries[a].Name; isIndexed(e) {
+			f.Value = entries[a].Value
+		}
+	}
+	return f
+}
+
+func isIndexed(e *qpack.Event) bool {
+	return e.Kind == qpack.Indexed || e.Kind == qpack.IndexedPostBase
+}
+
+// preview reads a section as its encoder meant it after so many inserts, without looking entries up.
+func (p *Position) preview(section []byte, inserts qpack.Count) (events []qpack.Event) {
 	decoder, _ := qpack.NewDecoder(qpack.DecoderConfig{Dialect: p.Start.Dialect, Settings: p.Start.Settings}) // These settings have been run before.
-	decoder.Preview(0, section, p.Encoder.InsertCount, func(e *qpack.Event) {
+	decoder.Preview(0, section, inserts, func(e *qpack.Event) {
 		kept := *e
 		kept.Bytes, kept.Parts = slices.Clone(e.Bytes), slices.Clone(e.Parts)
 		events = append(events, kept)

@@ -81,7 +81,7 @@ func beginText(text string) (*Position, error) {
 // Write returns the text of the challenge with these goals, and what makes it unfit to set, if anything.
 func (o *Outline) Write(title, task string, goals []Suggestion) (string, error) {
 	oneLine := func(text string) string { return strings.Join(strings.Fields(text), " ") }
-	text := fmt.Sprintf("version %d\ntitle %s\n> %s\n", Version, oneLine(title), oneLine(task))
+	text := fmt.Sprintf("version 1\ntitle %s\n> %s\n", oneLine(title), oneLine(task)) // An outline needs no later one.
 	for _, goal := range goals {
 		text += "goal " + goal.Condition + "\n"
 	}
@@ -149,7 +149,7 @@ func (o *Outline) suggest(first, last *Position) {
 		conditions = append(conditions, fmt.Sprintf("bytes %d", spent))
 	}
 	for _, condition := range conditions {
-		goal, err := ParseGoal(condition)
+		goal, err := parseGoal(condition)
 		if err != nil || slices.ContainsFunc(o.Goals, func(s Suggestion) bool { return s.Condition == condition }) {
 			continue
 		}

@@ -4,177 +4,185 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
-	"unicode"
 
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
+	"github.com/qpacklab/qpacklab/internal/simulate/script"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 )
 
 // ErrTooLarge is the error for a text past [MaxSize].
 var ErrTooLarge = errors.New("the challenge is past the size limit of 64 KiB")
 
-type parser struct {
-	*Challenge
-	block string   // the keyword that indented lines belong to
-	seen  []string // the keywords so far
-	// script has the lines of the start and the requests where they stand in the text, and no
-	// others, so that the scenario's errors name the right place.
-	script        strings.Builder
-	line          int
-	firstRequests int // the line of that keyword
+// A Reader builds a challenge line by line. A lesson gives it the lines of a step that asks for a move.
+type Reader struct {
+	challenge *Challenge
+	block     string           // the keyword that indented lines belong to
+	seen      []string         // the keywords so far
+	moves     *scenario.Reader // of the start, and then of the requests
+	requests  int              // how many of those moves are requests
+	flipAt    script.Place     // of "allow flip"
 }
+
+// NewReader returns a reader that has read nothing.
+func NewReader() *Reader { return &Reader{challenge: &Challenge{}, moves: scenario.NewReader()} }
 
 // Parse reads a challenge. With an error comes as much as was read, which cannot be played.
 func Parse(text string) (*Challenge, error) {
-	p := &parser{Challenge: &Challenge{}}
+	r := NewReader()
 	if len(text) > MaxSize {
-		return p.Challenge, ErrTooLarge
+		return r.challenge, ErrTooLarge
 	}
-	text = textfile.Decode([]byte(text))
-	for line := range strings.Lines(text) {
-		p.line++
-		if err := p.read(strings.TrimRight(line, "\r\n")); err != nil {
-			return p.Challenge, &textfile.Error{Line: p.line, Column: 1, Cause: err.Error()}
+	for w := range script.Lines(textfile.Decode([]byte(text))) {
+		if r.ReadLine(w); w.Err() != nil {
+			return r.challenge, w.Err()
 		}
-		p.script.WriteByte('\n')
 	}
-	return p.Challenge, p.finish()
+	start := r.moves.Scenario
+	start.Moves = start.Moves[:len(start.Moves)-r.requests]
+	return r.Finish(&start)
 }
 
-func (p *parser) read(line string) error {
-	word, rest := cutWord(line)
+// IsRule reports whether a keyword starts a line that says how a game is played, as opposed to how it is presented.
+func IsRule(keyword string) bool {
+	return slices.Contains([]string{"allow", "goal", "dead-end", "stuck", "overtaking", "requests", "solution", "mistake"}, keyword)
+}
+
+// ReadLine adds a line. A fault is left in w.
+func (r *Reader) ReadLine(w *script.Words) {
 	switch {
-	case word == "" || word[0] == '#':
-		return nil
-	case strings.IndexFunc(line, unicode.IsSpace) == 0:
-		return p.readIndented(line)
-	case word[0] == '>':
-		p.Task = append(p.Task, strings.TrimSpace(line[1:]))
-		return nil
+	case w.Done():
+	case w.Indent() > 0:
+		r.readIndented(w)
+	case w.AcceptSign(">"):
+		r.challenge.Task = append(r.challenge.Task, w.Rest())
+	default:
+		keyword := w.Next()
+		repeats := slices.Contains([]string{"hint", "goal", "allow", "stuck", "dead-end"}, keyword)
+		if !repeats && slices.Contains(r.seen, keyword) {
+			w.Fail(keyword + " was already given")
+		}
+		r.block = ""
+		r.readKeyword(keyword, w)
+		r.seen = append(r.seen, keyword)
+		w.End()
 	}
-	repeats := word == "hint" || word == "goal" || word == "allow" || word == "stuck" || word == "dead-end"
-	if !repeats && slices.Contains(p.seen, word) {
-		return errors.New(word + " was already given")
-	}
-	p.block, p.seen = "", append(p.seen, word)
-	return p.readKeyword(word, rest)
 }
 
-func (p *parser) readKeyword(word, rest string) error {
-	switch word {
+func (r *Reader) readKeyword(keyword string, w *script.Words) {
+	switch c := r.challenge; keyword {
 	case "version":
-		if n, err := parseNumber(rest); err != nil || n < 1 || n > Version {
-			return fmt.Errorf("this release reads challenges of version %d, not %.20q", Version, rest)
+		if n := w.Count("a version"); n > Version {
+			w.Fail(fmt.Sprintf("this release reads challenges up to version %d, not %d", Version, n))
 		}
 	case "title":
-		p.Title = rest
+		c.Title = w.Rest()
 	case "summary":
-		p.Summary = rest
+		c.Summary = w.Rest()
 	case "lesson":
-		p.Lesson = strings.ToLower(rest)
+		c.Lesson = w.Peek()
+		w.Rest()
 	case "hint":
-		p.Hints = append(p.Hints, rest)
+		c.Hints = append(c.Hints, w.Rest())
 	case "idea":
-		p.Idea = rest
+		c.Idea = w.Rest()
 	case "show":
-		for _, part := range strings.Fields(strings.ToLower(rest)) {
-			if p.Shown = append(p.Shown, Part(part)); !slices.Contains(parts, Part(part)) {
-				return fmt.Errorf("%.40q is not among the parts %v", part, parts)
-			}
+		for !w.Done() {
+			c.Shown = append(c.Shown, parts[script.Choice(w, parts)])
 		}
 	case "stuck":
-		lane, err := parseLane(rest)
-		p.Stuck = append(p.Stuck, lane)
-		return err
+		c.Stuck = append(c.Stuck, scenario.ReadLane(w))
 	case "allow":
-		return p.readAllowed(rest)
+		r.readAllowed(w)
 	case "goal":
-		goal, err := ParseGoal(rest)
-		p.Goals = append(p.Goals, goal)
-		return err
+		c.Goals = append(c.Goals, readGoal(w))
 	case "dead-end":
-		return p.readDeadEnd(rest)
-	case "overtaking", "start", "requests", "solution", "mistake":
-		if rest != "" {
-			return errors.New("nothing follows " + word + " on its line")
-		}
-		p.block, p.Overtaking = word, p.Overtaking || word == "overtaking"
-		if word == "requests" {
-			p.firstRequests = p.line
-		} else if word == "start" && p.firstRequests > 0 {
-			return errors.New("start goes above requests")
+		c.deadEnds = append(c.deadEnds, readDeadEnd(w))
+	case "overtaking":
+		c.Overtaking = true
+	case "start", "requests", "solution", "mistake":
+		if r.block = keyword; keyword == "start" && slices.Contains(r.seen, "requests") {
+			w.Fail("start goes above requests")
 		}
 	default:
-		return fmt.Errorf("%.40q is not a keyword of a challenge; the lines under start, requests, solution and mistake are indented", word)
+		w.Fail(fmt.Sprintf("%.40q is not a keyword of a challenge; "+
+			"the lines under start, requests, solution and mistake are indented", keyword))
 	}
-	return nil
 }
 
-func (p *parser) readIndented(line string) error {
-	switch p.block {
+func (r *Reader) readIndented(w *script.Words) {
+	switch c := r.challenge; r.block {
 	case "start", "requests":
-		p.script.WriteString(line)
-		return nil
-	case "solution", "mistake":
-		moves := &p.Solution
-		if p.block == "mistake" {
-			moves = &p.Mistake
+		r.readScenarioLine(w)
+	case "solution":
+		if len(c.Solution) == MaxPlays {
+			w.Fail("the solution is past the limit of 100 moves")
 		}
-		m, err := ParseMove(line)
-		*moves = append(*moves, m)
-		return err
+		c.Solution = append(c.Solution, readMove(w))
+	case "mistake":
+		c.Mistake = append(c.Mistake, readMove(w))
+	default:
+		w.Fail("an indented line goes under start, requests, solution or mistake")
 	}
-	return errors.New("an indented line goes under start, requests, solution or mistake")
+}
+
+func (r *Reader) readScenarioLine(w *script.Words) {
+	before, firstWord := len(r.moves.Moves), *w
+	if r.moves.ReadLine(w); len(r.moves.Moves) == before {
+		return
+	}
+	if r.block == "requests" {
+		if r.requests++; !isRequest(r.moves.Moves[before]) {
+			firstWord.Fail("only send, request and compose go under requests")
+		}
+	}
+	if r.requests > MaxMoves || len(r.moves.Moves)-r.requests > MaxMoves {
+		firstWord.Fail("the " + r.block + " block is past the limit of 200 moves")
+	}
 }
 
 // allowedByName are the moves that "allow" takes as one word.
 var allowedByName = []scenario.Verb{
-	scenario.Deliver, scenario.Send, scenario.Duplicate, scenario.Cancel, scenario.Acknowledge, scenario.Increment, scenario.Flip,
-	Refer, NeverIndex, Base, Point, Count,
+	scenario.Deliver, scenario.Send, scenario.Duplicate, scenario.Cancel, scenario.Acknowledge, scenario.Increment,
+	scenario.Flip, scenario.Capacity, Refer, NeverIndex, Base, Type, Point, Count,
 }
 
-func (p *parser) readAllowed(text string) error {
-	if verb := scenario.Verb(strings.ToLower(text)); slices.Contains(allowedByName, verb) {
-		if p.Allowed = append(p.Allowed, verb); verb == Refer || verb == NeverIndex {
-			p.Allowed = append(p.Allowed, Spell)
-		}
-		return nil
-	}
-	m, err := parseScenarioMove(text)
-	if err != nil || m.Verb != scenario.Insert && m.Verb != scenario.Capacity {
-		return fmt.Errorf("expected an insert with its field, a capacity with its number, or one of %v", allowedByName)
-	}
-	p.Offered = append(p.Offered, m)
-	return nil
-}
-
-// finish reads the scenario, and checks what needs the whole text.
-func (p *parser) finish() (err error) {
-	if p.Start, err = scenario.Parse(p.script.String()); err != nil {
-		return err
-	}
-	if i := slices.IndexFunc(p.Start.Moves, func(m scenario.Move) bool { return m.Line > p.firstRequests }); p.firstRequests > 0 && i >= 0 {
-		p.Start.Moves, p.Requests = p.Start.Moves[:i], p.Start.Moves[i:]
-	}
-	for _, m := range p.Requests {
-		if !isRequest(m) {
-			return &textfile.Error{Line: m.Line, Column: 1, Cause: "only send, request and compose go under requests"}
-		}
-	}
+func (r *Reader) readAllowed(w *script.Words) {
+	c, ahead := r.challenge, *w
+	verb := scenario.Verb(ahead.Next())
 	switch {
-	case len(p.Start.Moves) > MaxMoves || len(p.Requests) > MaxMoves:
-		return errors.New("the start or the requests are past the limit of 200 moves")
-	case len(p.Solution) > MaxPlays:
-		return errors.New("the solution is past the limit of 100 moves")
-	case len(p.Goals) == 0:
-		return errors.New(`a challenge needs a goal, such as "goal read all"`)
-	case len(p.Allowed)+len(p.Offered) == 0:
-		return errors.New(`a challenge needs a move to make, such as "allow deliver"`)
-	case p.Allows(scenario.Flip) && p.flipPoint() < 0:
-		return errors.New(`"allow flip" needs a flip in the start, to say which bytes can be changed`)
+	case verb == "force" || verb == scenario.Insert || verb == scenario.Capacity && !ahead.Done():
+		w.Peek()
+		firstWord, m := *w, scenario.ReadMove(w)
+		if c.Offered = append(c.Offered, m); m.Verb != scenario.Insert && m.Verb != scenario.Capacity {
+			firstWord.Fail("only an insert or a capacity can be forced here")
+		}
+	case slices.Contains(allowedByName, verb):
+		w.Next()
+		c.Allowed = append(c.Allowed, verb)
+		if verb == Refer || verb == NeverIndex {
+			c.Allowed = append(c.Allowed, Spell)
+		} else if verb == scenario.Flip {
+			r.flipAt = w.Place()
+		}
+	default:
+		w.Next()
+		w.Expected(fmt.Sprintf("an insert with its field, a capacity with its number, or one of %v", allowedByName))
 	}
-	return nil
+}
+
+// Finish returns the challenge that begins with a scenario, and checks what needs the whole text.
+func (r *Reader) Finish(start *scenario.Scenario) (*Challenge, error) {
+	c := r.challenge
+	c.Start, c.Requests = start, r.moves.Moves[len(r.moves.Moves)-r.requests:]
+	switch {
+	case len(c.Goals) == 0:
+		return c, errors.New(`a challenge needs a goal, such as "goal read all"`)
+	case len(c.Allowed)+len(c.Offered) == 0:
+		return c, errors.New(`a challenge needs a move to make, such as "allow deliver"`)
+	case c.Allows(scenario.Flip) && c.flipPoint() < 0:
+		return c, r.flipAt.Error("there is nothing to flip: the start sends no section and no instruction")
+	}
+	return c, nil
 }
 
 func isRequest(m scenario.Move) bool {

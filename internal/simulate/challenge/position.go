@@ -33,6 +33,7 @@ type Position struct {
 
 	opening *opening
 	added   []scenario.Move // since the start
+	causes  []*Move         // for each of added, the player's move that it comes from, or nil if the network made it
 }
 
 // An opening is what all positions of one game share.
@@ -40,17 +41,10 @@ type opening struct {
 	moves  []scenario.Move // the start, and then holds on every lane
 	totals simulate.Totals
 	pars   map[qpack.Strategy]uint64
+	// flipLane and flipAt say where the player's flips go: on which lane, and before which of the moves.
+	flipLane scenario.Lane
+	flipAt   int
 }
-
-// A Refusal says why a move was not made.
-type Refusal struct {
-	Move   Move
-	Reason string
-	// Rule is the one that the move would have broken, or 0 if no rule of QPACK is the cause.
-	Rule qpack.Rule
-}
-
-func (r *Refusal) Error() string { return r.Reason }
 
 // Begin returns the position before the first move.
 func (c *Challenge) Begin() (*Position, error) {
@@ -68,6 +62,9 @@ func (c *Challenge) Begin() (*Position, error) {
 	for _, lane := range lanes {
 		o.moves = append(o.moves, scenario.Move{Verb: scenario.Hold, Lane: lane})
 	}
+	if c.Allows(scenario.Flip) {
+		o.flipLane, o.flipAt = c.flipTarget(started)
+	}
 	p := &Position{Challenge: c, opening: o}
 	if err = p.rerun(); err != nil {
 		return nil, err
@@ -75,7 +72,7 @@ func (c *Challenge) Begin() (*Position, error) {
 	o.totals = p.Run.Totals()
 	p.takeRequest()
 	for _, goal := range c.Goals {
-		if _, known := o.pars[goal.strategy]; goal.kind == "par" && !known {
+		if _, known := o.pars[goal.strategy]; goal.kind == goalPar && !known {
 			o.pars[goal.strategy] = p.par(goal.strategy)
 		}
 	}
@@ -87,36 +84,13 @@ func (p *Position) rerun() error {
 	s := *p.Start
 	s.Moves = slices.Concat(p.opening.moves, p.added)
 	for _, bit := range p.Flipped {
-		at := p.flipPoint()
-		s.Moves = slices.Insert(s.Moves, at, scenario.Move{Verb: scenario.Flip, Lane: s.Moves[at].Lane, Number: bit})
+		s.Moves = slices.Insert(s.Moves, p.opening.flipAt, scenario.Move{Verb: scenario.Flip, Lane: p.opening.flipLane, Number: bit})
 	}
 	run, err := simulate.Trace(&s)
 	if err != nil {
 		return err
 	}
 	p.Run, p.Counts = run, run.Trace.CountsAt(len(run.Trace.Steps)-1)
-	return nil
-}
-
-// flipPoint returns the index of the start's last flip, where the player's go too, or -1.
-func (c *Challenge) flipPoint() int {
-	for i, m := range slices.Backward(c.Start.Moves) {
-		if m.Verb == scenario.Flip {
-			return i
-		}
-	}
-	return -1
-}
-
-// Flippable returns the chunk whose bits the player may flip, or nil.
-func (p *Position) Flippable() *simulate.Chunk {
-	if at := p.flipPoint(); p.Allows(scenario.Flip) {
-		for _, c := range p.Run.Chunks {
-			if c.Lane == p.Start.Moves[at].Lane && c.Move < at && c.ArrivedStep > p.Run.StepAfter(at) {
-				return c
-			}
-		}
-	}
 	return nil
 }
 
@@ -136,19 +110,28 @@ func (p *Position) Underway() (chunks []*simulate.Chunk) {
 // Play makes a move, once the network has done all that it does by itself. The error is a [*Refusal].
 func (p *Position) Play(m Move) (*Position, error) {
 	p = p.Settled()
-	next := *p
-	next.Before, next.Played = p, append(slices.Clip(p.Played), m)
-	if last := len(p.Played) - 1; m.Verb == Base && last >= 0 && p.Played[last].Verb == Base { // A whole drag is one move.
-		next.Before, next.Played = p.Before, append(slices.Clip(p.Played[:last]), m)
+	from := p
+	if p.continues(m) {
+		from = p.Before
 	}
+	next := *from
+	next.Before, next.Played = from, append(slices.Clip(from.Played), m)
 	if err := next.apply(m); err != nil {
-		refusal := &Refusal{Move: m, Reason: err.Error()}
-		if broken, ok := errors.AsType[*qpack.Refusal](err); ok {
-			refusal.Reason, refusal.Rule = broken.Detail, broken.Rule
-		}
-		return p, refusal
+		return p, p.refusal(m, err)
 	}
 	return &next, nil
+}
+
+// continues reports whether a move takes the place of the latest, so that a whole drag or a whole word is one move.
+// A capacity that rises does not bring back what a lower one has evicted.
+func (p *Position) continues(m Move) bool {
+	if len(p.Played) == 0 || p.Played[len(p.Played)-1].Verb != m.Verb {
+		return false
+	}
+	if m.Verb == scenario.Capacity && p.Allows(scenario.Capacity) {
+		return m.Number <= p.Encoder.Capacity || p.Encoder.Oldest == p.Before.Encoder.Oldest
+	}
+	return m.Verb == Base || m.Verb == Type
 }
 
 // PlayAll makes moves in turn, and stops at the first that is refused.
@@ -165,28 +148,33 @@ func (p *Position) apply(m Move) error {
 	offered := slices.ContainsFunc(p.Offered, func(o scenario.Move) bool { return o.String() == m.String() })
 	switch {
 	case !offered && (!p.Allows(m.Verb) || m.Force):
-		return errors.New("this challenge does not allow that move")
+		return errors.New("that move is not allowed here")
 	case len(p.Played) > MaxPlays:
 		return errors.New("that is past the limit of 100 moves: undo some, or start again")
 	case m.Verb == scenario.Deliver && slices.Contains(p.Stuck, m.Lane):
-		return errors.New("that stream is stuck in this challenge, so nothing on it can arrive")
+		return errors.New("that stream is stuck, so nothing on it can arrive")
 	}
 	switch m.Verb {
 	case scenario.Flip:
 		return p.flip(m)
 	case Point, Count:
 		return p.answer(m)
-	case scenario.Send, Base, Refer, Spell, NeverIndex:
+	case scenario.Send, Base, Type, Refer, Spell, NeverIndex:
 		return p.applyToDraft(m)
 	}
-	err := p.add(m.Move)
+	err := p.add(m.Move, &m)
 	p.respellEvicted()
 	return err
 }
 
 // add makes a scenario's move, and lets the time of one crossing pass, in which credit comes back.
-func (p *Position) add(m scenario.Move) error {
-	p.added = append(slices.Clip(p.added), m, scenario.Move{Verb: scenario.Wait, Time: p.Start.Latency})
+// A section's lane is held first.
+func (p *Position) add(m scenario.Move, cause *Move) error {
+	moves := []scenario.Move{m, {Verb: scenario.Wait, Time: p.Start.Latency}}
+	if isRequest(m) {
+		moves = slices.Insert(moves, 0, scenario.Move{Verb: scenario.Hold, Lane: scenario.Lane{Stream: *m.Stream}})
+	}
+	p.added, p.causes = slices.Concat(p.added, moves), slices.Concat(p.causes, slices.Repeat([]*Move{cause}, len(moves)))
 	if err := p.rerun(); err != nil {
 		return err
 	}
@@ -199,17 +187,46 @@ func (p *Position) add(m scenario.Move) error {
 	return nil
 }
 
-func (p *Position) flip(m Move) error {
-	if c := p.Flippable(); c == nil || c.Lane != m.Lane || m.Number/8 >= uint64(len(c.Data)) {
-		return errors.New("that bit cannot be flipped here")
+// firstAdded is the index of the first move since the start, in the scenario that is run.
+func (p *Position) firstAdded() int { return len(p.opening.moves) + len(p.Flipped) }
+
+func (p *Position) sinceStart(c *simulate.Chunk) bool { return c.Move >= p.firstAdded() }
+
+// moveAt returns the player's move during which a step of the trace happened, or nil.
+func (p *Position) moveAt(step int) *Move {
+	for i := max(p.firstAdded()-1, 0); i < len(p.Run.Outcomes); i++ {
+		if p.Run.StepAfter(i) >= step {
+			return p.causeOf(i)
+		}
 	}
-	if i := slices.Index(p.Flipped, m.Number); i >= 0 {
-		p.Flipped = slices.Concat(p.Flipped[:i], p.Flipped[i+1:])
-	} else {
-		p.Flipped = append(slices.Clip(p.Flipped), m.Number)
-	}
-	return p.rerun()
+	return nil
 }
+
+// causeOf returns the player's move that a move of the scenario comes from, or nil.
+func (p *Position) causeOf(move int) *Move {
+	if i := move - p.firstAdded(); 0 <= i && i < len(p.causes) {
+		return p.causes[i]
+	}
+	return nil
+}
+
+// Continued returns the moves of a scenario that goes on from this position: those since the start, and then releases
+// of the lanes that only the game has held. Flips are not among them.
+func (p *Position) Continued() []scenario.Move {
+	moves := slices.Concat(p.opening.moves[len(p.Start.Moves):], p.added)
+	for _, m := range moves {
+		if m.Verb == scenario.Hold && !slices.Contains(p.Stuck, m.Lane) && !p.abandoned(m.Lane) {
+			moves = append(moves, scenario.Move{Verb: scenario.Release, Lane: m.Lane})
+		}
+	}
+	return moves
+}
+
+func (p *Position) abandoned(lane scenario.Lane) bool {
+	return slices.ContainsFunc(p.Run.Trace.Sections, func(s *trace.Section) bool { return s.Abandoned && laneOf(s) == lane })
+}
+
+func laneOf(s *trace.Section) scenario.Lane { return scenario.Lane{Stream: s.Stream} }
 
 // WouldEvict returns the entries that a move would evict if it were made whatever the rules say.
 func (p *Position) WouldEvict(m Move) trace.Range {
@@ -226,16 +243,21 @@ func (p *Position) force(m scenario.Move) *simulate.Result {
 	return run
 }
 
+// CanArrive reports whether a chunk that is underway could be delivered once it is the first on its lane.
+func (p *Position) CanArrive(c *simulate.Chunk) bool {
+	return p.Run.Closed == nil && !slices.Contains(p.Stuck, c.Lane) && c.Path[len(c.Path)-1].Motion != simulate.Stalled
+}
+
 // Due returns the chunk that the network delivers next by itself, or nil.
 func (p *Position) Due() *simulate.Chunk {
 	justSent := len(p.Played) > 0 && p.Played[len(p.Played)-1].Verb == scenario.Send
-	if p.Allows(scenario.Deliver) || p.Run.Closed != nil || p.Overtaking && p.Draft != nil && !justSent {
+	if p.Allows(scenario.Deliver) || p.Overtaking && p.Draft != nil && !justSent {
 		return nil
 	}
 	var due *simulate.Chunk
 	for _, c := range p.Underway() {
 		switch {
-		case slices.Contains(p.Stuck, c.Lane) || c.Path[len(c.Path)-1].Motion == simulate.Stalled || len(p.questionsOn(c)) > 0:
+		case !p.CanArrive(c) || len(p.questionsOn(c)) > 0:
 		case p.Overtaking && c.Section != nil:
 			return c
 		case due == nil:
@@ -248,7 +270,7 @@ func (p *Position) Due() *simulate.Chunk {
 // Advance delivers the chunk that is due. It returns nil if there is none.
 func (p *Position) Advance() *Position {
 	next := *p
-	if c := p.Due(); c == nil || next.add(scenario.Move{Verb: scenario.Deliver, Lane: c.Lane}) != nil {
+	if c := p.Due(); c == nil || next.add(scenario.Move{Verb: scenario.Deliver, Lane: c.Lane}, nil) != nil {
 		return nil
 	}
 	return &next

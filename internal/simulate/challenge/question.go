@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -36,7 +35,7 @@ func (p *Position) questionsOn(c *simulate.Chunk) (open []Question) {
 	if c.Section == nil || c.Section.Prefix.RequiredInsertCount == 0 || !p.Allows(Count) && !p.Allows(Point) {
 		return nil
 	}
-	events := p.preview(c.Data)
+	events := p.preview(c.Data, p.Encoder.InsertCount)
 	for i, e := range events {
 		q := Question{Point, c.Lane, c.Number, events, i}
 		if i == 0 {
@@ -70,8 +69,8 @@ func (p *Position) answer(m Move) error {
 		return p.wrongCount(m.Number, open[0].Answer())
 	}
 	e, pointed := open[0].Events[open[0].Asked], qpack.Absolute(m.Number)
-	return fmt.Errorf("from this Base, %s is %s. The line says %s",
-		explain.Entry(p.Start.Dialect, pointed), IndexName(e.Prefix.Base.Reference(pointed)), IndexName(e.Reference))
+	return fmt.Errorf("you pointed at %s, which is %s from Base %d. The field line says %s",
+		p.entry(pointed), IndexName(e.Prefix.Base.Reference(pointed)), e.Prefix.Base, IndexName(e.Reference))
 }
 
 // IndexName words a dynamic reference, as in "relative index 2".
@@ -94,11 +93,11 @@ func (p *Position) wrongCount(given, right uint64) error {
 	inserts, most := uint64(p.Decoder.InsertCount), p.Start.MaxEntries()
 	switch {
 	case sent != wanted:
-		return fmt.Errorf("a count of %d is sent as %d, and this section says %d", given, sent, wanted)
+		return fmt.Errorf("your count of %d would be sent as %d, and this section says %d", given, sent, wanted)
 	case given > right:
-		return fmt.Errorf("%d is also sent as %d, but it is %d ahead of the decoder. No encoder can be more than %d ahead",
+		return fmt.Errorf("your count of %d is also sent as %d, but it is %d ahead of the decoder. No encoder can be more than %d ahead",
 			given, sent, given-min(given, inserts), most)
 	}
-	return fmt.Errorf("%d is also sent as %d, but it would need an entry that has been evicted: the table keeps at most the last %d",
+	return fmt.Errorf("your count of %d is also sent as %d, but it would need an entry that has been evicted: the table keeps at most the last %d",
 		given, sent, most)
 }

@@ -132,7 +132,7 @@ func TestEveryDeadEndIsToldAndNoneIsFalse(t *testing.T) {
 
 func TestAFaultyDeadEndIsRefused(t *testing.T) {
 	for line, want := range map[string]string{
-		"released": "says why", "released & not win | No.": `"win" is not a goal`, "par static | No.": "not a condition",
+		"released": "says why", "released & not win | No.": "column 25: expected entry", "par static | No.": "not a condition",
 	} {
 		if _, err := challenge.Parse("dead-end " + line); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gives %v", line, err)
