@@ -54,6 +54,8 @@ type app struct {
 	sharing *share // while its dialog is open
 	helping bool
 	theme   string
+	// On a small screen, these are set while the header's menu and the whole left panel are shown.
+	menuOpen, sideOpen bool
 
 	embedding embedding
 
@@ -84,7 +86,7 @@ func (a *app) open(route link.Route) error {
 		route, err = link.Route{}, unknownPlace(route.Place)
 	}
 	arriving := next.name != a.tab.name
-	a.tab = next
+	a.tab, a.menuOpen, a.sideOpen = next, false, false
 	if a.current() == nil {
 		if route.Bare() {
 			route = a.recovered(route.Place)

@@ -50,7 +50,7 @@ func (e embedding) of(route link.Route) link.Route {
 // embedButtons copy the HTML that puts what is shared into another page.
 func (a *app) embedButtons(s *share, anyway string) g.Node {
 	button := func(e embedding, height string) g.Node {
-		return ui.Button("button embed", "Embed the "+string(e)+anyway, func() {
+		return ui.Button("button", "Embed the "+string(e)+anyway, func() {
 			var html strings.Builder
 			_ = IFrame(Src(a.host.Address()+e.of(s.route).Fragment()), Title("QPACK Lab"), Width("100%"), Height(height)).Render(&html) // Writing to a buffer cannot fail.
 			a.host.Copy(html.String())

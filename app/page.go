@@ -2,6 +2,7 @@ package app
 
 import (
 	"cmp"
+	"strconv"
 	"time"
 
 	g "maragu.dev/gomponents"
@@ -33,7 +34,8 @@ func (a *app) view() g.Node {
 	if v.Drop == nil {
 		v.Drop = func([]ui.File) { a.notify("To read a file, drop it on Inspect.") }
 	}
-	return Div(ID("app"), ui.Classes("in-"+cmp.Or(a.tab.name, "home"), v.Mode), Data("title", title),
+	return Div(ID("app"), ui.Classes("in-"+cmp.Or(a.tab.name, "home"), v.Mode, ui.When(v.Staged, "staged"), ui.When(a.sideOpen && v.SideName != "", "side-open")),
+		Data("title", title),
 		Data("theme", a.theme), g.If(a.embedding != notEmbedded, Data("embed", string(a.embedding))), ui.OnFiles(v.Drop),
 		a.header(v),
 		g.If(a.problem != "", Div(ui.Key("problem"), Class("banner"), Role("alert"),
@@ -50,12 +52,14 @@ func (a *app) view() g.Node {
 }
 
 func (a *app) header(v place.View) g.Node {
-	return Header(ui.Key("header"), Class("top"),
+	return Header(ui.Key("header"), ui.Classes("top", ui.When(a.menuOpen, "menu-open")),
 		A(Class("skip button"), Href("#main"), g.Text("Skip to the main part")),
-		H1(A(Href("#/"), Span(Class("logo"), Aria("hidden", "true")), g.Text("QPACK Lab"))),
+		H1(A(Href("#/"), Span(Class("logo"), Aria("hidden", "true")), Span(g.Text("QPACK Lab")))),
+		disclosure("places-toggle quiet", cmp.Or(a.tab.title, "Menu"), &a.menuOpen, ui.Icon("down")),
 		ui.Memo("places", a.tab.name, a.navigation),
 		Div(ui.Key("settings "+a.tab.name), Class("settings"), v.Settings),
 		Div(ui.Key("page tools"), Class("page-tools"),
+			g.If(v.SideName != "", disclosure("side-toggle button", v.SideName, &a.sideOpen)),
 			ui.Button("button", "Share", func() {
 				route := a.route()
 				if v.Shared != nil {
@@ -63,9 +67,16 @@ func (a *app) header(v place.View) g.Node {
 					route.Place = a.tab.name
 				}
 				a.sharing = newShare(route, a.host.Address(), v.Traces)
+				a.sharing.staged = v.Staged
 			}),
-			ui.Button("button", "?", a.help, ui.Named("Keys and appearance"), Title("Keys and appearance (?)"))),
+			ui.Button("button help", "?", a.help, ui.Named("Keys and appearance"), Title("Keys and appearance (?)"))),
 	)
+}
+
+// disclosure is a button that shows and hides something.
+func disclosure(class, text string, open *bool, more ...g.Node) g.Node {
+	return Button(ui.Key(class), Type("button"), Class(class), Aria("expanded", strconv.FormatBool(*open)),
+		ui.OnClick(func() { *open = !*open }), g.Text(text), g.Group(more))
 }
 
 func (a *app) navigation() g.Node {

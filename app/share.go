@@ -17,6 +17,7 @@ const longLink = 8000
 
 // A share is what was on screen when Share was pressed.
 type share struct {
+	staged  bool // whether the page shows the stage
 	route   link.Route
 	link    string // empty if the input is too long for one
 	secrets secrets
@@ -73,8 +74,8 @@ func (a *app) shareDialog() g.Node {
 			g.If(s.link != "", button("Copy link", linkIsBest, copyLink)),
 			button("Save as a file", !linkIsBest, saveFile),
 			// web/script/picture.js draws it from the page.
-			ui.Button("button picture", "Save the stage as SVG", func() { s.done = "Saved this step as a picture for slides." }),
-			g.If(s.link != "", a.embedButtons(s, anyway))),
+			g.If(s.staged, ui.Button("button picture", "Save the stage as SVG", func() { s.done = "Saved this step as a picture for slides." })),
+			g.If(s.staged && s.link != "", a.embedButtons(s, anyway))),
 		P(Class("hint done"), Role("status"), g.Text(s.done)))
 }
 

@@ -76,7 +76,7 @@ func (w *writer) referenceSum() {
 	}
 	d := w.t.Dialect
 	w.sum(from, plain(operator), named(MeaningOf(ref.Space), "index", ref.Index), plain(one[d.Profile().FirstAbsolute]+" = "),
-		named(Absolute, "absolute", d.Number(ref.Absolute)))
+		named(Absolute, "entry", d.Number(ref.Absolute)))
 }
 
 func (w *writer) decoderInstruction() {

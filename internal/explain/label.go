@@ -1,6 +1,10 @@
 package explain
 
 import (
+	"slices"
+	"sort"
+	"strings"
+
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
@@ -21,17 +25,87 @@ func Label(t *trace.Trace, s *trace.Step, limit int) string {
 	case s.Kind == qpack.SectionPrefix:
 		return "Prefix: count " + number(s.Prefix.RequiredInsertCount) + ", Base " + number(s.Prefix.Base)
 	case s.Kind == qpack.Blocked:
-		return "Blocked: " + Waiting(s.Prefix.RequiredInsertCount, s.Decoder.InsertCount)
+		if AfterMissingInserts(t, s.Index) {
+			return "Its inserts are unknown"
+		}
+		if s.Prefix.RequiredInsertCount <= s.Decoder.InsertCount {
+			return "Waits behind an earlier section"
+		}
+		return Wait(t.Dialect, s.Prefix.RequiredInsertCount, s.Decoder.InsertCount)
 	case s.Kind == qpack.Unblocked:
 		return "Unblocked"
 	case s.Kind.IsFieldLine():
 		return LineText(t, s, limit)
 	}
-	inserted := qpack.Absolute(s.Decoder.InsertCount - 1)
-	if s.Action == trace.Depart {
-		inserted = qpack.Absolute(s.Encoder.InsertCount - 1)
+	return Instruction(t.Dialect, &s.Event, Inserted(s), limit)
+}
+
+// Listed is [Label] for a list of the steps of all streams. A section's steps, other than its field lines, name their stream.
+func Listed(t *trace.Trace, s *trace.Step, limit int) string {
+	label := Label(t, s, limit)
+	if s.Channel != qpack.FieldSection || s.Kind.IsFieldLine() || s.Err != nil {
+		return label
 	}
-	return Instruction(t.Dialect, &s.Event, inserted, limit)
+	if s.Kind == qpack.SectionPrefix && s.Action == trace.Arrive && !s.Incomplete {
+		label = Progress(t, s)
+	}
+	return Place(s) + ": " + strings.ToLower(label[:1]) + label[1:]
+}
+
+// Inserted returns the entry that a step inserts, if it is one that does.
+func Inserted(s *trace.Step) qpack.Absolute {
+	if s.Action == trace.Depart {
+		return qpack.Absolute(s.Encoder.InsertCount - 1)
+	}
+	return qpack.Absolute(s.Decoder.InsertCount - 1)
+}
+
+// Progress says how far a step of a section has come in it.
+func Progress(t *trace.Trace, s *trace.Step) string {
+	switch {
+	case s.Kind == qpack.SectionPrefix:
+		return "Prefix"
+	case s.Kind.IsFieldLine():
+		return "Field line " + number(Rank(s.Section, s.Index)) + " of " + number(len(s.Section.Steps)-1)
+	}
+	return Label(t, s, sentenceClip)
+}
+
+// Rank returns the position, among a section's steps, of the last one up to a step of the trace, or -1.
+func Rank(section *trace.Section, step int) int {
+	return sort.Search(len(section.Steps), func(i int) bool { return section.Steps[i].Index > step }) - 1
+}
+
+// Section labels a section that is on its way. With entries set, one of a single field line names the entry that it uses.
+func Section(t *trace.Trace, section *trace.Section, entries bool) string {
+	lines := max(len(section.SentLines), len(section.Steps)-1)
+	if entries && lines == 1 && len(section.References) == 1 {
+		return "Uses " + Entry(t.Dialect, section.References[0])
+	}
+	return Count(lines, "field line") + ", " + Count(len(section.Data), "byte")
+}
+
+// Instructions labels some that travel together. A capacity that opens the table for an insert is left out.
+func Instructions(d qpack.Dialect, flights []*trace.Flight, limit int) string {
+	if len(flights) > 1 && flights[0].Kind == qpack.SetCapacity && flights[1].Kind.Inserts() {
+		flights = flights[1:]
+	}
+	first, last := flights[0], flights[len(flights)-1]
+	switch {
+	case len(flights) == 1:
+		return Instruction(d, first.Event, first.Entry, limit)
+	case !slices.ContainsFunc(flights, func(f *trace.Flight) bool { return !f.Kind.Inserts() || f.Err != nil }):
+		return "Insert " + Entries(d, trace.Range{First: first.Entry, End: last.Entry + 1})
+	}
+	return Instruction(d, first.Event, first.Entry, limit) + ", and " + number(len(flights)-1) + " more"
+}
+
+// Wait labels a section that is blocked, by the last entry that it needs.
+func Wait(d qpack.Dialect, required, inserts qpack.Count) string {
+	if required <= inserts {
+		return "Has its entries"
+	}
+	return "Waits for " + Entry(d, qpack.Absolute(required-1))
 }
 
 // Instruction labels an encoder or decoder instruction, given the entry that it

@@ -20,8 +20,11 @@ const (
 	overscan      = 26  // how far past each edge rows are drawn
 )
 
+// Height returns how much is visible.
+func (w *Window) Height() int { return cmp.Or(w.height, assumedHeight) }
+
 // Seen returns the visible part.
-func (w *Window) Seen() (top, bottom int) { return w.top, w.top + cmp.Or(w.height, assumedHeight) }
+func (w *Window) Seen() (top, bottom int) { return w.top, w.top + w.Height() }
 
 // Drawn returns the part to draw.
 func (w *Window) Drawn() (top, bottom int) {
@@ -32,7 +35,7 @@ func (w *Window) Drawn() (top, bottom int) {
 // Follow scrolls as little as it must to show from top to bottom of content that
 // is total tall. It does so once for each cause, and then leaves the user to scroll.
 func (w *Window) Follow(cause, top, bottom, total int) {
-	height := cmp.Or(w.height, assumedHeight)
+	height := w.Height()
 	lowest := max(0, total-height)
 	w.top = min(w.top, lowest)
 	if cause == w.followed {
@@ -52,3 +55,6 @@ func (w *Window) Attributes() g.Node {
 		w.top, w.height = e.Top, e.Height
 	})}
 }
+
+// ScrollsWith makes the elements of one group scroll together. They share a Window.
+func ScrollsWith(group string) g.Node { return g.Attr("data-scrolls-with", group) }

@@ -2,8 +2,8 @@
 
 export const reducedMotion = matchMedia("(prefers-reduced-motion: reduce)");
 
-/** How long a leaving element stays for its exit, in milliseconds. */
-const exitTime = 450;
+/** How long a leaving element stays at least, in milliseconds. By then its exit has begun. */
+const exitStart = 100;
 
 /** @param {Element} element */
 function isStill(element) {
@@ -16,10 +16,13 @@ function isStill(element) {
  */
 export function retire(element) {
   if (!element.hasAttribute("data-leaves") || isStill(element)) return false;
-  element.removeAttribute("data-key");
+  for (const name of ["data-key", "data-entry"]) element.removeAttribute(name);
   element.setAttribute("data-leaving", "");
   element.setAttribute("inert", "");
-  setTimeout(() => element.remove(), exitTime);
+  setTimeout(async () => {
+    await Promise.allSettled(element.getAnimations().map((animation) => animation.finished));
+    element.remove();
+  }, exitStart);
   return true;
 }
 

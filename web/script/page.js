@@ -45,6 +45,7 @@ export function show(html) {
   const { title = "", theme } = root.dataset;
   if (document.title !== title) document.title = title;
   if (document.documentElement.dataset.theme !== theme) document.documentElement.dataset.theme = theme;
+  document.documentElement.toggleAttribute("data-presenting", root.classList.contains("presenting"));
   const dialog = root.querySelector("dialog");
   if (dialog && !dialog.open) {
     opener ??= document.activeElement;

@@ -4,8 +4,8 @@ import { reducedMotion } from "./motion.js";
 
 /**
  * Where its view takes each panel to be, and whether the panel is still on its way
- * there. Only what a view does not know is reported, for each report costs a drawing.
- * @type {WeakMap<Element, {top: number, heading: boolean}>}
+ * there. Reading that from the page would lay it out. Only what a view does not know is reported, for each report costs a drawing.
+ * @type {WeakMap<Element, {top: number, height: number, heading: boolean}>}
  */
 const places = new WeakMap();
 
@@ -17,7 +17,22 @@ function tell(panel) {
   const place = places.get(panel);
   if (!place || panel.clientHeight === 0) return;
   if (!place.heading) place.top = Math.round(panel.scrollTop);
-  report(panel, place.top, panel.clientHeight);
+  place.height = panel.clientHeight;
+  report(panel, place.top, place.height);
+}
+
+/**
+ * Brings the panels that scroll with one to where the user has put it, and tells the view.
+ * @param {Element} panel
+ */
+function tellAll(panel) {
+  const group = panel.getAttribute("data-scrolls-with");
+  for (const other of group ? document.querySelectorAll(`[data-scrolls-with="${group}"]`) : []) {
+    if (other === panel) continue;
+    places.set(other, { top: Math.round(panel.scrollTop), height: panel.clientHeight, heading: false });
+    other.scrollTop = panel.scrollTop;
+  }
+  tell(panel);
 }
 
 const sizes = new ResizeObserver((entries) => requestAnimationFrame(() => entries.forEach(({ target }) => {
@@ -34,10 +49,10 @@ export function obey(panel, fresh) {
   const place = places.get(panel);
   if (Number.isNaN(top) || !place) return;
   // A new view that takes over a panel has not heard its height, and no resize will tell it.
-  if (!fresh && assumedHeight !== panel.clientHeight) requestAnimationFrame(() => tell(panel));
-  const distance = Math.abs(top - panel.scrollTop);
+  if (!fresh && assumedHeight !== place.height) requestAnimationFrame(() => tell(panel));
+  const distance = Math.abs(top - place.top);
   place.top = top;
-  if (distance < 1 && !place.heading) return;
+  if (distance < 1) return;
   place.heading = true;
   // Rows are drawn only near the goal, so a long glide would cross a blank.
   panel.scrollTo({ top, behavior: fresh || distance > 90 || reducedMotion.matches ? "instant" : "smooth" });
@@ -47,7 +62,7 @@ export function obey(panel, fresh) {
 export function takeInPanels() {
   for (const panel of document.querySelectorAll("[data-scroll]")) {
     if (places.has(panel)) continue;
-    places.set(panel, { top: 0, heading: false });
+    places.set(panel, { top: 0, height: 0, heading: false });
     sizes.observe(panel);
   }
 }
@@ -79,7 +94,7 @@ export function watchPanels(reporter) {
       // Reading a position lays the page out, which a glide need not pay for at every frame.
       if (type === "scroll" && place.heading) return;
       if (!type.startsWith("scroll") || Math.abs(place.top - panel.scrollTop) < 1) place.heading = false;
-      else if (!place.heading) tell(panel);
+      else if (!place.heading) tellAll(panel);
     }, { capture: true, passive: true });
   }
 }

@@ -6,6 +6,7 @@ import (
 	. "maragu.dev/gomponents/html"
 
 	"github.com/qpacklab/qpacklab/app/internal/link"
+	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
@@ -29,6 +30,10 @@ type View struct {
 	Side     g.Node // the left panel
 	Main     g.Node
 	Controls g.Node // the bar at the bottom
+	// Staged is set if Main holds the stage. The page then fits the window on a small screen too, where Side
+	// is a strip above the stage. If Side has parts of the class "folds", SideName names a button that shows them.
+	Staged   bool
+	SideName string
 	// Drop takes files dropped anywhere on the page.
 	Drop func([]ui.File)
 	// Shared, if not nil, gives Share another route than the address bar's.
@@ -61,13 +66,16 @@ type Settings struct {
 	SetMaxCapacity, SetMaxBlocked func(*uint64)
 }
 
-// View draws the controls.
-func (s Settings) View() g.Node {
-	return g.Group{
-		DialectChoice("Dialect", s.Dialect, s.SetDialect),
-		setting("Max capacity", "SETTINGS_QPACK_MAX_TABLE_CAPACITY, in bytes", s.MaxCapacity, s.Assumed.MaxCapacity, s.SetMaxCapacity),
-		setting("Max blocked", "SETTINGS_QPACK_BLOCKED_STREAMS", s.MaxBlocked, s.Assumed.MaxBlocked, s.SetMaxBlocked),
-	}
+// View draws a menu that sums the settings up. It opens to their controls, and to more of the place's own.
+func (s Settings) View(more ...g.Node) g.Node {
+	summary := s.Dialect.Profile().Title + " · " + explain.Grouped(s.MaxCapacity) + " bytes · " + ui.Number(s.MaxBlocked) + " blocked"
+	return Details(ui.Key("settings"), Class("menu"),
+		Summary(Class("button"), ui.Span("unseen", "Settings: "), g.Text(summary),
+			g.If(s.Assumed.MaxCapacity || s.Assumed.MaxBlocked, Small(g.Text("assumed"))), ui.Icon("down")),
+		Div(Class("menu-items"), DialectChoice("Dialect", s.Dialect, s.SetDialect),
+			setting("Max capacity", "SETTINGS_QPACK_MAX_TABLE_CAPACITY, in bytes", s.MaxCapacity, s.Assumed.MaxCapacity, s.SetMaxCapacity),
+			setting("Max blocked", "SETTINGS_QPACK_BLOCKED_STREAMS", s.MaxBlocked, s.Assumed.MaxBlocked, s.SetMaxBlocked),
+			g.Group(more)))
 }
 
 // DialectChoice is a drop-down list of the dialects.

@@ -1,73 +1,147 @@
 package stage
 
 import (
+	"slices"
+	"strings"
+
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
-	"github.com/qpacklab/qpacklab/internal/huffman"
+	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
-// How many symbols of a string are drawn: at first, and on request.
 const (
-	fewSymbols  = 32
-	manySymbols = 8192
+	// mostUnread is how many bytes are drawn after the last that the codec understood.
+	mostUnread = 4
+	// mostChunkBytes is how many bytes of a chunk get a row of bits.
+	mostChunkBytes = 64
 )
 
 // A bitView draws one instruction bit by bit.
 type bitView struct {
 	*qpack.Event
+	parts   []explain.Part
 	flip    func(bit int) // may be nil
-	symbols int           // the most for each string
-	more    func()        // asks for more of them; may be nil
+	flipped func(bit int) bool
+	symbols int    // the most for each string
+	more    func() // asks for more of them; may be nil
 }
 
-func (c *scene) bits() g.Node {
-	v := bitView{Event: &c.now.Event, symbols: manySymbols}
-	if !c.allSymbols {
-		v.symbols, v.more = fewSymbols, func() { c.allSymbols = true }
-	}
-	if c.Flip != nil {
-		v.flip = func(bit int) { c.Flip(c.now, bit) }
-	}
+// Bits draws an instruction bit by bit. With flip, its bits are buttons. An event that
+// has only Bytes is drawn unexplained.
+func Bits(d qpack.Dialect, e *qpack.Event, flip func(bit int)) g.Node {
+	return bitView{Event: e, parts: explain.Parts(d, e), flip: flip, symbols: manySymbols}.view()
+}
+
+// CurrentBits draws the bits of the current step, which must exist. flip is as in [StepCaption].
+func (s *Stage) CurrentBits(flip func(step *trace.Step, bit int)) g.Node {
+	return s.stepBits(s.Current(), flip)
+}
+
+func (s *Stage) stepBits(step *trace.Step, flip func(step *trace.Step, bit int)) g.Node {
 	type version struct {
 		step      *trace.Step
 		all, flip bool
 	}
-	return ui.Memo("bits", version{c.now, c.allSymbols, c.Flip != nil}, func() g.Node {
-		return v.view(c.trace.Dialect, ui.Key("bits"), c.linked(c.now))
+	return ui.Memo("bits", version{step, s.allSymbols, flip != nil}, func() g.Node {
+		v := bitView{Event: &step.Event, parts: explain.Parts(s.trace.Dialect, &step.Event), symbols: manySymbols}
+		if !s.allSymbols {
+			v.symbols, v.more = fewSymbols, func() { s.allSymbols = true }
+		}
+		if flip != nil {
+			v.flip = func(bit int) { flip(step, bit) }
+		}
+		return v.view(ui.Key("bits"), s.Linked(step))
 	})
 }
 
-// Bits draws an instruction bit by bit, as the stage does. With flip, its bits
-// are buttons.
-func Bits(d qpack.Dialect, e *qpack.Event, flip func(bit int)) g.Node {
-	return bitView{Event: e, flip: flip, symbols: manySymbols}.view(d)
-}
-
-// Symbols draws each symbol of a Huffman-coded string over its code.
-func Symbols(coded []byte, flip func(bit int)) g.Node {
-	return bitView{flip: flip, symbols: manySymbols}.text(0, coded, true)
-}
-
-func (v bitView) view(d qpack.Dialect, attributes ...g.Node) g.Node {
-	var groups, together g.Group // Parts that share a byte stay on one line.
-	end := 0
-	for _, part := range explain.Parts(d, v.Event) {
-		together, end = append(together, v.part(part)), int(part.End)
-		if end%8 == 0 {
-			groups, together = append(groups, Div(Class("bytes"), together)), nil
+// ChunkBits draws a chunk with a row for each byte, beside what its receiver makes of it. The bits stay in their places
+// however the bytes come to be read. They count from the top of the first byte.
+func ChunkBits(t *trace.Trace, c *simulate.Chunk, flipped []uint64, flip func(bit uint64)) g.Node {
+	var rows g.Group
+	data := c.Data[:min(len(c.Data), mostChunkBytes)]
+	add := func(e *qpack.Event, meaning g.Node) {
+		first := 8 * len(rows)
+		v := bitView{
+			Event: e, parts: explain.Parts(t.Dialect, e), flip: func(bit int) { flip(uint64(first + bit)) },
+			flipped: func(bit int) bool { return slices.Contains(flipped, uint64(first+bit)) },
+		}
+		for i := range min(len(e.Bytes), len(data)-len(rows)) {
+			rows = append(rows, Div(ui.Classes("byte", ui.When(i == 0, "begins")), g.If(i == 0, meaning), B(g.Text(Hex(e.Bytes[i:i+1], 1))),
+				Div(v.octet(i), v.legend(i, i+1))))
 		}
 	}
-	unbroken := len(v.Bytes) == 2 && len(groups) == 1 && end == 16
-	groups = append(groups, together)
-	if rest := min(8*len(v.Bytes), end/8*8+32); end < rest {
-		groups = append(groups, Div(Class("part unread"), v.cells(end, rest, false), Div(Class("legend"), g.Text("not understood"))))
+	for _, step := range t.Steps {
+		if len(step.Bytes) > 0 && reads(step, c) {
+			e := step.Event
+			e.Offset, e.Err = uint64(len(rows)), nil // Bits are named by their place in the chunk.
+			add(&e, Strong(Class(Tone(step)), g.Text(explain.Label(t, step, labelClip))))
+		}
 	}
-	return Div(ui.Classes("bits", ui.When(len(v.Bytes) == 1, "lone"), ui.When(len(v.Bytes) > 2, "dense"), ui.When(unbroken, "unbroken")), g.Group(attributes), groups)
+	add(&qpack.Event{Bytes: data[len(rows):], Offset: uint64(len(rows))}, nil)
+	return Div(Class("chunk-bits"), rows)
+}
+
+// reads reports whether a step is the receiver's reading of bytes that begin in a chunk.
+func reads(s *trace.Step, c *simulate.Chunk) bool {
+	if s.Action != trace.Arrive || s.Channel != c.Lane.Channel {
+		return false
+	}
+	if c.Section != nil {
+		return s.Section == c.Section
+	}
+	return c.ArrivedStep <= s.Index && (s.Index < c.GoneStep || s.Incomplete)
+}
+
+// view draws a group for each integer, with the flags before it, and for each string.
+func (v bitView) view(attributes ...g.Node) g.Node {
+	var groups g.Group
+	group := func(first, end int, legend g.Node) {
+		var octets g.Group
+		for i := first; i < end; i++ {
+			octets = append(octets, v.octet(i))
+		}
+		groups = append(groups, Div(Class("part"), Div(Class("octets"), octets), legend))
+	}
+	next := 0 // the first byte that has not been drawn
+	for _, p := range v.parts {
+		switch end := int(p.End / 8); {
+		case p.Role.IsString():
+			groups = append(groups, Div(Class("part string"), v.text(int(p.Start), v.Bytes[p.Start/8:end], p.Huffman),
+				Div(Class("legend"), Span(B(g.Text(p.Name)), g.Text(", "+p.Says)))))
+			next = end
+		case p.End%8 == 0:
+			group(next, end, v.legend(next, end))
+			next = end
+		}
+	}
+	if next < len(v.Bytes) {
+		explained := len(v.parts) > 0 || v.Err != nil || v.Incomplete
+		group(next, min(len(v.Bytes), next+mostUnread), g.If(explained, Div(Class("legend"), ui.Span("unread", "not understood"))))
+	}
+	return Div(ui.Classes("bits", ui.When(len(v.Bytes) > 1, "dense")), g.Group(attributes), groups)
+}
+
+// legend names the parts that begin in some bytes: the flags on the left, and the integer on the right.
+func (v bitView) legend(first, end int) g.Node {
+	var flags []string
+	var integer g.Node
+	for _, p := range v.parts {
+		switch {
+		case int(p.Start) < 8*first || int(p.Start) >= 8*end:
+		case p.Role.IsInteger():
+			integer = Span(Class(v.toneOf(p)), g.Text(p.Name+" = "+ui.When(p.Working != "", p.Working+" = ")), B(g.Text(p.Says)))
+		case p.Role == qpack.RolePattern || p.Role.IsString():
+			flags = append(flags, p.Name)
+		default:
+			flags = append(flags, p.Name+": "+p.Says)
+		}
+	}
+	return Div(Class("legend"), Span(g.Text(strings.Join(flags, ", "))), integer)
 }
 
 // faultBit is the bit at which the instruction breaks a rule, or -1.
@@ -78,111 +152,37 @@ func (v bitView) faultBit() int {
 	return 8*int(v.Err.Offset-v.Offset) + v.Err.Bit
 }
 
-func (v bitView) part(p explain.Part) g.Node {
-	start, end := int(p.Start), int(p.End)
-	faulty := start <= v.faultBit() && v.faultBit() < end
-	if p.Role.IsString() {
-		coding := ", plain"
-		if p.Huffman {
-			coding = ", Huffman"
-		}
-		return Div(Class("part string"), v.text(start, v.Bytes[start/8:end/8], p.Huffman),
-			Div(Class("legend"), B(g.Text(p.Name)), g.Text(" "+p.Says+coding)))
+func (v bitView) toneOf(p explain.Part) string {
+	if bit := v.faultBit(); int(p.Start) <= bit && bit < int(p.End) {
+		return "fault"
 	}
-	says := g.Group{Span(g.Text(p.Says))}
-	if p.Role.IsInteger() {
-		says = g.Group{Span(g.If(p.Working != "", g.Text(p.Working+" ")), g.Text("= "), B(g.Text(p.Says)))}
-	}
-	class := string(p.Meaning)
-	if faulty {
-		class = "fault"
-	}
-	return Div(ui.Classes("part", class, ui.When(p.Role == qpack.RolePattern, "pattern")), v.cells(start, end, p.Role.IsInteger()),
-		Div(Class("legend"), Span(g.Text(p.Name)), says))
+	return string(p.Meaning)
 }
 
-// cells draws a run of bits, which may wrap only between bytes. In an integer, each
-// byte after the first begins with a bit that only says whether more follow.
-func (v bitView) cells(start, end int, integer bool) g.Node {
-	var bytes g.Group
-	for first := start; first < end; first += 8 - first%8 {
-		bytes = append(bytes, v.cellsInByte(first, min(end, first+8-first%8), integer && first > start))
-	}
-	if len(bytes) == 1 {
-		return bytes
-	}
-	return Div(Class("octets"), bytes)
-}
-
-func (v bitView) cellsInByte(start, end int, continuation bool) g.Node {
-	var cells g.Group
-	for bit := start; bit < end; bit++ {
-		digit := ui.Number(int(v.Bytes[bit/8] >> (7 - bit%8) & 1))
-		carries := continuation && bit == start
-		shared := g.Group{ui.Classes(ui.When(carries, "carry"), ui.When(bit == v.faultBit(), "culprit")), g.Text(digit)}
-		hint := "Bit " + ui.Number(bit%8)
-		if len(v.Bytes) > 1 {
-			hint += " of byte " + ui.Number(v.Offset+uint64(bit/8))
+// octet draws the eight bits of a byte, each in the colour of its part.
+func (v bitView) octet(i int) g.Node {
+	cells := make(g.Group, 8)
+	for n := range cells {
+		bit, class := 8*i+n, ""
+		if j := slices.IndexFunc(v.parts, func(p explain.Part) bool { return bit < int(p.End) }); j >= 0 {
+			switch p := v.parts[j]; {
+			case p.Role.IsInteger() && n == 0 && bit > int(p.Start):
+				class = "carry" // It says only whether another byte follows.
+			case p.Role.IsInteger() || p.Role.IsString():
+				class = v.toneOf(p)
+			default:
+				class = "flag"
+			}
 		}
-		if carries {
-			hint += ", which says whether another byte follows"
+		content := g.Group{
+			ui.Classes(class, ui.When(bit == v.faultBit(), "culprit"), ui.When(v.flipped != nil && v.flipped(bit), "flipped")),
+			g.Text(ui.Number(int(v.Bytes[i] >> (7 - n) & 1))),
 		}
 		if v.flip == nil {
-			cells = append(cells, Span(shared, Title(hint)))
+			cells[n] = Span(content)
 		} else {
-			cells = append(cells, Button(Type("button"), shared, Title(hint+". Click to flip it."), ui.OnClick(func() { v.flip(bit) })))
+			cells[n] = Button(Type("button"), Title("Bit "+ui.Number(n)+" of byte "+ui.Number(v.Offset+uint64(i))), ui.OnClick(func() { v.flip(bit) }), content)
 		}
 	}
 	return Div(Class("cells"), cells)
-}
-
-// text draws each symbol of a string over its code.
-func (v bitView) text(start int, data []byte, coded bool) g.Node {
-	var symbols g.Group
-	add := func(class, shown, code string, first, length int) {
-		var flips g.Node
-		if v.flip != nil {
-			flips = g.Group{Role("button"), TabIndex("0"), ui.On(ui.Click, func(e ui.Event) { v.flip(start + first + min(length-1, int(e.X*float64(length)))) })}
-		}
-		symbols = append(symbols, Span(g.If(class != "", Class(class)), flips, B(g.Text(shown)), g.Text(code)))
-	}
-	addByte := func(b byte, code string, first, length int) {
-		if b == ' ' {
-			add("space", "space", code, first, length)
-		} else {
-			add("", explain.Printable(string([]byte{b})), code, first, length)
-		}
-	}
-	count := len(data)
-	if coded {
-		count = 0
-		ending := huffman.Walk(data, func(s huffman.Symbol) {
-			if count++; count <= v.symbols {
-				addByte(s.Byte, s.Code.String(), s.Start, s.Code.Length)
-			}
-		})
-		symbols = append(symbols, v.omitted(count))
-		if ending.Fault != "" {
-			add("fault", "fault", ending.Rest.String(), ending.Start, ending.Rest.Length)
-		} else if ending.Rest.Length > 0 {
-			add("padding", "pad", ending.Rest.String(), ending.Start, ending.Rest.Length)
-		}
-	} else {
-		for i, b := range data[:min(count, v.symbols)] {
-			addByte(b, hexText([]byte{b}, 1), 8*i, 8)
-		}
-		symbols = append(symbols, v.omitted(count))
-	}
-	return Div(Class("symbols"), symbols)
-}
-
-func (v bitView) omitted(count int) g.Node {
-	if count <= v.symbols {
-		return nil
-	}
-	text := "+" + ui.Number(count-v.symbols) + " more"
-	if v.more == nil {
-		return Small(g.Text(text))
-	}
-	return ui.Button("button small", text, v.more)
 }

@@ -11,8 +11,11 @@ import (
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
-// beat is how long playback stays on a step at normal speed.
-const beat = 1200 * time.Millisecond
+// At normal speed, playback stays on a step for stepTime, or for restTime after its motion if that ends later.
+const (
+	stepTime = 1200 * time.Millisecond
+	restTime = 400 * time.Millisecond
+)
 
 var speeds = []float64{0.5, 1, 2, 4, 16}
 
@@ -31,8 +34,6 @@ func (s *Stage) Speed() float64 { return s.speed }
 func (s *Stage) Playing() bool { return s.playing }
 
 func (s *Stage) inMotion() bool { return s.playing || s.Player != nil && s.Player.Playing() }
-
-func (s *Stage) last() int { return len(s.trace.Steps) - 1 }
 
 // Jump is Seek as the user does it: it stops playback, and stays within the steps.
 func (s *Stage) Jump(step int) {
@@ -88,19 +89,21 @@ func (s *Stage) Controls() g.Node {
 	s.transport = Transport{Step: s.step, Last: s.last(), Playing: s.inMotion(), Jump: s.Jump, TogglePlay: s.togglePlay}
 	return g.Group{
 		s.transport.View(),
-		s.runControls(),
 		s.scrubber(),
 		Span(ui.Key("position"), Class("position"), g.Text(s.position())),
 		ui.Memo("speed", pace{s, s.speed}, s.speedChoice),
+		s.goToMenu(),
 		s.historyCard(),
 		ui.Shortcuts{"-": func() { s.changeSpeed(-1) }, "+": func() { s.changeSpeed(1) }},
-		g.If(s.playing, ui.After(tick{s, s.moves}, time.Duration(float64(beat)/s.speed), s.Play)),
+		g.Iff(s.playing, func() g.Node {
+			return ui.After(tick{s, s.moves}, time.Duration(float64(max(stepTime, s.MotionTime(false)+restTime))/s.speed), s.Play)
+		}),
 	}
 }
 
 func (s *Stage) speedChoice() g.Node {
 	return ui.Choice("Speed", speeds, s.speed, func(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) + "×" },
-		func(x float64) { s.speed = x }, ui.Key("speed"))
+		func(x float64) { s.speed = x }, ui.Key("speed"), Class("speed"))
 }
 
 func (s *Stage) position() string {

@@ -1,13 +1,14 @@
 package stage
 
 import (
+	"slices"
+
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
-	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
 // How much of a name or value a row and its tooltip hold, in bytes.
@@ -16,71 +17,240 @@ const (
 	tooltipClip = 400
 )
 
-// A row is what both tables show of an entry. It is all that its cells are drawn
-// from, so a row that stays equal is not drawn again.
-type row struct {
-	key     string
-	trace   *trace.Trace
-	entry   qpack.Absolute
-	top     int
-	atAnEnd bool // where rows come and go, and not merely scroll
+// A presence is whether a table has a row's entry. Its value is the row's class.
+type presence string
 
-	pickable, picked        bool
-	evicted, missing, fresh bool
-	target                  string // the classes of the entry that the step refers to
-	was                     string // the index by which an insert has just named it
-	note                    Note
+const (
+	held     presence = "held"
+	evicted  presence = "evicted"
+	proposed presence = "ghost proposed"
+	awaited  presence = "ghost missing" // a section at the decoder needs it
+	absent   presence = "ghost"
+)
+
+// A row is all that an entry's row is drawn from, so a row that stays equal is not drawn again.
+type row struct {
+	entry    qpack.Absolute
+	number   uint64 // as the dialect counts
+	top      int
+	presence presence
+	field    qpack.Field
+	ghost    string // what stands in for the field of an entry that is not there
+
+	index index
+	tail  tail
+	sized bool
+
+	look   string // the classes that mark it at this step
+	motion string // the class that moves it
+	// flight is how far a duplicate lies from its original, in pixels, while it moves.
+	flight           int
+	leaves           bool // at the ends of the table, where rows come and go, and do not merely scroll
+	pickable, picked bool
 }
 
-func (c *scene) row(t *table, slot int) row {
-	a := t.span(slot).first
-	r := row{
-		key: t.name + " " + ui.Number(a), trace: c.trace, entry: a, top: t.rowTop(slot), atAnEnd: a < t.Oldest || a+1 >= t.live.end(),
-		evicted: a < t.Oldest, missing: !t.InsertCount.Covers(a), fresh: t.change.Inserted.Contains(a),
+// An index is the number by which the wire would name an entry now.
+type index struct {
+	text, was string // was is what it has just ticked from
+	class     string
+}
+
+// A tail is the few words at the end of a row.
+type tail struct{ class, text, title, link string }
+
+func (s *Stage) rowView(t *DynamicTable, rows *grid, slot int) g.Node {
+	sp := rows.span(slot)
+	if sp.length > 1 {
+		return t.gap(sp, rows.top(slot))
 	}
-	r.pickable = c.Histories || c.Pick != nil && (t.name == "encoder" || c.omits("encoder"))
-	r.picked = r.pickable && c.Picked != nil && *c.Picked == a
-	for _, note := range t.notes {
-		if note.At == a {
-			r.note = note
+	r := t.row(sp.first)
+	r.top, r.leaves = rows.top(slot), r.presence != held || sp.end() >= rows.live.end() || r.entry <= t.Oldest+longestGhostRun
+	original, copied := s.survey.originals[r.entry]
+	if s.animate(t, &r); copied && r.motion == "landing" {
+		r.motion, r.flight = "copying", min((slot-rows.slot(int64(original)))*rows.row, s.window.Height())
+	}
+	if copied && r.presence == held && r.tail.class != "remark" && (t.end == Decoder || t.inserted.Contains(r.entry)) {
+		r.tail = tail{class: "copy", text: "copy of " + ui.Number(t.at.trace.Dialect.Number(original)), link: entryName(original)}
+	}
+	// A ghost is another element than the entry that takes its place, so that it can stay until that lands.
+	key := string(t.end) + ui.When(r.presence != held && r.presence != evicted, " ghost") + " " + ui.Number(r.entry)
+	if t.RowTool != nil && (r.presence == held || r.presence == proposed) {
+		if tool := t.RowTool(r.entry); tool != nil {
+			return r.view(key, nil, tool)
 		}
 	}
+	end := t.end
+	return ui.Memo(key, r, func() g.Node { return r.view(key, func(a qpack.Absolute) { s.drawn.Table(end).Pick(a) }, nil) })
+}
+
+func (t *DynamicTable) row(a qpack.Absolute) row {
+	r := row{entry: a, number: t.at.trace.Dialect.Number(a), index: t.indexOf(a)}
+	switch {
+	case t.InsertCount.Covers(a):
+		if r.presence, r.field = held, t.Entries[a].Field; a < t.Oldest {
+			r.presence = evicted
+		}
+		r.sized, r.pickable = t.Parts.Has(EntrySizes), t.Pick != nil
+		r.picked = r.pickable && t.Picked != nil && *t.Picked == a
+	case t.Proposed != nil && a == qpack.Absolute(t.InsertCount):
+		r.presence, r.field, r.sized = proposed, *t.Proposed, t.Parts.Has(EntrySizes)
+		if t.excess() > 0 && t.Capacity > 0 && t.Parts.Has(Capacity) {
+			r.look, r.tail = "blocked", tail{class: "short-of-room", text: ui.Number(t.excess()) + " too many"}
+		}
+	case t.end == Decoder && (t.aimsAt(a) || t.at.neededInserts().Covers(a)):
+		r.presence, r.ghost = awaited, "not here yet"+t.at.waitersFor(a)
+	case t.end == Decoder && t.at.Encoder.InsertCount.Covers(a):
+		r.presence, r.ghost = absent, "not here yet"
+	default:
+		r.presence, r.ghost = absent, "no entry yet"
+	}
+	if r.presence == held && t.end == Encoder && t.Parts.Has(Holders) && t.at.feedbackKnown() {
+		r.tail = t.at.standing(a)
+	}
+	if t.inserted.Contains(a) {
+		r.look = "fresh"
+	}
+	if t.Doomed.Contains(a) && r.presence == held {
+		r.look = "doomed blocked"
+	}
 	if t.aimsAt(a) {
-		r.target = "target " + string(explain.MeaningOf(t.reference.Space))
-		r.was = ui.When(c.now.Channel == qpack.EncoderStream, ui.Number(t.reference.Index))
+		r.look = "target " + string(explain.MeaningOf(t.reference.Space))
+	}
+	if i := slices.IndexFunc(t.Notes, func(n Note) bool { return n.Entry == a }); i >= 0 {
+		if r.look = "noted " + string(t.Notes[i].Tone); t.Notes[i].Text != "" {
+			r.tail = tail{class: "remark", text: t.Notes[i].Text}
+		}
 	}
 	return r
 }
 
-func (r row) attributes(classes ...string) g.Node {
-	return g.Group{ui.Key(r.key), Data("entry", ui.Number(r.entry)), at(r.top), ui.Linked(entryName(r.entry)), g.If(r.atAnEnd, ui.Leaves),
-		ui.Classes(append(classes, "row", ui.When(r.evicted, "evicted"), ui.When(r.fresh, "fresh"), r.target,
-			ui.When(r.note.Text != "", "noted "+string(r.note.Tone)))...)}
-}
-
-// element is a button that picks the entry, if the row can be picked.
-func (r row) element(pick func(qpack.Absolute), content ...g.Node) g.Node {
-	if !r.pickable {
-		return Div(TabIndex("-1"), g.Group(content))
+// indexOf counts to an entry from the table's Base, or else from its newest entry.
+func (t *DynamicTable) indexOf(a qpack.Absolute) index {
+	if t.base == nil {
+		if !t.Holds(a) || !t.Parts.Has(RelativeIndices) {
+			return index{}
+		}
+		return index{text: ui.Number(qpack.Base(t.InsertCount).Reference(a).Index), class: string(explain.Relative)}
 	}
-	return Button(Type("button"), ui.Pressed(r.picked), ui.OnClick(func() { pick(r.entry) }), g.Group(content))
+	// A section cannot use an entry past its Required Insert Count, but it counts over those before its Base.
+	usable := t.InsertCount.Covers(a)
+	if prefix := t.at.reading(); prefix != nil && t.end == Decoder && prefix.Base == *t.base {
+		usable = prefix.RequiredInsertCount.Covers(a)
+	}
+	ref, part := t.base.Reference(a), RelativeIndices
+	if ref.Space == qpack.PostBase {
+		part = PostBaseIndices
+	}
+	switch {
+	case !t.Parts.Has(part):
+	case t.aimsAt(a) || usable && a >= t.Oldest:
+		return index{text: Index(ref), class: string(explain.MeaningOf(ref.Space))}
+	case a >= t.Oldest && ref.Space == qpack.Relative:
+		return index{text: Index(ref), class: "passed"}
+	}
+	return index{}
 }
 
-func (r row) absoluteCell() g.Node {
-	return ui.Span("absolute", ui.Number(r.trace.Dialect.Number(r.entry)))
-}
-
-func (r row) entryCells() g.Node {
-	e := r.trace.Entries[r.entry]
-	return g.Group{
-		Span(Class("field"), Title(explain.FieldText(e.Field, tooltipClip)), g.If(r.was != "", ui.Span("was", "was "+r.was)), Field(e.Field, rowClip)),
-		ui.Span("size", ui.Number(e.Size())), r.noteCell(),
+// animate says how the latest move changed a row.
+func (s *Stage) animate(t *DynamicTable, r *row) {
+	from, a := s.motion.of(t.end).from, r.entry
+	switch {
+	case s.motion.leap:
+		return
+	case r.presence == held && !from.InsertCount.Covers(a):
+		r.motion = "landing"
+	case r.presence == held && a < from.Oldest:
+		r.motion = "returning"
+	case r.presence == evicted && from.Holds(a):
+		r.motion = "falling"
+	case r.presence == absent && t.end == Decoder && !s.motion.encoder.from.InsertCount.Covers(a):
+		r.motion = "appearing"
+	}
+	if t.base == nil && from.InsertCount != t.InsertCount && from.Holds(a) && r.index.text != "" {
+		r.index.was = ui.Number(qpack.Base(from.InsertCount).Reference(a).Index)
 	}
 }
 
-func (r row) noteCell() g.Node { return g.If(r.note.Text != "", ui.Span("remark", r.note.Text)) }
+func (r row) view(key string, pick func(qpack.Absolute), tool g.Node) g.Node {
+	style := "top:" + ui.Pixels(r.top)
+	if r.flight > 0 {
+		style += ";--flight:" + ui.Pixels(-r.flight)
+	}
+	field := ui.Span("field", r.ghost)
+	if r.ghost == "" {
+		field = Span(Class("field"), Title(explain.FieldText(r.field, tooltipClip)+" ("+explain.Count(r.field.Size(), "byte")+")"), Field(r.field, rowClip))
+	}
+	content := g.Group{
+		ui.Key(key), Data("entry", ui.Number(r.entry)), ui.Classes("row", string(r.presence), r.look, r.motion), Style(style),
+		ui.Linked(entryName(r.entry)), g.If(r.leaves, ui.Leaves),
+		ui.Span("number", ui.Number(r.number)), r.index.view(), field, r.tail.view(),
+		g.If(r.sized, ui.Span("size", ui.Number(r.field.Size()))), tool,
+	}
+	if !r.pickable || pick == nil {
+		return Div(TabIndex("-1"), content)
+	}
+	return Button(Type("button"), ui.Pressed(r.picked), ui.OnClick(func() { pick(r.entry) }), content)
+}
 
-// ghost draws the row of an entry that the table has not had yet.
-func (r row) ghost(class, text string) g.Node {
-	return Div(r.attributes(class), TabIndex("-1"), r.absoluteCell(), ui.Span("field", text), r.noteCell())
+func (i index) view() g.Node {
+	if i.was == "" {
+		return ui.Span("index "+i.class, i.text)
+	}
+	return Span(Class("index "+i.class), Span(ui.Key(i.text), Data("was", i.was), g.Text(i.text)))
+}
+
+func (t tail) view() g.Node {
+	if t.text == "" {
+		return nil
+	}
+	return Span(ui.Key(t.class), Class("tail "+t.class), g.If(t.title != "", Title(t.title)), g.If(t.link != "", ui.Linked(t.link)), g.Text(t.text))
+}
+
+// RowButton is a button for [Handles.RowTool]. Its name says which row.
+func RowButton(text, name string, do func()) g.Node {
+	return ui.Button("button small row-button", text, do, ui.Key("tool"), ui.Named(name))
+}
+
+// gap stands for entries that are too many to draw.
+func (t *DynamicTable) gap(s span, top int) g.Node {
+	d, fate := t.at.trace.Dialect, "not here"
+	if s.first < t.Oldest {
+		fate = "evicted"
+	}
+	first, last := ui.Number(d.Number(s.first)), ui.Number(d.Number(s.end()-1))
+	return Div(ui.Key("gap "+first), Class("gap"), Style("top:"+ui.Pixels(top)), g.Text(first+" to "+last+": "+ui.Number(s.length)+" entries, "+fate))
+}
+
+// standing says which streams need an entry of the encoder's. Without any, the Known Received Count says the rest.
+func (m *moment) standing(a qpack.Absolute) tail {
+	var streams []qpack.StreamID
+	for _, section := range m.trace.Holders(a, m.step) {
+		streams = append(streams, section.Stream)
+	}
+	if len(streams) == 0 {
+		return tail{}
+	}
+	names := explain.Streams(streams)
+	t := tail{class: "chip", text: names, link: streamName(streams[0]),
+		title: "Needed by " + names + ". It may not be evicted until each such section is acknowledged."}
+	if slices.Sort(streams); streams[0] != streams[len(streams)-1] {
+		t.text = explain.Count(len(slices.Compact(streams)), "stream")
+	}
+	return t
+}
+
+func (m *moment) waitersFor(a qpack.Absolute) string {
+	waiters, stream := 0, qpack.StreamID(0)
+	for _, section := range m.Waiting {
+		if section.Prefix.RequiredInsertCount.Covers(a) {
+			waiters, stream = waiters+1, section.Stream
+		}
+	}
+	switch waiters {
+	case 0:
+		return ""
+	case 1:
+		return ": stream " + ui.Number(stream) + " waits"
+	}
+	return ": " + ui.Number(waiters) + " sections wait"
 }

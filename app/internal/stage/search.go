@@ -69,7 +69,7 @@ func (s *Stage) Find(typed string) {
 	}
 }
 
-// Aim chooses what the controls run to.
+// Aim chooses what the keys [ and ] run to.
 func (s *Stage) Aim(goal Goal) {
 	s.search.goal, s.search.failure = goal, ""
 }
@@ -89,7 +89,7 @@ func (s *Stage) goalName(goal Goal) string {
 func (s *Stage) isGoal(goal Goal, step *trace.Step) bool {
 	switch goal {
 	case Block:
-		return step.Kind == qpack.Blocked
+		return step.Kind == qpack.Blocked && !explain.AfterMissingInserts(s.trace, step.Index)
 	case Eviction:
 		return step.Decoder.Oldest > s.trace.CountsAt(step.Index-1).Decoder.Oldest
 	case Warning:
@@ -158,41 +158,4 @@ func (s *Stage) RunTo(goal Goal, direction int) {
 	if direction > 0 {
 		s.search.failure = "There is no later " + s.goalName(goal) + "."
 	}
-}
-
-// runControls draws the choice of a goal between the buttons that run to it.
-func (s *Stage) runControls() g.Node {
-	goals := []Goal{AnyMark, Block, Eviction, Warning, Match}
-	if s.ChosenEntry() != nil {
-		goals = append(goals, Use)
-	} else if s.search.goal == Use {
-		s.search.goal = AnyMark
-	}
-	goal := s.search.goal
-	name := s.goalName(goal)
-	back, forward := func() { s.RunTo(goal, -1) }, func() { s.RunTo(goal, 1) }
-	title := func(t Goal) string {
-		if t == AnyMark {
-			return "Any mark"
-		}
-		sentence := explain.Sentence(s.goalName(t))
-		return sentence[:len(sentence)-1]
-	}
-	type version struct {
-		stage *Stage
-		goals int
-		last  string
-		name  string
-	}
-	failed := s.search.failure != "" && s.search.failedAt == s.moves
-	return Div(ui.Key("run to"), Class("run-to"), Role("group"), ui.Named("Run to"),
-		ui.Memo("run buttons", version{s, len(goals), title(goals[len(goals)-1]), name}, func() g.Node {
-			return Div(ui.Key("run buttons"), Class("run-buttons"),
-				ui.Button("button", "", back, ui.Named("Run back to the previous "+name), Title("Run back to the previous "+name+" ([)"), ui.Icon("previous"), ui.Icon("previous")),
-				ui.Choice("Run to", goals, goal, title, s.Aim, Title("What the two buttons run to. A mark is a block, an eviction or a fault.")),
-				ui.Button("button", "", forward, ui.Named("Run to the next "+name), Title("Run to the next "+name+" (])"), ui.Icon("next"), ui.Icon("next")))
-		}),
-		g.If(goal == Match, s.FindBox("Name, value or stream")),
-		P(ui.Key("failure"), Class("failure"), Role("status"), g.If(failed, g.Text(s.search.failure))),
-		ui.Shortcuts{"[": back, "]": forward})
 }

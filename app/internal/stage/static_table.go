@@ -55,14 +55,6 @@ func (s *Stage) StaticTable(steps []*trace.Step) g.Node {
 		Div(Class("static-rows"), TabIndex("0"), Role("group"), ui.Named("Entries"), rows))
 }
 
-// staticExcerpt is the current step's static entry between its neighbours. A lesson chooses its own pictures.
-func (c *scene) staticExcerpt() g.Node {
-	if _, uses := StaticEntryOf(c.now); !uses || c.Narrated != nil {
-		return nil
-	}
-	return c.StaticTable([]*trace.Step{c.now})
-}
-
 // staticRow draws an entry. use is the step to which it leads, or nil.
 func (s *Stage) staticRow(index qpack.StaticIndex, use *trace.Step) g.Node {
 	field, _ := qpack.StaticEntry(index)
@@ -75,5 +67,5 @@ func (s *Stage) staticRow(index qpack.StaticIndex, use *trace.Step) g.Node {
 	if use == nil {
 		return Div(content)
 	}
-	return Button(Type("button"), TabIndex("-1"), s.linked(use), s.seeks(use.Index), content)
+	return Button(Type("button"), TabIndex("-1"), s.Linked(use), s.seeks(use.Index), content)
 }

@@ -17,16 +17,19 @@ const (
 	allStreams = "All streams"
 	// mostFilters bounds the streams that the list can be narrowed to.
 	mostFilters = 500
+	// stepHeight is that of a row in the list, in pixels, as in 15-controls.css.
+	stepHeight = 28
 )
 
 // A stepList is the steps of one stream, or of all while only is empty.
 type stepList struct {
-	only  string
-	steps []*trace.Step
+	only   string
+	steps  []*trace.Step
+	window ui.Window
 }
 
 func (s *Stage) filter(only string) {
-	s.list = stepList{}
+	s.list = stepList{window: s.list.window}
 	s.moves++
 	if only == allStreams {
 		return
@@ -61,34 +64,38 @@ func (s *Stage) StepList(badge func(*trace.Step) g.Node) g.Node {
 		trace *trace.Trace
 		only  string
 	}
-	steps := s.trace.Steps
+	steps, window := s.trace.Steps, &s.list.window
 	if s.list.only != "" {
 		steps = s.list.steps
 	}
 	here := sort.Search(len(steps), func(i int) bool { return steps[i].Index >= s.step })
-	s.listWindow.Follow(s.moves, (here-1)*rowHeight, (here+3)*rowHeight, len(steps)*rowHeight)
-	top, bottom := s.listWindow.Drawn()
+	// The list turns a page when the current step reaches its edge, so that it stands still in between.
+	top, bottom := (here-1)*stepHeight, (here+2)*stepHeight
+	if _, seen := window.Seen(); bottom > seen {
+		bottom = top + window.Height()
+	}
+	window.Follow(s.moves, top, bottom, len(steps)*stepHeight)
+	top, bottom = window.Drawn()
 	var rows g.Group
-	for i := top / rowHeight; i < min(len(steps), bottom/rowHeight+1); i++ {
+	for i := top / stepHeight; i < min(len(steps), bottom/stepHeight+1); i++ {
 		rows = append(rows, s.stepRow(steps[i], i, i == min(here, len(steps)-1), badge))
 	}
 	return Section(ui.Key("steps"), Class("steps"), ui.Named("Steps"),
 		Div(Class("heading"), H2(g.Text("Steps")), ui.Memo("filter", version{s.trace, s.list.only}, s.filterChoice)),
-		Div(Class("rows"), ui.Roving, s.listWindow.Attributes(), Div(Class("sheet"), Style("height:"+ui.Pixels(len(steps)*rowHeight)), rows)))
+		Div(Class("rows"), ui.Roving, window.Attributes(), Div(Class("sheet"), Style("height:"+ui.Pixels(len(steps)*stepHeight)), rows)))
 }
 
 func (s *Stage) stepRow(step *trace.Step, position int, tabStop bool, badge func(*trace.Step) g.Node) g.Node {
 	type version struct {
-		relation
-		position int
-		tabStop  bool
+		step                    *trace.Step
+		position                int
+		current, ahead, tabStop bool
 	}
-	key, r := "step "+ui.Number(step.Index), s.relationTo(step)
-	return ui.Memo(key, version{r, position, tabStop}, func() g.Node {
-		stream := [...]string{qpack.FieldSection: "S" + ui.Number(step.Stream), qpack.EncoderStream: "Enc", qpack.DecoderStream: "Dec"}[step.Channel]
-		return Button(Type("button"), ui.Key(key), at(position*rowHeight), s.linked(step), s.seeks(step.Index),
-			ui.Classes("step", tone(step), ui.When(r.current, "current"), ui.When(r.ahead, "ahead"), ui.When(step.Action == trace.Depart, "sent")),
-			g.If(r.current, Aria("current", "step")), g.If(!tabStop, TabIndex("-1")),
-			ui.Span("stream", stream), ui.Span("hex", hexText(step.Bytes, 2)), ui.Span("label", explain.Label(s.trace, step, labelClip)), badge(step))
+	key, v := "step "+ui.Number(step.Index), version{step, position, step.Index == s.step, step.Index > s.step, tabStop}
+	return ui.Memo(key, v, func() g.Node {
+		return Button(Type("button"), ui.Key(key), Style("top:"+ui.Pixels(position*stepHeight)), s.Linked(step), s.seeks(step.Index),
+			ui.Classes("step", Tone(step), ui.When(v.current, "current"), ui.When(v.ahead, "ahead"), ui.When(step.Action == trace.Depart, "sent")),
+			g.If(v.current, Aria("current", "step")), g.If(!tabStop, TabIndex("-1")),
+			ui.Span("hex", Hex(step.Bytes, 2)), ui.Span("label", explain.Listed(s.trace, step, labelClip)), badge(step))
 	})
 }

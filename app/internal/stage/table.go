@@ -1,12 +1,9 @@
 package stage
 
 import (
-	"cmp"
 	"slices"
-	"sort"
 
 	g "maragu.dev/gomponents"
-	. "maragu.dev/gomponents/html"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/ui"
@@ -14,228 +11,225 @@ import (
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
-// evictedShown is the most evicted entries that stay in view, struck out.
-const evictedShown = 4
+// missingShown is how many of the next missing entries get a row. Those that a section names get one too.
+const missingShown = 3
 
-// A table is one end's dynamic table, and what the step does with it.
-type table struct {
+// A DynamicTable is the model of one end's dynamic table.
+type DynamicTable struct {
 	qpack.TableState
-	layout
-	name   string
-	window *ui.Window
-	change trace.TableChange
-	wanted []qpack.Absolute // entries that get a row even if the table lacks them
-	omit   []string
-	notes  []Note
+	Entries []trace.Entry // by absolute index
+	Parts   Parts
+	Lines   []Line
+	// Notes put a few words on entries. The first stays in view.
+	Notes []Note
+	// Proposed is an insert that has not been made. Doomed are the entries that a move would evict.
+	Proposed *qpack.Field
+	Doomed   trace.Range
+	// Maximum, if not 0, stretches the capacity bar to the maximum capacity.
+	Maximum uint64
 
-	// letters is how many the widest row of either table has, with its columns, and ownLetters of this one.
-	letters, ownLetters int
-	indices             ruler
-	focus               int64 // the entry to keep in view
-	// The current step's reference counts from origin to target.
+	Handles
+	// Figure, if not nil, takes the room of the table.
+	Figure *Drawing
+
+	end End
+	at  *moment
+	// base is what the indices count from, or nil for the newest entry.
+	base *qpack.Base
+	// The current step's reference counts from origin.
 	reference qpack.Reference
 	origin    int64
+	inserted  trace.Range      // in this step
+	wanted    []qpack.Absolute // entries that get a row even if the table lacks them
+	focus     *int64           // the entry to keep in view, if the step is about one
 }
 
-// A Note is a place's remark on an entry or, as a line of its own, on a count.
+// Handles are the moves that a place offers on a table. Each may be nil.
+type Handles struct {
+	// Pick makes the rows buttons, and Picked marks one.
+	Pick   func(qpack.Absolute)
+	Picked *qpack.Absolute
+	// RowTool goes at the end of an entry's row, or of the proposed one. If it gives any, that row cannot be picked.
+	RowTool func(qpack.Absolute) g.Node
+	// MoveBase makes the Base line draggable.
+	MoveBase    func(qpack.Base)
+	SetCapacity *CapacityHandle
+}
+
+// A Drawing is a picture of a place's own.
+type Drawing struct {
+	Title   string
+	Content g.Node
+}
+
+// A Line is a count. It lies in the gap before the entry of that number.
+type Line struct {
+	At   int64
+	Tone explain.Meaning
+	Text string
+
+	part Parts
+	term string // in the glossary, or empty
+}
+
+// A Note is a place's remark on an entry.
 type Note struct {
-	Table string // "encoder" or "decoder"
-	Line  bool
-	At    qpack.Absolute // the entry, or the one after the line
+	Entry qpack.Absolute
 	Tone  explain.Meaning
 	Text  string
 }
 
-func (c *scene) newTable(name string, window *ui.Window, state qpack.TableState, change trace.TableChange) *table {
-	t := &table{TableState: state, name: name, window: window, change: change, omit: c.Omit}
-	if evicted := qpack.Absolute(min(max(change.Evicted.Len(), 1), evictedShown)); state.Oldest > 0 {
-		t.wanted = append(t.wanted, state.Oldest-min(state.Oldest, evicted))
-	}
-	for _, note := range c.Notes {
-		switch {
-		case note.Table != name:
-		case note.Line:
-			t.insertLine(line{at: int64(note.At), class: "noted " + string(note.Tone), label: note.Text})
-		default:
-			t.wanted, t.notes = append(t.wanted, note.At), append(t.notes, note)
+func (m *moment) newTable(end End, state qpack.TableState, change trace.TableChange) DynamicTable {
+	t := DynamicTable{TableState: state, Entries: m.trace.Entries, Parts: m.parts, end: end, at: m, inserted: change.Inserted}
+	if now := m.now; now != nil && now.Channel == qpack.EncoderStream && (now.Action == trace.Depart) == (end == Encoder) {
+		// An insert's source was counted from the insert count as it stood before.
+		if ref := now.Reference; ref.Dynamic() && t.InsertCount.Covers(ref.Absolute) {
+			t.aim(ref, int64(ref.Absolute)+int64(ref.Index)+1)
+			t.focus = nil // The new entry matters more than its source.
 		}
 	}
 	return t
 }
 
-// layOut places the rows of both tables, at one scale.
-func (c *scene) layOut(encoder, decoder *table) {
-	slots, room, letters, limit := 0, 0, 0, tallestRow
-	if c.TallRows {
-		limit = rowHeights[0]
-	} else if c.Large {
-		limit = tallestLargeRow
-	}
-	for _, t := range []*table{encoder, decoder} {
-		t.arrange(t.TableState, t.wanted)
-		if top, bottom := t.window.Seen(); !c.omits(t.name) {
-			slots, room = max(slots, t.slots()), min(cmp.Or(room, bottom-top), bottom-top)
-			letters = max(letters, c.longestField(t))
+func (m *moment) encoderTable() DynamicTable {
+	t := m.newTable(Encoder, m.Encoder, m.effects.Encoder)
+	if m.feedbackKnown() {
+		t.addCount(KnownReceivedCountLine, int64(m.KnownReceivedCount))
+		if m.now != nil && m.now.Channel == qpack.DecoderStream && m.KnownReceivedCount > qpack.Count(t.Oldest) {
+			t.focus = new(int64(m.KnownReceivedCount) - 1)
 		}
 	}
-	encoder.ownLetters = letters + c.columnLetters("relative", "sizes", "holders") + c.toolLetters()
-	decoder.ownLetters = letters + c.columnLetters("relative", "post-base", "sizes")
-	for _, t := range []*table{encoder, decoder} {
-		t.fit(slots, room, limit)
-		t.letters = max(encoder.ownLetters, decoder.ownLetters)
+	if t.InsertCount > 0 {
+		t.addCount(InsertCountLine, int64(t.InsertCount))
 	}
+	if m.Draining > t.Oldest {
+		t.addCount(DrainingLine, int64(m.Draining))
+	}
+	return t
 }
 
-// longestField is the most letters in a field of the table. Crowded tables have the smallest type anyway.
-func (c *scene) longestField(t *table) (letters int) {
-	count := func(f qpack.Field) { letters = max(letters, len(f.Name)+len(": ")+len(f.Value)) }
-	for a := t.Oldest; t.Holds(a) && !t.crowded(); a++ {
-		count(c.trace.Entries[a].Field)
-	}
-	if c.Large && t.Oldest > 0 {
-		count(c.trace.Entries[t.Oldest-1].Field) // It stays in view, struck out.
-	}
-	if c.Proposed != nil {
-		count(*c.Proposed)
-	}
-	return letters
-}
-
-// toolLetters is about how much the place adds to the encoder's rows, in letters.
-func (c *scene) toolLetters() int {
-	if c.RowTools != nil || c.ProposedTool != nil && c.omits("holders") || c.Counting != nil && c.Counting.Table == "encoder" {
-		return 8
-	}
-	return 0
-}
-
-// columnLetters is about how wide the absolute index and some other columns are, in letters.
-func (c *scene) columnLetters(columns ...string) int {
-	letters := 5
-	for _, column := range columns {
-		if column == "holders" && !c.omits(column) {
-			letters += 9
-		} else if !c.omits(column) {
-			letters += 5
+func (m *moment) decoderTable() DynamicTable {
+	t := m.newTable(Decoder, m.Decoder, m.effects.Decoder)
+	t.wanted = append(t.wanted, m.missingEntries()...)
+	prefix := m.reading()
+	if prefix == nil || !m.parts.Has(BaseLine) {
+		if t.InsertCount > 0 {
+			t.addCount(InsertCountLine, int64(t.InsertCount))
 		}
+	} else {
+		t.CountFrom(prefix.Base)
 	}
-	return letters
+	if prefix == nil {
+		return t
+	}
+	t.addCount(RequiredInsertCountLine, int64(prefix.RequiredInsertCount))
+	if m.now.Kind == qpack.Blocked {
+		t.focus = new(int64(prefix.RequiredInsertCount) - 1)
+	}
+	if ref := m.now.Reference; ref.Dynamic() {
+		t.aim(ref, int64(prefix.Base))
+	} else if ref := m.lastReference(); ref.Dynamic() && m.parts.Has(TargetEntry) {
+		t.focus = new(int64(ref.Absolute))
+	}
+	return t
 }
 
-func (t *table) addLine(at int64, class explain.Meaning, term, name string) {
-	if !slices.Contains(t.omit, term) {
-		t.insertLine(line{at, string(class), term, name + " " + ui.Number(at)})
-	}
+// CountFrom draws a Base in place of any other, and counts the table's indices from it.
+func (t *DynamicTable) CountFrom(base qpack.Base) {
+	t.Lines = slices.DeleteFunc(t.Lines, func(l Line) bool { return l.part == BaseLine })
+	t.Parts |= BaseLine
+	t.addCount(BaseLine, int64(base))
+	t.base, t.focus = &base, new(int64(base)-1)
 }
 
-func (t *table) insertLine(l line) {
-	t.lines = slices.Insert(t.lines, sort.Search(len(t.lines), func(i int) bool { return t.lines[i].at > l.at }), l)
+// addCount adds the line of one of QPACK's counts, if the table shows that part.
+func (t *DynamicTable) addCount(part Parts, at int64) {
+	if !t.Parts.Has(part) {
+		return
+	}
+	l, terms := Line{At: at, part: part}, t.at.trace.Dialect.Profile().Terms
+	switch part {
+	case BaseLine:
+		l.Tone, l.term, l.Text = explain.Base, "base", terms.Base
+	case RequiredInsertCountLine:
+		l.Tone, l.term, l.Text = explain.Required, "required-insert-count", terms.RequiredInsertCount
+	case KnownReceivedCountLine:
+		l.Tone, l.term, l.Text = explain.Acknowledged, "known-received-count", terms.KnownReceivedCount
+	case DrainingLine:
+		l.term, l.Text = "draining", "Draining index"
+	default:
+		l.term, l.Text = "insert-count", "Insert count"
+	}
+	l.Text += " " + ui.Number(at)
+	t.Lines = append(t.Lines, l)
 }
 
 // aim marks the entry that the current step refers to, counting from a line.
-func (t *table) aim(reference qpack.Reference, origin int64) {
-	if !slices.Contains(t.omit, "target") {
-		t.reference, t.origin, t.wanted = reference, origin, append(t.wanted, reference.Absolute)
+func (t *DynamicTable) aim(reference qpack.Reference, origin int64) {
+	if t.Parts.Has(TargetEntry) {
+		t.reference, t.origin, t.focus = reference, origin, new(int64(reference.Absolute))
+		t.wanted = append(t.wanted, reference.Absolute)
 	}
 }
 
-// follow scrolls to the focus or, failing that, the line before it.
-func (t *table) follow(cause int) {
-	top := t.rowTop(t.slot(t.focus))
-	t.window.Follow(cause, top-t.rowHeight-t.lineHeight, top+2*t.rowHeight+t.lineHeight, t.height())
-}
-
-func (t *table) aimsAt(a qpack.Absolute) bool {
+func (t *DynamicTable) aimsAt(a qpack.Absolute) bool {
 	return t.reference.Dynamic() && t.reference.Absolute == a
 }
 
-// attributes go on the table's panel. --least is the height that its rows need at the smallest scale.
-func (t *table) attributes(title string) g.Node {
-	return g.Group{ui.Classes("panel table", t.name, ui.When(t.rowHeight > rowHeight, "roomy"), ui.When(t.rowHeight > tallestLargeRow, "tall")), ui.Named(title),
-		Style("--row:" + ui.Pixels(t.rowHeight) + ";--line:" + ui.Pixels(t.lineHeight) + ";--letters:" + ui.Number(t.letters) +
-			ui.When(t.ownLetters < t.letters, ";--own-letters:"+ui.Number(t.ownLetters)) + ";--least:" + ui.Pixels(t.slots()*rowHeight+len(t.lines)*lineHeight+lineHeight/2))}
+// excess is how many bytes the proposed entry would put the table over its capacity.
+func (t *DynamicTable) excess() uint64 {
+	if t.Proposed == nil {
+		return 0
+	}
+	return max(t.Size+t.Proposed.Size(), t.Capacity) - t.Capacity
 }
 
-// tableRows draws the rows in the window, their indices, and the lines.
-func (c *scene) tableRows(t *table, draw func(row) g.Node) g.Node {
-	top, bottom := t.window.Drawn()
-	first := sort.Search(t.slots(), func(i int) bool { return t.rowTop(i)+t.rowHeight > top })
-	end := sort.Search(t.slots(), func(i int) bool { return t.rowTop(i) >= bottom })
-	var rows g.Group
-	for slot := first; slot < end; slot++ {
-		if s := t.span(slot); s.length > 1 {
-			rows = append(rows, c.gap(t, s, t.rowTop(slot)))
-		} else {
-			rows = append(rows, draw(c.row(t, slot)))
-		}
-	}
-	// Runs and lines keep their order in the document whatever their positions, for
-	// a moved element would jump instead of sliding.
-	runs := t.runs(first, end)
-	sort.Slice(runs, func(i, j int) bool { return runs[i].key < runs[j].key })
-	order := make([]int, len(t.lines))
-	for i := range order {
-		order[i] = i
-	}
-	sort.Slice(order, func(i, j int) bool { return t.lines[order[i]].term < t.lines[order[j]].term })
-	return Div(ui.Key(t.name+" rows"), Class("rows-frame"),
-		Div(Class("rows"), TabIndex("0"), Role("group"), ui.Named("Entries of the "+t.name+"'s table"), t.window.Attributes(),
-			Div(Class("sheet"), g.If(c.Counting != nil, ui.DragArea), Style("height:"+ui.Pixels(t.height())), rows,
-				g.Map(runs, func(n run) g.Node { return c.runView(t, n) }),
-				g.Map(order, func(i int) g.Node { return c.countLine(t, t.lines[i], t.lineTop(i)) }),
-				t.trail(c.moves)),
-			g.If(t.slots() == 0, P(Class("empty"), g.Text(emptyTable(t))))),
-		t.linesOutOfSight())
-}
-
-func (c *scene) countLine(t *table, l line, top int) g.Node {
-	label := Span(g.Text(l.label))
-	if handle := c.lineHandle(t, l); handle != nil {
-		label = handle
-	} else if l.term != "" {
-		label = c.term(l.term, l.label)
-	}
-	return Div(ui.Key(cmp.Or(l.term, l.label)), ui.Classes("count", cmp.Or(l.class, l.term)), at(top), ui.Leaves, label)
-}
-
-// gap stands for entries that are too many to draw.
-func (c *scene) gap(t *table, s span, top int) g.Node {
-	first, last := ui.Number(c.trace.Dialect.Number(s.first)), ui.Number(c.trace.Dialect.Number(s.end()-1))
-	fate := "not here"
-	if s.first < t.Oldest {
-		fate = "evicted"
-	}
-	return Div(ui.Key("gap "+first), Class("gap"), at(top), g.Text(first+" to "+last+": "+ui.Number(s.length)+" entries, "+fate))
-}
-
-func at(top int) g.Node { return Style("translate:0 " + ui.Pixels(top)) }
-
-// trail is the stroke from the line to the step's entry.
-func (t *table) trail(cause int) g.Node {
-	if !t.reference.Dynamic() {
+// reading returns the prefix of the section that the decoder is at, if that section uses the dynamic table.
+func (m *moment) reading() *qpack.Prefix {
+	if m.now == nil || m.now.Section == nil || m.now.Action != trace.Arrive || m.now.Section.Prefix.RequiredInsertCount == 0 {
 		return nil
 	}
-	from := t.rowTop(t.slot(t.origin))
-	if i := slices.IndexFunc(t.lines, func(l line) bool { return l.at == t.origin && l.class != string(explain.Required) }); i >= 0 {
-		from = t.lineTop(i) + t.lineHeight/2
-	}
-	to := t.rowTop(t.slot(int64(t.reference.Absolute))) + t.rowHeight/2
-	return Div(ui.Key("trail "+ui.Number(cause)), Class("trail "+string(explain.MeaningOf(t.reference.Space))),
-		Style("top:"+ui.Pixels(min(from, to))+";height:"+ui.Pixels(max(from-to, to-from))))
+	return &m.now.Section.Prefix
 }
 
-// linesOutOfSight names, at the table's edges, the lines that are scrolled away.
-func (t *table) linesOutOfSight() g.Node {
-	top, bottom := t.window.Seen()
-	var above, below g.Group
-	for i, l := range t.lines {
-		switch y := t.lineTop(i) + t.lineHeight/2; {
-		case l.class == "":
-		case y < top:
-			above = append(above, ui.Span(l.class, "↑ "+l.label))
-		case y > bottom:
-			below = append(below, ui.Span(l.class, "↓ "+l.label))
+// lastReference is the section's latest dynamic reference, so that the rows
+// do not scroll back to the Base line for each static field line.
+func (m *moment) lastReference() qpack.Reference {
+	const lookBack = 16
+	for i := m.step; i >= max(0, m.step-lookBack) && m.trace.Steps[i].Section == m.now.Section; i-- {
+		if ref := m.trace.Steps[i].Reference; ref.Dynamic() {
+			return ref
 		}
 	}
-	return g.Group{Div(Class("beyond above"), Aria("hidden", "true"), above), Div(Class("beyond below"), Aria("hidden", "true"), below)}
+	return qpack.Reference{}
+}
+
+// neededInserts is how many inserts the sections at the decoder need.
+func (m *moment) neededInserts() (needed qpack.Count) {
+	for _, section := range m.Waiting {
+		needed = max(needed, section.Prefix.RequiredInsertCount)
+	}
+	if prefix := m.reading(); prefix != nil {
+		needed = max(needed, prefix.RequiredInsertCount)
+	}
+	return needed
+}
+
+// missingEntries lists the entries that get a row at the decoder although they have not arrived.
+func (m *moment) missingEntries() (missing []qpack.Absolute) {
+	have, needed := m.Decoder.InsertCount, m.neededInserts()
+	if m.reading() != nil {
+		for _, a := range m.now.Section.References {
+			if !have.Covers(a) {
+				missing = append(missing, a)
+			}
+		}
+	}
+	for a := qpack.Absolute(have); needed.Covers(a) && a < qpack.Absolute(have)+missingShown; a++ {
+		missing = append(missing, a)
+	}
+	if needed > have {
+		missing = append(missing, qpack.Absolute(needed-1))
+	}
+	return missing
 }

@@ -1,259 +1,246 @@
 package stage
 
 import (
+	"cmp"
 	"slices"
 	"sort"
-	"strings"
 
 	g "maragu.dev/gomponents"
-	. "maragu.dev/gomponents/html"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/simulate"
+	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
 const (
-	fewestLanes = 3  // finished streams stay until there are this many
+	fewestLanes = 2  // finished streams stay until there are this many
 	mostLanes   = 24 // further busy streams are only counted
-	mostDots    = 4  // instructions under way on one lane
-	pillClip    = 18 // bytes of a name
-	halfway     = 0.45
-	dotSpacing  = 0.12
+	packetClip  = 18 // bytes of a name
+	// underway is where a packet rests on its lane when nothing says how far it has come.
+	underway = 0.35
 )
 
-// An Obstacle is why bytes that were written have not arrived.
-type Obstacle string
+// A Wire is the model of what lies between the tables.
+type Wire struct {
+	// Lanes are the encoder stream, the request streams by their ids, and the decoder stream.
+	Lanes  []*Lane
+	Gauges []Gauge
+	// Timed is set if a clock moves the packets, so that each has crossed before its step comes.
+	Timed bool
 
-// The obstacles, as the wire words them.
+	hidden int // busy request streams that have no lane
+	at     *moment
+}
+
+// A Lane is one stream.
+type Lane struct {
+	scenario.Lane
+	Title string
+	// Status is a few words on the stream, in the colour Tone.
+	Status, Tone string
+	Gate         Gate
+	Packets      []*Packet // the one nearest to its receiver first
+	// Section is the one that a request stream's lane is about.
+	Section *trace.Section
+	// Tools are a place's buttons for the stream.
+	Tools g.Node
+}
+
+// A Gate is where a blocked section waits. Its value is its class.
+type Gate string
+
+// The states of a gate.
 const (
-	Delayed  Obstacle = "delayed"
-	Lost     Obstacle = "lost"
-	NoCredit Obstacle = "no credit"
+	NoGate     Gate = ""
+	ClosedGate Gate = "closed"
+	OpenGate   Gate = "open"
 )
 
-// obstacle returns what a lane's caption says of its obstacle, and the lane's class.
-func (c *scene) obstacle(channel qpack.Channel, stream qpack.StreamID) (caption, class string) {
-	if c.Obstacle != nil {
-		caption = string(c.Obstacle(channel, stream))
+// A Packet is a section or some instructions on a lane.
+type Packet struct {
+	Key, Label, Tone string
+	At               float64 // from 0 at its sender to 1 at its receiver
+	Stopped          bool    // it is held, lost or not sent yet
+	// Chunk is the simulator's, while it has yet to arrive. See [Wire.Simulate].
+	Chunk *simulate.Chunk
+
+	// Click and Deliver make it a handle, whose accessible name is Name. Deliver is called when it is
+	// dragged to the far end, or pushed that way with an arrow key.
+	Name           string
+	Click, Deliver func()
+	Picked         bool
+
+	step *trace.Step // if it is the current one
+	link g.Node
+}
+
+// A Gauge is a limit, and how much of it is used.
+type Gauge struct {
+	Name, Term  string // Term is in the glossary
+	Used, Limit uint64
+	Tone        string
+	Spot        bool
+}
+
+// LaneName names a lane within a sentence.
+func LaneName(lane scenario.Lane) string {
+	if lane.Channel == qpack.FieldSection {
+		return lane.String()
 	}
-	return caption, ui.When(caption != "", " hindered "+strings.ReplaceAll(caption, " ", "-"))
+	return "the " + lane.String() + " stream"
 }
 
-func (c *scene) wire() g.Node {
-	sections, hidden := c.sectionsOnLanes()
-	return Section(ui.Key("wire"), Class("wire"), ui.Named("On the wire"),
-		H2(g.Text("On the wire")),
-		c.instructionLane(qpack.EncoderStream, "Encoder stream →"),
-		Div(Class("requests"), TabIndex("0"), Role("group"), ui.Named("Request streams"), g.Map(sections, c.sectionLane),
-			g.If(hidden > 0, P(Class("caption"), g.Text("and "+explain.Count(hidden, "more section")))),
-			g.If(len(sections) == 0, Lane("none", "idle", g.Text("Request streams →"), nil))),
-		c.Meters,
-		c.instructionLane(qpack.DecoderStream, "← Decoder stream"))
+// NewLane returns an empty lane under its usual title.
+func NewLane(lane scenario.Lane) *Lane {
+	return &Lane{Lane: lane, Title: [...]string{
+		qpack.FieldSection: "Stream " + ui.Number(lane.Stream) + " →", qpack.EncoderStream: "Encoder stream →", qpack.DecoderStream: "← Decoder stream",
+	}[lane.Channel]}
 }
 
-// Lane draws one stream: a title, a track that carries [Pill]s, and a caption.
-func Lane(key, class string, title, caption g.Node, track ...g.Node) g.Node {
-	return Div(ui.Key(key), Class("lane "+class), Div(Class("lane-words"), Span(title), Span(Class("caption"), caption)), Div(Class("track"), g.Group(track)))
+func (m *moment) wire() Wire {
+	w := Wire{at: m, Lanes: []*Lane{m.instructionLane(scenario.EncoderLane)}}
+	var sections []*trace.Section
+	sections, w.hidden = m.sectionsOnLanes()
+	for _, section := range sections {
+		w.Lanes = append(w.Lanes, m.sectionLane(section))
+	}
+	if m.parts.Has(DecoderStream) {
+		w.Lanes = append(w.Lanes, m.instructionLane(scenario.DecoderLane))
+	}
+	if m.parts.Has(RiskGauge) && m.feedbackKnown() {
+		w.Gauges = []Gauge{{Name: "Streams at risk", Term: "blocked-stream", Used: uint64(m.StreamsAtRisk), Limit: m.trace.Settings.MaxBlocked}}
+	}
+	return w
 }
 
-// Pill gives the attributes of a chunk on a track. It is at 0 when it leaves its
-// sender and at 1 when it has arrived, and moves whenever that changes.
-func Pill(key, class string, at float64) g.Node {
-	return g.Group{ui.Key(key), Class("pill " + class), Style("--at:" + ui.Decimal(at)), ui.Leaves}
-}
-
-func (c *scene) instructionLane(channel qpack.Channel, title string) g.Node {
-	var flights []*trace.Flight
-	for _, f := range c.state.Flights {
-		if f.Channel == channel {
-			flights = append(flights, f)
+// instructionLane has the instruction that arrives in this step, and behind it those that are on their way.
+func (m *moment) instructionLane(id scenario.Lane) *Lane {
+	lane := NewLane(id)
+	if now := m.now; now != nil && now.Channel == id.Channel && now.Action == trace.Arrive {
+		label := explain.Label(m.trace, now, packetClip)
+		if now.Err != nil {
+			label = faultLabel
+		}
+		lane.Packets = []*Packet{{Key: ui.Number(now.Offset), Label: label, Tone: Tone(now), At: 1, step: now}}
+	}
+	if flights := m.flightsOn(id); len(flights) > 0 {
+		lane.Packets = append(lane.Packets, m.instructions(flights))
+	}
+	if id == scenario.DecoderLane && !m.feedbackKnown() && len(m.trace.Steps) > 0 {
+		if lane.Status = "not in this input"; m.trace.FeedbackKnown {
+			lane.Status = "unknown after a gap"
 		}
 	}
-	var pills g.Group
-	arriving := c.now != nil && c.now.Channel == channel && c.now.Action == trace.Arrive
-	if arriving {
-		label := explain.Label(c.trace, c.now, pillClip)
-		if c.now.Err != nil {
-			label = "× fault"
-		}
-		pills = append(pills, Span(Pill(ui.Number(c.now.Offset), "current "+tone(c.now), 1), c.linked(c.now), g.Text(label)))
-	}
-	dots := flights[:min(len(flights), mostDots)]
-	for i, f := range dots {
-		label, key := explain.Instruction(c.trace.Dialect, f.Event, f.Entry, pillClip), ui.Number(f.Offset)
-		linked := g.If(f.Kind.Inserts(), ui.Linked(entryName(f.Entry)))
-		if !arriving && (len(flights) == 1 || c.Large) {
-			if len(flights) > 1 {
-				label = convoyLabel(flights)
-			}
-			pills = append(pills, Span(Pill(key, "", halfway), linked, g.Text(label)))
-			break
-		}
-		front := halfway + 0.25
-		if arriving {
-			front = dotSpacing * float64(len(dots)-1) // clear of the wide pill
-		}
-		pills = append(pills, Span(Pill(key, "dot", front-dotSpacing*float64(i)), linked, Title(label), g.Text(c.dotLabel(f))))
-	}
-	caption, hindered := c.obstacle(channel, 0)
-	switch {
-	case caption != "":
-	case len(flights) > 1 && !c.Large:
-		caption = ui.Number(len(flights)) + " under way"
-	case channel == qpack.DecoderStream && !c.trace.FeedbackKnown && len(c.trace.Steps) > 0:
-		caption = "not in this input"
-	case channel == qpack.DecoderStream && c.trace.FeedbackKnown && !c.feedbackKnown():
-		caption = "unknown after a gap"
-	}
-	key := channel.String() + " lane"
-	view := func() g.Node {
-		return Lane(key, channel.String()+hindered, c.term(channel.String()+"-stream", title), g.Text(caption), pills)
-	}
-	if len(pills) > 0 {
-		return view()
-	}
-	return ui.Memo(key, caption, view)
+	return lane
 }
 
-// convoyLabel names several instructions that travel together.
-func convoyLabel(flights []*trace.Flight) string {
-	inserts := 0
-	for _, f := range flights {
-		if f.Kind.Inserts() {
-			inserts++
-		}
-	}
-	switch {
-	case flights[0].Channel == qpack.DecoderStream:
-		return explain.Count(len(flights), "receipt")
-	case inserts == len(flights):
-		return explain.Count(inserts, "insert")
-	case inserts == len(flights)-1 && flights[0].Kind == qpack.SetCapacity:
-		return "capacity, " + explain.Count(inserts, "insert")
-	}
-	return explain.Count(len(flights), "instruction")
+const faultLabel = "× Fault"
+
+func (m *moment) flightsOn(id scenario.Lane) []*trace.Flight {
+	return slices.DeleteFunc(slices.Clone(m.Flights), func(f *trace.Flight) bool { return f.Channel != id.Channel })
 }
 
-func (c *scene) dotLabel(f *trace.Flight) string {
-	switch {
-	case f.Kind.Inserts():
-		return ui.Number(c.trace.Dialect.Number(f.Entry))
-	case f.Kind == qpack.SectionAcknowledgment:
-		return "✓"
-	case f.Kind == qpack.StreamCancellation:
-		return "×"
-	case f.Kind == qpack.InsertCountIncrement:
-		return "+" + ui.Number(f.Value)
+// instructions is the packet of some instructions that travel together.
+func (m *moment) instructions(flights []*trace.Flight) *Packet {
+	first := flights[0]
+	return &Packet{
+		Key: ui.Number(first.Offset), Label: explain.Instructions(m.trace.Dialect, flights, packetClip), At: underway,
+		Tone: ui.When(first.Channel == qpack.DecoderStream, string(explain.Acknowledged)),
+		link: g.If(first.Kind.Inserts(), ui.Linked(entryName(first.Entry))),
 	}
-	return "cap"
 }
 
-// sectionsOnLanes picks one section for each stream that is worth a lane: the
-// current one, those that wait or travel, then the latest.
-func (c *scene) sectionsOnLanes() (shown []*trace.Section, hidden int) {
+// sectionsOnLanes picks one section for each stream that is worth a lane: the current
+// one, those that wait or travel, those that are unacknowledged, and then the latest.
+func (m *moment) sectionsOnLanes() (shown []*trace.Section, hidden int) {
 	add := func(section *trace.Section) {
 		switch {
-		case slices.Contains(shown, section):
+		case slices.ContainsFunc(shown, func(s *trace.Section) bool { return s.Stream == section.Stream }):
 		case len(shown) == mostLanes:
 			hidden++
-		case !slices.ContainsFunc(shown, func(s *trace.Section) bool { return s.Stream == section.Stream }):
+		default:
 			shown = append(shown, section)
 		}
 	}
-	if c.now != nil && c.now.Section != nil {
-		add(c.now.Section)
+	if m.now != nil && m.now.Section != nil && m.now.Action != trace.Depart {
+		add(m.now.Section)
 	}
-	for _, section := range slices.Concat(c.state.Waiting, c.state.Underway) {
+	for _, section := range slices.Concat(m.Waiting, m.Underway) {
 		add(section)
 	}
-	all := c.trace.Sections
-	sent := sort.Search(len(all), func(i int) bool { return all[i].Sent > c.step })
-	for i := sent - 1; i >= max(0, sent-mostLanes) && len(shown) < fewestLanes && !c.omits("finished"); i-- {
-		add(all[i])
+	all := m.trace.Sections
+	all = all[:sort.Search(len(all), func(i int) bool { return all[i].Sent > m.step })]
+	recent := all[max(0, len(all)-mostLanes):]
+	for _, section := range recent {
+		if m.trace.DeparturesKnown && section.HoldsAt(m.step) && len(shown) < mostLanes {
+			add(section)
+		}
 	}
-	sort.Slice(shown, func(i, j int) bool { return shown[i].Stream < shown[j].Stream })
+	for _, section := range slices.Backward(recent) {
+		if len(shown) < fewestLanes {
+			add(section)
+		}
+	}
+	slices.SortFunc(shown, func(a, b *trace.Section) int { return cmp.Compare(a.Stream, b.Stream) })
 	return shown, hidden
 }
 
-func (c *scene) sectionLane(section *trace.Section) g.Node {
-	current := c.now != nil && c.now.Section == section
-	at, class, label := 1.0, "", ""
-	caption, hindered := c.obstacle(qpack.FieldSection, section.Stream)
-	switch {
-	case section.Abandoned && section.Ended <= c.step:
-		class, label = "done", "× abandoned"
-	case section.Ended <= c.step && c.trace.Steps[section.Ended].Err != nil:
-		class, label = "fault", "× fault"
-	case c.step < section.Arrived:
-		at, label = halfway, c.travelling(section)
-	case section.WaitsAt(c.step):
-		class, label, caption = "blocked", "blocked", explain.Waiting(section.Prefix.RequiredInsertCount, c.state.Decoder.InsertCount)
-	case current:
-		class, label = tone(c.now), c.progress(section)
+// sectionLane has a section, and behind it the stream's later ones that are on their way.
+func (m *moment) sectionLane(section *trace.Section) *Lane {
+	lane := NewLane(scenario.Lane{Stream: section.Stream})
+	lane.Section, lane.Packets = section, []*Packet{m.sectionPacket(section)}
+	for _, later := range m.Underway {
+		if later != section && later.Stream == section.Stream {
+			lane.Packets = append(lane.Packets, m.sectionPacket(later))
+		}
+	}
+	switch current := m.now != nil && m.now.Section == section; {
+	case section.WaitsAt(m.step) && section.Prefix.RequiredInsertCount > m.Decoder.InsertCount:
+		lane.Gate, lane.Tone = ClosedGate, string(explain.Blocked)
+		lane.Status = "blocked: " + ui.Number(m.BlockedStreams) + " of " + ui.Number(m.trace.Settings.MaxBlocked) + " allowed"
+		if explain.AfterMissingInserts(m.trace, m.step) {
+			lane.Status = "its inserts are unknown"
+		}
+	case section.WaitsAt(m.step) || current && section.Unblocked <= m.step:
+		lane.Gate = OpenGate
+	case !m.feedbackKnown() || !section.HoldsAt(m.step):
+	case m.parts.Has(RiskGauge) && section.Prefix.RequiredInsertCount > m.KnownReceivedCount:
+		lane.Status = "at risk"
+	case m.parts.Has(Holders) && section.Ended <= m.step:
+		lane.Status = "unacknowledged"
+	}
+	return lane
+}
+
+func (m *moment) sectionPacket(section *trace.Section) *Packet {
+	p := &Packet{Key: sectionKey(section), At: 1, link: ui.Linked(streamName(section.Stream))}
+	if m.now != nil && m.now.Section == section {
+		p.step = m.now
+	}
+	switch ended := section.Ended <= m.step; {
+	case ended && section.Abandoned:
+		p.Tone, p.Label = "done", "× Cancelled"
+	case ended && m.trace.Steps[section.Ended].Err != nil:
+		p.Tone, p.Label = "fault", faultLabel
+	case m.step < section.Arrived:
+		p.At, p.Label = underway, explain.Section(m.trace, section, m.parts.Has(TargetEntry))
+	case section.WaitsAt(m.step):
+		p.Tone, p.Label = string(explain.Blocked), explain.Wait(m.trace.Dialect, section.Prefix.RequiredInsertCount, m.Decoder.InsertCount)
+		if section.Prefix.RequiredInsertCount <= m.Decoder.InsertCount {
+			p.Tone = string(explain.Acknowledged)
+		}
+	case p.step != nil && (m.parts.Has(Arithmetic) || !ended):
+		p.Tone, p.Label = Tone(m.now), explain.Progress(m.trace, m.now)
 	default:
-		class, label = "done", "✓ "+explain.Count(len(section.Fields), "field")
-		if c.feedbackKnown() && section.HoldsAt(c.step) {
-			caption = "not yet acknowledged"
+		p.Tone, p.Label = "done", "✓ Read"
+		if len(section.Fields) == 1 && section.Fields[0].Size() <= qpack.EntryOverhead+packetClip {
+			p.Label = "✓ " + explain.FieldText(section.Fields[0], packetClip)
 		}
 	}
-	if current {
-		class += " current"
-	}
-	waits := section.WaitsAt(c.step)
-	gated := waits || current && section.Unblocked <= c.step
-	atRisk := c.Large && !c.omits("risk") && section.HoldsAt(c.step) && section.Prefix.RequiredInsertCount > c.state.KnownReceivedCount
-	type version struct {
-		section               *trace.Section
-		class, label, caption string
-		waits, gated, atRisk  bool
-	}
-	key := "stream " + ui.Number(section.Stream)
-	return ui.Memo(key, version{section, class, label, caption, waits, gated, atRisk}, func() g.Node {
-		return Lane(key, ui.When(waits, "waiting")+hindered,
-			g.Group{ui.Linked(streamName(section.Stream)), g.Text("Stream " + ui.Number(section.Stream) + " →"), g.If(atRisk, ui.Span("at-risk", "at risk"))},
-			g.Text(caption),
-			g.If(current, ui.Reveal),
-			Span(ui.Key("gate"), ui.Classes("gate", ui.When(gated, "used"))),
-			Span(Pill(ui.Number(section.Sent), class, at), ui.Linked(streamName(section.Stream)), g.If(waits, ui.Icon("pause")), g.Text(label)))
-	})
+	return p
 }
 
-// travelling labels a section that is on its way. A large stage has room to say what it needs,
-// and says that by the index on the wire where its tables show those.
-func (c *scene) travelling(section *trace.Section) string {
-	if c.Large && !c.omits("relative") && len(section.References) == 1 {
-		if ref := section.Prefix.Base.Reference(section.References[0]); ref.Space == qpack.Relative {
-			return "relative " + ui.Number(ref.Index)
-		}
-	}
-	if n := len(section.References); c.Large && 0 < n && n <= 3 {
-		numbers := make([]string, n)
-		for i, a := range section.References {
-			numbers[i] = ui.Number(c.trace.Dialect.Number(a))
-		}
-		return [...]string{"uses entry ", "uses entries "}[min(n-1, 1)] + strings.Join(numbers, ", ")
-	}
-	return explain.Count(len(section.Data), "byte")
-}
-
-// progress says how far the decoder is in the current section.
-func (c *scene) progress(section *trace.Section) string {
-	switch kind := c.now.Kind; {
-	case kind == qpack.SectionPrefix && c.Large && !c.omits("base") && c.reading() != nil:
-		return "prefix: Base " + ui.Number(section.Prefix.Base)
-	case kind == qpack.SectionPrefix:
-		return "prefix"
-	case kind == qpack.Unblocked:
-		return "unblocked"
-	case c.Large && section.Ended == c.step:
-		return "✓ read"
-	}
-	return "field " + ui.Number(rank(section, c.step)) + " of " + ui.Number(len(section.Steps)-1)
-}
-
-// rank is the position in a section of its last step up to a step, or -1.
-func rank(section *trace.Section, step int) int {
-	return sort.Search(len(section.Steps), func(i int) bool { return section.Steps[i].Index > step }) - 1
-}
+func sectionKey(section *trace.Section) string { return "section " + ui.Number(section.Sent) }

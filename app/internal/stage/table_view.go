@@ -1,0 +1,110 @@
+package stage
+
+import (
+	g "maragu.dev/gomponents"
+	. "maragu.dev/gomponents/html"
+
+	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack"
+)
+
+// twoLineRow is the least height of a row, in pixels, in which a value can go under its name.
+const twoLineRow = 48
+
+func (s *Stage) tableView(t *DynamicTable, rows *grid) g.Node {
+	end, part, name := string(t.end), EncoderTable, "Encoder"
+	if t.end == Decoder {
+		part, name = DecoderTable, "Decoder"
+	}
+	if f := t.Figure; f != nil {
+		return Section(ui.Key(end+" figure "+f.Title), ui.Classes("panel figure", end, s.spot(part)), TabIndex("0"), ui.Named(f.Title),
+			H2(g.Text(f.Title)), f.Content)
+	}
+	m := s.motion.of(t.end)
+	return Section(ui.Key(end+" table"), Data("table", end), ui.Named(name+"'s table"),
+		ui.Classes("panel table", end, ui.When(rows.row >= twoLineRow, "roomy"), ui.When(!t.hasIndices(), "no-indices"), s.spot(part)),
+		Style("--row:"+ui.Pixels(rows.row)+delay("start", m.start)+delay("land", m.land)+delay("tick", m.tick)+delay("shift", s.motion.shift)),
+		s.tableHead(t, name), s.rowsView(t, rows))
+}
+
+func (t *DynamicTable) hasIndices() bool { return t.Parts.Has(RelativeIndices | PostBaseIndices) }
+
+// tableHead is all that lies above the rows. It is as tall in one table as in the other.
+func (s *Stage) tableHead(t *DynamicTable, name string) g.Node {
+	key := string(t.end) + " head"
+	view := func() g.Node {
+		return Div(ui.Key(key),
+			Div(Class("heading"), H2(g.Text(name), ui.Span("when-wide", "'s table")),
+				g.If(t.Parts.Has(Capacity), ui.Span("figures", usage(t.TableState)))),
+			g.Iff(t.Parts.Has(Capacity), func() g.Node { return s.capacityBar(t) }))
+	}
+	type head struct {
+		survey      *survey
+		state       qpack.TableState
+		parts, spot Parts
+		maximum     uint64
+	}
+	type columns struct {
+		parts, spot             Parts
+		fromBase, feedbackKnown bool
+	}
+	top := g.Iff(t.Proposed != nil || t.SetCapacity != nil || t.Doomed.Len() > 0, view)
+	if top == nil {
+		top = ui.Memo(key, head{s.survey, t.TableState, t.Parts, s.drawn.Spotlight, t.Maximum}, view)
+	}
+	return g.Group{top, ui.Memo(string(t.end)+" columns", columns{t.Parts, s.drawn.Spotlight, t.base != nil, t.at.feedbackKnown()},
+		func() g.Node { return s.columns(t) })}
+}
+
+// columns names the columns. That of the indices says what they count from.
+func (s *Stage) columns(t *DynamicTable) g.Node {
+	var indices, last g.Node
+	switch {
+	case !t.hasIndices():
+	case t.base == nil:
+		indices = Span(Class("relative"), s.term("relative-index", "relative to\nthe newest"))
+	default:
+		indices = g.Group{
+			g.If(t.Parts.Has(RelativeIndices), Span(Class("relative"), s.term("relative-index", "↑ relative"), g.Text(" to Base"))),
+			g.If(t.Parts.Has(PostBaseIndices), Span(Class("post-base"), s.term("post-base-index", "↓ post-base"))),
+		}
+	}
+	if t.end == Encoder && t.Parts.Has(Holders) {
+		if last = s.term("reference", "needed by"); !t.at.feedbackKnown() {
+			last = Span(Title("Without a decoder stream, or after a gap in it, nothing shows what was acknowledged or is still needed."),
+				g.Text("needed by: unknown"))
+		}
+	}
+	return Div(ui.Key(string(t.end)+" columns"), Class("columns"),
+		Span(ui.Classes("number", s.spot(AbsoluteIndices)), s.term("absolute-index", "abs", ui.Span("when-wide", "olute"))),
+		Span(ui.Classes("index", s.spot(RelativeIndices|PostBaseIndices)), indices), ui.Span("field", "field"),
+		g.If(last != nil, Span(ui.Classes("tail", s.spot(Holders)), last)),
+		g.If(t.Parts.Has(EntrySizes), Span(ui.Classes("size", s.spot(EntrySizes)), s.term("entry-size", "size"))))
+}
+
+// rowsView draws the rows that are in the window, and the lines between them.
+func (s *Stage) rowsView(t *DynamicTable, rows *grid) g.Node {
+	top, bottom := s.window.Drawn()
+	end := max(t.rowsEnd(), rows.live.end())
+	var drawn g.Group
+	for slot := top / rows.row; slot < min(rows.slots(), bottom/rows.row+1) && rows.span(slot).first < end; slot++ {
+		drawn = append(drawn, s.rowView(t, rows, slot))
+	}
+	return Div(ui.Key("rows"), Class("rows-frame"),
+		Div(Class("rows"), TabIndex("0"), Role("group"), ui.Named("Entries of the "+string(t.end)+"'s table"),
+			s.window.Attributes(), ui.ScrollsWith("tables"),
+			Div(Class("sheet"), g.If(t.MoveBase != nil, ui.DragArea), Style("height:"+ui.Pixels(rows.height())),
+				Div(ui.Key(ui.Number(rows.live.first/entriesPerSheet)+" at "+ui.Number(rows.row)), Class("entries"), at(margin-rows.top(0)),
+					drawn, s.linesView(t, rows), s.trail(t, rows))),
+			g.If(end == 0, P(Class("empty"), g.Text(emptyTable(t))))),
+		t.linesOutOfSight(rows, &s.window))
+}
+
+func at(top int) g.Node { return Style("translate:0 " + ui.Pixels(top)) }
+
+func emptyTable(t *DynamicTable) string {
+	if t.Capacity == 0 && t.Parts.Has(Capacity) {
+		return "The table is empty. Its capacity is 0 until the encoder sets one."
+	}
+	return "The table is empty."
+}
