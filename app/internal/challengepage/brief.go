@@ -20,6 +20,7 @@ func (p *Page) View() place.View {
 	v := place.View{Title: "Challenge", Mode: "in-challenge " + p.presenting.Mode(), Side: p.editor(), Main: Div()}
 	if p.now != nil {
 		v.Title, v.Traces = cmp.Or(explain.Clip(p.now.Title, 80), v.Title), []*trace.Trace{p.now.Run.Trace}
+		v.Staged = true
 		v.Main = g.Group{Div(Class("unboxed"), ui.KeepsFocus, p.stageView()), p.clock(), ui.Shortcuts{"z": p.undo, "h": p.hint}}
 		if !p.editing {
 			v.Side = p.brief(v.Title)
@@ -32,10 +33,11 @@ func (p *Page) View() place.View {
 func (p *Page) brief(title string) g.Node {
 	standings, solved := p.now.Standings(), p.now.Solved()
 	return g.Group{
-		Div(ui.Key("back"), Class("challenge-back"), p.learn.Back(p.now.Challenge)),
+		Div(ui.Key("back"), Class("challenge-back elsewhere"), p.learn.Back(p.now.Challenge)),
 		H2(ui.Key("challenge title"), g.Text(title)),
 		Div(ui.Key("task"), Class("challenge-task"), g.Map(p.now.Task, func(text string) g.Node { return P(p.learn.Prose(text)) })),
 		Ul(ui.Key("goals"), Class("challenge-goals"), ui.Named("Goals"), g.If(solved, Data("solved", "")), g.Map(standings, p.goal)),
+		p.offerButtons(), g.Iff(len(p.now.Requests) > 0, p.requests),
 		Div(ui.Key("status"), Class("challenge-status"),
 			Div(Class("challenge-notes"), Role("status"), p.verdict(standings, solved), g.If(!solved, p.latestHint())),
 			p.buttons(solved)),

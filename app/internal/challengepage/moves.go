@@ -1,7 +1,7 @@
 package challengepage
 
 import (
-	"github.com/qpacklab/qpacklab/app/internal/direct"
+	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate/challenge"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
@@ -21,7 +21,7 @@ func (p *Page) describe(m challenge.Move) string {
 	n := ui.Number(m.Number)
 	switch m.Verb {
 	case scenario.Deliver:
-		return "Deliver the next packet on " + direct.LaneName(m.Lane)
+		return "Deliver the next packet on " + stage.LaneName(m.Lane)
 	case scenario.Insert:
 		return "Insert " + explain.FieldText(m.Field, fieldClip)
 	case scenario.Duplicate:

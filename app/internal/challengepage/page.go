@@ -9,7 +9,6 @@ import (
 
 	g "maragu.dev/gomponents"
 
-	"github.com/qpacklab/qpacklab/app/internal/direct"
 	"github.com/qpacklab/qpacklab/app/internal/link"
 	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
@@ -27,6 +26,8 @@ const (
 	// Show me spends this long on each change, or less if that would take longer than longestShow.
 	showTime    = 900 * time.Millisecond
 	longestShow = 7 * time.Second
+
+	fewestRows = 5
 )
 
 // Learn is what a Page needs from the place that it is in.
@@ -46,7 +47,7 @@ type Learn struct {
 type Page struct {
 	learn Learn
 	stage *stage.Stage
-	hand  direct.Hand
+	rows  int // the most that the solution needs
 
 	presenting place.Presenting
 
@@ -133,6 +134,8 @@ func (p *Page) setText(text string) {
 func (p *Page) begin(c *challenge.Challenge) {
 	if p.start, p.problem = c.Begin(); p.problem == nil {
 		p.start, p.hints = p.start.Settled(), 0
+		solved, _ := p.start.PlayAll(c.Solution) // Without a solution, the start decides.
+		p.rows = max(stage.RowsOf(solved.Settled().Run.Trace)+1, fewestRows)
 		p.restart()
 	}
 }

@@ -6,7 +6,6 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
-	"github.com/qpacklab/qpacklab/app/internal/direct"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate/challenge"
@@ -15,31 +14,29 @@ import (
 )
 
 // ask puts a question in the place of the encoder's table, which a decoder cannot see.
-func (p *Page) ask(o *stage.Options, q challenge.Question) {
-	content := p.dialQuestion
+func (p *Page) ask(scene *stage.Scene, q challenge.Question) {
+	content, t := p.dialQuestion, &scene.Decoder
 	if q.Verb == challenge.Point {
-		content, o.Class = p.pointQuestion, o.Class+" pointing"
-		o.Counting = &stage.Counting{Table: "decoder", Base: q.Events[0].Prefix.Base}
-		o.Pick = func(a qpack.Absolute) { p.play(challenge.Numbered(challenge.Point, a)) }
+		base := q.Events[0].Prefix.Base
+		content, scene.Wide = p.pointQuestion, ""
+		t.CountFrom(base)
+		t.Pick = func(a qpack.Absolute) { p.play(challenge.Numbered(challenge.Point, a)) }
 		if p.refusal != nil && p.refusal.Move.Verb == challenge.Point {
 			a := qpack.Absolute(p.refusal.Move.Number)
-			o.Notes = []stage.Note{{Table: "decoder", At: a, Tone: explain.Blocked, Text: challenge.IndexName(o.Counting.Base.Reference(a))}}
+			t.Notes = []stage.Note{{Entry: a, Tone: explain.Blocked, Text: challenge.IndexName(base.Reference(a))}}
 		}
 	}
-	o.Omit = append(o.Omit, "encoder")
-	title := "The section on " + q.Lane.String()
-	o.Detail = Section(ui.Key("question"), Class("panel challenge-panel challenge-question"), ui.Named(title), H2(g.Text(title)), content(q))
+	scene.Encoder.Figure = &stage.Drawing{Title: "The section on " + q.Lane.String(), Content: content(q)}
 }
 
 func (p *Page) dialQuestion(q challenge.Question) g.Node {
 	sought, answer := p.now.EncodedCount(q.Answer()), challenge.Numbered(challenge.Count, p.dial)
 	return g.Group{
-		P(Class("challenge-prompt"), g.Text("Its prefix says "), B(Class("relative"), g.Text(ui.Number(sought))), g.Text(". Turn the hand to that place, on the right lap.")),
-		direct.Dial{
-			Places: 2 * int(p.now.Start.MaxEntries()), Inserts: int(p.now.Decoder.InsertCount), Count: p.dial, Sought: int(sought),
-			Turn: func(count int) { p.dial, p.showing = count, nil },
+		P(g.Text("Its prefix says "), B(g.Text(ui.Number(sought))), g.Text(". Turn the knob to that place, on the right lap.")),
+		stage.Dial{
+			MaxEntries: int(p.now.Start.MaxEntries()), Inserts: int(p.now.Decoder.InsertCount), Hand: true, Window: true,
+			Sent: int(sought), Count: p.dial, Turn: func(count int) { p.dial, p.showing = count, nil },
 		}.View(),
-		P(Class("dial-legend"), ui.Span("acknowledged", "Half a lap behind you"), ui.Span("blocked", "Half a lap ahead")),
 		ui.Button("button primary", "It means "+ui.Number(p.dial), p.player(answer), ui.Key("answer")),
 		ui.Shortcuts{"Enter": p.player(answer)},
 	}
@@ -59,7 +56,7 @@ func (p *Page) pointQuestion(q challenge.Question) g.Node {
 		}
 		rows = append(rows, Div(ui.Key(q.Lane.String()+" "+ui.Number(i)), ui.Classes("challenge-line", ui.When(i == q.Asked, "asked")), hexCell(e.Bytes), meaning))
 	}
-	return g.Group{P(Class("challenge-prompt"), g.Text("Click the entry in the decoder's table that the marked field line means.")), rows}
+	return g.Group{P(g.Text("Click the entry in the decoder's table that the marked field line means.")), rows}
 }
 
 // fieldOf fills in what a previewed line takes from the dynamic table.

@@ -26,7 +26,7 @@ const (
 func (p *Page) requests() g.Node {
 	draft, all := p.now.Draft, p.now.Requests
 	panel := func(title string, content ...g.Node) g.Node {
-		return Section(ui.Key("requests"), Class("panel challenge-panel challenge-requests"), ui.Named("Requests"),
+		return Section(ui.Key("requests"), Class("panel challenge-requests"), ui.Named("Requests"),
 			Div(Class("heading"), H2(g.Text(title)), content[0]), g.Group(content[1:]))
 	}
 	if draft == nil {

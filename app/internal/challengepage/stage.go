@@ -6,7 +6,6 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
-	"github.com/qpacklab/qpacklab/app/internal/direct"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate/challenge"
@@ -18,50 +17,43 @@ import (
 
 // stageView draws the stage with the parts that the challenge is about, and its moves.
 func (p *Page) stageView() g.Node {
-	o := stage.Options{Large: true, TallRows: true, Class: "challenge", Omit: p.omitted(), Wire: p.wire(), Detail: g.Group{}, Define: p.learn.Define}
+	scene := p.stage.Scene(p.parts())
+	scene.Define, scene.Wide, scene.Rows = p.learn.Define, stage.Encoder, p.rows
 	if p.now.Shows(challenge.Sizes) && slices.ContainsFunc(p.now.Offered, func(m scenario.Move) bool { return m.Verb == scenario.Capacity }) {
-		o.Maximum = p.now.Start.MaxCapacity
+		scene.Encoder.Maximum, scene.Decoder.Maximum = p.now.Start.MaxCapacity, p.now.Start.MaxCapacity
 	}
-	p.offer(&o)
-	if p.now.Allows(scenario.Duplicate) {
-		o.RowTools = func(a qpack.Absolute) g.Node {
-			m := challenge.Numbered(scenario.Duplicate, a)
-			return direct.RowButton("Duplicate", p.describe(m), p.player(m))
-		}
+	p.addLaneMoves(&scene.Wire)
+	p.addRowMoves(&scene.Encoder)
+	if r := p.refusal; r != nil && r.Rule != 0 {
+		scene.Caption = stage.Refusal(p.now.Start.Dialect, r.Rule, r.Reason)
 	}
 	switch questions := p.now.Questions(); {
 	case p.now.Flippable() != nil:
-		p.showBits(&o)
+		p.showBits(scene)
 	case len(questions) > 0:
-		p.ask(&o, questions[0])
+		p.ask(scene, questions[0])
 	case len(p.now.Requests) > 0:
-		o.Class, o.Detail = o.Class+" with-requests", p.requests()
-		p.showBase(&o)
+		p.showBase(&scene.Encoder)
 	}
-	if o.Counting != nil {
-		o.Class += " counts-in-" + o.Counting.Table
-	}
-	return p.stage.View(o)
+	return p.stage.View(scene)
 }
 
-func (p *Page) omitted() []string {
-	omit := []string{"target", "base", "required-insert-count", "insert-count", "draining", "tallies"}
-	unless := func(shown bool, parts ...string) {
-		if !shown {
-			omit = append(omit, parts...)
+func (p *Page) parts() stage.Parts {
+	shown := stage.DecoderStream
+	for part, parts := range map[challenge.Part]stage.Parts{
+		challenge.Sizes: stage.EntrySizes | stage.Capacity, challenge.Holders: stage.Holders, challenge.Known: stage.KnownReceivedCountLine,
+		challenge.Indices: stage.RelativeIndices | stage.PostBaseIndices, challenge.WireBytes: stage.StepBits,
+	} {
+		if p.now.Shows(part) {
+			shown |= parts
 		}
 	}
-	unless(len(p.now.Played) > 0, "newest")
-	unless(p.now.Shows(challenge.Sizes), "sizes", "capacity")
-	unless(p.now.Shows(challenge.Holders), "holders")
-	unless(p.now.Shows(challenge.Known), "known-received-count")
-	unless(p.now.Shows(challenge.Indices), "relative", "post-base")
-	return omit
+	return shown
 }
 
-// offer adds the inserts and capacities that the player may choose. A lone insert is a row of the table.
-func (p *Page) offer(o *stage.Options) {
-	var inserts, buttons []challenge.Move
+// offers returns the inserts and capacities that the player may choose. A lone insert is proposed in the table instead.
+func (p *Page) offers() (buttons []challenge.Move, proposed *challenge.Move) {
+	var inserts []challenge.Move
 	for _, m := range p.now.Offered {
 		switch {
 		case m.Verb == scenario.Capacity:
@@ -71,63 +63,75 @@ func (p *Page) offer(o *stage.Options) {
 		}
 	}
 	if len(inserts) == 1 {
-		o.Proposed = &inserts[0].Field
-		o.ProposedTool = ui.Button("button primary row-button", "Insert", p.player(inserts[0]), ui.Named(p.describe(inserts[0])))
-	} else {
-		buttons = append(buttons, inserts...)
+		return buttons, &inserts[0]
 	}
-	if len(buttons) > 0 {
-		o.EncoderTools = Div(ui.Key("offers"), Class("challenge-offers"), g.Map(buttons, func(m challenge.Move) g.Node {
-			words := g.Group{g.Text("Capacity "), Code(g.Text(ui.Number(m.Number)))}
-			if m.Verb == scenario.Insert {
-				words = g.Group{g.Text("Insert "), Code(stage.Field(m.Field, fieldClip))}
-			}
-			return Button(Type("button"), ui.Key(m.String()), Class("button"), ui.Named(p.describe(m)), ui.OnClick(p.player(m)), words)
-		}))
+	return append(buttons, inserts...), nil
+}
+
+func (p *Page) offerButtons() g.Node {
+	buttons, _ := p.offers()
+	return g.If(len(buttons) > 0, Div(ui.Key("offers"), Class("challenge-offers"), g.Map(buttons, func(m challenge.Move) g.Node {
+		words := g.Group{g.Text("Capacity "), Code(g.Text(ui.Number(m.Number)))}
+		if m.Verb == scenario.Insert {
+			words = g.Group{g.Text("Insert "), Code(stage.Field(m.Field, fieldClip))}
+		}
+		return Button(Type("button"), ui.Key(m.String()), Class("button"), ui.Named(p.describe(m)), ui.OnClick(p.player(m)), words)
+	})))
+}
+
+// addRowMoves puts the moves that are made on entries into the encoder's table.
+func (p *Page) addRowMoves(t *stage.DynamicTable) {
+	_, proposed := p.offers()
+	if proposed != nil {
+		t.Proposed = &proposed.Field
+	}
+	t.RowTool = func(a qpack.Absolute) g.Node {
+		if !t.Holds(a) {
+			return stage.RowButton("Insert", p.describe(*proposed), p.player(*proposed))
+		}
+		m := challenge.Numbered(scenario.Duplicate, a)
+		return g.If(p.now.Allows(scenario.Duplicate), stage.RowButton("Duplicate", p.describe(m), p.player(m)))
 	}
 	if p.refusal != nil && p.refusal.Rule == qpack.RuleEvictable {
-		o.Doomed = p.now.WouldEvict(p.refusal.Move)
+		t.Doomed = p.now.WouldEvict(p.refusal.Move)
 	}
 }
 
 // showBase draws the Base of the next request, or of the last once all are sent.
-func (p *Page) showBase(o *stage.Options) {
+func (p *Page) showBase(t *stage.DynamicTable) {
 	sections := p.now.Run.Trace.Sections
 	switch draft := p.now.Draft; {
 	case !p.now.Allows(challenge.Base):
 	case draft != nil:
-		base := qpack.Base(p.now.Encoder.InsertCount)
+		base := qpack.Base(t.InsertCount)
 		if draft.Base != nil {
 			base = *draft.Base
 		}
-		o.Counting = direct.MovableBase(p.now.Encoder, base, func(to qpack.Base) { p.play(challenge.Numbered(challenge.Base, to)) })
-		for i, line := range draft.Lines {
+		t.CountFrom(base)
+		t.MoveBase = func(to qpack.Base) { p.play(challenge.Numbered(challenge.Base, to)) }
+		for _, line := range draft.Lines {
 			if line.Source >= qpack.FromDynamicName {
-				o.Notes = append(o.Notes, stage.Note{Table: "encoder", At: line.Dynamic, Tone: explain.MeaningOf(base.Reference(line.Dynamic).Space),
-					Text: "field line " + ui.Number(i+1)})
+				t.Notes = append(t.Notes, stage.Note{Entry: line.Dynamic, Tone: explain.MeaningOf(base.Reference(line.Dynamic).Space)})
 			}
 		}
 	case len(sections) > 0:
-		o.Counting = &stage.Counting{Table: "encoder", Base: sections[len(sections)-1].Prefix.Base}
+		t.CountFrom(sections[len(sections)-1].Prefix.Base)
 	}
 }
 
-// showBits puts the bytes that can be changed in the place of the encoder and the wire.
-func (p *Page) showBits(o *stage.Options) {
+// showBits puts the bytes that can be changed in the place of the encoder's table.
+func (p *Page) showBits(scene *stage.Scene) {
 	c, t := p.now.Flippable(), p.now.Run.Trace
-	if o.Omit = append(o.Omit, "encoder", "wire"); t.Settings.MaxCapacity == 0 {
-		o.Omit = append(o.Omit, "decoder")
-	}
 	if c.Section != nil && c.Section.Prefix.RequiredInsertCount > 0 {
-		o.Counting = &stage.Counting{Table: "decoder", Base: c.Section.Prefix.Base}
+		scene.Decoder.CountFrom(c.Section.Prefix.Base)
 	}
-	title := "The bytes on " + direct.LaneName(c.Lane)
-	o.Detail = Section(ui.Key("bits"), Class("panel challenge-panel challenge-bits"), ui.Named(title), H2(g.Text(title)),
-		P(Class("challenge-prompt"), g.Text("Click a bit to flip it. Beside it is what the decoder makes of the bytes.")),
-		direct.Switches(t, c, p.now.Flipped, func(bit uint64) {
+	scene.Encoder.Figure = &stage.Drawing{Title: "The bytes on " + stage.LaneName(c.Lane), Content: g.Group{
+		P(Class("hint"), g.Text("Click a bit to flip it.")),
+		stage.ChunkBits(t, c, p.now.Flipped, func(bit uint64) {
 			m := challenge.Numbered(scenario.Flip, bit)
 			m.Lane = c.Lane
 			p.play(m)
 		}),
-		g.If(t.Status != trace.OK, P(Class("challenge-note blocked"), g.Text(explain.Sentence(explain.Outcome(t))))))
+	}}
+	scene.Caption.Remarks = g.If(t.Status != trace.OK, P(Class("note blocked"), g.Text(explain.Sentence(explain.Outcome(t)))))
 }

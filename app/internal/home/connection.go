@@ -13,7 +13,7 @@ import (
 // Its methods return a longer one, and leave it as it was.
 type connection struct {
 	moves    []scenario.Move
-	trace    *trace.Trace
+	run      *simulate.Traced
 	requests []request
 }
 
@@ -46,7 +46,7 @@ func (c connection) after(moves ...scenario.Move) connection {
 	s.Moves = slices.Concat(c.moves, moves, []scenario.Move{{Verb: scenario.Settle}})
 	run, _ := simulate.Trace(s) // The settings are valid, and no one clicks their way to a limit.
 
-	next := connection{moves: s.Moves, trace: run.Trace}
+	next := connection{moves: s.Moves, run: run}
 	var r request
 	// The encoder writes a request's instructions before its section.
 	for _, chunk := range run.Chunks {

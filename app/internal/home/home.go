@@ -9,6 +9,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/app/internal/link"
 	"github.com/qpacklab/qpacklab/app/internal/place"
+	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 )
@@ -37,7 +38,8 @@ type page struct {
 
 	fields     []qpack.Field // as they stand in the boxes
 	connection connection
-	// showsDelay is set while the two tables take the place of the request.
+	stage      *stage.Stage
+	// showsDelay is set while the stage takes the place of the request.
 	showsDelay bool
 	// changedPath is set if the delayed request had to be given a new path.
 	changedPath bool
@@ -45,7 +47,7 @@ type page struct {
 
 // New returns the page. Files that are dropped on it go to inspectFiles.
 func New(env place.Env, inspectFiles func([]ui.File)) place.Place {
-	return &page{env: env, inspectFiles: inspectFiles}
+	return &page{env: env, inspectFiles: inspectFiles, stage: stage.New()}
 }
 
 // Route holds the values of a request that the user has changed, one on each line.
@@ -93,7 +95,7 @@ func (p *page) delay() {
 		p.fields[pathRow].Value = "/tea/" + ui.Number(len(delayed.requests))
 		delayed = p.connection.sendWithInsertsHeld(p.fields)
 	}
-	p.connection, p.showsDelay = delayed, true
+	p.showDelay(delayed)
 }
 
-func (p *page) deliver() { p.connection = p.connection.releaseInserts() }
+func (p *page) deliver() { p.showDelay(p.connection.releaseInserts()) }

@@ -31,7 +31,7 @@ func (p *page) View() place.View {
 func (p *page) headline() (headline, lead string) {
 	c := p.connection
 	size := explain.Count(c.last().size, "byte")
-	switch entries := explain.Entries(c.trace.Dialect, c.newEntries()); {
+	switch entries := explain.Entries(c.run.Trace.Dialect, c.newEntries()); {
 	case p.showsDelay && c.waits() && p.changedPath:
 		return "The request has arrived, but it has to wait",
 			"Only a new value can be late, so we changed :path to " + p.fields[pathRow].Value + ". The request needs it as " + entries + "."

@@ -15,9 +15,17 @@ import (
 
 const placeholder = "Paste hex, a dump, an array, a log line or text from Wireshark. Or type headers, or drop a file.\n\n00 00 d1 d7 c1"
 
+// A bytesBox is the text of the input, and the state of the box that holds it.
+type bytesBox struct {
+	text       string
+	unfolded   string    // the text, if it is in the box however long it is
+	handedOver bool      // whether the text was begun on the home page, so that the box takes the focus
+	selected   read.Span // what is selected in the box, if it can be read alone
+}
+
 // folded reports whether the text is left out of the box, because a browser would freeze while it laid the text out.
-func (in *inspector) folded() bool {
-	return len(in.text) > slowText && in.text != in.unfolded && !in.handedOver
+func (b *bytesBox) folded() bool {
+	return len(b.text) > slowText && b.text != b.unfolded && !b.handedOver
 }
 
 // typed takes what the box holds after an edit. The browser has laid that out already, so it stays in the box.
@@ -56,19 +64,19 @@ func (in *inspector) box() g.Node {
 }
 
 // boxText is the text as a textarea holds it. A text from a link may have other line ends.
-func (in *inspector) boxText() string {
-	if strings.Contains(in.text, "\r") {
-		return in.plainText()
+func (b *bytesBox) boxText() string {
+	if strings.Contains(b.text, "\r") {
+		return b.plainText()
 	}
-	return in.text
+	return b.text
 }
 
 // plainText is the text in which the reader counts its places.
-func (in *inspector) plainText() string { return textfile.Decode([]byte(in.text)) }
+func (b *bytesBox) plainText() string { return textfile.Decode([]byte(b.text)) }
 
 // offsetOf turns a position in the box, in UTF-16 units, into an offset in plainText.
-func (in *inspector) offsetOf(position int) int {
-	text := in.boxText()
+func (b *bytesBox) offsetOf(position int) int {
+	text := b.boxText()
 	for at, character := range text {
 		if position <= 0 {
 			text = text[:at]
@@ -113,13 +121,13 @@ func (in *inspector) selectionBar() g.Node {
 	case reading != read.Span{}:
 		content = g.Group{Span(g.Text("Only the text that you selected is read.")), ui.Button("button small", "Read all", only(read.Span{}))}
 	case in.marks.HasSource():
-		content = Span(g.Text("The "), Mark(g.Text("marked")), g.Text(" text was read. To read other text, select it."))
+		content = Span(Mark(g.Text("Marked")), g.Text(" text was read. Select other text to read that."))
 	case len(in.text) > marks.MaxText:
 		content = Span(g.Text("A text of more than " + ui.Number(marks.MaxText>>10) + " KiB is read, but not marked."))
 	default:
 		return nil
 	}
-	return Div(ui.Key("selection"), Class("selection hint"), Aria("live", "polite"), content)
+	return Div(ui.Key("selection"), Class("selection hint folds"), Aria("live", "polite"), content)
 }
 
 // moveSelection returns where a span of one text lies after an edit. An edit across one of its ends drops it.

@@ -2,6 +2,7 @@ package inspect
 
 import (
 	"cmp"
+	"slices"
 
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
@@ -26,17 +27,24 @@ type change struct {
 	was string
 }
 
+// A changeLog has the changes that clicks have made since the last edit, oldest first.
+type changeLog []change
+
 // mostChanges bounds the texts that are kept. The user's own is never dropped.
 const mostChanges = 64
 
-func (in *inspector) remember(what string) *change {
-	if len(in.changes) == mostChanges {
-		in.changes = append(in.changes[:1], in.changes[2:]...)
+func (l *changeLog) add(c change) *change {
+	if len(*l) == mostChanges {
+		*l = slices.Delete(*l, 1, 2)
 	}
+	*l = append(*l, c)
+	return &(*l)[len(*l)-1]
+}
+
+func (in *inspector) remember(what string) *change {
 	// The change may add or remove the encoder stream, which must not change the view under the pointer.
 	in.chosenView = in.currentView(in.views()).name
-	in.changes = append(in.changes, change{what: what, text: in.text, example: in.example, options: in.options, step: in.stage.Step()})
-	return &in.changes[len(in.changes)-1]
+	return in.changes.add(change{what: what, text: in.text, example: in.example, options: in.options, step: in.stage.Step()})
 }
 
 func (in *inspector) undo() {
@@ -120,21 +128,22 @@ func sharedEnds(a, b string) (start, end int) {
 	return start, end
 }
 
-func (in *inspector) undoBar() g.Node {
-	n := len(in.changes)
+// undoBar names the latest change. undoTo is as [inspector.undoTo].
+func (l changeLog) undoBar(undoTo func(n int)) g.Node {
+	n := len(l)
 	if n == 0 {
 		return nil
 	}
-	return Div(ui.Key("undo"), Class("undo"), Span(g.Text(in.changes[n-1].what)),
-		ui.Button("button small", "Undo", in.undo),
-		g.If(n > 1, ui.Button("button small", "Undo all", func() { in.undoTo(0) })))
+	return Div(ui.Key("undo"), Class("undo"), Span(g.Text(l[n-1].what)),
+		ui.Button("button small", "Undo", func() { undoTo(n - 1) }),
+		g.If(n > 1, ui.Button("button small", "Undo all", func() { undoTo(0) })))
 }
 
-// before says what the current step meant until its bit was flipped.
-func (in *inspector) before() g.Node {
-	n := len(in.changes) - 1
-	if n < 0 || in.changes[n].was == "" || in.changes[n].step != in.stage.Step() {
+// before says what a step meant until its bit was flipped.
+func (l changeLog) before(step int) g.Node {
+	n := len(l) - 1
+	if n < 0 || l[n].was == "" || l[n].step != step {
 		return nil
 	}
-	return P(Class("reason flipped"), Strong(g.Text("Before the flip: ")), g.Text(in.changes[n].was))
+	return P(Class("note flipped"), B(g.Text("Before the flip: ")), g.Text(l[n].was))
 }

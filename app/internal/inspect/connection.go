@@ -60,15 +60,6 @@ func (in *inspector) showCapture(text string, fresh bool) {
 	})
 }
 
-// worstDirection returns the direction that decides the verdict on the connection.
-func (in *inspector) worstDirection() int {
-	if i := slices.IndexFunc(in.problems, func(problem error) bool { return problem != nil }); i >= 0 {
-		return i
-	}
-	worst := report.Worst(in.reports)
-	return slices.IndexFunc(in.reports, func(r report.Report) bool { return r.Trace == worst.Trace })
-}
-
 // turn puts a direction of the connection on the stage.
 func (in *inspector) turn(direction int) {
 	if in.reports[direction].Trace != in.report.Trace {
@@ -79,7 +70,7 @@ func (in *inspector) turn(direction int) {
 		if t.Fault == nil && in.stage.Step() > 0 && in.AtEnd() { // So a live connection is still followed.
 			step = len(t.Steps) - 1
 		}
-		in.present(direction, step)
+		in.present(in.reports, in.problems, direction, step)
 	}
 }
 
@@ -108,7 +99,7 @@ func troubled(r report.Report) bool {
 
 // captureTools is a recording's part of the left panel.
 func (in *inspector) captureTools() g.Node {
-	return g.If(in.captured, Section(ui.Key("traffic"), Class("traffic"), ui.Named("Capture"),
+	return g.If(in.captured, Section(ui.Key("traffic"), Class("traffic folds"), ui.Named("Capture"),
 		in.traffic.Tools(), in.directionSwitch([2]string{"Client’s requests", "Server’s responses"})))
 }
 
@@ -119,7 +110,7 @@ func (in *inspector) connectionVerdict() g.Node {
 	}
 	direction, warnings := in.worstDirection(), warningCount(in.reports...)
 	sections := len(in.reports[0].Trace.Decoded) + len(in.reports[1].Trace.Decoded)
-	alone := inspector{report: in.reports[direction], problem: in.problems[direction]}
+	alone := result{report: in.reports[direction], problem: in.problems[direction]}
 	h := alone.headlineOf()
 	if h.status == trace.OK {
 		if h.title, h.line = "No faults", explain.Count(sections, "section")+" decoded."; warnings > 0 {

@@ -109,11 +109,8 @@ func (in *inspector) decode() {
 		in.show(d)
 		return
 	}
-	// Nothing of the old input may pass for the new one's, and Share must not take the new one for decoded.
-	in.decoding, in.reports, in.problems = d, nil, nil
-	in.report, in.problem = report.Report{Trace: &trace.Trace{Conversation: &trace.Conversation{}, Status: trace.Incomplete}}, nil
+	in.decoding, in.result = d, noResult() // Nothing of the old input may pass for the new one's.
 	in.connection.Load(nil)
-	in.headline, in.hint, in.marks, in.excerpt = headline{}, "", nil, nil
 	in.stage.Load(in.report.Trace, 0)
 }
 
@@ -134,9 +131,9 @@ func (in *inspector) decodeAt(step int) {
 
 // show puts the result of a decoding on the stage.
 func (in *inspector) show(d *decoding) {
-	in.decoding, in.reports, in.problems = nil, d.reports, d.problems
+	in.decoding = nil
 	in.connection.Load(d.connection)
-	in.present(d.chosen, landing(d.before, d.reports[d.chosen].Trace, d.step))
+	in.present(d.reports, d.problems, d.chosen, landing(d.before, d.reports[d.chosen].Trace, d.step))
 	in.stage.SetPrices(d.prices)
 	for _, do := range d.after {
 		do()
@@ -144,9 +141,12 @@ func (in *inspector) show(d *decoding) {
 }
 
 // present puts one of the reports on the stage.
-func (in *inspector) present(direction, step int) {
-	in.report, in.problem = in.reports[direction], in.problems[direction]
-	in.describe()
+func (in *inspector) present(reports []report.Report, problems []error, direction, step int) {
+	text := in.plainText()
+	if f := in.file; f != nil && f.whole != "" && f.text == in.text {
+		text = "" // The box only names the file.
+	}
+	in.result, in.selected = newResult(reports, problems, direction, text), read.Span{}
 	in.stage.Load(in.report.Trace, step)
 	in.stage.SetWarned(overview.WarnedSteps(in.report.Warnings))
 }

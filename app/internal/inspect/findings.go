@@ -42,20 +42,20 @@ func excerpt(text string, problem error) g.Node {
 		piece(before[strings.LastIndexByte(before, '\n')+1:]), Mark(piece(text[at.Start:at.End])), piece(after)))
 }
 
-func (in *inspector) blame() g.Node {
-	t := in.report.Trace
+func (r *result) blame() g.Node {
+	t := r.report.Trace
 	switch {
-	case in.problem != nil:
+	case r.problem != nil:
 		return g.If(len(t.Steps) > 0, P(Class("hint"), g.Text("The steps show what came before that.")))
 	case t.Fault == nil:
 		return nil
 	}
-	return P(Class("note "+in.headline.tone), g.Text(report.Blame(in.report)+" "+report.Assumption(t)))
+	return P(Class("note "+r.headline.tone), g.Text(report.Blame(r.report)+" "+report.Assumption(t)))
 }
 
 // closings says how the endpoints themselves ended the connection.
-func (in *inspector) closings() g.Node {
-	return g.Map(report.Closings(in.report.Trace), func(c report.Closing) g.Node {
+func (r *result) closings() g.Node {
+	return g.Map(report.Closings(r.report.Trace), func(c report.Closing) g.Node {
 		if !c.Transport && h3.ErrorCode(c.Code) == h3.NoError && c.Packet == 0 && c.Reason == "" && !c.Disagrees {
 			return nil // The verdict says all that there is to say.
 		}
@@ -106,16 +106,16 @@ func (in *inspector) warnings() g.Node {
 		})))
 }
 
-func (in *inspector) notes() g.Node {
-	if in.report.Reading == nil {
+func (r *result) notes() g.Node {
+	if r.report.Reading == nil {
 		return nil
 	}
-	return g.Map(in.report.Notes, func(note string) g.Node { return P(Class("hint"), g.Text(explain.Printable(note))) })
+	return g.Map(r.report.Notes, func(note string) g.Node { return P(Class("hint"), g.Text(explain.Printable(note))) })
 }
 
 // badge marks a step that has a warning, in the list.
-func (in *inspector) badge(s *trace.Step) g.Node {
-	for _, w := range in.report.Warnings {
+func (r *result) badge(s *trace.Step) g.Node {
+	for _, w := range r.report.Warnings {
 		if w.Step == s {
 			return Span(Class("warned post-base"), Role("img"), ui.Named("Has a warning"), Title(w.Text), g.Text("!"))
 		}
@@ -125,14 +125,11 @@ func (in *inspector) badge(s *trace.Step) g.Node {
 
 // remarks go under the explanation of the current step.
 func (in *inspector) remarks() g.Node {
-	remarks := g.Group{in.before()}
+	remarks := g.Group{in.changes.before(in.stage.Step())}
 	for _, w := range in.report.Warnings {
 		if w.Step == in.stage.Current() {
 			remarks = append(remarks, P(Class("note post-base"), B(g.Text("Warning: ")), g.Text(w.Text+" "), ui.ExternalLink(w.URL, w.Citation)))
 		}
 	}
-	if s := in.stage.Current(); len(remarks) == 1 && len(in.changes) == 0 && s != nil && len(s.Bytes) > 0 {
-		remarks = append(remarks, P(Class("hint flip-hint"), g.Text("Click a bit to flip it.")))
-	}
-	return g.Group{in.priceRemarks(), remarks}
+	return g.Group{remarks, in.priceRemarks()}
 }

@@ -29,38 +29,38 @@ type headline struct {
 }
 
 // headlineOf words the verdict on the input. An empty input has none.
-func (in *inspector) headlineOf() headline {
-	t := in.report.Trace
-	if foreign, ok := errors.AsType[*read.ForeignError](in.problem); ok {
+func (res *result) headlineOf() headline {
+	t := res.report.Trace
+	if foreign, ok := errors.AsType[*read.ForeignError](res.problem); ok {
 		return headline{status: unreadable, tone: "post-base", title: "Not QPACK", line: explain.Sentence(foreign.Summary())}
 	}
 	switch {
-	case errors.Is(in.problem, read.ErrNoBytes):
+	case errors.Is(res.problem, read.ErrNoBytes):
 		const line = "Pointers, ids, counts and times are not taken for bytes. If the text does have bytes, select them."
 		return headline{status: unreadable, tone: "post-base", title: "No bytes in this text", line: line}
-	case in.problem != nil:
+	case res.problem != nil:
 		title := "Nothing was decoded"
 		if len(t.Steps) > 0 {
 			title = "Only part was read"
 		}
-		line := explain.Sentence(explain.Printable(strings.ReplaceAll(in.problem.Error(), "\n", "; ")))
+		line := explain.Sentence(explain.Printable(strings.ReplaceAll(res.problem.Error(), "\n", "; ")))
 		return headline{status: unreadable, tone: "fault", title: title, line: line}
-	case in.report.Empty():
+	case res.report.Empty():
 		return headline{}
 	}
 	h := headline{status: t.Status, tone: "post-base", line: explain.Sentence(explain.Outcome(t))}
 	switch {
 	case t.Status == trace.OK:
-		h.tone, h.icon, h.title = "acknowledged", "check", in.goodNews()
+		h.tone, h.icon, h.title = "acknowledged", "check", res.goodNews()
 		if len(t.Decoded) == 1 && len(t.Entries) == 0 {
 			h.line = saving(t.Decoded[0])
 		}
-	case in.report.Guess && t.Status == trace.Invalid:
+	case res.report.Guess && t.Status == trace.Invalid:
 		h.title = "This may not be QPACK"
-		h.line, h.code = faultWords(in.report)
+		h.line, h.code = faultWords(res.report)
 	case t.Status == trace.Invalid:
 		h.tone, h.icon, h.title = "fault", "cross", "Not valid QPACK"
-		h.line, h.code = faultWords(in.report)
+		h.line, h.code = faultWords(res.report)
 	case t.Status == trace.Blocked && explain.AfterMissingInserts(t, len(t.Steps)):
 		h.title = "Inserts are missing"
 	case t.Status == trace.Blocked:
@@ -68,7 +68,7 @@ func (in *inspector) headlineOf() headline {
 	default:
 		h.title = "Incomplete"
 	}
-	if in.report.Guess && t.Status != trace.Invalid {
+	if res.report.Guess && t.Status != trace.Invalid {
 		h.title += ", if read rightly"
 	}
 	return h
@@ -123,18 +123,18 @@ func (h headline) withClosings(reports ...report.Report) headline {
 }
 
 // goodNews names what decoded. It calls a request or a response valid only if it is whole and has no warning.
-func (in *inspector) goodNews() string {
-	t := in.report.Trace
+func (res *result) goodNews() string {
+	t := res.report.Trace
 	has := func(name string) bool {
 		return len(t.Decoded) == 1 && slices.ContainsFunc(t.Decoded[0].Fields, func(f qpack.Field) bool { return f.Name == name })
 	}
 	switch {
-	case in.report.Encoded:
+	case res.report.Encoded:
 		return "Encoded"
 	case len(t.Steps) == 0:
 		return "No QPACK to decode"
-	case len(in.report.Warnings) > 0:
-		return "Decoded, with " + explain.Count(warningCount(in.report), "warning")
+	case len(res.report.Warnings) > 0:
+		return "Decoded, with " + explain.Count(warningCount(res.report), "warning")
 	case has(":method") && has(":scheme") && has(":authority") && has(":path"):
 		return "A valid request"
 	case has(":status"):

@@ -3,21 +3,18 @@ package inspect
 
 import (
 	"bytes"
-	"slices"
 	"time"
 
 	g "maragu.dev/gomponents"
 
 	"github.com/qpacklab/qpacklab/app/internal/inspect/connection"
 	"github.com/qpacklab/qpacklab/app/internal/inspect/decoded"
-	"github.com/qpacklab/qpacklab/app/internal/inspect/marks"
 	"github.com/qpacklab/qpacklab/app/internal/inspect/opener"
 	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/analyze/report"
 	"github.com/qpacklab/qpacklab/internal/read"
 	"github.com/qpacklab/qpacklab/internal/textfile"
-	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
@@ -34,30 +31,17 @@ type inspector struct {
 	decoded    *decoded.View
 	connection *connection.View
 
-	text       string
-	unfolded   string // the text, if it is in the box however long it is
-	example    string // whose text this is, until it is edited
-	handedOver bool   // whether the text was begun on the home page, so that the box takes the focus
-	options    read.Options
-	selected   read.Span   // what is selected in the box, if it can be read alone
-	file       *openedFile // the last one
-	changes    []change    // that clicks have made since the last edit, oldest first
+	bytesBox
+	example string // whose text is in the box, until it is edited
+	options read.Options
+	file    *openedFile // the last one
+	changes changeLog
 
 	decoding *decoding // of a long input, until it is done
-	// reports has one for each direction of a captured connection, or else just one. problems has what stopped each.
-	reports  []report.Report
-	problems []error
-
-	report           report.Report // on the stage, of as much as could be read; its Reading may be nil
-	problem          error         // that stopped the reading
-	headline         headline
-	refusal          headline     // of a file, which stands for the verdict until the next decoding
-	marks            *marks.Marks // on the text, or nil
-	excerpt          g.Node       // of the text, at the problem
-	hint             string       // on what a blocked paste lacks
-	stale            bool         // while the text is newer than the report
-	captured         bool         // whether the text stands for a direction of a capture
-	hasEncoderStream bool
+	stale    bool      // while the text is newer than the result
+	captured bool      // whether the text stands for a direction of a capture
+	refusal  headline  // of a file, which stands for the verdict until the next decoding
+	result
 
 	chosenView  viewName // empty until the user chooses one
 	choosing    bool     // whether all ways to read the input are on show
@@ -68,7 +52,8 @@ type inspector struct {
 
 // New returns the place, with nothing in it.
 func New(env place.Env) place.Place {
-	in := &inspector{env: env, stage: stage.New(), copier: copier{scope: report.SectionScope, format: report.AsHex}}
+	in := &inspector{env: env, stage: stage.New()}
+	in.copier = copier{env: env, stage: in.stage, scope: report.SectionScope, format: report.AsHex}
 	in.decoded = decoded.New(env, in.stage)
 	in.traffic = opener.New(env, in.showCapture)
 	in.connection = connection.New(in.stage, in.turnTo, func() { in.chosenView = tablesView })
@@ -96,17 +81,6 @@ func (in *inspector) replace(text string) {
 	in.stage.Find("")
 	in.stage.Seek(0)
 	in.decode()
-}
-
-// describe works out, once for each report, what the views say of it.
-func (in *inspector) describe() {
-	t, text := in.report.Trace, in.plainText()
-	in.headline, in.hint, in.selected = in.headlineOf(), report.Hint(t), read.Span{}
-	in.marks, in.excerpt = nil, nil
-	if f := in.file; f == nil || f.whole == "" || f.text != in.text {
-		in.marks, in.excerpt = marks.Of(text, in.report.Reading, t, in.problem), excerpt(text, in.problem)
-	}
-	in.hasEncoderStream = slices.ContainsFunc(t.Steps, func(s *trace.Step) bool { return s.Channel == qpack.EncoderStream })
 }
 
 // landing picks the step to show after an edit: the fault, else the same step if

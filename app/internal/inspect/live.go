@@ -152,11 +152,6 @@ func (in *liveInspector) afterDecoding(do func()) {
 	}
 }
 
-// direction returns the position of the report that is on the stage, or -1.
-func (in *inspector) direction() int {
-	return slices.IndexFunc(in.reports, func(r report.Report) bool { return r.Trace == in.report.Trace })
-}
-
 func (in *liveInspector) Busy() bool {
 	return in.growth != nil || in.decoding != nil || in.copier.open || in.stage.Playing()
 }

@@ -24,17 +24,20 @@ func (in *inspector) View() place.View {
 		in.stage.RunAcross(nil, nil)
 	}
 	side := g.Iff(!current.wide, func() g.Node {
-		steps := g.Iff(current.name == tablesView, func() g.Node { return in.stage.StepList(in.badge) })
+		steps := g.Iff(current.name == tablesView, func() g.Node {
+			return Div(Class("unboxed folds"), in.stage.StepList(in.badge))
+		})
 		return g.Group{in.traffic.Prompt(), in.source(), in.captureTools(), steps}
 	})
 	return place.View{
 		Settings: ui.Memo("limits", in.report.Trace, in.settings),
 		Side:     side,
-		Main:     g.Group{in.workspace(views, current), in.copyDialog()},
+		Main:     g.Group{in.workspace(views, current), in.copier.dialog(in.report)},
 		Controls: g.Group{
 			in.stage.Controls(),
 			g.If(in.stale, ui.After(typed(in.text), typingPause, in.decode)),
 		},
+		Staged: current.name == tablesView, SideName: ui.When(current.name == tablesView, "Bytes and steps"),
 		Drop:   in.openFiles,
 		Traces: []*trace.Trace{in.report.Trace},
 	}
@@ -54,19 +57,19 @@ func (in *inspector) settings() g.Node {
 		}
 	}
 	// The limits are those of the decoder, so they change with the direction.
-	shown, decoder := "requests", "Server"
+	shown, decoder := "requests", "server"
 	if c.Sender == "server" {
-		shown, decoder = "responses", "Client"
+		shown, decoder = "responses", "client"
 	}
-	whose := P(Class("whose-limits"), g.Text("Steps of the "), B(g.Text(shown+". ")), Br(), g.Text(decoder+"’s limits:"))
-	return Div(ui.Key("limits"), Class("unboxed"), g.If(in.captured && c.Sender != "", whose), place.Settings{
+	whose := P(Class("hint"), g.Text("These are the "+decoder+"’s limits, which apply to the "+shown+"."))
+	return Div(ui.Key("limits"), Class("unboxed"), place.Settings{
 		Dialect: c.Dialect, Settings: c.Settings, Assumed: c.Assumed,
 		SetDialect: func(d qpack.Dialect) {
 			in.options.Dialect = &d
 			in.decode()
 		},
 		SetMaxCapacity: override(&in.options.MaxCapacity), SetMaxBlocked: override(&in.options.MaxBlocked),
-	}.View())
+	}.View(g.If(in.captured && c.Sender != "", whose)))
 }
 
 func (in *inspector) source() g.Node {
@@ -79,11 +82,11 @@ func (in *inspector) source() g.Node {
 	warning := slices.IndexFunc(in.report.Warnings, func(w audit.Warning) bool { return w.Step == in.stage.Current() })
 	return Section(ui.Key("source"), Class("source"), ui.Named("Input"),
 		ui.Memo("source tools", true, func() g.Node {
-			return Div(ui.Key("source tools"), Class("heading"), H2(g.Text("Bytes")),
+			return Div(ui.Key("source tools"), Class("heading folds"), H2(g.Text("Bytes")),
 				Div(Class("tools"), ui.FilePicker("Open file", in.openFiles), in.examplesMenu()))
 		}),
 		in.box(), in.selectionBar(),
 		ui.Memo("about", version{in.report.Trace, in.choosing, warning}, func() g.Node {
-			return Div(ui.Key("about"), Class("unboxed"), in.undoBar(), in.readAs(), in.findings())
+			return Div(ui.Key("about"), Class("unboxed folds"), in.changes.undoBar(in.undoTo), in.readAs(), in.findings())
 		}))
 }

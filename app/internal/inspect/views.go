@@ -40,9 +40,9 @@ func (in *inspector) views() []view {
 	return slices.Concat(in.connectionViews(), []view{
 		{
 			name: decodedView, title: "Decoded", preferred: !in.hasEncoderStream, main: in.decodedRows,
-			tools: g.If(len(in.report.Trace.Steps) > 0, g.Group{in.stage.FindBox("Find…"), in.copyButton()}),
+			tools: g.If(len(in.report.Trace.Steps) > 0, g.Group{in.stage.FindBox("Find…"), in.copier.button()}),
 		},
-		{name: tablesView, title: "Tables", preferred: true, main: in.tables, tools: in.copyButton()},
+		{name: tablesView, title: "Tables", preferred: true, main: in.tables, tools: in.copier.button()},
 	}, in.lifetimeViews())
 }
 
@@ -65,7 +65,12 @@ func (in *inspector) decodedRows() g.Node {
 }
 
 func (in *inspector) tables() g.Node {
-	return in.stage.View(stage.Options{Histories: true, Flip: in.flip, Remarks: in.remarks()})
+	scene := in.stage.Scene(stage.Usual | stage.RiskGauge)
+	scene.Decoder.Parts |= stage.EntrySizes
+	histories := stage.Handles{Pick: in.stage.ChooseEntry, Picked: in.stage.ChosenEntry()}
+	scene.Encoder.Handles, scene.Decoder.Handles = histories, histories
+	scene.Caption.Flip, scene.Caption.Remarks = in.flip, in.remarks()
+	return in.stage.View(scene)
 }
 
 // workspace draws the current view under the bar that switches between views.
@@ -92,6 +97,6 @@ func (in *inspector) workspace(views []view, current view) g.Node {
 				return ui.Button("", v.title, func() { in.chosenView = v.name }, ui.Key(string(v.name)), ui.Pressed(v.name == current.name))
 			})),
 			Div(ui.Key("verdict"), Class("view-verdict"), Role("status"), verdict),
-			Div(ui.Key("view tools"), Class("tools"), in.replayButtons(current), current.tools)),
+			Div(ui.Key("view tools"), Class("tools folds"), in.replayButtons(current), current.tools)),
 		Div(ui.Key("view "+string(current.name)), Class("view"), Data("view", string(current.name)), position, current.main()))
 }

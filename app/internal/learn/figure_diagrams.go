@@ -7,7 +7,9 @@ import (
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate/lesson"
+	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack"
 )
 
 // A diagram is a row of boxes and of arrows between them.
@@ -43,11 +45,11 @@ func deadlockDiagram(s *lesson.Step) g.Node {
 }
 
 // settingsLane draws the decoder's SETTINGS. A 0-RTT client begins before it has them.
-func settingsLane(s *lesson.Step) g.Node {
-	caption, at := "", 1.0
+func settingsLane(s *lesson.Step) *stage.Lane {
+	packet := &stage.Packet{Key: "settings", Label: "maximum " + ui.Number(s.Scene.Scenario.MaxCapacity), At: 1}
+	lane := &stage.Lane{Lane: scenario.Lane{Channel: qpack.DecoderStream}, Title: "← SETTINGS", Term: "settings", Packets: []*stage.Packet{packet}}
 	if s.Scene.Scenario.Remembered.MaxCapacity > 0 && s.Moment.Time == 0 {
-		caption, at = "not heard yet", 0
+		lane.Status, packet.At = "not heard yet", 0
 	}
-	return stage.Lane("settings", "settings-lane", g.Text("← SETTINGS"), g.Text(caption),
-		Span(stage.Pill("settings", "", 1-at), g.Text("maximum "+ui.Number(s.Scene.Scenario.MaxCapacity))))
+	return lane
 }

@@ -2,6 +2,7 @@ package learn
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	g "maragu.dev/gomponents"
@@ -12,53 +13,55 @@ import (
 	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/lesson"
 	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack"
 )
 
-// hpackFigure gives the scene's requests to a real HPACK decoder. With the option
+// showHPACK gives the scene's requests to a real HPACK decoder, and puts that on the stage. With the option
 // "in-order", a request that overtakes another waits unread.
-func hpackFigure(s *lesson.Step) (title string, content g.Node) {
+func showHPACK(scene *stage.Scene, s *lesson.Step) {
 	meant, encoderTable := s.Scene.ReadHPACK(s.At, true)
 	read, decoderTable := s.Scene.ReadHPACK(s.At, false)
 	inOrder, overtaking := slices.Contains(s.FigureOptions, "in-order"), false
-	var lanes g.Group
+	scene.Wire.Lanes = nil
 	for i, r := range s.Scene.Requests() {
-		at, class, caption := 1.0, "acknowledged", "read as "+read[i]
-		switch {
-		case meant[i] == "":
+		if meant[i] == "" {
 			continue
-		case read[i] == "" && wasLost(r.Chunk):
-			at, class, caption = 0.2, "lost hindered", "lost"
-		case read[i] == "":
-			at, class, caption = 0.55, "", "on its way"
-		case inOrder && overtaking:
-			class, caption = "waiting blocked", "waits its turn"
-		case read[i] != meant[i]:
-			class, caption = "fault", "× "+caption
-		case !s.Shows("labels"):
-			caption = "arrived"
 		}
-		overtaking = overtaking || read[i] == ""
-		label := "spelled out, "
+		lane := stage.NewLane(r.Chunk.Lane)
+		packet := &stage.Packet{Key: "block", Label: "Spelled out, " + explain.Count(len(r.HPACK), "byte"), At: 1}
 		if len(r.HPACK) == 1 {
-			label = ui.When(s.Shows("labels"), "“"+[...]string{"the newest", "the older"}[r.HPACK[0]&1]+"”, ")
+			packet.Label = ui.When(s.Shows("labels"), "“"+[...]string{"The newest", "The older"}[r.HPACK[0]&1]+"”, ") + "1 byte"
 		}
-		lanes = append(lanes, stage.Lane(ui.Number(i), class, g.Text(ui.Number(i+1)+". "+meant[i]), g.Text(caption),
-			Span(ui.Key("gate"), ui.Classes("gate", ui.When(class == "waiting blocked", "used"))),
-			Span(stage.Pill("block", "current", at), g.Text(label+explain.Count(len(r.HPACK), "byte")))))
-	}
-	table := func(title string, entries []string) g.Node {
-		rows := g.Group{H3(g.Text(title))}
-		for i, entry := range entries {
-			age := Small(g.Text([...]string{"newest", "older"}[min(i, 1)]))
-			rows = append(rows, P(ui.Key(entry), g.If(s.Shows("labels"), age), Code(g.Text(entry))))
+		switch {
+		case read[i] == "" && wasLost(r.Chunk):
+			packet.At, packet.Stopped, lane.Tone, lane.Status = 0.2, true, "blocked", "lost"
+		case read[i] == "":
+			packet.At = 0.55
+		case inOrder && overtaking:
+			lane.Gate, lane.Tone, lane.Status = stage.ClosedGate, "blocked", "waits its turn"
+		case read[i] != meant[i]:
+			lane.Tone, lane.Status = "fault", "× "+read[i]
+		case s.Shows("labels"):
+			lane.Tone, lane.Status = "acknowledged", "✓ "+read[i]
 		}
-		return Div(Class("hpack-table"), rows)
+		overtaking, packet.Tone = overtaking || read[i] == "", lane.Tone
+		lane.Packets = []*stage.Packet{packet}
+		scene.Wire.Lanes = append(scene.Wire.Lanes, lane)
 	}
-	title = "HPACK, with requests read as they arrive"
+	var encoder, decoder []qpack.Field
+	for fields, table := range map[*[]qpack.Field][]string{&encoder: encoderTable, &decoder: decoderTable} {
+		for _, entry := range slices.Backward(table) {
+			name, value, _ := strings.Cut(entry, ": ")
+			*fields = append(*fields, qpack.Field{Name: name, Value: value})
+		}
+	}
+	scene.Show(encoder, decoder)
+	scene.Caption = stage.StepCaption{Explanation: explain.Explanation{
+		Title: "HPACK, with requests read as they arrive", Sentences: []string{"Each request changes the table as it is read."},
+	}}
 	if inOrder {
-		title = "HPACK, with requests read in the order of sending"
+		scene.Caption.Title = "HPACK, with requests read in the order of sending"
 	}
-	return title, Div(table("Encoder's table", encoderTable), Div(lanes), table("Decoder's table", decoderTable))
 }
 
 func wasLost(c *simulate.Chunk) bool {

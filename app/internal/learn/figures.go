@@ -4,18 +4,16 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
+	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/simulate/lesson"
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
 
-// figure draws the picture that takes the place of the encoder's table and the
-// wire, if the step has one.
-func figure(s *lesson.Step) g.Node {
+// figure draws the picture that takes the place of the encoder's table, if the step has one.
+func figure(s *lesson.Step) *stage.Drawing {
 	var title string
 	var content g.Node
 	switch s.Figure {
-	case "hpack":
-		title, content = hpackFigure(s)
 	case "waiting":
 		title, content = "The same requests, and the same lost packet", waitingFigure(s)
 	case "static":
@@ -47,7 +45,7 @@ func figure(s *lesson.Step) g.Node {
 	default:
 		return nil
 	}
-	return Section(ui.Key(s.Figure), Class("panel figure "+s.Figure+"-figure"), TabIndex("0"), ui.Named(title), H2(g.Text(title)), content)
+	return &stage.Drawing{Title: title, Content: Div(Class("lesson-figure "+s.Figure+"-figure"), content)}
 }
 
 // remarkOn draws the step's mark on a figure's item, if it has one.

@@ -29,6 +29,7 @@ type learner struct {
 	number  int            // of the lesson, from 1; 0 in a drill
 	problem int            // a drill's seed
 	step    int
+	rows    int // the most that any scene of the lesson has
 	// attempts are the answers given since the lesson was opened, by step.
 	attempts map[int][]string
 	typed    string
@@ -94,7 +95,12 @@ func (l *learner) load(path string, problem int) (err error) {
 		l.number = i + 1
 	}
 	l.path, l.stage = path, stage.New()
-	l.lesson, err = all[i].Play(problem)
+	if l.lesson, err = all[i].Play(problem); l.lesson != nil {
+		l.rows = 0
+		for _, s := range l.lesson.Steps {
+			l.rows = max(l.rows, stage.RowsOf(s.Scene.Trace))
+		}
+	}
 	return err
 }
 

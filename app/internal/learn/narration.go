@@ -21,7 +21,7 @@ func (l *learner) narration() g.Node {
 		where = l.drillScore(l.path)
 	}
 	return g.Group{
-		Div(ui.Key("where"), Class("where"), A(Class("quiet"), Href("#/learn"), ui.Icon("previous"), g.Text("All lessons")), ui.Span("figures", where)),
+		Div(ui.Key("where"), Class("where elsewhere"), A(Class("quiet"), Href("#/learn"), ui.Icon("previous"), g.Text("All lessons")), ui.Span("figures", where)),
 		H2(ui.Key("title"), g.Text(l.lesson.Title)),
 		Div(ui.Key("narration"), Class("narration"), TabIndex("0"), Role("group"), ui.Named("The lesson"), Aria("live", "polite"),
 			Div(ui.Key(l.path+" "+ui.Number(l.problem)+" "+ui.Number(l.step)), Class("telling"), l.verdict(),

@@ -1,9 +1,7 @@
 package learn
 
 import (
-	"fmt"
 	"slices"
-	"strings"
 
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
@@ -14,160 +12,114 @@ import (
 	"github.com/qpacklab/qpacklab/internal/simulate/lesson"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
-	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
+// parts has the stage's parts by the names that lessons give them.
+var parts = map[string]stage.Parts{
+	"capacity": stage.Capacity, "maximum": stage.Capacity, "sizes": stage.EntrySizes, "target": stage.TargetEntry,
+	"relative": stage.RelativeIndices, "post-base": stage.PostBaseIndices, "holders": stage.Holders,
+	"insert-count": stage.InsertCountLine, "base": stage.BaseLine, "required-insert-count": stage.RequiredInsertCountLine,
+	"known-received-count": stage.KnownReceivedCountLine, "draining": stage.DrainingLine,
+	"decoder-stream": stage.DecoderStream, "risk": stage.RiskGauge,
+	"sum": stage.Arithmetic, "prose": stage.Arithmetic, "bits": stage.StepBits,
+
+	"encoder": stage.EncoderTable, "figure": stage.EncoderTable, "decoder": stage.DecoderTable,
+	"tables": stage.EncoderTable | stage.DecoderTable, "absolute": stage.AbsoluteIndices,
+	"encoder-stream": stage.EncoderStream, "requests": stage.RequestStreams,
+}
+
 // picture draws the stage with only the parts that the step shows.
-func (l *learner) picture(transport *stage.Transport) g.Node {
+func (l *learner) picture() g.Node {
 	s := l.pictured()
-	options := stage.Options{
-		Narrated: transport, Large: true, TallRows: true, Omit: append(s.Hidden(), "tallies"), Define: l.define,
-		Class: "lesson" + ui.When(l.acted != nil, " acting") + ui.When(s.Figure != "", " with-figure"),
-		Wire:  figure(s), Detail: l.closeUp(s), Meters: l.meters(s),
-		Obstacle: func(channel qpack.Channel, stream qpack.StreamID) stage.Obstacle {
-			return obstacles[s.Obstacle(channel, stream)]
-		},
+	var shown stage.Parts
+	for name, part := range parts {
+		// The capacity bar takes height from the rows, so a lesson has it throughout or not at all.
+		if s.Shows(name) || part == stage.Capacity && slices.ContainsFunc(l.lesson.Steps, func(s *lesson.Step) bool { return s.Shows(name) }) {
+			shown |= part
+		}
 	}
-	for _, part := range s.Look {
-		options.Class += " look-" + part
+	scene := l.stage.Scene(shown)
+	scene.Narrated, scene.Define, scene.Rows, scene.Wide = &stage.Position{Step: l.step, Steps: l.last() + 1}, l.define, l.rows, ""
+	for _, name := range s.Look {
+		scene.Spotlight |= parts[name]
 	}
-	if s.Figure != "" {
-		options.Omit = append(options.Omit, "encoder")
+	if s.Scene.Replayable() {
+		scene.Wire.Simulate(s.Scene.Traced, simulate.Moment{Step: l.stage.Step(), Time: s.Moment.Time})
 	}
+	addLimits(&scene.Wire, s)
 	if s.Shows("maximum") {
-		options.Maximum = s.Scene.Trace.Settings.MaxCapacity
+		scene.Encoder.Maximum, scene.Decoder.Maximum = s.Scene.Trace.Settings.MaxCapacity, s.Scene.Trace.Settings.MaxCapacity
 	}
 	if !l.catchingUp {
-		options.Proposed, options.Notes = s.Proposed, notes(s)
-		options.Doomed.First, options.Doomed.End = s.Doomed()
+		addMarks(scene, s)
 	}
-	return l.stage.View(options)
+	l.explain(&scene.Caption, s)
+	if s.Figure == "hpack" {
+		showHPACK(scene, s)
+	} else if scene.Encoder.Figure = figure(s); s.Figure != "" {
+		scene.Wide = stage.Encoder
+	}
+	return l.stage.View(scene)
 }
 
-var obstacles = map[simulate.Motion]stage.Obstacle{simulate.Lost: stage.Lost, simulate.Delayed: stage.Delayed, simulate.Stalled: stage.NoCredit}
-
-// notes are the step's marks in the tables. A dial takes them for itself.
-func notes(s *lesson.Step) (all []stage.Note) {
+// addMarks puts the step's marks into the tables, unless its figure takes them for itself.
+func addMarks(scene *stage.Scene, s *lesson.Step) {
+	scene.Encoder.Proposed = s.Proposed
+	scene.Encoder.Doomed.First, scene.Encoder.Doomed.End = s.Doomed()
+	if s.Figure != "" && s.Figure != "patterns" {
+		return
+	}
 	for _, m := range s.Marks {
-		if s.Figure == "dial" || s.Figure == "size" {
-			break
-		}
-		note := stage.Note{Table: "decoder", Line: m.Count, At: qpack.Absolute(m.At), Tone: m.Tone, Text: m.Text}
+		t := &scene.Decoder
 		if m.Encoder {
-			note.Table = "encoder"
+			t = &scene.Encoder
 		}
-		all = append(all, note)
+		if m.Count {
+			t.Lines = append(t.Lines, stage.Line{At: int64(m.At), Tone: m.Tone, Text: m.Text})
+		} else {
+			t.Notes = append(t.Notes, stage.Note{Entry: qpack.Absolute(m.At), Tone: m.Tone, Text: m.Text})
+		}
 	}
-	return all
 }
 
-// meters draw the limits that the step is about, one cell for each stream or byte.
-func (l *learner) meters(s *lesson.Step) g.Node {
-	meter := func(class, entry, name string, filled, cells uint64, figure string) g.Node {
-		var all g.Group
-		for i := range min(cells, mostCells) {
-			all = append(all, I(g.If(i < filled, Class("filled"))))
-		}
-		return Div(ui.Key(class), Class("meter "+class), P(l.term(entry, name), B(g.Text(figure))), Div(Aria("hidden", "true"), all))
-	}
-	outOf := func(class, entry, name string, n, most uint64) g.Node {
-		return meter(class, entry, name, n, most, ui.Number(n)+" of "+ui.Number(most))
-	}
-	counts, limit := l.stage.Trace().CountsAt(l.stage.Step()), s.Scene.Trace.Settings.MaxBlocked
-	var all g.Group
+// addLimits puts on the wire the limits that the step is about.
+func addLimits(w *stage.Wire, s *lesson.Step) {
 	if s.Shows("settings") {
-		all = append(all, settingsLane(s))
-	}
-	if s.Shows("risk") {
-		all = append(all, outOf("of-risk", "blocked-stream", "Encoder counts: at risk", uint64(counts.StreamsAtRisk), limit))
+		w.Lanes = append(w.Lanes, settingsLane(s))
 	}
 	if s.Shows("blocked-limit") {
-		all = append(all, outOf("of-blocked", "blocked-limit", "Decoder counts: blocked", uint64(counts.BlockedStreams), limit))
+		w.Gauges = append(w.Gauges, stage.Gauge{
+			Name: "Streams blocked", Term: "blocked-limit", Tone: string(explain.Blocked), Spot: slices.Contains(s.Look, "blocked-limit"),
+			Used: uint64(s.Now().BlockedStreams), Limit: s.Scene.Trace.Settings.MaxBlocked,
+		})
 	}
-	if s.Shows("credit") {
-		free, wanted := s.Credit()
-		all = append(all, outOf("of-credit", "flow-control", "Free credit", free, s.Scene.Scenario.Credit),
-			g.If(wanted > 0, meter("of-wanted", "encoder-stream", "The instructions need", wanted, s.Scene.Scenario.Credit, ui.Number(wanted))))
+	if free, _ := s.Credit(); s.Shows("credit") {
+		w.Gauges = append(w.Gauges, stage.Gauge{
+			Name: "Free credit", Term: "flow-control", Spot: slices.Contains(s.Look, "credit"), Used: free, Limit: s.Scene.Scenario.Credit,
+		})
 	}
-	return all
 }
 
-// mostCells is the most cells of a meter.
-const mostCells = 32
-
-// closeUp is the panel under the tables. It has only what the step shows, and is absent if that is nothing.
-func (l *learner) closeUp(s *lesson.Step) g.Node {
-	var parts g.Group
-	if q := l.current().Question; q != nil && q.ShowsBytes {
+// explain changes the stage's caption for a refusal, a question about bytes and a wrong answer.
+func (l *learner) explain(c *stage.StepCaption, s *lesson.Step) {
+	t := s.Scene.Trace
+	if s.Outcome != nil && s.Outcome.Refusal != nil {
+		*c = stage.Refusal(t.Dialect, s.Outcome.Refusal.Rule, s.Outcome.Refusal.Detail)
+	}
+	if q := l.current().Question; q != nil && q.ShowsBytes && l.acted == nil {
 		data := l.lesson.Steps[l.step+1].Now().Bytes
 		if q.OnlyFirstByte {
 			data = data[:1]
 		}
-		parts = append(parts, unexplainedBytes(data, l.acted != nil && s.Shows("bits")))
-	}
-	t, now := s.Scene.Trace, s.Now()
-	if s.Shows("fields") {
-		parts = append(parts, Div(ui.Key("fields"), Class("section-fields"), Small(g.Text("One section")),
-			g.Map(now.Section.Fields, func(f qpack.Field) g.Node { return Code(stage.Field(f, 40)) })))
-	}
-	if s.Shows("section") {
-		parts = append(parts, sectionBytes(now.Section))
+		c.Aside = g.Group{P(Class("hint"), g.Text("The bytes in question: "), Code(g.Text(stage.Hex(data, len(data))))),
+			stage.Bits(t.Dialect, &qpack.Event{Bytes: data}, nil)}
 	}
 	if s.Shows("deadlock") {
-		parts = append(parts, deadlockDiagram(s))
+		c.Aside = deadlockDiagram(s)
 	}
-	if s.Shows("bits") {
-		parts = append(parts, Div(ui.Key("bits"), Class("close-bits"),
-			H2(g.Text(ui.When(l.acted != nil, "Your answer: ")), Code(g.Textf("% x", now.Bytes))), stage.Bits(t.Dialect, &now.Event, nil)))
+	c.Remarks = g.Group{
+		g.If(s.Shows("dialect"), P(Class("note"), g.Text("This decoder speaks "), B(g.Text(t.Dialect.Profile().Title+".")))),
+		g.If(l.acted != nil, P(Class("note fault acting-out"), B(g.Text("This is your answer, acted out. ")),
+			ui.Button("button small", "Back to the question", func() { l.show(l.step, false) }))),
 	}
-	if s.Shows("sum") {
-		sums := explain.Step(t, s.At).Sums
-		if now.Kind == qpack.SectionPrefix {
-			sums = sums[len(sums)-1:] // The last is the sum for Base.
-		}
-		parts = append(parts, Div(ui.Key("sum"), Class("close-sum"), stage.Sum(sums[0])))
-	}
-	if s.Shows("prose") {
-		e := explain.Step(t, s.At)
-		parts = append(parts, Div(ui.Key("prose"), Class("close-prose"), H2(ui.Classes(ui.When(now.Err != nil, "fault")), g.Text(e.Title)),
-			P(g.Text(e.Text()+" "), stage.Citation(e.Citation))))
-	}
-	if s.Outcome != nil && s.Outcome.Refusal != nil {
-		rule := s.Outcome.Refusal.Rule
-		parts = append(parts, Div(ui.Key("refusal"), Class("close-prose refusal"), H2(Class("blocked"), g.Text("The encoder refuses")),
-			P(g.Text(explain.Sentence(s.Outcome.Refusal.Detail)+" "), stage.Citation(rule.Citation(t.Dialect)))))
-	}
-	return g.Group{
-		l.banner(s),
-		g.If(len(parts) > 0, Section(ui.Key("close-up"), Class("panel close-up"), TabIndex("0"), ui.Named("Close up"), parts)),
-	}
-}
-
-// banner says what the stage shows, if that is a wrong answer or a decoder of a certain dialect.
-func (l *learner) banner(s *lesson.Step) g.Node {
-	dialect := g.If(s.Shows("dialect"), Span(g.Text("This decoder speaks "), B(g.Text(s.Scene.Trace.Dialect.Profile().Title))))
-	if l.acted == nil {
-		return g.If(dialect != nil, P(ui.Key("dialect"), Class("stage-banner dialect-banner"), dialect))
-	}
-	return P(ui.Key("acting"), Class("stage-banner acting-out note fault"), B(g.Text("Your answer, acted out")), dialect,
-		ui.Button("button small", "Back to the question", func() { l.show(l.step, false) }))
-}
-
-// unexplainedBytes shows bytes with their bits, for a question on what they mean.
-func unexplainedBytes(data []byte, titled bool) g.Node {
-	return Div(ui.Key("riddle"), Class("riddle"), g.If(titled, H2(g.Text("The question"))), g.Map(data, func(b byte) g.Node {
-		bits := strings.Split(fmt.Sprintf("%08b", b), "")
-		return Div(B(g.Textf("%02x", b)), Div(Class("cells"), g.Map(bits, func(bit string) g.Node { return Span(g.Text(bit)) })))
-	}))
-}
-
-// sectionBytes shows a section's bytes in groups, each over what it stands for.
-func sectionBytes(section *trace.Section) g.Node {
-	return Div(ui.Key("section"), Class("section-bytes"), g.Map(section.Steps, func(step *trace.Step) g.Node {
-		meaning := g.Text("prefix")
-		if step.Kind.IsFieldLine() {
-			meaning = stage.Field(step.Field, 40)
-		}
-		return g.If(len(step.Bytes) > 0, Div(B(g.Textf("% x", step.Bytes)), Span(meaning)))
-	}), g.If(!slices.ContainsFunc(section.Steps, func(s *trace.Step) bool { return s.Kind.IsFieldLine() }), Small(g.Text("and no field lines"))))
 }

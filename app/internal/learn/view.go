@@ -23,7 +23,7 @@ func (l *learner) View() place.View {
 	transport := stage.Transport{Step: l.step, Last: l.last(), Playing: l.playing, Jump: l.jump, TogglePlay: l.togglePlay}
 	return place.View{
 		Title: l.lesson.Title, Mode: "lesson-open " + l.presenting.Mode(),
-		Side: l.narration(), Main: l.picture(&transport), Controls: l.controls(transport),
+		Side: l.narration(), Main: l.picture(), Staged: true, Controls: l.controls(transport),
 	}
 }
 

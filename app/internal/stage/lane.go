@@ -46,12 +46,11 @@ func (s *Stage) wireView(w *Wire) g.Node {
 }
 
 func (s *Stage) laneView(w *Wire, lane *Lane) g.Node {
-	title, part := g.Node(Span(ui.Linked(streamName(lane.Stream)), g.Text(lane.Title))), Parts(0)
-	if lane.Channel != qpack.FieldSection {
-		if title, part = s.term(lane.Channel.String()+"-stream", lane.Title), EncoderStream; lane.Channel == qpack.DecoderStream {
-			part = DecoderStream
-		}
+	title := g.Node(Span(ui.Linked(streamName(lane.Stream)), g.Text(lane.Title)))
+	if lane.Term != "" {
+		title = s.term(lane.Term, lane.Title)
 	}
+	part := [...]Parts{qpack.FieldSection: 0, qpack.EncoderStream: EncoderStream, qpack.DecoderStream: DecoderStream}[lane.Channel]
 	// The labelled packet is the first, unless a later one waits for the user's hand.
 	first := 0
 	if !w.Timed {
@@ -72,7 +71,7 @@ func (s *Stage) laneView(w *Wire, lane *Lane) g.Node {
 		status = "next: " + later[0].Label
 	}
 	current := slices.ContainsFunc(lane.Packets, func(p *Packet) bool { return p.step != nil || p.Deliver != nil && !w.Timed })
-	return Div(ui.Key(lane.String()), ui.Classes("lane", lane.Channel.String(), string(lane.Gate), s.spot(part)),
+	return Div(ui.Key(lane.Title), ui.Classes("lane", lane.Channel.String(), string(lane.Gate), s.spot(part)),
 		g.If(current && lane.Channel == qpack.FieldSection && len(w.Lanes) > fewestLanes+2, ui.Reveal),
 		title, ui.Span("status "+lane.Tone, status), g.If(lane.Tools != nil, Span(Class("tools"), lane.Tools)),
 		Div(ui.Key("track"), Class("track"), ui.DragArea, g.If(lane.Gate != NoGate, I(ui.Key("gate"), Class("gate"))), packets))

@@ -8,6 +8,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
@@ -112,6 +113,18 @@ func (c *Scene) Table(end End) *DynamicTable {
 		return &c.Encoder
 	}
 	return &c.Decoder
+}
+
+// Show replaces both tables with those of another protocol, which hold these fields, oldest first.
+func (c *Scene) Show(encoder, decoder []qpack.Field) {
+	table := func(end End, fields []qpack.Field) DynamicTable {
+		t := DynamicTable{end: end, at: &moment{trace: &trace.Trace{Conversation: &trace.Conversation{}}}}
+		for _, f := range fields {
+			t.Entries, t.InsertCount = append(t.Entries, trace.Entry{Field: f}), t.InsertCount+1
+		}
+		return t
+	}
+	c.Encoder, c.Decoder = table(Encoder, encoder), table(Decoder, decoder)
 }
 
 // spot returns the class of a part that is in the spotlight.

@@ -39,6 +39,7 @@ type Wire struct {
 type Lane struct {
 	scenario.Lane
 	Title string
+	Term  string // the title's entry in the glossary, or empty
 	// Status is a few words on the stream, in the colour Tone.
 	Status, Tone string
 	Gate         Gate
@@ -95,7 +96,7 @@ func LaneName(lane scenario.Lane) string {
 
 // NewLane returns an empty lane under its usual title.
 func NewLane(lane scenario.Lane) *Lane {
-	return &Lane{Lane: lane, Title: [...]string{
+	return &Lane{Lane: lane, Term: ui.When(lane.Channel != qpack.FieldSection, lane.Channel.String()+"-stream"), Title: [...]string{
 		qpack.FieldSection: "Stream " + ui.Number(lane.Stream) + " →", qpack.EncoderStream: "Encoder stream →", qpack.DecoderStream: "← Decoder stream",
 	}[lane.Channel]}
 }

@@ -37,7 +37,7 @@ type View struct {
 
 // Options are what Inspect adds to the view.
 type Options struct {
-	// Flip is as in stage.Options.
+	// Flip is as in stage.StepCaption.
 	Flip func(step *trace.Step, bit int)
 	// Badge may add something to a step's row, and must give the same for the same step.
 	Badge func(*trace.Step) g.Node

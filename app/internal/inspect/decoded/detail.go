@@ -25,7 +25,8 @@ func (v *View) detail(step *trace.Step, options Options) g.Node {
 		g.Iff(hasField(step) && len(step.Field.Name)+len(step.Field.Value) > shortField, func() g.Node { return v.wholeField(step) }),
 		Div(ui.Key("meaning"), Class("meaning"), stage.Explanation(v.stage.Trace(), step.Index)),
 		g.Iff(len(step.Bytes) > 0, func() g.Node { return v.stage.CurrentBits(options.Flip) }),
-		Div(ui.Key("remarks"), Class("meaning remarks"), options.Remarks, v.historyButton(step)))
+		Div(ui.Key("remarks"), Class("meaning remarks"), options.Remarks, v.historyButton(step),
+			g.If(len(step.Bytes) > 0, P(Class("hint"), g.Text("Click a bit to flip it.")))))
 }
 
 // historyButton opens the history of the entry that a step inserts or refers to, if there is one.

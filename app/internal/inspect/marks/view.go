@@ -15,8 +15,9 @@ import (
 )
 
 const (
-	// The copy is drawn in blocks of whole lines, each about blockSize bytes, so that a step redraws only one or two.
-	blockSize = 4 << 10
+	// The copy is drawn in up to mostBlocks blocks of whole lines, so that a step redraws only one or two.
+	mostBlocks = 64
+	leastBlock = 128 // bytes
 	// With more pieces than mostLinked, only the current step's get elements, and light up under the pointer.
 	mostLinked = 1000
 )
@@ -50,7 +51,7 @@ func (m *Marks) View(s *stage.Stage) g.Node {
 }
 
 func (m *Marks) blockAt(start int) read.Span {
-	least := min(start+blockSize, len(m.text))
+	least := min(start+max(leastBlock, len(m.text)/mostBlocks), len(m.text))
 	if end := strings.IndexByte(m.text[least:], '\n'); end >= 0 {
 		return read.Span{Start: start, End: least + end + 1}
 	}
