@@ -121,7 +121,7 @@ func (in *inspector) selectionBar() g.Node {
 	case reading != read.Span{}:
 		content = g.Group{Span(g.Text("Only the text that you selected is read.")), ui.Button("button small", "Read all", only(read.Span{}))}
 	case in.marks.HasSource():
-		content = Span(Mark(g.Text("Marked")), g.Text(" text was read. Select other text to read that."))
+		content = Span(Mark(g.Text("Marked")), g.Text(" text was read. Select other text to read only that."))
 	case len(in.text) > marks.MaxText:
 		content = Span(g.Text("A text of more than " + ui.Number(marks.MaxText>>10) + " KiB is read, but not marked."))
 	default:

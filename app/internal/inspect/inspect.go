@@ -5,8 +5,6 @@ import (
 	"bytes"
 	"time"
 
-	g "maragu.dev/gomponents"
-
 	"github.com/qpacklab/qpacklab/app/internal/inspect/connection"
 	"github.com/qpacklab/qpacklab/app/internal/inspect/decoded"
 	"github.com/qpacklab/qpacklab/app/internal/inspect/opener"

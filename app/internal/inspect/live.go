@@ -10,7 +10,6 @@ import (
 	"github.com/qpacklab/qpacklab/app/internal/link"
 	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/internal/analyze/overview"
-	"github.com/qpacklab/qpacklab/internal/analyze/report"
 	"github.com/qpacklab/qpacklab/internal/read/connections"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack/trace"

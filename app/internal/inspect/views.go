@@ -66,7 +66,6 @@ func (in *inspector) decodedRows() g.Node {
 
 func (in *inspector) tables() g.Node {
 	scene := in.stage.Scene(stage.Usual | stage.RiskGauge)
-	scene.Decoder.Parts |= stage.EntrySizes
 	histories := stage.Handles{Pick: in.stage.ChooseEntry, Picked: in.stage.ChosenEntry()}
 	scene.Encoder.Handles, scene.Decoder.Handles = histories, histories
 	scene.Caption.Flip, scene.Caption.Remarks = in.flip, in.remarks()

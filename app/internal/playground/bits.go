@@ -6,10 +6,9 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
-	"github.com/qpacklab/qpacklab/app/internal/direct"
+	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
-	"github.com/qpacklab/qpacklab/internal/ui"
 )
 
 // flippable returns the picked chunk while its bits are shown, or nil.
@@ -30,7 +29,5 @@ func (p *playground) flip(c *simulate.Chunk, bit uint64) {
 }
 
 func (p *playground) bitsPanel(c *simulate.Chunk) g.Node {
-	return Section(ui.Key("bits"), Class("panel detail chunk-bits"), ui.Named("The bits of the chunk"),
-		P(Class("hint"), g.Text("Click a bit to flip it. Beside it is what the receiver will make of the bytes.")),
-		direct.Switches(p.run.Trace, c, nil, func(bit uint64) { p.flip(c, bit) }))
+	return g.Group{P(Class("hint"), g.Text("Click a bit to flip it.")), stage.ChunkBits(p.run.Trace, c, nil, func(bit uint64) { p.flip(c, bit) })}
 }

@@ -5,7 +5,6 @@ import (
 
 	g "maragu.dev/gomponents"
 
-	"github.com/qpacklab/qpacklab/app/internal/direct"
 	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -92,7 +91,7 @@ func (p *playground) stopUntilMove() { p.playState, p.flowLeft = max(p.playState
 // interrupt stops playback and ends the selection and gesture, before the user goes to another moment.
 func (p *playground) interrupt() {
 	p.stopUntilMove()
-	p.pickedChunk, p.gesture, p.hand = nil, "", direct.Hand{}
+	p.pickedChunk, p.gesture = nil, ""
 }
 
 // resume starts the clock, unless the user has paused it.
@@ -140,7 +139,7 @@ func (p *playground) toggleFlow() {
 // ticker keeps the clock going for as long as it is in the view. The clock waits while a chunk is dragged.
 func (p *playground) ticker() g.Node {
 	type tick int
-	return g.If(p.Playing() && p.hand == direct.Hand{}, ui.After(tick(p.ticks), frame, func() {
+	return g.If(p.Playing() && !p.stage.Carrying(), ui.After(tick(p.ticks), frame, func() {
 		p.ticks++
 		p.pass(time.Duration(float64(min(p.env.Now()-p.lastTick, longestFrame)) * p.stage.Speed()))
 	}))

@@ -7,7 +7,6 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
-	"github.com/qpacklab/qpacklab/app/internal/direct"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate"
@@ -42,7 +41,7 @@ func (p *playground) guide() g.Node {
 // laneHold repeats a lane's button, for screens on which the wire is far away or hidden.
 func (p *playground) laneHold(lane scenario.Lane) g.Node {
 	m, title := p.holdMove(lane, 0)
-	return ui.Button("button small "+string(m.Verb)+" for-"+lane.Channel.String(), title+" "+strings.TrimPrefix(direct.LaneName(lane), "the "), func() { p.addMoves(m) })
+	return ui.Button("button small "+string(m.Verb)+" for-"+lane.Channel.String(), title+" "+strings.TrimPrefix(stage.LaneName(lane), "the "), func() { p.addMoves(m) })
 }
 
 // goals are what a newcomer is led to. Once reached, each stays so until another scenario is opened.

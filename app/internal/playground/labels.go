@@ -3,7 +3,7 @@ package playground
 import (
 	"strings"
 
-	"github.com/qpacklab/qpacklab/app/internal/direct"
+	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/ui"
@@ -22,7 +22,7 @@ func list(names []string) string {
 }
 
 func chunkName(c *simulate.Chunk) string {
-	return "Chunk " + ui.Number(c.Number) + " of " + direct.LaneName(c.Lane)
+	return "Chunk " + ui.Number(c.Number) + " of " + stage.LaneName(c.Lane)
 }
 
 // contents says what a chunk holds, as part of a sentence.
@@ -40,20 +40,10 @@ func (r *run) contents(c *simulate.Chunk) string {
 	return list(names)
 }
 
-// chunkLabels returns a short label for a crowded lane, and a long one for a chunk that has room.
-func (r *run) chunkLabels(c *simulate.Chunk) (short, long string) {
-	short, long = direct.Labels(r.Trace, c)
-	if n := len(r.LiteralReasons(c)); n > 0 {
-		long = short + ", " + explain.Count(n, "literal")
-	}
-	return short, long
-}
-
 // diagramLabel names a chunk in the sequence diagram, where a section goes by its stream.
 func (r *run) diagramLabel(c *simulate.Chunk) string {
 	if c.Section == nil {
-		_, label := r.chunkLabels(c)
-		return label
+		return r.contents(c)
 	}
 	n := len(r.LiteralReasons(c))
 	return c.Lane.String() + ui.When(n > 0, " ("+explain.Count(n, "literal")+")")

@@ -9,7 +9,6 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
-	"github.com/qpacklab/qpacklab/app/internal/challengepage"
 	"github.com/qpacklab/qpacklab/app/internal/link"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate"
@@ -114,6 +113,6 @@ func (p *playground) openChallenge() {
 	var text string
 	if text, f.problem = f.outline.Write(f.title, f.task, f.chosen); f.problem == nil {
 		p.challenge = nil
-		p.env.Go(link.Route{Place: "learn", Path: challengepage.Path, Text: text})
+		p.env.Go(link.Route{Place: "learn", Path: "challenge", Text: text})
 	}
 }

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/qpacklab/qpacklab/app/internal/direct"
 	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
@@ -45,7 +44,6 @@ type playground struct {
 	pickedEntry  *qpack.Absolute
 	pickedChunk  *simulate.Chunk
 	flipping     bool // the picked chunk's bits are shown
-	hand         direct.Hand
 	earned       goals
 
 	tool, log, chart panel // the open form, the list under it, and the chart
@@ -77,7 +75,7 @@ func (p *playground) load(text string) {
 	// Parse has checked the settings, so there is a trace even if there is an error.
 	traced, limit := simulate.Trace(s)
 	p.text, p.stale, p.problem, p.run = text, false, errors.Join(problem, limit), newRun(traced)
-	p.pickedEntry, p.pickedChunk, p.hand, p.pendingCapacity = nil, nil, direct.Hand{}, nil
+	p.pickedEntry, p.pickedChunk, p.pendingCapacity = nil, nil, nil
 	p.findOriginal()
 	p.stage.Load(traced.Trace, p.stage.Step())
 }

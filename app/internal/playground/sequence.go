@@ -7,7 +7,7 @@ import (
 
 	g "maragu.dev/gomponents"
 
-	"github.com/qpacklab/qpacklab/app/internal/direct"
+	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/ui"
@@ -81,7 +81,7 @@ func (r *run) journey(ax axis, c *simulate.Chunk, head string) g.Node {
 		return encoderY + down
 	}
 	last := min(c.Arrived, c.Dropped, r.endTime, ax.end())
-	parts := g.Group{tooltip(explain.Sentence(direct.LaneName(c.Lane) + ", " + explain.Count(len(c.Data), "byte") + ": " + r.contents(c)))}
+	parts := g.Group{tooltip(explain.Sentence(stage.LaneName(c.Lane) + ", " + explain.Count(len(c.Data), "byte") + ": " + r.contents(c)))}
 	for i, w := range c.Path {
 		from, to := max(w.Time, ax.start), last
 		if i+1 < len(c.Path) {

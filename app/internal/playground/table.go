@@ -7,7 +7,6 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
-	"github.com/qpacklab/qpacklab/app/internal/direct"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
@@ -15,37 +14,20 @@ import (
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
-// fewRows is the most entries with which an eviction is shown in phases. Rows of a table that scrolls must appear at once.
-const fewRows = 12
-
 // addTableMoves puts into the encoder's table the moves that are made there, and what they would do.
-func (p *playground) addTableMoves(o *stage.Options) {
-	next, table := p.prepared(), p.counts().Encoder
-	o.Pick, o.Picked, o.Doomed, o.Maximum = p.pickEntry, p.pickedEntry, next.evicts, p.run.Scenario.MaxCapacity
-	o.Class += ui.When(next.refusal != nil, " refusing")
-	barLength := max(o.Maximum, p.counts().Decoder.Capacity, 1) // in bytes, as the stage draws it
+func (p *playground) addTableMoves(t *stage.DynamicTable) {
+	t.Pick, t.Picked, t.Doomed, t.Maximum = p.pickEntry, p.pickedEntry, p.prepared().evicts, p.run.Scenario.MaxCapacity
 	if m, proposed := p.proposal(); proposed {
-		o.Proposed, barLength = &m.Field, max(barLength, table.Size+m.Field.Size())
-		o.ProposedTool = ui.Button("button primary row-button", "Insert", p.insert, ui.Named("Insert this entry"))
+		t.Proposed = &m.Field
 	}
 	if m, composed := p.composed(); composed {
-		o.Counting = direct.MovableBase(table, *m.Base, func(to qpack.Base) { p.draft.base = &to })
+		t.CountFrom(*m.Base)
+		t.MoveBase = func(to qpack.Base) { p.draft.base = &to }
 	}
-	o.EncoderTools = g.Group{p.capacityHandle(float64(o.Maximum) / float64(barLength)), p.roomLine(o)}
-	if gone, _ := p.latestEviction(); gone.Len() > 0 && p.at.Step == p.run.StepAfter(p.run.latestMove(p.at)) {
-		o.Class += ui.When(table.InsertCount-qpack.Count(table.Oldest) <= fewRows, " evicting")
+	t.SetCapacity = &stage.CapacityHandle{Value: t.Capacity, Set: p.setCapacity, Done: p.endDrag}
+	if p.gesture == dragging {
+		t.SetCapacity.Value = p.run.Scenario.Moves[p.lastUserMove].Number
 	}
-}
-
-// capacityHandle lies over the capacity bar, of which the maximum capacity takes a share.
-func (p *playground) capacityHandle(share float64) g.Node {
-	capacity, maximum := p.counts().Encoder.Capacity, p.run.Scenario.MaxCapacity
-	if p.gesture == dragging { // The handle follows the pointer even where the table refuses to.
-		capacity = p.run.Scenario.Moves[p.lastUserMove].Number
-	}
-	return Div(ui.Key("capacity handle"), Class("capacity-handle"), Style("width:"+ui.Percent(share)), Title("Drag to set the capacity"),
-		rangeInput("Table capacity", capacity, 0, maximum, explain.Count(capacity, "byte"), p.setCapacity, p.endDrag),
-		I(Style("left:"+ui.Percent(min(float64(capacity)/float64(max(maximum, 1)), 1))), I(Class("grip"))))
 }
 
 const dragging = "dragging the capacity"
@@ -68,7 +50,7 @@ func (p *playground) endDrag() {
 }
 
 // roomLine says whether the encoder's table can take inserts and, if not, what holds it. It marks that entry on the stage.
-func (p *playground) roomLine(o *stage.Options) g.Node {
+func (p *playground) roomLine(o *stage.DynamicTable) g.Node {
 	line := func(tone, title, text string) g.Node {
 		return P(ui.Key("room"), Class("room "+tone), B(g.Text(title+" ")), g.Text(text))
 	}
@@ -103,7 +85,7 @@ func (p *playground) roomLine(o *stage.Options) g.Node {
 		if then := entryStateAt(p.run.Trace, a, leaves.Step); obstacle != "" && then != held && then != unacknowledged {
 			passing = cmp.Or(passing, explain.Entry(s.Dialect, a))
 		} else if obstacle != "" {
-			o.Notes = []stage.Note{{Table: "encoder", At: a, Tone: explain.Blocked, Text: "in the way"}}
+			o.Notes = []stage.Note{{Entry: a, Tone: explain.Blocked, Text: "in the way"}}
 			title := "No insert fits."
 			if room > qpack.EntryOverhead {
 				title = "No insert over " + explain.Count(room, "byte") + " fits."
@@ -154,7 +136,7 @@ func (p *playground) obstacle(a qpack.Absolute) string {
 	}
 	for _, lane := range lanes {
 		if p.run.held(p.at, lane, 0) {
-			return explain.Sentence(text + ", and " + direct.LaneName(lane) + " is held")
+			return explain.Sentence(text + ", and " + stage.LaneName(lane) + " is held")
 		}
 	}
 	return explain.Sentence(text)

@@ -26,7 +26,8 @@ func (p *playground) View() place.View {
 		Title:    explain.Clip(p.run.Scenario.Title, 80),
 		Mode:     p.presenting.Mode() + ui.When(len(p.run.Chunks) == 0, " nothing-sent"),
 		Settings: p.settings(),
-		Side:     p.side(),
+		Side:     g.Group{p.guide(), p.side(), p.chartBar()},
+		Staged:   true,
 		Main:     p.stageView(),
 		Controls: g.Group{
 			p.stage.Controls(), p.ticker(), p.challengeDialog(),
@@ -44,18 +45,21 @@ func (p *playground) View() place.View {
 }
 
 func (p *playground) stageView() g.Node {
-	o := stage.Options{Large: true, Class: "live-run", Wire: g.Group{p.guide(), p.wire(), p.chartBar()}, Detail: g.Group{}}
+	scene := p.stage.Scene(stage.Usual | stage.RiskGauge)
+	scene.Wide = stage.Encoder
+	p.addTableMoves(&scene.Encoder)
+	p.addWireMoves(&scene.Wire)
 	switch flippable := p.flippable(); {
 	case flippable != nil:
-		o.Class, o.Detail = o.Class+" charted", p.bitsPanel(flippable)
-	case p.chart == none || len(p.run.Chunks) == 0:
+		scene.Caption.Aside = p.bitsPanel(flippable)
+	case p.chart == none || p.chart == stepChart || len(p.run.Chunks) == 0:
 	case p.chart == whatIfChart:
-		o.Class, o.Detail, o.Omit = o.Class+" comparing", p.whatIfPanel(), []string{"decoder"}
+		scene.Decoder.Figure = &stage.Drawing{Title: string(p.chart), Content: p.whatIfPanel()}
 	default:
-		o.Class, o.Detail = o.Class+" charted", p.chartPanel()
+		scene.Decoder.Figure = &stage.Drawing{Title: string(p.chart), Content: p.chartPanel()}
 	}
-	p.addTableMoves(&o)
-	return p.stage.View(o)
+	scene.Caption.Remarks = p.roomLine(&scene.Encoder)
+	return p.stage.View(scene)
 }
 
 func (p *playground) counts() trace.Counts { return p.run.Trace.CountsAt(p.at.Step) }

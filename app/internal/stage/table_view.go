@@ -62,11 +62,11 @@ func (s *Stage) columns(t *DynamicTable) g.Node {
 	switch {
 	case !t.hasIndices():
 	case t.base == nil:
-		indices = Span(Class("relative"), s.term("relative-index", "relative to\nthe newest"))
+		indices = Span(ui.Classes("relative", s.spot(RelativeIndices)), s.term("relative-index", "relative to\nthe newest"))
 	default:
 		indices = g.Group{
-			g.If(t.Parts.Has(RelativeIndices), Span(Class("relative"), s.term("relative-index", "↑ relative"), g.Text(" to Base"))),
-			g.If(t.Parts.Has(PostBaseIndices), Span(Class("post-base"), s.term("post-base-index", "↓ post-base"))),
+			g.If(t.Parts.Has(RelativeIndices), Span(ui.Classes("relative", s.spot(RelativeIndices)), s.term("relative-index", "↑ relative"), g.Text(" to Base"))),
+			g.If(t.Parts.Has(PostBaseIndices), Span(ui.Classes("post-base", s.spot(PostBaseIndices)), s.term("post-base-index", "↓ post-base"))),
 		}
 	}
 	if t.end == Encoder && t.Parts.Has(Holders) {
@@ -77,7 +77,7 @@ func (s *Stage) columns(t *DynamicTable) g.Node {
 	}
 	return Div(ui.Key(string(t.end)+" columns"), Class("columns"),
 		Span(ui.Classes("number", s.spot(AbsoluteIndices)), s.term("absolute-index", "abs", ui.Span("when-wide", "olute"))),
-		Span(ui.Classes("index", s.spot(RelativeIndices|PostBaseIndices)), indices), ui.Span("field", "field"),
+		Span(Class("index"), indices), ui.Span("field", "field"),
 		g.If(last != nil, Span(ui.Classes("tail", s.spot(Holders)), last)),
 		g.If(t.Parts.Has(EntrySizes), Span(ui.Classes("size", s.spot(EntrySizes)), s.term("entry-size", "size"))))
 }
