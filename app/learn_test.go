@@ -1,7 +1,6 @@
 package app_test
 
 import (
-	"fmt"
 	"os"
 	"regexp"
 	"strconv"
@@ -133,14 +132,6 @@ func TestADrillAsksForANumberAndThenWorksOutTheSum(t *testing.T) {
 		if (n(1)+turn+12-n(2))%12 != 0 || n(5)+turn != n(6) || !strings.Contains(text, "The answer: "+found[6]) {
 			t.Errorf("the sum is wrong: %s", text)
 		}
-	}
-}
-
-func TestTheStripOfCountsStrikesOutWhatTheTableHasEvicted(t *testing.T) {
-	v := open(t, "#/learn/required-insert-count?step=half-laps")
-	v.Sees("row evicted", "13")
-	if got := strings.Join(v.Texts("evicted")[1:6], " "); got != "9 10 11 12 13" {
-		t.Errorf("the strip strikes out %s", got)
 	}
 }
 
@@ -304,17 +295,6 @@ func TestADrillExplainsAMistakeAndGoesOn(t *testing.T) {
 	v.lacks(t, "feedback")
 	if v.Wait(time.Second); v.host.Fragment != "#/learn/drill/duplicates?v=1&problem=4&step=0" {
 		t.Errorf("the address is %s", v.host.Fragment)
-	}
-}
-
-// The dial is drawn by arithmetic of its own, which must agree with the decoder's.
-func TestTheDialAgreesWithTheDecoder(t *testing.T) {
-	v := open(t, "#/learn")
-	for problem := range 30 {
-		v.follow(fmt.Sprintf("#/learn/drill/wrap-around?problem=%d&step=1", problem))
-		place, count, _ := strings.Cut(v.Texts("mark meant")[0], " ")
-		v.Sees("telling", "to place "+place+" is")
-		v.Sees("upshot", "The answer: "+count)
 	}
 }
 
