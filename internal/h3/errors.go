@@ -8,8 +8,23 @@ import (
 // An ErrorCode is why an endpoint closed a connection or reset a stream (RFC 9114, 8.1 and RFC 9204, 6).
 type ErrorCode uint64
 
-// NoError closes a connection or a stream without an error.
-const NoError ErrorCode = 0x100
+// The codes of RFC 9114, 8.1 that this module sends.
+const (
+	NoError              ErrorCode = 0x100
+	InternalError        ErrorCode = 0x102
+	StreamCreationError  ErrorCode = 0x103
+	ClosedCriticalStream ErrorCode = 0x104
+	FrameUnexpected      ErrorCode = 0x105
+	FrameError           ErrorCode = 0x106
+	ExcessiveLoad        ErrorCode = 0x107
+	IDError              ErrorCode = 0x108
+	SettingsError        ErrorCode = 0x109
+	MissingSettings      ErrorCode = 0x10a
+	RequestRejected      ErrorCode = 0x10b
+	RequestCancelled     ErrorCode = 0x10c
+	RequestIncomplete    ErrorCode = 0x10d
+	MessageError         ErrorCode = 0x10e
+)
 
 // The names of the codes from 0x100 and from 0x200, and of QUIC's own from 0 (RFC 9000, 20.1).
 const (

@@ -25,6 +25,10 @@ func (t FrameType) String() string { return name(uint64(t), frameNames[t]) }
 // Known reports whether t has a name, or is reserved to be ignored.
 func (t FrameType) Known() bool { return frameNames[t] != "" || reserved(uint64(t)) }
 
+// Core reports whether RFC 9114 defines t, or forbids it as one of HTTP/2's. Such a frame is a fault where it is
+// not expected, and any other is skipped.
+func (t FrameType) Core() bool { return t <= 0x09 || t == MaxPushID }
+
 // A Frame is one HTTP/3 frame, or its start.
 type Frame struct {
 	Type FrameType

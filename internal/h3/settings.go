@@ -33,6 +33,9 @@ type Setting struct {
 	Value uint64
 }
 
+// ErrSettingsCutShort is the one fault of a SETTINGS frame that is a [FrameError], not a [SettingsError] (RFC 9114, 7.1).
+var ErrSettingsCutShort = errors.New("the SETTINGS frame ends inside a parameter")
+
 // ParseSettings reads the payload of a SETTINGS frame. Beside an error it returns
 // the parameters that came before the fault.
 func ParseSettings(payload []byte) ([]Setting, error) {
@@ -44,7 +47,7 @@ func ParseSettings(payload []byte) ([]Setting, error) {
 		id := SettingID(code)
 		switch {
 		case idSize == 0 || valueSize == 0:
-			return settings, errors.New("the SETTINGS frame ends inside a parameter")
+			return settings, ErrSettingsCutShort
 		case seen[id]:
 			return settings, fmt.Errorf("the SETTINGS frame gives %s twice", id)
 		}

@@ -12,9 +12,14 @@ type Settings struct {
 	MaxCapacity uint64 // SETTINGS_QPACK_MAX_TABLE_CAPACITY (0x01), in bytes
 	MaxBlocked  uint64 // SETTINGS_QPACK_BLOCKED_STREAMS (0x07)
 	// MaxFieldSectionSize is SETTINGS_MAX_FIELD_SECTION_SIZE (0x06), in bytes. Zero means
-	// 64 KiB in this endpoint's own settings, and no limit in the peer's.
+	// 64 KiB in this endpoint's own settings, and no limit in the peer's. For a SETTINGS
+	// frame that gives the value 0, use [NoFields].
 	MaxFieldSectionSize uint64
 }
+
+// NoFields is the MaxFieldSectionSize of a peer that advertises 0. A field counts at least 32 bytes,
+// so this limit forbids the same sections as that one.
+const NoFields = 1
 
 func (s Settings) codec() qpack.Settings {
 	return qpack.Settings{MaxCapacity: s.MaxCapacity, MaxBlocked: s.MaxBlocked}
@@ -26,10 +31,11 @@ type Config struct {
 	// 16 blocked streams and sections of 64 KiB.
 	Settings *Settings
 	// Remembered is for a client that sends 0-RTT data: the server's settings on the earlier connection.
-	// If the server refuses 0-RTT, end the Endpoint and make a new one without it.
+	// If the server refuses 0-RTT, end the Endpoint, make a new one without it, and encode each request again.
 	Remembered Settings
 	// Capacity is the most that this endpoint's encoder uses of the peer's table. Zero means 4,096 bytes.
 	Capacity uint64
+	// Strategy is how the encoder chooses what to insert.
 	Strategy qpack.Strategy
 	// CookieCrumbs sends each pair of a cookie as its own line (RFC 9114, 4.2.1).
 	CookieCrumbs bool
@@ -62,13 +68,13 @@ func (c *Config) settings() Settings {
 	return s
 }
 
-func (c *Config) encoder(strategy qpack.Strategy) (*qpack.Encoder, error) {
+func (c *Config) encoder(strategy qpack.Strategy, peer qpack.Settings) (*qpack.Encoder, error) {
 	neverIndex := c.NeverIndex
 	if neverIndex == nil {
 		neverIndex = IsCredential
 	}
 	return qpack.NewEncoder(qpack.EncoderConfig{
-		Settings: c.Remembered.codec(), Strategy: strategy, Capacity: cmp.Or(c.Capacity, defaultCapacity),
+		Settings: peer, Strategy: strategy, Capacity: cmp.Or(c.Capacity, defaultCapacity),
 		CookieCrumbs: c.CookieCrumbs, NeverIndex: neverIndex,
 	})
 }

@@ -5,11 +5,14 @@ import (
 	"context"
 	"errors"
 	"io"
+	"net"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
+	"testing/iotest"
 	"testing/synctest"
+	"time"
 
 	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -41,8 +44,8 @@ func (s *sink) take() string {
 	return string(s.data)
 }
 
-// A scripted is an Endpoint whose peer is the test.
-type scripted struct {
+// A piped is an Endpoint whose peer is the test, over pipes.
+type piped struct {
 	*endpoint.Endpoint
 	t                      *testing.T
 	encoderOut, decoderOut sink
@@ -50,9 +53,9 @@ type scripted struct {
 }
 
 // script runs a test in which the streams named by stalled take no bytes.
-func script(t *testing.T, config endpoint.Config, test func(*scripted), stalled ...qpack.Channel) {
+func script(t *testing.T, config endpoint.Config, test func(*piped), stalled ...qpack.Channel) {
 	synctest.Test(t, func(t *testing.T) {
-		s := &scripted{t: t}
+		s := &piped{t: t}
 		if slices.Contains(stalled, qpack.EncoderStream) {
 			s.encoderOut.stalled = t.Context().Done()
 		}
@@ -77,19 +80,19 @@ func script(t *testing.T, config endpoint.Config, test func(*scripted), stalled 
 	})
 }
 
-func (s *scripted) peerSends(stream *io.PipeWriter, data string) {
+func (s *piped) peerSends(stream *io.PipeWriter, data string) {
 	_, _ = io.WriteString(stream, data) // A fault shows in Err.
 	synctest.Wait()
 }
 
-func (s *scripted) allowTable() {
+func (s *piped) allowTable() {
 	if err := s.ApplySettings(endpoint.Settings{MaxCapacity: 4096, MaxBlocked: 10}); err != nil {
 		s.t.Fatal(err)
 	}
 }
 
 // section returns what WriteHeaders sends for fields.
-func (s *scripted) section(id qpack.StreamID, fields ...qpack.Field) []byte {
+func (s *piped) section(id qpack.StreamID, fields ...qpack.Field) []byte {
 	var sent bytes.Buffer
 	if err := s.Stream(id).WriteHeaders(s.t.Context(), &sent, fields); err != nil {
 		s.t.Fatal(err)
@@ -98,7 +101,7 @@ func (s *scripted) section(id qpack.StreamID, fields ...qpack.Field) []byte {
 	return frame.Payload
 }
 
-func (s *scripted) wantCode(err error, code uint64, streamOnly bool) {
+func (s *piped) wantCode(err error, code uint64, streamOnly bool) {
 	s.t.Helper()
 	fault, ok := errors.AsType[*endpoint.Error](err)
 	if !ok || fault.Code != code || fault.StreamOnly != streamOnly || (s.Err() == nil) != streamOnly {
@@ -124,7 +127,7 @@ var (
 )
 
 func TestReadingWaitsForInserts(t *testing.T) {
-	script(t, endpoint.Config{}, func(s *scripted) {
+	script(t, endpoint.Config{}, func(s *piped) {
 		got := make(chan []qpack.Field, 1)
 		go func() {
 			fields, _ := read(s.t.Context(), s.Stream(4), usesA)
@@ -142,7 +145,7 @@ func TestReadingWaitsForInserts(t *testing.T) {
 
 func TestACancelledStreamIsNeverAcknowledged(t *testing.T) {
 	for name, want := range map[string]error{"before": endpoint.ErrCancelled, "while blocked": endpoint.ErrCancelled, "by context": context.Canceled} {
-		script(t, endpoint.Config{}, func(s *scripted) {
+		script(t, endpoint.Config{}, func(s *piped) {
 			ctx, cancel := context.WithCancel(s.t.Context())
 			defer cancel()
 			stream, failed := s.Stream(4), make(chan error)
@@ -168,7 +171,7 @@ func TestACancelledStreamIsNeverAcknowledged(t *testing.T) {
 }
 
 func TestASectionThatIsNeverSentHoldsNothing(t *testing.T) {
-	script(t, eager, func(s *scripted) {
+	script(t, eager, func(s *piped) {
 		s.allowTable()
 		reset, stream := io.Pipe()
 		_ = reset.Close()
@@ -183,7 +186,7 @@ func TestASectionThatIsNeverSentHoldsNothing(t *testing.T) {
 }
 
 func TestASectionAfterThePeersCancellationHoldsNothing(t *testing.T) {
-	script(t, eager, func(s *scripted) {
+	script(t, eager, func(s *piped) {
 		s.allowTable()
 		for id := range uint64(3000) { // more than are remembered one by one
 			s.peerSends(s.decoderIn, string(qpack.AppendInteger(nil, 0x40, 6, 4*id)))
@@ -195,7 +198,7 @@ func TestASectionAfterThePeersCancellationHoldsNothing(t *testing.T) {
 }
 
 func TestAStalledEncoderStreamHoldsUpOnlyUntilTheContextEnds(t *testing.T) {
-	script(t, eager, func(s *scripted) {
+	script(t, eager, func(s *piped) {
 		s.allowTable()
 		ctx, cancel := context.WithTimeout(s.t.Context(), 1)
 		defer cancel()
@@ -213,7 +216,7 @@ func TestAStalledEncoderStreamHoldsUpOnlyUntilTheContextEnds(t *testing.T) {
 }
 
 func TestAPeerThatDoesNotReadFeedbackIsClosed(t *testing.T) {
-	script(t, endpoint.Config{}, func(s *scripted) {
+	script(t, endpoint.Config{}, func(s *piped) {
 		for id := qpack.StreamID(0); id < 1e6 && s.Err() == nil; id += 4 {
 			s.Stream(id).Cancel()
 		}
@@ -222,7 +225,7 @@ func TestAPeerThatDoesNotReadFeedbackIsClosed(t *testing.T) {
 }
 
 func TestSettingsMayComeLateAndCredentialsAreNeverIndexed(t *testing.T) {
-	script(t, eager, func(s *scripted) {
+	script(t, eager, func(s *piped) {
 		if early := s.section(0, fieldA); early[0] != 0 || s.encoderOut.take() != "" {
 			s.t.Errorf("the table was used before SETTINGS: %x", early)
 		}
@@ -240,15 +243,15 @@ func TestSettingsMayComeLateAndCredentialsAreNeverIndexed(t *testing.T) {
 
 func TestConnectionErrorsHaveTheirWireCodes(t *testing.T) {
 	remembered := endpoint.Config{Remembered: endpoint.Settings{MaxCapacity: 256, MaxBlocked: 2}}
-	for code, provoke := range map[uint64]func(*scripted){
-		0x200: func(s *scripted) { _, _ = read(s.t.Context(), s.Stream(0), "\x00\x00\xff\x7f") },
-		0x201: func(s *scripted) { s.peerSends(s.encoderIn, "\x00") },
-		0x202: func(s *scripted) { s.peerSends(s.decoderIn, "\x84") },
-		0x103: func(s *scripted) { _ = s.ReadEncoderStream(strings.NewReader("")) },
-		0x104: func(s *scripted) { _ = s.decoderIn.Close() },
-		0x109: func(s *scripted) { _ = s.ApplySettings(endpoint.Settings{MaxCapacity: 256, MaxBlocked: 1}) },
+	for code, provoke := range map[uint64]func(*piped){
+		0x200: func(s *piped) { _, _ = read(s.t.Context(), s.Stream(0), "\x00\x00\xff\x7f") },
+		0x201: func(s *piped) { s.peerSends(s.encoderIn, "\x00") },
+		0x202: func(s *piped) { s.peerSends(s.decoderIn, "\x84") },
+		0x103: func(s *piped) { _ = s.ReadEncoderStream(strings.NewReader("")) },
+		0x104: func(s *piped) { _ = s.decoderIn.Close() },
+		0x109: func(s *piped) { _ = s.ApplySettings(endpoint.Settings{MaxCapacity: 256, MaxBlocked: 1}) },
 	} {
-		script(t, remembered, func(s *scripted) {
+		script(t, remembered, func(s *piped) {
 			blocked := make(chan error)
 			go func() {
 				_, err := read(s.t.Context(), s.Stream(8), usesA)
@@ -264,7 +267,7 @@ func TestConnectionErrorsHaveTheirWireCodes(t *testing.T) {
 func TestASectionPastTheLimitEndsOnlyItsStream(t *testing.T) {
 	settings := endpoint.Settings{MaxCapacity: 4096, MaxBlocked: 1, MaxFieldSectionSize: 100}
 	for _, section := range []string{usesA + "\x80\x80", strings.Repeat("\x00", 101)} {
-		script(t, endpoint.Config{Settings: &settings}, func(s *scripted) {
+		script(t, endpoint.Config{Settings: &settings}, func(s *piped) {
 			go func() { _, _ = io.WriteString(s.encoderIn, insertA) }()
 			_, err := read(s.t.Context(), s.Stream(4), section)
 			if s.wantCode(err, 0x107, true); !errors.Is(err, endpoint.ErrTooLarge) {
@@ -275,10 +278,131 @@ func TestASectionPastTheLimitEndsOnlyItsStream(t *testing.T) {
 			}
 		})
 	}
-	script(t, endpoint.Config{}, func(s *scripted) {
+	script(t, endpoint.Config{}, func(s *piped) {
 		_ = s.ApplySettings(endpoint.Settings{MaxFieldSectionSize: 33})
 		if err := s.Stream(0).WriteHeaders(s.t.Context(), io.Discard, []qpack.Field{fieldA}); !errors.Is(err, endpoint.ErrTooLarge) {
 			s.t.Errorf("past the peer's limit: %v", err)
+		}
+	})
+}
+
+func TestOnlyASectionsOwnInsertsHoldItUp(t *testing.T) {
+	script(t, eager, func(s *piped) {
+		s.allowTable()
+		acknowledged, written := fieldA, qpack.Field{Name: "b", Value: "2"}
+		s.section(0, acknowledged)
+		s.peerSends(s.decoderIn, "\x80")
+		s.section(4, written)
+		s.encoderOut.stalled = s.t.Context().Done()
+		ctx, cancel := context.WithTimeout(s.t.Context(), time.Second)
+		defer cancel()
+		stalled := make(chan error, 1)
+		go func() { stalled <- s.Stream(8).WriteHeaders(ctx, io.Discard, []qpack.Field{{Name: "c", Value: "3"}}) }()
+		synctest.Wait()
+		for i, f := range []qpack.Field{acknowledged, written} {
+			var sent bytes.Buffer
+			if err := s.Stream(qpack.StreamID(12+4*i)).WriteHeaders(ctx, &sent, []qpack.Field{f}); err != nil || sent.Bytes()[2] == 0 {
+				s.t.Errorf("%s: got %v, and sent %x", f.Name, err, sent.Bytes())
+			}
+		}
+		if err := <-stalled; !errors.Is(err, context.DeadlineExceeded) {
+			s.t.Errorf("the section whose insert is stalled: %v", err)
+		}
+	})
+}
+
+func TestAFailedStreamIsAFaultOnlyIfItsConnectionGoesOn(t *testing.T) {
+	closed, reset := errors.New("the connection was closed"), errors.New("the stream was reset")
+	for name, c := range map[string]struct {
+		streamErr, contextErr error
+		isFault               bool
+	}{
+		"the context ends a moment later": {reset, closed, false},
+		"the error names the connection":  {net.ErrClosed, nil, false},
+		"the connection goes on":          {reset, nil, true},
+	} {
+		for _, failing := range []string{"read", "write"} {
+			synctest.Test(t, func(t *testing.T) {
+				ctx, end := context.WithCancelCause(t.Context())
+				defer end(nil)
+				r, w := io.Pipe()
+				if failing == "write" {
+					r.CloseWithError(c.streamErr)
+				} else {
+					go func() { _, _ = r.Read(make([]byte, 1)) }()
+				}
+				e, _ := endpoint.New(ctx, w, io.Discard, endpoint.Config{})
+				if failing == "read" {
+					go func() { _ = e.ReadEncoderStream(iotest.ErrReader(c.streamErr)) }()
+				}
+				if time.Sleep(10 * time.Millisecond); c.contextErr != nil {
+					end(c.contextErr)
+				}
+				<-e.Done()
+				if fault, ok := errors.AsType[*endpoint.Error](e.Err()); ok != c.isFault || ok && fault.Code != 0x104 {
+					t.Errorf("a %s fails, and %s: %v", failing, name, e.Err())
+				}
+			})
+		}
+	}
+}
+
+func TestARememberedSectionLimitMayNotFall(t *testing.T) {
+	for _, c := range []struct {
+		remembered, given uint64
+		allowed           bool
+	}{{1000, 999, false}, {1000, endpoint.NoFields, false}, {1000, 1000, true}, {1000, 0, true}, {0, 1000, true}} {
+		script(t, endpoint.Config{Remembered: endpoint.Settings{MaxCapacity: 256, MaxFieldSectionSize: c.remembered}}, func(s *piped) {
+			err := s.ApplySettings(endpoint.Settings{MaxCapacity: 256, MaxFieldSectionSize: c.given})
+			if !c.allowed {
+				s.wantCode(err, 0x109, false)
+			} else if err != nil {
+				s.t.Errorf("%+v: %v", c, err)
+			}
+		})
+	}
+}
+
+func TestAnEndpointWithoutATableNeedsNoStreams(t *testing.T) {
+	e, err := endpoint.New(t.Context(), nil, nil, eager)
+	if err != nil || e.Settings().MaxCapacity != 0 {
+		t.Fatal(err)
+	}
+	_ = e.ApplySettings(endpoint.Settings{MaxCapacity: 4096, MaxBlocked: 10})
+	var wire bytes.Buffer
+	if err := e.Stream(0).WriteHeaders(t.Context(), &wire, []qpack.Field{fieldA}); err != nil {
+		t.Fatal(err)
+	}
+	earlier := qpack.Field{Name: "kept"}
+	length := wire.Next(2)[1]
+	fields, err := e.Stream(0).ReadHeadersInto(t.Context(), []qpack.Field{earlier}, &wire, uint64(length))
+	if e.Stream(4).Cancel(); !slices.Equal(fields, []qpack.Field{earlier, fieldA}) || e.Err() != nil {
+		t.Errorf("got %v, %v and %v", fields, err, e.Err())
+	}
+	if err := e.WithEncoder(func(e *qpack.Encoder) error { return e.Insert(fieldA) }); err == nil {
+		t.Error("an insert was taken without a stream for it")
+	}
+	if _, err := endpoint.New(t.Context(), nil, nil, endpoint.Config{Settings: &endpoint.Settings{MaxCapacity: 256}}); err == nil {
+		t.Error("a table was advertised without a decoder stream")
+	}
+}
+
+func TestSectionsOfOneStreamAreReadOneAtATime(t *testing.T) {
+	script(t, endpoint.Config{}, func(s *piped) {
+		stream, order := s.Stream(4), make(chan int, 2)
+		for i, section := range []string{usesA, "\x00\x00\xd9"} {
+			go func() {
+				if _, err := read(s.t.Context(), stream, section); err == nil {
+					order <- i
+				}
+			}()
+			synctest.Wait()
+		}
+		if len(order) > 0 {
+			s.t.Fatal("the second section overtook the blocked one")
+		}
+		if s.peerSends(s.encoderIn, insertA); len(order) != 2 {
+			s.t.Errorf("%d sections were read", len(order))
 		}
 	})
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
@@ -13,13 +14,6 @@ var (
 	ErrTooLarge = errors.New("the field section is past SETTINGS_MAX_FIELD_SECTION_SIZE")
 	// ErrCancelled means that reading from the stream has been given up.
 	ErrCancelled = errors.New("the stream is cancelled")
-)
-
-// The codes of RFC 9114, 8.1 that an Endpoint uses besides QPACK's own.
-const (
-	closedCriticalStream = 0x104
-	excessiveLoad        = 0x107
-	settingsError        = 0x109
 )
 
 // An Error is a fault of the peer's.
@@ -48,6 +42,10 @@ func wireError(err error) error {
 	return &Error{Code: code, StreamOnly: fault.StreamOnly, Err: fault}
 }
 
+func connectionError(code h3.ErrorCode, format string, args ...any) *Error {
+	return &Error{Code: uint64(code), Err: fmt.Errorf(format, args...)}
+}
+
 func tooLarge(cause error) *Error {
-	return &Error{Code: excessiveLoad, StreamOnly: true, Err: fmt.Errorf("%w: %w", ErrTooLarge, cause)}
+	return &Error{Code: uint64(h3.ExcessiveLoad), StreamOnly: true, Err: fmt.Errorf("%w: %w", ErrTooLarge, cause)}
 }

@@ -13,7 +13,7 @@ import (
 
 // A client sends one request to a server. Pipes stand in for QUIC streams, and the
 // server's acknowledgments are left out.
-func Example() {
+func ExampleNew() {
 	ctx, closeConnection := context.WithCancel(context.Background())
 	defer closeConnection()
 	inserts, encoderStream := io.Pipe()
