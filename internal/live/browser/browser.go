@@ -31,39 +31,6 @@ type Program struct {
 	Path string
 }
 
-var usualPrograms = []string{
-	"chromium", "chromium-browser", "google-chrome", "google-chrome-stable",
-	"/Applications/Chromium.app/Contents/MacOS/Chromium", "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
-	`${ProgramFiles}\Google\Chrome\Application\chrome.exe`, `${ProgramFiles(x86)}\Microsoft\Edge\Application\msedge.exe`,
-	"firefox", "firefox-esr", "/Applications/Firefox.app/Contents/MacOS/firefox", `${ProgramFiles}\Mozilla Firefox\firefox.exe`,
-}
-
-func kindOf(program string) Kind {
-	if strings.Contains(strings.ToLower(filepath.Base(program)), "firefox") {
-		return Firefox
-	}
-	return Chromium
-}
-
-// Find returns a browser. The choice is "chromium", "firefox", the name or path of a program, or empty for any.
-func Find(choice string) (Program, error) {
-	var candidates []string
-	for _, name := range usualPrograms {
-		if choice == "" || strings.EqualFold(choice, string(kindOf(name))) {
-			candidates = append(candidates, os.ExpandEnv(name))
-		}
-	}
-	for _, name := range append(candidates, choice) {
-		if path, err := exec.LookPath(name); err == nil {
-			return Program{kindOf(name), path}, nil
-		}
-	}
-	if choice == "" {
-		return Program{}, errors.New("neither Chromium nor Firefox was found")
-	}
-	return Program{}, fmt.Errorf("the browser %s was not found", choice)
-}
-
 // HasDisplay reports whether a browser could show a window.
 func HasDisplay() bool {
 	return runtime.GOOS == "darwin" || runtime.GOOS == "windows" || os.Getenv("DISPLAY")+os.Getenv("WAYLAND_DISPLAY") != ""
@@ -73,8 +40,10 @@ func HasDisplay() bool {
 type Visit struct {
 	Server      string // HOST:PORT of the HTTP/3 server, with an IP address for HOST
 	Certificate *x509.Certificate
-	Pages       []string // the addresses to open, whose hosts are IP addresses or localhost
-	Headless    bool
+	// Pages are the addresses to open, whose hosts are IP addresses or localhost. One with a fragment, which may hold
+	// a token, stays off the command line.
+	Pages    []string
+	Headless bool
 	// Flags are added to the command line.
 	Flags []string
 }
@@ -89,18 +58,11 @@ func (p Program) Run(ctx context.Context, visit Visit) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, removeProfile(profile)) }()
-	prepare := prepareChromium
-	if p.Kind == Firefox {
-		prepare = prepareFirefox
-	}
-	arguments, err := prepare(profile, visit)
+	arguments, err := p.prepare(profile, visit, runtime.GOOS)
 	if err != nil {
 		return err
 	}
-	if visit.Headless {
-		arguments = append(arguments, "--headless")
-	}
-	command := exec.CommandContext(ctx, p.Path, append(append(arguments, visit.Flags...), visit.Pages...)...)
+	command := exec.CommandContext(ctx, p.Path, arguments...)
 	var output lastBytes
 	command.Stderr, command.WaitDelay = &output, closingTime
 	endAll := manageProcesses(command)
@@ -114,15 +76,33 @@ func (p Program) Run(ctx context.Context, visit Visit) (err error) {
 	return fmt.Errorf("%s ended with %w: %s", p.Kind, err, bytes.TrimSpace(output))
 }
 
-// profileParent returns the folder for the profile, or "" for the usual one. A browser from a snap has a temporary
-// folder of its own, and could not see a profile in the system's.
-func (p Program) profileParent() string {
-	home, _ := os.UserHomeDir() // Without one, the folder below is not found.
-	folder := filepath.Join(home, "snap", strings.ToLower(string(p.Kind)), "common")
-	if info, err := os.Stat(folder); err == nil && info.IsDir() {
-		return folder
+// prepare fills a profile for a visit, and returns the browser's arguments on a system.
+func (p Program) prepare(profile string, visit Visit, system string) ([]string, error) {
+	prepare := prepareChromium
+	if p.Kind == Firefox {
+		prepare = prepareFirefox
 	}
-	return ""
+	arguments, err := prepare(profile, visit)
+	if err != nil {
+		return nil, err
+	}
+	if p.Kind == Firefox && system == "windows" {
+		// There firefox.exe is a launcher that would end at once, and the profile would be removed while in use.
+		arguments = append(arguments, "--wait-for-browser")
+	}
+	if visit.Headless {
+		arguments = append(arguments, "--headless")
+	}
+	arguments = append(arguments, visit.Flags...)
+	for _, page := range visit.Pages {
+		if strings.Contains(page, "#") {
+			if page, err = writeRedirect(profile, page); err != nil {
+				return nil, err
+			}
+		}
+		arguments = append(arguments, page)
+	}
+	return arguments, nil
 }
 
 // removeProfile tries for a while, since a process that is ending may still write a file.
@@ -147,23 +127,4 @@ func (b *lastBytes) Write(p []byte) (int, error) {
 	*b = append(*b, p...)
 	*b = (*b)[max(0, len(*b)-kept):]
 	return len(p), nil
-}
-
-// Open shows an address in the user's usual browser.
-func Open(address string) error {
-	if !HasDisplay() {
-		return errors.New("there is no display")
-	}
-	command := exec.Command("xdg-open", address)
-	switch runtime.GOOS {
-	case "darwin":
-		command = exec.Command("open", address)
-	case "windows":
-		command = exec.Command("rundll32", "url.dll,FileProtocolHandler", address)
-	}
-	if err := command.Start(); err != nil {
-		return err
-	}
-	go func() { _ = command.Wait() }() // The address has been printed too.
-	return nil
 }
