@@ -39,7 +39,7 @@ dist: build
 # The browser tests take longest, so they start first.
 test:
 	@log=$$(mktemp); QPACKLAB_SKIP_LOG=$$log go test -tags '$(PEER_TAG)' -count=1 -timeout 14m ./web/browsertest ./...; status=$$?; \
-	if [ -n "$(RACE)" ]; then go test -race -count=1 -timeout 5m -skip Browsers ./qpack/endpoint ./internal/live || status=1; \
+	if [ -n "$(RACE)" ]; then go test -race -count=1 -timeout 5m -skip Browsers ./qpack/endpoint ./internal/live/... || status=1; \
 	else echo "  The race detector needs a C compiler" >>$$log; fi; \
 	if [ -s $$log ]; then echo; echo "Skipped:"; sort -u $$log; fi; rm -f $$log; exit $$status
 

@@ -27,6 +27,7 @@ type fetchCommand struct {
 	MaxCapacity uint64   `default:"4096" placeholder:"N" help:"Our SETTINGS_QPACK_MAX_TABLE_CAPACITY (default: ${default})."`
 	MaxBlocked  uint64   `default:"100" placeholder:"N" help:"Our SETTINGS_QPACK_BLOCKED_STREAMS (default: ${default})."`
 	Timeout     duration `default:"10s" placeholder:"TIME" help:"For connecting, and for each request (default: ${default})."`
+	Resolve     []string `sep:"none" placeholder:"HOST:PORT:ADDRESS" help:"Connect to this IP address for that host and port. May be repeated."`
 	Insecure    bool     `short:"k" help:"Do not check the server's certificate."`
 	Cacert      string   `placeholder:"FILE" help:"Trust the certificates in this PEM file, instead of the system's."`
 	Sender      *string  `enum:"client,server" placeholder:"SIDE" help:"Print only what the client or the server sent."`
@@ -53,6 +54,7 @@ func (fetchCommand) Help() string {
 
 	qpacklab fetch https://example.com/ --repeat 3 --format summary
 	qpacklab fetch https://localhost:4433/ --insecure -H 'accept-language: en' --open
+	qpacklab fetch https://example.com/ --resolve example.com:443:127.0.0.1
 
 The exit status is 0 if all decoded, 1 if the bytes break QPACK, 2 if a connection or a request fails, and 3 if a response stays blocked.`
 }
@@ -98,6 +100,13 @@ func (c *fetchCommand) options(term *terminal) (fetch.Options, error) {
 		}
 		options.Fields = append(options.Fields, field)
 	}
+	for _, text := range c.Resolve {
+		resolution, err := fetch.ParseResolution(text)
+		if err != nil {
+			return options, fmt.Errorf("--resolve: %w", err)
+		}
+		options.Resolutions = append(options.Resolutions, resolution)
+	}
 	if c.Cacert != "" {
 		certificates, err := term.readFile(c.Cacert, maxCertificates)
 		if err != nil {
@@ -139,7 +148,12 @@ func showRecording(ctx context.Context, term *terminal, recording *connections.R
 	feed := live.NewFeed(live.Finished(recording))
 	site.handler = feed.Beside(site.handler)
 	term.complain(site.announcement(feed.Fragment()))
-	if err := browser.Open(site.url() + feed.Fragment()); err != nil {
+	page, remove, err := browser.Conceal(site.url() + feed.Fragment())
+	if err == nil {
+		defer remove()
+		err = browser.Open(page)
+	}
+	if err != nil {
 		term.complain("open that address yourself: " + err.Error())
 	}
 	return site.serve(ctx)

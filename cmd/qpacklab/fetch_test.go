@@ -23,6 +23,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/live"
 	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
+	"github.com/qpacklab/qpacklab/internal/testkit/peer/scripted"
 )
 
 // patient is a timeout that a loaded machine does not reach.
@@ -74,20 +75,21 @@ func quicGoServer(t *testing.T, c credentials, handler http.HandlerFunc) string 
 }
 
 // scriptedServer answers each request with these bytes, and opens no other stream.
-func scriptedServer(t *testing.T, protocol, response string) string {
-	listener, err := quic.Listen(udpSocket(t), &tls.Config{Certificates: []tls.Certificate{newCredentials(t).Certificate}, NextProtos: []string{protocol}}, nil)
+func scriptedServer(t *testing.T, response string) string {
+	return "https://" + scripted.Listen(t, scripted.Roomy(), func(p scripted.Peer, _ int) {
+		p.Serve(func(request *quic.Stream) { scripted.Send(request, response, true) })
+	})
+}
+
+// otherServer speaks QUIC, with another protocol than HTTP/3.
+func otherServer(t *testing.T) string {
+	config := scripted.TLS()
+	config.NextProtos = []string{"other"}
+	listener, err := quic.Listen(udpSocket(t), config, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = listener.Close() })
-	go func() {
-		if conn, err := listener.Accept(t.Context()); err == nil {
-			if stream, err := conn.AcceptStream(t.Context()); err == nil {
-				_, _ = stream.Write([]byte(response)) // The test sees what arrives.
-				_ = stream.Close()
-			}
-		}
-	}()
 	return "https://" + listener.Addr().String()
 }
 
@@ -140,6 +142,33 @@ func TestFetchReadsQuicGo(t *testing.T) {
 	for _, trusted := range []string{"", newCredentials(t).certificateFile} {
 		if r := qpacklab(t, "", "fetch", first, "--cacert="+trusted, patient); r.exit != 2 || r.stdout != "" || !strings.HasSuffix(r.stderr, advice) {
 			t.Errorf("an unknown certificate: %+v", r)
+		}
+	}
+}
+
+func TestFetchResolvesANameAsItIsTold(t *testing.T) {
+	c := newCredentials(t)
+	server := quicGoServer(t, c, func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("X-Echo", r.TLS.ServerName+" "+r.Host+" "+r.RequestURI)
+	})
+	port := server[strings.LastIndex(server, ":")+1:]
+	// The name is no valid host name, so no resolver would ask the network for it.
+	r := qpacklab(t, "", "fetch", "sh!op:"+port+"/?u=http://x y", "--resolve", "sh!op:"+port+":127.0.0.1", "--insecure", "--format=json", patient)
+	wantAmong(t, r.json(t).sent("server"), "0 x-echo: sh!op sh!op:"+port+" /?u=http://x%20y")
+}
+
+func TestFetchMentionsShortContentInEveryFormat(t *testing.T) {
+	t.Parallel()
+	server := "https://" + scripted.Listen(t, scripted.Roomy(), func(p scripted.Peer, _ int) {
+		p.Unidirectional("\x00\x04\x00", false)
+		p.Serve(func(request *quic.Stream) {
+			scripted.Send(request, scripted.Headers(scripted.Fields(":status: 200", "content-length: 9"))+"\x00\x02ab", true)
+		})
+	})
+	for _, format := range []string{"text", "summary", "json", "qif"} {
+		r := qpacklab(t, "", "fetch", server, "--insecure", "--format", format, patient)
+		if r.exit != 0 || !strings.Contains(r.stdout+r.stderr, "content-length of 9, but content of length 2") {
+			t.Errorf("%s: %+v", format, r)
 		}
 	}
 }
@@ -204,15 +233,16 @@ func TestFetchSaysWhyItFailed(t *testing.T) {
 	}{
 		"closed port":    {[]string{closed.LocalAddr().String(), patient}, 2, "has no HTTP/3: nothing listens"},
 		"silent port":    {[]string{silent, "--timeout=1s"}, 2, "did not answer QUIC within 300ms"},
-		"other protocol": {[]string{scriptedServer(t, "other", ""), patient}, 2, "speaks QUIC, but has no HTTP/3"},
+		"other protocol": {[]string{otherServer(t), patient}, 2, "speaks QUIC, but has no HTTP/3"},
 		"no response":    {[]string{stalling, brief, "--format=json"}, 2, "not complete after 10s"},
-		"empty response": {[]string{scriptedServer(t, "h3", ""), patient}, 2, "ended before its header section"},
-		"invalid QPACK":  {[]string{scriptedServer(t, "h3", "\x01\x04\x00\x00\xff\x7f"), patient}, 1, "QPACK_DECOMPRESSION_FAILED"},
-		"blocked":        {[]string{scriptedServer(t, "h3", "\x01\x03\x02\x00\x80"), brief}, 3, "not complete after 10s"},
+		"empty response": {[]string{scriptedServer(t, ""), patient}, 2, "ended before its header section"},
+		"invalid QPACK":  {[]string{scriptedServer(t, "\x01\x04\x00\x00\xff\x7f"), patient}, 1, "QPACK_DECOMPRESSION_FAILED"},
+		"blocked":        {[]string{scriptedServer(t, "\x01\x03\x02\x00\x80"), brief}, 3, "not complete after 10s"},
 		"not https":      {[]string{"http://" + closed.LocalAddr().String()}, 2, "needs an https URL"},
 		"bad header":     {[]string{silent, "-H", "no colon"}, 2, "NAME: VALUE"},
 		"HTTP/1 header":  {[]string{silent, "-H", "Connection: close"}, 2, "allows no header"},
 		"no unit":        {[]string{silent, "--timeout=5"}, 2, `--timeout: "5" is not a time with a unit, such as 5s`},
+		"bad resolve":    {[]string{silent, "--resolve=localhost:443"}, 2, "--resolve: "},
 		"no repeat":      {[]string{silent, "--repeat=0"}, 2, "above 0"},
 	} {
 		t.Run(name, func(t *testing.T) {

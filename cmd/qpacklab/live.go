@@ -21,7 +21,7 @@ type liveCommand struct {
 	Listen      string `default:"127.0.0.1:4433" placeholder:"HOST:PORT" help:"Where to take HTTP/3 (default: ${default})."`
 	Addr        string `default:"127.0.0.1:8080" placeholder:"HOST:PORT" help:"Where to serve the page (default: ${default})."`
 	MaxCapacity uint64 `default:"4096" placeholder:"N" help:"The capacity of both tables, until the page chooses another (default: ${default})."`
-	Browser     string `xor:"browser" placeholder:"NAME" help:"chromium, firefox, or the path of either. By default, the first that is found."`
+	Browser     string `xor:"browser" placeholder:"NAME" help:"chromium, chrome, edge, firefox, or a path. By default, the first that is found."`
 	NoBrowser   bool   `xor:"browser" help:"Start no browser, and print commands for other clients."`
 }
 

@@ -16,6 +16,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -172,7 +173,11 @@ func TestInterruptingLiveEndsTheBrowserAndRemovesItsProfile(t *testing.T) {
 		reported, _ = os.ReadFile(report)
 	}
 	arguments := strings.Split(string(reported), "\n")
-	wantAmong(t, arguments, "--origin-to-force-quic-on="+shop, "--disable-background-networking", "https://"+shop+"/", page[0]+"/#/inspect/live/"+page[1])
+	wantAmong(t, arguments, "--origin-to-force-quic-on="+shop, "--disable-background-networking", "https://"+shop+"/")
+	handover, err := os.ReadFile(strings.TrimPrefix(arguments[slices.Index(arguments, "https://"+shop+"/")-1], "file://"))
+	if strings.Contains(string(reported), page[1]) || !strings.Contains(string(handover), page[0]+"/#/inspect/live/"+page[1]) {
+		t.Errorf("want the token in a file, and not among %q: %v", arguments, err)
+	}
 	process, err := strconv.Atoi(arguments[0])
 	if err != nil {
 		t.Fatal(err)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/live/check"
 	"github.com/qpacklab/qpacklab/internal/read/feed"
+	"github.com/qpacklab/qpacklab/internal/testkit/peer/scripted"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/endpoint"
 	"github.com/qpacklab/qpacklab/qpack/trace"
@@ -77,8 +78,8 @@ func TestChecksStayWithinTheClientsSettings(t *testing.T) {
 func TestACheckReportsTheErrorWithWhichTheClientClosed(t *testing.T) {
 	s := newServer(t, patience)
 	faulty := s.rawClient()
-	faulty.greet()
-	stream := faulty.send(headers(request("GET", "/check/post-base")), true)
+	faulty.Greet()
+	stream := faulty.Request(scripted.Headers(request("GET", "/check/post-base")), true)
 	if _, err := stream.Read(make([]byte, 1)); err != nil {
 		t.Fatal(err)
 	}
@@ -104,8 +105,8 @@ func TestACheckFailsAClientThatNeverAcknowledges(t *testing.T) {
 	t.Parallel()
 	s := newServer(t, shortPatience)
 	silent := s.rawClient()
-	silent.greet()
-	silent.send(headers(request("GET", "/check")), true)
+	silent.Greet()
+	silent.Request(scripted.Headers(request("GET", "/check")), true)
 	state := s.until("the check ends", func(state *feed.State) bool { return len(state.Statuses) > 0 && len(state.Statuses[0].Checks) > 0 })
 	if got := state.Statuses[0].Checks[0].Result(); !strings.HasPrefix(got, "Failed. No Section Acknowledgment came") {
 		t.Errorf("got %q", got)

@@ -95,7 +95,8 @@ func TestBrowsersLoadTheShopAndPassTheChecks(t *testing.T) {
 			if !shop.dynamicResponses || len(shop.cookiesSet) == 0 || !slices.Contains(shop.cookiesSent, shop.cookiesSet[0]) {
 				t.Errorf("want dynamic references in the responses, and the cookie back as it was set: %+v", shop)
 			}
-			checked := visit("check", func(v browserVisit) bool {
+			// An address with a fragment reaches the browser in a file.
+			checked := visit("check#fragment", func(v browserVisit) bool {
 				return len(v.checks) >= len(check.All) && !slices.ContainsFunc(v.checks, func(c feed.Check) bool { return c.Detail == "" })
 			})
 			wantEveryCheck(t, checked.checks, "Acknowledged. The fields match.")

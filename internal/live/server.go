@@ -119,7 +119,7 @@ func (s *Server) Serve(ctx context.Context) {
 		session := s.add(conn, capacity)
 		sessions.Go(func() {
 			defer context.AfterFunc(ctx, conn.Close)()
-			conn.Serve(session.answer, s.config.Patience)
+			conn.Serve(session.answer, s.config.Patience, session.log)
 			s.remove(session)
 		})
 	}
@@ -166,14 +166,20 @@ func (s *Server) add(conn *http3.Conn, capacity uint64) *session {
 	return added
 }
 
-// leastMissed chooses which session makes room for the last: the oldest that has made no request, or else the oldest
-// that has ended, or else the oldest. So clients that only connect and stall cannot push out one that is in use.
+// leastMissed chooses which session makes room for the last: one that has ended before one that is open, then one
+// that has made no request before one that has, and then the oldest. So the connections of a burst do not push out each
+// other while closed ones stay, and clients that only connect and stall cannot push out one that is in use.
 func leastMissed(sessions []*session) int {
-	older := sessions[:len(sessions)-1]
-	if i := slices.IndexFunc(older, func(s *session) bool { return s.status.Requests == 0 }); i >= 0 {
-		return i
+	for _, canGo := range []func(*session) bool{
+		func(s *session) bool { return s.conn.Closed() && s.status.Requests == 0 },
+		func(s *session) bool { return s.conn.Closed() },
+		func(s *session) bool { return s.status.Requests == 0 },
+	} {
+		if i := slices.IndexFunc(sessions[:len(sessions)-1], canGo); i >= 0 {
+			return i
+		}
 	}
-	return max(0, slices.IndexFunc(older, func(s *session) bool { return s.status.Ended != "" }))
+	return 0
 }
 
 func (s *Server) remove(ended *session) {

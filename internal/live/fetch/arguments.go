@@ -2,7 +2,9 @@ package fetch
 
 import (
 	"fmt"
+	"net/netip"
 	"net/url"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,9 +15,12 @@ import (
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
+// schemePattern matches a scheme at the start of a URL, and not one inside its path or query.
+var schemePattern = regexp.MustCompile(`^[a-zA-Z][a-zA-Z0-9+.-]*://`)
+
 // ParseURL reads an https URL, whose scheme may be left out.
 func ParseURL(text string) (*url.URL, error) {
-	if !strings.Contains(text, "://") {
+	if !schemePattern.MatchString(text) {
 		text = "https://" + text
 	}
 	u, err := url.Parse(text)
@@ -33,10 +38,61 @@ func ParseURL(text string) (*url.URL, error) {
 		return nil, fmt.Errorf("%s: give credentials with --header 'authorization: …', not in the URL", u.Redacted())
 	}
 	u.Host = strings.ToLower(u.Host)
-	if ascii, err := idna.Punycode.ToASCII(u.Hostname()); err == nil {
-		u.Host = strings.Replace(u.Host, u.Hostname(), ascii, 1)
-	}
+	u.Host = strings.Replace(u.Host, u.Hostname(), asciiHost(u.Hostname()), 1)
+	u.RawQuery = escapeQuery(u.RawQuery)
 	return u, nil
+}
+
+func asciiHost(host string) string {
+	host = strings.ToLower(host)
+	if ascii, err := idna.Punycode.ToASCII(host); err == nil {
+		return ascii
+	}
+	return host
+}
+
+// escapeQuery percent-encodes spaces, quotes, angle brackets and all that is not ASCII, as a browser's address bar
+// does. Package url does so only for the path. Escapes that are already there stay as they are.
+func escapeQuery(query string) string {
+	var escaped strings.Builder
+	for _, b := range []byte(query) {
+		if b <= ' ' || b > '~' || strings.IndexByte(`"<>`, b) >= 0 {
+			fmt.Fprintf(&escaped, "%%%02X", b)
+		} else {
+			escaped.WriteByte(b)
+		}
+	}
+	return escaped.String()
+}
+
+// A Resolution gives the addresses of a host and port, in place of a name lookup.
+type Resolution struct {
+	host      string // or "*" for any
+	port      uint16
+	addresses []netip.Addr
+}
+
+var resolutionPattern = regexp.MustCompile(`^(\[[^]]+\]|[^:]+):([^:]*):(.+)$`)
+
+// ParseResolution reads HOST:PORT:ADDRESS[,ADDRESS]…, the form that curl's --resolve takes.
+func ParseResolution(text string) (Resolution, error) {
+	parts := resolutionPattern.FindStringSubmatch(strings.TrimSpace(text))
+	if parts == nil {
+		return Resolution{}, fmt.Errorf("%.60q is not of the form HOST:PORT:ADDRESS, such as example.com:443:127.0.0.1", text)
+	}
+	number, err := strconv.ParseUint(parts[2], 10, 16)
+	if err != nil || number == 0 {
+		return Resolution{}, fmt.Errorf("%.60q: a port is a number from 1 to 65535", text)
+	}
+	r := Resolution{host: asciiHost(strings.Trim(parts[1], "[]")), port: uint16(number)}
+	for item := range strings.SplitSeq(parts[3], ",") {
+		address, err := netip.ParseAddr(strings.Trim(item, "[] "))
+		if err != nil {
+			return Resolution{}, fmt.Errorf("%.60q is not an IP address", item)
+		}
+		r.addresses = append(r.addresses, address)
+	}
+	return r, nil
 }
 
 // ParseField reads "Name: value". The name Host stands for :authority.

@@ -28,19 +28,34 @@ const noApplicationProtocol = 0x178
 func port(u *url.URL) string   { return cmp.Or(u.Port(), "443") }
 func origin(u *url.URL) string { return net.JoinHostPort(u.Hostname(), port(u)) }
 
-// connect tries one IPv4 address of the host and then one IPv6 address.
+// addresses returns those that a Resolution gives for a host, or else one IPv4 and then one IPv6 address.
+func (o Options) addresses(ctx context.Context, host string, port uint16) ([]netip.Addr, error) {
+	for _, name := range []string{host, "*"} {
+		for _, r := range slices.Backward(o.Resolutions) {
+			if r.host == name && r.port == port {
+				return r.addresses, nil
+			}
+		}
+	}
+	addresses, err := net.DefaultResolver.LookupNetIP(ctx, "ip", host)
+	if err != nil {
+		return nil, fmt.Errorf("cannot find %s: %w", host, err)
+	}
+	slices.SortStableFunc(addresses, func(a, b netip.Addr) int { return a.Unmap().BitLen() - b.Unmap().BitLen() })
+	return slices.CompactFunc(addresses, func(a, b netip.Addr) bool { return a.Unmap().Is4() == b.Unmap().Is4() }), nil
+}
+
+// connect tries the host's addresses in turn, until one answers.
 func (o Options) connect(ctx context.Context, u *url.URL) (*http3.Conn, error) {
 	ctx, cancel := context.WithTimeout(ctx, o.Timeout)
 	defer cancel()
-	addresses, err := net.DefaultResolver.LookupNetIP(ctx, "ip", u.Hostname())
+	number, _ := strconv.ParseUint(port(u), 10, 16) // ParseURL has checked it.
+	addresses, err := o.addresses(ctx, u.Hostname(), uint16(number))
 	if err != nil {
-		return nil, fmt.Errorf("cannot find %s: %w", u.Hostname(), err)
+		return nil, err
 	}
-	slices.SortStableFunc(addresses, func(a, b netip.Addr) int { return a.Unmap().BitLen() - b.Unmap().BitLen() })
-	addresses = slices.CompactFunc(addresses, func(a, b netip.Addr) bool { return a.Unmap().Is4() == b.Unmap().Is4() })
 	config := o.TLS.Clone()
 	config.ServerName = u.Hostname()
-	number, _ := strconv.Atoi(port(u)) // ParseURL has checked it.
 	// A server that is there answers within a few round trips, so silence gets only part of the time.
 	silence := o.Timeout * 3 / 10
 	var first error

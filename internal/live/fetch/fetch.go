@@ -5,12 +5,10 @@ import (
 	"context"
 	"crypto/tls"
 	"errors"
-	"fmt"
 	"net/url"
 	"slices"
 	"time"
 
-	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/live/http3"
 	"github.com/qpacklab/qpacklab/internal/read/connections"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -22,8 +20,6 @@ const (
 	maxContent     = 16 << 20
 	maxSectionSize = 1 << 20
 	recordingLimit = 64 << 20
-	// lingering is how long a connection stays open for the last acknowledgments.
-	lingering = 300 * time.Millisecond
 )
 
 // Options say how to fetch.
@@ -35,10 +31,12 @@ type Options struct {
 	Settings  qpack.Settings // what this client's decoder allows
 	Timeout   time.Duration  // for connecting, and for each request
 	TLS       *tls.Config
+	// Resolutions replace name lookups. Of two for one host and port, the later counts.
+	Resolutions []Resolution
 }
 
-// Fetch requests the URLs in order, on one connection for each origin. The recording has every connection that was
-// made, even if there is an error too.
+// Fetch requests the URLs in order, on one connection for each origin, and on another when the server ends that one.
+// The recording has every connection that was made, even if there is an error too.
 func Fetch(ctx context.Context, urls []*url.URL, options Options) (*connections.Recording, error) {
 	var origins []string
 	byOrigin := map[string][]*url.URL{}
@@ -51,57 +49,10 @@ func Fetch(ctx context.Context, urls []*url.URL, options Options) (*connections.
 	recording := &connections.Recording{Form: "recorded by qpacklab fetch"}
 	var failures []error
 	for _, o := range origins {
-		conn, err := options.connect(ctx, byOrigin[o][0])
-		if err == nil {
-			err = options.requestAll(ctx, conn, byOrigin[o])
-			recorded := conn.Recorder.Connection()
-			recorded.Name = explain.Printable(byOrigin[o][0].Host)
-			recording.Connections = append(recording.Connections, recorded)
-		}
-		failures = append(failures, err)
+		v := &visit{Options: options, urls: byOrigin[o], recording: recording}
+		failures = append(failures, v.run(ctx))
 	}
 	return recording, errors.Join(failures...)
-}
-
-// requestAll makes one request at a time until one fails, and closes the connection.
-func (o Options) requestAll(ctx context.Context, conn *http3.Conn, urls []*url.URL) error {
-	defer conn.Close()
-	for range o.Repeat {
-		for _, u := range urls {
-			if err := o.request(ctx, conn, u); err != nil {
-				return fmt.Errorf("%s: %w", u.Redacted(), err)
-			}
-			if conn.Recorder.Full() {
-				return fmt.Errorf("%s: the recording is past its limit of %d MiB", origin(u), recordingLimit>>20)
-			}
-		}
-	}
-	for start := time.Now(); !conn.Recorder.Settled() && !conn.Closed() && time.Since(start) < lingering; {
-		time.Sleep(time.Millisecond)
-	}
-	return nil
-}
-
-func (o Options) request(ctx context.Context, conn *http3.Conn, u *url.URL) error {
-	timed, cancel := context.WithTimeout(ctx, o.Timeout)
-	defer cancel()
-	// At the timeout the connection is closed, not the stream cancelled, so a blocked section is shown as that.
-	defer context.AfterFunc(timed, conn.Close)()
-	_, err := conn.Request(o.fields(u), &limitedDiscard{})
-	switch {
-	case err == nil:
-		return nil
-	case errors.Is(err, errLongContent):
-		conn.Recorder.Note(fmt.Sprintf("The response to %s was cancelled after %d MiB.", explain.Clip(u.Redacted(), 120), maxContent>>20))
-		return nil
-	case ctx.Err() != nil:
-		return errors.New("interrupted")
-	case timed.Err() != nil:
-		return fmt.Errorf("the response was not complete after %s (see --timeout)", o.Timeout)
-	case conn.Closed() || http3.EndsConnection(err):
-		return errors.New(conn.Ending().Sentence)
-	}
-	return http3.DescribeReset(err)
 }
 
 func (o Options) fields(u *url.URL) []qpack.Field {
@@ -123,16 +74,4 @@ func (o Options) fields(u *url.URL) []qpack.Field {
 func (o Options) http3() http3.Options {
 	settings := endpoint.Settings{MaxCapacity: o.Settings.MaxCapacity, MaxBlocked: o.Settings.MaxBlocked, MaxFieldSectionSize: maxSectionSize}
 	return http3.Options{QPACK: endpoint.Config{Settings: &settings}, RecordingLimit: recordingLimit}
-}
-
-var errLongContent = errors.New("the content is past the limit")
-
-// A limitedDiscard discards up to maxContent bytes, and then fails.
-type limitedDiscard struct{ written int }
-
-func (d *limitedDiscard) Write(p []byte) (int, error) {
-	if d.written += len(p); d.written > maxContent {
-		return 0, errLongContent
-	}
-	return len(p), nil
 }

@@ -5,12 +5,9 @@ package http3
 import (
 	"context"
 	"crypto/tls"
-	"errors"
 	"fmt"
 	"os"
-	"strings"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/quic-go/quic-go"
@@ -36,22 +33,20 @@ type Options struct {
 
 // A Conn is an HTTP/3 connection.
 type Conn struct {
-	QPACK    *endpoint.Endpoint
+	QPACK    *endpoint.Conn
 	Recorder *record.Recorder
 
 	quic          *quic.Conn
 	side          record.Side
-	control       *quic.SendStream
-	encoderStream *gate
-
-	controlOpened   atomic.Bool // by the peer
-	settingsArrived chan struct{}
-	settingsOverdue <-chan struct{}
-	peerSettings    qpack.Settings // set before settingsArrived is closed
-	peerGoingAway   atomic.Bool
+	encoderStream gate
+	// sending is held from sending instructions until they are recorded, so that the peer's answer is recorded later.
+	sending         sync.Mutex
+	settingsOverdue chan struct{}
 
 	ended  chan struct{}
 	ending Ending // set before ended is closed
+
+	requests requests // of a client
 
 	mu       sync.Mutex     // guards what a server knows of its requests
 	active   sync.WaitGroup // the requests that are not yet answered
@@ -70,18 +65,26 @@ func quicConfig() *quic.Config {
 	}
 }
 
-// start opens the control and QPACK streams of a new QUIC connection, and closes it if that fails.
+// start starts HTTP/3 on a new QUIC connection, and closes it if that fails.
 func start(q *quic.Conn, side record.Side, name string, options Options) (*Conn, error) {
-	c := &Conn{quic: q, side: side, settingsArrived: make(chan struct{}), ended: make(chan struct{})}
-	c.Recorder = record.New(record.Config{Name: name, Detail: c.detail(), Local: side, Limit: options.RecordingLimit, Changed: options.Changed})
-	if err := c.openStreams(options.QPACK); err != nil {
-		c.fail(err)
+	c := &Conn{quic: q, side: side, settingsOverdue: make(chan struct{}), ended: make(chan struct{})}
+	c.Recorder = record.New(record.Config{
+		Name: name, Detail: c.detail(), Local: side, Limit: options.RecordingLimit, Changed: options.Changed,
+	})
+	all := endpoint.Options{
+		Config: options.QPACK, Server: side == record.Server,
+		OnSettings: func(settings []endpoint.Setting) { c.recordSettings(side.Peer(), settings) },
+	}
+	if side == record.Client {
+		c.requests.start(q.Context())
+		all.OnGoaway = c.requests.refuseFrom
+	}
+	var err error
+	if c.QPACK, err = endpoint.Open(recordingTransport{q, c}, all); err != nil {
 		return nil, err
 	}
-	overdue := make(chan struct{})
-	c.settingsOverdue = overdue
-	time.AfterFunc(settingsGrace, func() { close(overdue) })
-	go c.acceptStreams()
+	c.recordSettings(side, c.QPACK.Advertised())
+	time.AfterFunc(settingsGrace, func() { close(c.settingsOverdue) })
 	go c.recordEnd()
 	return c, nil
 }
@@ -93,37 +96,8 @@ func (c *Conn) detail() string {
 	return fmt.Sprintf("%s to %s, QUIC %s, %s", addresses[record.Client], addresses[record.Server], state.Version, tls.CipherSuiteName(state.TLS.CipherSuite))
 }
 
-func (c *Conn) openStreams(config endpoint.Config) (err error) {
-	var streams [3]*quic.SendStream
-	for i := range streams {
-		if streams[i], err = c.quic.OpenUniStream(); err != nil {
-			return connectionError(streamCreationError, "HTTP/3 needs three unidirectional streams: %w", err)
-		}
-	}
-	c.control = streams[0]
-	c.encoderStream = &gate{out: &recordingWriter{conn: c, channel: qpack.EncoderStream, out: streams[1]}}
-	decoderStream := &recordingWriter{conn: c, channel: qpack.DecoderStream, out: streams[2]}
-	if c.QPACK, err = endpoint.New(c.quic.Context(), c.encoderStream, decoderStream, config); err != nil {
-		return err
-	}
-	own := c.QPACK.Settings()
-	settings := []h3.Setting{
-		{ID: h3.MaxTableCapacity, Value: own.MaxCapacity}, {ID: h3.MaxFieldSectionSize, Value: own.MaxFieldSectionSize},
-		{ID: h3.BlockedStreams, Value: own.MaxBlocked},
-	}
-	c.Recorder.Settings(c.side, settings)
-	var payload []byte
-	for _, s := range settings {
-		payload = h3.AppendVarint(h3.AppendVarint(payload, uint64(s.ID)), s.Value)
-	}
-	_, err = c.control.Write(h3.AppendFrame([]byte{byte(h3.ControlStream)}, h3.Settings, payload))
-	return err
-}
-
-// recordEnd closes the connection if QPACK fails, and records how it ended.
+// recordEnd records how the connection ended.
 func (c *Conn) recordEnd() {
-	<-c.QPACK.Done()
-	c.fail(c.QPACK.Err())
 	<-c.quic.Context().Done()
 	c.ending = describeEnd(c.side, context.Cause(c.quic.Context()))
 	note := c.ending.Sentence
@@ -141,19 +115,11 @@ func sideOf(local record.Side, peer bool) record.Side {
 	return local
 }
 
-// fail closes the connection with an error's code. It does nothing to one that has ended.
-func (c *Conn) fail(err error) {
-	code := uint64(internalError)
-	if fault, ok := errors.AsType[*endpoint.Error](err); ok {
-		code = fault.Code
-	}
-	reason := err.Error()
-	_ = c.quic.CloseWithError(quic.ApplicationErrorCode(code), strings.ToValidUTF8(reason[:min(len(reason), maxReason)], "")) // It cannot fail.
-}
-
 // Close closes the connection without an error, and waits until that is recorded.
 func (c *Conn) Close() {
-	_ = c.quic.CloseWithError(quic.ApplicationErrorCode(h3.NoError), "") // It cannot fail.
+	if !c.Closed() { // Otherwise a fault's code is on its way.
+		_ = c.quic.CloseWithError(quic.ApplicationErrorCode(h3.NoError), "") // It cannot fail.
+	}
 	<-c.ended
 }
 
@@ -173,30 +139,19 @@ func (c *Conn) Ending() Ending {
 // waits a moment for them.
 func (c *Conn) PeerSettings() qpack.Settings {
 	select {
-	case <-c.settingsArrived:
+	case <-c.QPACK.SettingsArrived():
 	case <-c.settingsOverdue:
 	case <-c.ended:
 	}
-	if !isClosed(c.settingsArrived) {
-		return qpack.Settings{}
-	}
-	return c.peerSettings
+	peer := c.QPACK.PeerSettings()
+	return qpack.Settings{MaxCapacity: peer.MaxCapacity, MaxBlocked: peer.MaxBlocked}
 }
 
 // Hold keeps what is written on the encoder stream from being sent, until release is called. Holds add up.
-func (c *Conn) Hold() (release func()) { return c.encoderStream.hold(c.fail) }
+func (c *Conn) Hold() (release func()) { return c.encoderStream.hold(c.QPACK.Fail) }
 
 // Held reports whether any hold is in force, and how many bytes wait.
 func (c *Conn) Held() (held bool, bytes int) { return c.encoderStream.state() }
-
-func isClosed(signal <-chan struct{}) bool {
-	select {
-	case <-signal:
-		return true
-	default:
-		return false
-	}
-}
 
 // RemoteAddress returns the peer's HOST:PORT.
 func (c *Conn) RemoteAddress() string { return c.quic.RemoteAddr().String() }

@@ -15,24 +15,7 @@ import (
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
-// The error codes of RFC 9114, 8.1.
-const (
-	internalError        h3.ErrorCode = 0x102
-	streamCreationError  h3.ErrorCode = 0x103
-	closedCriticalStream h3.ErrorCode = 0x104
-	frameUnexpected      h3.ErrorCode = 0x105
-	frameError           h3.ErrorCode = 0x106
-	excessiveLoad        h3.ErrorCode = 0x107
-	idError              h3.ErrorCode = 0x108
-	settingsError        h3.ErrorCode = 0x109
-	missingSettings      h3.ErrorCode = 0x10a
-	requestRejected      h3.ErrorCode = 0x10b
-	requestCancelled     h3.ErrorCode = 0x10c
-	requestIncomplete    h3.ErrorCode = 0x10d
-	messageError         h3.ErrorCode = 0x10e
-)
-
-// maxReason bounds the reason phrase of a CONNECTION_CLOSE frame, sent or shown, in bytes.
+// maxReason bounds the reason phrase of a CONNECTION_CLOSE frame that is shown, in bytes.
 const maxReason = 240
 
 // connectionError returns a fault that ends the connection. HTTP/3's faults have the same type as QPACK's.
@@ -48,9 +31,17 @@ func streamError(code h3.ErrorCode, format string, args ...any) error {
 // EndsConnection reports whether a stream failed because its whole connection is ending.
 func EndsConnection(err error) bool { return errors.Is(err, net.ErrClosed) }
 
+// peerReset returns the peer's RESET_STREAM or STOP_SENDING that caused an error, or nil.
+func peerReset(err error) *quic.StreamError {
+	if reset, ok := errors.AsType[*quic.StreamError](err); ok && reset.Remote {
+		return reset
+	}
+	return nil
+}
+
 // DescribeReset words the peer's reset of a stream with the name of its code. Other errors stay as they are.
 func DescribeReset(err error) error {
-	if reset, ok := errors.AsType[*quic.StreamError](err); ok && reset.Remote {
+	if reset := peerReset(err); reset != nil {
 		return fmt.Errorf("stream %d was reset with %s", reset.StreamID, h3.ErrorCode(reset.ErrorCode))
 	}
 	return err

@@ -1,10 +1,11 @@
 package http3
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -19,34 +20,46 @@ type Exchange struct {
 	Fields  []qpack.Field // as they were sent, with a cookie's crumbs apart
 	Content []byte
 
-	*stream
-	patience time.Duration
+	stream *stream
 }
 
 // Stream returns the request's stream.
-func (x *Exchange) Stream() qpack.StreamID { return x.id }
+func (x *Exchange) Stream() qpack.StreamID { return x.stream.id }
 
 // Context ends when the client stops reading the response, or the connection ends.
-func (x *Exchange) Context() context.Context { return x.quic.Context() }
+func (x *Exchange) Context() context.Context { return x.stream.quic.Context() }
 
-// patiently runs one step of the exchange under a new deadline.
-func (x *Exchange) patiently(step func(context.Context) error) error {
-	ctx, cancel := context.WithTimeout(x.Context(), x.patience)
-	defer cancel()
-	_ = x.quic.SetDeadline(time.Now().Add(x.patience)) // It cannot fail.
-	return step(ctx)
-}
+// errConnect ends the reading of a CONNECT request, whose stream would never end.
+var errConnect = errors.New("this server has no CONNECT")
 
-func (x *Exchange) readRequest() error {
-	return x.patiently(func(ctx context.Context) (err error) {
-		if x.Fields, err = x.readHeaders(ctx); err != nil {
+func (x *Exchange) readRequest() (err error) {
+	if x.Fields, err = x.stream.readHeaders(x.Context()); err != nil {
+		return err
+	}
+	if err := malformed(checkRequest(x.Fields)); err != nil {
+		return err
+	}
+	if Value(x.Fields, ":method") == "CONNECT" {
+		return errConnect
+	}
+	if slices.ContainsFunc(values(x.Fields, "expect"), func(value string) bool { return strings.EqualFold(value, "100-continue") }) {
+		if err := x.WriteHeaders([]qpack.Field{{Name: ":status", Value: "100"}}); err != nil {
 			return err
 		}
-		if problem := checkRequest(x.Fields); problem != "" {
-			return streamError(messageError, "the request on stream %d %s", x.id, problem)
-		}
-		return x.readRest(ctx, contentKeeper{x})
-	})
+	}
+	size, trailers, err := x.stream.readRest(x.Context(), contentKeeper{x})
+	if err != nil {
+		return err
+	}
+	return malformed(cmp.Or(checkLength(x.Fields, size), checkTrailers(trailers)))
+}
+
+// malformed returns the error for a check's problem, if there is one.
+func malformed(problem string) error {
+	if problem == "" {
+		return nil
+	}
+	return streamError(h3.MessageError, "it %s", problem)
 }
 
 // A contentKeeper keeps the start of a request's content.
@@ -55,30 +68,6 @@ type contentKeeper struct{ *Exchange }
 func (k contentKeeper) Write(p []byte) (int, error) {
 	k.Content = append(k.Content, p[:min(len(p), maxContent-len(k.Content))]...)
 	return len(p), nil
-}
-
-// checkRequest says what makes a request's fields malformed (RFC 9114, 4.1.2), or returns "".
-func checkRequest(fields []qpack.Field) (problem string) {
-	unseen := []string{":method", ":scheme", ":authority", ":path"}
-	for _, f := range fields {
-		switch position := slices.Index(unseen, f.Name); {
-		case !h3.IsFieldName(f.Name) || f.Name != strings.ToLower(f.Name) || h3.IsConnectionSpecific(f.Name):
-			return "has a field name that HTTP/3 forbids"
-		case strings.ContainsAny(f.Value, "\x00\r\n"):
-			return "has a field value that HTTP/3 forbids"
-		case f.Name[0] != ':':
-			unseen = nil
-		case position < 0:
-			return "has a pseudo-field that is unknown, repeated or late"
-		default:
-			unseen = slices.Delete(unseen, position, position+1)
-		}
-	}
-	if Value(fields, ":method") == "" || Value(fields, ":scheme") == "" || Value(fields, ":path") == "" ||
-		Value(fields, ":authority")+Value(fields, "host") == "" {
-		return "lacks a pseudo-field"
-	}
-	return ""
 }
 
 // Respond sends a whole response.
@@ -91,22 +80,25 @@ func (x *Exchange) Respond(fields []qpack.Field, content []byte) error {
 
 // WriteHeaders sends a section that the encoder's strategy encodes.
 func (x *Exchange) WriteHeaders(fields []qpack.Field) error {
-	return x.patiently(func(ctx context.Context) error { return x.writeHeaders(ctx, fields) })
+	return x.stream.writeHeaders(x.Context(), fields)
 }
 
 // WriteLines sends a section whose Base and representations the caller has chosen.
 func (x *Exchange) WriteLines(base qpack.Base, lines []qpack.Line) error {
-	return x.patiently(func(ctx context.Context) error { return x.qpack.WriteLines(ctx, sectionWriter{x.stream}, base, lines) })
+	ctx, cancel := x.stream.patiently(x.Context())
+	defer cancel()
+	return x.stream.qpack.WriteLines(ctx, sectionWriter{x.stream}, base, lines)
 }
 
 // Finish sends the content of the response, and ends it.
 func (x *Exchange) Finish(content []byte) error {
-	return x.patiently(func(context.Context) error {
-		if len(content) > 0 && Value(x.Fields, ":method") != "HEAD" {
-			if _, err := x.quic.Write(h3.AppendFrame(nil, h3.Data, content)); err != nil {
-				return err
-			}
+	if len(content) > 0 && Value(x.Fields, ":method") != "HEAD" {
+		if _, err := x.stream.Write(h3.AppendFrame(nil, h3.Data, content)); err != nil {
+			return err
 		}
-		return x.quic.Close()
-	})
+	}
+	if x.stream.quic.Close() != nil {
+		return context.Cause(x.Context()) // That is the client's STOP_SENDING, which Close does not name.
+	}
+	return nil
 }

@@ -19,31 +19,34 @@ const retirementGrace = 3 * time.Second
 type Handler func(*Exchange) error
 
 // Serve answers requests until the connection ends. It closes the connection of a client that takes longer than
-// patience to send its SETTINGS or a request, or to read a response.
-func (c *Conn) Serve(handle Handler, patience time.Duration) {
+// patience over its SETTINGS, or for that long sends nothing of a request or takes nothing of a response.
+// It tells log, and the recording, of each request that it turns away, in a printable sentence.
+func (c *Conn) Serve(handle Handler, patience time.Duration, log func(sentence string)) {
 	defer time.AfterFunc(patience, func() {
-		if !isClosed(c.settingsArrived) {
-			c.fail(connectionError(missingSettings, "no SETTINGS came within %s", patience))
+		select {
+		case <-c.QPACK.SettingsArrived():
+		default:
+			c.QPACK.Fail(connectionError(h3.MissingSettings, "no SETTINGS came within %s", patience))
 		}
 	}).Stop()
+	note := func(sentence string) {
+		c.Recorder.Note(sentence)
+		log(sentence)
+	}
 	for {
 		q, err := c.quic.AcceptStream(c.quic.Context())
 		if err != nil {
 			return
 		}
-		x := &Exchange{Conn: c, stream: c.newStream(q), patience: patience}
-		if !c.admit(x.id) {
-			x.abort(streamError(requestRejected, "the connection is going away"))
+		x := &Exchange{Conn: c, stream: c.newStream(q, patience)}
+		if !c.admit(x.Stream()) {
+			x.stream.abort(streamError(h3.RequestRejected, "the connection is going away"))
 			continue
 		}
 		go func() {
 			defer c.active.Done()
-			err := x.serve(handle)
-			if errors.Is(err, os.ErrDeadlineExceeded) || errors.Is(err, context.DeadlineExceeded) {
-				err = connectionError(excessiveLoad, "stream %d stalled for %s", x.id, patience)
-			}
-			if err != nil {
-				x.abort(err)
+			if err := x.serve(handle, note); err != nil {
+				x.fail(err, note)
 			}
 		}()
 	}
@@ -69,28 +72,51 @@ func (c *Conn) Retire() {
 		return
 	}
 	c.retiring = true
-	go func(next qpack.StreamID) {
-		_, _ = c.control.Write(h3.AppendFrame(nil, h3.Goaway, h3.AppendVarint(nil, uint64(next)))) // The connection is closed anyway.
+	c.QPACK.SendGoaway(uint64(c.next))
+	go func() {
 		c.active.Wait()
 		time.AfterFunc(retirementGrace, c.Close)
-	}(c.next)
+	}()
 }
 
 // serve reads the request, and has it answered.
-func (x *Exchange) serve(handle Handler) (err error) {
+func (x *Exchange) serve(handle Handler, note func(string)) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = connectionError(internalError, "%v", cause)
+			err = connectionError(h3.InternalError, "%v", cause)
 		}
 	}()
 	err = x.readRequest()
 	x.Conn.PeerSettings()
-	if errors.Is(err, endpoint.ErrTooLarge) {
-		x.stopReading(h3.NoError)
-		x.conn.Recorder.Note(fmt.Sprintf("The request on stream %d got status 431: %s.", x.id, endpoint.ErrTooLarge))
-		return x.Respond([]qpack.Field{{Name: ":status", Value: "431"}}, nil)
-	} else if err != nil {
+	_, isClientsFault := errors.AsType[*endpoint.Error](err)
+	var status string
+	switch {
+	case err == nil:
+		return handle(x)
+	case errors.Is(err, errConnect):
+		status = "501"
+	case errors.Is(err, endpoint.ErrTooLarge) && isClientsFault:
+		status, err = "431", endpoint.ErrTooLarge
+	default:
 		return err
 	}
-	return handle(x)
+	x.stream.stopReading(h3.NoError)
+	if err := x.Respond([]qpack.Field{{Name: ":status", Value: status}}, nil); err != nil {
+		return err
+	}
+	note(fmt.Sprintf("The request on stream %d got status %s: %s.", x.Stream(), status, err))
+	return nil
+}
+
+// fail ends an exchange after an error, and says why unless the client or the connection's end already does.
+func (x *Exchange) fail(err error, note func(string)) {
+	switch fault, _ := errors.AsType[*endpoint.Error](err); {
+	case errors.Is(err, os.ErrDeadlineExceeded) || errors.Is(err, context.DeadlineExceeded):
+		err = connectionError(h3.ExcessiveLoad, "stream %d stalled for %s", x.Stream(), x.stream.patience)
+	case fault != nil && fault.StreamOnly:
+		note(fmt.Sprintf("The request on stream %d was reset with %s: %s.", x.Stream(), h3.ErrorCode(fault.Code), err))
+	case errors.Is(err, endpoint.ErrTooLarge):
+		note(fmt.Sprintf("The response on stream %d was not sent: %s.", x.Stream(), err))
+	}
+	x.stream.abort(err)
 }

@@ -1,14 +1,14 @@
 package http3
 
 import (
-	"bufio"
 	"context"
 	"errors"
 	"io"
+	"os"
 	"slices"
+	"time"
 
 	"github.com/quic-go/quic-go"
-	"github.com/quic-go/quic-go/quicvarint"
 
 	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/internal/live/record"
@@ -16,62 +16,65 @@ import (
 	"github.com/qpacklab/qpacklab/qpack/endpoint"
 )
 
-// readFrameHeader returns io.EOF only if the stream ends between two frames.
-func readFrameHeader(in *bufio.Reader) (kind h3.FrameType, length uint64, err error) {
-	if _, err := in.Peek(1); err != nil {
-		return 0, 0, err
-	}
-	code, err := quicvarint.Read(in)
-	if err == nil {
-		length, err = quicvarint.Read(in)
-	}
-	return h3.FrameType(code), length, insideFrame(err)
-}
-
-func insideFrame(err error) error {
-	if errors.Is(err, io.EOF) {
-		return io.ErrUnexpectedEOF
-	}
-	return err
-}
-
-func skip(in io.Reader, length uint64) error {
-	_, err := io.CopyN(io.Discard, in, int64(length))
-	return insideFrame(err)
-}
-
-// isKnownFrame reports whether RFC 9114 defines a frame type, or forbids it as one of HTTP/2's. Others are skipped.
-func isKnownFrame(kind h3.FrameType) bool { return kind <= 0x09 || kind == h3.MaxPushID }
-
 // A stream is a request stream, from either side.
 type stream struct {
 	conn  *Conn
 	id    qpack.StreamID
 	quic  *quic.Stream
-	in    *bufio.Reader
 	qpack *endpoint.Stream
+	// patience, unless it is 0, is how long the peer may send or take no byte at all, or leave a section blocked.
+	patience time.Duration
 	// readToEnd is set once the peer's message is whole, so that no section can be outstanding.
 	readToEnd bool
 }
 
-func (c *Conn) newStream(q *quic.Stream) *stream {
+func (c *Conn) newStream(q *quic.Stream, patience time.Duration) *stream {
 	id := qpack.StreamID(q.StreamID())
-	return &stream{conn: c, id: id, quic: q, in: bufio.NewReader(q), qpack: c.QPACK.Stream(id)}
+	return &stream{conn: c, id: id, quic: q, qpack: c.QPACK.Stream(id), patience: patience}
+}
+
+func (s *stream) Read(p []byte) (int, error) {
+	if s.patience > 0 {
+		_ = s.quic.SetReadDeadline(time.Now().Add(s.patience)) // It cannot fail.
+	}
+	return s.quic.Read(p)
+}
+
+func (s *stream) Write(p []byte) (written int, err error) {
+	for {
+		if s.patience > 0 {
+			_ = s.quic.SetWriteDeadline(time.Now().Add(s.patience)) // It cannot fail.
+		}
+		n, err := s.quic.Write(p[written:])
+		if written += n; written == len(p) {
+			return written, nil
+		} else if isSlow := n > 0 && errors.Is(err, os.ErrDeadlineExceeded); !isSlow || s.patience == 0 {
+			return written, err
+		}
+	}
+}
+
+// patiently bounds a wait for inserts.
+func (s *stream) patiently(ctx context.Context) (context.Context, context.CancelFunc) {
+	if s.patience == 0 {
+		return ctx, func() {}
+	}
+	return context.WithTimeout(ctx, s.patience)
 }
 
 // nextFrame reads up to the payload of the next frame that is of an allowed type (RFC 9114, 4.1).
 func (s *stream) nextFrame(allowed ...h3.FrameType) (h3.FrameType, uint64, error) {
 	for {
-		kind, length, err := readFrameHeader(s.in)
+		kind, length, err := h3.ReadFrameHeader(s)
 		switch {
 		case err != nil || slices.Contains(allowed, kind):
 			return kind, length, err
 		case kind == h3.PushPromise && s.conn.side == record.Client:
-			err = connectionError(idError, "the server promised a push without a MAX_PUSH_ID")
-		case isKnownFrame(kind):
-			err = connectionError(frameUnexpected, "%s is not allowed here on stream %d", kind, s.id)
+			err = connectionError(h3.IDError, "the server promised a push without a MAX_PUSH_ID")
+		case kind.Core():
+			err = connectionError(h3.FrameUnexpected, "%s is not allowed here on stream %d", kind, s.id)
 		default:
-			err = skip(s.in, length)
+			err = h3.CopyPayload(io.Discard, s, length)
 		}
 		if err != nil {
 			return 0, 0, err
@@ -83,7 +86,7 @@ func (s *stream) nextFrame(allowed ...h3.FrameType) (h3.FrameType, uint64, error
 func (s *stream) readHeaders(ctx context.Context) ([]qpack.Field, error) {
 	_, length, err := s.nextFrame(h3.Headers)
 	if errors.Is(err, io.EOF) {
-		code := [...]h3.ErrorCode{record.Client: messageError, record.Server: requestIncomplete}[s.conn.side]
+		code := [...]h3.ErrorCode{record.Client: h3.MessageError, record.Server: h3.RequestIncomplete}[s.conn.side]
 		return nil, streamError(code, "stream %d ended before its header section", s.id)
 	} else if err != nil {
 		return nil, err
@@ -95,27 +98,30 @@ func (s *stream) readSection(ctx context.Context, length uint64) ([]qpack.Field,
 	if length == 0 { // The reader below would never be called.
 		s.conn.Recorder.Section(s.conn.side.Peer(), s.id, nil)
 	}
-	return s.qpack.ReadHeaders(ctx, &sectionReader{stream: s, missing: length}, length)
+	ctx, cancel := s.patiently(ctx)
+	defer cancel()
+	return s.qpack.ReadHeaders(ctx, &sectionReader{Stream: s.quic, of: s, missing: length}, length)
 }
 
 // readRest copies the content to body, and reads any trailers and the end of the stream.
-func (s *stream) readRest(ctx context.Context, body io.Writer) error {
+func (s *stream) readRest(ctx context.Context, body io.Writer) (size uint64, trailers []qpack.Field, err error) {
 	allowed := []h3.FrameType{h3.Data, h3.Headers}
 	for {
 		kind, length, err := s.nextFrame(allowed...)
 		switch {
 		case errors.Is(err, io.EOF):
 			s.readToEnd = true
-			return nil
+			return size, trailers, nil
 		case err != nil:
 		case kind == h3.Data:
-			_, err = io.CopyN(body, s.in, int64(length))
+			size += length
+			err = h3.CopyPayload(body, s, length)
 		default:
-			_, err = s.readSection(ctx, length)
+			trailers, err = s.readSection(ctx, length)
 			allowed = nil
 		}
 		if err != nil {
-			return insideFrame(err)
+			return 0, nil, err
 		}
 	}
 }
@@ -135,17 +141,17 @@ func (s *stream) stopReading(code h3.ErrorCode) {
 // abort ends the stream after an error, or the connection if the error calls for that.
 func (s *stream) abort(err error) {
 	if errors.Is(err, io.ErrUnexpectedEOF) {
-		err = connectionError(frameError, "stream %d ended inside a frame", s.id)
+		err = connectionError(h3.FrameError, "stream %d ended inside a frame", s.id)
 	}
-	code := requestCancelled
+	code := h3.RequestCancelled
 	if fault, ok := errors.AsType[*endpoint.Error](err); ok {
 		if !fault.StreamOnly {
-			s.conn.fail(err)
+			s.conn.QPACK.Fail(err)
 			return
 		}
 		code = h3.ErrorCode(fault.Code)
 	}
-	if reset, ok := errors.AsType[*quic.StreamError](err); ok && reset.Remote {
+	if reset := peerReset(err); reset != nil {
 		stopSending := errors.Is(context.Cause(s.quic.Context()), reset)
 		s.conn.Recorder.Reset(s.conn.side.Peer(), s.id, stopSending, uint64(reset.ErrorCode))
 	} else if s.conn.quic.Context().Err() == nil {
