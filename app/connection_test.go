@@ -161,17 +161,13 @@ func TestRunningToAGoalInEveryView(t *testing.T) {
 				t.Errorf("%s: %q leads to step %s", view, button, v.step())
 			}
 		}
-		v.Choose("Run to", "Eviction")
-		runs("Run to the next eviction", 11)
-		runs("Run to the next eviction", 11)
+		runs("Next eviction", 11)
+		runs("Next eviction", 11)
 		v.Sees("failure", "There is no later eviction.")
-		v.Choose("Run to", "Warning")
-		runs("Run back to the previous warning", 8)
-		v.Choose("Run to", "Block")
-		runs("Run back to the previous block", 1)
-		v.Choose("Run to", "Match")
+		runs("Previous warning", 8)
+		runs("Previous block", 1)
 		v.Type("Find", "b: 2")
-		runs("Run to the next match", 10)
+		runs("Next match", 10)
 
 		v.Click("Decoded")
 		v.Type("Find", "")
@@ -181,8 +177,8 @@ func TestRunningToAGoalInEveryView(t *testing.T) {
 		v.Sees("entry-history", "Inserted in step 4")
 		v.Sees("entry-history", "Used 2 times, by stream 0 stream 4")
 		v.Sees("entry-history", "Evicted in step 12 , by the insert of entry 2 (c), first used by stream 12.")
-		runs("Run to the next use of entry 0", 5)
-		runs("Run to the next use of entry 0", 7)
+		runs("Next use of entry 0", 5)
+		runs("Next use of entry 0", 7)
 	}
 }
 

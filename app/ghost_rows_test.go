@@ -18,10 +18,10 @@ func tablesAtLastStep(t *testing.T, transcript string) *visitor {
 
 func TestABaseAboveTheInsertCountLiesAtItsTrueDistance(t *testing.T) {
 	v := tablesAtLastStep(t, "encoder: 3f e1 01 41 61 01 31\nstream 0: 02 03 83")
-	if diff := cmp.Diff([]string{"1 no entry yet", "2 no entry yet", "3 no entry yet"}, v.Texts("row ghost")); diff != "" {
+	if diff := cmp.Diff([]string{"1 ↑2 no entry yet", "2 ↑1 no entry yet", "3 ↑0 no entry yet"}, v.Texts("row ghost")); diff != "" {
 		t.Error(diff)
 	}
-	if diff := cmp.Diff([]string{"↑0", "↑1", "↑2"}, v.Texts("index passed")); diff != "" {
+	if diff := cmp.Diff([]string{"↑2", "↑1", "↑0"}, v.Texts("index passed")); diff != "" {
 		t.Error(diff)
 	}
 	if got := v.Attribute("row target", "data-entry"); got != "0" {

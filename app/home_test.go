@@ -38,11 +38,11 @@ func TestADelayedPacketBlocksTheHomeRequestUntilItIsDelivered(t *testing.T) {
 		for range 40 { // Enough to evict.
 			v.Click("Delay a packet")
 			v.Sees("home-headline", "has to wait")
-			v.Sees("demo-table", "not here yet")
+			v.Sees("row missing", "not here yet")
 			v.Click("Deliver the packet")
-			v.Sees("demo-lane", "decoded")
-			tables := v.Texts("demo-table")
-			if strings.TrimPrefix(tables[0], "The browser's") != strings.TrimPrefix(tables[1], "The server's") {
+			v.Sees("packet current", "✓ Read")
+			tables := v.Texts("table")
+			if strings.TrimPrefix(tables[0], "Encoder") != strings.TrimPrefix(tables[1], "Decoder") {
 				t.Fatalf("the tables differ: %q", tables)
 			}
 			v.Click("Back to the request")

@@ -154,9 +154,9 @@ func TestLiveHoldsTheEncoderStream(t *testing.T) {
 	conn := w.connect()
 	w.get(conn, "/")
 	w.awaits("headline", "2 sections decoded")
-	w.Sees("whose-limits", "Steps of the requests. Server’s limits")
+	w.Sees("settings", "the server’s limits, which apply to the requests")
 	w.Click("Hold encoder stream")
-	w.Sees("whose-limits", "Steps of the responses. Client’s limits")
+	w.Sees("settings", "the client’s limits, which apply to the responses")
 	w.awaits("hold", "Release")
 	var answered sync.WaitGroup
 	answered.Go(func() { w.get(conn, "/basket") })
@@ -220,10 +220,10 @@ func TestLiveListsTheChecksAndShowsEach(t *testing.T) {
 	w.Sees("live-checks", "Count wrap-around Acknowledged.")
 	w.Click("Watch: A blocked section")
 	// The last instructions of the check before it may come first.
-	for i := 0; i < 5 && !w.shows("stage", "1 of 16 blocked"); i++ {
+	for i := 0; i < 5 && !w.shows("stage", "blocked: 1 of 16 allowed"); i++ {
 		w.Click("Next step")
 	}
-	w.Sees("stage", "1 of 16 blocked")
+	w.Sees("stage", "blocked: 1 of 16 allowed")
 
 	w.Click("Catch up")
 	w.Click("Connection")

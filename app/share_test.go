@@ -39,7 +39,7 @@ func TestALinkRestoresInputSettingsAndStep(t *testing.T) {
 	}
 	friend := open(t, shared)
 	friend.Wait(time.Second)
-	if got, want := friend.Texts("stage")[0], v.Texts("stage")[0]; got != want || friend.step() != "6" || !strings.Contains(got, "of 7 blocked") {
+	if got, want := friend.Texts("stage")[0], v.Texts("stage")[0]; got != want || friend.step() != "6" || !strings.Contains(got, "at risk 0 of 7") {
 		t.Errorf("the link shows\n%s\nwant\n%s", got, want)
 	}
 }

@@ -13,27 +13,19 @@ import (
 
 func TestStageShowsPostBaseIndicesAndHolders(t *testing.T) {
 	v := open(t, "#/inspect?example=appendix-b&step=7")
-	if diff := cmp.Diff([]string{
-		"0 :authority: www.example.com 57 stream 4", "1 :path: /sample/path 49 stream 4",
-		"0 :authority: www.example.com 57", "1 :path: /sample/path 49",
-	}, v.Texts("row")); diff != "" {
-		t.Error(diff)
-	}
-	if diff := cmp.Diff([]string{"0", "1", "↓0", "↓1"}, v.Texts("index")); diff != "" {
-		t.Error(diff)
-	}
-	if diff := cmp.Diff([]string{"Insert count 2", "Known Received Count 0", "Base 0", "Required Insert Count 2"}, v.Texts("count")); diff != "" {
-		t.Error(diff)
-	}
-	v.Sees("sum", "Base 0 + index 1 = absolute 1")
+	v.seesOnly(t, "row", "0 1 :authority: www.example.com stream 4", "1 0 :path: /sample/path stream 4",
+		"0 ↓0 :authority: www.example.com", "1 ↓1 :path: /sample/path")
+	v.seesOnly(t, "count", "Known Received Count 0", "Base 0", "Required Insert Count 2")
+	v.seesOnly(t, "columns", "absolute relative to the newest field needed by", "absolute ↑ relative to Base ↓ post-base field")
+	v.Sees("sum", "Base 0 + index 1 = entry 1")
 	v.Sees("row target post-base", ":path")
 }
 
 func TestStageShowsWhatABlockedStreamWaitsFor(t *testing.T) {
 	v := open(t, "#/inspect?example=appendix-b")
 	v.Press("]")
-	v.Sees("lane waiting", "needs 4 inserts, has 3")
-	v.Sees("row missing", "3 not here yet: stream 8 waits")
+	v.Sees("lane closed", "blocked: 1 of 1 allowed Waits for entry 3")
+	v.Sees("row missing", "3 ↑0 not here yet: stream 8 waits")
 	v.Sees("lane encoder", "Duplicate 0 as 3")
 	v.Press("]")
 	v.Sees("row evicted", "0 :authority")
@@ -43,10 +35,7 @@ func TestDraft03NumbersEntriesFromOne(t *testing.T) {
 	v := open(t, "#/inspect")
 	v.Type("Bytes", "dialect draft-03\nencoder: 41 61 01 31\nstream 4: 02 00 80")
 	v.Click("Last step")
-	v.Sees("row target", "1 a: 1")
-	if got := v.Attribute("index relative", "aria-label"); got != "entry 1 is relative 0" {
-		t.Errorf("the index is named %q", got)
-	}
+	v.Sees("row target", "1 ↑0 a: 1")
 	v.Sees("count", "Largest Reference 1")
 }
 
@@ -94,21 +83,11 @@ func TestAStepIsAnnouncedOnceTheUserStaysOnIt(t *testing.T) {
 	v := open(t, "#/inspect?example=appendix-b")
 	v.Click("Next step")
 	v.Click("Next step")
-	if heard := strings.Join(v.Texts("unseen"), ""); heard != "" {
+	if heard := strings.Join(v.Texts("unseen"), ""); strings.Contains(heard, "Step") {
 		t.Errorf("%q is announced at once", heard)
 	}
 	v.Wait(time.Second)
 	v.Sees("unseen", "Step 3. ")
-}
-
-func TestAJumpIntoASectionShowsTheEncodersNewestRows(t *testing.T) {
-	v := open(t, "#/inspect?example=chromium")
-	v.Type("Step", "596")
-	v.Sees("title", "Field Line")
-	v.Sees("figures", "78 inserts")
-	if rows := v.Texts("table encoder")[0]; !strings.Contains(rows, " 77 ") {
-		t.Errorf("entry 77 is not in view: %s", rows)
-	}
 }
 
 func TestPlaybackAtTopSpeedIsNotAnimated(t *testing.T) {
@@ -123,10 +102,65 @@ func TestPlaybackAtTopSpeedIsNotAnimated(t *testing.T) {
 }
 
 func TestASectionThatIsNeverReadShowsAllItsBytes(t *testing.T) {
-	v := open(t, "#/learn/cancellation")
-	v.Click("Open in the playground")
-	v.Click("This step")
-	v.Sees("strip", "03 00 81 80")
+	v := open(t, "#/inspect?view=tables")
+	v.Type("Bytes", "stream 0: 00 00 ff 7f d1 d7")
+	v.Sees("strip", "00 00 ff 7f d1 d7")
+}
+
+// Both tables have a row at the same height for each entry that either draws, and one size of row for the whole run.
+func TestRowsAreLevelAndKeepTheirSize(t *testing.T) {
+	for _, example := range []string{"appendix-b", "chromium", "encoder-bug"} {
+		v := open(t, "#/inspect?view=tables&example="+example)
+		steps, _ := strconv.Atoi(v.steps())
+		sizes, compared := map[string]bool{}, 0
+		for step := 0; step < steps; step += 1 + steps/60 {
+			v.Type("Step", strconv.Itoa(step))
+			tops := map[string]string{}
+			for i, entry := range v.Attributes("row", "data-entry") {
+				top, _, _ := strings.Cut(v.Attributes("row", "style")[i], ";")
+				if other, both := tops[entry]; both {
+					if compared++; other != top {
+						t.Fatalf("%s, step %d: entry %s is at %s and at %s", example, step, entry, other, top)
+					}
+				}
+				tops[entry] = top
+			}
+			for _, style := range v.Attributes("table", "style") {
+				size, _, _ := strings.Cut(style, ";")
+				sizes[size] = true
+			}
+			if len(v.Texts("meaning")) != 1 {
+				t.Fatalf("%s: step %d is not explained in one place", example, step)
+			}
+		}
+		if len(sizes) != 1 || compared == 0 {
+			t.Errorf("%s has rows of %v, and %d were compared", example, sizes, compared)
+		}
+	}
+}
+
+func TestADuplicateNamesItsOriginal(t *testing.T) {
+	v := open(t, "#/inspect?view=tables")
+	v.Type("Bytes", "encoder: 3f e1 01 41 61 01 31 41 62 01 32 01 41 63 01 33")
+	v.Type("Step", "3")
+	v.seesOnly(t, "row copying", "2 0 a: 1 copy of 0", "2 0 a: 1 copy of 0")
+	v.Click("Next step")
+	v.Sees("table decoder", "2 1 a: 1 copy of 0")
+}
+
+func TestAnInstructionHasOneNameOnTheWireAndInTheList(t *testing.T) {
+	v := open(t, "#/inspect?example=appendix-b")
+	named := 0
+	for range 15 {
+		v.Click("Next step")
+		if lane := v.Texts("lane encoder")[0] + v.Texts("lane decoder")[0]; len(v.Texts("packet current")) == 1 && strings.Contains(lane, v.Texts("packet current")[0]) {
+			named++
+			v.Sees("step current", v.Texts("packet current")[0])
+		}
+	}
+	if named < 7 {
+		t.Errorf("only %d instructions were on the wire", named)
+	}
 }
 
 // Much of the stage is kept from one drawing to the next, and none of that may go stale.
@@ -134,10 +168,10 @@ func TestAStepLooksTheSameHoweverItIsReached(t *testing.T) {
 	look := func(v *visitor) map[string][]string {
 		v.Wait(time.Second)
 		texts := map[string][]string{}
-		for _, classes := range strings.Fields("table wire detail verdict current target fresh evicted unacknowledged just-acknowledged waiting used") {
+		for _, classes := range strings.Fields("table wire caption verdict current target fresh evicted closed open") {
 			texts[classes] = v.Texts(classes)
 		}
-		texts["ahead"] = slices.Concat(v.Texts("line ahead"), v.Texts("step ahead")[:min(2, len(v.Texts("step ahead")))])
+		texts["ahead"] = v.Texts("step ahead")[:min(2, len(v.Texts("step ahead")))]
 		return texts
 	}
 	v := open(t, "#/inspect?example=appendix-b")

@@ -91,7 +91,7 @@ func TestUsingACapture(t *testing.T) {
 	v.Sees("exchange current", "GET /css/reset.css")
 	v.Click("Watch it on the tables")
 	v.Sees("stage", "Stream 4, byte 0")
-	v.Sees("figures", "packet ")
+	v.Sees("encoding", ", packet ")
 
 	v.Click("Connection")
 	v.Click("27 requests")
@@ -157,9 +157,9 @@ func TestAGapMakesAcknowledgmentsUnknown(t *testing.T) {
 	v.Type("Bytes", "version 2\nmax-capacity 256\nencoder: 3f e1 01 41 61 01 31\ndecoder: 01\ngap decoder\nstream 0: 02 00 80")
 	v.Sees("headline", "Part of the input is missing No faults in what was seen")
 	v.Click("Unknown: From step 4 on, acknowledgments are unknown: the decoder stream has a gap. Evictions and streams at risk are not checked.")
-	v.Sees("columns", "needed by ?")
+	v.Sees("columns", "needed by: unknown")
 	v.Click("Previous step")
-	v.Sees("holders", "free")
+	v.Sees("count", "Known Received Count 1")
 }
 
 func TestACloseCodeIsHeldAgainstTheVerdict(t *testing.T) {

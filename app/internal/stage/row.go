@@ -196,7 +196,7 @@ func (i index) view() g.Node {
 	if i.was == "" {
 		return ui.Span("index "+i.class, i.text)
 	}
-	return Span(Class("index "+i.class), Span(ui.Key(i.text), Data("was", i.was), g.Text(i.text)))
+	return Span(Class("index ticking "+i.class), Span(ui.Key(i.text), Data("was", i.was), g.Text(i.text)))
 }
 
 func (t tail) view() g.Node {

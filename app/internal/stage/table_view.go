@@ -34,7 +34,7 @@ func (s *Stage) tableHead(t *DynamicTable, name string) g.Node {
 	key := string(t.end) + " head"
 	view := func() g.Node {
 		return Div(ui.Key(key),
-			Div(Class("heading"), H2(g.Text(name), ui.Span("when-wide", "'s table")),
+			Div(Class("heading"), H2(Data("short", name), g.Text(name+"'s table")),
 				g.If(t.Parts.Has(Capacity), ui.Span("figures", usage(t.TableState)))),
 			g.Iff(t.Parts.Has(Capacity), func() g.Node { return s.capacityBar(t) }))
 	}
@@ -76,7 +76,7 @@ func (s *Stage) columns(t *DynamicTable) g.Node {
 		}
 	}
 	return Div(ui.Key(string(t.end)+" columns"), Class("columns"),
-		Span(ui.Classes("number", s.spot(AbsoluteIndices)), s.term("absolute-index", "abs", ui.Span("when-wide", "olute"))),
+		Span(ui.Classes("number", s.spot(AbsoluteIndices)), Data("short", "abs."), s.term("absolute-index", "absolute")),
 		Span(Class("index"), indices), ui.Span("field", "field"),
 		g.If(last != nil, Span(ui.Classes("tail", s.spot(Holders)), last)),
 		g.If(t.Parts.Has(EntrySizes), Span(ui.Classes("size", s.spot(EntrySizes)), s.term("entry-size", "size"))))

@@ -85,6 +85,15 @@ func (u *User) Attribute(classes, name string) string {
 	return value
 }
 
+// Attributes returns an attribute of each element with these classes.
+func (u *User) Attributes(classes, name string) (values []string) {
+	for _, n := range find(u.page, classed(classes)) {
+		value, _ := attribute(n, name)
+		values = append(values, value)
+	}
+	return values
+}
+
 // Click clicks the first element with this accessible name or, failing that,
 // the first that holds this text.
 func (u *User) Click(name string) {
