@@ -1,5 +1,5 @@
 // Command qpacklab serves QPACK Lab, decodes, encodes and simulates QPACK in the
-// terminal, and watches it on real connections.
+// terminal, watches it on real connections, and checks other codecs.
 package main
 
 import (
@@ -38,7 +38,8 @@ Examples:
 	qpacklab encode requests.qif --max-capacity 4096 -o requests.out
 	qpacklab run late-insert.scenario
 	qpacklab fetch https://example.com/
-	qpacklab live`
+	qpacklab live
+	qpacklab check decoder -- ./my-adapter`
 
 // release is the version that make build and make dist give the linker.
 var release string
@@ -61,6 +62,7 @@ type commands struct {
 	Run    runCommand    `cmd:"" help:"Run a scenario: a real encoder and decoder over a simulated network."`
 	Fetch  fetchCommand  `cmd:"" help:"Request URLs over HTTP/3, and explain how they were compressed."`
 	Live   liveCommand   `cmd:"" help:"Serve a demo shop over HTTP/3, and watch your browser's QPACK as it happens."`
+	Check  checkCommand  `cmd:"" help:"Check your own decoder or encoder against RFC 9204."`
 }
 
 // A terminal is where a command reads and writes.

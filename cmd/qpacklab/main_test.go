@@ -56,7 +56,7 @@ func TestUsage(t *testing.T) {
 }
 
 func TestHelpAndVersion(t *testing.T) {
-	for _, command := range []string{"", "serve", "export", "decode", "encode", "run", "fetch", "live"} {
+	for _, command := range []string{"", "serve", "export", "decode", "encode", "run", "fetch", "live", "check", "check decoder"} {
 		if r := qpacklab(t, "", strings.Fields(command+" --help")...); r.exit != 0 || !strings.Contains(r.stdout, "Examples") {
 			t.Errorf("%s --help: %+v", command, r)
 		}

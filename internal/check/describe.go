@@ -1,0 +1,104 @@
+package check
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/qpacklab/qpacklab/internal/analyze/diagnose"
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
+)
+
+// describe words a failing. What its case says is used where the failure is the one that the case looks for.
+func describe(x *failing, suspects featureSet) *Failure {
+	found := x.finding
+	causes := diagnose.Causes(traceOf(found.conversation))
+	found.witness()
+	t, words := traceOf(found.conversation), symptoms[found.symptom]
+	f := &Failure{
+		Case: x.name, Symptom: found.symptom, Title: words.title, Rule: words.rule, Citation: qpack.Citation{Section: words.section},
+		Lesson: words.lesson, Mistake: words.mistake, Expected: found.expected, Got: found.got, Conversation: found.conversation,
+		Step: found.step,
+	}
+	if f.Step == lastStep {
+		f.Step = lastArrival(t)
+	}
+	if found.reordered {
+		f.Notes = append(f.Notes, "The encoder wrote these bytes in another order. The network may deliver them in this one.")
+	}
+	theirBytes := slices.Contains([]Symptom{IllegalBytes, IllegalFeedback, MissingInserts}, found.symptom)
+	switch broken := found.broken; {
+	case broken != nil:
+		f.Rule, f.Citation, f.Lesson = broken.Rule.Statement(), broken.Rule.Citation(qpack.RFC9204), ruleAdvice[broken.Rule].lesson
+		if theirBytes {
+			f.Mistake = ruleAdvice[broken.Rule].written
+		}
+	case f.Rule == "" && len(t.Steps) > 0:
+		f.Rule, f.Citation = "A section decodes to the fields that it was made of, and only illegal bytes end a connection.",
+			t.Steps[f.Step].Kind.Citation(qpack.RFC9204)
+	case f.Rule == "":
+		f.Rule, f.Citation = "An encoder works with any settings of its decoder, and any fields.", qpack.Citation{Section: "5"}
+	}
+	if c := x.named; c != nil && (c.Citation == f.Citation || isAimedAt(x)) {
+		f.Rule, f.Citation, f.Lesson, f.Mistake = c.Rule, c.Citation, c.Lesson, c.Mistake
+	}
+	if f.Mistake == "" && suspects != 0 {
+		f.Mistake = "The shortest conversation that fails still has " + explain.List(suspects.names()) + ". Look there first."
+	}
+	// The diagnosis is of whoever wrote the bytes.
+	if i := slices.IndexFunc(causes, mendsBytes); theirBytes && i >= 0 {
+		found.hint = causes[i].Text
+	}
+	f.Mistake = strings.TrimSpace(found.hint + " " + f.Mistake)
+	f.Lesson = cmp.Or(f.Lesson, lessonFor(t, f.Step))
+	return f
+}
+
+// isAimedAt reports whether a case's connection is about what went wrong in it.
+func isAimedAt(x *failing) bool {
+	switch x.finding.symptom {
+	case Crashes, Hangs:
+		return true
+	case AcceptsIllegal:
+		return x.breaks == x.finding.broken.Rule.String()
+	case RefusesLegal, WrongFields, MissingSection:
+		return x.breaks == ""
+	case RefusesFeedback, IllegalFeedback:
+		return x.breaks == "" && (x.named.Lesson == "acknowledgments" || x.named.Lesson == "cancellation")
+	}
+	return false
+}
+
+// mendsBytes leaves out the causes that doubt the settings or the dialect, which are certain here.
+func mendsBytes(c diagnose.Cause) bool { return c.Flags == "" }
+
+// lastArrival returns the last step that a chunk caused.
+func lastArrival(t *trace.Trace) int {
+	step := len(t.Steps) - 1
+	for step > 0 && t.Steps[step].Preview {
+		step--
+	}
+	return max(step, 0)
+}
+
+// lessonFor returns the lesson on a step of a conversation that no case has given one.
+func lessonFor(t *trace.Trace, step int) string {
+	if step >= len(t.Steps) {
+		return "static-table"
+	}
+	switch s := t.Steps[step]; {
+	case s.Channel == qpack.DecoderStream:
+		return "acknowledgments"
+	case s.Section != nil && s.Section.WasBlocked():
+		return "blocked-streams"
+	case s.Decoder.Oldest > 0:
+		return "eviction"
+	case s.Channel == qpack.EncoderStream:
+		return "first-insert"
+	case s.Prefix.RequiredInsertCount > 0:
+		return "base"
+	}
+	return "static-table"
+}
