@@ -42,9 +42,9 @@ function align() {
       return { top, place: `${top} ${rectangle.left}` };
     });
   const moved = marks.find((mark) => mark && (pasted || !revealed.includes(mark.place)));
-  const lineHeight = 24;
+  const lineHeight = 20;
   if (moved && (pasted || box !== document.activeElement) && (moved.top < box.scrollTop || moved.top + lineHeight > box.scrollTop + box.clientHeight)) {
-    box.scrollTop = moved.top - box.clientHeight / 3;
+    box.scrollTop = moved.top - (box.clientHeight - lineHeight) / 3;
   }
   revealed = marks.map((mark) => mark?.place);
   pasted = false;
@@ -62,12 +62,12 @@ export function focusAtEnd(box) {
   pasted = true;
 }
 
-let frame = 0;
+const afterLayout = new ResizeObserver(align);
 
-/** Aligns the copy once before the next frame, when the browser lays the page out anyway. */
+/** Aligns the copy once the next frame has been laid out. A ResizeObserver reports then, so reading places costs nothing. */
 export function alignMarks() {
-  cancelAnimationFrame(frame);
-  frame = requestAnimationFrame(align);
+  afterLayout.disconnect();
+  afterLayout.observe(document.documentElement);
 }
 
 /** @param {(box: HTMLTextAreaElement, selection: string) => void} report */

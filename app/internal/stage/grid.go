@@ -21,6 +21,9 @@ const (
 	// margin is the room above the first row and below the last, for the label of a line there.
 	margin = 8
 
+	// longestGlide is how far the rows scroll smoothly, in pixels, as in web/script/scroll.js.
+	longestGlide = 90
+
 	// Rows are placed by their absolute index, so that an eviction moves one element for all of them. That starts
 	// again after so many entries, to keep the distances short.
 	entriesPerSheet = 4096
@@ -128,7 +131,8 @@ func (r *grid) top(slot int) int {
 }
 
 // follow scrolls to what the step is about, once for each cause. The line that it counts from is shown too, if both fit.
-func (r *grid) follow(c *Scene, w *ui.Window, cause int) {
+// It returns how many rows it has jumped down, if that is too far to glide.
+func (r *grid) follow(c *Scene, w *ui.Window, cause int) (jumped int) {
 	focus, also := int64(r.live.end())-1, int64(r.live.first)-evictedShown
 	for _, t := range []*DynamicTable{&c.Encoder, &c.Decoder} {
 		if t.focus != nil {
@@ -147,8 +151,18 @@ func (r *grid) follow(c *Scene, w *ui.Window, cause int) {
 		focus, also = int64(notes[0].Entry), focus
 	}
 	first, last := min(r.slot(focus), r.slot(also)), max(r.slot(focus), r.slot(also))
-	if (last-first+1)*r.row+2*margin > w.Height() {
-		first, last = r.slot(focus)-1, r.slot(focus)+1
+	visible := (w.Height() - 2*margin) / r.row
+	if last-first >= visible {
+		first, last = r.slot(focus), r.slot(focus)
+	}
+	before, bottom := w.Seen()
+	if first*r.row < before-r.row || last*r.row > bottom { // What is far away comes to the middle, so that its neighbours need no scrolling.
+		first -= (visible - (last - first + 1)) / 2
+		last = first + visible - 1
 	}
 	w.Follow(cause, first*r.row, (last+1)*r.row+2*margin, r.height())
+	if after, _ := w.Seen(); max(after-before, before-after) > longestGlide {
+		return after/r.row - before/r.row
+	}
+	return 0
 }

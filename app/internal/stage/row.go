@@ -73,7 +73,7 @@ func (s *Stage) rowView(t *DynamicTable, rows *grid, slot int) g.Node {
 		r.tail = tail{class: "copy", text: "copy of " + ui.Number(t.at.trace.Dialect.Number(original)), link: entryName(original)}
 	}
 	// A ghost is another element than the entry that takes its place, so that it can stay until that lands.
-	key := string(t.end) + ui.When(r.presence != held && r.presence != evicted, " ghost") + " " + ui.Number(r.entry)
+	key := string(t.end) + ui.When(r.presence != held && r.presence != evicted, " ghost") + " " + ui.Number(int64(r.entry)-int64(s.jumpedRows))
 	if t.RowTool != nil && (r.presence == held || r.presence == proposed) {
 		if tool := t.RowTool(r.entry); tool != nil {
 			return r.view(key, nil, tool)
@@ -176,20 +176,20 @@ func (r row) view(key string, pick func(qpack.Absolute), tool g.Node) g.Node {
 	if r.flight > 0 {
 		style += ";--flight:" + ui.Pixels(-r.flight)
 	}
-	field := ui.Span("field", r.ghost)
+	field := g.Text(r.ghost)
 	if r.ghost == "" {
-		field = Span(Class("field"), Title(explain.FieldText(r.field, tooltipClip)+" ("+explain.Count(r.field.Size(), "byte")+")"), Field(r.field, rowClip))
+		field = g.Group{Title(explain.FieldText(r.field, tooltipClip)), Field(r.field, rowClip)}
 	}
 	content := g.Group{
 		ui.Key(key), Data("entry", ui.Number(r.entry)), ui.Classes("row", string(r.presence), r.look, r.motion), Style(style),
 		ui.Linked(entryName(r.entry)), g.If(r.leaves, ui.Leaves),
-		ui.Span("number", ui.Number(r.number)), r.index.view(), field, r.tail.view(),
+		ui.Span("number", ui.Number(r.number)), r.index.view(), Span(Class("field"), field), r.tail.view(),
 		g.If(r.sized, ui.Span("size", ui.Number(r.field.Size()))), tool,
 	}
 	if !r.pickable || pick == nil {
 		return Div(TabIndex("-1"), content)
 	}
-	return Button(Type("button"), ui.Pressed(r.picked), ui.OnClick(func() { pick(r.entry) }), content)
+	return Button(Type("button"), g.If(r.picked, ui.Pressed(true)), ui.OnClick(func() { pick(r.entry) }), content)
 }
 
 func (i index) view() g.Node {
@@ -230,11 +230,9 @@ func (m *moment) standing(a qpack.Absolute) tail {
 	if len(streams) == 0 {
 		return tail{}
 	}
-	names := explain.Streams(streams)
-	t := tail{class: "chip", text: names, link: streamName(streams[0]),
-		title: "Needed by " + names + ". It may not be evicted until each such section is acknowledged."}
+	t := tail{class: "chip", text: explain.Streams(streams), link: streamName(streams[0])}
 	if slices.Sort(streams); streams[0] != streams[len(streams)-1] {
-		t.text = explain.Count(len(slices.Compact(streams)), "stream")
+		t.text, t.title = explain.Count(len(slices.Compact(streams)), "stream"), "Needed by "+t.text
 	}
 	return t
 }

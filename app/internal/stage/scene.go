@@ -135,7 +135,7 @@ func (s *Stage) View(c *Scene) g.Node {
 	s.drawn = c
 	s.motion.follow(s, c)
 	rows := newGrid(c, s.window.Height())
-	rows.follow(c, &s.window, s.moves)
+	s.jumpedRows += rows.follow(c, &s.window, s.moves)
 	at := Position{max(s.step, 0), len(s.trace.Steps)}
 	if c.Narrated != nil {
 		at = *c.Narrated

@@ -35,7 +35,10 @@ type Stage struct {
 	search    search
 	list      stepList
 
-	window     ui.Window // on the rows of both tables
+	window ui.Window // on the rows of both tables
+	// jumpedRows adds up the window's jumps. Rows are keyed by their entry less this, so that after a jump the same
+	// elements show other entries. That costs the browser much less than new ones.
+	jumpedRows int
 	carried    carried
 	allSymbols bool // of the current step's long strings
 }
