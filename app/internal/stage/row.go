@@ -115,6 +115,9 @@ func (t *DynamicTable) row(a qpack.Absolute) row {
 	}
 	if t.aimsAt(a) {
 		r.look = "target " + string(explain.MeaningOf(t.reference.Space))
+		if t.at.now.Channel == qpack.EncoderStream && t.Parts.Has(RelativeIndices) { // The insert has changed its index since.
+			r.tail = tail{class: "remark", text: "was " + ui.Number(t.reference.Index)}
+		}
 	}
 	if i := slices.IndexFunc(t.Notes, func(n Note) bool { return n.Entry == a }); i >= 0 {
 		if r.look = "noted " + string(t.Notes[i].Tone); t.Notes[i].Text != "" {
