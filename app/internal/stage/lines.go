@@ -33,7 +33,7 @@ func (s *Stage) linesView(t *DynamicTable, rows *grid) (lines g.Group) {
 			label = s.term(l.term, l.Text[:first], g.If(last > first, ui.Span("when-wide", l.Text[first:last])), g.Text(l.Text[last:]))
 		}
 		lines = append(lines, Div(ui.Key(cmp.Or(l.term, l.Text)), at(rows.top(rows.slot(l.At))), ui.Leaves,
-			ui.Classes("count", string(l.Tone), ui.When(l.part == BaseLine && t.MoveBase != nil, "movable"), s.spot(l.part)), label, spacers))
+			ui.Classes("count", string(l.Tone), ui.When(spacers != nil, "shared"), ui.When(l.part == BaseLine && t.MoveBase != nil, "movable"), s.spot(l.part)), label, spacers))
 	}
 	return lines
 }

@@ -23,7 +23,11 @@ func surveyOf(t *trace.Trace) *survey {
 		if wanted := max(s.Prefix.RequiredInsertCount, qpack.Count(max(s.Prefix.Base, 0))); wanted > end {
 			end = min(wanted, end+missingShown+2)
 		}
-		v.rows = max(v.rows, int(uint64(end)-uint64(oldest))+int(min(oldest, evictedShown)))
+		evicted := min(oldest, evictedShown)
+		if ref := s.Reference; ref.Dynamic() && ref.Absolute < oldest {
+			evicted = min(oldest-ref.Absolute, longestGhostRun+1)
+		}
+		v.rows = max(v.rows, int(uint64(end)-uint64(oldest)+uint64(evicted)))
 	}
 	return v
 }

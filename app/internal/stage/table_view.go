@@ -23,7 +23,7 @@ func (s *Stage) tableView(t *DynamicTable, rows *grid) g.Node {
 	m := s.motion.of(t.end)
 	return Section(ui.Key(end+" table"), Data("table", end), ui.Named(name+"'s table"),
 		ui.Classes("panel table", end, ui.When(rows.row >= twoLineRow, "roomy"), ui.When(!t.hasIndices(), "no-indices"), s.spot(part)),
-		Style("--row:"+ui.Pixels(rows.row)+delay("start", m.start)+delay("land", m.land)+delay("tick", m.tick)+delay("shift", s.motion.shift)),
+		Style("--row:"+ui.Pixels(rows.row)+";--digits:"+ui.Number(len(ui.Number(len(t.Entries))))+delay("start", m.start)+delay("land", m.land)+delay("tick", m.tick)+delay("shift", s.motion.shift)),
 		s.tableHead(t, name), s.rowsView(t, rows))
 }
 
