@@ -160,6 +160,7 @@ type Write struct {
 	Time   time.Duration
 	Stream qpack.StreamID
 	Data   []byte
+	Lost   bool // whether the network loses it once, whatever else it loses
 }
 
 // Carry sends another protocol's data over a network, with no flow control. It returns a chunk for each
@@ -174,6 +175,10 @@ func Carry(over scenario.Network, writes []Write) []*Chunk {
 			n.now = w.Time
 		}
 		chunks[i] = &Chunk{Lane: scenario.Lane{Stream: w.Stream}, Data: w.Data, Written: w.Time, departure: i, heldFrom: Never}
+		if w.Lost {
+			number := uint64(len(n.lane(chunks[i].Lane).chunks)) + 1
+			_ = n.interfere(&scenario.Move{Verb: scenario.Lose, Lane: chunks[i].Lane, Number: number}) // It has yet to leave.
+		}
 		n.send(chunks[i])
 	}
 	n.sendPackets()

@@ -114,7 +114,7 @@ func (t Trial) Run(traffic Traffic) (*Run, error) {
 	}
 	var run *Run
 	if t.HPACK {
-		run = t.runHPACK(traffic)
+		run = t.runHPACK(traffic, NoLoss)
 	} else {
 		result, err := simulate.Run(t.Scenario(traffic))
 		if err != nil {
@@ -187,8 +187,8 @@ func rowsOf(result *simulate.Result) *Run {
 	return run
 }
 
-// runHPACK sends an HPACK block for each list. A block can be read only after all those before it.
-func (t Trial) runHPACK(traffic Traffic) *Run {
+// runHPACK sends an HPACK block for each list, and loses that of one. A block can be read only after all those before it.
+func (t Trial) runHPACK(traffic Traffic, lost int) *Run {
 	var block bytes.Buffer
 	encoder := hpack.NewEncoder(&block)
 	// The same table as QPACK's encoder takes. Staying at HPACK's first size costs no bytes.
@@ -207,7 +207,7 @@ func (t Trial) runHPACK(traffic Traffic) *Run {
 			_ = encoder.WriteField(hpack.HeaderField{Name: f.Name, Value: f.Value, Sensitive: f.NeverIndexed})
 		}
 		now += traffic.gapBefore(i, t.Gap)
-		writes = append(writes, simulate.Write{Time: now, Stream: traffic.stream(i), Data: bytes.Clone(block.Bytes())})
+		writes = append(writes, simulate.Write{Time: now, Stream: traffic.stream(i), Data: bytes.Clone(block.Bytes()), Lost: i == lost})
 	}
 	run, latest := &Run{}, 0
 	chunks := simulate.Carry(t.Network, writes)

@@ -63,7 +63,13 @@ func (t Traffic) WithinLimits() (kept Traffic, size uint64) {
 		}
 		count, size = count+1, size+own
 	}
-	return Traffic{t.Lists[:count:count], t.Times[:min(count, len(t.Times))], t.Streams[:min(count, len(t.Streams))]}, size
+	return t.First(count), size
+}
+
+// First returns at most so many lists from the start.
+func (t Traffic) First(count int) Traffic {
+	count = min(count, len(t.Lists))
+	return Traffic{t.Lists[:count:count], t.Times[:min(count, len(t.Times))], t.Streams[:min(count, len(t.Streams))]}
 }
 
 // gapBefore returns the time between a list and the one before, in whole milliseconds, and at most a minute.
