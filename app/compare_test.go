@@ -20,7 +20,44 @@ func (v *visitor) drop(name, data string) {
 	v.Send(ui.Files, "QPACK Lab", ui.Event{Files: []ui.File{uitest.File{FileName: name, Data: []byte(data)}}})
 }
 
-func TestCompareLeadsWithManySeeds(t *testing.T) {
+func TestCompareOpensOnAPacketToDrop(t *testing.T) {
+	v := open(t, "#/compare")
+	v.wantTexts(t, "dropped", "/js/app.js Dropped")
+	// The copy comes 125 ms late, and a request leaves every 10 ms.
+	v.wantTexts(t, "who-waits", "HPACK 1,878 bytes 12 requests wait", "QPACK 1,740 bytes Play No request waits")
+	v.Sees("why", "holds no inserts")
+	if v.Has("data-reveal") {
+		t.Error("the page scrolls away from the picture")
+	}
+
+	v.Click("/css/print.css")
+	v.Sees("why", "holds inserts. A request waits only if")
+	v.Wait(time.Second)
+	again := open(t, v.host.Fragment)
+	again.wantTexts(t, "drop", v.Texts("drop")...)
+	again.Click("Play this loss on the stage")
+	if route, _ := link.Parse(again.host.Fragment); !strings.Contains(route.Text, "lose encoder chunk 5\nlose stream 16 chunk 1\n") {
+		t.Errorf("the scenario does not lose the packet:\n%.300s", route.Text)
+	}
+
+	v.Click("/css/print.css")
+	v.wantTexts(t, "dropped")
+	v.Sees("why", "nothing is lost")
+	v.Type("Dropped", "27")
+	v.Sees("why", "no other request overtakes")
+	v.Click("27 responses")
+	v.Sees("who-waits", "No response waits")
+	v.Type("Headers", twoLists)
+	v.wantTexts(t, "dropped", "stream 0 Dropped")
+	v.Sees("who-waits", "1 request waits")
+
+	open(t, "#/compare?drop=33").Sees("banner", "drop must be a whole number from 0 to 32")
+	if !open(t, "#/compare/strategies?v=1&seed=3").Has("data-reveal") {
+		t.Error("a link from before the picture does not lead to its seeds")
+	}
+}
+
+func TestManySeedsAreSummedUp(t *testing.T) {
 	v := open(t, "#/compare")
 	v.Sees("entrant series-0", "1,878 bytes")
 	v.Wait(time.Second)
@@ -199,7 +236,7 @@ func TestCompareNamesItsLimits(t *testing.T) {
 	v.Type("List to follow", "1999")
 	v.Sees("fall", "lists 1985–2000")
 	v.drop("long.qif", "a\t"+strings.Repeat("x", 300_000)+" \n")
-	v.Sees("source", "300,004 bytes, too long to edit here")
+	v.Sees("lists", "300,004 bytes, too long to edit here")
 	v.Sees("verdict", "space at an end")
 	v.Click("Clear")
 	v.Sees("empty", "Type or open")

@@ -23,6 +23,38 @@ func openCapture(t *testing.T, name, keys string) *visitor {
 // firstRow returns the row below the headings.
 func (v *visitor) firstRow() string { return v.Texts("exchange")[1] }
 
+func TestFollowingABlockedRequestToItsInsert(t *testing.T) {
+	v := openCapture(t, "a-loss.pcapng", "a-loss.keylog")
+	v.Click("Blocked: 25 streams")
+	v.Sees("listed", "25 of 48 streams")
+	v.Type("Find", "layout.css")
+	v.Sees("listed", "1 of 48 streams")
+	v.Click("/css/layout.css")
+	v.Sees("selected", "Stream 144")
+	v.Reads("Waited 33.8 ms. It came in packet 13 and needed 6 more inserts. The last, entry 5")
+
+	v.Click("packet 19")
+	if view := v.Attribute("view", "data-view"); view != "tables" {
+		t.Errorf("the packet is shown in the view %q", view)
+	}
+	v.Reads("The decoder adds entry 5")
+	v.Click("Connection")
+	v.Sees("exchange current", "/css/layout.css")
+}
+
+func TestEachSideIsSortedByItsOwnSize(t *testing.T) {
+	v := openCapture(t, "b-chromium.pcapng", "b-chromium.keylog")
+	v.Click("Request size")
+	if row := v.firstRow(); !strings.Contains(row, "GET / 200 20 bytes +399 in inserts") {
+		t.Errorf("the largest request is %q", row)
+	}
+	v.Click("Response size")
+	largest := v.firstRow()
+	if v.Click("Response size"); v.firstRow() == largest {
+		t.Errorf("%q has the largest response and the smallest", largest)
+	}
+}
+
 func TestSortingFindingAndFiltering(t *testing.T) {
 	v := openCapture(t, "a-loss.pcapng", "a-loss.keylog")
 	for _, c := range []struct{ heading, first string }{

@@ -146,14 +146,14 @@ func TestAReplayStartsFromTheConditionsOfItsCapture(t *testing.T) {
 	v.Click("What if…")
 	v.Wait(time.Minute)
 	v.Sees("headline", "With this lab's default encoder, a round trip of 2 ms and no loss, a table of")
-	v.Sees("curve-figures", "The original encoder sent 11,744 bytes at capacity 4,096.")
+	v.Sees("lead", "The original encoder sent 11,744 bytes at capacity 4,096.")
 
 	v.Type("One-way latency", "50")
 	v.Type("Loss", "50")
 	v.Wait(time.Minute)
 	v.Sees("headline", "a round trip of 100 ms and 5% loss")
-	v.Sees("curve-figures", "It sends a mean of")
-	v.Sees("curve-figures", "at capacity 4,096, which this one does not match at any capacity on this network.")
+	v.Sees("lead", "It sends a mean of")
+	v.Sees("lead", "at capacity 4,096, which this one does not match at any capacity on this network.")
 	v.Sees("curve-readout curve-waiting", "ms mean of 8 seeds")
 	v.Sees("pinned-totals", "bytes in seed 1")
 	if totals := v.Texts("pinned-totals")[0]; regexp.MustCompile(`\d{4}`).MatchString(totals) {

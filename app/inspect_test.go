@@ -20,27 +20,27 @@ func TestOtherReadingsAreOneClickAway(t *testing.T) {
 	v.Sees("read-as", "a field section of 3 bytes")
 	v.Sees("setting assumed", "Max capacity")
 	v.Click("Or as a decoder stream with its type byte")
-	v.Sees("steps", "Acknowledge stream 0")
+	v.Sees("decoded-list", "Acknowledge stream 0")
 
 	v.Wait(time.Second)
 	linked := open(t, v.host.Fragment)
-	linked.Sees("steps", "Acknowledge stream 0")
+	linked.Sees("decoded-list", "Acknowledge stream 0")
 	linked.Click("Guess again")
 	linked.Sees("note blocked", "needs 2 inserts")
 
 	v.Click("Change")
 	v.Choose("Written as", "decimal")
-	v.Sees("steps", "Cancel stream 16")
+	v.Sees("decoded-list", "Cancel stream 16")
 	// What was chosen for one text does not stick to the next.
 	v.Type("Bytes", "0000d1d7")
-	v.Sees("steps", ":scheme: https")
+	v.Sees("decoded-list", ":scheme: https")
 }
 
 func TestUnreadableTextIsMarked(t *testing.T) {
 	v := inspect(t, "00 00 d1 0O <b>")
 	v.Sees("note fault", "Line 1, column 11")
 	v.Sees("excerpt", "O <b>")
-	v.Sees("steps", ":method: GET")
+	v.Sees("decoded-list", ":method: GET")
 }
 
 func TestAFixCanBeTriedAndUndone(t *testing.T) {
@@ -61,7 +61,7 @@ func TestAFixCanBeTriedAndUndone(t *testing.T) {
 func TestWarningsLeadToTheirSteps(t *testing.T) {
 	v := inspect(t, "00 00 d1 22 74 65 01 78")
 	v.Click("Step 3:")
-	v.Sees("meaning", "RFC 9114 §4.2")
+	v.Sees("remarks", "RFC 9114 §4.2")
 	if v.step() != "2" || len(v.Texts("warned")) != 1 {
 		t.Errorf("at step %s, with %d marks", v.step(), len(v.Texts("warned")))
 	}
@@ -92,7 +92,7 @@ func TestOpenedFilesBecomeText(t *testing.T) {
 
 	drop("a.qif", ":status\t200\n")
 	v.Sees("read-as", "QIF")
-	v.Sees("steps", ":status: 200")
+	v.Sees("decoded-list", ":status: 200")
 
 	drop("a.out.256.100.1", interop)
 	v.Sees("read-as", "an Offline Interop file")

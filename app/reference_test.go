@@ -83,7 +83,7 @@ func TestGlossaryMarksTheTermInTheAddress(t *testing.T) {
 func TestEveryInstructionHasAnExampleOfItsKind(t *testing.T) {
 	for _, d := range qpack.Dialects() {
 		v := open(t, "#/reference/instructions?dialect="+d.String())
-		if n := len(v.Texts("live same")); n != 13 {
+		if n := len(v.Texts("reading of-its-kind")); n != 13 {
 			t.Errorf("%s: %d examples decode as their kind, want 13", d, n)
 		}
 		for k := qpack.SetCapacity; k <= qpack.LiteralLiteralName; k++ {

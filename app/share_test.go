@@ -124,7 +124,7 @@ func TestABadLinkGetsAMessageAndAWorkingPage(t *testing.T) {
 		v := open(t, fragment)
 		v.Sees("banner", want)
 		v.Type("Bytes", "stream 0: 00 00 d1")
-		v.Sees("steps", ":method: GET")
+		v.Sees("decoded-list", ":method: GET")
 	}
 }
 
@@ -132,7 +132,7 @@ func TestTheCurrentPlacesTabKeepsTheInput(t *testing.T) {
 	v := open(t, "#/inspect")
 	v.Type("Bytes", "stream 0: 00 00 d4")
 	v.follow("#/inspect")
-	v.Sees("steps", ":method: POST")
+	v.Sees("decoded-list", ":method: POST")
 }
 
 func TestANewProgramTakesUpEachPlacesWork(t *testing.T) {

@@ -10,6 +10,9 @@ import (
 
 func TestRunsAComparison(t *testing.T) {
 	p := open(t, "#/compare")
+	p.sees(".protocol.series-4", "No request waits")
+	p.click("/css/print.css")
+	p.sees(".protocol.series-4", "12 requests wait")
 	p.sees(".headline", "Over 100 seeds")
 	p.click("Best seed for default")
 	p.sees(".entrant.series-0", "for the lost stream")
@@ -24,6 +27,11 @@ func TestRunsAComparison(t *testing.T) {
 	p.Keyboard.MustType(input.Enter)
 	p.until(`() => location.hash.startsWith("#/playground") && document.querySelector("[data-steps]")?.dataset.steps > 0`)
 	p.until(`() => document.querySelector("[aria-label='Max capacity']").value === "512"`)
+}
+
+func TestALinkAboutSeedsOpensAtThem(t *testing.T) {
+	p := open(t, "#/compare/strategies?v=1&lists=chromium&seed=9")
+	p.until(`() => { const box = document.querySelector(".headline").getBoundingClientRect(); return box.top > 0 && box.bottom < innerHeight; }`)
 }
 
 func TestATermOpensItsMeaningInView(t *testing.T) {

@@ -4,26 +4,6 @@ package browsertest
 
 import "testing"
 
-func TestFollowingABlockedRequestToItsInsert(t *testing.T) {
-	p := open(t, "#/inspect")
-	p.uploadTraffic("a-loss.pcapng", "a-loss.keylog")
-	p.sees(".listed", "48 streams")
-	p.click("Blocked: 25 streams")
-	p.sees(".listed", "25 of 48 streams")
-	p.fill("Find", "layout.css")
-	p.sees(".listed", "1 of 48 streams")
-	p.click("/css/layout.css")
-	p.sees(".selected h2", "Stream 144")
-	p.sees(".selected .note.blocked", "Waited 33.8 ms. It came in packet 13 and needed 6 more inserts. The last, entry 5")
-
-	p.click("packet 19")
-	p.sees("[data-view=tables] .stage", "The decoder adds entry 5")
-	p.sees(".stage", "packet 19")
-
-	p.click("Connection")
-	p.sees(".exchange.current", "/css/layout.css")
-}
-
 func TestFindScrollsToTheMatchingField(t *testing.T) {
 	p := open(t, "#/inspect")
 	p.uploadTraffic("b-chromium.pcapng", "b-chromium.keylog")

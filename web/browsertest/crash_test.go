@@ -37,7 +37,7 @@ func TestCrashesLoseNothingAndDoNotLoop(t *testing.T) {
 	p.fill("Bytes", "stream 0: 00 00 d4")
 	p.sees("#crash", "failure 1")
 	dismiss("OK")
-	p.sees(".steps", ":method: POST")
+	p.sees(".decoded-list", ":method: POST")
 
 	// This drawing fails halfway, after the box has been patched.
 	p.MustEval(`() => {
@@ -51,13 +51,13 @@ func TestCrashesLoseNothingAndDoNotLoop(t *testing.T) {
 	p.fill("Bytes", "stream 0: 00 00 d4 d7")
 	p.sees("#crash", "halfway")
 	dismiss("OK")
-	p.sees(".steps", ":scheme: https")
+	p.sees(".decoded-list", ":scheme: https")
 
 	p.MustEval(failDrawing, ":method: PUT", 100)
 	p.fill("Bytes", "stream 0: 00 00 d5")
 	p.sees("#crash", "from just before it")
 	p.ready()
-	p.sees(".steps", ":method: POST")
+	p.sees(".decoded-list", ":method: POST")
 	p.MustEval(`() => { URL.createObjectURL = blob => (window.saved = blob, "#"); HTMLAnchorElement.prototype.click = () => {} }`)
 	dismiss("Save my input")
 	p.until(`async () => await saved.text() === "stream 0: 00 00 d5"`)

@@ -27,5 +27,5 @@ func TestThePageNamesEachLimitAndGoesOn(t *testing.T) {
 		p.lacks("#crash")
 	}
 	p.fill("Bytes", "stream 0: 00 00 d4")
-	p.sees(".steps", ":method: POST")
+	p.sees(".decoded-list", ":method: POST")
 }

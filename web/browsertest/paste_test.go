@@ -41,7 +41,7 @@ func TestEveryPasteInThePage(t *testing.T) {
 		for _, kind := range want.Steps {
 			missing = append(missing, stepLabels[kind])
 		}
-		labels := p.MustEval(`() => [...document.querySelectorAll(".steps :is(.step, .decoded-row) .label")].map(e => e.textContent)`).Arr()
+		labels := p.MustEval(`() => [...document.querySelectorAll(":is(.step, .decoded-row) .label")].map(e => e.textContent)`).Arr()
 		for _, label := range labels {
 			if len(missing) > 0 && (label.Str() == missing[0] || want.Steps != nil && strings.HasPrefix(label.Str(), missing[0])) {
 				missing = slices.Delete(missing, 0, 1)
@@ -75,7 +75,7 @@ func TestFlippingABitChangesTheMeaning(t *testing.T) {
 	p.sees(".decoded-row.current", ":method: GET")
 	p.MustElements(".cells button")[7].MustClick()
 	p.sees(".decoded-row.current", ":method: DELETE")
-	p.sees(".meaning", "Before the flip: :method: GET")
+	p.sees(".remarks", "Before the flip: :method: GET")
 	p.until(boxHolds, "00 00 d0")
 
 	p.MustElements(".cells button")[1].MustClick()

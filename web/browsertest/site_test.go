@@ -108,7 +108,7 @@ func TestOneVisitIsEnoughAndAnUpdateIsWhole(t *testing.T) {
 	p.click("Reload")
 	p.ready()
 	p.isWholly("static-000000000002")
-	p.sees(".steps", ":method: POST")
+	p.sees(".decoded-list", ":method: POST")
 
 	if err := (proto.NetworkClearBrowserCache{}).Call(p); err != nil {
 		t.Fatal(err)

@@ -57,7 +57,7 @@ func TestTypingKeepsTheCaret(t *testing.T) {
 	p.fill("Bytes", "stream 0: 00 00  c1")
 	p.MustElement("textarea").MustEval(`function () { this.focus(); this.setSelectionRange(16, 16) }`)
 	p.Keyboard.MustType(input.KeyD, input.Digit1)
-	p.sees(".steps", ":method: GET")
+	p.sees(".decoded-list", ":method: GET")
 	if got := p.MustElement("textarea").MustProperty("value").Str(); got != "stream 0: 00 00 d1 c1" {
 		t.Errorf("the box holds %q", got)
 	}

@@ -33,7 +33,7 @@ const matching = `css => {
 func TestCompareAndReferenceTakeNoStylesFromOtherPlaces(t *testing.T) {
 	// Both places use the numbered sheets, and these.
 	shared := []string{"icons.css", "reference.css"}
-	ofCompare := []string{"compare.css", "experiment.css", "inspect.css"} // The last has the box for input.
+	ofCompare := []string{"compare.css", "experiment.css"}
 	sheets, err := fs.Glob(assets.Styles, "styles/[a-z]*.css")
 	if err != nil || len(sheets) == 0 {
 		t.Fatal("no sheets: ", err)

@@ -67,11 +67,12 @@ func (c *comparer) capacities() g.Node {
 	var strategies g.Group
 	for i, contender := range comparison.Contenders {
 		strategies = append(strategies, g.If(!contender.HPACK,
-			ui.Button("button small", "", func() { c.strategy = contender.Strategy }, ui.Pressed(contender.Strategy == c.strategy), nameOf(i))))
+			ui.Button("button small", "", func() { c.strategy = contender.Strategy }, ui.Pressed(contender.Strategy == c.strategy),
+				Title(habits[i].long), nameOf(i))))
 	}
 	answer, figures := panel.Verdict()
 	return g.Group{
-		Div(ui.Key("verdict"), P(Class("headline"), Role("status"), g.Text(answer)), P(Class("lead curve-figures"), g.Text(figures))),
+		Div(ui.Key("verdict"), P(Class("headline"), Role("status"), g.Text(answer)), P(Class("lead"), g.Text(figures))),
 		Div(ui.Key("what if"), Class("halves what-if"),
 			Section(Class("panel"), ui.Named("Capacity curve"),
 				Div(Class("heading"), Div(Class("tools"), Role("group"), ui.Named("Strategy"), strategies),

@@ -52,6 +52,10 @@ type comparer struct {
 	batches   int // run so far, to tell one timer from the next
 	cancelled bool
 
+	dropping dropping
+	// atSeeds is set by a link that has a setup and no dropped packet. It is about the seeds, so the page scrolls to them.
+	atSeeds bool
+
 	list     int  // picked in the waterfall
 	featured int  // the contender whose points the charts label
 	byDelay  bool // whether the summary's chart shows the whole delay, and not only waiting
@@ -233,6 +237,7 @@ func (c *comparer) show(t comparison.Trial) {
 		route := c.Route()
 		route.Place, route.Path = "compare", strategiesPage
 		route.Params["max-capacity"], route.Params["max-blocked"] = ui.Number(t.MaxCapacity), ui.Number(t.MaxBlocked)
+		delete(route.Params, dropParameter)
 		c.env.Go(route)
 		return
 	}
@@ -240,6 +245,11 @@ func (c *comparer) show(t comparison.Trial) {
 	if c.replay != nil {
 		c.replay.Caption(s)
 	}
-	s.Title = "From Compare: " + explain.Count(len(c.Lists), "list") + ", " + t.String()
+	c.play(s, explain.Count(len(c.Lists), "list")+", "+t.String())
+}
+
+// play opens a scenario in the Playground.
+func (c *comparer) play(s *scenario.Scenario, title string) {
+	s.Title = "From Compare: " + title
 	c.env.Go(link.Route{Place: "playground", Text: scenario.Format(s)})
 }

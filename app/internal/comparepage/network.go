@@ -26,15 +26,17 @@ func (c *comparer) network() g.Node {
 		bursts = explain.Time(c.setup.Burst) + " long"
 	}
 	packets := c.setup.PacketSize > 0
-	return Section(ui.Key("network"), Class("knobs"), ui.Named("Network"),
-		Div(Class("heading"), H2(g.Text("Network")), Div(Class("tools"), Label(Class("hint"), g.Text("Seed "), ui.NumberBox("Seed", c.setup.Seed, c.useSeed)),
-			ui.Button("quiet", "Next seed", func() { c.useSeed(new(c.setup.Seed + 1)) }))),
+	return Section(ui.Key("network"), Class("stack knobs"), ui.Named("Network"),
+		H2(g.Text("Network")), timed("One-way latency", p.latency), g.If(c.Times == nil, timed("Time between lists", p.gap)),
+		H2(g.Text("Random loss and bandwidth")),
+		g.If(c.page == strategiesPage, P(Class("hint"), g.Text("For the runs below the first picture."))),
 		Label(Class("hint"), Input(Type("checkbox"), ui.Named("Packets"), g.If(packets, Checked()), ui.OnChange(func(on string) { c.usePackets(on != "") })),
 			g.Text(" Send in packets")),
 		knob("Loss", p.loss, scenario.Percent(c.setup.Loss), "5"),
 		g.If(packets, g.Group{knob("Bursts of loss", p.burst, bursts, "5"), c.bandwidthKnob()}),
-		timed("One-way latency", p.latency), timed("Jitter", p.jitter),
-		g.If(c.Times == nil, timed("Time between lists", p.gap)))
+		timed("Jitter", p.jitter),
+		Div(ui.Key("seed"), Class("tools"), Label(Class("hint"), g.Text("Seed "), ui.NumberBox("Seed", c.setup.Seed, c.useSeed)),
+			ui.Button("quiet", "Next seed", func() { c.useSeed(new(c.setup.Seed + 1)) }), P(Class("hint"), g.Text("It picks which packets are lost."))))
 }
 
 func (c *comparer) usePackets(on bool) {
@@ -63,7 +65,7 @@ func (c *comparer) bandwidthKnob() g.Node {
 }
 
 func slider(title, says string, value, least, most uint64, set func(string), more ...g.Node) g.Node {
-	return Label(ui.Key(title), Class("knob"), Span(g.Text(title)), B(g.Text(says)),
+	return Label(ui.Key(title), Class("knob"), Span(g.Text(title)), B(Class("clipped"), g.Text(says)),
 		Input(Type("range"), ui.Named(title), Aria("valuetext", says), Min(ui.Number(least)), Max(ui.Number(most)), g.Group(more), Value(ui.Number(value)), ui.OnInput(set)))
 }
 
@@ -80,8 +82,7 @@ func (c *comparer) method() g.Node {
 		carriage = "What is written at one time shares packets of " + explain.Grouped(c.setup.PacketSize) + " bytes, which queue for the bandwidth. " +
 			"Whether a packet is lost depends on the seed and on when it leaves, never on what it holds, so every contender meets the same loss process. "
 	}
-	return P(ui.Key("method"), Class("hint method"), B(g.Text("What is modelled. ")), g.Text(carriage+"What is lost is sent again a round trip later. "+
+	return P(ui.Key("method"), Class("hint"), B(g.Text("What is modelled. ")), g.Text(carriage+"What is lost is sent again a round trip later. "+
 		"HPACK is golang.org/x/net's, with the same capacity, and its sections must be read in the order written. "+
-		"Waiting runs from a section's arrival until it can be read. Its whole delay is all that it takes beyond one latency. "+
 		"There are no bodies and no congestion control."))
 }

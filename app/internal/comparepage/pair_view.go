@@ -28,7 +28,7 @@ func (p *pair) sourceView() g.Node {
 		c := p.reading.Conversation
 		read = readAs(p.reading.Form+ui.When(c.Assumed.MaxCapacity, ", assuming a maximum capacity of "+ui.Number(c.Settings.MaxCapacity)), p.reading.Notes)
 	}
-	return Section(ui.Key("specimen"), Class("source specimen"), ui.Named("Input"),
+	return Section(ui.Key("specimen"), Class("stack lists"), ui.Named("Input"),
 		Div(Class("heading"), H2(g.Text("Bytes")), Div(Class("tools"), ui.FilePicker("Open file", p.openFiles),
 			ui.Dropdown("Examples", g.Map(examples[:], func(s example) g.Node { return ui.MenuItem(s.title, s.about, func() { p.use(s) }) })))),
 		textBox("Bytes", "Paste hex, a dump or a transcript.", p.text, p.edit),
@@ -64,11 +64,11 @@ func (p *pair) view(env place.Env) g.Node {
 			head = append(head, ui.Button("quiet", "Open in Inspect", func() {
 				env.Go(link.Route{Place: "inspect", Text: transcript.Format(t.Conversation), Params: map[string]string{"step": ui.Number(p.step)}})
 			}), P(ui.Classes("hint", ui.When(t.Fault != nil, "fault")), g.Text(explain.Sentence(explain.Outcome(t)))))
-			details = append(details, Section(Class("panel reading"), ui.Named(title+", this step"), p.detail(side)))
+			details = append(details, Section(Class("panel stack reading"), ui.Named(title+", this step"), p.detail(side)))
 		}
-		heads = append(heads, Div(head))
+		heads = append(heads, Div(Class("tools"), head))
 	}
-	head := Div(ui.Key("heads"), Class("twins heads"), heads)
+	head := Div(ui.Key("heads"), Class("heads"), heads)
 	if p.steps() == 0 {
 		return g.Group{head, P(Class("empty"), g.Text("Paste some bytes, or pick an example."))}
 	}
@@ -129,5 +129,5 @@ func (p *pair) detail(side int) g.Node {
 	if len(s.Bytes) <= bitsClip {
 		bits = stage.Bits(t.Dialect, &s.Event, nil)
 	}
-	return g.Group{title, bits, Div(Class("meaning"), stage.Explanation(t, p.step))}
+	return g.Group{title, bits, stage.Explanation(t, p.step)}
 }

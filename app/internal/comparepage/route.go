@@ -116,6 +116,13 @@ func (c *comparer) Route() link.Route {
 	if c.page == strategiesPage && c.seeksTypical() {
 		delete(route.Params, p.seed.name)
 	}
+	if c.page == strategiesPage {
+		if d := c.dropped(); d != nil {
+			route.Params[dropParameter] = ui.Number(d.Lost + 1)
+		} else if chosen := c.dropping.chosen; chosen != nil { // A replay is still being read.
+			route.Params[dropParameter] = ui.Number(*chosen)
+		}
+	}
 	if c.page == capacityPage {
 		route.Params["strategy"] = c.strategy.String()
 	}
@@ -133,7 +140,7 @@ func (c *comparer) Route() link.Route {
 
 // Open keeps the inputs if the route names only a page, as the links between pages do.
 func (c *comparer) Open(route link.Route) (err error) {
-	c.page, c.cancelled = cmp.Or(route.Path, strategiesPage), false
+	c.page, c.cancelled, c.atSeeds = cmp.Or(route.Path, strategiesPage), false, false
 	if !slices.Contains([]string{strategiesPage, capacityPage, settingsPage, dialectsPage}, c.page) {
 		c.page, err = strategiesPage, errors.New("there is no comparison called “"+explain.Clip(route.Path, 40)+"”")
 	}
@@ -160,6 +167,9 @@ func (c *comparer) Open(route link.Route) (err error) {
 				i, err = 0, errors.New("there are no lists called “"+explain.Clip(name, 40)+"”")
 			}
 			next.text, next.builtIn, next.times = builtIns[i].text(), builtIns[i].name, ""
+		}
+		if packet := route.Params[dropParameter]; c.page == strategiesPage {
+			err, c.atSeeds = cmp.Or(err, c.dropping.open(packet)), packet == ""
 		}
 		wasNamed := c.seedNamed
 		c.seedNamed = route.Params["seed"] != ""

@@ -70,7 +70,8 @@ func (c *comparer) scatter(s *comparison.Summary) g.Node {
 	}
 	return Figure(Small(g.Text(unit+", over all "+explain.Count(s.Lists, "list")+ui.When(above > 0, " · "+explain.Count(above, "run")+" above the chart"))),
 		Div(Class("plot"), Aria("hidden", "true"), SVG(drawing), marks),
-		FigCaption(Small(g.Text("Bytes, on a log scale. Dot: one seed. Mark: the mean. Bar: 8 seeds in 10."))))
+		FigCaption(Small(g.Text("Bytes sent, on a log scale. Lower left is better. "+
+			"A dot is one seed, a mark is the mean, and a bar covers 8 seeds in 10."))))
 }
 
 // A label names a contender at a place in a chart, from 0 to 1 and from its bottom left.

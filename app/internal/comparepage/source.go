@@ -128,6 +128,7 @@ func (c *comparer) take(traffic comparison.Traffic) {
 	for _, list := range c.Lists {
 		c.plain -= uint64(len(list)) * qpack.EntryOverhead
 	}
+	c.dropping.drop = nil
 	c.means = map[comparison.Trial]*comparison.Figures{}
 	c.figures, c.whatIf = map[comparison.Trial]*comparison.Figures{}, whatIf{pin: experiment.Pin{Original: c.original()}}
 	c.restart()
@@ -201,7 +202,7 @@ func (c *comparer) sourceView() g.Node {
 	if c.clipped {
 		notes = append([]string{"Comparing only the first " + explain.Count(len(c.Lists), "list") + ": the limit is 2,000 lists, or 2 MiB of fields."}, notes...)
 	}
-	return Section(ui.Key("lists"), Class("source"), ui.Named("Header lists"),
+	return Section(ui.Key("lists"), Class("stack lists"), ui.Named("Header lists"),
 		Div(Class("heading"), H2(g.Text("Header lists")), Div(Class("tools"), ui.FilePicker("Open file", c.openLists),
 			ui.Dropdown("Examples", g.Map(builtIns[:], func(b builtIn) g.Node { return ui.MenuItem(b.title, b.about, func() { c.use(b) }) })))),
 		box,

@@ -12,8 +12,13 @@ import (
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
 
-var habits = [len(comparison.Contenders)]string{
-	"One order for all", "No dynamic table", "Only acknowledged entries", "The RFC's sample encoder", "Inserts what may recur",
+// habits say what each contender does, in a few words and in full.
+var habits = [len(comparison.Contenders)]struct{ short, long string }{
+	{"One order for all", "Inserts every field that fits. Sections must be read in the order in which they were written."},
+	{"No dynamic table", "Uses only the static table and literals. It never waits, and repeats every long value."},
+	{"Only acknowledged entries", "Inserts at once, but uses an entry only after the decoder has confirmed it. It never waits."},
+	{"The RFC's sample encoder", "The sample in RFC 9204, appendix C. It inserts new fields and uses them at once, at the risk of a wait."},
+	{"Inserts what may recur", "Inserts only the fields that it expects to come again. This is the QPACK of the picture above."},
 }
 
 // meanWaiting is a contender's mean wait over the summary's seeds, once all have been run.
@@ -31,11 +36,26 @@ func (c *comparer) strategies() g.Node {
 		list     int
 		finished bool
 	}
-	if slices.Contains(c.runs[:], nil) {
-		return c.summaryView()
+	var oneSeed g.Node
+	if finished := c.finished(); !slices.Contains(c.runs[:], nil) {
+		oneSeed = ui.Memo("one seed", version{c.runs, c.list, finished}, func() g.Node { return c.oneSeed(finished) })
 	}
-	finished := c.finished()
-	return g.Group{c.summaryView(), ui.Memo("one seed", version{c.runs, c.list, finished}, func() g.Node { return c.oneSeed(finished) })}
+	return g.Group{c.dropView(), Div(ui.Key("seeds"), Class("stack"), g.If(c.atSeeds, Data("reveal", "page")),
+		H2(g.Text("Four ways to encode QPACK, beside HPACK")),
+		P(Class("lead"), g.Text("QPACK lets an encoder trade bytes against the risk of waiting. Its way of choosing is its strategy.")),
+		contenders(),
+		H2(g.Text("Over many random networks")),
+		P(Class("lead"), g.Text("A real network loses packets by chance. A seed is a number that fixes that chance, so that every "+
+			"contender meets the same network. One seed can put them in any order, so these figures are from many.")),
+		c.chunksNote(), c.summaryView(), oneSeed)}
+}
+
+func contenders() g.Node {
+	var cards g.Group
+	for i, habit := range habits {
+		cards = append(cards, Div(Class("panel"), H3(nameOf(i)), P(Class("hint"), g.Text(habit.long))))
+	}
+	return Div(Class("contenders"), cards)
 }
 
 // notableSeeds lead to the seeds in which the default strategy's waiting compares with HPACK's as usual, best and worst.
@@ -82,24 +102,24 @@ func (c *comparer) oneSeed(finished bool) g.Node {
 		}
 		columns = append(columns, Section(Class("panel entrant "+series(i)), ui.Named(t.String()),
 			Div(Div(Class("heading"), H3(nameOf(i)), g.If(!t.HPACK, ui.Button("quiet", "Play", func() { c.show(t) }, ui.Named("Play "+t.String()+" on the stage"), ui.Icon("play")))),
-				Small(g.Text(habits[i]))),
+				Small(g.Text(habits[i].short))),
 			Div(Class("measure sent"), P(B(g.Text(explain.Grouped(run.Sent))), g.Text(" bytes")),
-				Div(Class("gauge"), bar("", float64(run.Sent-run.Inserts)/sent), bar("striped", float64(run.Inserts)/sent)), Small(g.Text(detail))),
+				Div(Class("gauge"), bar("of-sections", float64(run.Sent-run.Inserts)/sent), bar("striped", float64(run.Inserts)/sent)), Small(g.Text(detail))),
 			Div(Class("measure waited"), P(B(g.Text(milliseconds(run.Waiting))), g.Text(" in "+explain.Count(run.BlockedSections, "wait"))),
 				Div(Class("gauge"), bar("blocked", float64(run.Waiting)/float64(most.Waiting))), Small(g.Text(c.meanWaiting(i)))),
 			fall.view(run, t.HPACK, func(list int) { c.list = list }),
-			P(Class("story"), g.Text(describeList(run, t.HPACK, c.list)))))
+			P(Class("hint story"), g.Text(describeList(run, t.HPACK, c.list)))))
 	}
-	return Div(ui.Key("one seed"), Class("one-seed"),
+	return Div(ui.Key("one seed"), Class("stack one-seed"),
 		Div(Class("heading"), H2(g.Text("Who waits for whom, in seed "+ui.Number(c.setup.Seed))), g.Iff(finished && c.setup.PacketSize > 0, c.notableSeeds)),
 		P(ui.Key("lead"), Class("lead"), g.Text(lead)),
-		Div(ui.Key("entrants"), Class("entrants"), columns),
-		Div(ui.Key("under"), Class("under"), waterfallKey(),
+		Div(ui.Key("under"), Class("halves"), waterfallKey(),
 			slider("List to follow", streamOf(runs[0].Rows[c.list])+c.pathOf(c.list), uint64(c.list), 0, uint64(len(c.Lists)-1), func(text string) {
 				var list uint64
 				_ = parameter{most: uint64(len(c.Lists) - 1), count: &list}.set(text) // A slider stays within its range.
 				c.list = int(list)
-			})))
+			})),
+		Div(ui.Key("entrants"), Class("contenders entrants"), columns))
 }
 
 // pathOf labels a list by its :path or :status, if it has one.

@@ -14,7 +14,7 @@ import (
 // fewestToJudge is how many seeds must have been run before a summary is shown.
 const fewestToJudge = 5
 
-// summaryView leads the page with what many seeds say.
+// summaryView gives what many seeds say.
 func (c *comparer) summaryView() g.Node {
 	type version struct {
 		summary *comparison.Summary
@@ -22,19 +22,19 @@ func (c *comparer) summaryView() g.Node {
 	}
 	s := c.summary
 	if s == nil {
-		return Div(ui.Key("no summary"), Class("many-seeds pending"), P(Class("headline"), g.Text("Running each contender over "+ui.Number(len(c.seeds()))+" seeds…")))
+		return Div(ui.Key("no summary"), Class("many-seeds"), P(Class("headline"), g.Text("Running each contender over "+ui.Number(len(c.seeds()))+" seeds…")))
 	}
 	return ui.Memo("many seeds", version{s, c.byDelay}, func() g.Node {
 		measure := func(title string, byDelay bool) g.Node {
 			return ui.Button("button small", title, func() { c.byDelay = byDelay }, ui.Pressed(byDelay == c.byDelay))
 		}
-		return Div(ui.Key("many seeds"), Class("many-seeds"),
+		return Div(ui.Key("many seeds"), Class("stack many-seeds"),
 			Div(P(Class("headline"), g.Text(s.Headline())), P(Class("lead"), g.Text(s.WhyWaiting()+s.Caveats()+c.originalText()))),
 			Div(Class("halves"),
 				Section(Class("panel spread"), ui.Named("Bytes against waiting"),
-					Div(Class("heading"), H3(g.Text("Bytes against")), Div(Class("tools"), measure("waiting", false), measure("whole delay", true))),
+					Div(Class("tools"), H3(g.Text("Bytes against")), measure("waiting", false), measure("whole delay", true)),
 					c.scatter(s)),
-				Section(Class("panel means"), ui.Named("Means"), meansTable(s), shortfalls(s))))
+				Section(Class("panel stack means"), ui.Named("Means"), meansTable(s), shortfalls(s))))
 	})
 }
 
@@ -66,8 +66,9 @@ func meansTable(s *comparison.Summary) g.Node {
 	sample := func(class, text string) g.Node { return Span(I(Class(class)), g.Text(text)) }
 	return g.Group{
 		H3(g.Text("Totals over all " + explain.Count(s.Lists, "list") + ", not per request")),
-		Table(Class("grid"), THead(Tr(Th(g.Text("Mean")), Th(g.Text("Bytes")), Th(g.Text("Waiting")), Th(ColSpan("2"), g.Text("Whole delay")))), TBody(rows)),
-		Div(Class("samples delay-key"), sample("sending", "bandwidth and jitter"), sample("resending", "own losses"), sample("blocked", "waiting")),
+		Table(Class("data-table"), THead(Tr(Th(g.Text("Mean")), Th(g.Text("Bytes")), Th(g.Text("Waiting")), Th(ColSpan("2"), g.Text("Whole delay")))), TBody(rows)),
+		Div(Class("chart-key"), sample("sending", "bandwidth and jitter"), sample("resending", "own losses"), sample("blocked", "waiting")),
+		P(Class("hint"), g.Text("Waiting runs from a section's arrival until it can be read. The whole delay adds the time lost on the way.")),
 	}
 }
 
@@ -78,5 +79,5 @@ func shortfalls(s *comparison.Summary) g.Node {
 			notes = append(notes, P(B(g.Text(comparison.Contenders[i].String())), g.Text(" "+text)))
 		}
 	}
-	return Div(Class("shortfalls"), g.If(len(notes) > 0, g.Group{H3(g.Text("Where QPACK loses to HPACK")), notes}))
+	return Div(Class("stack shortfalls"), g.If(len(notes) > 0, g.Group{H3(g.Text("Where QPACK loses to HPACK")), notes}))
 }

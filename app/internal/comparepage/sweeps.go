@@ -101,11 +101,12 @@ var measures = [...]measure{
 func (c *comparer) sweeps() g.Node {
 	var legend, panels g.Group
 	for i := range comparison.Contenders {
-		legend = append(legend, ui.Button("button small", "", func() { c.featured = i }, ui.Pressed(i == c.featured), nameOf(i)))
+		legend = append(legend, ui.Button("button small", "", func() { c.featured = i }, ui.Pressed(i == c.featured), Title(habits[i].long),
+			nameOf(i)))
 	}
 	for i, a := range axes {
 		other, stops := axes[1-i], a.stops(c.setup.Settings)
-		panels = append(panels, Section(Class("panel charts"), ui.Named("By "+a.title),
+		panels = append(panels, Section(Class("panel stack"), ui.Named("By "+a.title),
 			Div(Class("heading"), H3(g.Text("By "+a.title)), ui.Span("figures", other.title+" "+ui.Number(*other.of(&c.setup.Settings)))),
 			c.chart(measures[0], stops), c.chart(measures[1], stops), c.ticks(a, stops)))
 	}
@@ -162,7 +163,7 @@ func (c *comparer) chart(m measure, stops []qpack.Settings) g.Node {
 			lastX, lastY = x, y
 		}
 	}
-	return Figure(FigCaption(g.Text(m.title)), Div(Class("plot"), SVG(Aria("hidden", "true"), lines), points))
+	return Figure(FigCaption(Class("hint"), g.Text(m.title)), Div(Class("plot"), SVG(Aria("hidden", "true"), lines), points))
 }
 
 // lowest reports whether a trial is as low as any at its settings, give or take a
@@ -218,6 +219,6 @@ func (c *comparer) productTable() g.Node {
 		}
 		rows = append(rows, Tr(Class("product"), cells))
 	}
-	return Div(ui.Key("products"), Class("panel wide"), TabIndex("0"), Role("group"), ui.Named("At real decoders' settings"), Table(Class("grid"), THead(Tr(heads)), TBody(rows)),
+	return Div(ui.Key("products"), Class("panel wide"), TabIndex("0"), Role("group"), ui.Named("At real decoders' settings"), Table(Class("data-table"), THead(Tr(heads)), TBody(rows)),
 		P(Class("hint"), g.Text("The settings are these products'. The encoders are the lab's. The figures are worked out as the points above are.")))
 }

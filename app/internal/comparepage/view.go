@@ -18,14 +18,15 @@ func (c *comparer) View() place.View {
 	tab := func(page, title string) g.Node {
 		return A(Href("#/compare/"+page), g.If(page == c.page, Aria("current", "page")), g.Text(title))
 	}
-	tabs := Nav(ui.Key("pages"), Class("switch"), ui.Named("Comparisons"), tab(strategiesPage, "Strategies"), tab(capacityPage, "What if"), tab(settingsPage, "Settings"), tab(dialectsPage, "Dialects"))
+	tabs := Nav(ui.Key("pages"), Class("switch"), ui.Named("Comparisons"),
+		tab(strategiesPage, "Strategies"), tab(capacityPage, "What if"), tab(settingsPage, "Settings"), tab(dialectsPage, "Dialects"))
 	leaf := func(title string, content ...g.Node) g.Node {
-		return Div(ui.Key(c.page), Class("leaf"), TabIndex("0"), Role("group"), ui.Named(title), Div(H2(g.Text(title)), g.Group(content)))
+		return Div(ui.Key(c.page), Class("leaf"), TabIndex("0"), Role("group"), ui.Named(title), Div(Class("stack"), H2(g.Text(title)), g.Group(content)))
 	}
 	if c.page == dialectsPage {
 		return place.View{Side: g.Group{tabs, c.pair.sourceView()}, Drop: c.pair.openFiles, Traces: c.pair.traces[:], Main: leaf("The same bytes in two dialects", c.pair.view(c.env))}
 	}
-	title, results := "HPACK beside this lab's QPACK encoders", c.strategies
+	title, results := "Drop a packet. Who waits for it?", c.strategies
 	switch c.page {
 	case settingsPage:
 		title, results = "What capacity and blocking buy", c.sweeps
@@ -38,7 +39,7 @@ func (c *comparer) View() place.View {
 	} else if len(c.Lists) == 0 {
 		content = P(Class("empty"), g.Text("Type or open some header lists, or pick an example."))
 	} else if content == nil {
-		content = g.Group{c.progress(), c.chunksNote(), results(), c.method()}
+		content = g.Group{c.progress(), g.If(c.page != strategiesPage, c.chunksNote()), results(), c.method()}
 	}
 	view := place.View{Settings: c.settings(), Side: g.Group{tabs, c.sourceView(), c.network()}, Drop: c.openLists, Main: leaf(title, content)}
 	if c.replay != nil {
@@ -81,7 +82,7 @@ func (c *comparer) progress() g.Node {
 	if c.cancelled {
 		action = "Resume"
 	}
-	return Div(ui.Key("progress"), Class("sweeping"),
+	return Div(ui.Key("progress"), Class("panel tools sweeping"),
 		Progress(ui.Named("Runs made"), Max(ui.Number(total)), Value(done)), ui.Span("figures", done+" of "+explain.Count(total, "run")),
 		ui.Button("button small", action, func() { c.cancelled = !c.cancelled }),
 		g.If(!c.cancelled, ui.After(slice(c.batches), time.Millisecond, c.runBatch)))

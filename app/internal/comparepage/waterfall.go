@@ -84,9 +84,11 @@ func cross(x, y string) g.Node {
 	return ui.Shape("svg", ui.Shape("path", nil, "class", "loss", "d", "M-3-3 3 3M-3 3 3-3"), "x", x, "y", y)
 }
 
+// view draws a run. A click on a row calls pick, unless that is nil.
 func (w waterfall) view(run *comparison.Run, hpack bool, pick func(list int)) g.Node {
 	rows := w.end - w.first
-	nodes := g.Group{ui.Shape("rect", nil, "class", "picked", "y", w.y(w.picked, 0), "width", "100%", "height", ui.Percent(1/float64(rows)))}
+	nodes := g.Group{g.If(w.picked >= 0,
+		ui.Shape("rect", nil, "class", "picked", "y", w.y(w.picked, 0), "width", "100%", "height", ui.Percent(1/float64(rows))))}
 	var ties g.Group
 	for list := w.first; list < w.end; list++ {
 		row, y := run.Rows[list], w.y(list, sectionLevel)
@@ -103,11 +105,11 @@ func (w waterfall) view(run *comparison.Run, hpack bool, pick func(list int)) g.
 				g.If(row.Cause >= w.first, ui.Shape("circle", nil, "r", "2.5", "cx", x, "cy", w.y(row.Cause, level))))
 		}
 	}
-	// The slider below does for the keyboard what a click does here.
+	// A slider does for the keyboard what a click does here.
 	return Div(Class("fall"),
 		SVG(Role("img"), ui.Named("Waterfall: "+ui.Number(run.BlockedSections)+" of "+explain.Count(len(run.Rows), "section")+" wait"), Style("--rows:"+ui.Number(rows)),
-			ui.On(ui.Click, func(e ui.Event) { pick(w.first + min(max(int(e.Y*float64(rows)), 0), rows-1)) }), nodes, ties),
-		Div(Small(g.Text(milliseconds(w.from))), g.If(rows < len(run.Rows), Small(g.Text("lists "+ui.Number(w.first+1)+"–"+ui.Number(w.end)))), Small(g.Text(milliseconds(w.to)))))
+			g.If(pick != nil, ui.On(ui.Click, func(e ui.Event) { pick(w.first + min(max(int(e.Y*float64(rows)), 0), rows-1)) })), nodes, ties),
+		Div(Class("heading"), Small(g.Text(milliseconds(w.from))), g.If(rows < len(run.Rows), Small(g.Text("lists "+ui.Number(w.first+1)+"–"+ui.Number(w.end)))), Small(g.Text(milliseconds(w.to)))))
 }
 
 func waterfallKey() g.Node {
@@ -115,7 +117,7 @@ func waterfallKey() g.Node {
 		return Span(SVG(Aria("hidden", "true"), sample), g.Text(text))
 	}
 	across := func(class string) g.Node { return line(class, "0", "50%", "100%", "50%") }
-	return Div(Class("fall samples"), item("section", across("crossing")), item("inserts", across("inserts")),
-		item("lost", g.Group{across("missed"), cross("20%", "50%")}), item("waiting", across("wait")),
-		item("waited for", g.Group{line("tie", "50%", "20%", "50%", "100%"), ui.Shape("circle", nil, "r", "2.5", "cx", "50%", "cy", "20%")}))
+	return Div(Class("fall chart-key "+series(comparison.Default)), item("headers on their way", across("crossing")), item("inserts", across("inserts")),
+		item("lost, and sent again", g.Group{across("missed"), cross("20%", "50%")}), item("arrived, but waiting", across("wait")),
+		item("what it waited for", g.Group{line("tie", "50%", "20%", "50%", "100%"), ui.Shape("circle", nil, "r", "2.5", "cx", "50%", "cy", "20%")}))
 }

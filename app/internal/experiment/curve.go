@@ -90,10 +90,10 @@ func (p CurvePanel) View() g.Node {
 		g.Map(strips[:], func(s strip) g.Node { return p.strip(s, now, known) }),
 		Div(Class("curve-readout"), Span(g.Text("Max capacity")), B(g.Text(explain.Grouped(p.Capacity)))),
 		Div(Class("curve-scale"), p.scale()),
-		Div(Class("curve-handle"), I(Class("curve-now"), Style("left:"+ui.Percent(at))),
+		Div(Class("curve-handle"),
 			Input(Type("range"), ui.Named("Capacity"), Aria("valuetext", explain.Count(p.Capacity, "byte")), Min("0"), Max(ui.Number(len(c.Stops)-1)),
 				Value(ui.Number(int(math.Round(at*float64(len(c.Stops)-1))))), ui.OnInput(drag)),
-			p.enoughMark()),
+			I(Class("curve-now"), Style("left:"+ui.Percent(at))), p.enoughMark()),
 		g.If(!c.Done(), ui.After(batch{c, len(c.Points)}, time.Millisecond, func() { c.Advance(BatchSize) })))
 }
 

@@ -75,7 +75,8 @@ func sideBySide(pinned, current *whatif.Outline) g.Node {
 			rowName(named.Rows[i], i == first), cell(pinned, i, largest), cell(current, i, largest)))
 	}
 	return Div(ui.Key("pinned runs"),
-		Div(Class("pinned-row pinned-totals"), Small(I(Class("in-section")), g.Text("section "), Br(), I(Class("in-inserts")), g.Text("inserts")),
+		Div(Class("pinned-row pinned-totals"),
+			Span(Class("chart-key"), Span(I(Class("in-section")), g.Text("section")), Span(I(Class("striped")), g.Text("inserts"))),
 			totals(pinned, ui.When(len(pinned.Rows) > 0, "Pinned")), totals(current, "This run")),
 		verdict,
 		Div(Class("pinned-rows"), TabIndex("0"), Role("group"), ui.Named("Bytes of each list"), rows,
@@ -121,7 +122,7 @@ func ListLabel(fields []qpack.Field) string {
 }
 
 func rowName(row whatif.Row, first bool) g.Node {
-	return Span(g.If(first, B(g.Text("≠ "))), Small(g.Text("stream "+ui.Number(row.Stream)+" ")), g.Text(ListLabel(row.Fields)))
+	return Span(Class("clipped"), g.If(first, B(g.Text("≠ "))), Small(g.Text("stream "+ui.Number(row.Stream)+" ")), g.Text(ListLabel(row.Fields)))
 }
 
 // cell draws a list's bytes as a bar, on a scale that ends at largest.
@@ -133,8 +134,8 @@ func cell(o *whatif.Outline, i, largest int) g.Node {
 	bar := func(class string, n int) g.Node {
 		return g.If(n > 0, I(Class(class), Style("width:"+ui.Percent(0.5*float64(n)/float64(largest)))))
 	}
-	return Div(Title(explain.Count(len(row.Data), "byte")+" in the section, "+ui.Number(row.InsertBytes)+" in inserts, "+explain.Count(row.Evictions, "eviction")),
-		Span(g.Text(explain.Grouped(row.Bytes()))), bar("in-section", len(row.Data)), bar("in-inserts", row.InsertBytes),
+	return Div(Class("clipped"), Title(explain.Count(len(row.Data), "byte")+" in the section, "+ui.Number(row.InsertBytes)+" in inserts, "+explain.Count(row.Evictions, "eviction")),
+		Span(g.Text(explain.Grouped(row.Bytes()))), bar("in-section", len(row.Data)), bar("striped", row.InsertBytes),
 		g.If(row.Evictions > 0, Small(g.Text("▼"+ui.Number(row.Evictions)))),
 		g.If(row.Waited > 0, Small(Class("blocked"), g.Text(waited(row.Waited)))))
 }

@@ -79,6 +79,7 @@ func (in *liveInspector) View() place.View {
 	if in.watcher.OnStage() {
 		v.Title, v.Shared = "Live", in.inspector.Route // The token is for this user alone.
 	}
+	v.Mode += " " + in.watcher.Mode()
 	v.Bar = g.Group{in.watcher.Bar(), g.Iff(in.growth != nil, func() g.Node { return in.growth.task.Run(in.showGrowth) })}
 	return v
 }

@@ -92,7 +92,7 @@ func (c Chart) legend() g.Node {
 		states = append(states, present)
 	}
 	sample := func(class, text string) g.Node { return Span(I(Class(class)), g.Text(text)) }
-	return Div(Class("life-key"), g.Map(states, func(s state) g.Node { return sample("stay "+string(s), s.String()) }),
+	return Div(Class("chart-key life-key"), g.Map(states, func(s state) g.Node { return sample("stay "+string(s), s.String()) }),
 		sample("use", "used"), sample("exit", "evicted"), sample("regret", "evicted, then sent again"),
 		P(g.Text("In bytes: the cost of a field's inserts, what they saved in field lines, and what was resent after its evictions.")))
 }
@@ -130,13 +130,13 @@ func (c Chart) table(click func(ui.Event)) g.Node {
 		start, end = "0 ms", explain.Time(c.Length)
 	}
 	return Div(ui.Key("lifetime rows"),
-		Div(Class("life-row life-head"), Span(g.Text("Field")), Div(Span(g.Text(start)), Span(g.Text(end))),
+		Div(Class("hint life-row life-head"), Span(g.Text("Field")), Div(Class("heading"), Span(g.Text(start)), Span(g.Text(end))),
 			Span(Title("Bytes of its inserts"), g.Text("cost")), Span(Title("Bytes saved in field lines"), g.Text("saved")),
 			Span(Title("Bytes sent again after its evictions"), g.Text("resent"))),
 		g.Map(rows, func(r *row) g.Node {
 			text, extra := explain.FieldText(r.field, fieldClip), ui.When(r.extra > 0, "+"+explain.Grouped(r.extra))
 			drawn := r.entries[:min(len(r.entries), maxRowEntries)]
-			return Div(Class("life-row"), Code(Title(text), g.Text(text)),
+			return Div(Class("life-row"), Code(Class("clipped"), Title(text), g.Text(text)),
 				Div(Class("stays"), ui.On(ui.Click, click), g.Map(drawn, c.stay),
 					g.If(len(drawn) < len(r.entries), Small(g.Text("and "+explain.Count(len(r.entries)-len(drawn), "more insert"))))),
 				Span(g.Text(explain.Grouped(r.cost))),

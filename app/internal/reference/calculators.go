@@ -32,8 +32,8 @@ func (r *reference) calculators() g.Node {
 			working = g.Group{problem(f.err)}
 		}
 		rule := [...]qpack.Rule{qpack.RuleInteger, qpack.RuleHuffman, qpack.RuleRequiredCount, qpack.RuleBase}[i]
-		cards = append(cards, Section(r.anchor(t.slug, "panel card "+t.slug+"-card"), Header(H3(g.Text(t.title)), stage.Citation(rule.Citation(r.dialect))),
-			Div(Class("boxes"), boxes), Div(Class("working"), working)))
+		cards = append(cards, Section(r.anchor(t.slug, "panel stack card "+t.slug+"-card"), Header(Class("heading"), H3(g.Text(t.title)), stage.Citation(rule.Citation(r.dialect))),
+			Div(Class("boxes"), boxes), Div(Class("stack"), working)))
 	}
 	return cards
 }
@@ -42,7 +42,7 @@ func bothWays() g.Node { return Span(Class("both-ways"), Aria("hidden", "true"),
 
 // sum is a line of working that ends in a result, and a remark on it.
 func sum(working string, meaning explain.Meaning, result, remark string) g.Node {
-	return Div(Class("worked"), stage.Sum(explain.Sum{{Text: working}, {Text: result, Meaning: meaning}}), ui.Span("hint", remark))
+	return Div(Class("tools worked"), stage.Sum(explain.Sum{{Text: working}, {Text: result, Meaning: meaning}}), ui.Span("hint", remark))
 }
 
 func faultNote(fault *qpack.Error) g.Node {
@@ -94,7 +94,7 @@ func integerByte(data []byte, i, prefixBits int, flip func(bit int)) g.Node {
 		cells = append(cells, Button(Type("button"), g.If(bit < 8-digits, Class("spare")), Title("Flip bit "+ui.Number(bit)+" of byte "+ui.Number(i)),
 			ui.OnClick(func() { flip(bit) }), g.Text(ui.Number(int(b>>(7-bit)&1)))))
 	}
-	return Div(Class("worked"), Code(g.Text(hexOf(data[i:i+1]))), Div(Class("cells"), cells), Span(g.Text(ui.When(i > 0, "+ ")+says)))
+	return Div(Class("tools worked"), Code(g.Text(hexOf(data[i:i+1]))), Div(Class("byte-bits"), cells), Span(g.Text(ui.When(i > 0, "+ ")+says)))
 }
 
 func huffmanCode(f *form) (boxes, working g.Group) {

@@ -76,5 +76,5 @@ func (r *reference) dialectTable(title string, factsOf func(qpack.Dialect) []fac
 		}
 	}
 	return Div(Class("panel wide"), TabIndex("0"), Role("group"), ui.Named(title),
-		Table(Class("grid"), columnHeads(heads...), TBody(g.Map(rows, func(row g.Group) g.Node { return Tr(row) }))))
+		Table(Class("data-table"), columnHeads(heads...), TBody(g.Map(rows, func(row g.Group) g.Node { return Tr(row) }))))
 }

@@ -64,17 +64,17 @@ func (r *reference) errorCodes() g.Node {
 		lines := strings.Join(record, "\n")
 		text := "dialect " + r.dialect.String() + "\n" + lines + "\n"
 		if fault := faultOf(text); fault != nil {
-			causes[fault.Code] = append(causes[fault.Code], rule(fault.Rule, Pre(g.Text(lines)),
+			causes[fault.Code] = append(causes[fault.Code], rule(fault.Rule, Pre(Class("code-block"), g.Text(lines)),
 				P(Class("hint"), g.Text(explain.Sentence(fault.Detail)+" This ends "+either(fault.StreamOnly, "only the stream. ", "the connection. ")),
 					ui.Button("inline", "Open in Inspect", func() { r.env.Go(link.Route{Place: "inspect", Text: text}) }))))
 		}
 	}
 	cards := g.Group{lead("Under each code are bytes that cause it, and what the codec says of them.")}
 	for _, c := range codes {
-		cards = append(cards, Section(r.anchor(codeSlug(c.Code), "panel card"),
-			Header(H3(Code(g.Text(c.Name(r.dialect)))), ui.Span("figures", codeNumber(c.Code, r.dialect))), P(prose(c.meaning)), causes[c.Code]))
+		cards = append(cards, Section(r.anchor(codeSlug(c.Code), "panel stack card"),
+			Header(Class("heading"), H3(Code(g.Text(c.Name(r.dialect)))), ui.Span("figures", codeNumber(c.Code, r.dialect))), P(prose(c.meaning)), causes[c.Code]))
 	}
-	return append(cards, Section(Class("panel card"), Header(H3(g.Text("Rules with no code of their own"))),
+	return append(cards, Section(Class("panel stack card"), Header(Class("heading"), H3(g.Text("Rules with no code of their own"))),
 		P(g.Text("The encoder must keep these. The decoder sees at most what follows from breaking them.")),
 		rule(qpack.RuleEvictable), rule(qpack.RuleNeverIndexed), rule(qpack.RuleFlowControl)))
 }

@@ -103,9 +103,16 @@ func (r *reference) instruction(kind qpack.Kind, initial, purpose string) g.Node
 		steps = append(steps, problem(f.err))
 	}
 	for _, s := range e.steps[:min(len(e.steps), maxShown)] {
-		steps = append(steps, Div(Class("reading"), stage.Bits(r.dialect, &s.Event, b.flipper(data, int(s.Offset-e.start))),
-			Div(Class("meaning"), stage.Explanation(e.Trace, s.Index),
-				g.If(s.Err == nil && !s.Incomplete && (s.Kind.IsFieldLine() || s.Kind.Inserts()), P(Class("line current"), stage.Field(s.Field, 200))))))
+		meaning := stage.Explanation(e.Trace, s.Index)
+		ofItsKind := len(e.steps) == 1 && s.Kind == kind && e.Fault == nil
+		if ofItsKind { // The card already has the title and the citation.
+			told := explain.Step(e.Trace, s.Index)
+			meaning = g.Group{g.Map(told.Sums, stage.Sum), P(g.Text(told.Text()))}
+		}
+		yields := s.Err == nil && !s.Incomplete && (s.Kind.IsFieldLine() || s.Kind.Inserts())
+		steps = append(steps, Div(ui.Classes("stack reading", ui.When(ofItsKind, "of-its-kind")),
+			stage.Bits(r.dialect, &s.Event, b.flipper(data, int(s.Offset-e.start))),
+			meaning, g.If(yields, P(Class("code-block"), stage.Field(s.Field, 200)))))
 	}
 	if more := len(e.steps) - maxShown; more > 0 {
 		steps = append(steps, P(Class("hint"), g.Text("Inspect shows the other "+explain.Count(more, "step")+".")))
@@ -114,8 +121,8 @@ func (r *reference) instruction(kind qpack.Kind, initial, purpose string) g.Node
 		r.env.Go(link.Route{Place: "inspect", Text: transcript.Format(e.Conversation), Params: map[string]string{"step": ui.Number(len(e.Steps) - len(e.steps))}})
 	}
 	return Section(r.anchor(kind.String(), "panel card instruction "+kind.String()+"-card"),
-		Div(Class("shape"), H3(g.Text(kind.Title(r.dialect))), layout(r.dialect, &model.Event), P(prose(purpose+" "), stage.Citation(kind.Citation(r.dialect)))),
-		Div(ui.Classes("live", ui.When(len(e.steps) == 1 && e.steps[0].Kind == kind && e.Fault == nil, "same")),
+		Div(Class("stack"), H3(g.Text(kind.Title(r.dialect))), layout(r.dialect, &model.Event), P(prose(purpose+" "), stage.Citation(kind.Citation(r.dialect)))),
+		Div(Class("stack"),
 			Div(Class("boxes"), b.view("long bare"),
 				g.If(b.edited, ui.Button("quiet", "Reset", func() { delete(r.typed, b.name) })), ui.Button("quiet", "Open in Inspect", inspect)),
 			steps))

@@ -118,5 +118,5 @@ func (r *reference) indexStrip(p qpack.Prefix, first qpack.Absolute, fields []qp
 		cells = append(cells, Div(Class("slot"), B(g.Text(explain.Entry(r.dialect, a))),
 			g.If(f.Name != "", Code(stage.Field(f, 40))), ui.Span(meaning, meaning+" "+ui.Number(ref.Index))))
 	}
-	return Div(Class("slots"), cells, line)
+	return Div(Class("tools slots"), cells, line)
 }

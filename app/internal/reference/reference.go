@@ -102,7 +102,8 @@ func (r *reference) View() place.View {
 		Title:    r.page.title,
 		Settings: place.DialectChoice("Dialect", r.dialect, func(d qpack.Dialect) { r.dialect = d }),
 		Side:     Nav(Class("contents"), ui.Named("Pages"), links),
-		Main:     Div(ui.Key(r.page.name), Class("leaf"), TabIndex("0"), Role("group"), ui.Named(r.page.title), Div(H2(g.Text(r.page.title)), r.page.view(r))),
+		Main: Div(ui.Key(r.page.name), Class("leaf"), TabIndex("0"), Role("group"), ui.Named(r.page.title),
+			Div(Class("stack"), H2(g.Text(r.page.title)), r.page.view(r))),
 	}
 }
 

@@ -25,13 +25,13 @@ func (v *View) costsDialog() g.Node {
 			} else if s.Plain > 0 {
 				total += ", or " + ui.Number((100*int64(s.Sent)+int64(s.Plain)/2)/int64(s.Plain)) + "%"
 			}
-			return Div(ui.Key("summary"), Class("traffic-summary"), P(g.Text(total+".")), v.costliest(s.Costs), v.unused(s.Unused))
+			return Div(ui.Key("summary"), Class("stack traffic-summary"), P(g.Text(total+".")), v.costliest(s.Costs), v.unused(s.Unused))
 		}))
 }
 
 // stepCell is the head of a row, which shows a step on the tables.
 func (v *View) stepCell(text string, step int) g.Node {
-	return Td(Class("name"), ui.Button("inline", text, func() {
+	return Td(Class("name"), ui.Button("inline clipped", text, func() {
 		v.watch(v.costs, step)
 		v.costs = nil
 	}))
@@ -51,7 +51,7 @@ func (v *View) costliest(costs []overview.Cost) g.Node {
 	}
 	return Section(H3(g.Text("Costliest fields")),
 		P(Class("hint"), g.Text("Bytes sent count a name’s field lines and its inserts. Click one to see its longest instruction.")),
-		Table(columns("Field", "Lines", "Plain bytes", "Bytes sent"), TBody(rows)))
+		Table(Class("data-table"), columns("Field", "Lines", "Plain bytes", "Bytes sent"), TBody(rows)))
 }
 
 func (v *View) unused(inserts []overview.Insert) g.Node {
@@ -72,5 +72,5 @@ func (v *View) unused(inserts []overview.Insert) g.Node {
 		verdict += " These are the first " + ui.Number(mostUnused) + "."
 	}
 	return Section(H3(g.Text("Inserts never used")), P(Class("hint"), g.Text(verdict)),
-		g.If(rows != nil, Table(columns("Field", "Entry", "Bytes sent"), TBody(rows))))
+		g.If(rows != nil, Table(Class("data-table"), columns("Field", "Entry", "Bytes sent"), TBody(rows))))
 }

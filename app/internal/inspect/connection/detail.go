@@ -41,7 +41,7 @@ func (v *View) detail() g.Node {
 	return Section(ui.Key("selected"), Class("panel selected"), ui.Named("Selected stream"), g.If(v.clicks > 0, Data("reveal", "page "+ui.Number(v.clicks))),
 		Div(Class("heading"), H2(g.Text("Stream "+ui.Number(e.Stream))),
 			g.If(len(tabs) > 1, Div(Class("view-switch"), Role("group"), ui.Named("Side"), tabs))),
-		Div(ui.Key("messages "+ui.Number(e.Stream)), Class("messages"), TabIndex("0"), Role("group"), ui.Named("Fields"),
+		Div(ui.Key("messages "+ui.Number(e.Stream)), Class("stack messages"), TabIndex("0"), Role("group"), ui.Named("Fields"),
 			g.If(e.Early && v.side == overview.Requests, note("static", "0-RTT.", g.Text("The client sent this before the handshake was done."))),
 			g.Map(half.Incidents, v.incidentNote),
 			g.If(messages == nil, P(Class("hint"), g.Text("The input has no "+v.side.Noun()+" on this stream."))),
@@ -86,7 +86,7 @@ func (v *View) message(m *overview.Message) g.Node {
 		facts += ". First to use " + explain.Count(m.InsertBytes, "byte") + " of inserts."
 	}
 	found := slices.IndexFunc(lines, func(line *trace.Step) bool { return v.stage.Query().MatchesField(line.Field) })
-	return Div(Class("message"),
+	return Div(Class("stack message"),
 		H3(g.Text(capitalised(m.Title())+" "), ui.Span("hint", facts)),
 		g.Iff(m.HadToWait(), func() g.Node { return v.waitNote(m) }),
 		v.findingNotes(m),

@@ -34,7 +34,7 @@ func (v *View) filters() g.Node {
 		if l.counts[i] > 0 {
 			count = explain.Count(l.counts[i], "stream")
 		}
-		chips = append(chips, ui.Button("filter "+f.tone, f.title+": "+count, func() { v.toggleFilter(i) },
+		chips = append(chips, ui.Button("button small filter "+f.tone, f.title+": "+count, func() { v.toggleFilter(i) },
 			ui.Pressed(l.filtered[i]), Title(f.meaning)))
 	}
 	loose := 0
@@ -46,7 +46,7 @@ func (v *View) filters() g.Node {
 	if len(l.rows) < len(v.Exchanges) {
 		shown = ui.Number(len(l.rows)) + " of " + shown
 	}
-	return Div(Class("filters"), v.stage.FindBox("Find a name, value or stream…"), chips,
+	return Div(Class("tools filters"), v.stage.FindBox("Find a name, value or stream…"), chips,
 		Span(Class("figures listed"), Role("status"), g.Text(shown)), v.legend())
 }
 
@@ -75,8 +75,8 @@ func (v *View) table() g.Node {
 	return g.Group{
 		Div(Class("listing"), Role("table"), ui.Named("Requests and responses"), Aria("rowcount", ui.Number(len(rows)+1)),
 			ui.Memo("exchange headings", v.list.madeFrom, v.headings),
-			Div(ui.Key("exchange rows"), Class("rows"), Role("rowgroup"), ui.RovingRows, v.window.Attributes(),
-				Div(Class("sheet"), Style("height:"+ui.Pixels(len(rows)*rowHeight)), drawn, v.playhead()))),
+			Div(ui.Key("exchange rows"), Class("exchange-rows"), Role("rowgroup"), ui.RovingRows, v.window.Attributes(),
+				Div(Style("height:"+ui.Pixels(len(rows)*rowHeight)), drawn, v.playhead()))),
 		g.If(len(rows) == 0, P(Class("empty"), g.Text("No stream matches. "), ui.Button("inline", "Show them all", v.Reset))),
 		ui.Shortcuts{
 			"ArrowUp": func() { v.move(-1) }, "ArrowDown": func() { v.move(1) },
@@ -136,7 +136,7 @@ func (v *View) row(position int, tabStop bool) g.Node {
 			}),
 			cell("id", g.Text(ui.Number(e.Stream))),
 			cell("what",
-				Button(Type("button"), Title(target), g.If(selected, Aria("current", "true")), g.If(!tabStop, TabIndex("-1")),
+				Button(Type("button"), Class("clipped"), Title(target), g.If(selected, Aria("current", "true")), g.If(!tabStop, TabIndex("-1")),
 					ui.Span("unseen", "Stream "+ui.Number(e.Stream)+": "), B(g.Text(explain.Clip(e.Method(), 12)+" ")), g.Text(target),
 					g.If(target == "", ui.Span("hint", v.standIn(e)))),
 				g.Map(e.Tags(), tag)),

@@ -12,7 +12,7 @@ import (
 )
 
 func card(tone, title, figure, meaning string, open func()) g.Node {
-	return Button(Type("button"), Class("panel total"), Title(meaning), ui.OnClick(open), ui.Span("hint", title+" "), B(Class(tone), g.Text(figure)))
+	return Button(Type("button"), Class("panel total"), Title(meaning), ui.OnClick(open), ui.Span("hint", title+" "), B(Class("clipped "+tone), g.Text(figure)))
 }
 
 // totals draws the cards above the table. Each leads to what is behind its figure.

@@ -96,7 +96,7 @@ func (v *View) axis() g.Node {
 func (v *View) legend() g.Node {
 	var keys g.Group
 	for _, side := range []overview.Side{overview.Requests, overview.Responses} {
-		keys = append(keys, g.If(v.Has(side), g.Group{Span(Class("arrival of-" + side.Noun())), g.Text(side.Noun())}))
+		keys = append(keys, g.If(v.Has(side), Span(I(Class("arrival of-"+side.Noun())), g.Text(side.Noun()))))
 	}
-	return Span(Class("waterfall-key"), Aria("hidden", "true"), keys, Span(Class("held")), g.Text("blocked"))
+	return Span(Class("chart-key"), Aria("hidden", "true"), keys, Span(I(Class("held")), g.Text("blocked")))
 }

@@ -60,13 +60,15 @@ func (v *View) Draw(options Options) g.Node {
 		v.closed = nil
 	}
 	return Div(Class("decoded"),
-		Section(Class("panel steps decoded-list"), ui.Named("Decoded"),
-			Div(Class("decoded-columns"), Aria("hidden", "true"),
+		Section(Class("panel decoded-list"), ui.Named("Decoded"),
+			Div(Class("hint decoded-columns"), Aria("hidden", "true"),
 				ui.Span("hex", "Bytes"), ui.Span("label", "Field"), ui.Span("form", "Sent as"), ui.Span("cost", "Cost")),
 			// A new search gets a new element, which starts at its top.
 			Div(ui.Key("search "+ui.Number(v.list.searches)), Class("decoded-rows"), ui.Roving, v.window.Attributes(), v.rows(options)),
 			P(ui.Key("matches"), Class("hint matches"), Role("status"), g.Text(v.list.matchSummary()))),
-		g.Iff(v.list.usesStatic, func() g.Node { return v.stage.StaticTable(companions(v.stage.Trace(), v.stage.Current())) }),
+		g.Iff(v.list.usesStatic, func() g.Node {
+			return Div(ui.Key("static"), Class("decoded-static"), v.stage.StaticTable(companions(v.stage.Trace(), v.stage.Current())))
+		}),
 		v.stage.Announcement())
 }
 

@@ -21,11 +21,11 @@ const (
 
 // detail is what the current row opens to. It is a list of its own for ui.Roving, so that its buttons keep the focus.
 func (v *View) detail(step *trace.Step, options Options) g.Node {
-	return Div(ui.Key("detail"), Class("decoded-detail"), TabIndex("0"), Role("group"), ui.Named("This step"), ui.Roving,
+	return Div(ui.Key("detail"), Class("stack decoded-detail"), TabIndex("0"), Role("group"), ui.Named("This step"), ui.Roving,
 		g.Iff(hasField(step) && len(step.Field.Name)+len(step.Field.Value) > shortField, func() g.Node { return v.wholeField(step) }),
 		Div(ui.Key("meaning"), Class("meaning"), stage.Explanation(v.stage.Trace(), step.Index)),
 		g.Iff(len(step.Bytes) > 0, func() g.Node { return v.stage.CurrentBits(options.Flip) }),
-		Div(ui.Key("remarks"), Class("meaning remarks"), options.Remarks, v.historyButton(step),
+		Div(ui.Key("remarks"), Class("stack remarks"), options.Remarks, v.historyButton(step),
 			g.If(len(step.Bytes) > 0, P(Class("hint"), g.Text("Click a bit to flip it.")))))
 }
 
@@ -53,7 +53,7 @@ func (v *View) wholeField(step *trace.Step) g.Node {
 			limit = longest
 		}
 		return Div(ui.Key("whole field"), Class("whole-field"),
-			Code(TabIndex("0"), Role("group"), ui.Named("The whole field"),
+			Code(Class("code-block"), TabIndex("0"), Role("group"), ui.Named("The whole field"),
 				B(g.Text(explain.Clip(field.Name, limit)+":")), g.Text(" "+explain.Clip(field.Value, limit))),
 			Div(Class("tools"),
 				g.If(longest > limit, ui.Button("button small", "Show all", func() { v.expanded = step })),

@@ -30,7 +30,8 @@ func (v *View) heading(r row) g.Node {
 			}
 			figures += explain.Count(len(section.Data), "byte")
 		}
-		return Div(ui.Key(key), ui.Classes("decoded-heading", ui.When(r.step.Section == nil, "of-instructions")), H2(g.Text(title)), ui.Span("figures", figures))
+		return Div(ui.Key(key), ui.Classes("heading decoded-heading", ui.When(r.step.Section == nil, "of-instructions")),
+			H2(Class("clipped"), g.Text(title)), ui.Span("figures", figures))
 	})
 }
 
@@ -80,7 +81,7 @@ func (v *View) stepRow(step *trace.Step, state rowState, options Options) g.Node
 			ui.Classes("decoded-row", stage.Tone(step), ui.When(state.current, "current")),
 			Aria("expanded", strconv.FormatBool(state.open)), g.If(state.current, Aria("current", "step")), g.If(!state.tabStop, TabIndex("-1")),
 			Span(Class("hex"), Aria("hidden", "true"), g.Text(stage.Hex(step.Bytes, hexClip))),
-			label(t, step), Span(Class("form"), options.Badge(step), Span(Title(form), g.Text(form))), v.cost(step))
+			label(t, step), Span(Class("form"), options.Badge(step), Span(Class("clipped"), Title(form), g.Text(form))), v.cost(step))
 	})
 }
 
@@ -89,13 +90,13 @@ func label(t *trace.Trace, step *trace.Step) g.Node {
 	case hasField(step):
 		return fieldLabel(step.Field)
 	case step.Kind == qpack.SectionPrefix && step.Err == nil && !step.Incomplete && step.Prefix.RequiredInsertCount == 0:
-		return ui.Span("label in-words", "Needs no dynamic table")
+		return ui.Span("clipped label in-words", "Needs no dynamic table")
 	}
-	return ui.Span("label in-words", explain.Label(t, step, fieldClip))
+	return ui.Span("clipped label in-words", explain.Label(t, step, fieldClip))
 }
 
 func fieldLabel(field qpack.Field) g.Node {
-	return Span(Class("label"), B(g.Text(explain.Clip(field.Name, fieldClip)+":")), g.Text(" "+explain.Clip(field.Value, fieldClip)))
+	return Span(Class("clipped label"), B(g.Text(explain.Clip(field.Name, fieldClip)+":")), g.Text(" "+explain.Clip(field.Value, fieldClip)))
 }
 
 func (v *View) cost(step *trace.Step) g.Node {

@@ -20,13 +20,24 @@ func (w *Watcher) Bar() g.Node {
 	return g.Group{w.work(), g.Iff(w.Connected(), w.bar), g.Iff(w.Finished() && w.OnStage(), w.origins), g.Iff(w.checksOpen, w.checksDialog)}
 }
 
+// Mode returns the classes that the page needs for the bar: a row for it, and whether a narrow screen hides the limits.
+func (w *Watcher) Mode() string {
+	if w == nil {
+		return ""
+	}
+	if w.Connected() && w.active > 0 && !w.unfolded && !w.state.Held {
+		return "with-live-bar live-bar-folded"
+	}
+	return ui.When(w.Connected() || w.Finished() && w.OnStage(), "with-live-bar")
+}
+
 // origins stands in for the bar over the result of fetch.
 func (w *Watcher) origins() g.Node {
 	names := ""
 	for _, c := range w.state.Recording.Connections {
 		names += ui.When(names != "", ", ") + "https://" + c.Name
 	}
-	return Section(ui.Key("fetched"), Class("live-bar fetched"), ui.Named("Origins"), P(g.Text("Fetched from "), B(g.Text(names))))
+	return Section(ui.Key("fetched"), Class("tools live-bar fetched"), ui.Named("Origins"), P(g.Text("Fetched from "), B(g.Text(names))))
 }
 
 func (w *Watcher) bar() g.Node {
@@ -37,10 +48,10 @@ func (w *Watcher) bar() g.Node {
 	case w.paused || !w.OnStage():
 		tone, status = "post-base", "Paused"
 	}
-	return Section(ui.Key("live"), Class("live-bar"+ui.When(w.unfolded || w.state.Held, " unfolded")), ui.Named("Live"),
+	return Section(ui.Key("live"), Class("tools live-bar"), ui.Named("Live"),
 		B(Class("live-status "+tone), Role("status"), g.Text(status)),
 		g.Iff(w.active > 0, w.viewControls), g.Iff(w.problem == nil, w.serverControls),
-		Div(ui.Key("live notes"), Class("live-notes"), Role("status"), w.notes()))
+		Div(ui.Key("live notes"), Class("tools live-notes"), Role("status"), w.notes()))
 }
 
 func title(s feed.Status) string {

@@ -48,7 +48,7 @@ func (w *Watcher) checksDialog() g.Node {
 			others = g.Group{results, others}
 		}
 	}
-	return ui.Modal("Checks", func() { w.checksOpen = false }, Div(Class("live-checks"),
+	return ui.Modal("Checks", func() { w.checksOpen = false }, Div(Class("stack live-checks"),
 		P(g.Text("The check page sends QPACK that is legal but rare, and reports what the client made of it. Point any client at "),
 			Code(g.Text(w.state.Shop+"check")), g.Text(".")),
 		chosen, others, Div(w.shopButton("button primary", "Check this browser", "check"))))

@@ -28,5 +28,5 @@ func (w *Watcher) WaitingView() g.Node {
 		return panel("Waiting for a request", P(g.Text("Click around in the shop, and its requests appear here.")), w.shopButton("button primary", "Open the shop", ""))
 	}
 	return panel("Waiting for a request", P(g.Text("Point an HTTP/3 client at the shop. The terminal has commands for others.")),
-		Code(g.Text("qpacklab fetch --insecure --repeat 3 "+w.state.Shop)))
+		Code(Class("code-block"), g.Text("qpacklab fetch --insecure --repeat 3 "+w.state.Shop)))
 }

@@ -36,9 +36,9 @@ func (p *Panel) guide() g.Node {
 				p.env.Copy(r.commands)
 				p.env.Notify("Copied.")
 			}, ui.Named("Copy the commands for "+r.title))),
-			P(g.Text(r.before)), Pre(g.Text(r.commands)), P(Class("hint"), g.Text(r.after))))
+			P(g.Text(r.before)), Pre(Class("code-block"), g.Text(r.commands)), P(Class("hint"), g.Text(r.after))))
 	}
-	return ui.Modal("Capture your own traffic", func() { p.guideOpen = false }, Div(Class("traffic-guide"),
+	return ui.Modal("Capture your own traffic", func() { p.guideOpen = false }, Div(Class("stack traffic-guide"),
 		P(g.Text("QPACK travels inside encrypted QUIC. Reading it takes the packets, from the start of the connection, and the key log that the client writes meanwhile.")),
 		livefeed.Invitation(), steps,
 		P(Class("note post-base"), g.Text("A key log opens every connection in it, with its cookies and passwords. Delete it when you are done. "+keysPromise))))

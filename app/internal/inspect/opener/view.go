@@ -21,7 +21,7 @@ func (p *Panel) Prompt() g.Node {
 func (p *Panel) openingCard() g.Node {
 	o := p.opening
 	card := func(tone, title string, content ...g.Node) g.Node {
-		return Div(Class("note "+tone), B(g.Text(title)), g.Group(content))
+		return Div(Class("stack note "+tone), B(g.Text(title)), g.Group(content))
 	}
 	tools := func(first g.Node) g.Node {
 		return Div(Class("tools"), first, ui.Button("quiet", "How to capture", func() { p.guideOpen = true }), ui.Button("quiet", "Dismiss", p.dismiss))
