@@ -266,7 +266,7 @@ func TestDialectsPartAtTheFirstDifference(t *testing.T) {
 
 	// An Offline Interop file: an insert on stream 0, and no capacity before it.
 	v.drop("a.out.256.1.0", "\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x04\x41a\x011"+"\x00\x00\x00\x00\x00\x00\x00\x01\x00\x00\x00\x03\x02\x00\x80")
-	v.Sees("pairs", "a: 1")
+	v.Sees("twin-steps", "a: 1")
 	v.Type("Bytes", "")
 	v.Sees("empty", "Paste some bytes")
 }

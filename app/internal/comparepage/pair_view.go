@@ -78,7 +78,7 @@ func (p *pair) view(env place.Env) g.Node {
 	}
 	move := func(by int) func() { return func() { p.step = min(max(p.step+by, 0), p.steps()-1) } }
 	return g.Group{P(ui.Key("lead"), Class("lead"), Role("status"), p.verdict()), head,
-		Div(ui.Key("steps"), Class("panel pairs"), ui.Roving, rows, g.If(len(rows) < p.steps(), P(Class("hint"), g.Text(ui.Number(len(rows))+" of "+explain.Count(p.steps(), "step")+". The list follows the one that you pick.")))),
+		Div(ui.Key("steps"), Class("panel twin-steps"), ui.Roving, rows, g.If(len(rows) < p.steps(), P(Class("hint"), g.Text(ui.Number(len(rows))+" of "+explain.Count(p.steps(), "step")+". The list follows the one that you pick.")))),
 		Div(ui.Key("details"), Class("halves"), details), ui.Shortcuts{"ArrowLeft": move(-1), "ArrowRight": move(1)}}
 }
 
