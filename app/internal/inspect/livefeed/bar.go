@@ -20,15 +20,9 @@ func (w *Watcher) Bar() g.Node {
 	return g.Group{w.work(), g.Iff(w.Connected(), w.bar), g.Iff(w.Finished() && w.OnStage(), w.origins), g.Iff(w.checksOpen, w.checksDialog)}
 }
 
-// Mode returns the classes that the page needs for the bar: a row for it, and whether a narrow screen hides the limits.
+// Mode returns the class that gives the page a row for the bar, while there is one.
 func (w *Watcher) Mode() string {
-	if w == nil {
-		return ""
-	}
-	if w.Connected() && w.active > 0 && !w.unfolded && !w.state.Held {
-		return "with-live-bar live-bar-folded"
-	}
-	return ui.When(w.Connected() || w.Finished() && w.OnStage(), "with-live-bar")
+	return ui.When(w != nil && (w.Connected() || w.Finished() && w.OnStage()), "with-live-bar")
 }
 
 // origins stands in for the bar over the result of fetch.
@@ -48,7 +42,7 @@ func (w *Watcher) bar() g.Node {
 	case w.paused || !w.OnStage():
 		tone, status = "post-base", "Paused"
 	}
-	return Section(ui.Key("live"), Class("tools live-bar"), ui.Named("Live"),
+	return Section(ui.Key("live"), Class("tools live-bar"+ui.When(w.active > 0 && !w.unfolded && !w.state.Held, " folded")), ui.Named("Live"),
 		B(Class("live-status "+tone), Role("status"), g.Text(status)),
 		g.Iff(w.active > 0, w.viewControls), g.Iff(w.problem == nil, w.serverControls),
 		Div(ui.Key("live notes"), Class("tools live-notes"), Role("status"), w.notes()))
@@ -75,7 +69,7 @@ func (w *Watcher) viewControls() g.Node {
 	behind := !w.following()
 	return Div(ui.Key("live view"), Class("tools"),
 		Select(ui.Named("Connection"), Title("The connection that is shown"), options, ui.OnChange(choose)),
-		ui.Button("button fold", "More", func() { w.unfolded = !w.unfolded }, ui.Pressed(w.unfolded), Title("The limits, and the server's controls")),
+		ui.Button("button fold", "More", func() { w.unfolded = !w.unfolded }, ui.Pressed(w.unfolded), Title("The server's controls")),
 		ui.Button("button", "Pause", func() { w.paused = !w.paused }, ui.Pressed(w.paused), Title("Keep the views as they are. Recording goes on.")),
 		ui.Button("button catch-up "+ui.When(behind, "primary")+ui.When(!behind, "spent"),
 			"Catch up"+ui.When(behind && w.missed > 0, " (+"+ui.Number(w.missed)+")"), w.CatchUp, Title("Go to the newest step, and follow it")),
