@@ -62,9 +62,9 @@ type run struct {
 
 // Run runs a scenario without recording the encoder's reasons, which is faster than [Trace].
 // It fails only on settings that the dialect does not allow.
-func Run(s *scenario.Scenario) (*Result, error) { return simulate(s, false) }
+func Run(s *scenario.Scenario) (*Result, error) { return simulate(s, false, func(float64) {}) }
 
-func simulate(s *scenario.Scenario, withReasons bool) (*Result, error) {
+func simulate(s *scenario.Scenario, withReasons bool, watch func(done float64)) (*Result, error) {
 	if err := s.Check(); err != nil {
 		return nil, err
 	}
@@ -76,6 +76,7 @@ func simulate(s *scenario.Scenario, withReasons bool) (*Result, error) {
 		return nil, err
 	}
 	for i := range s.Moves {
+		watch(float64(i) / float64(len(s.Moves)))
 		r.Outcomes = append(r.Outcomes, r.move(&s.Moves[i]))
 	}
 	r.advance(Never, unlimited)

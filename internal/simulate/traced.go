@@ -17,13 +17,22 @@ type Traced struct {
 
 // Trace runs a scenario, with the encoder's reasons, and traces it. At a limit
 // of the trace, the steps so far come with the error.
-func Trace(s *scenario.Scenario) (*Traced, error) {
-	result, err := simulate(s, true)
+func Trace(s *scenario.Scenario) (*Traced, error) { return TraceWatched(s, func(float64) {}) }
+
+// TraceWatched is [Trace] for a caller that shows progress. It calls watch often, with a share from 0 to 1.
+func TraceWatched(s *scenario.Scenario, watch func(done float64)) (*Traced, error) {
+	const simulating = 0.4 // of the work; tracing is the rest
+	result, err := simulate(s, true, func(done float64) { watch(simulating * done) })
 	if err != nil {
 		return nil, err
 	}
 	t := &Traced{Result: result}
-	if t.Trace, err = trace.Run(result.Conversation); t.Trace == nil {
+	t.Trace, err = trace.RunWatched(result.Conversation, func(so *trace.Trace) {
+		if n := len(so.Steps); n > 0 {
+			watch(simulating + (1-simulating)*float64(so.Steps[n-1].ChunkIndex)/float64(max(len(so.Chunks), 1)))
+		}
+	})
+	if t.Trace == nil {
 		return nil, err
 	}
 	feedback := map[int][]*trace.Flight{}

@@ -15,6 +15,7 @@ import (
 	"github.com/qpacklab/qpacklab/app/internal/link"
 	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/read"
 	"github.com/qpacklab/qpacklab/internal/read/transcript"
 	"github.com/qpacklab/qpacklab/internal/simulate/comparison"
@@ -188,7 +189,7 @@ const originalHeading = "The original encoder's transcript follows. Its times: "
 func ReplayIn(epilogue []string) (*Replay, error) {
 	for i, line := range epilogue {
 		if times, found := strings.CutPrefix(line, originalHeading); found {
-			return ReadReplay(strings.Join(epilogue[i+1:], "\n"), times, func() {})
+			return ReadReplay(strings.Join(epilogue[i+1:], "\n"), times, preempt.Point)
 		}
 	}
 	return nil, nil

@@ -4,6 +4,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
@@ -23,6 +24,7 @@ func Format(s *Scenario) string {
 		}
 	}
 	for i, m := range s.Moves {
+		preempt.Point()
 		if i == 0 || len(m.Comment) > 0 {
 			b.WriteByte('\n')
 		}

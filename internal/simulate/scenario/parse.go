@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/simulate/script"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -46,6 +47,7 @@ func Parse(text string) (*Scenario, error) {
 		return &r.Scenario, ErrTooLarge
 	}
 	for w := range script.Lines(text) {
+		preempt.Point()
 		before := r.Scenario
 		if r.ReadLine(w); w.Err() != nil {
 			return &before, w.Err()
