@@ -106,8 +106,11 @@ func (t *tableMotion) plan(start, shift beats, copies bool) {
 }
 
 // MotionTime returns how long the motion into the current step takes at normal speed. See [Wire.Timed].
-func (s *Stage) MotionTime(timed bool) time.Duration {
-	from, to := s.trace.CountsAt(s.step-1), s.trace.CountsAt(s.step)
+func (s *Stage) MotionTime(timed bool) time.Duration { return s.MotionTimeSince(s.step-1, timed) }
+
+// MotionTimeSince is [Stage.MotionTime] for a move from any earlier step.
+func (s *Stage) MotionTimeSince(step int, timed bool) time.Duration {
+	from, to := s.trace.CountsAt(step), s.trace.CountsAt(s.step)
 	m := motion{encoder: tableMotion{from: from.Encoder, to: to.Encoder}, decoder: tableMotion{from: from.Decoder, to: to.Decoder}}
 	m.plan(s.Current(), timed)
 	return time.Duration(float64(max(m.encoder.done, m.decoder.done)) * float64(normalBeat))

@@ -117,7 +117,9 @@ func (u *User) Choose(name, value string) {
 func (u *User) Send(kind ui.EventKind, name string, e ui.Event) {
 	u.t.Helper()
 	handlers := find(u.page, with("data-"+string(kind)))
-	i := slices.IndexFunc(handlers, func(n *html.Node) bool { return equals("aria-label", name)(n) || text(n) == name })
+	i := slices.IndexFunc(handlers, func(n *html.Node) bool {
+		return equals("aria-label", name)(n) || equals("title", name)(n) || text(n) == name
+	})
 	if i < 0 {
 		i = slices.IndexFunc(handlers, func(n *html.Node) bool {
 			label, _ := attribute(n, "aria-label") // It may go on, after a colon, with the visible text.
