@@ -18,8 +18,6 @@ type address struct{ head, text string }
 const (
 	// addressDelay keeps typing and playback from flooding the history API.
 	addressDelay = 250 * time.Millisecond
-	// maxAddressText is the longest text that the address bar holds, in bytes.
-	maxAddressText = 256 << 10
 	// omitted is the parameter that stands in the address bar for a longer text.
 	omitted = "omitted"
 )
@@ -56,7 +54,7 @@ func (a *app) visit(fragment string) {
 	a.sharing, a.helping = nil, false
 	err = cmp.Or(err, a.open(route))
 	a.address = addressOf(a.route())
-	if omits && len(a.address.text) <= maxAddressText {
+	if omits && len(a.address.text) <= link.MaxAddressText {
 		err = errOmitted
 	}
 	a.report(err)
@@ -82,7 +80,7 @@ func (a *app) report(err error) {
 func (a *app) writeAddress(push bool) {
 	route := a.route()
 	a.address = addressOf(route)
-	if len(route.Text) > maxAddressText {
+	if len(route.Text) > link.MaxAddressText {
 		route = link.Route{Place: route.Place, Params: map[string]string{omitted: ""}}
 	}
 	a.host.SetFragment(route.Fragment(), push)

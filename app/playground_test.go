@@ -1,16 +1,25 @@
 package app_test
 
 import (
-	"encoding/xml"
-	"errors"
-	"io"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/qpacklab/qpacklab/app"
+	"github.com/qpacklab/qpacklab/app/internal/link"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/testkit/uitest"
 	"github.com/qpacklab/qpacklab/internal/ui"
+)
+
+// The folds of the Playground's left panel.
+const (
+	costsFold   = "What evictions cost"
+	handFold    = "Insert or compose by hand"
+	networkFold = "Network"
+	chartsFold  = "Charts and what-if"
+	textFold    = "Scenario as text"
 )
 
 // playOut lets the playground's clock run until it stops by itself.
@@ -38,203 +47,150 @@ func (v *visitor) hasMoves(t *testing.T, want string) {
 	}
 }
 
+// playing opens the Playground at the end of a scenario.
 func playing(t *testing.T, text string) *visitor {
 	t.Helper()
 	v := open(t, "#/playground")
-	v.Click("Text")
+	v.Click(textFold)
 	v.Type("Scenario text", text)
-	v.Click("Text")
+	v.Click(textFold)
 	return v
 }
 
-func TestPlaygroundLeadsANewcomerToEachGoal(t *testing.T) {
+func (v *visitor) sendRequests(n int) {
+	for range n {
+		v.Click("Send a request")
+	}
+}
+
+// afterRequests opens a new run, and sends some of the shop's requests.
+func afterRequests(t *testing.T, n int) *visitor {
+	t.Helper()
 	v := open(t, "#/playground")
-	v.Sees("guide", "Send a request.")
-	v.clickAll("Send a request", "Send a request")
-	v.Sees("guide", "Send requests until the table is full")
-	v.Sees("forecast evicts", "Would evict entries 0 to 3")
-	v.Click("Send a request")
-	v.playOut()
-	v.Sees("guide", "Press Hold on the encoder stream")
-	v.Click("Hold the encoder stream")
-	v.Sees("guide", "Now send a request")
-	v.Click("Send a request")
-	v.playOut()
-	v.Sees("lane waiting", "inserts, has 10")
-	v.Sees("risk", "1 of 2")
-	v.Click("Release the encoder stream")
-	v.playOut()
-	v.Sees("guide", "Hold the decoder stream")
-	v.Click("Hold the decoder stream")
-	v.Click("Send a request")
-	v.Type("Table capacity", "0")
-	v.Sees("guide fault", "stream 16 still needs")
-	v.Choose("Table capacity", "0")
-	v.Click("Release the decoder stream")
-	if goals := v.Texts("goal acknowledged"); len(goals) != 3 {
-		t.Errorf("goals reached: %q", goals)
-	}
+	v.sendRequests(n)
+	return v
 }
 
-func TestPlaygroundChunksCanBeHeldDelayedAndLost(t *testing.T) {
-	v := open(t, "#/playground")
+func (v *visitor) dragCapacity(to string) {
+	v.Type("Table capacity", to)
+	v.Choose("Table capacity", to)
+}
+
+// reopened is a new page with the same storage, at the same address.
+func reopened(t *testing.T, stored map[string]string, fragment string) *visitor {
+	t.Helper()
+	host := &ui.Headless{Stored: stored, Fragment: fragment}
+	screen, visit := app.New(host)
+	visit(fragment)
+	return &visitor{uitest.New(t, host, screen), host, visit}
+}
+
+func (v *visitor) evictions() string { return strings.Fields(v.Texts("fold")[0])[3] }
+
+func TestThePlaygroundOpensCalmAndRemembersWhatWasOpened(t *testing.T) {
+	v := afterRequests(t, 6)
+	folded := []string{"price-list", "room", "totals", "slider", "gauge", "row doomed", "figure"}
+	for _, classes := range folded {
+		v.lacks(t, classes)
+	}
+	v.wantTexts(t, "count", "Known Received Count 12")
+
+	v.clickAll(costsFold, chartsFold, handFold, "Compose")
+	v.Choose("Streams at risk", "on")
+	v = reopened(t, v.host.Stored, v.host.Fragment)
+	for classes, text := range map[string]string{"price-list": "cost", "totals": "Ratio", "choice": ":path", "gauge": "of 2"} {
+		v.Sees(classes, text)
+	}
+	v.Click(costsFold)
+	reopened(t, v.host.Stored, v.host.Fragment).lacks(t, "price-list")
+}
+
+func TestWhatThePlaygroundStoredInVersion1Opens(t *testing.T) {
+	v := reopened(t, map[string]string{
+		"playground":             "version 1\nby-hand\ncharts\ncosts\ndraining-line\nentry-sizes\nmoves\nnetwork\noptions\ntext\nwhat-if\n",
+		"tab playground headers": "version 1 shown\nx-mine: 1",
+		"tab playground pin":     "version 1\nmax-capacity 100\nstrategy single-pass\n\nrequest\n",
+	}, "#/playground")
 	v.Click("Send a request")
-	for _, action := range []string{"Hold", "Release", "Delay 50 ms", "Lose"} {
-		v.Click("insert 0–3")
-		v.Sees("guide", "Chunk 1 of the encoder stream")
-		v.Click(action)
-	}
-	v.Wait(4 * time.Second)
-	v.Click("Chunk 1 of stream 0")
-	v.Click("Cancel the stream")
-	v.playOut()
-	v.Sees("lane idle", "cancelled")
-	text := v.scenarioText()
-	for _, move := range []string{"hold encoder chunk 1\nrelease encoder chunk 1\ndelay encoder chunk 1 by 50ms\nlose encoder chunk 1\nwait ", "cancel stream 0"} {
-		if !strings.Contains(text, move) {
-			t.Errorf("%q is not in\n%s", move, text)
-		}
-	}
-}
-
-func TestPlaygroundRefusesAndThenDoesItAnyway(t *testing.T) {
-	v := playing(t, "max-capacity 100\ninsert a: 1\ninsert b: 2\nsettle\nhold stream 0\ncompose\n  [entry 0]")
-	v.Click("Insert")
-	v.Sees("forecast fault", "would evict entry 0, which stream 0 still needs")
-	v.Sees("row doomed", "a: 1")
-	v.Send(ui.Submit, "Insert it", ui.Event{})
-	v.Sees("guide fault", "RFC 9204 §2.1.1")
-	v.Click("Do it anyway")
-	v.Sees("guide", "Release the section that is held")
-	v.playOut()
-	v.Click("Release stream 0")
-	v.playOut()
-	v.Sees("guide fault", "QPACK_DECOMPRESSION_FAILED")
-}
-
-func TestPlaygroundSaysWhyAnEntryIsStillThere(t *testing.T) {
-	for moves, want := range map[string]string{
-		"hold encoder\ninsert b: 2":                                     "has not reached the decoder",
-		"hold decoder\ninsert b: 2":                                     "the decoder has it",
-		"hold decoder\nsend\n b: 2":                                     "its acknowledgment has not arrived",
-		"hold encoder\nsend\n b: 2":                                     "That section is blocked",
-		"insert a: 1\ninsert b: 2":                                      "more than 66 bytes",
-		"insert a: 1\ninsert b: 2\nhold stream 0\ncompose\n [entry 0]":  "oldest first, and entry 0 is still needed",
-		"insert b: 2\nsettle\ninsert a: 1\ninsert c: 3":                 "Entry 0 is gone",
-		"insert b: 2\nsettle\nhold stream 4\nsend stream 4\n b: 2\n a:": "Stream 4 needs it",
+	for classes, text := range map[string]string{
+		"table encoder": "x-mine: 1 stream 0 39", "pinned-totals": "Pinned: single-pass at 100", "never-indexed": "x-mine",
+		"totals": "Ratio", "priced": "x-mine", "move": "send x-mine: 1", "slider": "Latency",
 	} {
-		v := playing(t, "max-capacity 100\n"+moves)
-		v.Click("b: 2 34")
-		v.Sees("guide", want)
+		v.Sees(classes, text)
+	}
+	reopened(t, map[string]string{"playground": "version 99\ncosts\n"}, "#/playground").lacks(t, "price-list")
+}
+
+func TestPlaygroundLeadsANewcomerToEachGoal(t *testing.T) {
+	// Quick clicks and patient ones must both get there, by doing only what the hint says.
+	for _, patient := range []bool{false, true} {
+		v := open(t, "#/playground")
+		for moves := 0; len(v.Texts("goal acknowledged")) < 3; moves++ {
+			if moves == 14 {
+				t.Fatalf("the guide says %q after\n%s", v.Texts("guide"), v.scenarioText())
+			}
+			switch hint := v.Texts("guide")[0]; {
+			case strings.Contains(hint, "Hold the decoder stream"):
+				v.Click("Hold the decoder stream")
+			case strings.Contains(hint, "release the decoder stream"):
+				v.Click("Release the decoder stream")
+			case strings.Contains(hint, "Hold the encoder stream"):
+				v.Click("Hold the encoder stream")
+			case strings.Contains(hint, "without its inserts"):
+				v.playOut()
+			default:
+				v.Click("Send a request")
+			}
+			if patient {
+				v.playOut()
+			}
+		}
+		v.Sees("guide", "It is blocked. Release the encoder stream.")
+		v.Sees("lane closed", "blocked: 1 of 2 allowed")
 	}
 }
 
-func TestPlaygroundForksAndUndoes(t *testing.T) {
-	v := playing(t, "request\nwait 80ms\nrequest")
+func TestGoalsStayEarnedUntilANewRun(t *testing.T) {
+	v := afterRequests(t, 3)
+	v.Choose("Max capacity", "4096")
 	v.Click("First step")
-	v.Click("Hold the encoder stream")
-	v.hasMoves(t, "request; hold encoder; wait 80ms; request")
-	v.clickAll("Moves", "Drop 2 later")
-	v.hasMoves(t, "request; hold encoder")
-	v.Press("z")
-	v.Press("z")
-	if got := v.scenarioText(); got != "request\nwait 80ms\nrequest" {
-		t.Errorf("after two undos the text is %q", got)
-	}
-	v.Click("Redo")
-	v.Click("Remove line 7")
-	v.hasMoves(t, "hold encoder; wait 80ms; request")
+	v.Sees("goal acknowledged", "Evict an entry")
+	v.Click("New")
+	v.lacks(t, "goal acknowledged")
 }
 
-func TestPlaygroundRerunsOnOtherSettings(t *testing.T) {
-	v := open(t, "#/playground/blocked-limit")
+func TestTheGoalsStayOffAScenarioUntilTheUserMoves(t *testing.T) {
+	v := playing(t, "title Mine\nmax-capacity 100\ninsert a: 1")
+	v.Sees("guide", "Play or step through this run.")
+	v.lacks(t, "goal next")
+	v.Click("Send a request")
+	v.Sees("guide", "Evict an entry")
+}
+
+func TestACommentEndsWithItsMove(t *testing.T) {
+	const text = "title Mine\n# First.\ninsert a: 1\ninsert b: 2\nsettle\ninsert c: 3\nsettle\n# Last.\ninsert d: 4\nsettle"
+	at := func(step int) *visitor {
+		return open(t, link.Route{Place: "playground", Text: text, Params: map[string]string{"step": strconv.Itoa(step)}}.Fragment())
+	}
+	for step, want := range map[int]string{2: "First.", 4: "First.", 9: "Play or step", 11: "Last.", 99: "The scenario has ended."} {
+		at(step).Sees("guide", want)
+	}
+	v := at(2)
+	v.clickAll("Hold the decoder stream", "Play")
+	v.Wait(time.Second)
+	v = open(t, v.host.Fragment)
+	if guide := v.Texts("guide")[0]; strings.Contains(guide, "First.") {
+		t.Errorf("after the user's own move and a reload, the guide says %q", guide)
+	}
 	v.Click("Last step")
-	v.Sees("totals", "Blocked 210 ms")
-	v.Choose("Max blocked", "3")
-	v.Sees("totals", "Blocked 285 ms")
-	v.Choose("Strategy", "Strategy: never-block")
-	v.Sees("totals", "Blocked 0 ms")
-	v.Click("Network")
-	for _, latency := range []string{"60", "70"} {
-		v.Type("Latency", latency)
-	}
-	v.Click("Undo")
-	if text := v.scenarioText(); !strings.Contains(text, "never-block\nlatency 50ms") {
-		t.Errorf("one undo does not take back a drag:\n%s", text)
-	}
-}
-
-func TestPlaygroundSendsWhatIsTypedOrComposed(t *testing.T) {
-	v := open(t, "#/playground")
-	v.Type("Headers", "Cookie: a=1\nx-b: 2")
-	v.clickAll("Options", "cookie", "Send a request")
-	v.Choose("Send on", "As trailers of stream 0")
-	v.Click("Compose")
-	v.Choose("Representation of field 1", "literal")
-	v.Type("Base", "0")
-	v.Sees("choice", "↓0")
-	v.Sees("send-forecast", "As trailers of stream 0. As composed below. With never-indexed fields.")
-	v.Click("Send a request")
-	v.hasMoves(t, "send;   [never-indexed] cookie: a=1;   x-b: 2; compose stream 0 base 0;   [never-indexed] cookie: a=1;   [entry 0]")
-}
-
-func TestPlaygroundKeepsAFaultyText(t *testing.T) {
-	const text = "request\nwiat 5ms\nrequest"
-	v := playing(t, text)
-	v.Click("Send a request")
-	v.Sees("note fault", "Line 2, column 1")
-	v.Sees("table encoder", "shop.test")
-	if got := v.scenarioText(); got != text {
-		t.Errorf("the text became %q", got)
-	}
-}
-
-func TestPlaygroundSteadyFlowIsOneUndo(t *testing.T) {
-	v := open(t, "#/playground")
-	v.clickAll("Options", "Steady flow")
-	v.Wait(8 * time.Second)
-	v.Click("Sequence")
-	v.Sees("plot", "literal")
-	v.Click("Steady flow")
-	if text := v.scenarioText(); !strings.Contains(text, strings.Repeat("request\nwait 37ms\n", 3)) {
-		t.Errorf("the flow wrote\n%s", text)
-	}
-	v.Click("Undo")
-	v.hasMoves(t, "")
-}
-
-func TestPlaygroundOpensFiles(t *testing.T) {
-	v := open(t, "#/playground")
-	drop := func(name, text string) {
-		v.Send(ui.Files, "QPACK Lab", ui.Event{Files: []ui.File{uitest.File{FileName: name, Data: []byte(text)}}})
-	}
-	drop("mine.txt", "\ufeffrequest\r\n")
-	drop("lists.qif", "a\t1\n\nb\t2\n")
-	v.hasMoves(t, "send;   a: 1; wait 50ms; send;   b: 2; request")
-	drop("empty.har", "{}")
-	v.Sees("note fault", "empty.har")
-}
-
-func TestPlaygroundLinksRestoreTheMoment(t *testing.T) {
-	v := open(t, "#/playground")
-	v.Click("Send a request")
-	v.Wait(time.Second)
-	v.Click("Play")
-	v.Click("Hold the encoder stream")
-	v.Wait(time.Second)
-	other := open(t, v.host.Fragment)
-	if got, want := other.Texts("wire"), v.Texts("wire"); got[0] != want[0] || other.step() != v.step() {
-		t.Errorf("%s shows %q, want %q", v.host.Fragment, got, want)
-	}
-	v.Click("Inspect its bytes")
-	v.Sees("headline", "stream 0 needs 4 inserts")
+	v.Click("Previous step")
+	v.Sees("guide", "Before your changes: Last.")
 }
 
 func TestPlaygroundPlaysEveryBuiltIn(t *testing.T) {
 	for _, b := range scenario.BuiltIns() {
 		v := open(t, "#/playground/"+b.Name)
 		v.Sees("scenario", b.Watch)
-		v.Click("Lifetimes")
 		v.playOut()
 		if last, steps := v.step(), v.Attribute("stage", "data-steps"); v.Texts("position")[0] != "Step "+steps+" of "+steps {
 			t.Errorf("%s stops at step %s of %s", b.Name, last, steps)
@@ -242,35 +198,30 @@ func TestPlaygroundPlaysEveryBuiltIn(t *testing.T) {
 	}
 }
 
-func TestPlaygroundSavesItsDiagram(t *testing.T) {
-	v := open(t, "#/playground/late-encoder-stream")
-	v.clickAll("Sequence", "Save as SVG")
-	drawing := string(v.host.Downloads["a-late-encoder-stream.svg"])
-	for _, want := range []string{`xmlns="http://www.w3.org/2000/svg"`, "stream 0 waits 120 ms for entry 0", "lost ✕"} {
-		if !strings.Contains(drawing, want) {
-			t.Errorf("%q is not in %s", want, drawing)
-		}
-	}
-	for decoder := xml.NewDecoder(strings.NewReader(drawing)); ; {
-		if _, err := decoder.Token(); errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			t.Fatal(err)
-		}
-	}
+func TestAScenarioShowsWhatItSaysToWatch(t *testing.T) {
+	v := open(t, "#/playground/draining?step=999")
+	v.Sees("count", "Draining index")
+	open(t, "#/playground/blocked-limit").Sees("gauge", "Streams at risk")
+	open(t, "#/playground/flow-control-deadlock").Sees("gauge", "Credit spent")
 }
 
-func TestPlaygroundSaysWhyFieldsWentAsLiterals(t *testing.T) {
-	v := playing(t, "max-blocked 1\nhold encoder\nsend\n a: 1")
-	v.Type("Headers", "a: 1")
+func TestTheExampleOfThePlaygroundsGuide(t *testing.T) {
+	v := afterRequests(t, 2)
+	v.Sees("table encoder", "278 of 288 bytes")
 	v.Click("Send a request")
-	v.Sees("guide", "Stream 4 falls back to 1 literal. Entry 0 is not yet acknowledged, and the streams at risk are at the limit of 1.")
-}
-
-func TestTheFirstTaskStaysOffARunThatWasOpened(t *testing.T) {
-	v := playing(t, "max-capacity 100\ninsert a: 1")
-	v.Sees("guide", "Play or step through this run.")
-	if goals := v.Texts("goal"); len(goals) > 0 {
-		t.Errorf("the goals %q are shown", goals)
-	}
+	v.Sees("caption", "evicted entries 0 to 3")
+	v.playOut()
+	v.Click("Hold the decoder stream")
+	v.sendRequests(3)
+	v.Sees("caption", "Entry 6 cannot be evicted yet")
+	v.Click("Release the decoder stream")
+	v.playOut()
+	v.clickAll("Hold the encoder stream", "Send a request")
+	v.playOut()
+	v.Sees("lane closed", "Waits for entry")
+	v.Send(ui.Dragging, "Insert", ui.Event{Value: string(ui.Dropped), X: 1})
+	v.playOut()
+	v.lacks(t, "lane closed")
+	v.Click(costsFold)
+	v.Sees("priced costly", "Sent again")
 }

@@ -26,7 +26,7 @@ type share struct {
 
 func newShare(route link.Route, site string, traces []*trace.Trace) *share {
 	s := &share{route: route}
-	if len(route.Text) <= maxAddressText {
+	if len(route.Text) <= link.MaxAddressText {
 		s.link = site + route.Fragment()
 	}
 	if route.Text != "" { // What is built in is no secret.

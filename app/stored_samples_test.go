@@ -161,6 +161,6 @@ func TestStoredProgressOpens(t *testing.T) {
 func TestThePlaygroundFindsItsStoredHeadersAndPin(t *testing.T) {
 	v := openWithStorage(t, version2, "#/playground")
 	v.Reads("x-unsent: kept")
-	v.clickAll("Send a request", "What if")
+	v.clickAll("Send a request", chartsFold, "What if")
 	v.Reads("Pinned: single-pass at 288")
 }

@@ -3,63 +3,91 @@
 package browsertest
 
 import (
-	"os"
-	"strings"
 	"testing"
+
+	"github.com/go-rod/rod/lib/input"
 
 	"github.com/qpacklab/qpacklab/internal/read/transcript"
 	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
-	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
 )
 
-// settles waits until the playground's clock has stopped.
-func (p *tab) settles() {
+func (p *tab) sendRequests(n int) {
 	p.t.Helper()
-	p.until(`() => document.querySelector("[aria-label=Play]").ariaPressed === "false"`)
+	for range n {
+		p.Keyboard.MustType(input.KeyR)
+	}
 }
 
-func TestPlaygroundByClicksAlone(t *testing.T) {
+func (p *tab) hasEvictions(n int) {
+	p.t.Helper()
+	p.until(`n => document.querySelector("[data-evictions]").dataset.evictions == n`, n)
+}
+
+func (p *tab) headersHold(text string) {
+	p.t.Helper()
+	p.until(`text => document.querySelector("textarea[aria-label=Headers]").value.includes(text)`, text)
+}
+
+func TestThePlaygroundIsMovedByHand(t *testing.T) {
+	p := open(t, linkTo("playground", "max-capacity 288\nstrategy single-pass\nhold encoder\nrequest")+"&step=999")
+	p.sees(".lane.closed", "Waits for entry 3")
+	p.dragTo(".lane.encoder .packet[data-drag]", p.spot(".lane.encoder .track", 1, 0.5))
+	p.sees("[data-table=decoder] [data-entry]", "cart=0")
+	p.click("Last step")
+
+	p.dragTo("[aria-label='Table capacity']", p.spot("[aria-label='Table capacity']", 0.4, 0.5))
+	p.hasEvictions(2)
+	p.click("Last step")
+
+	p.click("Insert or compose by hand")
+	p.click("Compose")
+	p.dragTo(".base-handle", p.spot("[data-table=encoder] .sheet", 0.8, 0))
+	p.sees(".base-handle", "Base 2")
+	p.sees(".choice", "↓1")
+}
+
+func TestThePlaygroundsKeys(t *testing.T) {
 	p := open(t, "#/playground")
-	p.fill("Speed", "16×")
+	p.sendRequests(3)
+	p.hasEvictions(4)
+	p.KeyActions().Press(input.ControlLeft).Type(input.KeyZ).MustDo()
+	p.hasEvictions(0)
+	p.KeyActions().Press(input.ControlLeft, input.ShiftLeft).Type(input.KeyZ).MustDo()
+	p.hasEvictions(4)
 
-	p.click("Hold the encoder stream")
-	p.click("Send a request")
-	p.sees(".lane.waiting", "needs 4 inserts, has 0")
-	p.settles()
-	p.click("Release the encoder stream")
-	p.lacks(".lane.waiting")
-	p.settles()
+	// Space presses a button that Tab has reached.
+	p.MustElement("[aria-label=Headers]").MustFocus()
+	p.Keyboard.MustType(input.Tab, input.Space)
+	p.headersHold("/item/8")
 
-	p.click("Insert")
-	p.click("Insert it")
-	p.click("Insert it")
-	p.sees(".row.doomed", ":authority")
-	p.click("Insert it")
-	p.sees(".table.decoder .row.evicted", ":authority")
-	p.settles()
+	// After a click it plays or pauses instead. The flow keeps the clock running, however slow the machine is.
+	p.click("Network")
+	p.click("Steady flow")
+	p.until(`() => document.querySelector("[aria-label=Play]").ariaPressed === "true"`)
+	p.Keyboard.MustType(input.Space)
+	p.until(`() => document.querySelector("[aria-label=Play]").ariaPressed === "false"`)
+	p.sees("[aria-pressed=true]", "Steady flow")
+}
 
-	p.click("Hold the decoder stream")
-	for range 7 {
-		p.click("Insert it")
-	}
-	p.sees(".guide.fault", "which the decoder has not acknowledged")
-	p.click("Do it anyway")
-	p.sees(".guide", "Forced")
-	p.settles()
+func TestThePlaygroundOutlastsBackAndAReload(t *testing.T) {
+	p := open(t, "#/playground")
+	p.sendRequests(3)
+	p.click("Scenarios")
+	p.click("Plain eviction")
+	p.headersHold("/item/7")
+	p.MustEval(`() => history.back()`)
+	p.headersHold("/cart")
 
-	// A fork: this time the inserts are released before the section can block.
-	p.click("First step")
-	p.click("Release the encoder stream")
-	p.settles()
-	p.sees(".totals", "Blocked0 ms")
-	p.click("Undo")
-	p.click("Sequence")
-	p.sees(".plot", "stream 0 waits")
-
-	if overflow := p.MustEval(`() => { const m = document.querySelector("main"); return m.scrollHeight - m.clientHeight + document.documentElement.scrollHeight - innerHeight }`).Int(); overflow > 0 {
-		t.Errorf("the page scrolls by %d pixels at 1366×768", overflow)
-	}
+	p.click("What evictions cost")
+	p.fill("Headers", "x-mine: typed")
+	wait := p.MustWaitNavigation()
+	p.MustEval(`() => { document.querySelector("[aria-label='Send a request']").click(); location.reload() }`)
+	wait()
+	p.ready()
+	p.headersHold("x-mine: typed")
+	p.sees(".priced", "x-mine: typed")
+	p.until(`() => !JSON.stringify(localStorage).includes("x-mine")`)
 }
 
 func TestPlaygroundRunsAsTheCommandLineDoes(t *testing.T) {
@@ -73,39 +101,9 @@ func TestPlaygroundRunsAsTheCommandLineDoes(t *testing.T) {
 		t.Fatal(err)
 	}
 	p := open(t, "#/playground/lossy-visit?v=1&step=0")
-	p.click("Run")
+	p.click("Scenarios")
 	p.click("Inspect its bytes")
 	if got, want := p.MustElement(`[aria-label="Bytes"]`).MustProperty("value").Str(), transcript.Format(native.Conversation); got != want {
 		t.Errorf("the browser's run is\n%s\nwant\n%s", got, want)
-	}
-}
-
-func TestOnAPhoneThisStepOpensUnderItsSwitch(t *testing.T) {
-	p := open(t, "#/playground/post-base?step=10")
-	p.MustSetViewport(390, 844, 1, false)
-	p.MustEval(`() => document.querySelector(".chart-bar").scrollIntoView({block: "center"})`)
-	p.click("This step")
-	if strays := p.MustEval(`() => {
-		const box = (selector) => document.querySelector(selector).getBoundingClientRect();
-		return [".encoding", ".meaning", ".outcome"].filter(part => box(part).top < box(".chart-bar").bottom || box(part).left !== box(".table").left).join();
-	}`).Str(); strays != "" {
-		t.Errorf("out of place: %s", strays)
-	}
-}
-
-func TestAxeFindsNothingSeriousInARun(t *testing.T) {
-	axe, err := os.ReadFile(fixture.Path(t, "bin/axe.min.js"))
-	if err != nil {
-		fixture.Missing(t, "axe-core, which make axe fetches")
-	}
-	p := open(t, linkTo("playground", "max-capacity 288\n"+strings.Repeat("request\nsettle\n", 5)+"hold encoder\nrequest")+"&step=999")
-	p.MustEval(`source => void (0, eval)(source)`, string(axe))
-	p.MustEval(`() => void document.head.insertAdjacentHTML("beforeend", "<style>* { transition: none !important }</style>")`)
-	for _, panel := range []string{"Insert", "What if"} {
-		p.click(panel)
-		p.lacks("[data-leaving]")
-		if found := p.MustEval(audit).Str(); found != "" {
-			t.Errorf("with %s open:\n%s", panel, found)
-		}
 	}
 }

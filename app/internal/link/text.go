@@ -11,6 +11,9 @@ import (
 // MaxText is the most that a link's text may expand to, in bytes.
 const MaxText = 4 << 20
 
+// MaxAddressText is the longest text that the address bar holds, in bytes.
+const MaxAddressText = 256 << 10
+
 // The errors of a link's text.
 var (
 	ErrDamaged  = errors.New("the link is damaged: ask for it again, or for a file from Share")

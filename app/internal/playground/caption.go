@@ -1,65 +1,159 @@
 package playground
 
 import (
-	"slices"
 	"strings"
 
 	g "maragu.dev/gomponents"
+	. "maragu.dev/gomponents/html"
 
-	"github.com/qpacklab/qpacklab/app/internal/link"
+	"github.com/qpacklab/qpacklab/app/internal/playground/driver"
+	"github.com/qpacklab/qpacklab/app/internal/playground/run"
+	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
-// captionClip is how much of a comment is shown, in bytes.
-const captionClip = 400
+// A narrator fills the stage's caption. That explains the current step, unless the stage is at something
+// that has no step of its own, such as a refusal.
+type narrator struct {
+	driver *driver.Driver
+	now    *present
+	scene  *stage.Scene
+}
 
-// ownMove is the comment on a move that the user makes under a caption. It ends that caption, in the text itself.
-const ownMove = "Your move."
+func (n narrator) explain() {
+	now := n.now
+	switch {
+	case now.Refusal() != nil:
+		n.refusal(now.Refusal())
+	case now.JustMoved() && now.Outcomes[now.Latest].Note != "":
+		n.scene.Caption = caption("", "That move had no effect", explain.Sentence(now.Outcomes[now.Latest].Note))
+		n.scene.Caption.Remarks = actions(n.undoButton())
+	case now.Deadlocked && n.driver.Finished():
+		n.deadlock()
+	case now.shortage != nil:
+		n.shortage(now.shortage)
+	default:
+		n.annotate()
+	}
+}
 
-func isOwn(m scenario.Move) bool { return slices.Equal(m.Comment, []string{ownMove}) }
+func caption(tone explain.Meaning, title string, sentences ...string) stage.StepCaption {
+	return stage.StepCaption{Tone: string(tone), Explanation: explain.Explanation{Title: title, Sentences: sentences}}
+}
 
-// captioned returns the move whose comment describes a moment, or -1. A comment covers its move, those
-// made at the same time, and the waits that follow. The next move after a wait ends it.
-func (r *run) captioned(at simulate.Moment) int {
-	waited := false // between the move in hand and a later one that does something
-	acted := false
-	for i, m := range slices.Backward(r.Scenario.Moves[:max(at.Moves, min(1, len(r.Outcomes)))]) {
-		waited = waited || acted && r.Outcomes[i].End > r.Outcomes[i].Start
-		switch acted = acted || !m.Verb.PassesTime(); {
-		case waited || isOwn(m):
-			return -1
-		case len(m.Comment) > 0:
-			return i
+func (n narrator) undoButton() g.Node {
+	return g.If(n.driver.CanUndo(), action("Take it back", n.driver.Undo))
+}
+
+func (n narrator) refusal(r *qpack.Refusal) {
+	now, table := n.now, &n.scene.Encoder
+	i, m := now.Latest, now.Scenario.Moves[now.Latest]
+	c := stage.Refusal(now.Scenario.Dialect, r.Rule, r.Detail)
+	table.Doomed = now.evictedBy(m, now.At)
+	if r.Rule == qpack.RuleEvictable {
+		if o := now.ObstacleTo(now.Encoder.Capacity); o != nil && table.Doomed.Contains(o.Entry) {
+			table.Notes = inTheWay(o)
+			if o.HeldLane != nil {
+				c.Sentences = append(c.Sentences, explain.Sentence(stage.LaneName(*o.HeldLane)+" is held"))
+			}
 		}
 	}
-	return -1
+	if m.Verb == scenario.Insert && table.Proposed == nil {
+		table.Proposed = &m.Field
+	}
+	c.Remarks = actions(g.If(!m.Force, action("Do it anyway", func() { n.driver.Force(i) })), n.undoButton())
+	n.scene.Caption = c
 }
 
-// caption shows the comment on the present move, until the run has played out.
-func (p *playground) caption() *message {
-	i, moves := p.run.captioned(p.at), p.run.Scenario.Moves
-	if i < 0 {
-		return nil
+func inTheWay(o *run.Obstacle) []stage.Note {
+	return []stage.Note{{Entry: o.Entry, Tone: explain.Blocked, Text: "in the way"}}
+}
+
+func (n narrator) deadlock() {
+	c := caption(explain.Blocked, "Nothing can move", simulate.DeadlockText, qpack.RuleFlowControl.Statement())
+	c.Citation = qpack.RuleFlowControl.Citation(n.now.Scenario.Dialect)
+	if n.now.Scenario.CreditIgnored {
+		c.Remarks = actions(action("Heed the credit", func() {
+			n.driver.Change(driver.Click, func(s *scenario.Scenario) { s.CreditIgnored = false })
+		}))
 	}
-	if last := p.run.latestMove(p.at); p.finished() && last >= 0 && p.at.Step > p.run.StepAfter(last) {
-		return &message{title: "The scenario has ended.", text: g.Text("Play it again, or go on with moves of your own."), actions: p.nextScenario()}
+	n.scene.Caption = c
+}
+
+// shortage explains why the section in this step spells a field out. The section's bytes stay beside that.
+func (n narrator) shortage(s *run.Shortage) {
+	d, table, c := n.now.Scenario.Dialect, &n.scene.Encoder, &n.scene.Caption
+	outcome := "The section spells " + explain.Clip(s.Field.Name, run.NameClip) + " out instead."
+	sum := ui.Number(table.Size) + " + " + ui.Number(s.Field.Size()) + " > " + explain.Count(table.Capacity, "byte")
+	c.Tone, c.Explanation = string(explain.Blocked), explain.Explanation{
+		Title:    strings.TrimSuffix(explain.Sentence(explain.Entry(d, s.Entry)), ".") + " cannot be evicted yet",
+		Citation: qpack.RuleEvictable.Citation(d), Sums: []explain.Sum{{{Text: sum}}}, Sentences: []string{s.Why, outcome},
 	}
-	changed := slices.ContainsFunc(moves[:i], isOwn) ||
-		slices.ContainsFunc(scenario.BuiltIns(), func(b scenario.BuiltIn) bool { return b.Title == p.run.Scenario.Title && b.Text != p.text })
-	return &message{
-		title: ui.When(changed, "Before your changes:"), text: g.Text(explain.Clip(strings.Join(moves[i].Comment, " "), captionClip)),
-		actions: p.nextScenario(),
+	// The entry's row keeps the name of the stream that needs it.
+	table.Notes, table.Doomed = []stage.Note{{Entry: s.Entry, Tone: explain.Blocked}}, trace.Range{First: s.Entry, End: s.Entry + 1}
+	if table.Proposed == nil {
+		table.Proposed = &s.Field
 	}
 }
 
-// nextScenario leads from the end of a built-in scenario to the one after it.
-func (p *playground) nextScenario() g.Node {
-	all, i := scenario.BuiltIns(), p.builtIn()
-	if i < 0 || i+1 == len(all) || !p.finished() {
+// annotate adds to a step's explanation. Where a request leaves, what it did takes the place of its prefix's bits,
+// which are shown when the decoder reads them.
+func (n narrator) annotate() {
+	now, c := n.now, &n.scene.Caption
+	if c.Step == nil {
+		c.Sentences = append(c.Sentences, introduction)
+	}
+	if sent := now.Departing(); sent != nil {
+		evictions, reasons := evictionRemark(now.Run, sent.Move), now.LiteralReasons(sent)
+		if len(reasons) > 0 {
+			literals := remark("The section has "+explain.Count(len(reasons), "literal")+".", explain.WhyLiteral(reasons[0]))
+			c.Aside = Div(Class("request-remarks"), evictions, literals)
+		} else if evictions != nil {
+			c.Aside = Div(Class("request-remarks"), evictions)
+		}
+	}
+	forced := now.JustMoved() && now.Scenario.Moves[now.Latest].Force
+	if i := now.NextRefused(); i >= 0 && !n.driver.Playing() {
+		c.Remarks = actions(action("A move is refused next: see why", func() { n.driver.GoTo(now.EndOfMove(i)) }))
+	} else if forced || c.Step != nil && c.Step.Err != nil {
+		c.Remarks = actions(n.undoButton())
+	}
+}
+
+const introduction = "The encoder will put fields into its table, and tell the decoder on the encoder stream. " +
+	"Each request refers to those entries from a stream of its own, and the decoder stream brings the acknowledgments back."
+
+func remark(title, text string) g.Node {
+	return P(Class("note static"), B(g.Text(title+" ")), g.Text(text))
+}
+
+// evictionRemark names the entries that a request's inserts evicted, if they did.
+func evictionRemark(r *run.Run, move int) g.Node {
+	gone, d := r.Outcomes[move].Evicted, r.Scenario.Dialect
+	if gone.Len() == 0 {
 		return nil
 	}
-	return ui.Button("button small", "Next: "+all[i+1].Title, func() { p.visit(link.Route{Path: all[i+1].Name}) })
+	added := trace.Range{
+		First: qpack.Absolute(r.Trace.CountsAt(r.StepBefore(move)).Encoder.InsertCount),
+		End:   qpack.Absolute(r.Outcomes[move].Table.InsertCount),
+	}
+	return remark("This request evicted "+explain.Entries(d, gone)+".",
+		"The oldest went first"+ui.When(added.Len() > 0, ", to make room for "+explain.Entries(d, added))+".")
+}
+
+// progressCaption stands in for a step while a long scenario is being run.
+func progressCaption(d *driver.Driver, p *driver.Pending) stage.StepCaption {
+	if p.Cancelled {
+		c := caption("", "The run was cancelled", "The scenario is still here. The stage shows what came before it.")
+		c.Remarks = actions(action("Run it", d.Retry), action("Discard it", d.Discard))
+		return c
+	}
+	c := caption("", "Running the scenario…", "It is a long one, and all of it is run before it is played.")
+	c.Remarks = actions(Progress(ui.Named("Running the scenario"), Value(ui.Decimal(p.Progress))), action("Cancel", p.Cancel))
+	return c
 }

@@ -1,163 +1,91 @@
 package playground
 
 import (
-	"strings"
 	"time"
 
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
 	"github.com/qpacklab/qpacklab/app/internal/lifetime"
+	"github.com/qpacklab/qpacklab/app/internal/place"
+	"github.com/qpacklab/qpacklab/app/internal/playground/driver"
+	"github.com/qpacklab/qpacklab/app/internal/playground/run"
+	"github.com/qpacklab/qpacklab/app/internal/playground/sequence"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
-// The panels that open under the tables, or beside them.
+// A chart needs more width than a panel has, so it opens over the stage. Its value is its title.
+type chart string
+
 const (
-	lifetimeChart panel = "Lifetimes"
-	sequenceChart panel = "Sequence"
-	whatIfChart   panel = "What if"
-	stepChart     panel = "This step"
+	noChart       chart = ""
+	lifetimeChart chart = "Lifetimes"
+	sequenceChart chart = "Sequence"
 )
 
-// comesIntoView focuses a panel as it opens, which scrolls a small screen to it.
-var comesIntoView = g.Group{TabIndex("-1"), ui.TakesFocus}
+// charts is the fold that has the run's totals, and opens its charts.
+type charts struct {
+	env    place.Env
+	driver *driver.Driver
+	shown  *shown
 
-func (p *playground) chartBar() g.Node {
-	return Div(ui.Key("chart bar"), Class("chart-bar"),
-		switches("Panel", &p.chart, none, lifetimeChart, sequenceChart, whatIfChart, stepChart), p.totals())
+	open     chart
+	allLives bool // whether the lifetime chart is extended
 }
 
-func (p *playground) totals() g.Node {
-	t := p.run.TotalsAt(p.at)
+func (c *charts) view(now run.State) g.Node {
+	whatIf := c.shown.has(whatIfFigure)
+	var extras g.Group
+	for _, extra := range stageExtras {
+		extras = append(extras, checkbox(extra.title, c.shown.has(extra.view), func(on bool) { c.shown.set(extra.view, on) }))
+	}
+	return g.Group{
+		Div(Class("chart-buttons"),
+			g.Map([]chart{lifetimeChart, sequenceChart}, func(one chart) g.Node {
+				return ui.Button("button", string(one), func() { c.open = one }, Aria("haspopup", "dialog"))
+			}),
+			ui.Button("button", "What if", func() { c.shown.set(whatIfFigure, !whatIf) }, ui.Pressed(whatIf))),
+		totals(now),
+		Div(Class("extras"), Role("group"), ui.Named("Also on the stage"), H3(g.Text("Also on the stage")), extras),
+	}
+}
+
+func totals(now run.State) g.Node {
+	t := now.TotalsAt(now.At)
 	total := func(name, meaning, value string) g.Node {
 		return Div(Title(meaning), Dt(g.Text(name)), Dd(g.Text(value)))
 	}
-	bytes := func(c qpack.Channel) string { return ui.Number(t.Bytes[c]) + " B" }
+	written := func(c qpack.Channel) string { return explain.Count(t.Bytes[c], "byte") }
 	ratio := "–"
 	if t.FieldBytes > 0 {
 		ratio = ui.Number((100*t.Sent()+t.FieldBytes/2)/t.FieldBytes) + "%"
 	}
 	return Dl(Class("totals"),
-		total("Sections", "Bytes written to request streams", bytes(qpack.FieldSection)),
-		total("Encoder stream", "Bytes written to the encoder stream", bytes(qpack.EncoderStream)),
-		total("Decoder stream", "Bytes written to the decoder stream", bytes(qpack.DecoderStream)),
+		total("Sections", "Bytes written to request streams", written(qpack.FieldSection)),
+		total("Encoder stream", "Bytes written to the encoder stream", written(qpack.EncoderStream)),
+		total("Decoder stream", "Bytes written to the decoder stream", written(qpack.DecoderStream)),
 		total("Ratio", "Sections and encoder stream, against "+explain.Count(t.FieldBytes, "byte")+" of names and values", ratio),
 		total("Evictions", "Entries evicted from the encoder's table", ui.Number(t.Evictions)),
-		total("Blocked", "The waits of "+explain.Count(t.BlockedSections, "section")+", added up", ui.Number(t.BlockedTime.Milliseconds())+" ms"))
+		total("Blocked", "The waits of "+explain.Count(t.BlockedSections, "section")+", added up", ui.Number(t.BlockedTime.Milliseconds())+" ms"),
+		total("Time", "The simulated time so far", ui.Number(now.At.Time.Milliseconds())+" ms"))
 }
 
-// chartPanel returns nil for the stage's own panel.
-func (p *playground) chartPanel() g.Node {
-	switch p.chart {
-	case stepChart:
+func (c *charts) dialog(now run.State) g.Node {
+	var content, save g.Node
+	switch c.open {
+	case noChart:
 		return nil
 	case lifetimeChart:
-		return p.lifetimePanel()
+		content = lifetime.Chart{Prices: now.Prices(), Length: now.EndTime + now.Scenario.Latency, Extended: c.allLives}.
+			View(now.At.Step, now.At.Time, func(_ int, at time.Duration) { c.driver.GoToTime(at) }, func() { c.allLives = true })
+	case sequenceChart:
+		content = sequence.View(now.Run, now.At.Time, c.driver.GoToTime)
+		save = ui.Button("button", "Save as SVG", func() {
+			c.env.Download(fileName(now.Run, ".svg"), "image/svg+xml", sequence.File(now.Run))
+		})
 	}
-	type version struct {
-		run  *run
-		axis axis
-	}
-	ax := p.page()
-	seek := func(e ui.Event) {
-		p.interrupt()
-		p.seekTime(ax.timeAt(e.X))
-	}
-	return Section(ui.Key("chart"), Class("panel detail drawn"), comesIntoView, ui.Named(string(p.chart)),
-		ui.Button("button small save-chart", "Save as SVG", p.saveDiagram),
-		Div(Class("scroll"), TabIndex("0"), Role("group"), ui.Named(string(p.chart)+" chart"),
-			Div(Class("plot"), ui.On(ui.Click, seek),
-				ui.Memo("drawing", version{p.run, ax}, func() g.Node { return Div(ui.Key("drawing"), p.run.sequence(ax)) }),
-				Div(ui.Key("future"), ui.Classes("future", ui.When(p.momentIndex == len(p.run.moments)-1, "known")), Style("left:"+ax.x(p.at.Time)), p.scrollAnchor(ax)))))
-}
-
-func (p *playground) lifetimePanel() g.Node {
-	chart := lifetime.Chart{Prices: p.run.prices(), Length: p.run.endTime + p.run.Scenario.Latency, Extended: p.allLives}
-	return Section(ui.Key("lifetime chart"), Class("panel detail drawn"), comesIntoView, ui.Named(string(p.chart)),
-		chart.View(p.at.Step, p.at.Time, func(_ int, at time.Duration) {
-			p.interrupt()
-			p.seekTime(at)
-		}, func() { p.allLives = true }))
-}
-
-// scrollAnchor keeps the present in view where a chart is larger than its panel. It
-// scrolls only now and then, so that the user can too.
-func (p *playground) scrollAnchor(ax axis) g.Node {
-	const stretch = 100 // pixels
-	return I(ui.Key(ui.Number(ax.pixels(p.at.Time)/stretch)), ui.Reveal)
-}
-
-// The shortest and longest time that a page of a chart spans, in latencies.
-const (
-	shortestPage = 8
-	longestPage  = 24
-)
-
-// page returns the part of the run that the charts show now. A long run turns
-// its pages when the present nears the right edge, and its last page ends with the run.
-func (p *playground) page() axis {
-	latency := p.run.Scenario.Latency
-	ax := axis{span: shortestPage * latency, gutter: sequenceGutter}
-	for ax.span <= p.run.endTime && ax.span < longestPage*latency {
-		ax.span += shortestPage / 2 * latency
-	}
-	if stride := ax.span / 2; p.at.Time >= ax.span {
-		ax.start = min((p.at.Time/stride-1)*stride, max(p.run.endTime, p.at.Time)+latency-ax.span)
-	}
-	return ax
-}
-
-// The width of a saved diagram, in pixels.
-const (
-	slideWidth   = 1200
-	latencyWidth = 75
-	widestSaved  = 24_000
-)
-
-func (p *playground) saveDiagram() {
-	latency := p.run.Scenario.Latency
-	ax := axis{span: max(p.run.endTime+latency, 4*latency)}
-	ax.width = int(min(max(ax.span/latency*latencyWidth, slideWidth), widestSaved))
-	ax.gutter = sequenceGutter * slideWidth / float64(ax.width)
-	var b strings.Builder
-	_ = p.run.sequence(ax).Render(&b) // Writing to a Builder cannot fail.
-	p.env.Download(p.fileName(".svg"), "image/svg+xml", []byte(b.String()))
-}
-
-// An axis lays a span of time across a drawing.
-type axis struct {
-	start, span time.Duration
-	gutter      float64 // the share of the width that is kept for names
-	// width is in pixels. If it is 0 the drawing takes the width of its panel, so
-	// that its text keeps its size.
-	width int
-}
-
-// assumedWidth is the width in pixels that a panel is taken to have when labels are spaced.
-const assumedWidth = 960
-
-func (a axis) end() time.Duration { return a.start + a.span }
-
-// share places a time between 0 and 1. Times off the axis go to its ends.
-func (a axis) share(t time.Duration) float64 {
-	return a.gutter + (1-a.gutter)*float64(min(max(t, a.start), a.end())-a.start)/float64(a.span)
-}
-
-func (a axis) timeAt(share float64) time.Duration {
-	return (a.start + time.Duration(max(share-a.gutter, 0)/(1-a.gutter)*float64(a.span))).Round(time.Millisecond)
-}
-
-func (a axis) length(share float64) string {
-	if a.width == 0 {
-		return ui.Decimal(100*share) + "%"
-	}
-	return ui.Decimal(share * float64(a.width))
-}
-
-func (a axis) x(t time.Duration) string { return a.length(a.share(t)) }
-
-func (a axis) pixels(t time.Duration) int {
-	return int(a.share(t) * float64(max(a.width, assumedWidth)))
+	return ui.Modal(string(c.open), func() { c.open = noChart }, Class("chart-dialog"), content,
+		Div(ui.Key("foot"), Class("heading"), P(Class("hint"), g.Text("Click the chart to take the stage to that time.")), save))
 }

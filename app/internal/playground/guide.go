@@ -7,211 +7,132 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
-	"github.com/qpacklab/qpacklab/app/internal/stage"
+	"github.com/qpacklab/qpacklab/app/internal/link"
+	"github.com/qpacklab/qpacklab/app/internal/playground/driver"
+	"github.com/qpacklab/qpacklab/app/internal/playground/run"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
-	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
-// A message is the text and buttons of the bar above the tables.
-type message struct {
-	tone    string // classes: a colour, or a cue that makes a button pulse
-	title   string
-	text    g.Node
-	actions g.Node
-}
+// commentClip is how much of a scenario's comment is shown, in bytes.
+const commentClip = 400
 
-// guide draws the most urgent message that applies.
-func (p *playground) guide() g.Node {
-	p.earnGoals()
-	var r *message
-	for _, candidate := range []func() *message{p.chunkMessage, p.entryMessage, p.failureMessage, p.moveMessage, p.flowMessage, p.caption, p.literalsMessage, p.suggestion} {
-		if r = candidate(); r != nil {
-			break
-		}
-	}
-	return Div(ui.Key("guide"), Class("guide "+r.tone),
-		P(Role("status"), g.If(r.title != "", B(g.Text(r.title+" "))), r.text), Div(Class("tools"), r.actions),
-		Div(Class("lane-holds"), p.laneHold(scenario.EncoderLane), p.laneHold(scenario.DecoderLane)))
-}
-
-// laneHold repeats a lane's button, for screens on which the wire is far away or hidden.
-func (p *playground) laneHold(lane scenario.Lane) g.Node {
-	m, title := p.holdMove(lane, 0)
-	return ui.Button("button small "+string(m.Verb)+" for-"+lane.Channel.String(), title+" "+strings.TrimPrefix(stage.LaneName(lane), "the "), func() { p.addMoves(m) })
+// A guide is the box under Send. It has a scenario's comment on the present move, or else a newcomer's goals.
+type guide struct {
+	driver *driver.Driver
+	visit  func(link.Route)
+	goals  goals
 }
 
 // goals are what a newcomer is led to. Once reached, each stays so until another scenario is opened.
-type goals struct{ evicted, blocked, refused bool }
+type goals struct{ evicted, refused, blocked bool }
 
-func (p *playground) earnGoals() {
-	totals, e := p.run.TotalsAt(p.at), &p.earned
+func (e *goals) earn(now run.State) {
+	totals := now.TotalsAt(now.At)
 	e.evicted, e.blocked = e.evicted || totals.Evictions > 0, e.blocked || totals.BlockedSections > 0
-	e.refused = e.refused || slices.ContainsFunc(p.run.Outcomes[:p.at.Moves], func(o simulate.Outcome) bool { return o.Refusal != nil })
+	r := now.Refusal()
+	e.refused = e.refused || now.Thwarted() && (r == nil || r.Rule == qpack.RuleEvictable)
 }
 
-// latestEviction returns the entries that the latest move evicted, once all its steps have been shown, and a sentence on why.
-func (p *playground) latestEviction() (gone trace.Range, text string) {
-	i := p.run.latestMove(p.at)
-	if i < 0 || p.at.Step < p.run.StepAfter(i) || p.run.Outcomes[i].Evicted.Len() == 0 {
-		return gone, ""
+func (gd *guide) view(now *present) g.Node {
+	gd.goals.earn(now.State)
+	var list, button g.Node
+	text := gd.comment(now.State)
+	switch {
+	case text != "":
+		button = gd.nextScenario(now.Run)
+	case now.Scenario.Title != "" && !gd.driver.UserHasMoved():
+		text = "Play or step through this run. Make a move at any point, and it goes on from there."
+	default:
+		list, text = gd.goals.view(), gd.hint(now.State)
 	}
-	gone = p.run.Outcomes[i].Evicted
-	d, before, after := p.run.Scenario.Dialect, p.run.Trace.CountsAt(p.run.stepBefore(i)).Encoder, p.run.Trace.CountsAt(p.run.StepAfter(i)).Encoder
-	verb, purpose := " was", "fit a capacity of "+explain.Count(after.Capacity, "byte")
-	if gone.Len() > 1 {
-		verb = " were"
-	}
-	if added := (trace.Range{First: qpack.Absolute(before.InsertCount), End: qpack.Absolute(after.InsertCount)}); added.Len() > 0 {
-		purpose = "make room for " + explain.Entries(d, added)
-	}
-	return gone, explain.Sentence(explain.Entries(d, gone) + verb + " evicted to " + purpose)
+	return Section(ui.Key("guide"), ui.Classes("guide", ui.When(list == nil, "narrated")), ui.Named("What to do"),
+		list, P(Role("status"), g.Text(text)), button)
 }
 
-func (p *playground) undoButton() g.Node {
-	return g.If(p.canUndo(), ui.Button("button small", "Take it back", p.undo))
+func (e *goals) view() g.Node {
+	var items g.Group
+	next := true
+	add := func(title string, reached bool) {
+		items = append(items, Li(ui.Classes("goal", ui.When(reached, "acknowledged"), ui.When(next && !reached, "next")),
+			I(g.If(reached, ui.Icon("check"))), g.Text(title), g.If(reached, ui.Span("unseen", ": done"))))
+		next = next && reached
+	}
+	add("Evict an entry", e.evicted)
+	add("Be refused an eviction", e.refused)
+	add("Block a stream", e.blocked)
+	return Ul(Class("folds"), ui.Named("Goals"), items)
 }
 
-func cite(rule qpack.Rule, d qpack.Dialect) g.Node {
-	return g.Group{g.Text(" " + rule.Statement() + " "), stage.Citation(rule.Citation(d))}
-}
-
-// failureMessage reports a fault or a deadlock.
-func (p *playground) failureMessage() *message {
-	d := p.run.Scenario.Dialect
-	if fault := p.run.Trace.Fault; fault != nil && (fault.Index == p.at.Step || fault.Index < p.at.Step && !fault.Err.StreamOnly) {
-		text := explain.Sentence(explain.Printable(fault.Err.Detail)) + " The connection is closed."
-		if fault.Err.StreamOnly {
-			text = explain.Sentence(explain.Printable(fault.Err.Detail)) + " The stream is reset."
-		}
-		return &message{"fault", fault.Err.Code.Name(d), g.Group{g.Text(text), cite(fault.Err.Rule, d)}, p.undoButton()}
+// hint is one line on what to do next.
+func (gd *guide) hint(now run.State) string {
+	encoderHeld, decoderHeld := now.Held(scenario.EncoderLane, 0), now.Held(scenario.DecoderLane, 0)
+	switch earned := gd.goals; {
+	case gd.driver.Flowing():
+		return "Hold a stream or add loss, and watch for literals."
+	case now.Latest >= 0 && now.Scenario.Moves[now.Latest].Force:
+		return consequence(now.Run)
+	case encoderHeld && now.BlockedStreams > 0:
+		return "It is blocked. Release the encoder stream."
+	case encoderHeld && now.StreamsAtRisk > 0 && !gd.driver.Finished():
+		return "The section goes on without its inserts."
+	case encoderHeld && earned.blocked:
+		return "No insert arrives until you release it."
+	case encoderHeld:
+		return "Now send a request."
+	case len(now.Chunks) == 0 && !decoderHeld:
+		return "Send a request, and watch both tables."
+	case decoderHeld && !earned.refused:
+		return "Send until an insert finds no room."
+	case decoderHeld:
+		return "Now release the decoder stream."
+	case !earned.evicted:
+		return "Keep sending until the table is full."
+	case !earned.refused:
+		return "Hold the decoder stream, then send."
+	case !earned.blocked:
+		return "Hold the encoder stream, then send."
 	}
-	if p.run.Deadlocked && p.momentIndex == len(p.run.moments)-1 {
-		respectCredit := func() { p.change("", func(s *scenario.Scenario) { s.CreditIgnored = false }) }
-		return &message{"blocked", "", g.Group{g.Text(simulate.DeadlockText), cite(qpack.RuleFlowControl, d)},
-			g.If(p.run.Scenario.CreditIgnored, ui.Button("button small", "Heed the credit", respectCredit))}
-	}
-	return nil
-}
-
-// refused returns the latest move if it was refused, else -1.
-func (p *playground) refused() int {
-	if i := p.run.latestMove(p.at); i >= 0 && p.run.Outcomes[i].Refusal != nil {
-		return i
-	}
-	return -1
-}
-
-// moveMessage reports a move that was refused, forced or without effect.
-func (p *playground) moveMessage() *message {
-	i := p.run.latestMove(p.at)
-	if i < 0 {
-		return nil
-	}
-	switch m, o := p.run.Scenario.Moves[i], &p.run.Outcomes[i]; {
-	case o.Refusal != nil:
-		force := func() {
-			m.Force = true
-			p.replaceMove("", i, m)
-		}
-		return &message{"fault", "Refused.", g.Group{g.Text(explain.Sentence(o.Refusal.Detail)), cite(o.Refusal.Rule, p.run.Scenario.Dialect)},
-			g.If(!m.Force, ui.Button("button small", "Do it anyway", force))}
-	case o.Note != "":
-		return &message{"", "No effect.", g.Text(explain.Sentence(o.Note)), p.undoButton()}
-	case m.Force && len(m.Comment) == 0:
-		return &message{"fault", "Forced.", g.Text(p.consequence()), p.undoButton()}
-	}
-	return nil
+	return "Now click a row or a chunk, or drag the capacity."
 }
 
 // consequence says where a forced move leads, as far as the run can tell.
-func (p *playground) consequence() string {
-	if p.run.Trace.Fault != nil {
-		return "The encoder has broken the rule. Watch what the decoder makes of it."
+func consequence(r *run.Run) string {
+	if r.Trace.Fault != nil {
+		return "The encoder has broken a rule. Watch what the decoder makes of it."
 	}
-	if slices.ContainsFunc(p.run.Chunks, func(c *simulate.Chunk) bool {
+	if slices.ContainsFunc(r.Chunks, func(c *simulate.Chunk) bool {
 		return c.Section != nil && c.Arrived == simulate.Never && c.Dropped == simulate.Never
 	}) {
-		return "The encoder has broken the rule. Release the section that is held to see whether it still decodes."
+		return "The encoder has broken a rule. Release the section that is held, to see whether it still decodes."
 	}
-	return "The encoder has broken the rule, and is lucky: in this order of arrival the decoder misses nothing. " +
+	return "The encoder has broken a rule, and is lucky: in this order the decoder misses nothing. " +
 		"Hold a section that refers to the oldest entry, and force that entry out."
 }
 
-// flowMessage is one fixed text for a steady flow, since a message for each request would flicker.
-func (p *playground) flowMessage() *message {
-	if p.flowLeft == 0 || !p.Playing() {
+// comment returns the scenario's comment on the present move, until the run has played out.
+func (gd *guide) comment(now run.State) string {
+	i, moves := now.Commented(), now.Scenario.Moves
+	if i < 0 {
+		return ""
+	}
+	if gd.driver.Finished() && now.Latest >= 0 && !now.JustMoved() {
+		return "The scenario has ended. Play it again, or go on with moves of your own."
+	}
+	changed := slices.ContainsFunc(moves[:i], run.IsOwn) ||
+		now.BuiltIn < 0 && slices.ContainsFunc(scenario.BuiltIns(), func(b scenario.BuiltIn) bool { return b.Title == now.Scenario.Title })
+	return ui.When(changed, "Before your changes: ") + explain.Clip(strings.Join(moves[i].Comment, " "), commentClip)
+}
+
+// nextScenario leads from the end of a built-in scenario to the one after it.
+func (gd *guide) nextScenario(r *run.Run) g.Node {
+	all := scenario.BuiltIns()
+	if r.BuiltIn < 0 || r.BuiltIn+1 == len(all) || !gd.driver.Finished() {
 		return nil
 	}
-	return &message{title: "Steady flow.", text: g.Text("Hold a lane or add some loss, and watch the sections fall back to literals. Pause to see why one did.")}
-}
-
-// literalsMessage explains why the latest section has literals: while it is in flight and, if it
-// inserted nothing and no hold is the plain cause, until the next move.
-func (p *playground) literalsMessage() *message {
-	if gone, text := p.latestEviction(); text != "" && gone.First == 0 { // The first eviction is the greater news.
-		return nil
-	}
-	i := p.run.latestMove(p.at)
-	stays := !p.run.held(p.at, scenario.EncoderLane, 0) && !p.run.held(p.at, scenario.DecoderLane, 0) && p.counts().BlockedStreams == 0 &&
-		!slices.ContainsFunc(p.run.Chunks, func(c *simulate.Chunk) bool { return c.Move == i && c.Lane == scenario.EncoderLane })
-	for _, c := range slices.Backward(p.run.Chunks) {
-		if c.Move != i || c.Section == nil || c.SentStep > p.at.Step || !stays && (!p.onWire(c) || p.at.Step >= c.ArrivedStep) {
-			continue
-		}
-		if reasons := p.run.LiteralReasons(c); len(reasons) > 0 {
-			title := "Stream " + ui.Number(c.Lane.Stream) + " falls back to " + explain.Count(len(reasons), "literal") + "."
-			return &message{title: title, text: g.Text(explain.WhyLiteral(reasons[0]))}
-		}
-	}
-	return nil
-}
-
-// suggestion leads a newcomer to an eviction, a blocked stream and a refusal. It first announces what the latest move evicted.
-func (p *playground) suggestion() *message {
-	counts, blocked, evicted, refused := p.counts(), p.earned.blocked, p.earned.evicted, p.earned.refused
-	encoderHeld, decoderHeld := p.run.held(p.at, scenario.EncoderLane, 0), p.run.held(p.at, scenario.DecoderLane, 0)
-	r := &message{actions: g.Group{goal("Evict an entry", evicted), goal("Block a stream", blocked), goal("Be refused", refused)}}
-	var text string
-	switch {
-	case counts.BlockedStreams > 0 && encoderHeld:
-		r.tone, r.title, text = "blocked cue-encoder", "Blocked.", "The section is at the decoder, but the inserts that it refers to are not. Release the encoder stream."
-	case counts.BlockedStreams > 0:
-		r.tone, r.title, text = "blocked", "Blocked.", "A section has overtaken the inserts that it refers to, and waits for them."
-	case encoderHeld && counts.StreamsAtRisk > 0:
-		r.title, text = "Watch.", "The inserts stop at your hold, and the section goes on without them."
-	case encoderHeld && blocked:
-		r.tone, r.title, text = "cue-encoder", "Held.", "No insert reaches the decoder until you release the encoder stream."
-	case encoderHeld:
-		r.tone, r.title, text = "cue-request", "Now send a request.", "Its inserts will be held, and its section will not."
-	case p.lastUserMove < 0 && len(p.run.Outcomes) > 0:
-		r.title, r.actions, text = "Play or step through this run.", nil, "Make a move at any point, and it goes on from there."
-	case len(p.run.Chunks) == 0:
-		r.tone, r.title, text = "cue-request", "Send a request.", "Its fields go into the encoder's table, and across to the decoder's."
-	case !evicted && !decoderHeld:
-		r.tone, r.title, text = "cue-request", "Evict an entry.", "Send requests until the table is full, or drag its capacity down."
-	case !blocked && !decoderHeld:
-		r.tone, r.title, text = "cue-encoder", "Block a stream.", "Press Hold on the encoder stream, and then send a request."
-	case !refused && !decoderHeld:
-		r.tone, r.title, text = "cue-decoder", "Be refused.", "Hold the decoder stream, so that nothing more is acknowledged."
-	case !refused:
-		r.title, text = "Be refused.", "Send a request. Then drag the capacity of the encoder's table to 0, which would evict what that request needs."
-	default:
-		r.title, text = "Explore.", "Drag a chunk across, click it to lose it, or click a row to ask why it is still there."
-	}
-	if _, eviction := p.latestEviction(); eviction != "" && counts.BlockedStreams == 0 && !encoderHeld {
-		if text = r.title + " " + text; !p.finished() {
-			r.tone, text = "", "The oldest entries go first. The decoder evicts the same ones when it reads the encoder stream."
-		}
-		r.title = eviction
-	}
-	r.text = g.Text(text)
-	return r
-}
-
-func goal(title string, reached bool) g.Node {
-	return Span(ui.Classes("goal", ui.When(reached, "acknowledged")), ui.Icon("check"), g.Text(title), g.If(reached, ui.Span("unseen", ": done")))
+	next := all[r.BuiltIn+1]
+	return ui.Button("inline folds", "Next: "+next.Title, func() { gd.visit(link.Route{Path: next.Name}) })
 }

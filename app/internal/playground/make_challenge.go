@@ -10,6 +10,8 @@ import (
 	. "maragu.dev/gomponents/html"
 
 	"github.com/qpacklab/qpacklab/app/internal/link"
+	"github.com/qpacklab/qpacklab/app/internal/place"
+	"github.com/qpacklab/qpacklab/app/internal/playground/driver"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/challenge"
@@ -18,6 +20,9 @@ import (
 
 // A challengeForm is the dialog in which a run is turned into a challenge.
 type challengeForm struct {
+	env     place.Env
+	dismiss func()
+
 	run         *simulate.Traced
 	title, task string
 	kept        int // moves of the run that make the start
@@ -26,18 +31,26 @@ type challengeForm struct {
 	problem     error
 }
 
-// makeChallenge opens the dialog. The challenge starts at the present moment, unless nothing follows that.
-func (p *playground) makeChallenge() {
-	if len(p.run.Chunks) == 0 {
-		p.env.Notify("Send something first. A challenge is made from a run.")
-		return
+// challengePath is where Learn opens a challenge from its text.
+const challengePath = "challenge"
+
+// newChallengeForm returns nil if there is no run yet. The challenge starts at the present moment,
+// unless nothing follows that.
+func newChallengeForm(env place.Env, d *driver.Driver, dismiss func()) *challengeForm {
+	now := d.Now()
+	if len(now.Chunks) == 0 {
+		env.Notify("Send something first. A challenge is made from a run.")
+		return nil
 	}
-	p.challenge = &challengeForm{run: p.run.Traced, title: cmp.Or(p.run.Scenario.Title, "My challenge"), task: "Meet every goal below."}
-	if p.finished() {
-		p.challenge.startAfter(0)
+	f := &challengeForm{
+		env: env, dismiss: dismiss, run: now.Traced, title: cmp.Or(now.Scenario.Title, "My challenge"), task: "Meet every goal below.",
+	}
+	if d.Finished() {
+		f.startAfter(0)
 	} else {
-		p.challenge.startAfter(min(p.at.Moves, challenge.MaxMoves))
+		f.startAfter(min(now.At.Moves, challenge.MaxMoves))
 	}
+	return f
 }
 
 // startAfter outlines the challenge anew, and chooses the first goal that takes any work.
@@ -68,8 +81,8 @@ func (f *challengeForm) startName(kept int) string {
 	return "After move " + ui.Number(kept) + ": " + explain.Clip(f.run.Scenario.Moves[kept-1].String(), 40)
 }
 
-func (p *playground) challengeDialog() g.Node {
-	f := p.challenge
+// dialog draws nothing for a nil form.
+func (f *challengeForm) dialog() g.Node {
 	if f == nil {
 		return nil
 	}
@@ -84,12 +97,12 @@ func (p *playground) challengeDialog() g.Node {
 	if f.problem != nil {
 		problem = P(Class("note fault"), g.Text(explain.Sentence(explain.Printable(f.problem.Error()))))
 	}
-	return ui.Modal("Make a challenge", func() { p.challenge = nil },
+	return ui.Modal("Make a challenge", f.dismiss,
 		P(g.Text("The player carries the packets, and may make the moves that you made after the start. Your run is what Show me plays.")),
-		Div(Class("challenge-form"), box("Title", &f.title), box("Task", &f.task),
+		Div(Class("make-challenge"), box("Title", &f.title), box("Task", &f.task),
 			Label(g.Text("Start"), ui.Choice("Start", starts, f.kept, f.startName, f.startAfter)), f.goals()),
 		Div(Role("status"), problem),
-		Div(Class("tools"), g.If(f.outline != nil, ui.Button("button primary", "Open the challenge", p.openChallenge)),
+		Div(Class("tools"), g.If(f.outline != nil, ui.Button("button primary", "Open the challenge", f.open)),
 			ui.Span("hint", "There, Share gives its link, and you can edit its text to add hints.")))
 }
 
@@ -104,15 +117,14 @@ func (f *challengeForm) goals() g.Node {
 	}))
 }
 
-func (p *playground) openChallenge() {
-	f := p.challenge
+func (f *challengeForm) open() {
 	if len(f.chosen) == 0 {
 		f.problem = errors.New("choose at least one goal")
 		return
 	}
 	var text string
 	if text, f.problem = f.outline.Write(f.title, f.task, f.chosen); f.problem == nil {
-		p.challenge = nil
-		p.env.Go(link.Route{Place: "learn", Path: "challenge", Text: text})
+		f.dismiss()
+		f.env.Go(link.Route{Place: "learn", Path: challengePath, Text: text})
 	}
 }

@@ -6,6 +6,7 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
+	"github.com/qpacklab/qpacklab/app/internal/playground/driver"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/ui"
@@ -20,19 +21,20 @@ const (
 	firstCredit    = 48  // bytes: about one request of the shop
 )
 
-func (p *playground) networkForm() g.Node {
-	n := p.run.Scenario.Network
-	set := func(gesture string, change func(*scenario.Network)) {
-		p.change(gesture, func(s *scenario.Scenario) { change(&s.Network) })
+func networkForm(d *driver.Driver) g.Node {
+	n := d.Config().Network
+	set := func(change func(*scenario.Network)) {
+		d.Change(driver.Click, func(s *scenario.Scenario) { change(&s.Network) })
 	}
 	drag := func(name string, value, least, most uint64, reading string, change func(*scenario.Network, uint64)) g.Node {
-		return slider(name, value, least, most, reading,
-			func(v uint64) { set(name, func(n *scenario.Network) { change(n, v) }) }, func() { p.gesture = "" })
+		return slider{name: name, reading: reading, value: value, least: least, most: most, done: d.EndGesture, set: func(v uint64) {
+			d.Change(driver.Gesture(name), func(s *scenario.Scenario) { change(&s.Network, v) })
+		}}.view()
 	}
 	box := func(name string, value, least uint64, change func(*scenario.Network, uint64)) g.Node {
 		return ui.NumberBox(name, value, func(v *uint64) {
 			if v != nil && *v < 1<<62 {
-				set("", func(n *scenario.Network) { change(n, max(*v, least)) })
+				set(func(n *scenario.Network) { change(n, max(*v, least)) })
 			}
 		})
 	}
@@ -44,35 +46,31 @@ func (p *playground) networkForm() g.Node {
 			func(n *scenario.Network, v uint64) { n.Jitter = time.Duration(v) * time.Millisecond }),
 		drag("Loss", n.Loss/10, 0, heaviestLoss, scenario.Percent(n.Loss), func(n *scenario.Network, v uint64) { n.Loss = 10 * v }),
 		Div(ui.Key("seed"), Class("option"), Span(g.Text("Seed")), box("Seed", n.Seed, 0, func(n *scenario.Network, v uint64) { n.Seed = v }),
-			ui.Button("button small", "Next seed", func() { set("", func(n *scenario.Network) { n.Seed = (n.Seed + 1) % (1 << 62) }) })),
-		Div(ui.Key("packets"), Class("option"),
-			checkbox("Send in packets", n.PacketSize > 0, func(on bool) {
-				set("", func(n *scenario.Network) {
-					if n.Packets = (scenario.Packets{}); on {
-						n.PacketSize = scenario.UsualPacketSize
-					}
-				})
-			}),
-			g.If(n.PacketSize > 0, box("Bytes in a packet", n.PacketSize, scenario.MinPacketSize,
-				func(n *scenario.Network, v uint64) { n.PacketSize = min(v, scenario.MaxPacketSize) }))),
+			ui.Button("button small", "Next seed", func() { set(func(n *scenario.Network) { n.Seed = (n.Seed + 1) % (1 << 62) }) })),
+		checkbox("Send in packets", n.PacketSize > 0, func(on bool) {
+			set(func(n *scenario.Network) {
+				if n.Packets = (scenario.Packets{}); on {
+					n.PacketSize = scenario.UsualPacketSize
+				}
+			})
+		}, g.If(n.PacketSize > 0, box("Bytes in a packet", n.PacketSize, scenario.MinPacketSize,
+			func(n *scenario.Network, v uint64) { n.PacketSize = min(v, scenario.MaxPacketSize) }))),
 		g.If(n.PacketSize > 0, g.Group{
 			drag("Bandwidth", stop, 0, uint64(len(bandwidths)-1), bandwidth,
 				func(n *scenario.Network, v uint64) { n.Bandwidth = bandwidths[min(v, uint64(len(bandwidths)-1))] }),
 			drag("Bursts", uint64(n.Burst.Milliseconds()), 0, longestBurst, explain.Time(n.Burst),
 				func(n *scenario.Network, v uint64) { n.Burst = time.Duration(v) * time.Millisecond }),
 		}),
-		Div(ui.Key("credit"), Class("option"),
-			checkbox("Limit flow-control credit", n.Credit > 0, func(on bool) {
-				set("", func(n *scenario.Network) {
-					if n.Credit = 0; on {
-						n.Credit = firstCredit
-					}
-				})
-			}),
-			g.If(n.Credit > 0, box("Credit in bytes", n.Credit, 1, func(n *scenario.Network, v uint64) { n.Credit = v }))),
-		g.If(n.Credit > 0, Div(ui.Key("ignored"), Class("option"), checkbox("The encoder ignores it, and may deadlock", n.CreditIgnored, func(on bool) {
-			set("", func(n *scenario.Network) { n.CreditIgnored = on })
-		}))),
+		checkbox("Limit flow-control credit", n.Credit > 0, func(on bool) {
+			set(func(n *scenario.Network) {
+				if n.Credit = 0; on {
+					n.Credit = firstCredit
+				}
+			})
+		}, g.If(n.Credit > 0, box("Credit in bytes", n.Credit, 1, func(n *scenario.Network, v uint64) { n.Credit = v }))),
+		g.If(n.Credit > 0, checkbox("The encoder ignores it, and may deadlock", n.CreditIgnored, func(on bool) {
+			set(func(n *scenario.Network) { n.CreditIgnored = on })
+		})),
 	}
 }
 

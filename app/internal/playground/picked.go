@@ -1,10 +1,14 @@
 package playground
 
 import (
-	"cmp"
+	"time"
 
 	g "maragu.dev/gomponents"
+	. "maragu.dev/gomponents/html"
 
+	"github.com/qpacklab/qpacklab/app/internal/playground/driver"
+	"github.com/qpacklab/qpacklab/app/internal/playground/run"
+	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
@@ -13,154 +17,135 @@ import (
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
-// pickChunk stops the clock, so that the chunk is still there when the user has chosen.
-func (p *playground) pickChunk(c *simulate.Chunk) {
-	if p.pickedChunk == c {
-		p.unpick()
+// A pick is the entry or chunk that the user has clicked. It stops the clock, and lasts until the stage moves.
+type pick struct {
+	driver *driver.Driver
+
+	entry    *qpack.Absolute
+	chunk    *simulate.Chunk
+	flipping bool // the chunk's bits are shown
+
+	run     *run.Run
+	at      simulate.Moment
+	resumes bool // whether the clock was running
+}
+
+// hold stops the clock, and forgets what was picked before.
+func (p *pick) hold() {
+	now := p.driver.Now()
+	*p = pick{driver: p.driver, run: now.Run, at: now.At, resumes: p.resumes || p.driver.Playing()}
+	p.driver.Stop()
+}
+
+func (p *pick) close() {
+	if p.resumes {
+		p.driver.Resume()
+	}
+	*p = pick{driver: p.driver}
+}
+
+// expire ends a pick that was made at another moment.
+func (p *pick) expire(now run.State) {
+	if p.run != now.Run || p.at != now.At || p.driver.Playing() {
+		*p = pick{driver: p.driver}
+	}
+}
+
+func (p *pick) toggleChunk(c *simulate.Chunk) {
+	if p.chunk == c {
+		p.close()
 		return
 	}
-	p.pickedChunk, p.pickedEntry, p.flipping, p.playState = c, nil, false, max(p.playState, stoppedUntilMove)
+	p.hold()
+	p.chunk = c
 }
 
-func (p *playground) pickEntry(a qpack.Absolute) {
-	again := p.pickedEntry != nil && *p.pickedEntry == a
-	if p.unpick(); !again {
-		p.pickedEntry = &a
+func (p *pick) toggleEntry(a qpack.Absolute) {
+	if p.entry != nil && *p.entry == a {
+		p.close()
+		return
 	}
+	p.hold()
+	p.entry = &a
 }
 
-func (p *playground) unpick() {
-	if p.pickedChunk != nil {
-		p.resume()
+func (p *pick) keys() g.Node { return g.If(p.run != nil, ui.Shortcuts{"Escape": p.close}) }
+
+// explain gives the caption to what is picked, and reports whether anything is.
+func (p *pick) explain(scene *stage.Scene, now *present) bool {
+	switch {
+	case p.chunk != nil:
+		if scene.Caption = p.chunkCaption(now.State); p.flipping {
+			scene.Wide, scene.Decoder.Figure = stage.Decoder, p.bits(now.Trace)
+		}
+	case p.entry != nil:
+		scene.Caption, scene.Encoder.Doomed = p.entryCaption(now), now.evictedBy(duplicating(*p.entry), now.At)
+	default:
+		return false
 	}
-	p.pickedChunk, p.pickedEntry = nil, nil
+	return true
 }
 
-func (p *playground) unpickButton() g.Node {
-	return ui.Button("quiet", "", p.unpick, ui.Named("Close"), ui.Icon("cross"))
-}
-
-func (p *playground) chunkMessage() *message {
-	c := p.pickedChunk
-	if c == nil || !p.onWire(c) {
-		return nil
-	}
-	action := func(title string, m scenario.Move) g.Node {
+func (p *pick) chunkCaption(now run.State) stage.StepCaption {
+	c, latency := p.chunk, now.Scenario.Latency
+	move := func(title string, m scenario.Move) g.Node {
 		m.Lane = c.Lane
-		return ui.Button("button small", title, func() { p.addMoves(m) })
+		return action(title, func() { p.driver.Add(m) })
 	}
-	latency := p.run.Scenario.Latency
-	return &message{
-		title: chunkName(c) + ".",
-		text:  g.Text(explain.Count(len(c.Data), "byte") + ": " + p.run.contents(c) + "."),
-		actions: g.Group{
-			g.If(p.at.Step < c.ArrivedStep, g.Group{
-				p.holdButton(c.Lane, c.Number),
-				action("Delay "+explain.Time(latency), scenario.Move{Verb: scenario.Delay, Number: c.Number, Time: latency}),
-				action("Lose", scenario.Move{Verb: scenario.Lose, Number: c.Number}),
-			}),
-			g.If(p.arrivesNext(c), g.Group{
-				action("Deliver", scenario.Move{Verb: scenario.Deliver}),
-				ui.Button("button small", "Flip bits", func() { p.flipping = !p.flipping }, ui.Pressed(p.flipping)),
-			}),
-			g.If(c.Section != nil, action("Cancel the stream", scenario.Move{Verb: scenario.Cancel})),
-			p.unpickButton(),
-		},
+	behind := now.Chunk(c.Lane, c.Number+1)
+	text := caption("", chunkName(c), "It has "+explain.Count(len(c.Data), "byte")+": "+now.Contents(c)+".")
+	if c.Section != nil && c.Section.WaitsAt(now.At.Step) {
+		text.Sentences = append(text.Sentences, "It has been blocked for "+explain.Time(c.BlockedFor(now.At.Time).Truncate(time.Millisecond))+".")
 	}
+	text.Remarks = actions(
+		g.If(now.Underway(c), g.Group{
+			holdButton(p.driver, now, c.Lane, c.Number),
+			move("Delay "+explain.Time(latency), scenario.Move{Verb: scenario.Delay, Number: c.Number, Time: latency}),
+			move("Lose", scenario.Move{Verb: scenario.Lose, Number: c.Number}),
+		}),
+		g.If(now.ArrivesNext(c), g.Group{
+			move("Deliver", scenario.Move{Verb: scenario.Deliver}),
+			action("Flip bits", func() { p.flipping = !p.flipping }, ui.Pressed(p.flipping)),
+		}),
+		g.If(c.Section != nil, move("Cancel the stream", scenario.Move{Verb: scenario.Cancel})),
+		g.If(now.Underway(behind), action("The chunk behind it", func() { p.toggleChunk(behind) })),
+		action("Close", p.close))
+	return text
+}
+
+// bits takes the room of the decoder's table, for a chunk may have many bytes.
+func (p *pick) bits(t *trace.Trace) *stage.Drawing {
+	return &stage.Drawing{Title: "The bits of the chunk", Content: g.Group{
+		P(Class("hint"), g.Text("Click a bit to flip it. The words say what the receiver will read.")),
+		stage.ChunkBits(t, p.chunk, nil, p.flip),
+	}}
+}
+
+// flip changes a bit of the picked chunk, and picks the changed chunk in the new run.
+func (p *pick) flip(bit uint64) {
+	c := p.chunk
+	p.driver.AddAndStop(scenario.Move{Verb: scenario.Flip, Lane: c.Lane, Number: bit}, func() {
+		p.hold()
+		p.chunk, p.flipping = p.run.Chunk(c.Lane, c.Number), true
+	})
+}
+
+func (p *pick) entryCaption(now *present) stage.StepCaption {
+	a := *p.entry
+	name, duplicate := explain.Entry(now.Scenario.Dialect, a), duplicating(a)
+	c := caption("", "Why is "+name+" gone?", "It was evicted to make room, and its index will never be used again.")
+	if now.Encoder.Holds(a) {
+		c = caption("", "Why is "+name+" still here?", now.WhyHere(a))
+	} else {
+		c.Sentences = append(c.Sentences, now.Prices().EvictionText(a))
+	}
+	c.Remarks = g.Group{
+		actions(action("Duplicate", func() { p.driver.Add(duplicate) }), action("Close", p.close)),
+		P(Class("hint"), now.forecast("A duplicate", duplicate, now.At)),
+	}
+	return c
 }
 
 func duplicating(a qpack.Absolute) scenario.Move {
 	return scenario.Move{Verb: scenario.Duplicate, Number: uint64(a)}
-}
-
-func (p *playground) entryMessage() *message {
-	if p.pickedEntry == nil || !p.counts().Encoder.InsertCount.Covers(*p.pickedEntry) {
-		return nil
-	}
-	a := *p.pickedEntry
-	name := explain.Entry(p.run.Scenario.Dialect, a)
-	title := "Why is " + name + " still here?"
-	text := whyHere(p.run.Trace, a, p.at.Step)
-	if a < p.counts().Encoder.Oldest {
-		title, text = explain.Sentence(name+" is gone"), text+" "+p.run.prices().EvictionText(a)
-	}
-	return &message{title: title, text: g.Text(text), actions: g.Group{
-		p.forecast(duplicating(a), p.at), ui.Button("button small", "Duplicate", func() { p.addMoves(duplicating(a)) }), p.unpickButton(),
-	}}
-}
-
-// An entryState is what keeps an entry in the encoder's table. Its value is its CSS class.
-type entryState string
-
-// The states of an entry. The first that applies wins.
-const (
-	absent         entryState = ""
-	held           entryState = "held"
-	unacknowledged entryState = "unacknowledged"
-	draining       entryState = "draining"
-	free           entryState = "free"
-)
-
-func entryStateAt(t *trace.Trace, a qpack.Absolute, step int) entryState {
-	switch c := t.CountsAt(step); {
-	case !c.Encoder.Holds(a):
-		return absent
-	case len(t.Holders(a, step)) > 0:
-		return held
-	case !c.KnownReceivedCount.Covers(a):
-		return unacknowledged
-	case a < c.Draining:
-		return draining
-	}
-	return free
-}
-
-// whyHere says what an entry's eviction waits for.
-func whyHere(t *trace.Trace, a qpack.Absolute, step int) string {
-	c := t.CountsAt(step)
-	switch entryStateAt(t, a, step) {
-	case absent:
-		return "It was evicted to make room, and its index will never be used again."
-	case held:
-		return whyHeld(t.Holders(a, step), step)
-	case unacknowledged:
-		if c.Decoder.InsertCount.Covers(a) {
-			return "It is unacknowledged: the decoder has it, but the encoder has not heard so yet."
-		}
-		return "It is unacknowledged: its insert has not reached the decoder yet."
-	case draining:
-		return "It is draining: the encoder would copy it rather than refer to it. " + whenEvicted(t, a, step)
-	}
-	return "It is free to evict. " + whenEvicted(t, a, step)
-}
-
-func whyHeld(holders []*trace.Section, step int) string {
-	first := holders[0]
-	text := "Stream " + ui.Number(first.Stream) + " needs it until the encoder hears that its section is done with. "
-	switch {
-	case first.Abandoned && first.Ended <= step:
-		text += "The stream was cancelled, but the encoder has not heard so yet."
-	case first.WaitsAt(step):
-		text += "That section is blocked."
-	case first.Ended <= step:
-		text += "That section is decoded, but its acknowledgment has not arrived."
-	default:
-		text += "That section is still on its way."
-	}
-	if len(holders) > 1 {
-		text += " " + explain.Count(len(holders), "section") + " need it in all."
-	}
-	return text
-}
-
-func whenEvicted(t *trace.Trace, a qpack.Absolute, step int) string {
-	table := t.CountsAt(step).Encoder
-	room := table.Capacity - table.Size
-	for older := table.Oldest; older < a; older++ {
-		if s := entryStateAt(t, older, step); s == held || s == unacknowledged {
-			return "But entries leave oldest first, and " + explain.Entry(t.Dialect, older) + " is " + cmp.Or(ui.When(s == held, "still needed"), string(s)) + "."
-		}
-		room += t.Entries[older].Size()
-	}
-	return "Nothing needs its room yet: it goes once more than " + explain.Count(room, "byte") + " of new entries come."
 }

@@ -1,203 +1,115 @@
 // Package playground is the page where the user drives a live connection by hand.
 //
-// The scenario's text is the only state that is kept. Every click edits that text and
-// runs all of it again, so playback only moves through a run that is already complete.
+// Its driver keeps the scenario and the clock. Each form here keeps only what has been typed or chosen in it,
+// and is drawn from a [present], which is made anew for each drawing.
 package playground
 
 import (
-	"errors"
-	"slices"
-	"time"
+	g "maragu.dev/gomponents"
 
 	"github.com/qpacklab/qpacklab/app/internal/place"
+	"github.com/qpacklab/qpacklab/app/internal/playground/driver"
+	"github.com/qpacklab/qpacklab/app/internal/playground/run"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/ui"
-	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
 )
-
-const (
-	// A text longer than slowText bytes is run only after a pause in typing.
-	slowText    = 32 << 10
-	typingPause = 300 * time.Millisecond
-)
-
-// blank is the scenario of a first visit. Three requests overflow its table.
-const blank = "version 1\nmax-capacity 288\nmax-blocked 2\nstrategy single-pass\nlatency 50ms\n"
 
 type playground struct {
-	env   place.Env
-	stage *stage.Stage
+	env    place.Env
+	stage  *stage.Stage
+	driver *driver.Driver
 
-	text    string
-	stale   bool  // while the text is newer than the run
-	problem error // an error in the text; the run then covers the lines before it
-	run     *run
-	clock
+	sender    *sender
+	inserter  *inserter
+	pick      *pick
+	guide     *guide
+	charts    *charts
+	whatIf    *whatIf
+	script    *script
+	challenge *challengeForm // while its dialog is open
 
-	history
-	whatIf
-
-	lastUserMove int // index of the latest move made by a click, or -1
-	pickedEntry  *qpack.Absolute
-	pickedChunk  *simulate.Chunk
-	flipping     bool // the picked chunk's bits are shown
-	earned       goals
-
-	tool, log, chart panel // the open form, the list under it, and the chart
-	allLives         bool  // whether the lifetime chart is extended
-	presenting       place.Presenting
-
-	draft       draft
-	entry       entryForm
-	fileProblem string
-	moveList    ui.Window
-	trials      trials
-	challenge   *challengeForm // while its dialog is open
+	shown      *shown
+	trials     trials
+	presenting place.Presenting
 }
 
 // New returns the place, on a blank scenario.
 func New(env place.Env) place.Place {
-	p := &playground{env: env, stage: stage.New(), draft: newDraft(), entry: entryForm{text: suggestedEntry(0)}, log: priceLog, lastUserMove: -1}
-	p.stage.Player = p
-	p.load(blank)
-	p.rewind()
-	p.pin.Changed = p.storePin
-	p.loadStored()
+	p := &playground{env: env, stage: stage.New(), shown: loadShown(env)}
+	p.driver = driver.New(env, p.stage, p.showText)
+	p.sender = newSender(env, p.driver, p.shown)
+	p.inserter = &inserter{driver: p.driver, text: suggestedEntry(0)}
+	p.pick = &pick{driver: p.driver}
+	p.guide = &guide{driver: p.driver, visit: p.visit}
+	p.charts = &charts{env: env, driver: p.driver, shown: p.shown}
+	p.whatIf = newWhatIf(env, p.driver)
+	p.script = &script{driver: p.driver, shown: p.shown}
 	return p
 }
 
-// load runs a text. The caller then puts the clock somewhere in it.
-func (p *playground) load(text string) {
-	s, problem := scenario.Parse(text)
-	// Parse has checked the settings, so there is a trace even if there is an error.
-	traced, limit := simulate.Trace(s)
-	p.text, p.stale, p.problem, p.run = text, false, errors.Join(problem, limit), newRun(traced)
-	p.pickedEntry, p.pickedChunk, p.pendingCapacity = nil, nil, nil
-	p.findOriginal()
-	p.stage.Load(traced.Trace, p.stage.Step())
+// A present is all that is worked out for one drawing.
+type present struct {
+	run.State
+	// next is what Send would do, and proposal is the entry in the open Insert form. Each may be nil.
+	next     *request
+	proposal *scenario.Move
+	// shortage is a field of the section in this step that the table has no room for, or nil.
+	shortage *run.Shortage
+	// byHand is set if the user drives the run: it is no built-in one, and no move is still to come.
+	byHand bool
+	// try says what a move would do. It gives nil if that would take too long.
+	try func(scenario.Move, simulate.Moment) *run.Trial
 }
 
-// replace starts another scenario from its beginning. Undo leads back to the one before, unless that was blank.
-func (p *playground) replace(text string) {
-	if text != p.text && p.text != blank {
-		p.saveUndoPoint("")
-	} else if text != p.text {
-		p.history = history{}
+func (p *playground) present() *present {
+	s := p.driver.Now()
+	now := &present{State: s, next: p.sender.next(s), shortage: s.Shortage(), try: p.trials.at(s, p.driver.Playing())}
+	now.byHand = s.Latest == s.LastMove() && s.BuiltIn < 0 && !p.driver.Flowing()
+	if p.shown.handTool() == insertTool {
+		now.proposal = p.inserter.proposal()
 	}
-	if text != p.text {
-		p.earned = goals{}
-	}
-	p.load(text)
-	p.rewind()
-	p.playState, p.flowLeft, p.lastUserMove, p.gesture = running, 0, -1, ""
-	if p.env.PrefersReducedMotion() {
-		p.playState = stoppedUntilMove
-	}
+	return now
 }
 
-// rerun runs a changed text, and stays at the same time, or at the end.
-func (p *playground) rerun(text string) {
-	now := p.at.Time
-	if p.finished() {
-		now = simulate.Never
-	}
-	p.load(text)
-	p.seekTime(now)
-}
-
-// edit takes what is typed into the scenario's text.
-func (p *playground) edit(text string) {
-	p.saveUndoPoint("typing")
-	if p.text, p.stale = text, len(text) > slowText; !p.stale {
-		p.rerun(text)
-	}
-}
-
-// rewrite returns the text of a changed scenario. It refuses if that would lose
-// a part of the text that could not be read.
-func (p *playground) rewrite(change func(*scenario.Scenario)) (string, bool) {
-	if p.stale || p.problem != nil {
-		p.tool, p.flowLeft = textTool, 0
-		p.env.Notify("Mend the scenario's text first, or undo.")
-		return "", false
-	}
-	s := *p.run.Scenario
-	change(&s)
-	text := scenario.Format(&s)
-	err := s.Check()
-	if err == nil && (len(s.Moves) > scenario.MaxMoves || len(text) > scenario.MaxSize) {
-		_, err = scenario.Parse(text)
-	}
-	if err != nil {
-		p.flowLeft = 0
-		p.env.Notify(explain.Sentence(err.Error()))
-	}
-	return text, err == nil
-}
-
-// change reruns the scenario with other settings or moves.
-func (p *playground) change(gesture string, change func(*scenario.Scenario)) {
-	if text, ok := p.rewrite(change); ok && text != p.text {
-		p.saveUndoPoint(gesture)
-		p.rerun(text)
+func (p *playground) View() place.View {
+	now := p.present()
+	p.pick.expire(now.State)
+	jump := func(by int) func() { return func() { p.stage.Jump(p.stage.Step() + by) } }
+	return place.View{
+		Title:    explain.Clip(now.Scenario.Title, 80),
+		Mode:     p.presenting.Mode(),
+		Settings: settings(p.driver),
+		Side:     p.side(now),
+		SideName: "Headers and tools",
+		Main:     p.stage.View(p.scene(now)),
+		Staged:   true,
+		Controls: g.Group{
+			p.stage.Controls(), p.driver.Timers(), p.presenting.Button(), p.pick.keys(),
+			ui.Shortcuts{"r": p.sender.send, "z": p.driver.Undo, "Z": p.driver.Redo, "PageDown": jump(1), "PageUp": jump(-1)},
+			p.charts.dialog(now.State), p.challenge.dialog(),
+		},
+		Drop:   p.openFiles,
+		Traces: p.traces(now.Run),
 	}
 }
 
-// addMoves puts moves into the scenario at the present moment, and plays on from the
-// first. The later moves stay.
-func (p *playground) addMoves(moves ...scenario.Move) { p.addMovesAt("", p.at, moves...) }
-
-func (p *playground) addMovesAt(gesture string, at simulate.Moment, moves ...scenario.Move) {
-	before, after := p.run.Split(at)
-	if p.run.captioned(at) >= 0 && at.Moves > 0 {
-		moves[0].Comment = []string{ownMove}
+// traces returns what the route's text decodes to. A text that is still being run counts as unread.
+func (p *playground) traces(r *run.Run) []*trace.Trace {
+	if p.driver.Text() != r.Text {
+		return []*trace.Trace{{Conversation: &trace.Conversation{}, Status: trace.Incomplete}}
 	}
-	p.setMoves(gesture, len(before), slices.Concat(before, moves, after))
-}
-
-// byHand reports whether the user is driving the run: its last move has been made, and it is not a built-in one.
-func (p *playground) byHand() bool {
-	return p.run.latestMove(p.run.lastOfAll()) < p.at.Moves && p.builtIn() < 0 && p.flowLeft == 0
-}
-
-// replaceMove replaces a move that has been made, and plays on from it.
-func (p *playground) replaceMove(gesture string, i int, m scenario.Move) {
-	moves := slices.Clone(p.run.Scenario.Moves)
-	moves[i] = m
-	p.setMoves(gesture, i, moves)
-}
-
-// setMoves replaces all the moves, goes to the end of move i, and plays on from there.
-func (p *playground) setMoves(gesture string, i int, moves []scenario.Move) {
-	text, ok := p.rewrite(func(s *scenario.Scenario) { s.Moves = moves })
-	if !ok {
-		return
+	if r.Replay != nil {
+		return []*trace.Trace{r.Trace, r.Replay.Trace}
 	}
-	p.saveUndoPoint(gesture)
-	p.load(text)
-	p.seekMove(i)
-	p.lastUserMove = i
-	p.resume()
-	if gesture == "" && len(text) <= slowText { // A reload may come before the address would have settled.
-		p.env.WriteAddress()
-	}
+	return []*trace.Trace{r.Trace}
 }
 
-// dropLater removes the moves after the current moment.
-func (p *playground) dropLater() {
-	at := p.at
-	before, _ := p.run.Split(at)
-	if text, ok := p.rewrite(func(s *scenario.Scenario) { s.Moves, s.Epilogue = before, nil }); ok {
-		p.saveUndoPoint("")
-		p.load(text)
-		at.Moves = len(before)
-		p.seek(at)
-	}
-}
-
-func (p *playground) removeMove(i int) {
-	p.change("", func(s *scenario.Scenario) { s.Moves = slices.Concat(s.Moves[:i], s.Moves[i+1:]) })
+// showText opens the scenario's text, where an error in it is reported.
+func (p *playground) showText() {
+	p.shown.reveal(textFold)
+	p.shown.choose(textTool, scriptTools)
 }

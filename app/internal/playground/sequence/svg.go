@@ -1,4 +1,4 @@
-package playground
+package sequence
 
 import (
 	"strconv"
@@ -41,7 +41,7 @@ func (a axis) svg(description string, height int, content ...g.Node) g.Node {
 			g.El("rect", number("width", a.width), number("height", height), g.Attr("fill", "#fff")),
 		}
 	}
-	return g.El("svg", g.Attr("role", "img"), ui.Named(description), number("height", height), number("font-size", 11), size, g.Group(content))
+	return g.El("svg", g.Attr("role", "img"), ui.Named(description), number("height", height), number("font-size", 12), size, g.Group(content))
 }
 
 func (a axis) line(t1 time.Duration, y1 int, t2 time.Duration, y2 int, more ...g.Node) g.Node {
@@ -71,10 +71,10 @@ func (a axis) grid(height int) g.Node {
 	var lines, times g.Group
 	for t := (a.start + every - 1).Truncate(every); t < a.end(); t += every {
 		lines = append(lines, a.line(t, 2, t, height))
-		times = append(times, a.text(t, 10, explain.Time(t), number("dx", 4), number("font-size", 10)))
+		times = append(times, a.text(t, 10, explain.Time(t), number("dx", 4)))
 	}
 	return g.Group{faintColour.group(lines), softColour.group(times)}
 }
 
 // textWidth guesses how many pixels a label takes.
-func textWidth(text string) int { return 6*len([]rune(text)) + 6 }
+func textWidth(text string) int { return 7*len([]rune(text)) + 6 }

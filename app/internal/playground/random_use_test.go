@@ -11,6 +11,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/app/internal/link"
 	"github.com/qpacklab/qpacklab/app/internal/place"
+	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
@@ -26,7 +27,7 @@ func TestRandomUse(t *testing.T) {
 	for _, b := range scenario.BuiltIns() {
 		host := &ui.Headless{}
 		p := New(place.Env{Host: host, Go: func(link.Route) {}, Notify: func(string) {}, WriteAddress: func() {}}).(*playground)
-		p.replace(b.Text)
+		_ = p.Open(link.Route{Text: b.Text}) // Only a path can be unknown.
 		screen := ui.NewScreen(host, func() g.Node {
 			v := p.View()
 			return g.Group{v.Settings, v.Side, v.Main, v.Controls}
@@ -38,16 +39,18 @@ func TestRandomUse(t *testing.T) {
 			case kind == "":
 				host.Clock += time.Duration(random.IntN(500)) * time.Millisecond
 				screen.Tick()
-			case kind != ui.Edit || p.tool != textTool:
+			case kind != ui.Edit || !p.shown.has(textFold):
 				// The menu of scenarios is a Memo, so it is not in the HTML of later drawings.
 				if ids := handlerIDs[kind].FindAllSubmatch(html, -1); len(ids) > 0 {
 					id := string(ids[random.IntN(len(ids))][1])
 					screen.Handle(kind, id, ui.Event{Value: strconv.Itoa(random.IntN(50)), X: random.Float64()})
 				}
 			}
-			moments := p.run.moments
-			if p.problem != nil || p.stage.Step() != p.at.Step || p.at.Time < moments[p.momentIndex].Time || p.momentIndex+1 < len(moments) && p.at.Time > moments[p.momentIndex+1].Time {
-				t.Fatalf("%v at %+v, with the stage at step %d, in\n%s", p.problem, p.at, p.stage.Step(), p.text)
+			now := p.driver.Now()
+			next := now.LastMoment(func(m simulate.Moment) bool { return m.Step > now.At.Step || m.Moves > now.At.Moves }) + 1
+			overtakes := next < len(now.Moments) && now.At.Time > now.Moments[next].Time
+			if now.Problem != nil || p.stage.Step() != now.At.Step || now.At.Time < now.Moments[next-1].Time || overtakes {
+				t.Fatalf("%v at %+v, with the stage at step %d, in\n%s", now.Problem, now.At, p.stage.Step(), now.Text)
 			}
 		}
 	}

@@ -1,4 +1,4 @@
-package playground
+package sequence
 
 import (
 	"slices"
@@ -7,6 +7,7 @@ import (
 
 	g "maragu.dev/gomponents"
 
+	"github.com/qpacklab/qpacklab/app/internal/playground/run"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate"
@@ -17,14 +18,14 @@ import (
 
 // The geometry of the sequence diagram, in pixels from its top.
 const (
-	encoderY      = 46
-	decoderY      = 102
-	waitsY        = 122
-	waitRowHeight = 17
-	maxWaitRows   = 24 // rows
+	encoderY      = 56
+	decoderY      = 176
+	waitsY        = 202
+	waitRowHeight = 20
+	maxWaitRows   = 24
 	// maxArrows bounds the chunks on one page. A saved diagram has all.
-	maxArrows      = 600
-	sequenceGutter = 0.065
+	maxArrows = 600
+	gutter    = 0.075
 )
 
 // channelStyles say how each channel's chunks are drawn. Sections lie a little to
@@ -34,13 +35,16 @@ var channelStyles = [...]struct {
 	labelY, shift int
 	width, name   string
 }{
-	qpack.FieldSection:  {plainColour, encoderY - 9, 6, "2.4", "sections"},
-	qpack.EncoderStream: {softColour, encoderY - 21, 0, "1.1", "inserts"},
-	qpack.DecoderStream: {acknowledgedColour, decoderY + 15, 5, "1.3", "feedback"},
+	qpack.FieldSection:  {plainColour, encoderY - 11, 6, "2.4", "sections"},
+	qpack.EncoderStream: {softColour, encoderY - 27, 0, "1.1", "inserts"},
+	qpack.DecoderStream: {acknowledgedColour, decoderY + 19, 5, "1.3", "feedback"},
 }
 
-// sequence draws both ends as lines through time, and each chunk between them.
-func (r *run) sequence(ax axis) g.Node {
+// A diagram draws a run.
+type diagram struct{ *run.Run }
+
+// draw draws both ends as lines through time, and each chunk between them.
+func (r diagram) draw(ax axis) g.Node {
 	var byChannel [len(channelStyles)][]*simulate.Chunk
 	drawn := 0
 	for _, c := range r.Chunks {
@@ -52,7 +56,7 @@ func (r *run) sequence(ax axis) g.Node {
 	var arrows g.Group
 	for channel, chunks := range byChannel {
 		style, name := channelStyles[channel], "head-"+qpack.Channel(channel).String()
-		arrows = append(arrows, style.group(ax.name(style.labelY, style.name, number("font-size", 10))), style.group(
+		arrows = append(arrows, style.group(ax.name(style.labelY, style.name)), style.group(
 			g.Attr("transform", "translate("+ui.Number(style.shift)+")"), g.Attr("stroke-width", style.width), arrowhead(name),
 			g.Map(chunks, func(c *simulate.Chunk) g.Node { return r.journey(ax, c, name) }), r.labels(ax, chunks, style.labelY)))
 	}
@@ -72,7 +76,7 @@ func arrowhead(id string) g.Node {
 }
 
 // journey draws a chunk's path: sloping while it moves, and dotted while it waits.
-func (r *run) journey(ax axis, c *simulate.Chunk, head string) g.Node {
+func (r diagram) journey(ax axis, c *simulate.Chunk, head string) g.Node {
 	y := func(t time.Duration) int {
 		down := c.At(t).Progress * (decoderY - encoderY) / simulate.Across
 		if c.Lane.Channel == qpack.DecoderStream {
@@ -80,8 +84,8 @@ func (r *run) journey(ax axis, c *simulate.Chunk, head string) g.Node {
 		}
 		return encoderY + down
 	}
-	last := min(c.Arrived, c.Dropped, r.endTime, ax.end())
-	parts := g.Group{tooltip(explain.Sentence(stage.LaneName(c.Lane) + ", " + explain.Count(len(c.Data), "byte") + ": " + r.contents(c)))}
+	last := min(c.Arrived, c.Dropped, r.EndTime, ax.end())
+	parts := g.Group{tooltip(explain.Sentence(stage.LaneName(c.Lane) + ", " + explain.Count(len(c.Data), "byte") + ": " + r.Contents(c)))}
 	for i, w := range c.Path {
 		from, to := max(w.Time, ax.start), last
 		if i+1 < len(c.Path) {
@@ -106,15 +110,15 @@ func (r *run) journey(ax axis, c *simulate.Chunk, head string) g.Node {
 
 // labels names chunks where they leave, as many as there is room for. Those that
 // leave together share a label.
-func (r *run) labels(ax axis, chunks []*simulate.Chunk, y int) g.Node {
+func (r diagram) labels(ax axis, chunks []*simulate.Chunk, y int) g.Node {
 	var texts g.Group
 	for i, taken := 0, 0; i < len(chunks); {
 		c := chunks[i]
 		var names []string
 		for ; i < len(chunks) && chunks[i].Written == c.Written; i++ {
-			names = append(names, r.diagramLabel(chunks[i]))
+			names = append(names, r.label(chunks[i]))
 		}
-		text := list(names)
+		text := run.List(names)
 		if x := ax.pixels(c.Written); c.Written >= ax.start && x >= taken {
 			texts, taken = append(texts, ax.text(c.Written, y, text)), x+textWidth(text)
 		}
@@ -122,8 +126,24 @@ func (r *run) labels(ax axis, chunks []*simulate.Chunk, y int) g.Node {
 	return texts
 }
 
+// label names a chunk. A section goes by its stream.
+func (r diagram) label(c *simulate.Chunk) string {
+	if c.Section != nil {
+		n := len(r.LiteralReasons(c))
+		return c.Lane.String() + ui.When(n > 0, " ("+explain.Count(n, "literal")+")")
+	}
+	flights := slices.Clone(c.Feedback)
+	for _, step := range c.DepartureSteps {
+		flights = append(flights, &trace.Flight{Event: &step.Event, Entry: explain.Inserted(step)})
+	}
+	if len(flights) == 0 {
+		return explain.Count(len(c.Data), "byte")
+	}
+	return explain.Instructions(r.Scenario.Dialect, flights, run.NameClip)
+}
+
 // waits draws a bar for each blocked section, and returns how many rows they take.
-func (r *run) waits(ax axis, sections []*simulate.Chunk) (g.Node, int) {
+func (r diagram) waits(ax axis, sections []*simulate.Chunk) (g.Node, int) {
 	sections = slices.DeleteFunc(slices.Clone(sections), func(c *simulate.Chunk) bool {
 		return c.Section == nil || !c.Section.WasBlocked() || !c.Blocked || c.Arrived > ax.end()
 	})
@@ -131,7 +151,7 @@ func (r *run) waits(ax axis, sections []*simulate.Chunk) (g.Node, int) {
 	var bars g.Group
 	var taken []int // by row, in pixels
 	for _, c := range sections {
-		text, until := r.waitText(c), min(c.Read, c.Dropped, r.endTime)
+		text, until := r.waitText(c), min(c.Read, c.Dropped, r.EndTime)
 		row := slices.IndexFunc(taken, func(x int) bool { return x <= ax.pixels(c.Arrived) })
 		if row < 0 && len(taken) == maxWaitRows {
 			continue
@@ -141,13 +161,13 @@ func (r *run) waits(ax axis, sections []*simulate.Chunk) (g.Node, int) {
 		taken[row] = max(ax.pixels(until), ax.pixels(c.Arrived)+textWidth(text))
 		y := waitsY + row*waitRowHeight
 		bars = append(bars, ax.bar(c.Arrived, until, y, waitRowHeight-2, g.Attr("fill-opacity", "0.16")),
-			ax.line(c.Arrived, decoderY, c.Arrived, y+waitRowHeight-2), ax.text(c.Arrived, y+11, text, number("dx", 4)))
+			ax.line(c.Arrived, decoderY, c.Arrived, y+waitRowHeight-2), ax.text(c.Arrived, y+13, text, number("dx", 4)))
 	}
-	return g.If(len(bars) > 0, blockedColour.group(ax.name(waitsY+11, "Blocked", number("font-weight", 600)), bars)), len(taken)
+	return g.If(len(bars) > 0, blockedColour.group(ax.name(waitsY+13, "Blocked", number("font-weight", 600)), bars)), len(taken)
 }
 
 // waitText says how long a section waited, and for what.
-func (r *run) waitText(c *simulate.Chunk) string {
+func (r diagram) waitText(c *simulate.Chunk) string {
 	missing := trace.Range{
 		First: qpack.Absolute(r.Trace.Steps[c.Section.Blocked].Decoder.InsertCount), End: qpack.Absolute(c.Section.Prefix.RequiredInsertCount),
 	}
@@ -161,7 +181,7 @@ func (r *run) waitText(c *simulate.Chunk) string {
 	return c.Lane.String() + " waits " + explain.Time(c.BlockedFor(simulate.Never)) + " for " + what
 }
 
-func (r *run) faultMark(ax axis) g.Node {
+func (r diagram) faultMark(ax axis) g.Node {
 	fault := r.Trace.Fault
 	if fault == nil || fault.Chunk == nil || fault.Chunk.Time < ax.start || fault.Chunk.Time > ax.end() {
 		return nil
