@@ -8,29 +8,6 @@ import (
 	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
 )
 
-// shownFields returns the labels of the rows of the Decoded view, if there is one.
-func (v *visitor) shownFields() []string {
-	if v.Attribute("headline", "data-status") != "unreadable" {
-		v.Click("Decoded")
-	}
-	return v.Texts("label")
-}
-
-func TestBugReportsInThePage(t *testing.T) {
-	for path, want := range fixture.BugReports(t) {
-		v := inspect(t, string(fixture.Read(t, path)))
-		if v.Sees("headline", want.Says); !slices.Contains(want.Status, v.Attribute("headline", "data-status")) {
-			t.Errorf("%s: %q, want %v", path, v.Texts("headline"), want.Status)
-		}
-		shown := v.shownFields()
-		for _, f := range slices.Concat(want.Fields...) {
-			if !slices.Contains(shown, f[0]+": "+f[1]) {
-				t.Errorf("%s: no %q among %q", path, f, shown)
-			}
-		}
-	}
-}
-
 func TestTsharkOutputsInThePageBlameNobody(t *testing.T) {
 	paths, _ := fixture.TsharkOutputs(t)
 	for _, path := range paths {

@@ -32,8 +32,9 @@ func TestBugReports(t *testing.T) {
 	for path, want := range fixture.BugReports(t) {
 		r := qpacklab(t, "", "decode", "--format", "json", fixture.Path(t, path))
 		status, sections := r.verdict(t)
+		text := qpacklab(t, "", "decode", fixture.Path(t, path))
 		diff := cmp.Diff(want.Fields, sections, cmpopts.EquateEmpty())
-		if diff != "" || !slices.Contains(want.Status, status) || !strings.Contains(r.stdout+r.stderr, want.Says) {
+		if diff != "" || !slices.Contains(want.Status, status) || !strings.Contains(text.stdout+text.stderr, want.Says) {
 			t.Errorf("%s is %s, want %v and the word %q\n%s%s", path, status, want.Status, want.Says, r.stderr, diff)
 		}
 	}

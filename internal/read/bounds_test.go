@@ -82,9 +82,9 @@ func TestAdviceRestsOnWhatWasRead(t *testing.T) {
 	if r := decode(t, "decoder: 0000d1d7c1", read.Options{}); r.Trace.Status != trace.Invalid || !strings.Contains(fmt.Sprint(r.Notes), "valid field section") {
 		t.Errorf("%s, with %q", r.Trace.Status, r.Notes)
 	}
-	reading, err := read.Input("", []byte("17fb7cd7f0eddf05266df854113dfaebd7c2c33daaa50769f75beb62be5122c2"+strings.Repeat("83a8d1c4453b7b31", 4)), read.Options{})
-	if r, _ := report.Of(reading); err == nil || !strings.Contains(err.Error(), "encrypted") || len(r.Causes) > 0 {
-		t.Errorf("%v, with %v", err, r.Causes)
+	r := decode(t, "17fb7cd7f0eddf05266df854113dfaebd7c2c33daaa50769f75beb62be5122c2"+strings.Repeat("83a8d1c4453b7b31", 4), read.Options{})
+	if !r.Guess || !strings.Contains(fmt.Sprint(r.Notes), "encrypted") || len(r.Causes) > 0 {
+		t.Errorf("guess %t, with %q and %v", r.Guess, r.Notes, r.Causes)
 	}
 }
 

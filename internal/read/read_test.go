@@ -9,6 +9,8 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/analyze/report"
 	"github.com/qpacklab/qpacklab/internal/read"
+	"github.com/qpacklab/qpacklab/internal/read/paste"
+	"github.com/qpacklab/qpacklab/internal/read/reading"
 	"github.com/qpacklab/qpacklab/internal/read/transcript"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/interop"
@@ -109,18 +111,18 @@ func TestOverrides(t *testing.T) {
 	for want, options := range map[string]read.Options{
 		"blocked; stream 0: 038010": {},
 		"ok; decoder: 8010":         {As: new(qpack.DecoderStream)},
-		"ok; decoder: 038010":       {Content: read.BareDecoder},
+		"ok; decoder: 038010":       {Content: reading.BareDecoder},
 		"invalid; encoder: 038010":  {As: new(qpack.EncoderStream)},
-		"ok; decoder: 500a":         {Notation: "decimal", Content: read.TypedDecoder},
+		"ok; decoder: 500a":         {Notation: "decimal", Content: reading.TypedDecoder},
 	} {
 		if got := summary(decode(t, "03 80 10", options)); got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}
-	if got := summary(decode(t, "D", read.Options{Notation: read.Raw})); got != "ok; decoder: 44" {
+	if got := summary(decode(t, "D", read.Options{Notation: paste.Raw})); got != "ok; decoder: 44" {
 		t.Error(got)
 	}
-	if _, err := read.Input("", []byte("84"), read.Options{Content: read.TypedDecoder}); err == nil {
+	if _, err := read.Input("", []byte("84"), read.Options{Content: reading.TypedDecoder}); err == nil {
 		t.Error("a stream type was found where there is none")
 	}
 }

@@ -61,7 +61,7 @@ func TestBytesInCodeProseAndWireshark(t *testing.T) {
 func TestRefusalsNameTheirCause(t *testing.T) {
 	for text, want := range map[string]string{
 		"0xC0 | 17":                          "without the prefix",
-		"0x200":                              "has no partner",
+		"0x12345":                            "has no partner",
 		`[0x00, 0x00, 0x50, 0x01, .. "a"u8]`: "spreads a value",
 		"new byte[] { 0x00, 0x00, 0xd1 }.Concat(rest)":        "the code here adds",
 		"00 00 d1 d7 c1 (7 bytes)":                            "states a length of 7",

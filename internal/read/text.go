@@ -82,7 +82,8 @@ func offsetOf(text string, place *textfile.Error) int {
 // findControls returns the offset of the first byte that no text has, and how many there are.
 func findControls(text string) (first, count int) {
 	for i := len(text) - 1; i >= 0; i-- {
-		if c := text[i]; c < ' ' && c != '\t' && c != '\n' && (c != '\f' || i == 0 || text[i-1] != '\n') {
+		pageBreak := strings.HasSuffix(text[:i+1], "\n\f")
+		if c := text[i]; c < ' ' && c != '\t' && c != '\n' && !pageBreak {
 			first, count = i, count+1
 		}
 	}

@@ -32,12 +32,12 @@ type headline struct {
 func (res *result) headlineOf() headline {
 	t := res.report.Trace
 	if foreign, ok := errors.AsType[*read.ForeignError](res.problem); ok {
-		return headline{status: unreadable, tone: "post-base", title: "Not QPACK", line: explain.Sentence(foreign.Summary())}
+		return headline{status: unreadable, tone: "post-base", title: foreign.Title, line: explain.Sentence(foreign.Summary())}
+	}
+	if none, ok := errors.AsType[*read.NoBytesError](res.problem); ok {
+		return headline{status: unreadable, tone: "post-base", title: "No bytes in this text", line: none.Summary}
 	}
 	switch {
-	case errors.Is(res.problem, read.ErrNoBytes):
-		const line = "Pointers, ids, counts and times are not taken for bytes. If the text does have bytes, select them."
-		return headline{status: unreadable, tone: "post-base", title: "No bytes in this text", line: line}
 	case res.problem != nil:
 		title := "Nothing was decoded"
 		if len(t.Steps) > 0 {

@@ -23,6 +23,8 @@ func (in *inspector) noSteps() g.Node {
 		advice := in.whereBytesAre()
 		if foreign, ok := errors.AsType[*read.ForeignError](in.problem); ok {
 			advice = in.foreignFields(foreign)
+		} else if none, ok := errors.AsType[*read.NoBytesError](in.problem); ok {
+			advice = g.Group{g.Map(none.Details, func(detail string) g.Node { return P(g.Text(detail)) }), advice}
 		}
 		return Section(ui.Key("no steps"), Class("panel no-steps"), TabIndex("0"), ui.Named("Result"),
 			g.If(in.headline.status == "", H2(Class("invitation"), g.Text("Paste QPACK bytes into the box to see their fields"))),
@@ -37,7 +39,7 @@ func (in *inspector) whereBytesAre() g.Node {
 		Dl(Class("ways"),
 			way("Wireshark", g.Text("Right-click the Frame Payload of a HEADERS frame, and choose Copy, then “…as a Hex Stream”.")),
 			way("A program", g.Text("Print the buffer that goes to its QPACK decoder. Hex, a dump, an array and a string literal all work.")),
-			way("A capture", g.Text("Drop it on this page with its key log. Chrome’s NetLog needs no keys.")),
+			way("A capture", g.Text("Drop a pcap file or Chrome’s NetLog on this page, together with its key log.")),
 			way("Headers", g.Text("Type lines such as "), Code(g.Text(":method: GET")), g.Text(" to see how they are encoded."))),
 		Div(Class("tools"), ui.Button("button", "Open an example", func() {
 			in.env.Go(link.Route{Place: "inspect", Params: map[string]string{"example": examples()[0].name}})

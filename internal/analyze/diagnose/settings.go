@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
-	"github.com/qpacklab/qpacklab/internal/read"
+	"github.com/qpacklab/qpacklab/internal/read/assume"
 	"github.com/qpacklab/qpacklab/internal/read/transcript"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
@@ -60,7 +60,7 @@ func (d *diagnoser) tryDialects() {
 // tryCurrentCapacity tests for a common mistake: computing MaxEntries from the current capacity instead of the
 // maximum. The mistake shows only once the Required Insert Count has wrapped around.
 func (d *diagnoser) tryCurrentCapacity() bool {
-	set := read.LargestCapacitySet(d.Conversation)
+	set := assume.LargestCapacitySet(d.Conversation)
 	theirs := qpack.Settings{MaxCapacity: set}
 	return set > 0 && theirs.MaxEntries() < d.Settings.MaxEntries() && d.trySettings(OtherCapacity, transcript.Stated{MaxCapacity: &set}, fmt.Sprintf(
 		"The counts fit a maximum capacity of %d, which is the capacity that the encoder set. It seems to take MaxEntries from that (%d), not from the advertised maximum of %d (%d).",
@@ -71,7 +71,7 @@ func (d *diagnoser) tryMaxCapacities() {
 	var candidates []uint64
 	switch d.err.Rule {
 	case qpack.RuleCapacity:
-		candidates = []uint64{read.LargestCapacitySet(d.Conversation)}
+		candidates = []uint64{assume.LargestCapacitySet(d.Conversation)}
 	case qpack.RuleRequiredCount, qpack.RuleEvictedEntry, qpack.RuleNoSuchEntry, qpack.RuleBase, qpack.RuleBlockedLimit:
 		if d.tryCurrentCapacity() || d.err.Rule == qpack.RuleBlockedLimit {
 			return
@@ -84,7 +84,7 @@ func (d *diagnoser) tryMaxCapacities() {
 		return
 	}
 	if candidates == nil {
-		candidates = read.LikelyCapacities(d.Conversation)
+		candidates = assume.LikelyCapacities(d.Conversation)
 	}
 	for _, capacity := range candidates {
 		text := fmt.Sprintf("These bytes are valid if the maximum capacity is %d, not %d: the two ends may disagree on that setting.", capacity, d.Settings.MaxCapacity)

@@ -6,7 +6,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/h3"
-	"github.com/qpacklab/qpacklab/internal/read"
+	"github.com/qpacklab/qpacklab/internal/read/assume"
 	"github.com/qpacklab/qpacklab/internal/read/capture/arrange"
 	"github.com/qpacklab/qpacklab/internal/read/capture/quic"
 	"github.com/qpacklab/qpacklab/internal/read/connections"
@@ -28,11 +28,11 @@ func newDirection(side quic.Side, encoder, decoder arrange.Endpoint, remembers b
 	c, streams := d.Conversation, arrange.New(encoder, decoder)
 	if d.applySettings(decoder); c.Assumed.MaxCapacity {
 		c.Chunks = streams.Draft()
-		read.AssumeSettings(c)
+		assume.Settings(c)
 	}
 	arranged := streams.Arrange(c.Settings)
 	c.Chunks = arranged.Chunks
-	read.AssumeSettings(c)
+	assume.Settings(c)
 	d.dropNeedlessAnnouncement(remembers)
 	if !d.saysAnything() {
 		return nil

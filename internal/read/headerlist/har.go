@@ -13,6 +13,11 @@ func IsHAR(text string) bool {
 	return strings.HasPrefix(strings.Join(strings.Fields(text[:min(len(text), 256)]), ""), `{"log":{`)
 }
 
+// isJSONExport reports whether text is a HAR, or has its arrays of headers as Firefox's "Copy All" does.
+func isJSONExport(text string) bool {
+	return IsHAR(text) || strings.HasPrefix(text, "{") && strings.Contains(text, `"headers"`) && strings.Contains(text, `"name"`)
+}
+
 // readJSON reads a HAR, or what "Copy All" gives in Firefox's header pane.
 func (r *Result) readJSON(text string) error {
 	r.Form = "a HAR"

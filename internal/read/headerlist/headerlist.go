@@ -1,6 +1,6 @@
 // Package headerlist turns the forms in which people have headers into lists of
 // fields for an encoder: QIF, a HAR, HTTP/1 messages, "name: value" lines, the
-// output of curl -v, and what browsers' developer tools copy.
+// output of curl -v, pairs in code, and what browsers' developer tools copy.
 package headerlist
 
 import (
@@ -52,10 +52,10 @@ func Read(data []byte) (*Result, error) {
 	text := textfile.Unfenced(textfile.Decode(data))
 	start := strings.TrimSpace(text)
 	first, rest, _ := strings.Cut(text, "\n")
-	_, _, firstIsField := cutField(first)
+	_, firstValue, firstIsField := cutField(first)
 	var err error
 	switch {
-	case strings.HasPrefix(start, "{"):
+	case isJSONExport(start):
 		err = r.readJSON(text)
 	case strings.HasPrefix(strings.TrimPrefix(start, "$ "), "curl "):
 		err = r.readCurl(start)
@@ -64,6 +64,10 @@ func Read(data []byte) (*Result, error) {
 	case !firstIsField && startsAsQIF(rest):
 		r.note(titleNote)
 		err = r.readQIF("\n" + rest)
+	case (!firstIsField || strings.HasPrefix(firstValue, "[")) && !startsAsText(text) && hasPairs(text):
+		err = r.readPairs(text)
+	case strings.HasPrefix(start, "{"):
+		err = r.readJSON(text)
 	default:
 		err = r.readText(text)
 	}

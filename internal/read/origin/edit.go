@@ -54,3 +54,6 @@ func (e *Edit) Original(s Span) Span {
 	}
 	return Span{s.Start, max(s.Start, s.End)}
 }
+
+// OriginalOffset returns the offset in the original of an offset of the copy.
+func (e *Edit) OriginalOffset(offset int) int { return e.Original(Span{offset, offset}).Start }

@@ -12,12 +12,12 @@ type Span struct{ Start, End int }
 // Bytes are bytes together with the place of each. The zero value is empty.
 type Bytes struct {
 	Data []byte
-	// stretches are in the order of Data, and cover it all. There are none if the bytes came from no text.
-	stretches []stretch
+	// rows are in the order of Data, and cover it all. There are none if the bytes came from no text.
+	rows []row
 }
 
-// A stretch is bytes whose places are evenly spaced and equally wide, as in a row of hex.
-type stretch struct {
+// A row is bytes whose places are evenly spaced and equally wide, as on a line of hex.
+type row struct {
 	first, count         int32 // in Data
 	start, stride, width int32 // in the text
 }
@@ -26,8 +26,8 @@ type stretch struct {
 func (b *Bytes) Add(value byte, place Span) {
 	b.Data = append(b.Data, value)
 	start, width := int32(place.Start), int32(place.End-place.Start)
-	if n := len(b.stretches); n > 0 && b.stretches[n-1].width == width {
-		last := &b.stretches[n-1]
+	if n := len(b.rows); n > 0 && b.rows[n-1].width == width {
+		last := &b.rows[n-1]
 		if last.count == 1 {
 			last.stride = start - last.start
 		}
@@ -36,7 +36,7 @@ func (b *Bytes) Add(value byte, place Span) {
 			return
 		}
 	}
-	b.stretches = append(b.stretches, stretch{first: int32(len(b.Data) - 1), count: 1, start: start, width: width})
+	b.rows = append(b.rows, row{first: int32(len(b.Data) - 1), count: 1, start: start, width: width})
 }
 
 // AddAll appends bytes that the text at place gave together.
@@ -48,25 +48,25 @@ func (b *Bytes) AddAll(values []byte, place Span) {
 
 // Append appends other bytes from the same text.
 func (b *Bytes) Append(other Bytes) {
-	for _, s := range other.stretches {
+	for _, s := range other.rows {
 		s.first += int32(len(b.Data))
-		b.stretches = append(b.stretches, s)
+		b.rows = append(b.rows, s)
 	}
 	b.Data = append(b.Data, other.Data...)
 }
 
-// stretchOf returns the index of the stretch that holds byte i.
-func (b Bytes) stretchOf(i int) int {
-	return sort.Search(len(b.stretches), func(k int) bool { return int(b.stretches[k].first+b.stretches[k].count) > i })
+// rowOf returns the index of the row that holds byte i.
+func (b Bytes) rowOf(i int) int {
+	return sort.Search(len(b.rows), func(k int) bool { return int(b.rows[k].first+b.rows[k].count) > i })
 }
 
 // Place returns the text that gave byte i, or the zero Span if none did.
 func (b Bytes) Place(i int) Span {
-	k := b.stretchOf(i)
-	if k == len(b.stretches) {
+	k := b.rowOf(i)
+	if k == len(b.rows) {
 		return Span{}
 	}
-	s := b.stretches[k]
+	s := b.rows[k]
 	start := int(s.start) + (i-int(s.first))*int(s.stride)
 	return Span{start, start + int(s.width)}
 }
@@ -74,12 +74,12 @@ func (b Bytes) Place(i int) Span {
 // Slice returns the bytes from one index up to another. Appending to the result does not change b.
 func (b Bytes) Slice(from, to int) Bytes {
 	part := Bytes{Data: slices.Clip(b.Data[from:to])}
-	for k := b.stretchOf(from); from < to && k < len(b.stretches) && int(b.stretches[k].first) < to; k++ {
-		s := b.stretches[k]
+	for k := b.rowOf(from); from < to && k < len(b.rows) && int(b.rows[k].first) < to; k++ {
+		s := b.rows[k]
 		skipped := max(0, int32(from)-s.first)
 		s.count = min(s.first+s.count, int32(to)) - s.first - skipped
 		s.first, s.start = s.first+skipped-int32(from), s.start+skipped*s.stride
-		part.stretches = append(part.stretches, s)
+		part.rows = append(part.rows, s)
 	}
 	return part
 }
@@ -87,7 +87,7 @@ func (b Bytes) Slice(from, to int) Bytes {
 // Moved returns the same bytes, with each place changed by move.
 func (b Bytes) Moved(move func(Span) Span) Bytes {
 	var moved Bytes
-	for _, s := range b.stretches {
+	for _, s := range b.rows {
 		for i := range s.count {
 			start := int(s.start + i*s.stride)
 			moved.Add(b.Data[s.first+i], move(Span{start, start + int(s.width)}))
@@ -98,9 +98,9 @@ func (b Bytes) Moved(move func(Span) Span) Bytes {
 
 // Shifted returns the same bytes, for a text in which the old one starts at an offset.
 func (b Bytes) Shifted(offset int) Bytes {
-	b.stretches = slices.Clone(b.stretches)
-	for i := range b.stretches {
-		b.stretches[i].start += int32(offset)
+	b.rows = slices.Clone(b.rows)
+	for i := range b.rows {
+		b.rows[i].start += int32(offset)
 	}
 	return b
 }

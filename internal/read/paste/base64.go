@@ -3,56 +3,163 @@ package paste
 import (
 	"encoding/base64"
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/preempt"
+	"github.com/qpacklab/qpacklab/internal/read/rule"
 )
 
-func isBase64(c byte) bool { return isAlnum(c) || c == '+' || c == '/' || c == '-' || c == '_' }
+func isBase64(c byte) bool { return isAlnum(c) || isOneOf(c, "+/-_") }
 
-// findBase64 reads each word in either alphabet that looks like base64, with the lines that it wraps onto.
+// A base64Word is a word that has only the characters of base64, in either alphabet.
+type base64Word struct {
+	text                 string
+	upper, lower, digits int
+	notHex               int  // characters that hex lacks
+	padded               bool // whether an equals sign follows
+	alone                bool // whether it is the whole text
+}
+
+// mixed reports whether the word mixes capitals with other characters as chance does, and is no hex with a slip.
+func (w *base64Word) mixed() bool {
+	return w.upper > 1 && w.lower+w.digits > 0 && 5*w.upper >= w.lower && w.notHex > max(1, len(w.text)/8)
+}
+
+// constantName is like H3_FRAME_ERROR or UTF-16LE.
+var constantName = regexp.MustCompile(`^[A-Z][A-Z0-9]+(?:[-_][A-Z0-9]{2,})+$`)
+
+var surelyBase64 = rule.Set[*base64Word]{{
+	Name:   "padded base64",
+	Why:    "No word ends in an equals sign, unless it is a key with a value.",
+	Sample: "hA==",
+	Want:   "ok; decoder: 84",
+	Applies: func(w *base64Word) bool {
+		mixed := w.upper > 2 || w.upper > 1 && w.upper+w.lower < len(w.text)
+		return w.padded && (w.alone || mixed)
+	},
+}, {
+	Name:   "base64 with a plus",
+	Why:    "No word has a plus in it, and base64 needs no padding if it has whole groups of four.",
+	Sample: "encoder: P+EB",
+	Want:   "ok; encoder: 3fe101",
+	Applies: func(w *base64Word) bool {
+		return w.alone && w.notHex > 1 && len(w.text)%4 == 0 && strings.Contains(w.text, "+")
+	},
+}, {
+	Name:   "long base64",
+	Why:    "Names and words do not mix capitals and digits for so long.",
+	Sample: "payload: AIDR18Hd3+f/QFEFL2E4YmM5",
+	Want:   "invalid; stream 0: 0080d1d7c1dddfe7ff4051052f6138626339",
+	Applies: func(w *base64Word) bool {
+		long := len(w.text) >= 24 && w.digits > 0 || w.alone && len(w.text) >= 6
+		return long && w.mixed() && !constantName.MatchString(w.text)
+	},
+}, {
+	Name:   "base64 of two zeros",
+	Why:    "A section without the dynamic table starts with AA in base64, and no word in mixed case does.",
+	Sample: "Why does AADRUYH_ fail?",
+	Want:   "invalid; stream 0: 0000d15181ff",
+	Applies: func(w *base64Word) bool {
+		return strings.HasPrefix(w.text, "AA") && len(w.text) >= 6 && w.notHex > 1 && w.upper < len(w.text)
+	},
+}}.Register()
+
+// perhapsBase64 tells the words that are base64 only if they give very good QPACK.
+var perhapsBase64 = rule.Set[*base64Word]{{
+	Name:   "short base64 alone",
+	Why:    "A text of one word is meant as bytes.",
+	Sample: "P-EB",
+	Want:   "ok; encoder: 3fe101",
+	Applies: func(w *base64Word) bool {
+		return w.alone && len(w.text) >= 3 && (w.upper > 1 || w.upper > 0 && strings.ContainsAny(w.text, "_/+"))
+	},
+}, {
+	Name:   "short base64 among words",
+	Why:    "Sections and frames start with a small byte, which base64 writes as a capital.",
+	Sample: "It answers AADR18E and closes.",
+	Want:   "ok; stream 0: 0000d1d7c1",
+	Applies: func(w *base64Word) bool {
+		startsSmall := strings.HasPrefix(w.text, "A") && w.upper > 1 && (w.notHex > 0 || w.lower > 0)
+		return len(w.text) >= 4 && (startsSmall || w.mixed() && 3*w.upper >= w.lower)
+	},
+}}.Register()
+
+// findBase64 reads each word that looks like base64, with the lines that it wraps onto.
 func findBase64(s *source) []Piece {
-	if s.only != "" && s.only != Base64 {
-		return nil
-	}
-	const shortestSection = 4 // digits. Sections and HEADERS frames mostly start with a small byte, and so with an A.
+	const marks = " \t\n`\"'"
 	var pieces, sure []Piece
 	// Base64 may have // in it, so only where a word starts shows whether it is in a comment.
 	plain := blanked(s.content, comments(s.text))
-	whole := span{len(plain) - len(strings.TrimLeft(plain, " \t\n`\"'")), len(strings.TrimRight(plain, " \t\n`\"'"))}
+	whole := span{len(plain) - len(strings.TrimLeft(plain, marks)), len(strings.TrimRight(plain, marks))}
 	for i := 0; i < len(s.text); i++ {
 		preempt.Point()
 		word := wrappedWord(s.text, i)
-		i = word.end
-		if word.start == word.end || plain[word.start] == ' ' || strings.HasPrefix(s.text[word.end:], ":") || isKey(s.text[word.end:]) {
+		if i = word.end; word.start == word.end || plain[word.start] == ' ' || endsKey(s.text[word.end:]) {
 			continue
 		}
 		padding := prefixLength(s.text[word.end:], func(c byte) bool { return c == '=' })
-		alone := word.start == whole.start && word.end+padding >= whole.end
-		likely, plausible := judgeBase64(s.text[word.start:word.end], padding > 0, alone)
-		plausible = plausible || word.end-word.start >= shortestSection && strings.HasPrefix(s.text[word.start:], "A") && s.fillsLines(word)
-		if !plausible && s.only != Base64 {
-			continue
+		text := word.of(s.text)
+		w := &base64Word{text: text, upper: count(text, isUpper), lower: count(text, isLower), digits: count(text, isDigit), padded: padding > 0}
+		w.notHex = count(text, isAlnum) - count(text, isHex) - strings.Count(text, "0x")
+		if isUpper(text[0]) && w.notHex > 0 {
+			w.notHex += count(text, func(c byte) bool { return isOneOf(c, "+/_") })
 		}
-		p := s.decodeBase64(word, padding)
-		if p.Unlikely = !likely && s.only != Base64; !p.Unlikely {
-			sure = append(sure, p)
-		}
-		if !p.Unlikely || p.Fault == nil {
-			pieces = append(pieces, p)
+		w.alone = word.start == whole.start && word.end+padding >= whole.end
+		if s.only == Base64 || surelyBase64.Any(w) {
+			sure = append(sure, s.decodeBase64(word, padding))
+		} else if perhapsBase64.Any(w) {
+			if p := s.decodeBase64(word, padding); p.Fault == nil {
+				p.Unlikely = true
+				pieces = append(pieces, p)
+			}
 		}
 	}
-	s.take(sure)
-	return pieces
+	return append(pieces, s.take(sure)...)
 }
+
+// endsKey reports whether the word before rest is the name in "name: value" or name=value.
+func endsKey(rest string) bool {
+	value, assigns := strings.CutPrefix(rest, "=")
+	return strings.HasPrefix(rest, ":") || assigns && (strings.HasPrefix(value, "[") || prefixLength(strings.TrimPrefix(after(value, 0), `"`), isAlnum) > 0)
+}
+
+// wrappedWord returns the word that starts at an offset. After a long line it goes on, if the next line is one word too.
+func wrappedWord(text string, start int) span {
+	const shortestLine = 16
+	line := leading(text[start:], isBase64)
+	end := start + len(line)
+	// An id in hex may end a line of a log.
+	if start > 0 && text[start-1] != '\n' && count(line, isAlnum)-count(line, isHex) < 2 {
+		return span{start, end}
+	}
+	for first := true; len(line) >= shortestLine; first = false {
+		rest, wraps := strings.CutPrefix(strings.TrimLeft(text[end:], " \t"), "\n")
+		rest = strings.TrimLeft(rest, " \t")
+		if !wraps {
+			break
+		}
+		next := strings.TrimRight(firstLine(rest), "= \"',`")
+		if !all(next, isBase64) || len(next) > len(line) && !first {
+			break
+		}
+		line, end = next, len(text)-len(rest)+len(next)
+	}
+	return span{start, end}
+}
+
+var standardDigits = strings.NewReplacer("\n", "", " ", "", "\t", "", "-", "+", "_", "/")
 
 func (s *source) decodeBase64(word span, padding int) Piece {
 	p := Piece{Notation: Base64, Form: "base64", span: span{word.start, word.end + padding}}
-	digits := strings.NewReplacer("\n", "", " ", "", "\t", "", "-", "+", "_", "/").Replace(s.text[word.start:word.end])
-	if p.Cut = ellipsisLength(s.text[word.end:]) > 0; p.Cut {
-		digits, p.Notes = digits[:len(digits)/4*4], []string{cutNote}
+	digits := standardDigits.Replace(word.of(s.text))
+	if ellipsisLength(s.text[word.end:]) > 0 {
+		p.markCut()
 	} else if len(digits)%4 == 1 || padding > 0 && (len(digits)+padding)%4 != 0 {
 		p.Fault = &Fault{word.end - 1, fmt.Sprintf("this base64 has %d characters, which do not make whole bytes", len(digits)+padding)}
+	}
+	whole := !p.Cut && p.Fault == nil
+	if !whole {
 		digits = digits[:len(digits)/4*4]
 	}
 	data, _ := base64.RawStdEncoding.DecodeString(digits) // The digits are all of its alphabet, and make whole bytes.
@@ -66,62 +173,10 @@ func (s *source) decodeBase64(word span, padding int) Piece {
 		preempt.Point()
 		first := i * 8 / 6 // Each byte has its bits in two digits.
 		place := span{places[first], places[first+1] + 1}
-		if i == len(data)-1 && p.Fault == nil && !p.Cut {
+		if whole && i == len(data)-1 {
 			place.end = p.span.end
 		}
 		p.Add(value, place.place())
 	}
 	return p
-}
-
-// isKey reports whether the word before rest is the name in name=value.
-func isKey(rest string) bool {
-	return len(rest) > 1 && rest[0] == '=' && (isAlnum(rest[1]) || rest[1] == '[' || rest[1] == '"' && len(rest) > 2 && isAlnum(rest[2]))
-}
-
-// wrappedWord returns the word that starts at an offset. It goes on over a line
-// end after a long piece, if the next line is one word too.
-func wrappedWord(text string, start int) span {
-	const shortestLine = 16
-	for piece := start; ; {
-		end := piece + prefixLength(text[piece:], isBase64)
-		// An id in hex may end a line of a log.
-		isID := piece == start && start > 0 && text[start-1] != '\n' && count(text[piece:end], func(c byte) bool { return isLetter(c) && !isHex(c) }) < 2
-		if end-piece < shortestLine || isID {
-			return span{start, end}
-		}
-		next := end + prefixLength(text[end:], isBlank)
-		if next == len(text) || text[next] != '\n' {
-			return span{start, end}
-		}
-		next += 1 + prefixLength(text[next+1:], isBlank)
-		line := strings.TrimRight(firstLine(text[next:]), "= \"',`")
-		if !all(line, isBase64) || len(line) > end-piece && piece > start {
-			return span{start, end}
-		}
-		piece = next
-	}
-}
-
-// judgeBase64 judges a word by its look. alone says that it is the whole text.
-func judgeBase64(word string, padded, alone bool) (likely, plausible bool) {
-	upper := count(word, func(c byte) bool { return 'A' <= c && c <= 'Z' })
-	lower := count(word, func(c byte) bool { return 'a' <= c && c <= 'z' })
-	digits := count(word, isDigit)
-	startsUpper := 'A' <= word[0] && word[0] <= 'Z'
-	// Hex with a slip in it is made of the same characters.
-	foreign := upper + lower + digits - count(word, isHex) - strings.Count(word, "0x")
-	if foreign > 0 && startsUpper {
-		foreign += count(word, func(c byte) bool { return c == '+' || c == '/' || c == '_' })
-	}
-	switch {
-	case padded && (alone || upper > 1 && len(word) >= 7 && digits > 0), alone && foreign > 1 && len(word)%4 == 0 && strings.Contains(word, "+"):
-		return true, true
-	case foreign <= max(1, len(word)/8):
-		return false, startsUpper && len(word) >= 3 && (alone || strings.HasPrefix(word, "AA") && foreign > 0)
-	case upper > 1 && (lower > 0 || digits > 0) && 5*upper >= lower && (len(word) >= 24 && digits > 0 || alone && len(word) >= 6):
-		return true, true
-	}
-	return false, len(word) >= 3 && (upper > 1 && (alone || lower+digits > 0 && 3*upper >= lower || strings.HasPrefix(word, "AA")) ||
-		alone && startsUpper && strings.ContainsAny(word, "_/+"))
 }

@@ -1,149 +1,148 @@
 package paste
 
 import (
+	"regexp"
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/preempt"
+	"github.com/qpacklab/qpacklab/internal/read/rule"
 )
 
-// casts stand beside single numbers in a list.
-var casts = []string{
+// ignored stand beside single numbers, and change nothing: casts, and a 0x that is apart from its digits.
+var ignored = []string{
 	"(byte)", "(char)", "(uint8_t)", "(u8)", "(u_char)", "(uint8)", "(unsigned char)", "static_cast<uint8_t>", "static_cast<char>",
-	".toByte()", ".toByte", ".toUByte()", "as u8",
+	".toByte()", ".toByte", ".toUByte()", "as u8", "0x ", "0X ", "0x\n", "0x\t",
 }
 
-// dropComments is the form of what holds no bytes. It comes after those forms in which any character may be data.
 func dropComments(s *source) []Piece {
-	spans := comments(s.text)
-	s.text, s.content = blanked(s.text, spans), blanked(s.content, spans)
+	s.drop(comments(s.text))
 	return nil
 }
 
-// comments finds comments, casts, and a 0x that stands apart from its digits.
-func comments(text string) (comments []span) {
-	line := lineState{onlyData: true}
-	closed := true // whether a */ may still follow
-	for i := 0; i < len(text); i++ {
-		preempt.Point()
-		rest := text[i:]
-		end := i
-		switch c := text[i]; {
-		case c == '\n':
-			line = lineState{onlyData: true}
-			continue
-		case line.quoted:
-		case closed && strings.HasPrefix(rest, "/*"):
-			if length := strings.Index(rest[2:], "*/"); length >= 0 {
-				end = i + length + 4
-			} else {
-				closed = false
-			}
-		case line.startsComment(text, i):
-			end = i + len(firstLine(rest))
-		case c == '(' && line.onlyData && isHex(line.last) && isBlank(text[i-1]) && remarkLength(rest) > 0:
-			end = i + remarkLength(rest)
-		case i > 0 && isAlnum(text[i-1]) && c != '.' && c != '(':
-		case hasAnyPrefix(rest, "0x ", "0X ", "0x\n", "0x\t"):
-			end = i + len("0x")
-		case c == '(' || c == '.' || c == 's' || c == 'a':
-			for _, cast := range casts {
-				if strings.HasPrefix(rest, cast) {
-					end = max(end, i+len(cast))
-				}
-			}
-		}
-		if end > i {
-			comments, i = append(comments, span{i, end}), end-1
-		} else {
-			line.add(text, i)
-		}
+// A mark is a character that may start a comment. Most such characters also occur in logs, or between bytes.
+type mark struct {
+	// before and rest are the text within reach. rest starts with the mark, and stops at the end of its line.
+	before, rest string
+	onlyData     bool // whether the line has only digits, prefixes and commas so far
+	barred       bool // whether a bar on this line was taken for a separator
+	last         byte // the line's last character that is not blank
+}
+
+func (m *mark) afterSpace() bool {
+	return m.before == "" || isOneOf(m.before[len(m.before)-1], " \t\n,")
+}
+
+var (
+	// orOperand is what follows a bar that is an operator, as in "0xC0 | 17,".
+	orOperand = regexp.MustCompile(`^\|\s*(?:[\w.]+|'[^']+')(?:\s*[,|+<&\]})]|\()|^\|\s*\(`)
+	// lastOrOperand is the same on the last line of a list, where no comma follows.
+	lastOrOperand = regexp.MustCompile(`^\|\s*(?:\d\w*|[\w.]*_[\w.]*)\s*(?:$|//|/\*|#|0x|as u8)`)
+	// inList is the text before such a bar: a number with a prefix, or a line below one that ends in a comma.
+	inList = regexp.MustCompile(`\b0[xb]\w+\s*$|,\s*\n[^\n]*$`)
+)
+
+// isOr reports whether a bar is an operator.
+func (m *mark) isOr() bool {
+	if orOperand.MatchString(m.rest) {
+		return isDigit(strings.TrimLeft(m.rest, "| \t")[0]) || inList.MatchString(m.before)
 	}
-	return comments
+	return lastOrOperand.MatchString(m.rest) && inList.MatchString(m.before)
 }
 
-// remarkLength returns the length of the words in parentheses that text starts with, or 0.
-func remarkLength(text string) int {
-	const longest = 200
-	remark, _, closed := strings.Cut(firstLine(text[:min(len(text), longest)]), ")")
-	if !closed || !hasProse(remark) {
-		return 0
-	}
-	return len(remark) + 1
-}
-
-func firstLine(text string) string {
-	line, _, _ := strings.Cut(text, "\n")
-	return line
-}
-
-// lineState is what has been seen of the current line.
-type lineState struct {
-	onlyData bool // nothing but digits, prefixes and commas so far
-	quoted   bool // inside double quotes
-	barred   bool // a bar was taken for a separator
-	last     byte // that is not blank
-}
-
-func (l *lineState) add(text string, i int) {
-	c := text[i]
-	if isBlank(c) {
-		return
-	}
-	l.onlyData = l.onlyData && (isHex(c) || c == 'x' || c == ',')
-	l.quoted = l.quoted != (c == '"' && (i == 0 || text[i-1] != '\\' && text[i-1] != '\''))
-	l.barred = l.barred || c == '|'
-	l.last = c
-}
-
-// startsComment reports whether a comment runs from offset i to the end of the
-// line. Most marks also occur in log lines, before the bytes, or between bytes.
-func (l *lineState) startsComment(text string, i int) bool {
-	rest := text[i:]
-	spaced := i == 0 || isBlank(text[i-1]) || text[i-1] == '\n' || text[i-1] == ','
-	switch rest[0] {
-	case '/':
-		return strings.HasPrefix(rest, "//") && l.last != ':'
-	case '#':
-		numbered := len(rest) > 1 && isDigit(rest[1]) && !l.onlyData // packet #12
-		erlang := strings.HasSuffix(text[:i], "16") && len(rest) > 1 && isHex(rest[1])
-		return !numbered && !erlang && (spaced || l.onlyData)
-	case '|':
-		if !l.onlyData {
+// lineComments tells the marks from which a comment runs to the end of the line.
+var lineComments = rule.Set[*mark]{{
+	Name:    "comment after //",
+	Why:     "Two slashes start a comment, unless they follow the colon of a URL.",
+	Sample:  "00 00 d1 // 12 34\nd7 c1",
+	Want:    "ok; stream 0: 0000d1d7c1",
+	Applies: func(m *mark) bool { return strings.HasPrefix(m.rest, "//") && m.last != ':' },
+}, {
+	Name:   "comment after #",
+	Why:    "A # after bytes or a space starts a comment, but “packet #12” and Erlang's 16#d1 have numbers.",
+	Sample: "00 00 d1 # 12 34\nd7 c1",
+	Want:   "ok; stream 0: 0000d1d7c1",
+	Applies: func(m *mark) bool {
+		digits, isHash := strings.CutPrefix(m.rest, "#")
+		if !isHash || strings.HasSuffix(m.before, "16") && prefixLength(digits, isHex) > 0 {
 			return false
 		}
-		tableRow := l.last == 0 && strings.Count(firstLine(rest), "|") > 2
-		return !l.barred && !tableRow && !barsSeparate(firstLine(rest)) && !isOr(text, i)
-	case ';', '%', '-', '<', "←"[0]:
-		return spaced && (l.onlyData || l.last == ',') && hasAnyPrefix(rest, "; ", ";;", "% ", "%%", "-- ", "<-", "←") && !barsSeparate(firstLine(rest))
+		return m.onlyData || m.afterSpace() && prefixLength(digits, isDigit) == 0
+	},
+}, {
+	Name:   "note after a bar",
+	Why:    "RFC 9204 explains its bytes after a bar. Tables have several bars, and code has one for “or”.",
+	Sample: "0000 | 2 bytes\nd1d7 | 17 23\nc1   | 01",
+	Want:   "sure ok; stream 0: 0000d1d7c1",
+	Applies: func(m *mark) bool {
+		if m.rest[0] != '|' || !m.onlyData || m.barred {
+			return false
+		}
+		isTableRow := m.last == 0 && strings.Count(m.rest, "|") > 1
+		return !isTableRow && !separatesBytes(m.rest) && !m.isOr()
+	},
+}, {
+	Name:   "note after another mark",
+	Why:    "Assembler, Erlang, SQL and people with arrows put notes after their bytes.",
+	Sample: "00 00 ; 23 45\nd1 d7 c1 -- 12 34",
+	Want:   "ok; stream 0: 0000d1d7c1",
+	Applies: func(m *mark) bool {
+		afterBytes := m.afterSpace() && (m.onlyData || m.last == ',')
+		return afterBytes && hasAnyPrefix(m.rest, "; ", ";;", "% ", "%%", "-- ", "<-", "←") && !separatesBytes(m.rest)
+	},
+}}.Register()
+
+// comments finds the comments and the ignored words of a text.
+func comments(text string) (found []span) {
+	m, quoted := mark{onlyData: true}, false
+	closable := true // whether a */ may still follow
+	for i := 0; i < len(text); i++ {
+		preempt.Point()
+		c, length := text[i], 0
+		switch {
+		case c == '\n':
+			m, quoted = mark{onlyData: true}, false
+			continue
+		case quoted:
+		case closable && strings.HasPrefix(text[i:], "/*"):
+			inside, _, closed := strings.Cut(text[i+len("/*"):], "*/")
+			if closable = closed; closed {
+				length = len(inside) + len("/**/")
+			}
+		case isOneOf(c, "/#|;%-<←"):
+			if m.before, m.rest = before(text, i), firstLine(after(text, i)); lineComments.Any(&m) {
+				length = len(firstLine(text[i:]))
+			}
+		case c == '(' && m.onlyData && isHex(m.last) && isBlank(text[i-1]):
+			length = max(ignoredLength(text[i:]), len(remark.FindString(after(text, i))))
+		case c == '(' || c == '.' || i == 0 || !isAlnum(text[i-1]):
+			length = ignoredLength(text[i:])
+		}
+		if length > 0 {
+			found, i = append(found, span{i, i + length}), i+length-1
+		} else if !isBlank(c) {
+			m.onlyData = m.onlyData && (isHex(c) || c == 'x' || c == ',')
+			m.barred, m.last = m.barred || c == '|', c
+			quoted = quoted != (c == '"' && !hasAnySuffix(text[:i], `\`, "'"))
+		}
 	}
-	return false
+	return found
 }
 
-// isOr reports whether the bar at offset i is an operator, as in "0xC0 | 17,", and not the start of a note.
-func isOr(text string, i int) bool {
-	before := strings.TrimRight(text[max(0, i-leadLimit):i], " \t\n")
-	prefixed := hasAnyPrefix(before[strings.LastIndexAny(before, " \t\n,")+1:], "0x", "0b")
-	after := strings.TrimLeft(firstLine(text[i+1:]), " \t")
-	operand := max(prefixLength(after, func(c byte) bool { return isNamePart(c) || c == '.' }), quotedLength(after))
-	next := strings.TrimLeft(after[operand:], " \t")
-	ends := next == "" || hasAnyPrefix(next, "//", "/*", "#")
-	// On the last line of a list no comma follows, but one ends the line above.
-	above := strings.TrimRight(before[:strings.LastIndexByte(before, '\n')+1], " \t\n")
-	if (prefixed || strings.HasSuffix(above, ",")) && operand > 0 && (isDigit(after[0]) || strings.Contains(after[:operand], "_")) && (ends || hasAnyPrefix(next, "0x", "as u8")) {
-		return true
+// remark is words in parentheses: it has a letter that hex does not.
+var remark = regexp.MustCompile(`^\([^)\n]*[g-wyzG-Z][^)\n]*\)`)
+
+func ignoredLength(text string) int {
+	for _, word := range ignored {
+		if word[0] == text[0] && strings.HasPrefix(text, word) {
+			return len(strings.TrimSpace(word))
+		}
 	}
-	return !ends && (prefixed || operand > 0 && isDigit(after[0])) && strings.ContainsRune(",|+<&(]})", rune(next[0])) &&
-		(next[0] != '(' || len(next) == len(after[operand:]))
+	return 0
 }
 
-func hasProse(text string) bool {
-	return count(text, func(c byte) bool { return isLetter(c) && !isHex(c) && c != 'x' }) > 0
-}
-
-// barsSeparate reports whether rest, which starts with a mark, is more bytes with
-// that mark between them.
-func barsSeparate(rest string) bool {
-	mark := rest[0]
-	return strings.Count(rest, rest[:1]) > 1 && count(rest, isHex) > 0 && mark != '-' &&
-		all(rest, func(c byte) bool { return c == mark || c == 'x' || isHex(c) || isBlank(c) })
+// separatesBytes reports whether rest, which starts with a mark, is more bytes with that mark between them.
+func separatesBytes(rest string) bool {
+	separator := rest[0]
+	isPart := func(c byte) bool { return c == separator || c == 'x' || isHex(c) || isBlank(c) }
+	return strings.Count(rest, rest[:1]) > 1 && count(rest, isHex) > 0 && separator != '-' && all(rest, isPart)
 }

@@ -9,83 +9,139 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/read/origin"
+	"github.com/qpacklab/qpacklab/internal/read/rule"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 )
 
 // findDumps reads rows that start with an offset. The offsets prove that it is a dump, and that no row is missing.
-func findDumps(s *source) []Piece {
-	if s.only != "" && s.only != Dump {
-		return nil
-	}
-	var pieces []Piece
+func findDumps(s *source) (pieces []Piece) {
 	var taken []span
 	dumps := findRows(s)
-	indented := slices.ContainsFunc(dumps, func(d *dump) bool { return d.rows[0].indented })
-	flush := slices.ContainsFunc(dumps, func(d *dump) bool { return !d.rows[0].indented })
+	// Wireshark indents what the other end sent.
+	twoEnds := slices.ContainsFunc(dumps, func(d *dump) bool { return d.rows[0].indented }) &&
+		slices.ContainsFunc(dumps, func(d *dump) bool { return !d.rows[0].indented })
 	for _, d := range dumps {
-		found, sure := d.pieces()
-		for i := range found {
-			// Wireshark indents what the other end sent.
-			if indented && flush && !d.rows[0].prefixed {
-				found[i].Label.Flow = map[bool]string{false: "peer 0", true: "peer 1"}[d.rows[0].indented]
-			}
+		r := d.bestReading()
+		kind := sureDump
+		if s.only != Dump {
+			kind = dumpKinds.Decide(r, noDump)
 		}
-		if pieces = append(pieces, found...); sure {
-			for _, r := range d.rows {
-				preempt.Point()
-				taken = append(taken, span{r.at, r.end()})
+		switch kind {
+		case noDump:
+		case possibleDump:
+			pieces = append(pieces, r.pieces...)
+		default:
+			pieces = append(pieces, r.finished(kind, twoEnds)...)
+			for _, row := range d.rows {
+				taken = append(taken, span{row.at, row.end()})
 			}
 			taken = append(taken, d.marks...)
 		}
 	}
-	s.text, s.content = blanked(s.text, taken), blanked(s.content, taken)
+	s.drop(taken)
 	return pieces
 }
 
-// pieces reads the rows in the layout that suits them best. sure says that they are a dump, and nothing else.
-func (d *dump) pieces() (pieces []Piece, sure bool) {
-	var best *dumpReading
+// A dumpKind says whether rows that start with a number are a dump.
+type dumpKind uint8
+
+const (
+	noDump       dumpKind = iota
+	possibleDump          // the first number may as well be bytes
+	logDump               // they are, but may be no more than lines of a log
+	sureDump
+)
+
+var dumpKinds = rule.Table[*dumpReading, dumpKind]{{
+	Name:    "offsets that count the bytes",
+	Why:     "Chance does not give the number of the bytes before it.",
+	Sample:  "h3: 0000 00 00 d1\nh3: 0003 d7 c1",
+	Want:    "sure ok; stream 0: 0000d1d7c1",
+	Applies: func(r *dumpReading) bool { return r.followed > 0 },
+	Then:    sureDump,
+}, {
+	Name:    "text column that shows the bytes",
+	Why:     "Only a dump draws its bytes again as text.",
+	Sample:  "h3: 0000 00 00 51 01 61 ..Q.a",
+	Want:    "sure ok; stream 0: 0000510161",
+	Applies: func(r *dumpReading) bool { return r.columns > 0 },
+	Then:    sureDump,
+}, {
+	Name:    "row at offset zero",
+	Why:     "Zeros before a colon or a wide gap are an offset.",
+	Sample:  "0000: 00 00 d1 d7\n0008: c1",
+	Want:    "refused: bytes are missing or doubled",
+	Applies: func(r *dumpReading) bool { return r.setApart() && strings.Trim(r.first.offset, "0") == "" },
+	Then:    sureDump,
+}, {
+	Name:   "row at an address",
+	Why:    "A debugger starts a row with its address. A log does so with its time, but then has words.",
+	Sample: "0x7ffd0010:\t0x00\t0x00\t0x80",
+	Want:   "sure invalid; stream 0: 000080",
+	Applies: func(r *dumpReading) bool {
+		mostlyHex := len(r.pieces) > 0 || count(r.first.body, isHex) >= len(r.first.body)/2
+		return r.setApart() && (r.fault == nil || len(r.rows) == 1 && mostlyHex)
+	},
+	Then: logDump,
+}, {
+	Name:   "round number before bytes",
+	Why:    "In “0000 00 00 d1” the first group may be an offset, or two bytes.",
+	Sample: "0000 00 00 d1",
+	Want:   "ok; stream 0: 0000d1",
+	Applies: func(r *dumpReading) bool {
+		return r.first.likeOffset() && r.fault == nil && len(r.rows) == 1 && strings.HasSuffix(r.first.offset, "0")
+	},
+	Then: possibleDump,
+}}.Register()
+
+// likeOffset reports whether a row starts with a number that differs from its groups.
+func (r *row) likeOffset() bool { return !r.prefixed && len(r.offset) >= 4 && (r.marked || r.wider) }
+
+// setApart reports whether the first row's number stands apart from its groups, or above one that starts alike.
+func (r *dumpReading) setApart() bool {
+	aligned := len(r.rows) > 1 && r.first.offset[:2] == r.rows[1].offset[:2]
+	return r.first.likeOffset() && (r.first.marked || r.first.spaced || aligned)
+}
+
+// bestReading reads the rows in the layout that suits them best.
+func (d *dump) bestReading() (best *dumpReading) {
 	for _, layout := range d.rows[0].layouts() {
-		if r := d.read(layout); best == nil || r.betterThan(best) {
+		if r := d.readAs(layout); best == nil || r.betterThan(best) {
 			best = r
 		}
 		if best.fault == nil && best.stale == 0 {
 			break
 		}
 	}
-	first, standing := &d.rows[0], Delimited
-	fromZero := strings.Trim(first.offset, "0") == ""
-	switch proven := best.followed > 0 || best.columns > 0; {
-	case proven || d.only == Dump:
-	case first.prefixed || len(first.offset) < 4 || !first.marked && !first.wider:
-		return nil, false
-	case first.marked || first.spaced || d.aligned():
-		if !fromZero {
-			standing = InProse
+	return best
+}
+
+// finished returns the pieces of rows that are a dump. twoEnds says that indentation tells who sent them.
+func (r *dumpReading) finished(kind dumpKind, twoEnds bool) []Piece {
+	pieces := r.pieces
+	if len(pieces) == 0 {
+		pieces = []Piece{{Notation: Dump, Form: hexLayout.form, span: span{r.first.at, r.first.end()}}}
+	}
+	for i := range pieces {
+		p := &pieces[i]
+		p.Notes = append(p.Notes, r.notes...)
+		switch {
+		case kind == logDump:
+			p.Ambiguous = !p.Memory || len(p.Data) < 3
+		case p.tail:
+			p.Marking = Spaced
+		default:
+			p.Marking = Delimited
 		}
-	case best.fault != nil || len(d.rows) > 1 || !strings.HasSuffix(first.offset, "0"):
-		return nil, false
-	default: // As in "0000 d1 d7": an offset, or the first two bytes.
-		return best.pieces, false
-	}
-	if standing == InProse && best.fault != nil && (len(d.rows) > 1 || len(best.pieces) == 0 && count(first.body, isHex) < len(first.body)/2) {
-		return nil, false
-	}
-	if len(best.pieces) == 0 {
-		best.pieces = []Piece{{Notation: Dump, Form: hexLayout.form, span: span{first.at, first.end()}}}
-	}
-	for i := range best.pieces {
-		p := &best.pieces[i]
-		if p.Standing, p.Notes = standing, append(p.Notes, best.notes...); p.tail {
-			p.Standing = min(standing, SetOff)
+		if twoEnds && !r.first.prefixed {
+			p.Label.Flow = map[bool]string{false: "peer 0", true: "peer 1"}[r.first.indented]
 		}
-		d.lookBelow(p)
+		r.lookBelow(p)
 	}
-	last := &best.pieces[len(best.pieces)-1]
-	if best.fault != nil {
-		last.Fault = best.fault
+	if r.fault != nil {
+		pieces[len(pieces)-1].Fault = r.fault
 	}
-	return best.pieces, true
+	return pieces
 }
 
 // lookBelow finds an ellipsis, or a row that has lost its offset, on the line after a piece.
@@ -95,9 +151,9 @@ func (d *dump) lookBelow(p *Piece) {
 	if _, isRow := parseRow(0, line); isRow && len(line) > 8 {
 		return
 	}
-	switch line = strings.TrimSpace(line); {
-	case ellipsisLength(strings.TrimLeft(line, "[(<")) > 0:
-		p.Cut, p.Notes = true, append(p.Notes, cutNote)
+	switch {
+	case isEllipsisLine(line):
+		p.markCut()
 	case holdsBytes(line):
 		p.Fault = &Fault{len(d.text) - len(below), "this line looks like bytes, but is not a row of the dump: it has no offset"}
 	}
@@ -141,11 +197,6 @@ func findRows(s *source) (dumps []*dump) {
 	return dumps
 }
 
-// aligned reports whether there are several rows, whose offsets start alike.
-func (d *dump) aligned() bool {
-	return len(d.rows) > 1 && len(d.rows[0].offset) >= 4 && d.rows[0].offset[:2] == d.rows[1].offset[:2]
-}
-
 // isRuler reports whether a line numbers the columns.
 func isRuler(line string) bool {
 	squeezed := strings.Join(strings.Fields(strings.ToLower(line[:min(len(line), 120)])), " ")
@@ -157,24 +208,14 @@ func isRuler(line string) bool {
 	return false
 }
 
-// holdsBytes reports whether at least half of a line's words are groups of hex.
-func holdsBytes(line string) bool {
-	words, groups := 0, 0
-	for word := range strings.FieldsSeq(line) {
-		words++
-		if word = strings.TrimPrefix(word, "0x"); all(word, isHex) && len(word)%2 == 0 {
-			groups++
-		}
-	}
-	return 2*groups > words || groups > 1 && 2*groups == words
-}
-
 // A dumpReading is a dump under one layout.
 type dumpReading struct {
+	*dump
+	first    *row
 	pieces   []Piece
 	notes    []string
 	fault    *Fault
-	rows     int // that were read
+	read     int // rows
 	followed int // rows whose offset is what the rows before lead to
 	columns  int // rows whose text column shows their bytes
 	stale    int // rows whose text column shows other bytes
@@ -184,11 +225,11 @@ func (r *dumpReading) betterThan(other *dumpReading) bool {
 	if (r.fault == nil) != (other.fault == nil) {
 		return r.fault == nil
 	}
-	return r.rows > other.rows || r.rows == other.rows && r.stale < other.stale && r.columns > other.columns
+	return r.read > other.read || r.read == other.read && r.stale < other.stale && r.columns > other.columns
 }
 
-func (d *dump) read(l layout) *dumpReading {
-	r := &dumpReading{}
+func (d *dump) readAs(l layout) *dumpReading {
+	r := &dumpReading{dump: d, first: &d.rows[0]}
 	var data []origin.Bytes
 	var bad *Fault
 	for i := range d.rows {
@@ -202,13 +243,13 @@ func (d *dump) read(l layout) *dumpReading {
 	}
 	// od counts in octal unless told otherwise, and is known by its seven digits.
 	radixes := []int{16, 8, 10}
-	if first := &d.rows[0]; len(first.offset) == 7 && !first.marked {
+	if len(r.first.offset) == 7 && !r.first.marked {
 		radixes = []int{8, 16, 10}
 	}
 	var best *dumpReading
 	for _, radix := range radixes {
 		trial := *r
-		if d.assemble(&trial, data, radix, l); best == nil || trial.rows > best.rows {
+		if trial.assemble(data, radix, l); best == nil || trial.read > best.read {
 			best = &trial
 		}
 	}
@@ -228,37 +269,38 @@ func (d *dump) read(l layout) *dumpReading {
 }
 
 // assemble joins the rows' data, as far as their offsets in this radix agree with it.
-func (d *dump) assemble(r *dumpReading, data []origin.Bytes, radix int, l layout) {
+func (r *dumpReading) assemble(data []origin.Bytes, radix int, l layout) {
+	const lowestAddress = 1 << 16
 	var next uint64
-	repeated := 0
+	repeated := uint64(0)
 	for i, cells := range data {
 		preempt.Point()
-		row := &d.rows[i]
+		row := &r.rows[i]
 		offset, err := strconv.ParseUint(row.offset, radix, 64)
 		if err != nil {
 			r.fault = &Fault{row.at, fmt.Sprintf("%q is not an offset like those before it", row.offset)}
 			return
 		}
 		if i == 0 || offset == 0 && len(cells.Data) > 0 {
-			p := Piece{Notation: Dump, Form: l.form, Memory: offset >= 1<<16, span: span{start: row.at}}
-			if offset > 0 && offset < 1<<16 {
+			p := Piece{Notation: Dump, Form: l.form, Memory: offset >= lowestAddress, span: span{start: row.at}}
+			if offset > 0 && !p.Memory {
 				p.Notes, p.tail = []string{fmt.Sprintf("The dump starts at offset %s, not at 0.", row.offset)}, true
 			}
 			r.pieces = append(r.pieces, p)
 		} else {
-			run, width := &r.pieces[len(r.pieces)-1], uint64(len(data[i-1].Data))
-			switch gap := offset - next; {
-			case offset > next && d.rows[i-1].beforeStar && width > 0 && gap%width == 0:
-				if gap > uint64(MaxRepeated-repeated) {
+			p, above := &r.pieces[len(r.pieces)-1], data[i-1]
+			switch width := uint64(len(above.Data)); {
+			case offset > next && r.rows[i-1].beforeStar && width > 0 && (offset-next)%width == 0:
+				if offset-next > MaxRepeated-repeated {
 					r.fault = &Fault{row.at, repeatedLimit}
 					return
 				}
-				repeated += int(gap)
-				for range gap / width {
-					run.Append(data[i-1])
+				repeated += offset - next
+				for range (offset - next) / width {
+					p.Append(above)
 				}
-			case offset < next && len(cells.Data) == 0 && l.swapped && next-offset < min(width, 8) && len(bytes.Trim(data[i-1].Data[width-(next-offset):], "\x00")) == 0:
-				run.Bytes = run.Slice(0, len(run.Data)-int(next-offset)) // The last word was padded.
+			case offset < next && len(cells.Data) == 0 && l.swapped && endsInPadding(above.Data, next-offset):
+				p.Bytes = p.Slice(0, len(p.Data)-int(next-offset))
 			case offset != next:
 				const cause = "this row's offset is %s, but the rows before it lead to %s: bytes are missing or doubled"
 				r.fault = &Fault{row.at, fmt.Sprintf(cause, row.offset, strconv.FormatUint(next, radix))}
@@ -266,8 +308,14 @@ func (d *dump) assemble(r *dumpReading, data []origin.Bytes, radix int, l layout
 			}
 			r.followed++
 		}
-		run := &r.pieces[len(r.pieces)-1]
-		run.Append(cells)
-		next, run.span.end, r.rows = offset+uint64(len(cells.Data)), row.end(), i+1
+		p := &r.pieces[len(r.pieces)-1]
+		p.Append(cells)
+		next, p.span.end, r.read = offset+uint64(len(cells.Data)), row.end(), i+1
 	}
+}
+
+// endsInPadding reports whether the last word of a row was filled up with so many zeros.
+func endsInPadding(row []byte, zeros uint64) bool {
+	const widestWord = 8
+	return zeros < uint64(min(len(row), widestWord)) && bytes.HasSuffix(row, make([]byte, zeros))
 }

@@ -3,6 +3,7 @@ package paste
 import (
 	"encoding/hex"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/read/origin"
+	"github.com/qpacklab/qpacklab/internal/read/rule"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 )
 
@@ -41,47 +43,36 @@ func parseRow(at int, line string) (row, bool) {
 			r.prefixed, r.indented = words > 0, hasAnyPrefix(line, "\t", "    ") && len(r.offset) == 8
 			return r, true
 		}
-		i += prefixLength(line[i:], func(c byte) bool { return !isBlank(c) })
+		i += prefixLength(line[i:], isNotBlank)
 	}
 	return row{}, false
 }
 
+// rowStart is an offset, perhaps with WinDbg's backtick in it or gdb's <symbol> after it, and then any mark.
+var rowStart = regexp.MustCompile("^(?:0x)?([0-9a-fA-F]{8}`[0-9a-fA-F]{8}|[0-9a-fA-F]{2,16})h?(:|\\|| -| <.*?>:)?([ \t]+|$)")
+
 func rowAt(at int, text string) (row, bool) {
-	rest := strings.TrimPrefix(text, "0x")
-	r := row{at: at, offset: rest[:prefixLength(rest, isHex)]}
-	rest = strings.TrimPrefix(rest[len(r.offset):], "h")
-	if low, found := strings.CutPrefix(rest, "`"); found && len(r.offset) == 8 && prefixLength(low, isHex) == 8 { // WinDbg
-		r.offset, rest = r.offset+low[:8], low[8:]
+	match := rowStart.FindStringSubmatch(after(text, 0))
+	if match == nil {
+		return row{}, false
 	}
-	if symbol, after, found := strings.Cut(rest, ">:"); found && strings.HasPrefix(symbol, " <") { // gdb: 0x4040 <buf+8>:
-		rest = ":" + after
-	}
-	for _, mark := range []string{":", "|", " -"} {
-		if after, found := strings.CutPrefix(rest, mark); found && (after == "" || isBlank(after[0])) {
-			r.marked, rest = true, after
-			break
-		}
-	}
-	gap := prefixLength(rest, isBlank)
-	r.spaced = gap > 2 || gap == 2 && len(r.offset) > 4 || strings.HasPrefix(rest, "\t")
-	r.body, r.bodyAt = strings.TrimRight(rest[gap:], " \t"), at+len(text)-len(rest)+gap
+	r := row{at: at, offset: strings.ReplaceAll(match[1], "`", ""), marked: match[2] != ""}
+	gap := match[3]
+	r.spaced = len(gap) > 2 || len(gap) == 2 && len(r.offset) > 4 || strings.HasPrefix(gap, "\t")
+	r.body = strings.Trim(text[len(match[0]):], " \t")
+	r.bodyAt = at + len(match[0]) + prefixLength(text[len(match[0]):], isBlank)
 	group := r.firstGroup()
 	r.wider = len(r.offset) > len(group)
-	shortest := 4
-	if r.marked {
-		shortest = 2
-	}
-	return r, shortest <= len(r.offset) && len(r.offset) <= 16 && (r.body == "" || gap > 0 && count(group, isHex) > 0 && count(group, isHex) >= len(group)-1)
+	startsWithDigits := count(group, isHex) >= max(1, len(group)-1)
+	return r, (r.marked || len(r.offset) >= 4) && (r.body == "" || startsWithDigits)
 }
 
-func (r *row) firstGroup() string {
-	group := r.body[:prefixLength(r.body, func(c byte) bool { return !isBlank(c) })]
-	return strings.TrimPrefix(group, "0x")
-}
+func (r *row) firstGroup() string { return strings.TrimPrefix(leading(r.body, isNotBlank), "0x") }
 
 // resembles reports whether r belongs to the dump that first starts.
 func (r *row) resembles(first *row) bool {
-	return r.prefixed == first.prefixed && r.indented == first.indented && len(r.offset) == len(first.offset) && (r.marked == first.marked || r.body == "")
+	samePlace := r.prefixed == first.prefixed && r.indented == first.indented
+	return samePlace && len(r.offset) == len(first.offset) && (r.marked == first.marked || r.body == "")
 }
 
 // A layout says how a group of digits stands for bytes.
@@ -150,9 +141,37 @@ type cells struct {
 // widestText is the most bytes in a row that may have a text column.
 const widestText = 256
 
-// cells splits a row's body into bytes and text. The text may itself look like
-// groups, so it is known by showing the bytes before it. hasColumn says that
-// earlier rows had one.
+// A column is the end of a row's body after some of its groups, which may be the bytes as text.
+type column struct {
+	text string
+	data []byte // of those groups
+	// last says that no group follows. expected says that earlier rows had a text column, or that not all of the body
+	// reads as groups.
+	last, expected bool
+}
+
+var textColumns = rule.Set[column]{{
+	Name:    "text column",
+	Why:     "The text may itself look like groups, so it is known by showing the bytes before it.",
+	Sample:  "00000000: 01510000       61   ..Q.a",
+	Want:    "ok; stream 0: 0000510161",
+	Applies: func(c column) bool { return (c.expected || strings.HasPrefix(c.text, "  ")) && shows(c.text, c.data) },
+}}.Register()
+
+var staleColumns = rule.Set[column]{{
+	Name:   "text column that does not match",
+	Why:    "People change a byte and leave the text, and some tools draw it their own way.",
+	Sample: "0000   00 00 51 01 61   ..Q.b",
+	Want:   "ok; stream 0: 0000510161",
+	Applies: func(c column) bool {
+		size, width := len(c.data), len([]rune(strings.Trim(c.text, " \t|")))
+		farApart := c.expected && hasAnyPrefix(c.text, "   ", "\t\t")
+		afterGroups := c.last && (strings.HasPrefix(c.text, "  ") || size%16 == 0)
+		return (farApart || afterGroups) && size/2 <= width && width <= size+size/8+2
+	},
+}}.Register()
+
+// cells splits a row's body into bytes and text. hasColumn says that earlier rows had a text column.
 func (r *row) cells(l layout, hasColumn bool) (cells, *Fault) {
 	data, ends := r.groups(l)
 	if len(ends) == 0 {
@@ -161,33 +180,30 @@ func (r *row) cells(l layout, hasColumn bool) (cells, *Fault) {
 		}
 		return cells{}, r.faultAt(0)
 	}
-	end := ends[len(ends)-1]
-	if len(data.Data) <= widestText {
-		for _, e := range slices.Backward(ends) {
-			text := r.body[e.text:]
-			if text != "" && (hasColumn || end.text < len(r.body) || strings.HasPrefix(text, "  ")) && shows(text, data.Data[:e.data]) {
-				return cells{data: data.Slice(0, e.data), column: 1}, nil
-			}
-		}
-		// Somebody has changed a byte and left the text, or the tool drew it its own way.
-		for _, e := range ends {
-			text := r.body[e.text:]
-			apart := hasAnyPrefix(text, "   ", "\t\t") && (hasColumn || end.text < len(r.body)) ||
-				e == end && (strings.HasPrefix(text, "  ") || e.data%16 == 0)
-			if width := len([]rune(strings.Trim(text, " \t|"))); apart && e.data/2 <= width && width <= e.data+e.data/8+2 && text != "" {
-				return cells{data: data.Slice(0, e.data), stale: 1}, nil
-			}
+	last := ends[len(ends)-1]
+	var columns []column
+	for _, end := range ends {
+		if end.text < len(r.body) && len(data.Data) <= widestText {
+			columns = append(columns, column{r.body[end.text:], data.Data[:end.data], end == last, hasColumn || last.text < len(r.body)})
 		}
 	}
-	if rest := strings.TrimSpace(r.body[end.text:]); rest != "" && !hasAnyPrefix(rest, "# ", "// ", "; ", "| ") {
-		return cells{}, r.faultAt(end.text)
+	for _, c := range slices.Backward(columns) {
+		if textColumns.Any(c) {
+			return cells{data: data.Slice(0, len(c.data)), column: 1}, nil
+		}
+	}
+	if i := slices.IndexFunc(columns, staleColumns.Any); i >= 0 {
+		return cells{data: data.Slice(0, len(columns[i].data)), stale: 1}, nil
+	}
+	if rest := strings.TrimSpace(r.body[last.text:]); rest != "" && !hasAnyPrefix(rest, "# ", "// ", "; ", "| ") {
+		return cells{}, r.faultAt(last.text)
 	}
 	return cells{data: data}, nil
 }
 
 func (r *row) faultAt(i int) *Fault {
 	i += prefixLength(r.body[i:], isBlank)
-	group := r.body[i:][:prefixLength(r.body[i:], func(c byte) bool { return !isBlank(c) })]
+	group := leading(r.body[i:], isNotBlank)
 	return &Fault{r.bodyAt + i, fmt.Sprintf("%q is not a group of digits like the others in this dump", clip(group))}
 }
 
@@ -210,7 +226,8 @@ func (r *row) groups(l layout) (data origin.Bytes, ends []groupEnd) {
 		if width == 0 {
 			width = i - start
 		}
-		if !ok || i-start > width && !l.ragged || i < len(r.body) && !isBlank(r.body[i]) && r.body[i] != '-' && r.body[i] != '|' {
+		ended := i == len(r.body) || isBlank(r.body[i]) || isOneOf(r.body[i], "-|")
+		if !ok || !ended || i-start > width && !l.ragged {
 			break
 		}
 		if l.swapped {
@@ -240,8 +257,10 @@ func shows(text string, data []byte) bool {
 	}
 	drawn := []rune(strings.Join(strings.Fields(text), ""))
 	data = slices.DeleteFunc(slices.Clone(data), func(b byte) bool { return b == ' ' })
-	if n := len(drawn); n == len(data)+2 && (drawn[0] == '|' && drawn[n-1] == '|' || drawn[0] == '>' && drawn[n-1] == '<') {
-		drawn = drawn[1 : n-1]
+	if n := len(drawn); n == len(data)+2 {
+		if frame := string(drawn[0]) + string(drawn[n-1]); frame == "||" || frame == "><" {
+			drawn = drawn[1 : n-1]
+		}
 	}
 	return slices.EqualFunc(drawn, data, func(r rune, b byte) bool {
 		if ' ' < b && b <= '~' {
@@ -268,6 +287,6 @@ func dropTextColumns(s *source) []Piece {
 			columns = append(columns, span{c.data.Place(count - 1).End, r.end()})
 		}
 	}
-	s.text, s.content = blanked(s.text, columns), blanked(s.content, columns)
+	s.drop(columns)
 	return nil
 }

@@ -2,28 +2,19 @@ package paste
 
 import (
 	"fmt"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/read/origin"
+	"github.com/qpacklab/qpacklab/internal/textfile"
 )
 
-// hasByteEscape reports whether text has an escape that gives a byte by number.
-func hasByteEscape(text string) bool { return firstByteEscape(text) >= 0 }
-
-func firstByteEscape(text string) int {
-	for i := 0; i+1 < len(text); i++ {
-		if text[i] != '\\' {
-			continue
-		}
-		if next := text[i+1]; isOctal(next) || (next == 'x' || next == 'u') && i+2 < len(text) && (isHex(text[i+2]) || text[i+2] == '{') {
-			return i
-		}
-	}
-	return -1
-}
+// byteEscape is the start of an escape that gives a byte by number.
+var byteEscape = regexp.MustCompile(`\\(?:[0-7]|[xu][0-9a-fA-F{])`)
 
 // An escapeStyle settles the escapes on which languages differ.
 type escapeStyle struct {
@@ -92,4 +83,84 @@ func escape(text string, style escapeStyle) (value rune, size int, isRune bool) 
 		}
 	}
 	return value, size, text[1]|0x20 == 'u'
+}
+
+// jettyBuffer is a buffer as Jetty prints it: the bytes that remain stand between <<< and >>>, and r is their count.
+var jettyBuffer = regexp.MustCompile(`(?:,r=(\d+)\D[^{]*)?=(\{.*?<<<(.*)>>>.*)`)
+
+func findBuffers(s *source) (pieces []Piece) {
+	for at, line := range textfile.Lines(s.text) {
+		preempt.Point()
+		if !strings.Contains(line, "<<<") {
+			continue
+		}
+		match := jettyBuffer.FindStringSubmatchIndex(line)
+		if match == nil {
+			continue
+		}
+		p := Piece{Notation: String, Form: "a printed buffer", Marking: Delimited, span: span{at + match[4], at + match[5]}}
+		body := span{at + match[6], at + match[7]}
+		p.Bytes, p.Fault = unescape(s.text, body, escapeStyle{})
+		stated := parseCount(line[max(0, match[2]):max(0, match[3])])
+		// Dots are data if the count of bytes is right with them.
+		if dots := strings.Index(body.of(s.text), "..."); dots >= 0 && (stated == nil || *stated != uint64(len(p.Data))) {
+			p.Bytes, p.Fault = unescape(s.text, span{body.start, body.start + dots}, escapeStyle{})
+			p.markCut()
+		} else if stated != nil {
+			p.Label.Lengths = []int{int(*stated)}
+		}
+		pieces = append(pieces, p)
+	}
+	return s.take(pieces)
+}
+
+var (
+	// bareEscape is an escape that shows bytes even without quotes. A path has other backslashes.
+	bareEscape = regexp.MustCompile(`\\(?:[0-7]{3}|x[0-9a-fA-F])`)
+	// onlyHexEscapes is bytes that are no more than hex with the prefix \x.
+	onlyHexEscapes = regexp.MustCompile(`^(?:\\x[0-9a-fA-F]{1,2}[ \t,\\]*)+$|^\\x[0-9a-fA-F]+$`)
+)
+
+// findEscapes reads escapes that have lost their quotes, from the first to the end of its line or its backticks.
+// Nothing but \xNN is left to the reader of hex.
+func findEscapes(s *source) (pieces []Piece) {
+	var rows []span
+	for at, line := range textfile.Lines(s.text) {
+		preempt.Point()
+		match := bareEscape.FindStringIndex(line)
+		if match == nil || strings.HasSuffix(line[:match[0]], "'") { // A character in quotes is an element of a list.
+			continue
+		}
+		start := strings.LastIndexAny(line[:match[0]], " \t=`") + 1 // Characters may stand before the first escape.
+		row := strings.TrimRight(line[start:], " \t`")
+		if strings.HasSuffix(line[:start], "`") {
+			row, _, _ = strings.Cut(row, "`")
+		}
+		rows = append(rows, span{at + start, at + start + len(row)})
+	}
+	if !slices.ContainsFunc(rows, func(row span) bool { return !onlyHexEscapes.MatchString(row.of(s.text)) }) {
+		return nil
+	}
+	for i, row := range rows {
+		near := i > 0 && strings.Count(s.text[rows[i-1].end:row.start], "\n") == 1
+		// Words after the last escape may be more bytes, or the rest of a log line.
+		escape := row.start + strings.LastIndexByte(row.of(s.text), '\\')
+		blank := strings.IndexByte(s.text[escape:row.end], ' ')
+		if blank < 0 || row.start == 0 || s.text[row.start-1] == '\n' {
+			pieces = append(pieces, s.unescapeRow(row, near))
+		} else {
+			pieces = append(pieces, s.unescapeRow(span{row.start, escape + blank}, near), s.unescapeRow(span{escape + blank, row.end}, true))
+		}
+	}
+	return s.take(pieces)
+}
+
+func (s *source) unescapeRow(row span, near bool) Piece {
+	p := Piece{Notation: String, Form: "escaped bytes", Marking: Spaced, Near: near, span: row}
+	if strings.HasSuffix(row.of(s.text), "…") {
+		row.end -= len("…")
+		p.markCut()
+	}
+	p.Bytes, p.Fault = unescape(s.text, row, escapeStyle{})
+	return p
 }

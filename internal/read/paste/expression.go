@@ -30,9 +30,7 @@ func (e *evaluator) fail(at int, cause string) {
 }
 
 // next returns the offset of the next character that is not white space.
-func (e *evaluator) next() int {
-	return e.at + prefixLength(e.text[e.at:], func(c byte) bool { return isBlank(c) || c == '\n' })
-}
+func (e *evaluator) next() int { return e.at + prefixLength(e.text[e.at:], isSpace) }
 
 // expression reads operands joined by the operators of a level and the tighter ones. summed reports whether the last
 // operator applied was + or -.
@@ -45,7 +43,7 @@ func (e *evaluator) expression(level int) (value int64, summed bool) {
 		at := e.next()
 		i := slices.IndexFunc(operators[level], func(operator string) bool { return strings.HasPrefix(e.text[at:], operator) })
 		// In "0 -47", the minus is the sign of the next number.
-		if i < 0 || e.text[at] == '-' && at > e.at && at+1 < len(e.text) && isDigit(e.text[at+1]) {
+		if i < 0 || e.text[at] == '-' && at > e.at && prefixLength(e.text[at+1:], isDigit) > 0 {
 			break
 		}
 		operator := operators[level][i]
@@ -86,7 +84,7 @@ func (e *evaluator) operand() int64 {
 	const deepest = 16
 	e.at = e.next()
 	start, rest := e.at, e.text[e.at:]
-	word := rest[:prefixLength(rest, isNamePart)]
+	word := leading(rest, isNamePart)
 	e.depth++
 	defer func() { e.depth-- }()
 	switch {
@@ -118,9 +116,11 @@ func (e *evaluator) operand() int64 {
 			return value
 		}
 	}
-	name := rest[:max(len(word), prefixLength(rest[:min(len(rest), 40)], func(c byte) bool { return !isBlank(c) && c != ',' && c != '\n' }))]
-	e.fail(start, "“"+clip(name)+"” is not a number that can be worked out from this text: write its value in its place")
+	name := leading(after(rest, 0), func(c byte) bool { return !isSpace(c) && c != ',' })
+	e.fail(start, unknownValue(name))
 	return 0
 }
 
-func isNamePart(c byte) bool { return isAlnum(c) || c == '_' }
+func unknownValue(name string) string {
+	return "“" + clip(name) + "” is not a number that can be worked out from this text: write its value in its place"
+}

@@ -1,77 +1,74 @@
 package paste
 
 import (
+	"regexp"
+	"strconv"
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/preempt"
 )
 
-// findIndexed reads arrays whose elements each follow their index, as debuggers show them and as JSON writes a typed
-// array: [0] = 0x00, or "0": 0.
-func findIndexed(s *source) []Piece {
-	if s.only != "" && radixes[s.only] == 0 {
-		return nil
-	}
+// indexedElement is an index and a value, as debuggers show an array and as JSON writes a typed one: [0] = 0x00, or
+// "0": 0. A debugger may add the type, or the same value as a character.
+var indexedElement = regexp.MustCompile(`^(?:\[(\d+)\](?: = |: |\t)|"(\d+)":)[ \t=:]*('(?:\\.|[^'\\])+'|[-0-9A-Za-z]+)(?:\t.*| '.*)?`)
+
+// findIndexed reads arrays whose elements each follow their index.
+func findIndexed(s *source) (pieces []Piece) {
 	const fewest = 3 // elements
-	var pieces []Piece
-	var run numberRun
+	var r run
 	flush := func() {
-		if len(run.numbers) >= fewest {
-			p := s.convert(lookOf([]numberRun{run}, true, false), run)
-			p.Standing, p.Memory = Delimited, s.text[run.start] == '['
+		if len(r.numbers) >= fewest {
+			p := s.convert(r, styleOf(r).inList())
+			p.Marking, p.Memory = Delimited, s.text[r.start] == '['
 			pieces = append(pieces, p)
 		}
-		run = numberRun{}
+		r = run{}
 	}
 	for i := 0; i < len(s.text); i++ {
 		index, value, end := indexedAt(s.text, i)
-		if index == nil {
+		if end == 0 {
 			continue
 		}
 		preempt.Point()
-		if *index == 0 || len(run.numbers) > 0 && strings.ContainsFunc(s.text[run.end:i], isWordy) {
+		if index == 0 || len(r.numbers) > 0 && strings.ContainsFunc(s.text[r.end:i], isWordy) {
 			flush()
 		}
 		switch {
-		case *index == 0:
-			run.start = i
-		case len(run.numbers) == 0:
+		case index == 0:
+			r.start = i
+		case len(r.numbers) == 0:
 			continue
-		case *index != uint64(len(run.numbers)):
-			run.fail(i, "this index does not follow the one before it: elements are missing or doubled")
+		case index != len(r.numbers):
+			r.fail(i, "this index does not follow the one before it: elements are missing or doubled")
 		}
-		run.add(value)
-		run.end, i = end, end-1
-		run.cut = ellipsisLength(strings.TrimLeft(s.text[end:min(len(s.text), end+leadLimit)], " \t\n,[")) > 0
+		r.add(value)
+		r.end, i = end, end-1
+		r.cut = ellipsisLength(strings.TrimLeft(after(s.text, end), " \t\n,[")) > 0
 	}
 	flush()
-	s.take(pieces)
-	return pieces
+	return s.take(pieces)
 }
 
-// indexedAt reads the index and the value of an element at an offset. The index is nil if there is none.
-func indexedAt(text string, at int) (index *uint64, value number, end int) {
-	if text[at] != '[' && text[at] != '"' || at > 0 && isNamePart(text[at-1]) {
-		return nil, value, 0
+// indexedAt reads the element at an offset. Its end is 0 if there is none.
+func indexedAt(text string, at int) (index int, value number, end int) {
+	if !isOneOf(text[at], `["`) || at > 0 && isNamePart(text[at-1]) {
+		return 0, value, 0
 	}
-	line := firstLine(text[at+1 : min(len(text), at+leadLimit)])
-	digits := prefixLength(line, isDigit)
-	if !hasAnyPrefix(line[digits:], "] = ", "]: ", "]\t", `":`) {
-		return nil, value, 0
+	match := indexedElement.FindStringSubmatchIndex(after(text, at))
+	if match == nil {
+		return 0, value, 0
 	}
-	rest := strings.TrimLeft(line[digits+1:], " \t=:")
-	start := at + 1 + len(line) - len(rest)
-	word := rest[:max(quotedLength(rest), prefixLength(rest, func(c byte) bool { return isAlnum(c) || c == '-' }))]
-	value, ok := parseNumber(start, word)
-	if end = start + len(word); strings.HasPrefix(word, "'") {
-		data, fault := unescape(text, span{start + 1, end - 1}, escapeStyle{})
-		value.literal, ok = data.Data, fault == nil && len(data.Data) == 1
+	word := span{at + match[6], at + match[7]}
+	value, ok := parseNumber(word.start, word.of(text))
+	if text[word.start] == '\'' {
+		data, fault := unescape(text, span{word.start + 1, word.end - 1}, escapeStyle{})
+		if ok = fault == nil && len(data.Data) == 1; ok {
+			value = literalByte(data.Data[0], word)
+		}
 	}
-	if !ok || len(word) > len(`'\x00'`) {
-		return nil, value, 0
+	index, err := strconv.Atoi(leading(text[at+1:], isDigit))
+	if !ok || err != nil || word.end-word.start > len(`'\x00'`) {
+		return 0, value, 0
 	}
-	if strings.Contains(rest, "\t") || strings.HasPrefix(rest[len(word):], " '") { // Its type, or the same as a character.
-		end = start + len(rest)
-	}
-	return parseCount(line[:digits]), value, end
+	return index, value, at + match[1]
 }

@@ -1,249 +1,331 @@
 package paste
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/preempt"
+	"github.com/qpacklab/qpacklab/internal/read/rule"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 )
 
+// deepestList is how many levels of brackets a list may have inside it. Each level reads the text of those below it
+// again, so the bound keeps the time in proportion to the text.
+const deepestList = 6
+
+// An openBracket is one whose partner has not come yet.
+type openBracket struct {
+	at    int
+	depth int // of the brackets that were closed inside it
+}
+
 // findLists finds numbers in brackets, as programming languages write and print arrays.
-func findLists(s *source) []Piece {
-	if s.only != "" && radixes[s.only] == 0 {
-		return nil
-	}
-	f := &listFinder{source: s, ends: map[int]int{}}
-	f.findBracketed()
-	s.take(f.pieces)
-	bracketed := f.pieces
-	f.pieces = nil
-	f.findBare()
-	s.take(f.pieces)
-	return append(bracketed, f.pieces...)
-}
-
-type listFinder struct {
-	*source
-	pieces []Piece
-	// ends gives the offset after the closing bracket for that of each opening one.
-	ends     map[int]int
-	repeated int
-}
-
-func (f *listFinder) findBracketed() {
+func findLists(s *source) (pieces []Piece) {
 	const opening, closing = "[{(<", "]})>"
-	var open []int
-	for i := 0; i < len(f.text); i++ {
+	var open []openBracket
+	ends := map[int]int{}
+	for i := 0; i < len(s.text); i++ {
 		preempt.Point()
-		c, rest := f.text[i], f.text[i:]
-		inAngles := len(open) > 0 && f.text[open[len(open)-1]] == '<'
+		c, rest := s.text[i], s.text[i:]
+		inAngles := len(open) > 0 && s.text[open[len(open)-1].at] == '<'
 		switch {
 		case strings.HasPrefix(rest, "<repeats "):
-			_, length := repeats(f.text[max(0, i-1):])
+			_, length := repeats(s.text[max(0, i-1):])
 			i += max(0, length-2)
 		case len(open) > 0 && (c == '\'' || c == '"' && inAngles):
-			i += max(0, quotedLength(rest[:min(len(rest), 200)])-1)
-		case strings.HasPrefix(rest, "<<") && len(open) > 0 && endsInOperand(f.text[:i]):
+			i += max(0, quotedLength(after(rest, 0))-1)
+		case strings.HasPrefix(rest, "<<") && len(open) > 0 && endsInOperand(before(s.text, i)):
 			i++ // a shift
-		case c == '<' && !hasAnyPrefix(rest, "<<", "<Buffer ") && (len(rest) < 2 || !isHex(rest[1])):
-		case strings.IndexByte(opening, c) >= 0:
-			open = append(open, i)
-		case len(open) > 0 && strings.IndexByte(closing, c) >= 0 && (c != '>' || inAngles):
-			start := open[len(open)-1]
-			open, f.ends[start] = open[:len(open)-1], i+1
-			if strings.IndexByte(opening, f.text[start]) == strings.IndexByte(closing, c) {
-				f.add(span{start + 1, i}, f.text[start])
+		case c == '<' && !hasAnyPrefix(rest, "<<", "<Buffer ") && prefixLength(after(rest, 1), isHex) == 0:
+		case isOneOf(c, opening):
+			open = append(open, openBracket{at: i})
+		case len(open) > 0 && isOneOf(c, closing) && (c != '>' || inAngles):
+			b := open[len(open)-1]
+			if open, ends[b.at] = open[:len(open)-1], i+1; len(open) > 0 {
+				open[len(open)-1].depth = max(open[len(open)-1].depth, b.depth+1)
+			}
+			if b.depth <= deepestList && strings.IndexByte(opening, s.text[b.at]) == strings.IndexByte(closing, c) {
+				pieces = (&list{source: s, run: run{span: span{b.at + 1, i}}, bracket: s.text[b.at], ends: ends}).appendTo(pieces)
 			}
 		}
 	}
+	return s.take(pieces)
 }
 
 func endsInOperand(text string) bool {
-	text = strings.TrimRight(text[max(0, len(text)-leadLimit):], " ")
+	text = strings.TrimRight(text, " ")
 	return text != "" && (isAlnum(text[len(text)-1]) || text[len(text)-1] == ')')
 }
 
-// findBare finds the elements of a list that was copied without its brackets, if it has an expression. Without one
-// they are words like any others.
-func (f *listFinder) findBare() {
-	var list span
+// findBareLists finds the elements of a list that was copied without its brackets, if it has an expression. Without one
+// they are numbers like any others.
+func findBareLists(s *source) (pieces []Piece) {
+	var lines span
 	flush := func() {
-		text := f.text[list.start:list.end]
-		if strings.Contains(text, "0x") && (strings.ContainsAny(text, "|+'") || strings.Contains(text, "<<")) && !isBarredRow(text) {
-			f.add(list, 0)
+		text := lines.of(s.text)
+		if strings.Contains(text, "0x") && (strings.ContainsAny(text, "|+'") || strings.Contains(text, "<<")) && !barredRows.Any(text) {
+			pieces = (&list{source: s, run: run{span: lines}}).appendTo(pieces)
 		}
-		list = span{}
+		lines = span{}
 	}
-	for at, line := range textfile.Lines(f.text) {
+	for at, line := range textfile.Lines(s.text) {
 		preempt.Point()
 		trimmed := strings.TrimSpace(line)
+		endsElement := strings.HasSuffix(trimmed, ",") && !strings.ContainsAny(trimmed, ":=")
 		switch {
 		case trimmed == "":
-		case hasAnyPrefix(trimmed, "0x", "0b", "'", "(") || strings.HasSuffix(trimmed, ",") && !strings.ContainsAny(trimmed, ":=") || list.end > 0 && isDigit(trimmed[0]):
-			if list.end == 0 {
-				list.start = at + prefixLength(line, isBlank)
+		case endsElement, hasAnyPrefix(trimmed, "0x", "0b", "'", "("), lines.end > 0 && isDigit(trimmed[0]):
+			if lines.end == 0 {
+				lines.start = at + prefixLength(line, isBlank)
 			}
-			list.end = at + len(strings.TrimRight(line, " \t;"))
+			lines.end = max(lines.start, at+len(strings.TrimRight(line, " \t;")))
 		default:
 			flush()
 		}
 	}
 	flush()
+	return s.take(pieces)
 }
 
-// isBarredRow reports whether text is bytes with bars between them, and not one byte that is made of several bits.
-func isBarredRow(text string) bool {
-	const mostOperands = 4
-	items := strings.Count(text, "|") + 1
-	return barsSeparate("|"+strings.TrimSpace(text)+"|") && strings.Count(text, "0x") == items && (items > mostOperands || strings.Contains(text, "0x00"))
-}
+var barredRows = rule.Set[string]{{
+	Name:   "bars between bytes",
+	Why:    "Nobody makes one byte of many parts, or of a part that is zero.",
+	Sample: "0x00 | 0x00 | 0xd1",
+	Want:   "ok; stream 0: 0000d1",
+	Applies: func(text string) bool {
+		const mostOperands = 4
+		items := strings.Count(text, "|") + 1
+		allPrefixed := separatesBytes("|"+strings.TrimSpace(text)+"|") && strings.Count(text, "0x") == items
+		return allPrefixed && (items > mostOperands || strings.Contains(text, "0x00"))
+	},
+}}.Register()
 
 // A list is what stands between two brackets.
 type list struct {
-	numberRun
-	// How many elements are numbers, how many of those are bytes written in hex or bits, and how many are neither.
+	*source
+	run
+	bracket byte // the opening one, or 0
+	// ends gives the offset after the closing bracket for that of each opening one.
+	ends map[int]int
+	// How many elements are numbers, how many of those are bytes written in hex or bits, and how many are no numbers.
 	good, prefixed, bad int
 	// nested is set if an element is a list or a named member, as in a struct.
 	nested bool
-	hex    bool
 }
 
-// add keeps a list, if that is what a span holds. Lists inside it were then parts of its expressions.
-func (f *listFinder) add(inside span, bracket byte) {
-	l := f.parse(inside)
-	text, start := f.text[inside.start:inside.end], inside.start-1
-	afterName := bracket != 0 && start > 0 && isAlnum(f.text[start-1]) && bracket != '{'
-	switch {
-	case l.good == 0, l.good == 1 && (afterName || bracket == '(' || l.bad > 0), bracket == '(' && afterName && l.good < 3:
-		return
-	case bracket == '[' && f.isGrouping(inside):
-		return
-	case l.bad > 0 && (l.nested || !strings.Contains(text, ",") && l.good < 3 || l.good < 2*l.bad && (l.prefixed < 2 || bracket == '(')):
-		return
+// outside returns the text before and after the brackets.
+func (l *list) outside() (string, string) {
+	return before(l.text, max(0, l.start-1)), after(l.text, min(len(l.text), l.end+1))
+}
+
+// afterName reports whether the opening bracket is that of a call or an index.
+func (l *list) afterName() bool {
+	return isOneOf(l.bracket, "[(<") && l.start > 1 && isAlnum(l.text[l.start-2])
+}
+
+var (
+	// byteBefore and byteAfter are a byte in hex beside brackets.
+	byteBefore = regexp.MustCompile(`(?:^|[ \[])[0-9a-fA-F]{2}[ \]]*$`)
+	byteAfter  = regexp.MustCompile(`^[ \[]*[0-9a-fA-F]{2}\b`)
+)
+
+// notLists tells the brackets that have numbers in them, and yet are no list of bytes.
+var notLists = rule.Set[*list]{{
+	Name:   "index or arguments",
+	Why:    "One number in parentheses or after a name, or two in a call, are not an array.",
+	Sample: "feed_encoder(3fe10141610131)\nfeed_header(0, 020080)",
+	Want:   "ok; encoder: 3fe10141610131; stream 0: 020080",
+	Applies: func(l *list) bool {
+		if l.bracket == '(' && l.afterName() {
+			return l.good < 3
+		}
+		return l.good == 1 && (l.bracket == '(' || l.afterName())
+	},
+}, {
+	Name:   "brackets that group bytes",
+	Why:    "People put brackets around the bytes that they talk about, inside a longer row.",
+	Sample: "[00][00][d1][d7][c1]",
+	Want:   "sure ok; stream 0: 0000d1d7c1",
+	Applies: func(l *list) bool {
+		inside := l.of(l.text)
+		if l.bracket != '[' || prefixLength(inside, isAlnum) != 2 || strings.Contains(inside, ",") {
+			return false
+		}
+		before, after := l.outside()
+		return byteAfter.MatchString(after) || byteBefore.MatchString(before)
+	},
+}, {
+	Name:   "words in brackets",
+	Why:    "Code parts its elements by commas. Without any, or in a tag of Javadoc, words beside the numbers are prose.",
+	Sample: "A probe is {@code 00 00 d1 d7 c1} on the wire.",
+	Want:   "ok; stream 0: 0000d1d7c1",
+	Applies: func(l *list) bool {
+		inside := l.of(l.text)
+		return l.bad > 0 && (!strings.Contains(inside, ",") || strings.HasPrefix(inside, "@"))
+	},
+}, {
+	Name:    "struct",
+	Why:     "Brackets with named members or other lists in them hold more than bytes.",
+	Sample:  "{1, 2, 3, {0x00, 0x00, 0xd1, 0xd7, 0xc1}}",
+	Want:    "ok; stream 0: 0000d1d7c1",
+	Applies: func(l *list) bool { return l.bad > 0 && l.nested },
+}, {
+	Name:   "few numbers among names",
+	Why:    "An array of bytes has a macro at most here and there, while the arguments of a call are mostly names.",
+	Sample: "f(conn, 4, 8, 12, flags, 16, 20, out)\nblock = 0000d1d7c1\nok = [0, 0, 217]",
+	Want:   "ok; stream 0: 0000d1d7c1; stream 4: 0000d9",
+	Applies: func(l *list) bool {
+		return l.good < 2*l.bad && (l.prefixed < 2 || l.bracket == '(')
+	},
+}}.Register()
+
+// arrays tells the lists that are surely bytes.
+var arrays = rule.Set[*list]{{
+	Name:   "list of bytes in hex",
+	Why:    "Code writes bytes with 0x, and other numbers without.",
+	Sample: "decode(&mut table, &[0x84], 12)",
+	Want:   "ok; decoder: 84",
+	Applies: func(l *list) bool {
+		before, _ := l.outside()
+		return l.prefixed > 1 || l.prefixed == 1 && (l.bracket == '{' || strings.HasSuffix(before, "&"))
+	},
+}, {
+	Name:    "long list",
+	Why:     "Logs put ranges and ids in brackets, but not five numbers.",
+	Sample:  "h3.go:123: frame 7 has [0 0 209 255 64] in it",
+	Want:    "sure invalid; stream 0: 0000d1ff40",
+	Applies: func(l *list) bool { return l.good >= 5 },
+}}.Register()
+
+// appendTo adds the list to pieces, if it is one of bytes. Lists inside it were then parts of its expressions.
+func (l *list) appendTo(pieces []Piece) []Piece {
+	elements, isBuffer := strings.CutPrefix(l.of(l.text), "Buffer ") // as Node prints one
+	if l.parse(l.end - len(elements)); l.good == 0 || notLists.Any(l) {
+		return pieces
 	}
-	if l.fault == nil && !l.cut && bracket != 0 {
-		l.fault = joinedOutside(f.text, span{start, inside.end + 1})
+	if l.fault == nil && !l.cut && l.bracket != 0 {
+		l.fault = joinedOutside(l.text, span{l.start - 1, l.end + 1})
 	}
-	if at := strings.Index(f.original[inside.start:inside.end], "\n#if"); at >= 0 {
-		l.fail(inside.start+at+1, "the bytes depend on this condition: keep only those that apply")
+	if at := strings.Index(l.of(l.original), "\n#if"); at >= 0 {
+		l.fail(l.start+at+1, "the bytes depend on this condition: keep only those that apply")
 	}
-	p := f.convert(lookOf([]numberRun{l.numberRun}, true, l.hex), l.numberRun)
-	p.literal = bracket != 0
-	const many = 5 // more numbers than logs put in brackets
+	style := styleOf(l.run).inList()
+	style.hex = style.hex || isBuffer
+	p := l.convert(l.run, style)
 	wide := slices.ContainsFunc(l.numbers, func(n number) bool { return len(n.digits) > 3 && n.radix != 2 })
-	if !wide && (l.prefixed > 1 || l.hex || l.good >= many || l.prefixed > 0 && (bracket == '{' || strings.HasSuffix(f.text[:max(0, start)], "&"))) {
-		p.Standing = Delimited
+	if p.literal = l.bracket != 0; !wide && (isBuffer || arrays.Any(l)) {
+		p.Marking = Delimited
+	} else {
+		p.Ambiguous = wide || !style.hex && style.padding == 0
+		if l.good >= 3 && !wide {
+			p.Marking = Spaced
+		}
 	}
-	for len(f.pieces) > 0 && f.pieces[len(f.pieces)-1].span.start >= inside.start {
-		f.pieces = f.pieces[:len(f.pieces)-1]
+	for len(pieces) > 0 && pieces[len(pieces)-1].span.start >= l.start {
+		pieces = pieces[:len(pieces)-1]
 	}
-	f.pieces = append(f.pieces, p)
+	return append(pieces, p)
 }
 
-// isGrouping reports whether brackets only group some of a row of bytes, as in "00 00 [d1 d7] c1".
-func (f *listFinder) isGrouping(inside span) bool {
-	before := strings.TrimRight(f.text[max(0, inside.start-6):inside.start-1], " ]")
-	after := strings.TrimLeft(f.text[inside.end+1:min(len(f.text), inside.end+6)], " [")
-	first := prefixLength(f.text[inside.start:], isAlnum)
-	return first == 2 && !strings.Contains(f.text[inside.start:inside.end], ",") &&
-		(prefixLength(after, isAlnum) == 2 && all(after[:2], isHex) ||
-			len(before) >= 2 && all(before[len(before)-2:], isHex) && (len(before) == 2 || strings.ContainsRune(" [", rune(before[len(before)-3]))))
-}
-
-func (f *listFinder) parse(inside span) (l list) {
-	l.span = inside
-	i := inside.start
-	if strings.HasPrefix(f.text[i:inside.end], "Buffer ") {
-		l.hex, i = true, i+len("Buffer ")
-	}
-	for i < inside.end && !l.nested {
+// parse reads the elements from an offset on.
+func (l *list) parse(i int) {
+	for i < l.end && !l.nested {
 		preempt.Point()
-		rest := f.text[i:inside.end]
-		switch times, size := repeats(rest); {
-		case size > 0 && len(l.numbers) > 0:
-			if f.repeated += times * max(1, len(l.numbers[len(l.numbers)-1].literal)); f.repeated > MaxRepeated {
+		rest := l.text[i:l.end]
+		switch times, length := repeats(rest); {
+		case length > 0 && len(l.numbers) > 0:
+			last, size := l.numbers[len(l.numbers)-1], 1
+			if last.literal != nil {
+				size = len(last.literal.Data)
+			}
+			if !l.mayRepeat(times, size) {
 				l.fail(i, repeatedLimit)
-				return l
+				return
 			}
-			for range times - 1 {
-				l.add(l.numbers[len(l.numbers)-1])
-			}
-			i += size
+			l.add(slices.Repeat([]number{last}, max(0, times-1))...)
+			i += length
 		case isListSeparator(rest[0]):
 			i++
 		case ellipsisLength(rest) > 0:
-			if tail := strings.TrimLeft(rest, ".… "); tail != "" && (tail[0] == '"' || isLetter(tail[0]) && !all(tail[:prefixLength(tail, isAlnum)], isHex)) {
+			if spread.MatchString(after(rest, 0)) {
 				l.fail(i, "this spreads a value into the list: write its bytes in its place")
 			}
 			l.cut = true
-			return l
+			return
 		default:
-			i = f.element(&l, span{i, inside.end})
+			i = l.element(i)
 		}
 	}
-	return l
 }
 
-func isListSeparator(c byte) bool { return isBlank(c) || strings.IndexByte(",;\n\\", c) >= 0 }
+// spread is dots before a string or a name, and not before more bytes.
+var spread = regexp.MustCompile(`^[.… ]+(?:"|(?:[a-fA-F][0-9a-fA-F]*)?[g-zG-Z])`)
 
-// element adds the element that a span starts with, and returns its end.
-func (f *listFinder) element(l *list, rest span) int {
-	start, text := rest.start, f.text[rest.start:rest.end]
-	if length := quotedLength(text); length > 0 && text[0] == '"' || length > 3 && text[0] == '\'' && text[1] != '\\' {
-		// Erlang has strings among its bytes. Elsewhere they are digits in quotes, which are left to findWords.
-		data, fault := unescape(f.text, span{start + 1, start + length - 1}, escapeStyle{})
-		if fault != nil || l.start == 0 || f.text[l.start-1] != '<' {
+func isListSeparator(c byte) bool { return isSpace(c) || isOneOf(c, `,;\`) }
+
+// element adds the element at an offset, and returns its end.
+func (l *list) element(start int) int {
+	text := l.text[start:l.end]
+	length := quotedLength(text)
+	isCharacter := text[0] == '\'' && (length <= len("'a'") || text[1] == '\\')
+	if length > 0 && !isCharacter {
+		// Erlang has strings among its bytes. Elsewhere they are digits in quotes, which are left to findOnLines.
+		data, fault := unescape(l.text, span{start + 1, start + length - 1}, escapeStyle{})
+		if fault != nil || l.bracket != '<' {
 			l.bad, l.nested = l.bad+1, true
 		}
-		l.add(number{word: span{start, start + length}, literal: append([]byte{}, data.Data...), quoted: &data})
+		l.add(number{word: span{start, start + length}, literal: &data})
 		return start + length
 	}
-	e := &evaluator{text: f.text[:rest.end], at: start}
+	e := &evaluator{text: l.text[:l.end], at: start}
 	value, _ := e.expression(0)
-	length := 0
-	for length < len(text) && !isListSeparator(text[length]) && ellipsisLength(text[length:]) == 0 {
-		if end := f.ends[start+length]; end > 0 && end <= rest.end {
-			l.nested = l.nested || length == 0 && text[0] != '('
-			length = end - start
-		} else {
-			l.nested = l.nested || text[length] == '='
-			length++
-		}
-	}
-	n, isNumber := parseNumber(start, text[:length])
+	word := text[:l.wordLength(start)]
+	n, isNumber := parseNumber(start, word)
 	switch {
-	case e.compound && e.fault == nil && (e.at == rest.end || isListSeparator(f.text[e.at])):
-		if value < -128 || value > 255 {
-			l.fail(start, "“"+clip(f.original[start:e.at])+"” does not fit in a byte")
-		}
-		l.add(number{word: span{start, e.at}, literal: []byte{byte(value)}})
-		if l.good++; strings.HasPrefix(text, "0x") || strings.HasPrefix(text, "0b") {
-			l.prefixed++
-		}
-		return e.at
 	case e.compound && e.fault != nil:
 		l.bad++
 		l.fail(e.fault.Offset, e.fault.Cause)
-	case isNumber:
-		l.add(n)
-		if l.good++; n.radix == 2 || n.radix == 16 && len(n.digits) <= 2 {
-			l.prefixed++
+	case e.compound && (e.at == l.end || isListSeparator(l.text[e.at])):
+		if value < -128 || value > 255 {
+			l.fail(start, "“"+clip(l.original[start:e.at])+"” does not fit in a byte")
 		}
-	case isDigit(text[0]) || length <= 2 && count(text[:length], isDigit) > 0:
+		l.addGood(literalByte(byte(value), span{start, e.at}), hasAnyPrefix(text, "0x", "0b"))
+		return e.at
+	case isNumber:
+		l.addGood(n, n.radix == 2 || n.radix == 16 && len(n.digits) <= 2)
+	case isDigit(text[0]) || len(word) <= 2 && count(word, isDigit) > 0:
 		l.bad++
 		l.add(n) // Converting it names the character that is wrong.
 	default:
 		l.bad++
-		l.fail(start, "“"+clip(f.original[start:start+length])+"” is not a number that can be worked out from this text: write its value in its place")
+		l.fail(start, unknownValue(l.original[start:start+len(word)]))
 	}
-	return start + max(1, length)
+	return start + max(1, len(word))
+}
+
+func (l *list) addGood(n number, prefixed bool) {
+	l.add(n)
+	if l.good++; prefixed {
+		l.prefixed++
+	}
+}
+
+// wordLength returns the length of the word at an offset, with any brackets in it. It notes a list or a named member.
+func (l *list) wordLength(start int) int {
+	i := start
+	for i < l.end && !isListSeparator(l.text[i]) && ellipsisLength(l.text[i:l.end]) == 0 {
+		isList := l.ends[i] > 0 && i == start && l.text[i] != '('
+		l.nested = l.nested || isList || l.text[i] == '='
+		i = min(l.end, max(i+1, l.ends[i]))
+	}
+	return i - start
 }
 
 // quotedLength returns the length of the short literal that text starts with, or 0.
 func quotedLength(text string) int {
 	const longest = 4096
-	if text == "" || text[0] != '"' && text[0] != '\'' {
+	if !hasAnyPrefix(text, `"`, "'") {
 		return 0
 	}
 	for i := 1; i < min(len(text), longest) && text[i] != '\n'; i++ {
@@ -255,22 +337,4 @@ func quotedLength(text string) int {
 		}
 	}
 	return 0
-}
-
-// joinedOutside returns a fault if code adds something to the literal at a span, or repeats it.
-func joinedOutside(text string, literal span) *Fault {
-	after := text[literal.end:min(len(text), literal.end+leadLimit)]
-	rest := strings.TrimLeft(after, " \t)")
-	if len(rest) > 1 && (rest[0] == '+' || rest[0] == '*' && hasAnyPrefix(after, " * ", ") * ", "*")) || hasAnyPrefix(strings.ToLower(rest), ".repeat(", ".concat(", ".chain(") {
-		return &Fault{literal.end + len(after) - len(rest), addsToBytes}
-	}
-	before := text[max(0, literal.start-leadLimit):literal.start]
-	if call, found := strings.CutSuffix(before, "("); found {
-		before = strings.TrimRightFunc(call, func(r rune) bool { return r == '.' || r <= '~' && isNamePart(byte(r)) })
-	}
-	// A plus that starts a line marks a line of a diff.
-	if rest := strings.TrimRight(before, " \t\n"); strings.HasSuffix(rest, " +") {
-		return &Fault{literal.start, addsToBytes}
-	}
-	return nil
 }

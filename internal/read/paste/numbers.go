@@ -19,17 +19,15 @@ type number struct {
 	radix    int    // that its prefix or suffix gives, or 0
 	negative bool
 	// literal is the bytes of a quoted item or an expression, which need no conversion.
-	literal []byte
-	// quoted is literal with the place of each byte, if it was a string.
-	quoted *origin.Bytes
+	literal *origin.Bytes
 	// endsLine is set on the last number of a line, which may end inside a byte.
 	endsLine bool
 }
 
 var radixPrefixes = []struct {
-	prefix string
-	radix  int
-}{{"0x", 16}, {"0X", 16}, {"x", 16}, {"16#", 16}, {"0o", 8}}
+	prefix          string
+	radix, shortest int
+}{{"0x", 16, 1}, {"0X", 16, 1}, {"x", 16, 2}, {"16#", 16, 1}, {"0o", 8, 1}}
 
 // parseNumber takes a word apart. ok is false if it has more than digits.
 func parseNumber(at int, word string) (n number, ok bool) {
@@ -38,34 +36,45 @@ func parseNumber(at int, word string) (n number, ok bool) {
 		n.negative, n.at, n.digits = true, at+1, word[1:]
 	}
 	for _, p := range radixPrefixes {
-		if rest, found := strings.CutPrefix(n.digits, p.prefix); found && rest != "" && (p.prefix != "x" || len(rest) > 1) {
+		if rest, found := strings.CutPrefix(n.digits, p.prefix); found && len(rest) >= p.shortest {
 			n.at, n.digits, n.radix = n.at+len(p.prefix), rest, p.radix
 			break
 		}
 	}
-	if bits := strings.ReplaceAll(strings.TrimPrefix(n.digits, "0b"), "_", ""); n.radix == 0 && strings.HasPrefix(n.digits, "0b") && len(bits) == 8 && all(bits, isBit) {
-		n.at, n.digits, n.radix = n.at+2, bits, 2
-	}
-	for _, suffix := range []string{"_u8", "u8", "i8", "U", "u", "h", "H"} {
-		if rest, found := strings.CutSuffix(n.digits, suffix); found && all(rest, isHex) && (n.radix != 0 || suffix == "h" || suffix == "H" || len(suffix) > 1) {
-			if strings.EqualFold(suffix, "h") {
-				if len(rest) < 2 || len(rest) > 3 || len(rest) == 3 && rest[0] != '0' {
-					break
-				}
-				n.at, rest, n.radix = n.at+len(rest)-2, rest[len(rest)-2:], 16
-			}
-			n.digits = rest
-			break
+	// Without eight bits after it, 0b is a byte in hex.
+	if rest, found := strings.CutPrefix(n.digits, "0b"); found && n.radix == 0 {
+		if bits := strings.ReplaceAll(rest, "_", ""); len(bits) == 8 && all(bits, isBit) {
+			n.at, n.digits, n.radix = n.at+len("0b"), bits, 2
 		}
 	}
+	n.dropSuffix()
 	return n, all(n.digits, isHex)
+}
+
+// dropSuffix drops the type of Rust's and C's numbers, and the h of assembler's, as in D7h and 0D1h.
+func (n *number) dropSuffix() {
+	digits := leading(n.digits, isHex)
+	switch suffix := n.digits[len(digits):]; {
+	case digits == "":
+	case suffix == "_u8", suffix == "u8", suffix == "i8", n.radix != 0 && strings.EqualFold(suffix, "u"):
+		n.digits = digits
+	case strings.EqualFold(suffix, "h") && (len(digits) == 2 || len(digits) == 3 && digits[0] == '0'):
+		n.at, n.digits, n.radix = n.at+len(digits)-2, digits[len(digits)-2:], 16
+	}
+}
+
+// literalByte returns a number for a byte that was worked out from the text at a span.
+func literalByte(value byte, word span) number {
+	n := number{word: word, literal: &origin.Bytes{}}
+	n.literal.Add(value, word.place())
+	return n
 }
 
 // isHexOnly reports whether a number cannot be decimal.
 func (n number) isHexOnly() bool { return n.radix == 16 || count(n.digits, isLetter) > 0 }
 
-// A numberRun is numbers that stand together.
-type numberRun struct {
+// A run is numbers that stand together.
+type run struct {
 	span
 	numbers []number
 	cut     bool
@@ -73,80 +82,80 @@ type numberRun struct {
 	fault *Fault
 }
 
-func (r *numberRun) add(n number) {
+func (r *run) add(numbers ...number) {
 	if r.fault == nil {
-		r.numbers = append(r.numbers, n)
+		r.numbers = append(r.numbers, numbers...)
 	}
 }
 
-func (r *numberRun) fail(at int, cause string) {
+func (r *run) fail(at int, cause string) {
 	if r.fault == nil {
 		r.fault = &Fault{at, cause}
 	}
 }
 
-// weight is how many digits the runs hold.
-func weight(runs ...numberRun) int {
-	total := 0
-	for _, run := range runs {
-		preempt.Point()
-		for i := range run.numbers {
-			preempt.Point()
-			total += len(run.numbers[i].digits) + 2*len(run.numbers[i].literal)
-		}
+func (r *run) digits() (total int) {
+	for i := range r.numbers {
+		total += len(r.numbers[i].digits)
 	}
 	return total
 }
 
-// convert makes a piece of a run, in the likeliest notation that works.
-func (s *source) convert(look look, run numberRun) Piece {
+// convert makes a piece of a run, in the likeliest notation that works. The others that work become its Others.
+func (s *source) convert(r run, style *style) Piece {
 	var working, failed []Piece
-	for _, notation := range look.notations(s.only) {
-		c := &converter{Piece: Piece{Notation: notation, Form: look.form(notation), Cut: run.cut, span: run.span}, look: look}
-		if c.convert(run); c.Fault == nil {
+	for _, notation := range style.notations(s.only) {
+		c := &converter{Piece: Piece{Notation: notation, Form: style.form(notation), span: r.span}, style: style}
+		if c.convert(r); c.Fault == nil {
+			c.Unlikely = len(working) > 0 && style.speaksAgainst(notation)
 			working = append(working, c.Piece)
 		} else {
 			failed = append(failed, c.Piece)
 		}
 	}
 	// A slip in long runs of bits would pass for hex.
-	if len(working) == 0 || len(failed) > 0 && failed[0].Notation == Bits && look.likeBits() {
+	if len(working) == 0 || len(failed) > 0 && failed[0].Notation == Bits && style.likeBits() {
 		return failed[0]
 	}
 	p := working[0]
-	for _, other := range working[1:] {
-		other.Unlikely = look.rulesOut(other.Notation)
-		p.Others = append(p.Others, other)
-	}
+	p.Others = slices.Clone(working[1:])
 	return p
 }
 
-var radixes = map[Notation]int{Hex: 16, Decimal: 10, Octal: 8, Bits: 2}
+var (
+	radixes    = map[Notation]int{Hex: 16, Decimal: 10, Octal: 8, Bits: 2}
+	digitNames = map[int]string{16: "a hex digit", 10: "a decimal digit", 8: "an octal digit", 2: "a bit"}
+	lookalikes = map[rune]string{
+		'O': " (a letter O for a zero?)", 'o': " (a letter o for a zero?)", 'l': " (a letter l for a one?)", 'I': " (a letter I for a one?)",
+	}
+)
 
 // A converter turns numbers into bytes, in one notation.
 type converter struct {
 	Piece
-	look    look
-	pending uint // the bits of a byte that has not ended,
-	filled  int  // how many they are,
-	started int  // where its digits began,
-	opened  int  // and where any prefix before them did
+	style *style
+	// These are of a byte that has not ended.
+	pending uint // its bits
+	filled  int  // how many they are
+	started int  // the offset of its first digit
+	opened  int  // the offset of any prefix before that digit
 }
 
-func (c *converter) convert(run numberRun) {
-	for i := 0; i < len(run.numbers) && c.Fault == nil; i++ {
+func (c *converter) convert(r run) {
+	for i := 0; i < len(r.numbers) && c.Fault == nil; i++ {
 		preempt.Point()
-		if c.add(&run.numbers[i]); run.numbers[i].endsLine && c.filled == 0 && i+1 < len(run.numbers) {
+		c.add(&r.numbers[i])
+		if r.numbers[i].endsLine && c.filled == 0 && i+1 < len(r.numbers) {
 			c.Lines = append(c.Lines, len(c.Data))
 		}
 	}
-	if run.cut {
-		c.note(cutNote)
+	if r.cut {
+		c.markCut()
 	} else {
 		c.endByte()
 	}
-	if run.fault != nil {
-		c.fail(run.fault.Offset, run.fault.Cause)
+	if r.fault != nil {
+		c.fail(r.fault.Offset, r.fault.Cause)
 	}
 }
 
@@ -173,79 +182,85 @@ func (c *converter) note(sentence string) {
 }
 
 func (c *converter) add(n *number) {
-	radix, digits := n.radix, n.digits
+	radix := n.radix
 	if radix == 0 {
 		radix = radixes[c.Notation]
 	}
-	if n.quoted != nil {
-		c.Append(*n.quoted)
-		return
-	}
-	if n.literal != nil {
-		c.AddAll(n.literal, n.word.place())
-		return
-	}
-	if i := prefixLength(digits, func(d byte) bool { return digitValue(d) < radix }); i < len(digits) {
-		bad, _ := utf8.DecodeRuneInString(digits[i:])
-		c.fail(n.at+i, fmt.Sprintf("%q is not %s%s", bad, map[int]string{16: "a hex digit", 10: "a decimal digit", 8: "an octal digit", 2: "a bit"}[radix], lookalikes[bad]))
-		return
-	}
-	if radix == 16 && c.look.extended && isSignExtended(digits) {
-		digits = digits[6:]
+	switch valid := prefixLength(n.digits, func(d byte) bool { return digitValue(d) < radix }); {
+	case n.literal != nil:
+		c.Append(*n.literal)
+	case valid < len(n.digits):
+		bad, _ := utf8.DecodeRuneInString(n.digits[valid:])
+		c.fail(n.at+valid, fmt.Sprintf("%q is not %s%s", bad, digitNames[radix], lookalikes[bad]))
+	case radix == 16 && c.style.extended && isSignExtended(n.digits):
 		c.note("Words such as ffffff80 were taken for one byte each, as C prints a negative char.")
-	}
-	whole := radix == 10 || radix == 8 || n.negative || radix == 2 && c.look.listed ||
-		radix == 16 && len(digits) == 1 && c.filled == 0 && (n.radix != 0 || c.look.unpadded())
-	if whole {
+		c.Add(byte(digitValue(n.digits[6])<<4|digitValue(n.digits[7])), n.word.place())
+	case c.isOneByte(n, radix):
 		c.addByte(n, radix)
-		return
-	}
-	size := map[int]int{16: 4, 2: 1}[radix]
-	for i := range len(digits) {
-		preempt.Point()
-		if c.filled == 0 {
-			if c.started = n.at + i; i == 0 {
-				c.opened = n.word.start
-			} else {
-				c.opened = c.started
-			}
-		}
-		c.pending, c.filled = c.pending<<size|uint(digitValue(digits[i])), c.filled+size
-		if c.filled >= 8 {
-			end := n.at + i + 1
-			if i == len(digits)-1 {
-				end = n.word.end
-			}
-			c.Add(byte(c.pending), span{c.opened, end}.place())
-			c.filled = 0
-		}
-	}
-	// "1 02" is more likely a slip than 0x10, but bits are often grouped by meaning.
-	if radix == 16 && !n.endsLine || radix == 2 && len(digits) == 7 && c.look.widest == 8 && c.look.narrowest == 7 {
-		c.endByte()
+	default:
+		c.addDigits(n, radix)
 	}
 }
 
-// addByte adds a number that is one byte, however many digits it has.
+// isOneByte reports whether a number is one byte, however many digits it has.
+func (c *converter) isOneByte(n *number, radix int) bool {
+	switch {
+	case n.negative:
+		return true
+	case radix == 16:
+		return len(n.digits) == 1 && c.filled == 0 && (n.radix != 0 || c.style.unpadded())
+	}
+	return radix != 2 || c.style.listed
+}
+
 func (c *converter) addByte(n *number, radix int) {
+	const widest = 4 // digits
 	value, err := strconv.ParseUint(n.digits, radix, 8)
+	plainDigits := n.radix == 0 && (radix == 10 || radix == 8)
 	switch {
 	case err != nil || n.negative && value > 128:
-		c.fail(n.at, fmt.Sprintf("%s does not fit in a byte", clip(n.digits)))
-	case n.radix == 0 && radix != 2 && radix != 16 && (len(n.digits) < c.look.padding || len(n.digits) > 4):
-		c.fail(n.at, fmt.Sprintf("%s is not padded like the other numbers", clip(n.digits)))
+		c.fail(n.at, clip(n.digits)+" does not fit in a byte")
+	case plainDigits && (len(n.digits) < c.style.padding || len(n.digits) > widest):
+		c.fail(n.at, clip(n.digits)+" is not padded like the other numbers")
 	case n.negative:
 		c.Add(-byte(value), n.word.place())
 	default:
 		c.Add(byte(value), n.word.place())
 	}
-	if radix == 16 && n.radix == 0 && !c.look.listed {
+	if radix == 16 && n.radix == 0 && !c.style.listed {
 		c.note("Single hex digits were taken for whole bytes.")
 	}
 }
 
-var lookalikes = map[rune]string{
-	'O': " (a letter O for a zero?)", 'o': " (a letter o for a zero?)", 'l': " (a letter l for a one?)", 'I': " (a letter I for a one?)",
+// addDigits adds hex digits or bits, of which any number may stand together.
+func (c *converter) addDigits(n *number, radix int) {
+	size := 1
+	if radix == 16 {
+		size = 4
+	}
+	for i := range len(n.digits) {
+		preempt.Point()
+		place := span{n.at + i, n.at + i + 1}
+		if i == 0 {
+			place.start = n.word.start
+		}
+		if i == len(n.digits)-1 {
+			place.end = n.word.end
+		}
+		if c.filled == 0 {
+			c.started, c.opened = n.at+i, place.start
+		}
+		c.pending, c.filled = c.pending<<size|uint(digitValue(n.digits[i])), c.filled+size
+		if c.filled >= 8 {
+			c.Add(byte(c.pending), span{c.opened, place.end}.place())
+			c.filled = 0
+		}
+	}
+	// "1 02" is more likely a slip than 0x10. Bits are often grouped by meaning, but not in sevens among eights.
+	lacksABit := len(n.digits) == 7 && c.style.narrowest == 7 && c.style.widest == 8
+	if radix == 16 && !n.endsLine || radix == 2 && lacksABit {
+		c.endByte()
+	}
 }
 
 func digitValue(c byte) int {
@@ -259,5 +274,5 @@ func digitValue(c byte) int {
 }
 
 func isSignExtended(digits string) bool {
-	return len(digits) == 8 && strings.EqualFold(digits[:6], "ffffff") && digitValue(digits[6]) >= 8
+	return len(digits) == 8 && strings.EqualFold(digits[:6], "ffffff") && digitValue(digits[6]) >= 8 && all(digits, isHex)
 }

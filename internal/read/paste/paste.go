@@ -1,20 +1,20 @@
 // Package paste finds the pieces of bytes in text that some tool printed: hex, dumps, literals, base64, bits and log
-// lines. It knows nothing of what the bytes mean. It says how the text sets each piece off, and leaves it to its
-// caller to tell which are bytes and which are pointers, counts and ids. docs/reference/formats.md lists the forms.
+// lines. It knows nothing of what the bytes mean. It says how the text marks each piece, and leaves it to package choose
+// to tell which are QPACK. docs/reference/pasting.md lists the forms.
 //
+// A line is cut into tokens, tokens hold numbers, numbers that stand together are a run, and a run becomes a [Piece].
 // Every form takes time in proportion to the text.
 package paste
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/read/origin"
 )
 
-// MaxSize is the longest text that is searched for bytes. Each number in it takes
-// some hundred bytes of memory until its radix is known.
+// MaxSize is the longest text that is searched for bytes. Each number in it takes some hundred bytes of memory until
+// its radix is known.
 const MaxSize = 2 << 20
 
 // A Notation is a way of writing bytes.
@@ -29,17 +29,19 @@ const (
 	Base64  Notation = "base64"
 	String  Notation = "string" // with backslash escapes
 	Dump    Notation = "dump"   // rows that start with an offset
+	Raw     Notation = "raw"    // the input is the bytes, and no text
 )
 
-// Standing is how clearly a text sets a piece off as bytes.
-type Standing uint8
+// A Marking is how clearly a text marks a piece as bytes.
+type Marking uint8
 
-// The standings, from the weakest.
+// The markings, from the weakest.
 const (
-	InProse   Standing = iota // it only occurs among words, as pointers and ids do
-	SetOff                    // it is spaced like bytes, fills a line, or follows a word such as "payload"
-	Delimited                 // it is a dump or a literal, whose start and end are beyond doubt
-	Alone                     // the text has no words, outside comments
+	InProse   Marking = iota // it only occurs among words, as pointers and ids do
+	Spaced                   // it is grouped as bytes are, among words
+	SetOff                   // it has backticks, a label or lines of its own
+	Delimited                // it is a dump or a literal, whose start and end are beyond doubt
+	Alone                    // the text has no words, outside comments
 )
 
 // A Piece is bytes that the form of the text holds together: one dump, one literal, one run of wrapped digits.
@@ -49,13 +51,11 @@ type Piece struct {
 	Start    int
 	Notation Notation
 	// Form completes "Read as …", as in "a hex dump".
-	Form     string
-	Standing Standing
-	Label    Label
+	Form    string
+	Marking Marking
+	Label   Label
 	// Lines are the offsets in Data at which a new line of the text begins. A line may as well be a piece of its own.
 	Lines []int
-	// FillsLines is set if nothing else stands on the piece's first and last line.
-	FillsLines bool
 	// Near is set if the piece stands so close after the one before that it may go on with it.
 	Near bool
 	// Cut is set when the bytes stop short: the printer said so, or Fault did it.
@@ -66,8 +66,10 @@ type Piece struct {
 	Fault *Fault
 	// Others are other ways to read the same characters, such as decimal for hex.
 	Others []Piece
-	// Unlikely marks one of the Others that only bytes which make very good sense can justify.
+	// Unlikely is set if the characters speak against this notation, so that only very good QPACK can justify it.
 	Unlikely bool
+	// Ambiguous is set if the characters are also an ordinary number or word.
+	Ambiguous bool
 	// Doubtful is set if the text leaves open whether these are the bytes, and Shaky if it does so for faulty ones only.
 	Doubtful, Shaky bool
 	// Memory is set if a debugger printed the bytes. It does not know how much of a buffer is in use.
@@ -81,6 +83,13 @@ type Piece struct {
 	tail bool
 }
 
+// Edges counts the bytes at the ends of a piece that may as well be a word or a count of the sentence around it.
+type Edges struct {
+	Head, Tail int
+	// Wordy is set if the tail is more likely part of the sentence.
+	Wordy bool
+}
+
 // Trim keeps only the bytes from one index up to another.
 func (p *Piece) Trim(from, to int) {
 	var lines []int
@@ -92,19 +101,23 @@ func (p *Piece) Trim(from, to int) {
 	p.Bytes, p.Lines = p.Slice(from, to), lines
 }
 
-// fail stops a piece, however it is read.
-func (p *Piece) fail(at int, cause string) {
-	p.Fault = &Fault{at, cause}
+// each changes a piece, however it is read.
+func (p *Piece) each(change func(*Piece)) {
+	change(p)
 	for i := range p.Others {
-		p.Others[i].Fault = p.Fault
+		change(&p.Others[i])
 	}
 }
 
-// doubt makes a piece a guess, however it is read.
+// doubt makes a piece a guess.
 func (p *Piece) doubt(note string) {
-	p.Doubtful, p.Notes = true, append(p.Notes, note)
-	for i := range p.Others {
-		p.Others[i].doubt(note)
+	p.each(func(p *Piece) { p.Doubtful, p.Notes = true, append(p.Notes, note) })
+}
+
+// markCut records an ellipsis, or a word such as "truncated", after the last byte.
+func (p *Piece) markCut() {
+	if !p.Cut {
+		p.Cut, p.Notes = true, append(p.Notes, "The text marks the bytes as cut short, so their end is missing.")
 	}
 }
 
@@ -120,24 +133,43 @@ type Found struct {
 	source *source
 }
 
-// A form finds the pieces of one kind. It takes from the source the text that is surely its own, so that no later
+// A form finds the pieces of some notations. It takes from the source the text that is surely its own, so that no later
 // form reads it again.
-type form func(*source) []Piece
+type form struct {
+	find      func(*source) []Piece
+	notations []Notation // nil if it only removes text
+}
 
-// forms has those that are known by their frame before the one that takes digits wherever they stand.
-var forms = []form{findIndexed, findDumps, dropTextColumns, findStrings, findBase64, dropComments, findLists, findWords}
+var numeric = []Notation{Hex, Decimal, Octal, Bits}
+
+// forms has those that are known by their frame before the one that takes digits wherever they stand. Comments are
+// dropped only after the forms in which any character may be data.
+var forms = []form{
+	{findIndexed, numeric},
+	{findDumps, []Notation{Dump}},
+	{dropTextColumns, nil},
+	{findBuffers, []Notation{String}},
+	{findStrings, []Notation{String, Hex}},
+	{findEscapes, []Notation{String}},
+	{findBase64, []Notation{Base64}},
+	{dropComments, nil},
+	{findLists, numeric},
+	{findBareLists, numeric},
+	{findOnLines, numeric},
+}
 
 // Find returns the pieces of a text. If only is not empty, it is the one notation tried.
 func Find(text string, only Notation) Found {
 	if len(text) > MaxSize {
 		const cause = "the text is past the paste limit of 2 MiB: give the bytes as a raw file, or in hex after a label such as “stream 0:”"
-		return Found{Pieces: []Piece{{Form: "nothing", Standing: Alone, Fault: &Fault{MaxSize, cause}}}, source: newSource("")}
+		return Found{Pieces: []Piece{{Form: "nothing", Marking: Alone, Fault: &Fault{MaxSize, cause}}}, source: newSource("", only)}
 	}
-	s := newSource(text)
-	s.only = only
+	s := newSource(text, only)
 	var pieces []Piece
-	for _, find := range forms {
-		pieces = append(pieces, find(s)...)
+	for _, f := range forms {
+		if only == "" || f.notations == nil || slices.Contains(f.notations, only) {
+			pieces = append(pieces, f.find(s)...)
+		}
 	}
 	pieces = s.joinSums(withoutOverlaps(pieces))
 	s.checkStatements(pieces)
@@ -145,19 +177,16 @@ func Find(text string, only Notation) Found {
 	for i := range pieces {
 		preempt.Point()
 		p := &pieces[i]
-		p.FillsLines = s.fillsLines(p.span)
 		s.label(p, from)
 		if alone && !p.tail && !s.outsideFence(p.span.start) {
-			p.Standing = Alone
+			p.Marking = Alone
 		}
-		for k := range p.Others {
-			p.Others[k].Label, p.Others[k].Standing, p.Others[k].FillsLines = p.Label, p.Standing, p.FillsLines
-			p.Others[k].Memory = p.Memory
-			s.restore(&p.Others[k])
-		}
-		s.restore(p)
+		p.each(func(way *Piece) {
+			way.Label, way.Marking, way.Memory, way.Ambiguous = p.Label, p.Marking, p.Memory, p.Ambiguous
+			s.restore(way)
+		})
 		// A small number before a piece may be part of its label.
-		if p.Standing > InProse || len(p.Data) > 2 {
+		if p.Marking > InProse && !p.Ambiguous || len(p.Data) > 2 {
 			from = max(from, p.span.end)
 		}
 	}
@@ -166,7 +195,7 @@ func Find(text string, only Notation) Found {
 
 // withoutOverlaps sorts pieces. Of two that share characters, the likelier stays and has the other among its Others.
 func withoutOverlaps(pieces []Piece) []Piece {
-	slices.SortStableFunc(pieces, func(a, b Piece) int { return cmp.Compare(a.span.start, b.span.start) })
+	slices.SortStableFunc(pieces, func(a, b Piece) int { return a.span.start - b.span.start })
 	kept := pieces[:0]
 	for _, p := range pieces {
 		preempt.Point()
@@ -175,7 +204,7 @@ func withoutOverlaps(pieces []Piece) []Piece {
 			continue
 		}
 		last := &kept[len(kept)-1]
-		if last.Standing == Delimited || p.Standing == Delimited { // It stands between the rows of a dump.
+		if last.Marking == Delimited || p.Marking == Delimited { // It stands between the rows of a dump.
 			kept = append(kept, p)
 			continue
 		}
@@ -190,12 +219,17 @@ func withoutOverlaps(pieces []Piece) []Piece {
 // restore turns the places of a piece into those of the text as it was given.
 func (s *source) restore(p *Piece) {
 	p.Cut = p.Cut || p.Fault != nil
-	p.Start = s.givenOffset(p.span.start)
-	if !s.edit.Moves() {
+	p.Start = p.span.start
+	p.Move(s.edit)
+}
+
+// Move turns the places of a piece in an edited text into those of the original.
+func (p *Piece) Move(edit *origin.Edit) {
+	if !edit.Moves() {
 		return
 	}
-	p.Bytes = p.Moved(s.edit.Original)
+	p.Bytes, p.Start = p.Moved(edit.Original), edit.OriginalOffset(p.Start)
 	if p.Fault != nil {
-		p.Fault = &Fault{s.givenOffset(p.Fault.Offset), p.Fault.Cause}
+		p.Fault = &Fault{edit.OriginalOffset(p.Fault.Offset), p.Fault.Cause}
 	}
 }

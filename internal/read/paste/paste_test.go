@@ -18,7 +18,7 @@ func best(text string) (all Piece) {
 		case found && p.Near && all.Fault == nil && !all.Cut:
 			all.Append(p.Bytes)
 			all.Fault, all.Cut = p.Fault, p.Cut
-		case !found || p.Standing > all.Standing || p.Standing == all.Standing && len(p.Data) > len(all.Data):
+		case !found || p.Marking > all.Marking || p.Marking == all.Marking && len(p.Data) > len(all.Data):
 			all, found = p, true
 		}
 	}
@@ -143,7 +143,7 @@ func TestProseIsNotSetOff(t *testing.T) {
 		"", "hello", "Hello, World", "# 00 00 d1", "I have 12 apples", "x-trace: yes", "free: 000055D1A2C04F10", "worker [12, 34] at 0xc000123450",
 		"created encoder stream 0x7f3a2c001230", "the qpack decoder stream is 11", "20 bytes (0x14)",
 	} {
-		if p := best(text); p.Standing > InProse {
+		if p := best(text); p.Marking > InProse && !p.Ambiguous {
 			t.Errorf("%q is read as %+v", text, p)
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"iter"
 	"strings"
-	"unicode"
 
 	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/textfile"
@@ -18,7 +17,7 @@ func (f Found) Skipped(taken []Piece) string {
 	count := 0
 	for _, words := range f.source.prose(taken) {
 		if count++; count <= shown {
-			quotes = append(quotes, "“"+clip(strings.Join(strings.Fields(words[:min(len(words), leadLimit)]), " "))+"”")
+			quotes = append(quotes, "“"+clip(strings.Join(strings.Fields(after(words, 0)), " "))+"”")
 		}
 	}
 	if count == 0 {
@@ -33,12 +32,11 @@ func (f Found) Skipped(taken []Piece) string {
 // Prose returns the first words outside the pieces that were taken, as a fault. It is nil if there are none.
 func (f Found) Prose(taken []Piece) *Fault {
 	for at, words := range f.source.prose(taken) {
-		return &Fault{f.source.givenOffset(at), fmt.Sprintf("%q is neither bytes nor a comment", clip(strings.TrimSpace(words[strings.IndexFunc(words, isWordy):])))}
+		quote := clip(strings.TrimSpace(words[strings.IndexFunc(words, isWordy):]))
+		return &Fault{f.source.edit.OriginalOffset(at), fmt.Sprintf("%q is neither bytes nor a comment", quote)}
 	}
 	return nil
 }
-
-func isWordy(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }
 
 // prose yields each part of a line that lies outside the pieces and has words, with the offset of the first.
 func (s *source) prose(pieces []Piece) iter.Seq2[int, string] {
@@ -75,12 +73,4 @@ func (s *source) isAlone(pieces []Piece) bool {
 		}
 	}
 	return true
-}
-
-// fillsLines reports whether only blanks and punctuation stand between a span and the ends of its lines.
-func (s *source) fillsLines(piece span) bool {
-	const marks = " \t`\"'[]{}()<>,;\\"
-	before := strings.TrimRight(s.content[max(0, piece.start-leadLimit):piece.start], marks)
-	after := strings.TrimLeft(s.content[piece.end:min(len(s.content), piece.end+leadLimit)], marks)
-	return (before == "" || strings.HasSuffix(before, "\n")) && (after == "" || after[0] == '\n')
 }

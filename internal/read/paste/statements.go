@@ -1,20 +1,44 @@
 package paste
 
 import (
+	"regexp"
 	"slices"
-	"sort"
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/preempt"
+	"github.com/qpacklab/qpacklab/internal/read/rule"
 )
 
-const addsToBytes = "the code here adds to the bytes or changes them, and code is not run: print the bytes that it makes, or write them as one literal"
+const addsToBytes = "the code here adds to the bytes or changes them, and code is not run: " +
+	"print the bytes that it makes, or write them as one literal"
 
 var (
-	// changers are in the names of methods that change their buffer.
-	changers = strings.Fields("append push extend put write add insert concat set splice resize truncate pop unshift emplace")
-	// joiners are in the names of functions that put their arguments together.
-	joiners = strings.Fields("append concat concatenate cat join chain combine merge memcpy")
+	// operatorAfter adds to the literal before it, or repeats it.
+	operatorAfter = regexp.MustCompile(`(?i)^[ \t)]*(\+.|\* ?[\w(]|\.(?:repeat|concat|chain)\()`)
+	// plusBefore adds the literal after it. A plus that starts a line marks a line of a diff instead.
+	plusBefore = regexp.MustCompile(` \+\s*(?:[\w.]*\()?$`)
+)
+
+// joinedOutside returns a fault if code adds something to the literal at a span, or repeats it.
+func joinedOutside(text string, literal span) *Fault {
+	if match := operatorAfter.FindStringSubmatchIndex(after(text, literal.end)); match != nil {
+		return &Fault{literal.end + match[2], addsToBytes}
+	}
+	if lead := before(text, literal.start); strings.Contains(lead, " +") && plusBefore.MatchString(lead) {
+		return &Fault{literal.start, addsToBytes}
+	}
+	return nil
+}
+
+var (
+	// changingVerbs are in the names of methods that change their buffer.
+	changingVerbs = strings.Fields("append push extend put write add insert concat set splice resize truncate pop unshift emplace")
+	// joiningVerbs are in the names of functions that put their arguments together.
+	joiningVerbs = strings.Fields("append concat concatenate cat join chain combine merge memcpy")
+
+	methodCall = regexp.MustCompile(`^(?:\.|->)(\w+)\(`)
+	// elementAssignment is like "[3] = 0xd6". A declaration has a list or a string after its size.
+	elementAssignment = regexp.MustCompile(`^\[[^\]]*\] *(?:= |[|^&+]=)[^{"]*$`)
 )
 
 func isNamedFor(name string, verbs []string) bool {
@@ -30,32 +54,54 @@ func nameAtEnd(text string) string {
 	return text[i:]
 }
 
-// findChanges returns, for each variable, the offsets at which code changes it or builds on it.
+// A use is the text before a name in code, and the rest of its line.
+type use struct{ before, after string }
+
+// changes tells the uses of a variable that change it, or build on it.
+var changes = rule.Set[use]{{
+	Name:    "variable in a sum",
+	Why:     "After + or <<, the bytes of the variable are only a part.",
+	Sample:  "data = b\"\\x00\\x00\\xd1\"\ndata += path",
+	Want:    "refused: code is not run",
+	Applies: func(u use) bool { return hasAnyPrefix(strings.TrimLeft(u.after, " "), "+", "<< ", ".= ") },
+}, {
+	Name:   "method that changes its buffer",
+	Why:    "Methods with names such as push and put add bytes that the literal lacks.",
+	Sample: "std::vector<uint8_t> v{0x00, 0x00, 0xd1};\nv.push_back(0xd7);",
+	Want:   "refused: code is not run",
+	Applies: func(u use) bool {
+		match := methodCall.FindStringSubmatch(u.after)
+		return match != nil && isNamedFor(match[1], changingVerbs)
+	},
+}, {
+	Name:    "assignment to an element",
+	Why:     "Tests often spoil one byte of a good literal.",
+	Sample:  "uint8_t b[4] = {0x00, 0x00, 0xd1, 0xd7};\nb[3] = 0xff;",
+	Want:    "refused: code is not run",
+	Applies: func(u use) bool { return elementAssignment.MatchString(u.after) },
+}, {
+	Name:   "first argument of a join",
+	Why:    "Functions with names such as append add to their first argument.",
+	Sample: "b := []byte{0x00, 0x00, 0xd1}\nb = append(b, path...)",
+	Want:   "refused: code is not run",
+	Applies: func(u use) bool {
+		call, isFirst := strings.CutSuffix(strings.TrimRight(u.before, "&"), "(")
+		return isFirst && strings.HasPrefix(u.after, ",") && isNamedFor(nameAtEnd(call), joiningVerbs)
+	},
+}}.Register()
+
+// findChanges returns, for each variable, the offsets at which code changes it.
 func findChanges(text string) map[string][]int {
-	changes := map[string][]int{}
+	found := map[string][]int{}
 	for i := 0; i < len(text); i++ {
-		name := text[i:][:prefixLength(text[i:], isNamePart)]
-		if name == "" {
-			continue
-		}
 		preempt.Point()
-		at := i
-		i += len(name)
-		rest := firstLine(text[i:min(len(text), i+leadLimit)])
-		member := strings.TrimLeft(rest, ".->")
-		method := member[:prefixLength(member, isNamePart)]
-		_, afterIndex, _ := strings.Cut(rest, "]")
-		call, isArgument := strings.CutSuffix(strings.TrimRight(text[max(0, at-leadLimit):at], "&"), "(")
-		switch {
-		case isDigit(name[0]):
-		case hasAnyPrefix(strings.TrimLeft(rest, " "), "+", "<< ", ".= "),
-			len(member) < len(rest) && strings.HasPrefix(member[len(method):], "(") && isNamedFor(method, changers),
-			strings.HasPrefix(rest, "[") && hasAnyPrefix(strings.TrimLeft(afterIndex, " "), "= ", "|=", "^=", "&=", "+=") && !strings.ContainsAny(afterIndex, `{"`),
-			isArgument && strings.HasPrefix(rest, ",") && isNamedFor(nameAtEnd(call), joiners):
-			changes[name] = append(changes[name], at)
+		name := leading(text[i:], isNamePart)
+		if name != "" && !isDigit(name[0]) && changes.Any(use{before(text, i), firstLine(after(text, i+len(name)))}) {
+			found[name] = append(found[name], i)
 		}
+		i += len(name)
 	}
-	return changes
+	return found
 }
 
 // variableOf returns the variable that a statement puts a literal in, given its text before the literal. called says
@@ -69,99 +115,122 @@ func variableOf(lead string) (name string, called bool) {
 		return nameAtEnd(target), false
 	}
 	callee, _, _ := strings.Cut(lead, "(")
-	if method := nameAtEnd(callee); isNamedFor(method, changers) {
+	if method := nameAtEnd(callee); isNamedFor(method, changingVerbs) {
 		return nameAtEnd(strings.TrimRight(strings.TrimSuffix(callee, method), ".->")), true
 	}
 	return nameAtEnd(strings.TrimRight(callee[:max(0, strings.LastIndexByte(callee, '{'))], " ")), false
 }
 
-// inJoiningCall reports whether a literal is one of several things that a call puts together.
-func inJoiningCall(before, after string) bool {
-	depth, several := 0, strings.HasPrefix(strings.TrimLeft(after, "\"')]}. \n"), ",")
-	for i := len(before) - 1; i >= 0 && before[i] != ';'; i-- {
-		switch c := before[i]; {
-		case c == ')':
-			depth++
-		case c == ',' && depth == 0:
-			several = true
-		case c == '(' && depth > 0:
-			depth--
-		case c == '(' && isNamedFor(nameAtEnd(before[:i]), joiners):
-			return several
+// joinedLiterals tells the uses of a literal that make it one of several parts.
+var joinedLiterals = rule.Set[use]{{
+	Name:   "literal in a join",
+	Why:    "Functions with names such as concat put a literal together with their other arguments.",
+	Sample: "Buffer.concat([Buffer.from([0, 0, 0xd1, 0xd7, 0x50, 11]), host])",
+	Want:   "refused: code is not run",
+	Applies: func(u use) bool {
+		depth, several := 0, strings.HasPrefix(strings.TrimLeft(u.after, "\"')]}. \n"), ",")
+		for i := len(u.before) - 1; i >= 0 && u.before[i] != ';'; i-- {
+			switch c := u.before[i]; {
+			case c == ')':
+				depth++
+			case c == ',' && depth == 0:
+				several = true
+			case c == '(' && depth > 0:
+				depth--
+			case c == '(' && isNamedFor(nameAtEnd(u.before[:i]), joiningVerbs):
+				return several
+			}
 		}
-	}
-	statement, _, _ := strings.Cut(after, ";")
-	return strings.Contains(statement, "].concat()")
-}
+		statement, _, _ := strings.Cut(u.after, ";")
+		return strings.Contains(statement, "].concat()")
+	},
+}}.Register()
 
 // checkStatements stops each literal that is only a part of what code builds.
 func (s *source) checkStatements(pieces []Piece) {
-	var changes map[string][]int
+	var changed map[string][]int
 	for i := range pieces {
 		p := &pieces[i]
 		if !p.literal || p.Fault != nil {
 			continue
 		}
-		if preempt.Point(); changes == nil {
-			changes = findChanges(s.content)
+		if preempt.Point(); changed == nil {
+			changed = findChanges(s.content)
 		}
-		before, after := s.content[max(0, p.span.start-leadLimit):p.span.start], s.content[p.span.end:min(len(s.content), p.span.end+leadLimit)]
-		lead := strings.TrimRight(before, " \t\n")
-		lead = lead[strings.LastIndexAny(lead, ";\n")+1:]
-		name, called := variableOf(lead)
-		all := changes[name]
-		next := sort.SearchInts(all, p.span.end)
+		u := use{before(s.content, p.span.start), after(s.content, p.span.end)}
+		lead := strings.TrimRight(u.before, " \t\n")
+		name, called := variableOf(lead[strings.LastIndexAny(lead, ";\n")+1:])
+		earlier, _ := slices.BinarySearch(changed[name], p.span.end)
+		later := changed[name][earlier:]
+		fail := func(at int) { p.each(func(p *Piece) { p.Fault = &Fault{at, addsToBytes} }) }
 		// Each call of a method such as write may as well have bytes that are whole.
-		alike := called && next < len(all) && i+1 < len(pieces) && pieces[i+1].literal && pieces[i+1].span.start > all[next] &&
-			!strings.Contains(s.content[all[next]:pieces[i+1].span.start], "\n")
+		calledAgain := called && len(later) > 0 && s.literalFollows(later[0], pieces[i+1:])
 		switch {
-		case inJoiningCall(before, after):
-			p.fail(p.span.end, addsToBytes)
-		case next < len(all) && !alike:
-			p.fail(all[next], addsToBytes)
-		case alike || called && next > 1:
+		case joinedLiterals.Any(u):
+			fail(p.span.end)
+		case calledAgain, called && len(later) == 0 && earlier > 1:
 			p.doubt("The code gives bytes in several steps, and is not run, so some may be missing.")
+		case len(later) > 0:
+			fail(later[0])
 		}
 	}
 }
 
-// joinSums makes one piece of literals that code joins with +.
-func (s *source) joinSums(pieces []Piece) []Piece {
-	isTerm := func(p *Piece) bool {
-		return p.literal && !p.Cut && !p.Shaky && (p.Fault == nil || p.Fault.Cause == addsToBytes)
+// literalFollows reports whether the first of some pieces is a literal after an offset, on its line.
+func (s *source) literalFollows(offset int, pieces []Piece) bool {
+	if len(pieces) == 0 || !pieces[0].literal || pieces[0].span.start <= offset {
+		return false
 	}
-	kept := pieces[:0]
-	for i := 0; i < len(pieces); i++ {
-		p := pieces[i]
-		for isTerm(&p) && p.Fault != nil && p.Fault.Offset >= p.span.end && s.content[p.Fault.Offset] == '+' {
+	return !strings.Contains(s.content[offset:pieces[0].span.start], "\n")
+}
+
+// plusTerm is a plus, and what Python has before the next literal.
+var plusTerm = regexp.MustCompile(`^\+[\s\\]*(?:bytes\.fromhex\(|bytes\(|bytearray\()?\[?`)
+
+// joinSums makes one piece of literals that code joins with +.
+func (s *source) joinSums(pieces []Piece) (sums []Piece) {
+	for len(pieces) > 0 {
+		p := pieces[0]
+		for pieces = pieces[1:]; p.isTerm() && p.Fault != nil && p.Fault.Offset >= p.span.end; {
 			preempt.Point()
-			at := p.Fault.Offset + 1
-			at += prefixLength(s.content[at:], func(c byte) bool { return isBlank(c) || c == '\n' || c == '\\' })
-			for _, opening := range []string{"bytes.fromhex(", "bytes(", "bytearray(", "["} {
-				at += len(s.content[at:]) - len(strings.TrimPrefix(s.content[at:], opening))
-			}
-			var term Piece
-			if i+1 < len(pieces) && pieces[i+1].span.start == at && pieces[i+1].literal {
-				term = pieces[i+1]
-			} else if rest, found := strings.CutPrefix(s.content[at:], "b"); found && quotedLength(rest) > 0 {
-				term.span, term.literal = span{at, at + 1 + quotedLength(rest)}, true
-				term.Bytes, term.Fault = unescape(s.content, span{at + 2, term.span.end - 1}, escapeStyle{})
-			}
-			end := term.span.end
-			if strings.HasPrefix(s.content[end:], "]") {
-				end++
-			}
-			if !isTerm(&term) || hasAnyPrefix(strings.TrimLeft(s.content[end:], ")"), ".", "[") {
+			term, end := s.termAt(p.Fault.Offset, pieces)
+			if !term.isTerm() {
 				break
 			}
 			p.Append(term.Bytes)
-			p.span.end, p.Standing, p.Others, p.Form = term.span.end, Delimited, nil, "literals joined by +"
-			p.Fault = joinedOutside(s.content, span{0, end})
-			for i+1 < len(pieces) && pieces[i+1].span.start < end {
-				i++
+			p.span.end, p.Marking, p.Others, p.Form = term.span.end, Delimited, nil, "literals joined by +"
+			p.Fault, p.Ambiguous = joinedOutside(s.content, span{0, end}), false
+			for len(pieces) > 0 && pieces[0].span.start < end {
+				pieces = pieces[1:]
 			}
 		}
-		kept = append(kept, p)
+		sums = append(sums, p)
 	}
-	return kept
+	return sums
+}
+
+// isTerm reports whether a piece is a whole literal, whose only fault may be that something is added to it.
+func (p *Piece) isTerm() bool {
+	whole := p.literal && !p.Cut && !p.Shaky
+	return whole && (p.Fault == nil || p.Fault.Cause == addsToBytes)
+}
+
+// termAt returns the literal after the plus at an offset, and the end of its bracket. It is the first of some pieces, or
+// a byte string that has only text. The piece is empty if there is none.
+func (s *source) termAt(offset int, pieces []Piece) (term Piece, end int) {
+	plus := plusTerm.FindString(after(s.content, offset))
+	at := offset + len(plus)
+	switch rest, isBytes := strings.CutPrefix(s.content[at:], "b"); {
+	case plus == "":
+	case len(pieces) > 0 && pieces[0].span.start == at:
+		term = pieces[0]
+	case isBytes && quotedLength(rest) > 0:
+		term.span, term.literal = span{at, at + len("b") + quotedLength(rest)}, true
+		term.Bytes, term.Fault = unescape(s.content, span{at + len(`b"`), term.span.end - 1}, escapeStyle{})
+	}
+	rest := strings.TrimPrefix(s.content[term.span.end:], "]")
+	if hasAnyPrefix(strings.TrimLeft(rest, ")"), ".", "[") { // Code does something more with it.
+		return Piece{}, 0
+	}
+	return term, len(s.content) - len(rest)
 }

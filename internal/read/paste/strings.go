@@ -2,378 +2,344 @@ package paste
 
 import (
 	"cmp"
-	"slices"
+	"regexp"
 	"strconv"
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/preempt"
-	"github.com/qpacklab/qpacklab/internal/textfile"
+	"github.com/qpacklab/qpacklab/internal/read/rule"
 )
 
-// findStrings reads string literals: those with backslash escapes, and hex digits in quotes.
-func findStrings(s *source) []Piece {
-	if s.only != "" && s.only != String && s.only != Hex {
-		return nil
-	}
-	var pieces []Piece
-	p := &stringParser{source: s}
-	for _, find := range []func(){p.findBuffers, p.findLiterals, p.findUnquoted} {
-		p.pieces = nil
-		find()
-		s.take(p.pieces)
-		pieces = append(pieces, p.pieces...)
-	}
-	return pieces
-}
-
-type stringParser struct {
-	*source
-	pieces   []Piece
-	repeated int
-}
-
-// A literal is a quoted string.
-type literal struct {
+// A quote is one quoted string.
+type quote struct {
 	span        // with its quotes and its prefix
 	body   span // without
 	bytes  bool // whether it has the prefix b
 	closed bool
 }
 
-// nextLiteral finds the first literal from an offset on, outside comments.
-func nextLiteral(text string, from int) (literal, bool) {
-	for i := from; i < len(text); i++ {
-		preempt.Point()
-		c := text[i]
-		if spaced := i == 0 || !isAlnum(text[i-1]) && text[i-1] != ':'; spaced && hasAnyPrefix(text[i:], "//", "# ") {
-			i += len(firstLine(text[i:]))
-		}
-		if c != '"' && c != '\'' {
-			continue
-		}
-		l := literal{span: span{i, len(text)}, body: span{i + 1, len(text)}}
-		if i > from && isAlnum(text[i-1]) {
-			l.bytes = text[i-1]|0x20 == 'b' && (i < 2 || !isAlnum(text[i-2]) || text[i-2] == 'n' && i > 2 && text[i-3] == '\\')
-			if l.bytes {
-				l.start--
-			} else if c == '\'' {
-				continue // an apostrophe
-			}
-		}
-		firstRow := true
-		for j := i + 1; j < len(text); j++ {
-			switch {
-			case text[j] == '\\':
-				j++
-			case text[j] == '\n' && firstRow:
-				if firstRow = false; !mayWrap(text[i+1 : j]) {
-					l.end, l.body.end = j, j
-					return l, true
-				}
-			case text[j] == c:
-				l.end, l.body.end, l.closed = j+1, j, true
-				return l, true
-			}
-		}
-		return l, true
-	}
-	return literal{}, false
+// A literal is the quoted strings that code joins into one.
+type literal struct {
+	*source
+	span
+	quotes []quote
+	plain  string // the source's text without comments
 }
 
-// mayWrap reports whether the first line of a literal is one of bytes. Otherwise its quote may have no partner.
-func mayWrap(line string) bool {
-	return strings.Contains(line, `\`) || strings.TrimSpace(line) == "" || isHexText(line)
+// findStrings reads string literals: those with backslash escapes, and hex digits in quotes.
+func findStrings(s *source) (pieces []Piece) {
+	if !strings.ContainsAny(s.text, `"'`) {
+		return nil
+	}
+	l := &literal{source: s, plain: blanked(s.text, comments(s.text))}
+	for {
+		q, found := nextQuote(s.text, l.end)
+		if len(l.quotes) > 0 && (!found || !l.joins(q)) {
+			pieces, l.quotes = l.appendTo(pieces), nil
+		}
+		if !found {
+			return s.take(pieces)
+		}
+		l.quotes = append(l.quotes, q)
+		l.span = span{l.quotes[0].start, q.end}
+	}
+}
+
+// bytesPrefix is the b of Python's and Rust's byte strings, perhaps after the \n of a log.
+var bytesPrefix = regexp.MustCompile(`(?:^|[^0-9A-Za-z]|\\n)[bB]$`)
+
+// nextQuote finds the first quoted string from an offset on, outside comments.
+func nextQuote(text string, from int) (quote, bool) {
+	for i := from; i < len(text); i++ {
+		preempt.Point()
+		afterWord := i > from && isAlnum(text[i-1])
+		if hasAnyPrefix(text[i:], "//", "# ") && !afterWord && !strings.HasSuffix(text[:i], ":") {
+			i += len(firstLine(text[i:]))
+			continue
+		}
+		if text[i] != '"' && text[i] != '\'' {
+			continue
+		}
+		q := quoteAt(text, i, afterWord && bytesPrefix.MatchString(text[max(0, i-3):i]))
+		if q.end > 0 {
+			return q, true
+		}
+	}
+	return quote{}, false
+}
+
+// quoteAt reads the string whose quote is at an offset. It returns nothing for an apostrophe.
+func quoteAt(text string, at int, bytes bool) quote {
+	q := quote{span: span{at, len(text)}, body: span{at + 1, len(text)}, bytes: bytes}
+	if bytes {
+		q.start--
+	} else if text[at] == '\'' && at > 0 && isAlnum(text[at-1]) {
+		return quote{}
+	}
+	for i, firstLine := at+1, true; i < len(text); i++ {
+		switch {
+		case text[i] == '\\':
+			i++
+		case text[i] == text[at]:
+			q.end, q.body.end, q.closed = i+1, i, true
+			return q
+		case text[i] == '\n' && firstLine:
+			// Only bytes wrap. After anything else, the quote may have no partner.
+			line := text[at+1 : i]
+			if firstLine = false; !strings.Contains(line, `\`) && strings.TrimSpace(line) != "" && !isHexText(line) {
+				q.end, q.body.end = i, i
+				return q
+			}
+		}
+	}
+	return q
 }
 
 // isHexText reports whether text is hex digits and separators, but for a slip here and there.
 func isHexText(text string) bool {
 	digits := count(text, isHex)
-	others := len(text) - digits - count(text, func(c byte) bool { return isBlank(c) || c == ':' || c == '\n' || c == '\\' })
+	others := len(text) - digits - count(text, func(c byte) bool { return isSpace(c) || c == ':' || c == '\\' })
 	return digits > 0 && others <= digits/8
 }
 
-// findLiterals reads each group of literals that code joins into one.
-func (p *stringParser) findLiterals() {
-	if !strings.ContainsAny(p.text, `"'`) {
-		return
-	}
-	plain := blanked(p.text, comments(p.text))
-	var group []literal
-	for from := 0; ; {
-		l, found := nextLiteral(p.text, from)
-		if len(group) > 0 && (!found || !p.joins(group[len(group)-1], plain[from:l.start], l)) {
-			p.add(group, plain)
-			group = nil
-		}
-		if !found {
-			return
-		}
-		group, from = append(group, l), l.end
-	}
-}
+// concatenation is what may stand between the parts of one string.
+const concatenation = " \t\n\\+.&"
 
-// joins reports whether the text between two literals makes them one. A comma does so only between characters.
-func (p *stringParser) joins(a literal, gap string, b literal) bool {
+// joins reports whether a quoted string goes on with the literal. A comma joins only characters, and gdb's repeats.
+func (l *literal) joins(q quote) bool {
+	last := l.quotes[len(l.quotes)-1]
+	gap := l.plain[last.end:q.start]
 	_, length := repeats(gap)
-	rest := strings.Trim(gap[length:], " \t\n\\+.&")
-	return a.closed && (rest == "" || rest == "," && (length > 0 || p.isCharacter(a) || p.isCharacter(b)) || isMacro(rest) && !strings.Contains(gap, ","))
+	between := strings.Trim(gap[length:], concatenation)
+	if between == "," {
+		return last.closed && (length > 0 || l.isCharacter(last) || l.isCharacter(q))
+	}
+	return last.closed && (between == "" || isMacro(between))
 }
 
-func (p *stringParser) isCharacter(l literal) bool {
-	length := l.body.end - l.body.start
-	return p.text[l.body.start-1] == '\'' && (length == 1 || length <= 4 && p.text[l.body.start] == '\\')
+func (l *literal) isCharacter(q quote) bool {
+	body := q.body.of(l.text)
+	return l.text[q.body.start-1] == '\'' && (len(body) == 1 || len(body) <= len(`\x00`) && strings.HasPrefix(body, `\`))
 }
 
-// isMacro reports whether the text between two literals is a name that C would replace by a third.
+// isMacro reports whether the text between two strings is a name that C would replace by a third.
 func isMacro(text string) bool {
 	return len(text) > 2 && all(text, isNamePart) && text == strings.ToUpper(text) && !isDigit(text[0])
 }
 
+var (
+	macroAfter  = regexp.MustCompile(`^\s*([A-Z_][A-Z0-9_]{2,})[;,)]`)
+	macroBefore = regexp.MustCompile(`[=(,]\s*([A-Z][A-Z0-9]*_[A-Z0-9_]+)\s*$`)
+)
+
 // macroBeside returns a fault if a macro is the first or the last part of the string at a span.
-func macroBeside(text string, literal span) *Fault {
-	const blanks = " \t\n"
-	after := text[literal.end:min(len(text), literal.end+leadLimit)]
-	rest := strings.TrimLeft(after, blanks)
-	if name := rest[:prefixLength(rest, isNamePart)]; isMacro(name) && hasAnyPrefix(rest[len(name):], ";", ",", ")") {
-		return macroFault(literal.end+len(after)-len(rest), name)
+func macroBeside(text string, s span) *Fault {
+	if match := macroAfter.FindStringSubmatchIndex(after(text, s.end)); match != nil {
+		return macroFault(text, s.end+match[2])
 	}
-	from := max(0, literal.start-leadLimit)
-	before := strings.TrimRight(text[from:literal.start], blanks)
-	start := strings.LastIndexAny(before, "=(,") + 1
-	if name := strings.TrimLeft(before[start:], blanks); start > 0 && isMacro(name) && strings.Contains(name, "_") {
-		return macroFault(from+len(before)-len(name), name)
+	lead := before(text, s.start)
+	if match := macroBefore.FindStringSubmatchIndex(lead); match != nil {
+		return macroFault(text, s.start-len(lead)+match[2])
 	}
 	return nil
 }
 
-func macroFault(at int, name string) *Fault {
-	return &Fault{at, "“" + clip(name) + "” stands for bytes that this text does not give: write them in its place"}
+func macroFault(text string, at int) *Fault {
+	return &Fault{at, "“" + clip(leading(text[at:], isNamePart)) + "” stands for bytes that this text does not give: write them in its place"}
+}
+
+// gapBefore returns the text before string i of the literal, and a fault if that is a macro.
+func (l *literal) gapBefore(i int) (string, *Fault) {
+	if i == 0 {
+		return "", nil
+	}
+	gap := l.plain[l.quotes[i-1].end:l.quotes[i].start]
+	if name := strings.Trim(gap, concatenation); isMacro(name) {
+		return gap, macroFault(l.plain, l.quotes[i-1].end+strings.Index(gap, name))
+	}
+	return gap, nil
 }
 
 // repeats reads gdb's " <repeats 12 times>" at the start of text.
 func repeats(text string) (times, length int) {
 	const opening, closing = " <repeats ", " times>"
 	rest, found := strings.CutPrefix(text, opening)
-	digits := prefixLength(rest, isDigit)
-	if !found || !strings.HasPrefix(rest[digits:], closing) {
+	if !found {
 		return 1, 0
 	}
-	times, err := strconv.Atoi(rest[:digits])
+	digits := leading(rest, isDigit)
+	if !strings.HasPrefix(rest[len(digits):], closing) {
+		return 1, 0
+	}
+	times, err := strconv.Atoi(digits)
 	if err != nil || times > MaxRepeated {
 		times = 2 * MaxRepeated
 	}
-	return times, len(opening) + digits + len(closing)
+	return times, len(opening) + len(digits) + len(closing)
 }
 
-// add makes a piece of a group of literals, if they hold bytes. plain is the text without comments.
-func (p *stringParser) add(group []literal, plain string) {
-	whole := span{group[0].start, group[len(group)-1].end}
-	text := p.text[whole.start:whole.end]
-	before := strings.TrimRight(p.text[max(0, whole.start-leadLimit):whole.start], " \t\n")
-	after := strings.TrimLeft(p.text[whole.end:min(len(p.text), whole.end+leadLimit)], " \t\n")
-	// Characters among numbers belong to their list.
-	if p.isCharacter(group[0]) && (len(before) > 1 && strings.ContainsRune(",|+", rune(before[len(before)-1])) && isHex(before[len(before)-2]) ||
-		hasAnyPrefix(after, ", 0x", ",0x", "|")) {
-		return
-	}
-	spelled := group[0].bytes && (strings.Contains(text, `\`) || !all(p.text[group[0].body.start:group[0].body.end], isEncoded))
-	var piece Piece
-	switch {
-	case len(group) == 1 && group[0].body.start == group[0].body.end && strings.HasPrefix(after, "."): // as in b"".join
-		return
-	case p.only != Hex && (hasByteEscape(text) || spelled || p.only == String):
-		style := escapeStyle{rust: group[0].bytes && strings.Contains(text, `\x`), latin1: !strings.Contains(text, `\x`) && strings.Contains(text, `\u00`)}
-		piece = p.unescapeGroup(group, plain, style)
-		// Other characters are UTF-8 in Go and C, but one byte each in JavaScript's and Python's binary strings.
-		if piece.Shaky = !style.latin1 && strings.ContainsFunc(text, func(r rune) bool { return r > '~' }); piece.Shaky {
-			style.latin1 = true
-			other := p.unescapeGroup(group, plain, style)
-			other.doubt("Each character of the string was taken for one byte, as in Latin-1.")
-			piece.Others = []Piece{p.closed(other, group, plain)}
-		}
-	case p.only != String && p.isHexGroup(group, before):
-		piece = p.convertGroup(group, plain)
-	default:
-		return
-	}
-	p.pieces = append(p.pieces, p.closed(piece, group, plain))
-}
+// numberBefore and numberAfter are an element of a list beside a character.
+var (
+	numberBefore = regexp.MustCompile(`[0-9a-fA-F][,|+]\s*$`)
+	numberAfter  = regexp.MustCompile(`^\s*(?:, ?0x|\|)`)
+)
 
-// closed returns the piece of a group of literals, with what the text around them says.
-func (p *stringParser) closed(piece Piece, group []literal, plain string) Piece {
-	piece.span = span{group[0].start, max(piece.span.end, group[len(group)-1].end)}
-	piece.Standing, piece.literal = Delimited, true
-	if ellipsisLength(p.text[piece.span.end:]) > 0 {
-		piece.Cut, piece.Notes = true, []string{cutNote}
-	}
-	if last := group[len(group)-1]; piece.Fault == nil && !last.closed {
-		piece.Fault = &Fault{last.start, "this string has no closing quote"}
-	} else if piece.Fault == nil {
-		piece.Fault = cmp.Or(joinedOutside(plain, piece.span), macroBeside(plain, piece.span))
-	}
-	return piece
-}
+// stringNotations tells what a literal holds. One that holds no bytes has no notation.
+var stringNotations = rule.Table[*literal, Notation]{{
+	Name:   "character in a list",
+	Why:    "A character among numbers is an element of their list.",
+	Sample: `{0x00, 0x00, 0x51, 0x01, '\x2f'}`,
+	Want:   "ok; stream 0: 000051012f",
+	Applies: func(l *literal) bool {
+		return l.isCharacter(l.quotes[0]) && (numberBefore.MatchString(before(l.text, l.start)) || numberAfter.MatchString(after(l.text, l.end)))
+	},
+}, {
+	Name:    "string with escapes",
+	Why:     "Text has no need to give its characters by number.",
+	Sample:  `block = "\x00\x00Q\x02/a";`,
+	Want:    "sure ok; stream 0: 000051022f61",
+	Applies: func(l *literal) bool { return l.only != Hex && byteEscape.MatchString(l.of(l.text)) },
+	Then:    String,
+}, {
+	Name:   "byte string",
+	Why:    "Python prints bytes as characters where it can. If they are all hex or base64, they were encoded once more.",
+	Sample: `b'?!Aa\tlong/path'`,
+	Want:   "ok; encoder: 3f214161096c6f6e672f70617468",
+	Applies: func(l *literal) bool {
+		body := l.quotes[0].body.of(l.text)
+		isEncoded := func(c byte) bool { return isBase64(c) || isOneOf(c, "= :") }
+		return l.only != Hex && l.quotes[0].bytes && count(body, isEncoded) < len(body)
+	},
+	Then: String,
+}, {
+	Name:    "hex in several strings",
+	Why:     "Code splits long hex into strings that it joins.",
+	Sample:  "fromHex(\"00\" +\n\"00d1\" + \"d7c1\")",
+	Want:    "sure ok; stream 0: 0000d1d7c1",
+	Applies: func(l *literal) bool { return l.only != String && l.hexStrings() > 1 },
+	Then:    Hex,
+}, {
+	Name:   "string that is decoded as hex",
+	Why:    "Logs also put ids in quotes, but nobody passes those to fromhex.",
+	Sample: `want := hex.DecodeString("0080d1") // case 12`,
+	Want:   "invalid; stream 0: 0080d1",
+	Applies: func(l *literal) bool {
+		lead := strings.TrimRight(before(l.text, l.start), " \t\n")
+		call := strings.ToLower(lead[strings.LastIndexAny(lead, " \t\n")+1:])
+		return l.only != String && strings.Contains(call, "hex") && strings.HasSuffix(call, "(") && l.hexStrings() == 1
+	},
+	Then: Hex,
+}}.Register()
 
-// between returns a fault for a macro before literal i of a group. It also reports whether only a line end joins that
-// literal to the one before, so that it may as well be a string of its own.
-func between(group []literal, i int, plain string) (fault *Fault, newLine bool) {
-	if i == 0 {
-		return nil, false
-	}
-	gap := plain[group[i-1].end:group[i].start]
-	if name := strings.Trim(gap, " \t\n\\+.&"); isMacro(name) {
-		return macroFault(group[i-1].end+strings.Index(gap, name), name), false
-	}
-	return nil, strings.Contains(gap, "\n") && strings.TrimSpace(gap) == ""
-}
-
-func (p *stringParser) unescapeGroup(group []literal, plain string, style escapeStyle) Piece {
-	piece := Piece{Notation: String, Form: "a string literal"}
-	for i := 0; i < len(group) && piece.Fault == nil; i++ {
-		l := group[i]
-		fault, newLine := between(group, i, plain)
-		if piece.Fault = fault; fault != nil {
-			break
-		} else if newLine {
-			piece.Lines = append(piece.Lines, len(piece.Data))
-		}
-		data, fault := unescape(p.text, l.body, style)
-		times, length := repeats(p.text[l.end:])
-		if p.repeated += (times - 1) * max(1, len(data.Data)); p.repeated > MaxRepeated && times > 1 {
-			fault, times = &Fault{l.end, repeatedLimit}, 1
-		}
-		piece.Append(data)
-		for range times - 1 {
-			piece.AddAll(data.Data, span{l.end + 1, l.end + length}.place())
-		}
-		piece.span.end, piece.Fault = l.end+length, fault
-	}
-	return piece
-}
-
-// isHexGroup reports whether literals are hex that code decodes. A lone literal after no word such as fromhex is left
-// to findWords, since logs also put ids in quotes.
-func (p *stringParser) isHexGroup(group []literal, before string) bool {
-	filled := 0
-	for _, l := range group {
+// hexStrings counts the strings that are not blank, if they are all hex. A short one after the first may have a slip.
+func (l *literal) hexStrings() (filled int) {
+	const short = 8
+	for _, q := range l.quotes {
 		preempt.Point()
-		body := p.text[l.body.start:l.body.end]
+		body := q.body.of(l.text)
 		if strings.TrimSpace(body) == "" {
 			continue
 		}
-		if filled++; !isHexText(body) && (filled == 1 || len(body) > 8) || p.isCharacter(l) {
-			return false
+		if filled++; l.isCharacter(q) || !isHexText(body) && (filled == 1 || len(body) > short) {
+			return 0
 		}
 	}
-	call := strings.ToLower(before[strings.LastIndexAny(before, " \t\n")+1:])
-	return filled > 1 || filled == 1 && strings.Contains(call, "hex") && strings.HasSuffix(call, "(")
+	return filled
 }
 
-func (p *stringParser) convertGroup(group []literal, plain string) Piece {
-	var run numberRun
-	for i, l := range group {
-		preempt.Point()
-		if fault, _ := between(group, i, plain); fault != nil {
-			run.fail(fault.Offset, fault.Cause)
+// appendTo adds the literal to pieces, if it holds bytes.
+func (l *literal) appendTo(pieces []Piece) []Piece {
+	var otherwise Notation
+	if l.only == String {
+		otherwise = String
+	}
+	switch stringNotations.Decide(l, otherwise) {
+	case Hex:
+		return append(pieces, l.closed(l.asHex()))
+	case String:
+		return append(pieces, l.asString())
+	}
+	return pieces
+}
+
+func (l *literal) asString() Piece {
+	text := l.of(l.text)
+	hasHex := strings.Contains(text, `\x`)
+	style := escapeStyle{rust: l.quotes[0].bytes && hasHex, latin1: !hasHex && strings.Contains(text, `\u00`)}
+	p := l.closed(l.unescaped(style))
+	// Other characters are UTF-8 in Go and C, but one byte each in JavaScript's and Python's binary strings.
+	if p.Shaky = !style.latin1 && strings.ContainsFunc(text, func(r rune) bool { return r > '~' }); p.Shaky {
+		style.latin1 = true
+		other := l.closed(l.unescaped(style))
+		other.doubt("Each character of the string was taken for one byte, as in Latin-1.")
+		p.Others = []Piece{other}
+	}
+	return p
+}
+
+// closed returns the literal's piece with what the text around it says.
+func (l *literal) closed(p Piece) Piece {
+	p.span = span{l.start, max(p.span.end, l.end)}
+	p.Marking, p.literal = Delimited, true
+	if ellipsisLength(l.text[p.span.end:]) > 0 {
+		p.markCut()
+	}
+	if last := l.quotes[len(l.quotes)-1]; p.Fault == nil && !last.closed {
+		p.Fault = &Fault{last.start, "this string has no closing quote"}
+	}
+	p.Fault = cmp.Or(p.Fault, joinedOutside(l.plain, p.span), macroBeside(l.plain, p.span))
+	return p
+}
+
+func (l *literal) unescaped(style escapeStyle) Piece {
+	p := Piece{Notation: String, Form: "a string literal"}
+	for i := 0; i < len(l.quotes) && p.Fault == nil; i++ {
+		q := l.quotes[i]
+		gap, macro := l.gapBefore(i)
+		if p.Fault = macro; macro != nil {
+			break
 		}
-		for at := l.body.start; at < l.body.end && !run.cut; at++ {
+		if strings.Contains(gap, "\n") && strings.TrimSpace(gap) == "" { // It may as well be a string of its own.
+			p.Lines = append(p.Lines, len(p.Data))
+		}
+		data, fault := unescape(l.text, q.body, style)
+		times, length := repeats(l.text[q.end:])
+		if !l.mayRepeat(times, len(data.Data)) {
+			fault, times = &Fault{q.end, repeatedLimit}, 1
+		}
+		p.Append(data)
+		for range times - 1 {
+			p.AddAll(data.Data, span{q.end + 1, q.end + length}.place())
+		}
+		p.span.end, p.Fault = q.end+length, fault
+	}
+	return p
+}
+
+func (l *literal) asHex() Piece {
+	var r run
+	for i, q := range l.quotes {
+		if _, macro := l.gapBefore(i); macro != nil {
+			r.fail(macro.Offset, macro.Cause)
+		}
+		for at := q.body.start; at < q.body.end && !r.cut; at++ {
 			preempt.Point()
-			word := p.text[at:l.body.end]
-			word = word[:prefixLength(word, func(c byte) bool { return !isBlank(c) && !strings.ContainsRune(":\n\\.", rune(c)) })]
+			word := leading(l.text[at:q.body.end], func(c byte) bool { return !isSpace(c) && !isOneOf(c, `:\.`) })
 			if word != "" {
 				n, _ := parseNumber(at, word) // Converting it names any character that is wrong.
-				n.endsLine = at+len(word) == l.body.end || p.text[at+len(word)] == '\n'
-				run.add(n)
+				n.endsLine = at+len(word) == q.body.end || l.text[at+len(word)] == '\n'
+				r.add(n)
 			}
 			at += len(word)
-			run.cut = ellipsisLength(p.text[at:l.body.end]) > 0
+			r.cut = ellipsisLength(l.text[at:q.body.end]) > 0
 		}
 	}
-	piece := p.convert(lookOf([]numberRun{run}, false, true), run)
-	if strings.ContainsAny(plain[group[0].start:group[len(group)-1].end], "+") || strings.HasSuffix(strings.TrimSpace(plain[max(0, group[0].start-leadLimit):group[0].start]), "(") {
-		piece.Lines = nil // The code says that its parts are one string.
+	style := styleOf(r)
+	style.hex = true
+	p := l.convert(r, style)
+	if strings.Contains(l.of(l.plain), "+") || strings.HasSuffix(strings.TrimSpace(before(l.plain, l.start)), "(") {
+		p.Lines = nil // The code says that its parts are one string.
 	}
-	piece.Form = "hex in a string literal"
-	return piece
-}
-
-// isEncoded reports whether c occurs in hex or base64.
-func isEncoded(c byte) bool { return isBase64(c) || c == '=' || c == ' ' || c == ':' }
-
-// findBuffers reads buffers as Jetty prints them: the bytes that remain stand between <<< and >>>.
-func (p *stringParser) findBuffers() {
-	for at, line := range textfile.Lines(p.text) {
-		preempt.Point()
-		start, end := strings.Index(line, "<<<"), strings.LastIndex(line, ">>>")
-		if start < 0 || end < start+3 || !strings.Contains(line[:start], "={") || p.only == Hex {
-			continue
-		}
-		piece := Piece{Notation: String, Form: "a printed buffer", Standing: Delimited, span: span{at + strings.LastIndex(line[:start], "={") + 1, at + len(line)}}
-		body := span{at + start + 3, at + end}
-		piece.Bytes, piece.Fault = unescape(p.text, body, escapeStyle{})
-		_, remaining, _ := strings.Cut(line[:start], ",r=")
-		stated := parseCount(remaining[:prefixLength(remaining, isDigit)])
-		// Dots are data if the count of bytes is right with them.
-		if dots := strings.Index(line[start+3:end], "..."); dots >= 0 && (stated == nil || *stated != uint64(len(piece.Data))) {
-			piece.Bytes, piece.Fault = unescape(p.text, span{body.start, body.start + dots}, escapeStyle{})
-			piece.Cut, piece.Notes = true, []string{cutNote}
-		} else if stated != nil {
-			piece.Label.Lengths = []int{int(*stated)}
-		}
-		p.pieces = append(p.pieces, piece)
-	}
-}
-
-// findUnquoted reads escapes that have lost their quotes, from the first to the
-// end of its line. Nothing but \xNN is left to the reader of hex.
-func (p *stringParser) findUnquoted() {
-	if p.only == Hex {
-		return
-	}
-	var rows []span
-	for at, line := range textfile.Lines(p.text) {
-		preempt.Point()
-		first := firstByteEscape(line)
-		if first < 0 || line[first+1] != 'x' && prefixLength(line[first+1:], isOctal) < 3 {
-			continue // A path, or some other use of the backslash.
-		}
-		// Characters may stand before the first escape.
-		first = strings.LastIndexAny(line[:first], " \t=`") + 1
-		rows = append(rows, span{at + first, at + len(strings.TrimRight(line, " \t`"))})
-	}
-	if !slices.ContainsFunc(rows, func(row span) bool { return !onlyHexEscapes(p.text[row.start:row.end]) }) {
-		return
-	}
-	for i, row := range rows {
-		p.addUnquoted(row, i > 0 && strings.Count(p.text[rows[i-1].end:row.start], "\n") == 1)
-		// Words after the last escape may be more bytes, or the rest of a log line.
-		last, text := &p.pieces[len(p.pieces)-1], p.text[row.start:row.end]
-		escape := strings.LastIndexByte(text, '\\')
-		if blank := strings.IndexByte(text[escape:], ' '); blank >= 0 && row.start > 0 && p.text[row.start-1] != '\n' && last.Fault == nil {
-			near := last.Near
-			p.pieces = p.pieces[:len(p.pieces)-1]
-			p.addUnquoted(span{row.start, row.start + escape + blank}, near)
-			p.addUnquoted(span{row.start + escape + blank, row.end}, true)
-		}
-	}
-}
-
-func (p *stringParser) addUnquoted(body span, near bool) {
-	piece := Piece{Notation: String, Form: "escaped bytes", Standing: SetOff, Near: near, span: body}
-	if dots := len(p.text[body.start:body.end]) - len(strings.TrimSuffix(p.text[body.start:body.end], "…")); dots > 0 {
-		body.end, piece.Cut, piece.Notes = body.end-dots, true, []string{cutNote}
-	}
-	piece.Bytes, piece.Fault = unescape(p.text, body, escapeStyle{})
-	p.pieces = append(p.pieces, piece)
-}
-
-func onlyHexEscapes(text string) bool {
-	pieces := strings.Split(text, `\x`)
-	for _, piece := range pieces[1:] {
-		digits := strings.TrimRight(piece, " \t\n,\\`")
-		if !all(digits, isHex) || len(digits) > 2 && len(pieces) > 2 {
-			return false
-		}
-	}
-	return pieces[0] == ""
+	p.Form = "hex in a string literal"
+	return p
 }

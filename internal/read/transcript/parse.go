@@ -50,7 +50,11 @@ func Is(text string) bool {
 	return isAppendix(text)
 }
 
-func isNumber(word string) bool { return strings.Trim(word, "0123456789") == "" }
+// isNumber reports whether a word in lower case is a number in decimal, or in hex after 0x.
+func isNumber(word string) bool {
+	digits, isHex := strings.CutPrefix(word, "0x")
+	return isHex && strings.Trim(digits, "0123456789abcdef") == "" || strings.Trim(word, "0123456789") == ""
+}
 
 // Parse reads a transcript, or the layout of RFC 9204, appendix B. Beside a
 // [*textfile.Error] it returns all that came before the fault.
@@ -173,7 +177,11 @@ func (p *parser) label(words []string, colon bool, offset int) (trace.Chunk, boo
 }
 
 func (p *parser) number(word string, offset int) uint64 {
-	n, err := strconv.ParseUint(word, 10, 62)
+	digits, radix := word, 10
+	if rest, isHex := strings.CutPrefix(word, "0x"); isHex {
+		digits, radix = rest, 16
+	}
+	n, err := strconv.ParseUint(digits, radix, 62)
 	if err != nil {
 		p.fail(offset, fmt.Sprintf("%.40q is not a whole number below 2^62", word))
 	}

@@ -3,6 +3,7 @@
 package transcript
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
@@ -21,6 +22,14 @@ type Stated struct {
 	Dialect                 *qpack.Dialect
 	MaxCapacity, MaxBlocked *uint64
 }
+
+// Or returns s, with those of other for the settings that it lacks.
+func (s Stated) Or(other Stated) Stated {
+	return Stated{cmp.Or(s.Dialect, other.Dialect), cmp.Or(s.MaxCapacity, other.MaxCapacity), cmp.Or(s.MaxBlocked, other.MaxBlocked)}
+}
+
+// DialectOrDefault returns the stated dialect, or else RFC 9204.
+func (s Stated) DialectOrDefault() qpack.Dialect { return *cmp.Or(s.Dialect, new(qpack.RFC9204)) }
 
 // A Transcript is what a text says, before missing settings are guessed.
 type Transcript struct {

@@ -37,7 +37,7 @@ func readDecrypted(text string) (Output, bool) {
 		block.Label, block.Cut = label, block.Cut || stated != nil && *stated > uint64(len(block.Data))
 		streams, _ := StreamFrames(block)
 		if out.Pieces = append(out.Pieces, streams...); block.Fault != nil {
-			out.Pieces = append(out.Pieces, paste.Piece{Start: block.Fault.Offset, Standing: paste.Delimited, Fault: block.Fault})
+			out.Pieces = append(out.Pieces, paste.Piece{Start: block.Fault.Offset, Marking: paste.Delimited, Fault: block.Fault})
 		}
 	}
 	for at, line := range textfile.Lines(text) {
@@ -89,7 +89,7 @@ func StreamFrames(payload paste.Piece) (streams []paste.Piece, whole bool) {
 	for in.at < len(in.data) && !in.overrun {
 		switch kind := in.integer(); {
 		case kind&^7 == stream:
-			p := paste.Piece{Notation: payload.Notation, Form: payload.Form, Standing: paste.Delimited, Label: payload.Label}
+			p := paste.Piece{Notation: payload.Notation, Form: payload.Form, Marking: paste.Delimited, Label: payload.Label}
 			p.Label.Wire, p.Label.Stream, p.Label.Offset, p.Label.Lengths = true, new(in.integer()), new(uint64), nil
 			if kind&hasOffset != 0 {
 				*p.Label.Offset = in.integer()

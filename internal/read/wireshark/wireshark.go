@@ -81,7 +81,7 @@ func trim(at int, line string) (int, string) {
 
 // hexPiece reads the value of a field that starts at an offset: hex digits, with or without colons, and perhaps cut.
 func hexPiece(at int, value string) paste.Piece {
-	p := paste.Piece{Start: at, Notation: paste.Hex, Standing: paste.Delimited}
+	p := paste.Piece{Start: at, Notation: paste.Hex, Marking: paste.Delimited}
 	appendHex(&p, at, value)
 	return p
 }
@@ -129,7 +129,7 @@ func within(at int, part string, notation paste.Notation) []paste.Piece {
 	for i := range pieces {
 		preempt.Point()
 		p := &pieces[i]
-		p.Bytes, p.Start, p.Label, p.Notes, p.Standing = p.Shifted(at), p.Start+at, paste.Label{}, nil, paste.Delimited
+		p.Bytes, p.Start, p.Label, p.Notes, p.Marking = p.Shifted(at), p.Start+at, paste.Label{}, nil, paste.Delimited
 		if p.Fault != nil {
 			p.Fault = &paste.Fault{Offset: p.Fault.Offset + at, Cause: p.Fault.Cause}
 		}
