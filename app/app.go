@@ -1,6 +1,6 @@
 // Package app is the user interface: its state, the actions that change it, and
 // its views. It runs natively as well as in a browser, so it can be tested and
-// pre-rendered. Its exported names are for this module's wasm and web packages.
+// pre-rendered. Its exported names are for this module's other packages.
 package app
 
 import (

@@ -16,9 +16,9 @@ import (
 var workerScript string
 
 // onDemand reports whether a static file is left out of the first visit: icons
-// for installing, and the program that reads captures.
+// for installing, the test vectors, and the program that reads captures.
 func onDemand(name string) bool {
-	return path.Ext(name) == ".png" || (path.Ext(name) == ".wasm" && name != wasmbuild.App)
+	return path.Ext(name) == ".png" || path.Ext(name) == ".json" || (path.Ext(name) == ".wasm" && name != wasmbuild.App)
 }
 
 // serviceWorker returns worker/sw.js, preceded by the list of this version's files.

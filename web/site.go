@@ -55,6 +55,9 @@ func New(ctx context.Context, tell func(message string)) (*Site, error) {
 	if err := static.addRecordings(); err != nil {
 		return nil, err
 	}
+	if err := static.addVectors(); err != nil {
+		return nil, err
+	}
 	if err := static.addStyles(); err != nil {
 		return nil, err
 	}

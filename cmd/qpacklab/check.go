@@ -45,6 +45,8 @@ type checkFlags struct {
 	Conversations *uint32       `placeholder:"N" help:"How many random conversations to play (default: 1000, for at most 30 s)."`
 	Known         string        `placeholder:"FILE" help:"A file with the names of cases that are known to fail."`
 	Timeout       time.Duration `default:"5s" help:"How long to wait for an answer; twice that for the first."`
+	Open          bool          `help:"Show the failures on the stage, in your browser, until Ctrl-C."`
+	Addr          string        `default:"127.0.0.1:0" placeholder:"HOST:PORT" help:"Where --open serves the app (default: a free port of 127.0.0.1)."`
 	Format        string        `enum:"text,json" default:"text" help:"text or json."`
 }
 
@@ -53,7 +55,7 @@ func (checkFlags) Help() string {
 
 	qpacklab check decoder -- ./my-adapter
 	qpacklab check decoder --static-only --known known-failures.txt -- ./my-adapter
-	qpacklab check encoder --case eviction -- python3 adapter.py
+	qpacklab check encoder --case eviction --open -- python3 adapter.py
 
 The exit status is 0 if no rule was broken, 1 if one was, and 2 if the adapter cannot be started or does not keep to the protocol.`
 }
@@ -86,7 +88,6 @@ func (c *checkFlags) run(ctx context.Context, term *terminal, role adapter.Role)
 		return err
 	}
 	// The adapter is not in the terminal's process group, so it has to be ended when the terminal closes too.
-	const hangUp = syscall.Signal(1) // SIGHUP, which syscall does not name for js/wasm
 	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM, hangUp)
 	defer stop()
 
@@ -115,6 +116,11 @@ func (c *checkFlags) run(ctx context.Context, term *terminal, role adapter.Role)
 	}
 	for _, problem := range result.Problems {
 		term.complain(problem)
+	}
+	if c.Open && result.Status() == check.Failed {
+		if err := showFailures(ctx, term, progress.rows, c.Addr, result); err != nil {
+			return err
+		}
 	}
 	return map[check.Status]exitStatus{check.Passed: exitOK, check.Failed: exitInvalid, check.Troubled: exitUsage}[result.Status()]
 }

@@ -19,9 +19,12 @@ import (
 
 type checkOutput struct {
 	Status   string
-	Failures []struct{ Case, Symptom, Transcript, Stderr string }
-	Known    []struct{ Case string } `json:"known_failures"`
-	Stages   []struct{ Passed, Failed, Skipped int }
+	Failures []struct {
+		Case, Symptom, Transcript, Stderr string
+		Step                              int
+	}
+	Known  []struct{ Case string } `json:"known_failures"`
+	Stages []struct{ Passed, Failed, Skipped int }
 }
 
 func checkJSON(t *testing.T, args ...string) (result, checkOutput) {
@@ -50,7 +53,7 @@ func TestCheckQuicGo(t *testing.T) {
 		t.Fatalf("%v: %s", err, output)
 	}
 	r, out := checkJSON(t, "decoder", "--static-only", "--conversations", "50", "--", program)
-	if r.exit != 1 || len(out.Failures) != 2 ||
+	if r.exit != 1 || len(out.Failures) != 2 || out.Failures[0].Step != 0 ||
 		!strings.HasSuffix(out.Failures[0].Transcript, ": 00 01 d1\n") || !strings.HasSuffix(out.Failures[1].Transcript, ": 00 80 d1\n") {
 		t.Errorf("want its two faults of the prefix, got %+v", r)
 	}

@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
-	"syscall"
 	"time"
 
 	"github.com/qpacklab/qpacklab/internal/live"
@@ -42,7 +41,6 @@ func (c *liveCommand) Run(ctx context.Context, term *terminal) error {
 	ctx, stopInterrupts := untilInterrupted(ctx)
 	defer stopInterrupts()
 	// The browser is not in the terminal's process group, so it has to be ended when the terminal closes too.
-	const hangUp = syscall.Signal(1) // SIGHUP, which syscall does not name for js/wasm
 	ctx, stop := signal.NotifyContext(ctx, hangUp)
 	var running sync.WaitGroup
 	defer running.Wait()

@@ -90,6 +90,9 @@ func wantsColour(out *os.File) bool {
 	return err == nil && info.Mode()&os.ModeCharDevice != 0 && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
 }
 
+// hangUp is SIGHUP, which syscall does not name for js/wasm.
+const hangUp = syscall.Signal(1)
+
 // untilInterrupted returns a context that ends on Ctrl-C or SIGTERM.
 func untilInterrupted(ctx context.Context) (context.Context, context.CancelFunc) {
 	return signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)

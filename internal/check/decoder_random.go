@@ -53,6 +53,9 @@ func randomScript(d dice, staticOnly bool) script {
 		}
 		r.weights = append(r.weights, weight)
 	}
+	if staticOnly {
+		r.steps = r.steps[:staticSteps]
+	}
 	for i := range r.steps {
 		r.steps[i] = d.Uint64()
 	}

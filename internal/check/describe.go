@@ -23,7 +23,7 @@ func describe(x *failing, suspects featureSet) *Failure {
 		Step: found.step,
 	}
 	if f.Step == lastStep {
-		f.Step = lastArrival(t)
+		f.Step = likeliestStep(t, suspects)
 	}
 	if found.reordered {
 		f.Notes = append(f.Notes, "The encoder wrote these bytes in another order. The network may deliver them in this one.")
@@ -74,13 +74,22 @@ func isAimedAt(x *failing) bool {
 // mendsBytes leaves out the causes that doubt the settings or the dialect, which are certain here.
 func mendsBytes(c diagnose.Cause) bool { return c.Flags == "" }
 
-// lastArrival returns the last step that a chunk caused.
-func lastArrival(t *trace.Trace) int {
+// likeliestStep returns the last step that a chunk caused. A codec does not say where in a legal section it gave up,
+// so of that it returns the first step with a suspect feature.
+func likeliestStep(t *trace.Trace, suspects featureSet) int {
 	step := len(t.Steps) - 1
 	for step > 0 && t.Steps[step].Preview {
 		step--
 	}
-	return max(step, 0)
+	if step < 0 || t.Fault != nil || t.Steps[step].Section == nil {
+		return max(step, 0)
+	}
+	for _, s := range t.Steps[step].Section.Steps {
+		if s.Index < step && featuresOfStep(t, s)&suspects != 0 {
+			return s.Index
+		}
+	}
+	return step
 }
 
 // lessonFor returns the lesson on a step of a conversation that no case has given one.

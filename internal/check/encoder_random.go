@@ -11,8 +11,9 @@ func randomPlan(d dice, staticOnly bool) plan {
 	verbs := []cases.Verb{cases.Encode, cases.Acknowledge, cases.Increment, cases.Cancel, cases.Settle}
 	// Each conversation has its own weights, so that some lack a kind of feedback altogether.
 	weights := []int{10, pick(d, 0, 4, 10, 14), pick(d, 0, 2, 8), pick(d, 0, 0, 1, 4), pick(d, 0, 0, 1)}
+	steps := pick(d, 30, 80, 160)
 	if staticOnly {
-		weights = weights[:1]
+		weights, steps = weights[:1], staticSteps
 	}
 	vocabulary, first := d.vocabulary(), d.firstStream()
 	next, trailers, lateness := first, pick(d, 2, 6, 50), pick(d, 1, 1, 4)
@@ -20,7 +21,7 @@ func randomPlan(d dice, staticOnly bool) plan {
 		return uint64(next - 4*qpack.StreamID(1+d.IntN(min(int(next-first)/4, pick(d, 1, 3, 8)))))
 	}
 	var fields []qpack.Field
-	for range pick(d, 30, 80, 160) {
+	for range steps {
 		m := cases.Move{Verb: verbs[d.weighted(weights)]}
 		switch {
 		case m.Verb == cases.Encode || next == first:

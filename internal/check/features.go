@@ -67,8 +67,15 @@ type featureSet uint64
 
 func featuresOf(c *trace.Conversation) (set featureSet) {
 	t := traceOf(c)
+	for _, s := range t.Steps {
+		set |= featuresOfStep(t, s)
+	}
+	return set
+}
+
+func featuresOfStep(t *trace.Trace, s *trace.Step) (set featureSet) {
 	for i, f := range features {
-		if slices.ContainsFunc(t.Steps, func(s *trace.Step) bool { return f.has(t, s) }) {
+		if f.has(t, s) {
 			set |= 1 << i
 		}
 	}

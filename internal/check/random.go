@@ -8,6 +8,9 @@ import (
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
+// staticSteps is the length of a random conversation without a table, which has no state to build up.
+const staticSteps = 20
+
 // dice are the choices of a random conversation. The same seeds give the same ones on every platform.
 type dice struct{ *rand.Rand }
 

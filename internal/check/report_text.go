@@ -97,7 +97,7 @@ func (r *Result) verdict() string {
 		text += " The dynamic table was left out."
 	}
 	if all.Failed > 1 {
-		text += " Start with the first: --case NAME runs one case."
+		text += " Start with the first: --case NAME runs one case, and --open shows its failure step by step."
 	}
 	return text
 }

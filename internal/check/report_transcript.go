@@ -80,7 +80,7 @@ func comment(t *trace.Trace, s *trace.Step) string {
 	text := explain.Label(t, s, width)
 	switch {
 	case s.Err != nil:
-		return "Illegal: " + s.Err.Rule.String()
+		return "This is illegal"
 	case s.Kind == qpack.SectionPrefix && s.Section.WasBlocked():
 		text += "; blocked"
 	case s.Kind == qpack.InsertNameReference || s.Kind == qpack.InsertLiteralName:

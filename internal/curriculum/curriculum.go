@@ -9,6 +9,9 @@ import (
 	"github.com/qpacklab/qpacklab/assets"
 )
 
+// VectorsFile is the name of the test vectors among the site's files.
+const VectorsFile = "vectors.json"
+
 // A Stage is one part of a codec.
 type Stage struct {
 	Name    string

@@ -41,6 +41,8 @@ type inspector struct {
 	refusal  headline  // of a file, which stands for the verdict until the next decoding
 	result
 
+	failure Failure // that the check command has linked to
+
 	chosenView  viewName // empty until the user chooses one
 	choosing    bool     // whether all ways to read the input are on show
 	sideToggled bool     // whether the user has opened or closed the left panel of the Connection view

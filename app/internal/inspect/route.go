@@ -45,7 +45,7 @@ func (in *inspector) Route() link.Route {
 			route.Params[name] = ui.Number(**value)
 		}
 	}
-	return in.traffic.Route(route)
+	return in.traffic.Route(in.withFailure(route))
 }
 
 // numbers are the overrides that are numbers, by their names in a link.
@@ -55,7 +55,7 @@ func (in *inspector) numbers() map[string]**uint64 {
 
 func (in *inspector) Open(route link.Route) error {
 	in.text, in.example, in.options, in.changes = route.Text, "", read.Options{}, nil
-	in.chosenView = viewName(route.Params["view"])
+	in.chosenView, in.failure = viewName(route.Params["view"]), failureIn(route)
 	if _, in.handedOver = route.Params["typed"]; in.handedOver {
 		// The text comes from the home page's box, and the user goes on in this one.
 		in.replace(in.traffic.Paste(route.Text))

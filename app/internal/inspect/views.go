@@ -97,5 +97,6 @@ func (in *inspector) workspace(views []view, current view) g.Node {
 			})),
 			Div(ui.Key("verdict"), Class("view-verdict"), Role("status"), verdict),
 			Div(ui.Key("view tools"), Class("tools folds"), in.replayButtons(current), current.tools)),
+		in.answers(),
 		Div(ui.Key("view "+string(current.name)), Class("view"), Data("view", string(current.name)), position, current.main()))
 }

@@ -10,18 +10,23 @@ import (
 	"github.com/qpacklab/qpacklab/app/internal/challengepage"
 	"github.com/qpacklab/qpacklab/app/internal/link"
 	"github.com/qpacklab/qpacklab/app/internal/place"
+	"github.com/qpacklab/qpacklab/app/internal/writeyourown"
 	"github.com/qpacklab/qpacklab/internal/simulate/challenge"
 	"github.com/qpacklab/qpacklab/internal/simulate/lesson"
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
 
-// withChallenges is the whole place: it shows a challenge if the route names one, and else the learner's page.
+// withChallenges is the whole place: it shows a challenge or Write your own if the route names it, and else the learner's page.
 type withChallenges struct {
 	*learner
-	page *challengepage.Page
+	page    *challengepage.Page
+	writing bool // whether Write your own is open
 }
 
 func (w *withChallenges) Open(route link.Route) (err error) {
+	if w.writing = strings.EqualFold(route.Path, writeyourown.Path); w.writing {
+		route = link.Route{}
+	}
 	if folder, _, _ := strings.Cut(route.Path, "/"); !strings.EqualFold(folder, challengepage.Path) {
 		w.page = nil
 		return w.learner.Open(route)
@@ -35,6 +40,9 @@ func (w *withChallenges) Open(route link.Route) (err error) {
 }
 
 func (w *withChallenges) Route() link.Route {
+	if w.writing {
+		return link.Route{Path: writeyourown.Path}
+	}
 	if w.page != nil {
 		return w.page.Route()
 	}
@@ -42,6 +50,9 @@ func (w *withChallenges) Route() link.Route {
 }
 
 func (w *withChallenges) View() place.View {
+	if w.writing {
+		return writeyourown.View(w.env)
+	}
 	if w.page != nil {
 		v := w.page.View()
 		v.Main = g.Group{v.Main, w.definition()}

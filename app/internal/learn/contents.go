@@ -7,6 +7,7 @@ import (
 	. "maragu.dev/gomponents/html"
 
 	"github.com/qpacklab/qpacklab/app/internal/link"
+	"github.com/qpacklab/qpacklab/app/internal/writeyourown"
 	"github.com/qpacklab/qpacklab/internal/simulate/lesson"
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
@@ -64,6 +65,7 @@ func (l *learner) contents() g.Node {
 			path := drillPath + one.Name
 			return A(Class("lesson-card"), Href("#/learn/"+path), Data("drill", one.Name), card("", one, l.drillScore(path)))
 		}))),
+		writeyourown.Card(),
 		Div(Class("tools"), ui.Span("hint", "Teaching? In a lesson, Present gives large type for a slide clicker, and Share links to the step or embeds it. Progress stays in this browser."),
 			g.If(begun && !l.forgetting, ui.Button("quiet inline", "Forget my progress", func() { l.forgetting = true })),
 			g.If(begun && l.forgetting, ui.Button("button small", "Yes, forget it all", l.progress.forget))))

@@ -24,7 +24,7 @@ func TestThePageDoesNotLinkLargePackages(t *testing.T) {
 		t.Fatalf("the capture reader is no longer %s", captureReader)
 	}
 	for _, linked := range linkedBy("./wasm") {
-		for _, large := range []string{"net/http", "text/template", "html/template", captureReader} {
+		for _, large := range []string{"net/http", "text/template", "html/template", captureReader, "github.com/qpacklab/qpacklab/internal/check"} {
 			if linked == large || strings.HasPrefix(linked, large+"/") {
 				t.Errorf("the page links %s", linked)
 			}
