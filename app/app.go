@@ -91,7 +91,10 @@ func (a *app) open(route link.Route) error {
 		if route.Bare() {
 			route = a.recovered(route.Place)
 		}
-		a.places[a.tab.name] = a.tab.build(place.Env{Host: a.host, Go: a.follow, Notify: a.notify, WriteAddress: func() { a.writeAddress(false) }})
+		a.places[a.tab.name] = a.tab.build(place.Env{
+			Host: a.host, Go: a.follow, Notify: a.notify,
+			WriteAddress: func() { a.writeAddress(false) }, FoldSide: func() { a.sideOpen = false },
+		})
 	} else if now := a.current().Route(); route.Bare() && (arriving || now.Text != "" && now.Path == "") {
 		return err
 	}

@@ -42,6 +42,7 @@ func TestARefusedMoveStaysUntilTheUserGoesOn(t *testing.T) {
 	v.dragCapacity("0")
 	v.Wait(time.Minute)
 	v.Sees("caption", "The encoder refuses")
+	v.Sees("unseen", "The encoder refuses")
 	v.Sees("row noted", "in the way")
 	v.Sees("goal acknowledged", "Be refused an eviction")
 	v.Click("Next step")

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/qpacklab/qpacklab/app/internal/link"
 )
 
 func TestPlaygroundSavesItsDiagram(t *testing.T) {
@@ -87,4 +89,8 @@ func TestAReplayKeepsItsOriginalThroughALink(t *testing.T) {
 	v = open(t, v.host.Fragment)
 	v.Sees("pinned-totals", "Pinned: Original encoder 32 bytes")
 	v.Sees("curve-original", "original: 32")
+
+	route, _ := link.Parse(v.host.Fragment)
+	route.Text = strings.Replace(route.Text, "Its times: untimed", "Its times: 1.x", 1)
+	open(t, route.Fragment()).Sees("note fault", "The original encoder's transcript, at the end of the text, is damaged.")
 }

@@ -55,6 +55,14 @@ func TestSendSendsWhatHeadersShows(t *testing.T) {
 	v.hasMoves(t, "send;   x-flow: 1")
 }
 
+func TestOnAPhoneAMoveBringsTheStageBackIntoView(t *testing.T) {
+	v := open(t, "#/playground")
+	v.clickAll("Headers and tools", chartsFold)
+	v.Sees("side-open", "Ratio")
+	v.Click("Send a request")
+	v.lacks(t, "side-open")
+}
+
 func TestHeadersThatCannotBeReadAreKeptAndNotSent(t *testing.T) {
 	for _, text := range []string{"", "a: 1\nnot a header"} {
 		v := open(t, "#/playground")

@@ -52,7 +52,7 @@ func TestThePlaygroundFitsEveryScreenAndItsPanelsStayPut(t *testing.T) {
 		}
 	}
 	p.sees(".curve-verdict", "95% of the saving")
-	p.dragTo(".curve-now", p.spot(".curve-handle", 0.1, 0.5))
+	p.dragTo(".curve-handle", p.spot(".curve-handle", 0.1, 0.5))
 	p.until(`() => !document.querySelector(".settings summary").textContent.includes("288")`)
 
 	p.Keyboard.MustType(input.KeyP)

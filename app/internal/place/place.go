@@ -53,6 +53,8 @@ type Env struct {
 	WriteAddress func()
 	// Notify shows a short message for a few seconds.
 	Notify func(message string)
+	// FoldSide folds the left panel away on a small screen, so that the stage is in view.
+	FoldSide func()
 }
 
 // Settings are the header's controls for a dialect and the decoder's settings.

@@ -125,8 +125,17 @@ func (n narrator) annotate() {
 	}
 }
 
-const introduction = "The encoder will put fields into its table, and tell the decoder on the encoder stream. " +
-	"Each request refers to those entries from a stream of its own, and the decoder stream brings the acknowledgments back."
+const introduction = "Inserts will cross on the encoder stream, each request on a stream of its own, " +
+	"and acknowledgments will come back on the decoder stream."
+
+// announcement reads out a caption that is about something other than a step, which the stage reads out itself.
+func announcement(c *stage.StepCaption, now *present) g.Node {
+	var text string
+	if c.Step == nil && now.At.Moves > 0 || now.shortage != nil {
+		text = c.Title + " " + c.Text()
+	}
+	return P(ui.Key("said"), Class("unseen"), Role("status"), g.Text(text))
+}
 
 func remark(title, text string) g.Node {
 	return P(Class("note static"), B(g.Text(title+" ")), g.Text(text))

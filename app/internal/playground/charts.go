@@ -37,6 +37,10 @@ type charts struct {
 
 func (c *charts) view(now run.State) g.Node {
 	whatIf := c.shown.has(whatIfFigure)
+	toggleWhatIf := func() {
+		c.shown.set(whatIfFigure, !whatIf)
+		c.env.FoldSide()
+	}
 	var extras g.Group
 	for _, extra := range stageExtras {
 		extras = append(extras, checkbox(extra.title, c.shown.has(extra.view), func(on bool) { c.shown.set(extra.view, on) }))
@@ -46,7 +50,7 @@ func (c *charts) view(now run.State) g.Node {
 			g.Map([]chart{lifetimeChart, sequenceChart}, func(one chart) g.Node {
 				return ui.Button("button", string(one), func() { c.open = one }, Aria("haspopup", "dialog"))
 			}),
-			ui.Button("button", "What if", func() { c.shown.set(whatIfFigure, !whatIf) }, ui.Pressed(whatIf))),
+			ui.Button("button", "What if", toggleWhatIf, ui.Pressed(whatIf))),
 		totals(now),
 		Div(Class("extras"), Role("group"), ui.Named("Also on the stage"), H3(g.Text("Also on the stage")), extras),
 	}

@@ -78,6 +78,7 @@ func (p *playground) present() *present {
 func (p *playground) View() place.View {
 	now := p.present()
 	p.pick.expire(now.State)
+	scene := p.scene(now)
 	jump := func(by int) func() { return func() { p.stage.Jump(p.stage.Step() + by) } }
 	return place.View{
 		Title:    explain.Clip(now.Scenario.Title, 80),
@@ -85,12 +86,12 @@ func (p *playground) View() place.View {
 		Settings: settings(p.driver),
 		Side:     p.side(now),
 		SideName: "Headers and tools",
-		Main:     p.stage.View(p.scene(now)),
+		Main:     p.stage.View(scene),
 		Staged:   true,
 		Controls: g.Group{
 			p.stage.Controls(), p.driver.Timers(), p.presenting.Button(), p.pick.keys(),
 			ui.Shortcuts{"r": p.sender.send, "z": p.driver.Undo, "Z": p.driver.Redo, "PageDown": jump(1), "PageUp": jump(-1)},
-			p.charts.dialog(now.State), p.challenge.dialog(),
+			p.charts.dialog(now.State), p.challenge.dialog(), announcement(&scene.Caption, now),
 		},
 		Drop:   p.openFiles,
 		Traces: p.traces(now.Run),

@@ -26,7 +26,8 @@ func TestRandomUse(t *testing.T) {
 	}
 	for _, b := range scenario.BuiltIns() {
 		host := &ui.Headless{}
-		p := New(place.Env{Host: host, Go: func(link.Route) {}, Notify: func(string) {}, WriteAddress: func() {}}).(*playground)
+		env := place.Env{Host: host, Go: func(link.Route) {}, Notify: func(string) {}, WriteAddress: func() {}, FoldSide: func() {}}
+		p := New(env).(*playground)
 		_ = p.Open(link.Route{Text: b.Text}) // Only a path can be unknown.
 		screen := ui.NewScreen(host, func() g.Node {
 			v := p.View()

@@ -132,7 +132,10 @@ func (d *Driver) rerun(gesture Gesture, r *run.Run) {
 func (d *Driver) Add(moves ...scenario.Move) { d.AddAt(d.at, moves...) }
 
 // AddAt is Add at any moment.
-func (d *Driver) AddAt(at simulate.Moment, moves ...scenario.Move) { d.add(Click, at, moves, d.playOn) }
+func (d *Driver) AddAt(at simulate.Moment, moves ...scenario.Move) {
+	d.env.FoldSide()
+	d.add(Click, at, moves, d.playOn)
+}
 
 // AddAndStop is Add, except that playback stops at the move. It then calls added.
 func (d *Driver) AddAndStop(m scenario.Move, added func()) {
@@ -218,6 +221,7 @@ func (d *Driver) ToggleFlow(request func(n int) (scenario.Move, bool)) {
 		d.flow = nil
 		return
 	}
+	d.env.FoldSide()
 	d.state, d.ticked, d.gesture = running, d.env.Now(), Click
 	d.flow = &flow{due: d.at.Time, send: func(n int) {
 		if m, ok := request(n); ok {

@@ -27,6 +27,9 @@ func List(names []string) string {
 
 // Contents says what a chunk holds, as part of a sentence.
 func (r *Run) Contents(c *simulate.Chunk) string {
+	if c.Section != nil && c.Section.Prefix.RequiredInsertCount == 0 {
+		return "a section that needs no dynamic entry"
+	}
 	if c.Section != nil {
 		return "a section that needs " + explain.Count(c.Section.Prefix.RequiredInsertCount, "insert")
 	}
