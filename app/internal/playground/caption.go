@@ -47,7 +47,7 @@ func caption(tone explain.Meaning, title string, sentences ...string) stage.Step
 }
 
 func (n narrator) undoButton() g.Node {
-	return g.If(n.driver.CanUndo(), action("Take it back", n.driver.Undo))
+	return g.If(n.driver.UserHasMoved() && n.driver.CanUndo(), action("Take it back", n.driver.Undo))
 }
 
 func (n narrator) refusal(r *qpack.Refusal) {
