@@ -86,11 +86,11 @@ func TestAReplayKeepsItsOriginalThroughALink(t *testing.T) {
 	v.clickAll("Lifetimes", "Replay in the Playground")
 	v.Choose("Max capacity", "4096")
 	v.Wait(time.Second)
+	route, _ := link.Parse(v.host.Fragment)
 	v = open(t, v.host.Fragment)
 	v.Sees("pinned-totals", "Pinned: Original encoder 32 bytes")
 	v.Sees("curve-original", "original: 32")
 
-	route, _ := link.Parse(v.host.Fragment)
 	route.Text = strings.Replace(route.Text, "Its times: untimed", "Its times: 1.x", 1)
 	open(t, route.Fragment()).Sees("note fault", "The original encoder's transcript, at the end of the text, is damaged.")
 }
