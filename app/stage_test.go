@@ -9,6 +9,9 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
 )
 
 func TestStageShowsPostBaseIndicesAndHolders(t *testing.T) {
@@ -190,5 +193,34 @@ func TestOnlyALeapIsNotAnimated(t *testing.T) {
 	v.Click("Previous step")
 	if steps := len(v.Texts("stage still")); leaps != 1 || steps != 0 {
 		t.Errorf("still after the leap: %d, after the step: %d", leaps, steps)
+	}
+}
+
+func TestAFaultIsShownAtItsBit(t *testing.T) {
+	v := open(t, "#/inspect?view=tables")
+	v.Type("Bytes", "stream 0: 00 00 d1 ff 24")
+	v.Sees("meaning", "QPACK_DECOMPRESSION_FAILED")
+	v.Sees("encoding", "Stream 0, byte 3")
+	v.seesOnly(t, "culprit", "1")
+	v.Click("Previous step")
+	v.Sees("step current", ":method: GET")
+}
+
+func TestChromiumsRequestsDecodeInThePage(t *testing.T) {
+	v := open(t, "#/inspect?example=chromium")
+	var got, want []string
+	for steps, _ := strconv.Atoi(v.steps()); steps > 1; steps-- {
+		if v.Press("ArrowRight"); strings.Contains(v.Texts("title")[0], "Field Line") {
+			stream, _, _ := strings.Cut(v.Texts("encoding")[0], ",")
+			got = append(got, stream+" "+v.Texts("label")[slices.Index(v.Attributes("step", "aria-current"), "step")])
+		}
+	}
+	for _, section := range fixture.Sections(fixture.Read(t, "testdata/captures/b-chromium.headers.txt"), "client") {
+		for _, f := range section.Fields {
+			want = append(want, "Stream "+section.Stream+" "+explain.Clip(f.Name, 80)+": "+explain.Clip(f.Value, 80))
+		}
+	}
+	if diff := cmp.Diff(want, got); diff != "" || len(want) == 0 {
+		t.Error(diff)
 	}
 }
