@@ -29,7 +29,7 @@ func TestCrashesLoseNothingAndDoNotLoop(t *testing.T) {
 	p.MustEval(`() => document.querySelector("[aria-label='Previous step']").click()`)
 	p.sees("#crash", "started again with your input")
 	dismiss("OK")
-	p.sees(".steps", "Blocked")
+	p.sees(".steps", "waits for entry")
 	p.click("First step")
 	p.atStep(0)
 

@@ -56,7 +56,7 @@ func TestAPatchedPageEqualsAParsedOne(t *testing.T) {
 
 // A browser's translator puts elements of its own in the place of texts.
 func TestAStepShowsOnATranslatedPage(t *testing.T) {
-	const shown = `() => ["footer", ".detail", ".decoder .figures"].map(part => document.querySelector(part).textContent).join()`
+	const shown = `() => ["footer", ".caption", ".decoder .figures"].map(part => document.querySelector(part).textContent).join()`
 	want := open(t, "#/inspect?example=chromium&step=14").MustEval(shown).Str()
 	p := open(t, "#/inspect?example=chromium&step=11")
 	for range 3 {

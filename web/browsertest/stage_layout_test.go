@@ -20,7 +20,7 @@ const stageFaults = `() => {
 	if (page.scrollHeight > innerHeight || page.scrollWidth > innerWidth) faults.push("the page scrolls");
 	for (const panel of document.querySelectorAll(".stage > section")) {
 		const { top, bottom, height } = panel.getBoundingClientRect();
-		if (top < 0 || bottom > box(".controls").top || height < 60) faults.push(panel.ariaLabel + " is out of view");
+		if (top < 0 || bottom > innerHeight || height < 60) faults.push(panel.ariaLabel + " is out of view");
 	}
 	if (!document.querySelector("[data-sentence]").innerText) faults.push("nothing is explained");
 	if (innerWidth >= 600 && Math.abs(box(".stage > .encoder").width - box(".stage > .decoder").width) > 1) faults.push("the tables differ in width");

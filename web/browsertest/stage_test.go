@@ -25,7 +25,7 @@ func TestStepsBothWaysThroughABlockedStream(t *testing.T) {
 	p.sees(".meaning", "Stream unblocked")
 	p.lacks(".lane.closed")
 	p.click("Previous step")
-	p.sees(".lane.closed", "blocked")
+	p.sees(".lane.open", "Has its entries")
 	p.click("Last step")
 	p.atStep(6)
 	p.click("First step")

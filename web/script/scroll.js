@@ -53,9 +53,9 @@ export function obey(panel, fresh) {
   const distance = Math.abs(top - place.top);
   place.top = top;
   if (distance < 1) return;
-  place.heading = true;
   // Rows are drawn only near the goal, so a long glide would cross a blank.
-  panel.scrollTo({ top, behavior: fresh || distance > 90 || reducedMotion.matches ? "instant" : "smooth" });
+  place.heading = !fresh && distance <= 90 && !reducedMotion.matches;
+  panel.scrollTo({ top, behavior: place.heading ? "smooth" : "instant" });
 }
 
 /** Starts to watch the panels that are new. */

@@ -61,7 +61,7 @@ func (d Dial) ring() g.Node {
 	var marks g.Group
 	mark := func(place int) {
 		marks = append(marks, Span(ui.Key(ui.Number(place)), ui.Classes("place", ui.When(place == d.Sent, "sent")), d.turn(float64(place-1)),
-			g.If(d.Turn != nil, ui.OnClick(func() { d.turnToward(float64(place - 1)) })), g.Text(ui.Number(place))))
+			Aria("hidden", "true"), g.If(d.Turn != nil, ui.OnClick(func() { d.turnToward(float64(place - 1)) })), g.Text(ui.Number(place))))
 	}
 	for place := 1; place <= d.places(); place += (d.places() + mostPlaces - 1) / mostPlaces {
 		if place != d.Sent {
@@ -100,7 +100,7 @@ func (d Dial) laps() g.Node {
 				g.If(d.Turn != nil, ui.OnClick(func() { d.turnTo(count) })), g.Text(ui.When(count > 0, ui.Number(count)))))
 		}
 	}
-	return Div(Class("laps"), Role("img"), ui.Named("The counts, one lap to a row"), Style("--places:"+ui.Number(columns)), cells)
+	return Div(Class("laps"), Aria("hidden", "true"), Style("--places:"+ui.Number(columns)), cells)
 }
 
 func (d Dial) least() int { return max(d.Inserts-d.places(), 1) }

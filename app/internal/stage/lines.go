@@ -30,7 +30,7 @@ func (s *Stage) linesView(t *DynamicTable, rows *grid) (lines g.Group) {
 		} else if l.term != "" {
 			// A narrow table has room for the first word and the number.
 			first, last := strings.IndexByte(l.Text, ' '), strings.LastIndexByte(l.Text, ' ')
-			label = s.term(l.term, l.Text[:first], g.If(last > first, ui.Span("when-wide", l.Text[first:last])), g.Text(l.Text[last:]))
+			label = Span(Data("short", l.Text[:first]+l.Text[last:]), s.term(l.term, l.Text))
 		}
 		lines = append(lines, Div(ui.Key(cmp.Or(l.term, l.Text)), at(rows.top(rows.slot(l.At))), ui.Leaves,
 			ui.Classes("count", string(l.Tone), ui.When(spacers != nil, "shared"), ui.When(l.part == BaseLine && t.MoveBase != nil, "movable"), s.spot(l.part)), label, spacers))

@@ -16,18 +16,16 @@ import (
 const labelClip = 80
 
 // Term links words to their entry in the glossary.
-func Term(entry, words string) g.Node { return glossaryLink(entry, g.Text(words)) }
-
-func glossaryLink(entry string, content ...g.Node) g.Node {
-	return A(Class("term"), Href("#/reference/glossary/"+entry), g.Group(content))
+func Term(entry, words string) g.Node {
+	return A(Class("term"), Href("#/reference/glossary/"+entry), g.Text(words))
 }
 
 // term is a [Term], unless the place shows definitions itself.
-func (s *Stage) term(entry, words string, rest ...g.Node) g.Node {
+func (s *Stage) term(entry, words string) g.Node {
 	if s.drawn.Define != nil {
-		return Button(Type("button"), Class("term"), ui.OnClick(func() { s.drawn.Define(entry) }), g.Text(words), g.Group(rest))
+		return ui.Button("term", words, func() { s.drawn.Define(entry) })
 	}
-	return glossaryLink(entry, g.Text(words), g.Group(rest))
+	return Term(entry, words)
 }
 
 // Citation links to a section of a specification.
