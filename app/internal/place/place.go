@@ -72,7 +72,7 @@ type Settings struct {
 func (s Settings) View(more ...g.Node) g.Node {
 	summary := s.Dialect.Profile().Title + " · " + explain.Grouped(s.MaxCapacity) + " bytes · " + ui.Number(s.MaxBlocked) + " blocked"
 	return Details(ui.Key("settings"), Class("menu"),
-		Summary(Class("button"), ui.Span("unseen", "Settings: "), g.Text(summary),
+		Summary(Class("button"), ui.Span("unseen", "Settings: "), ui.Span("summary", summary),
 			g.If(s.Assumed.MaxCapacity || s.Assumed.MaxBlocked, Small(g.Text("assumed"))), ui.Icon("down")),
 		Div(Class("menu-items"), DialectChoice("Dialect", s.Dialect, s.SetDialect),
 			setting("Max capacity", "SETTINGS_QPACK_MAX_TABLE_CAPACITY, in bytes", s.MaxCapacity, s.Assumed.MaxCapacity, s.SetMaxCapacity),
