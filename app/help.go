@@ -16,7 +16,7 @@ const keys = `On the stage
 Home End	First or last step
 Space	Play or pause
 - +	Play slower or faster
-[ ]	Previous or next eviction, block or fault
+[ ]	Previous or next eviction, block or fault, or what you last chose in Go to
 ↑ ↓	Move in the list of steps
 In a lesson
 P	Present, in large type
