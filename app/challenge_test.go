@@ -8,13 +8,15 @@ import (
 
 	"github.com/qpacklab/qpacklab/app/internal/link"
 	"github.com/qpacklab/qpacklab/internal/simulate/challenge"
+	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack"
 )
 
 // solved waits for the network, and reports whether the page says that every goal holds.
 func (v *visitor) solved() bool {
 	v.Wait(8 * time.Second)
-	return len(v.Texts("goal-open"))+len(v.Texts("goal-missed")) == 0 && len(v.Texts("challenge-note acknowledged")) == 1
+	return len(v.Texts("goal-open"))+len(v.Texts("goal-missed")) == 0 && v.Has("data-solved")
 }
 
 func (v *visitor) clickAll(names ...string) {
@@ -25,59 +27,125 @@ func (v *visitor) clickAll(names ...string) {
 
 func TestShowMeSolvesEveryChallengeAndEarnsNothing(t *testing.T) {
 	v := open(t, "#/learn")
-	if cards := v.Texts("challenge-card"); len(cards) != len(challenge.BuiltIns()) {
-		t.Errorf("the list has %d challenges", len(cards))
+	for _, c := range challenge.BuiltIns() {
+		v.Sees("path-card", c.Title)
 	}
 	for _, c := range challenge.BuiltIns() {
 		if v.follow("#/learn/challenge/" + c.Name); v.solved() {
 			t.Errorf("%s begins solved", c.Name)
 		}
 		if v.Click("Show me"); !v.solved() {
-			t.Errorf("Show me leaves %s at %q", c.Name, v.Texts("challenge-goals"))
+			t.Errorf("Show me leaves %s at %q", c.Name, v.Texts("goals"))
 		}
 	}
 	v.follow("#/learn")
-	v.lacks(t, "challenge-card done")
+	v.lacks(t, "path-card done")
 }
 
-func TestEachKindOfMoveHasItsControl(t *testing.T) {
-	const send, use = "Send the request", "Use entry 0 for field line 1"
-	for name, clicks := range map[string][]string{
-		"get-to-post":    {"Bit 7 of byte 2", "Bit 5 of byte 2"},
-		"moving-target":  {"Duplicate entry 1", "Duplicate entry 2", "Duplicate entry 5"},
-		"two-bytes-back": {"Send an increment of 4", "Acknowledge stream 0"},
-		"clean-slate":    {"Set the capacity to 0", "Set the capacity to 200", "Insert x-user: bob"},
-		"read-the-rfc":   {"0 :authority:", "1 :path:", "3 :authority:", "2 custom-key:"},
-		"unfreeze": {
-			"Cancel stream 4", "Deliver the next packet on the decoder stream", "Insert x-fish: cod", "Deliver the next packet on the encoder stream",
-		},
-		"keep-the-secret": {"Insert x-app: corner-shop-mobile", use, "Never index field line 2", send, use, "Never index field line 2", send},
-	} {
-		t.Run(name, func(t *testing.T) {
-			v := open(t, "#/learn/challenge/"+name)
-			if v.clickAll(clicks...); !v.solved() {
-				t.Errorf("the goals are %q", v.Texts("challenge-goals"))
+// playSolution makes each move of a solution with the control that the stage has for it.
+func (v *visitor) playSolution(p *challenge.Position) *challenge.Position {
+	slide := func(name, class string, to uint64) {
+		at, _ := strconv.Atoi(v.Attribute(class, "aria-valuenow"))
+		for ; at < int(to); at++ {
+			v.Send(ui.Dragging, name, ui.Event{Value: string(ui.NudgedRight)})
+		}
+		for ; at > int(to); at-- {
+			v.Send(ui.Dragging, name, ui.Event{Value: string(ui.NudgedLeft)})
+		}
+	}
+	for _, m := range p.Solution {
+		switch n := ui.Number(m.Number); {
+		case m.Verb == challenge.Base:
+			slide("Base", "base-handle", m.Number)
+		case m.Verb == challenge.Count:
+			slide("Count", "knob", m.Number)
+			v.Click("It means count " + n)
+		case m.Verb == challenge.Point:
+			v.Click(ui.Number(p.Start.Dialect.Number(qpack.Absolute(m.Number))) + " " + p.Run.Trace.Entries[m.Number].Name)
+		case m.Verb == challenge.Type:
+			v.Type("The field's value", m.Field.Value)
+		case m.Verb == scenario.Capacity && p.Allows(m.Verb):
+			v.Type("Table capacity", n)
+		case m.Verb == scenario.Flip:
+			v.Click("Bit " + ui.Number(m.Number%8) + " of byte " + ui.Number(m.Number/8))
+		default:
+			v.Click(p.Describe(m))
+		}
+		v.Wait(8 * time.Second)
+	}
+	solved, _ := p.PlayAll(p.Solution)
+	return solved
+}
+
+func TestEveryChallengeIsSolvedWithItsControls(t *testing.T) {
+	v := open(t, "#/learn")
+	for _, c := range challenge.BuiltIns() {
+		start, _ := c.Begin()
+		v.follow("#/learn/challenge/" + c.Name)
+		if v.playSolution(start); !v.solved() {
+			t.Errorf("the goals of %s are %q", c.Name, v.Texts("goals"))
+		}
+	}
+	v.follow("#/learn")
+	v.Sees("welcome", "25 of 25 challenges solved")
+}
+
+func TestAMissTakesTheStageToItsCause(t *testing.T) {
+	v := open(t, "#/learn/challenge/small-table")
+	v.clickAll("Insert x-token: 7f3a9c1e5b8d4026", "Use entry 0 for field line 1", "Send the request")
+	v.Wait(8 * time.Second)
+	v.Sees("caption", "Missed: No stream ever waits")
+	v.Sees("blame", "You sent a request on stream 0 that uses entry 0")
+	v.Sees("lane closed marked", "Waits for entry 0")
+	v.Sees("row noted blocked", "x-token")
+	v.Click("Undo the last move")
+	v.lacks(t, "marked")
+	v.Sees("caption", "Request 1 of 6")
+}
+
+func TestAnInsertIsUsedByTheRequestAndUndoneWithThat(t *testing.T) {
+	v := open(t, "#/learn/challenge/say-it-once")
+	v.Click("Insert user-agent: Fennec/3.1 (Linux)")
+	v.Sees("send", "Send 3 bytes")
+	v.Click("Undo")
+	v.Sees("row proposed", "Insert")
+}
+
+// A challenge that ends a lesson may show only what has been taught by then.
+func TestNoChallengeCitesATermBeforeItsLesson(t *testing.T) {
+	taughtIn := map[string]int{"relative": 4, "Base": 5, "post-base": 5, "Required Insert Count": 6, "Known Received Count": 8, "evict": 9}
+	for i, c := range challenge.BuiltIns()[:8] {
+		v := open(t, "#/learn/challenge/"+c.Name)
+		text := v.Texts("on-path")[0]
+		v.Click("Show me")
+		for range 30 {
+			text += v.Texts("on-path")[0]
+			v.Wait(300 * time.Millisecond)
+		}
+		for term, lesson := range taughtIn {
+			if at := strings.Index(text, term); i+1 < lesson && at >= 0 {
+				t.Errorf("%s says %q: %.120s", c.Name, term, text[max(at-60, 0):])
 			}
-			v.follow("#/learn")
-			v.Sees("challenge-card done", "✓")
-		})
+		}
 	}
 }
 
 func TestARefusalAHintAndUndo(t *testing.T) {
 	v := open(t, "#/learn/challenge/make-room")
 	v.Click("Insert x-fish: cod")
-	v.Sees("challenge-note blocked", "would evict entry 0")
-	v.Sees("row doomed", "x-fruit")
+	v.Sees("blame", "would evict entry 0")
+	v.Sees("row noted blocked", "x-fruit")
 	v.Click("Hint")
-	v.Sees("challenge-note", "Hint 1 of 2")
+	v.Sees("outcome", "Hint 1 of 2")
 
 	const packet = "Deliver the next packet on stream 4"
 	v.Send(ui.Dragging, packet, ui.Event{Value: string(ui.Dropped), X: 0.6})
 	v.Sees("goal-open", "Stream 4 reads")
 	v.Send(ui.Dragging, packet, ui.Event{Value: string(ui.Dropped), X: 1})
 	v.Sees("goal-met", "Stream 4 reads")
-	v.lacks(t, "row doomed")
+	v.Click("Insert x-fish: cod")
+	v.Sees("blame", "its acknowledgment is still on the wire")
+	v.Sees("lane decoder marked", "Acknowledge stream 4")
 
 	again := open(t, "#"+strings.SplitN(v.sharedLink(), "#", 2)[1])
 	again.Sees("goal-met", "Stream 4 reads")
@@ -91,24 +159,23 @@ func TestAChallengeDefinesItsTermsInPlace(t *testing.T) {
 	v.Sees("lesson-definition", "")
 	v.Click("Close")
 	v.lacks(t, "lesson-definition")
-	v.Sees("challenge-goals", "02 02 00")
+	v.Sees("goals", "02 02 00")
 }
 
 func TestAFaultAtTheStartIsNotBlamedOnThePlayer(t *testing.T) {
 	v := open(t, "#/learn/challenge/old-decoder")
-	if note := strings.Join(v.Texts("challenge-note fault"), ""); !strings.Contains(note, "The decoder fails") || strings.Contains(note, "Undo") {
-		t.Errorf("the note is %q", note)
-	}
+	v.Sees("caption", "Largest Reference")
+	v.lacks(t, "blame")
 }
 
 func TestTheDialStaysOnAWrongAnswer(t *testing.T) {
 	v := open(t, "#/learn/challenge/turn-the-dial")
 	v.Send(ui.Dragging, "Count", ui.Event{Value: string(ui.NudgedRight)})
-	v.Click("It means 2")
-	v.Sees("challenge-note blocked", "evicted")
-	v.Sees("dial-count", "2")
+	v.Click("It means count 2")
+	v.Sees("blame", "evicted")
+	v.Sees("knob", "2")
 	v.Click("Restart")
-	v.Sees("dial-count", "1")
+	v.Sees("knob", "1")
 }
 
 func TestTheShortWayRoundNeverAnswersADial(t *testing.T) {
@@ -119,7 +186,7 @@ func TestTheShortWayRoundNeverAnswersADial(t *testing.T) {
 				break
 			}
 			v := open(t, link.Route{Place: "learn", Path: "challenge/" + c.Name, Params: map[string]string{"moves": strings.Join(moves, "\n")}}.Fragment())
-			hand, _ := strconv.Atoi(v.Attribute("dial-knob", "aria-valuenow"))
+			hand, _ := strconv.Atoi(v.Attribute("knob", "aria-valuenow"))
 			if turn := int(m.Number) - hand; hand == 0 || max(turn, -turn) <= int(c.Start.MaxEntries()) {
 				t.Errorf("%s starts at %d for the answer %d", c.Name, hand, m.Number)
 			}
@@ -132,22 +199,15 @@ func TestADeadEndIsToldUntilItIsUndone(t *testing.T) {
 	for name, move := range map[string]string{"break-it": "Deliver the next packet on stream 4", "hot-entry": "Insert x-fish: cod"} {
 		v := open(t, "#/learn/challenge/"+name)
 		v.Click(move)
-		v.Wait(3 * time.Second)
-		v.Sees("challenge-note blocked", "Dead end")
+		v.Wait(5 * time.Second)
+		v.Sees("caption", "That is a dead end")
 		v.Click("Undo")
-		v.lacks(t, "challenge-note")
+		v.lacks(t, "blame")
 	}
 }
 
-func TestPacketsAreNamedAsInLessonsAndEachLaneHasItsCue(t *testing.T) {
-	v := open(t, "#/learn/challenge/wrong-user")
-	v.Sees("portable", "Insert 1: cookie")
-	v.clickAll("Deliver the next packet on the encoder stream", "Deliver the next packet on stream 4")
-	v.Sees("portable", "Increment by 1")
-	v.Sees("challenge-lane-tools", "Then: Acknowledge stream 4")
-	v.follow("#/learn/challenge/make-room")
-	v.Click("Deliver the next packet on stream 4")
-	v.Sees("challenge-lane-tools", "Drag it across")
+func TestARequestOfOneFieldIsNamedByIt(t *testing.T) {
+	open(t, "#/learn/challenge/wrong-user").Sees("lane", "Stream 4 → drag or click cookie: user=bob")
 }
 
 func TestAChallengeIsPresentedAndItsLinkKeepsThat(t *testing.T) {
@@ -158,12 +218,6 @@ func TestAChallengeIsPresentedAndItsLinkKeepsThat(t *testing.T) {
 	again.Sees("presenting", "Acknowledge stream 4")
 	again.Press("Escape")
 	again.lacks(t, "presenting")
-}
-
-func TestALessonEndsWithItsChallenge(t *testing.T) {
-	v := open(t, "#/learn/eviction")
-	v.Click("Last step")
-	v.Sees("onward", "Your turn: Make room")
 }
 
 func TestARunBecomesAChallengeThatCanBeShared(t *testing.T) {
@@ -180,7 +234,7 @@ func TestARunBecomesAChallengeThatCanBeShared(t *testing.T) {
 	student.Sees("goal-missed", "Stream 0 has to wait")
 	student.clickAll("Restart", "Deliver the next packet on stream 0", "Deliver the next packet on the encoder stream")
 	if !student.solved() {
-		t.Errorf("the goals are %q", student.Texts("challenge-goals"))
+		t.Errorf("the goals are %q", student.Texts("goals"))
 	}
 }
 
@@ -206,7 +260,7 @@ func TestAStoredChallengeLinkCanStillBeSolved(t *testing.T) {
 		t.Error("it begins solved")
 	}
 	if v.Click("Show me"); !v.solved() {
-		t.Errorf("the goals are %q", v.Texts("challenge-goals"))
+		t.Errorf("the goals are %q", v.Texts("goals"))
 	}
-	open(t, "#/learn/challenge/one-gamble?v=1&moves=send%0Arefer%201%201%0Asend%0Asend").Sees("challenge-note", "Solved")
+	open(t, "#/learn/challenge/one-gamble?v=1&moves=send%0Arefer%201%201%0Asend%0Asend").Sees("outcome", "Solved")
 }

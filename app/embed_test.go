@@ -16,11 +16,11 @@ func TestShareEmbedsAStep(t *testing.T) {
 
 func TestAnyStageStaysEmbedded(t *testing.T) {
 	for fragment, want := range map[string]string{
-		"#/learn/base?embed=lesson":                 "#/learn/base?v=1&embed=lesson&step=overtaken",
+		"#/learn/base?embed=lesson":                 "#/learn/base?v=1&embed=lesson&step=base",
 		"#/inspect?example=appendix-b&embed&step=0": "#/inspect?v=1&embed=stage&example=appendix-b&step=1&view=tables",
 	} {
 		v := open(t, fragment)
-		v.Click("Next step")
+		v.Press("ArrowRight")
 		if v.Wait(time.Second); v.host.Fragment != want {
 			t.Errorf("%s went on to %s", fragment, v.host.Fragment)
 		}

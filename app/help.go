@@ -18,9 +18,10 @@ Space	Play or pause
 - +	Play slower or faster
 [ ]	Previous or next eviction, block or fault, or what you last chose in Go to
 ↑ ↓	Move in the list of steps
-In a lesson
+In a lesson or a challenge
 P	Present, in large type
-PgUp PgDn	Previous or next step, as a slide clicker sends
+PgUp PgDn	Back or Continue, as a slide clicker sends
+H	A hint
 In the Playground
 R	Send a request
 P	Present, in large type

@@ -28,62 +28,119 @@ func spoken(text string) string {
 	return strings.Join(words, " ")
 }
 
-func TestEveryLessonPlaysToItsEnd(t *testing.T) {
+func TestContinueLeadsThroughEveryLessonAndItsChallenge(t *testing.T) {
+	v := open(t, "#/learn/"+lesson.Lessons()[0].Name)
+	for n, l := range lesson.Lessons() {
+		for i := range l.Main {
+			if v.step() != strconv.Itoa(i) || v.steps() != strconv.Itoa(l.Main) {
+				t.Fatalf("%s is at step %s of %s, want %d", l.Name, v.step(), v.steps(), i)
+			}
+			v.Sees("side", l.Title)
+			v.Click("Continue")
+		}
+		v.Sees("where", "Challenge of lesson "+strconv.Itoa(n+1))
+		v.Click("Continue")
+	}
+	v.Sees("where", "Ladder, 1 of")
+	v.follow("#/learn")
+	v.Sees("welcome", "Go on with “Beat par” 15 of 15 lessons finished, 0 of 25")
+}
+
+// eachLessonStep opens every step of every lesson.
+func eachLessonStep(t *testing.T, visit func(v *visitor, l *lesson.Lesson, step int)) {
 	v := open(t, "#/learn")
 	for _, l := range lesson.Lessons() {
-		played, _ := l.Play(0)
-		v.follow("#/learn/" + l.Name)
-		for i, s := range played.Steps {
-			if v.Wait(2 * time.Second); v.step() != strconv.Itoa(i) || v.Attribute("stage", "data-steps") != strconv.Itoa(len(l.Steps)) {
-				t.Fatalf("%s is at step %s, want %d", l.Name, v.step(), i)
-			}
-			v.Sees("telling", spoken(s.Text[0].Text))
-			if s.Figure != "" {
-				v.Sees(s.Figure+"-figure", "")
-			}
-			if s.Question == nil {
-				v.Click("Next step")
-				continue
-			}
-			for _, c := range s.Question.Choices {
-				if c.Value != s.Question.Answer {
-					v.Click(spoken(c.Label))
-					v.Sees("feedback", spoken(c.Why))
-					v.Sees("acting-out", "acted out")
-				}
-			}
-			v.Click(spoken(s.Question.AnswerLabel()))
-			v.Sees("upshot", spoken(s.Text[len(s.Text)-1].Text)+" ✓ Right")
+		played, err := l.Play(0)
+		if err != nil {
+			t.Fatal(err)
 		}
-		v.Sees("onward", "Lesson finished. 0 of")
-		v.Click("Open in the playground")
-		v.Sees("in-playground", l.Summary)
-		v.lacks(t, "banner")
+		for i, s := range played.Steps {
+			v.follow("#/learn/" + l.Name + "?step=" + s.Name)
+			visit(v, played, i)
+		}
 	}
-	v.follow("#/learn") // From another place, this resumes the lesson.
-	v.Sees("onward", "Practise with the drills")
-	v.follow("#/learn")
-	v.Sees("welcome", "15 of 15 lessons finished")
+}
+
+func TestEveryStepIsToldAndEveryWrongChoiceActedOut(t *testing.T) {
+	eachLessonStep(t, func(v *visitor, l *lesson.Lesson, step int) {
+		s := l.Steps[step]
+		v.Sees("telling", spoken(s.Text[0].Text))
+		if s.DecoderFigure != "" {
+			v.Sees(string(s.DecoderFigure)+"-figure", "")
+		}
+		if s.Question == nil {
+			return
+		}
+		for _, c := range s.Question.Choices {
+			if c.Value != s.Question.Answer {
+				v.Click(spoken(c.Label.Text))
+				v.Sees("feedback", spoken(c.Why.Text))
+				v.Sees("acting-out", "Back to the question")
+			}
+		}
+		v.Click(spoken(s.Question.AnswerLabel()))
+		v.Sees("upshot", spoken(s.Text[len(s.Text)-1].Text)+" ✓ Right")
+	})
+}
+
+func TestEveryMoveOfALessonIsMadeWithItsControlOrByShowMe(t *testing.T) {
+	eachLessonStep(t, func(v *visitor, l *lesson.Lesson, step int) {
+		task := l.Steps[step].Task
+		if v.Has("data-task") != (task != nil) {
+			t.Errorf("%s, %s: data-task is wrong", l.Name, l.Steps[step].Name)
+		}
+		if task == nil {
+			return
+		}
+		v.lacks(t, "outcome")
+		solved := v.playSolution(task.Start)
+		words := spoken(l.During(step, solved).Text[0].Text)
+		v.Sees("outcome", "✓ That did it. "+words)
+		v.Click("Show me")
+		v.Wait(8 * time.Second)
+		v.Sees("outcome", "That is the move. "+words)
+		v.Click("Now you try")
+		v.lacks(t, "outcome")
+	})
+}
+
+func TestAWrongMoveInALessonShowsItsCause(t *testing.T) {
+	v := open(t, "#/learn/capacity?step=which-stay")
+	v.Type("Table capacity", "60")
+	v.Sees("blame", "You set the capacity to 60. To make the rest fit, the encoder evicted entry 1")
+	v.Sees("row noted blocked", "x-tree")
+	v.Click("Undo the last move")
+	v.Type("Table capacity", "90")
+	v.Sees("outcome", "That did it")
+}
+
+func TestGoingDeeperIsAChoice(t *testing.T) {
+	v := open(t, "#/learn/base?step=which-entry")
+	v.Click("x-star")
+	v.Wait(5 * time.Second)
+	v.Click("Go deeper")
+	v.Sees("position", "Step 6 of 8")
+	v.clickAll("Continue", "Continue", "Continue")
+	v.Sees("side", "Draw the line")
 }
 
 func TestAWrongAnswerIsActedOutUntilTheLearnerGoesBack(t *testing.T) {
 	v := open(t, "#/learn/blocked-streams?step=one-more-stream")
 	v.Click("Yes")
-	v.Sees("close-prose", "QPACK_DECOMPRESSION_FAILED")
-	v.Sees("of-risk", "3 of 2")
+	v.Sees("caption", "This ends the connection")
+	v.Sees("gauge", "3 of 2")
 	v.Click("Back to the question")
-	v.lacks(t, "close-prose")
-	v.Sees("of-blocked", "1 of 2")
+	v.lacks(t, "gauge")
 }
 
 func TestATypedAnswerIsActedOutIfItCanBe(t *testing.T) {
 	for _, c := range []struct{ drill, answer, classes, want string }{
-		{"integers", "40", "close-bits", "3f 09"},
+		{"integers", "40", "strip", "3f 09"},
 		{"huffman", "Sea", "symbols", "s 01000 e 00101 a 00011"},
 		{"duplicates", "4", "row noted", "4 x-e"},
 		{"section-indices", "999999999", "gap", "to 999999998"},
-		{"prefixes", "7", "count noted", "Your Base: 7"},
-		{"wrap-around", "19", "dial-figure", "count 19, would be sent as 8, and is not within half a lap"},
+		{"prefixes", "7", "count fault", "Your Base: 7"},
+		{"wrap-around", "19", "dial-figure", "count 19, would be sent as 8"},
 		{"lines", "x-b: no", "row noted", "1 x-b"},
 	} {
 		v := open(t, "#/learn/drill/"+c.drill+"?problem=3")
@@ -92,7 +149,7 @@ func TestATypedAnswerIsActedOutIfItCanBe(t *testing.T) {
 			if v.Send(ui.Submit, "Check", ui.Event{}); answer == c.answer {
 				v.Sees(c.classes, c.want)
 			} else {
-				v.lacks(t, "acting")
+				v.lacks(t, "acting-out")
 			}
 		}
 	}
@@ -100,10 +157,10 @@ func TestATypedAnswerIsActedOutIfItCanBe(t *testing.T) {
 
 func TestTheWrapAroundDrillShowsNoCount(t *testing.T) {
 	v := open(t, "#/learn/drill/wrap-around?problem=3")
-	if got := strings.Join(v.Texts("mark"), " "); got != "1 2 3 4 5 6 7 8 9 10 11 12" {
-		t.Errorf("the dial says %s", got)
-	}
+	v.lacks(t, "chosen")
 	v.lacks(t, "hand")
+	v.Click("Show me")
+	v.Sees("chosen", "31")
 }
 
 func TestADrillAsksForANumberAndThenWorksOutTheSum(t *testing.T) {
@@ -121,7 +178,7 @@ func TestADrillAsksForANumberAndThenWorksOutTheSum(t *testing.T) {
 	working := regexp.MustCompile(`from place (\d+) to place (\d+) is (\d) places? (\w+), so the count is (\d+) . \d = (\d+)`)
 	for problem := range 20 {
 		v.follow("#/learn/drill/wrap-around?problem=" + strconv.Itoa(problem))
-		v.Click("Show the answer")
+		v.Click("Show me")
 		text := v.Texts("telling")[0]
 		found := working.FindStringSubmatch(text)
 		if found == nil {
@@ -137,41 +194,39 @@ func TestADrillAsksForANumberAndThenWorksOutTheSum(t *testing.T) {
 
 func TestTheChartOfRequestsSaysWhenEachIsSent(t *testing.T) {
 	v := open(t, "#/learn/bytes-or-waiting?step=price-of-the-gamble")
-	v.Sees("requests-figure", "arrives at 175 ms")
-	v.Sees("request-time", "waits 105 ms")
-	v.Sees("costs", "sent at 225 ms")
+	v.Sees("bar", "at 20 ms waits 105 ms")
+	v.Sees("bar", "at 225 ms")
 }
 
 func TestATermIsDefinedWithoutLeavingTheLesson(t *testing.T) {
-	v := open(t, "#/learn/eviction?step=still-needed")
-	v.Click("Eviction")
-	v.Sees("lesson-definition", "Dropping the oldest entries")
+	v := open(t, "#/learn/eviction?step=draining")
+	v.Click("draining index")
+	v.Sees("lesson-definition", "oldest")
 	v.Click("Close")
+	v.Click("Back")
 	v.Click("Known Received Count 4")
 	v.Sees("lesson-definition", "How many inserts the encoder knows")
-	v.Sees("telling", "Refused again")
+	v.Sees("telling", "could overtake")
 }
 
-func TestThePlaygroundOpensAtTheStepsMoment(t *testing.T) {
-	for _, l := range lesson.Lessons() {
-		played, _ := l.Play(0)
-		for _, s := range played.Steps {
-			if s.Question != nil || !s.Scene.Replayable() || s.At < 0 {
-				continue
-			}
-			v := open(t, "#/learn/"+l.Name+"?step="+s.Name)
-			if v.Click("Open in the playground"); v.step() != strconv.Itoa(s.At) {
-				t.Errorf("%s, %s opens at step %s of the trace, want %d", l.Name, s.Name, v.step(), s.At)
-			}
+func TestEveryStepOpensInThePlaygroundUnlessItShowsHPACK(t *testing.T) {
+	eachLessonStep(t, func(v *visitor, l *lesson.Lesson, step int) {
+		s := l.Steps[step]
+		if s.IsHPACK() {
+			v.Sees("side-foot", "Compare HPACK with QPACK")
+			return
 		}
-	}
+		v.Click("Open this in the Playground")
+		if v.lacks(t, "banner"); s.At >= 0 && (v.step() != strconv.Itoa(s.At) || v.steps() != strconv.Itoa(len(s.Scene.Trace.Steps))) {
+			t.Errorf("%s, %s opens at step %s of %s, want %d", l.Name, s.Name, v.step(), v.steps(), s.At)
+		}
+	})
 }
 
 func TestTheRefusedInsertIsDrawn(t *testing.T) {
 	v := open(t, "#/learn/eviction?step=still-needed")
-	v.Sees("row proposed too-large", "4 x-rock: jade")
-	v.Sees("row doomed", "x-fruit: fig 42 stream 0")
-	v.Sees("scale", "42 too many")
+	v.Sees("row proposed", "4 x-rock: jade 42 too many")
+	v.Sees("row doomed", "x-fruit: fig stream 0")
 }
 
 func TestProgressOfVersion1IsMigrated(t *testing.T) {
@@ -186,30 +241,28 @@ func TestProgressOfVersion1IsMigrated(t *testing.T) {
 }
 
 func TestSkippingAQuestionShowsItsAnswer(t *testing.T) {
-	v := open(t, "#/learn/indices?v=1&step=3")
-	v.Click("Show the answer")
-	v.Sees("upshot", "The answer: 2")
+	v := open(t, "#/learn/indices?v=1&step=which-source")
+	v.Click("Continue")
+	v.Sees("upshot", "The answer: x-bird")
 }
 
 func TestTheDeadlockShowsAnInsertWithoutCredit(t *testing.T) {
 	v := open(t, "#/learn/cancellation?step=8")
 	v.Sees("lane encoder", "no credit")
-	v.Sees("lane waiting", "needs 1 insert, has 0")
-	v.Sees("of-credit", "11 of 16")
-	v.Click("Next step")
-	v.lacks(t, "no-credit")
+	v.Sees("lane closed", "Waits for entry 0")
+	v.Sees("gauge", "11 of 16")
 }
 
 func TestThePictureSaysWhatTheTextSays(t *testing.T) {
 	for _, c := range []struct{ step, classes, want string }{
-		{"why-not-hpack?step=the-stage", "pill current", "✓ read"},
-		{"base?step=late-section", "pill", "relative 0"},
-		{"base?step=base", "pill", "prefix: Base 3"},
-		{"eviction?step=may-it-evict", "pill", "4 receipts"},
-		{"capacity?step=zero-rtt", "settings-lane", "not heard yet maximum 256"},
-		{"cancellation?step=deadlock", "deadlock", "lacks 3 bytes waits for The credit 5 bytes unread"},
-		{"drafts?step=same-bytes", "dialect-banner", "draft-03"},
-		{"drafts?step=another-base", "dialect-banner", "RFC 9204"},
+		{"why-not-hpack?step=the-stage", "packet current", "✓ cookie: user=ana"},
+		{"why-not-hpack?step=head-of-line", "waiting-figure", "Request 5 waits 105 ms"},
+		{"capacity?step=zero-rtt", "lane decoder", "not heard yet Maximum capacity 256"},
+		{"cancellation?step=deadlock", "deadlock-figure", "lacks 3 bytes of credit"},
+		{"drafts?step=same-bytes", "table decoder", "draft-03"},
+		{"drafts?step=same-bytes", "figure", "03 81 Prefix: Base Index 1 10"},
+		{"drafts?step=another-base", "table decoder", "RFC 9204"},
+		{"drafts?step=another-base", "figure", "03 81 Prefix: Base 0 10"},
 	} {
 		open(t, "#/learn/"+c.step).Sees(c.classes, c.want)
 	}
@@ -217,31 +270,25 @@ func TestThePictureSaysWhatTheTextSays(t *testing.T) {
 
 func TestOnlyAGuessThatLeaksStandsOut(t *testing.T) {
 	v := open(t, "#/learn/secrets?step=3")
-	if got := v.Texts("size-bar blocked"); len(got) != 1 || !strings.Contains(got[0], "4821") {
-		t.Errorf("these stand out: %q", got)
+	if got := v.Texts("blocked"); len(got) != 1 {
+		t.Errorf("%d bars stand out", len(got))
 	}
-	v.follow("#/learn/secrets?step=6")
-	v.Sees("size-bar", "17 bytes")
-	v.lacks(t, "size-bar blocked")
-}
-
-func TestPlaybackOfALessonStopsAtAQuestion(t *testing.T) {
-	v := open(t, "#/learn/indices")
-	v.Click("Play")
-	v.Wait(time.Hour)
-	if v.step() != "3" {
-		t.Errorf("at step %s", v.step())
-	}
+	v.follow("#/learn/secrets?step=guess-again")
+	v.Click("Show me")
+	v.Wait(8 * time.Second)
+	v.Sees("guesses-figure", "4820 9 bytes Eve guesses 4821 9 bytes")
+	v.lacks(t, "blocked")
 }
 
 func TestProgressIsSavedAndForgotten(t *testing.T) {
-	v := open(t, "#/learn/indices?step=3")
-	v.Click("2")
-	if got, want := v.host.Stored["learn"], "version 2\nindices step line-moves\nindices question-after-an-insert 1\n"; got != want {
+	v := open(t, "#/learn/indices?step=which-source")
+	v.Click("x-bird")
+	const want = "version 2\nindices step same-byte\nindices question-which-source 1\nindices finished 1\n"
+	if got := v.host.Stored["learn"]; got != want {
 		t.Errorf("saved %q, want %q", got, want)
 	}
 	v.follow("#/learn")
-	v.Sees("lesson-card", "At step 5 of 7")
+	v.Sees("path-card done", "1 of 1 predicted right")
 	v.Click("Forget my progress")
 	v.Click("Yes, forget it all")
 	v.Sees("welcome", "Start the first lesson")
@@ -255,9 +302,9 @@ func TestSavedProgressOfVersion1Opens(t *testing.T) {
 	v := open(t, "#/learn")
 	v.host.Store("learn", string(sample))
 	v.Look()
-	v.Sees("lesson-card done", "1 of 2 predicted right")
-	v.Sees("lesson-card", "6 of 9 right, 4 in a row")
-	v.Sees("welcome", "Continue with lesson 2")
+	v.Sees("path-card done", "predicted right")
+	v.Sees("path-card", "6 of 9 right, 4 in a row")
+	v.Sees("welcome", "Go on with lesson 2")
 	if got := v.Attribute("button primary", "href"); got != "#/learn/static-table?v=1&step=which-index" {
 		t.Errorf("continues at %s", got)
 	}
@@ -301,9 +348,15 @@ func TestADrillExplainsAMistakeAndGoesOn(t *testing.T) {
 func TestAClickerRunsThroughLessons(t *testing.T) {
 	v := open(t, "#/learn/why-not-hpack?step=99&present=1")
 	v.Press("PageDown")
+	v.Sees("presenting", "Can QPACK be fooled?")
+	v.Press("PageDown")
+	v.Wait(8 * time.Second)
+	v.Sees("outcome", "That is one way")
+	v.Press("PageDown")
 	v.Sees("presenting", "The static table, integers and Huffman")
 	v.Press("PageUp")
-	v.Sees("presenting", "Step 8 of 8")
+	v.Press("PageUp")
+	v.Sees("presenting", "Step 7 of 7")
 	v.Press("Escape")
 	v.lacks(t, "presenting")
 }
@@ -311,7 +364,7 @@ func TestAClickerRunsThroughLessons(t *testing.T) {
 func TestAnUnknownLessonShowsTheList(t *testing.T) {
 	v := open(t, "#/learn/nothing?step=-4")
 	v.Sees("banner", "no lesson called “nothing”")
-	v.Sees("bars", "the second time 9 bytes")
+	v.Sees("cards", "Challenge: Can QPACK be fooled?")
 }
 
 func TestLessonsLinkToEntriesOfTheGlossary(t *testing.T) {
@@ -321,7 +374,7 @@ func TestLessonsLinkToEntriesOfTheGlossary(t *testing.T) {
 	}
 	for _, l := range lesson.Lessons() {
 		for _, s := range l.Steps {
-			for _, p := range s.Text {
+			for _, p := range s.Paragraphs() {
 				for _, span := range lesson.Spans(p.Text) {
 					if span.Entry != "" && !strings.Contains(string(glossary), "\n"+span.Entry+" |") {
 						t.Errorf("%s: the glossary has no %s", l.Name, span.Entry)

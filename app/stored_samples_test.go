@@ -148,12 +148,12 @@ func openWithStorage(t *testing.T, folder, fragment string) *visitor {
 func TestStoredProgressOpens(t *testing.T) {
 	v := openWithStorage(t, version1, "#/learn")
 	v.Sees("welcome", "1 of 15 lessons finished")
-	v.Sees("lesson-card done", "Why HPACK cannot work over QUIC")
-	v.Sees("lesson-card", "At step 4 of 9")
-	v.Sees("lesson-card", "At step 3 of 11")
+	v.Sees("path-card done", "Why HPACK cannot work over QUIC")
+	v.Sees("path-card", "At step 3 of 8")
+	v.Sees("path-card", "At step 2 of 5")
 
 	v = openWithStorage(t, version2, "#/learn")
-	for _, text := range []string{"1 of 15 lessons finished", "2 of 2 predicted right", "At step 3 of 10", "0 of 1 right", "1 of 25 solved"} {
+	for _, text := range []string{"1 of 15 lessons finished", "1 of 1 predicted right", "At step 2 of 6", "0 of 1 right", "1 of 25 challenges solved"} {
 		v.Reads(text)
 	}
 }

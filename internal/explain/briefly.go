@@ -13,6 +13,9 @@ func Briefly(t *trace.Trace, i int) Explanation {
 		return whole
 	}
 	w := &writer{Explanation: Explanation{Title: whole.Title, Citation: whole.Citation}, t: t, s: s, effects: t.EffectsOf(i)}
+	if s.Reference.Space == qpack.PostBase {
+		w.Title = "A field line" // Its own name has a term that needs the arithmetic.
+	}
 	who, change, stream := "The decoder", w.effects.Decoder, "stream "+number(s.Stream)
 	if s.Action == trace.Depart {
 		who, change = "The encoder", w.effects.Encoder

@@ -3,7 +3,6 @@
 package browsertest
 
 import (
-	"slices"
 	"testing"
 
 	"github.com/go-rod/rod/lib/input"
@@ -11,60 +10,6 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/simulate/lesson"
 )
-
-func TestAQuestionIsAnsweredWronglyAndRightly(t *testing.T) {
-	p := open(t, "#/learn")
-	p.MustElement(`[data-lesson="base"]`).MustClick()
-	p.click("Go to step 7, a question")
-	p.atStep(6)
-	p.until(`() => ![...document.querySelectorAll(".decoder .index, .line.ahead")].some(e => e.checkVisibility({visibilityProperty: true}))`)
-	p.click("x-bird")
-	p.sees(".feedback", "That counts back")
-	p.click("x-star")
-	p.sees(".upshot", "Right")
-	p.sees(".row.target", "x-star")
-
-	p.click("Present")
-	p.Keyboard.MustType(input.PageDown)
-	p.atStep(8)
-	p.Keyboard.MustType(input.Escape)
-	p.click("All lessons")
-	p.sees(".lesson-card", "At step 9")
-	p.MustReload()
-	p.ready()
-	p.sees(".lesson-card", "At step 9")
-}
-
-// outOfView is a script that lists what a step shows or points at, but is missing, cut off or scrolled away.
-// It finds the elements of a part as those to which the part's class alone gives an outline.
-const outOfView = `async (parts, marks, selectors) => {
-	for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame); // The tables learn their heights.
-	const stage = document.querySelector(".stage"), classes = stage.className, faults = [];
-	const drawn = (selector) => [...document.querySelectorAll(selector)].filter(e => e.checkVisibility() && !e.closest("[data-leaving]"));
-	const check = (name, elements) => {
-		if (elements.length === 0) faults.push(name + " is not drawn");
-		for (const e of elements) {
-			const box = e.getBoundingClientRect();
-			let cut = box.width === 0 || box.height === 0;
-			for (let outer = e.parentElement; outer; outer = outer.parentElement) {
-				const edge = outer === document.documentElement ? new DOMRect(0, 0, innerWidth, innerHeight) : outer.getBoundingClientRect();
-				if (outer !== document.documentElement && getComputedStyle(outer).overflowY === "visible") continue;
-				cut ||= box.top < edge.top - 1 || box.bottom > edge.bottom + 1 || box.left < edge.left - 1 || box.right > edge.right + 1;
-			}
-			if (cut) faults.push(name + " is cut off");
-			else if (getComputedStyle(e).overflowY === "auto" && e.scrollHeight > e.clientHeight + 1) faults.push(name + " has to be scrolled");
-		}
-	};
-	for (const part of parts ?? []) {
-		stage.className = classes.replace(/ look-\S+/g, "") + " look-" + part;
-		const pointedAt = drawn(".stage *").filter(e => getComputedStyle(e).outlineStyle === "solid");
-		stage.className = classes;
-		check(part, pointedAt);
-	}
-	if (marks) check("a mark", drawn(".stage .noted"));
-	for (const selector of selectors ?? []) check(selector, drawn(selector));
-	return [...new Set(faults)].join(", ");
-}`
 
 // lessonTab has no motion, so each step is at once where it comes to rest.
 func lessonTab(t *testing.T, width, height int) *tab {
@@ -77,88 +22,98 @@ func lessonTab(t *testing.T, width, height int) *tab {
 	return p
 }
 
-// eachStep opens the steps of all lessons and drills in turn, or only their questions.
-func (p *tab) eachStep(onlyQuestions bool, visit func(l *lesson.Lesson, step int)) {
-	for i, l := range slices.Concat(lesson.Lessons(), lesson.Drills()) {
-		played, err := l.Play(3)
-		if err != nil {
-			p.t.Fatal(err)
-		}
-		path := l.Name + "?"
-		if i >= len(lesson.Lessons()) {
-			path = "drill/" + path + "problem=3&"
-		}
-		for step, s := range played.Steps {
-			if s.Question != nil || !onlyQuestions {
-				p.show("#/learn/" + path + "step=" + s.Name)
-				p.atStep(step)
-				visit(played, step)
+// outOfView is a script that lists the selectors whose elements are missing, cut off or scrolled away.
+const outOfView = `async (selectors) => {
+	for (let frame = 0; frame < 2; frame++) await new Promise(requestAnimationFrame); // The tables learn their heights.
+	const page = document.documentElement, faults = [];
+	if (page.scrollHeight > innerHeight || page.scrollWidth > innerWidth) faults.push("the page scrolls");
+	for (const selector of selectors) {
+		const elements = [...document.querySelectorAll(selector)].filter(e => e.checkVisibility() && !e.closest("[data-leaving]"));
+		if (elements.length === 0) faults.push(selector + " is not drawn");
+		for (const e of elements) {
+			const box = e.getBoundingClientRect();
+			for (let outer = e.parentElement; outer !== page; outer = outer.parentElement) {
+				const edge = outer.getBoundingClientRect();
+				const cut = box.top < edge.top - 2 || box.bottom > edge.bottom + 2 || box.left < edge.left - 2 || box.right > edge.right + 2;
+				if (cut && getComputedStyle(outer).overflowY === "auto") faults.push((e.ariaLabel ?? e.className) + " is cut off");
 			}
 		}
 	}
-}
+	return [...new Set(faults)].join(", ");
+}`
 
-func (p *tab) checkInView(name string, s *lesson.Step, selectors ...string) {
-	if faults := p.MustEval(outOfView, s.Look, len(s.Marks) > 0, selectors).Str(); faults != "" {
-		p.t.Errorf("%s, %s: %s", name, s.Name, faults)
+// handles are the controls with which moves are made. Of a chunk's bits, a long list scrolls.
+const handles = ".stage :is([data-drag], input, .button, button.row, .byte:first-child button)"
+
+func (p *tab) checkInView(name string, selectors ...string) {
+	p.t.Helper()
+	if faults := p.MustEval(outOfView, selectors).Str(); faults != "" {
+		p.t.Errorf("%s: %s", name, faults)
 	}
 }
 
-func TestAllThatAStepPointsAtIsDrawnAndInView(t *testing.T) {
-	const panels = ".stage > .panel, .hide-encoder.hide-decoder > .wire"
-	p := lessonTab(t, 1366, 768)
-	p.eachStep(false, func(l *lesson.Lesson, step int) {
-		s := l.Steps[step]
-		if p.checkInView(l.Name, s, ".narration", panels); s.Question == nil || s.Question.Typed {
-			return
-		}
-		for i, c := range s.Question.Choices {
-			if acted, _ := l.ActOut(step, c.Value); c.Value != s.Question.Answer {
-				p.MustEval(`i => document.querySelectorAll(".answer")[i].click()`, i)
-				p.checkInView(l.Name+" after the answer "+c.Label, acted, ".feedback", panels)
+// screens are a laptop's and a phone's.
+var screens = map[string][2]int{"laptop": {1366, 768}, "phone": {390, 844}}
+
+func TestEveryStepThatAsksForSomethingHasItInView(t *testing.T) {
+	for screen, size := range screens {
+		p := lessonTab(t, size[0], size[1])
+		for _, l := range lesson.Lessons() {
+			for i, s := range l.Steps {
+				wanted := []string{"[data-task]", handles}
+				if s.Question != nil {
+					wanted = []string{".answer"}
+				} else if s.Task == nil {
+					continue
+				}
+				p.show("#/learn/" + l.Name + "?step=" + s.Name)
+				p.atStep(i)
+				p.checkInView(screen+", "+l.Name+", "+s.Name, append(wanted, ".controls .button")...)
 			}
 		}
-	})
-}
-
-func TestPresentingKeepsTheWordsInViewAndShrinksNoTable(t *testing.T) {
-	const typeSize = `() => Math.max(0, ...[...document.querySelectorAll(".row")].filter(e => e.checkVisibility())
-		.map(e => parseFloat(getComputedStyle(e).fontSize)))`
-	p := lessonTab(t, 1366, 768)
-	p.eachStep(false, func(l *lesson.Lesson, step int) {
-		p.checkInView(l.Name, &lesson.Step{}) // This lets the tables learn their heights.
-		normal := p.MustEval(typeSize).Num()
-		p.MustEval(`() => document.querySelector(".present").click()`)
-		p.sees(".present", "Stop presenting")
-		p.checkInView(l.Name, l.Steps[step], ".narration")
-		if presented := p.MustEval(typeSize).Num(); presented < normal-0.5 {
-			t.Errorf("%s, %s: the rows shrink from %.1f to %.1f pixels", l.Name, l.Steps[step].Name, normal, presented)
-		}
-	})
+	}
 }
 
 func TestTheCheckOfAStepCanFail(t *testing.T) {
 	p := lessonTab(t, 1366, 768)
-	p.show("#/learn/base?step=far-base")
-	p.MustEval(`() => { document.querySelector(".decoder .rows-frame").style.maxHeight = "20px" }`)
-	if got := p.MustEval(outOfView, []string{"credit", "absolute"}, false, nil).Str(); got != "credit is not drawn, absolute is cut off" {
+	p.show("#/learn/base?step=post-base")
+	p.MustEval(`() => { document.querySelector(".narration").style.maxHeight = "20px" }`)
+	if got := p.MustEval(outOfView, []string{".answer", ".task"}).Str(); got != ".answer is not drawn, task base is cut off" {
 		t.Errorf("the check says %q", got)
 	}
 }
 
-func TestAPhoneShowsAQuestionWithWhatItIsAbout(t *testing.T) {
-	p := lessonTab(t, 390, 844)
-	p.eachStep(true, func(l *lesson.Lesson, step int) { p.checkInView(l.Name, l.Steps[step], ".telling", ".question") })
+func TestALessonIsPlayedByKeyboard(t *testing.T) {
+	p := lessonTab(t, 1366, 768)
+	p.show("#/learn/base?step=post-base")
+	p.tabTo("Base")
+	p.Keyboard.MustType(input.ArrowUp, input.ArrowUp)
+	p.sees(".outcome", "That did it")
+
+	p.show("#/learn/capacity?step=emptied")
+	p.tabTo("Table capacity")
+	p.Keyboard.MustType(input.Home)
+	p.sees(".outcome", "leaves 0 bytes")
+
+	p.show("#/learn/secrets?step=right-guess")
+	p.tabTo("The field's value")
+	p.Keyboard.MustType(input.End, input.Backspace, input.Digit1, input.Enter)
+	p.sees(".outcome", "Only 3 bytes")
+
+	p.MustReload()
+	p.ready()
+	p.show("#/learn")
+	p.sees(".path-card", "At step 2 of 5")
 }
 
 func TestANarrowFrameShowsBothEnds(t *testing.T) {
 	p := lessonTab(t, 760, 760)
 	for _, fragment := range []string{
-		"#/learn/eviction?step=still-needed&embed=lesson", "#/learn/blocked-streams?step=does-it-block&embed=lesson",
-		"#/learn/base?step=base&embed=stage", "#/inspect?example=appendix-b&step=7&embed=stage",
+		"#/learn/eviction?step=still-needed&embed=lesson", "#/learn/base?step=base&embed=stage",
+		"#/inspect?example=appendix-b&step=7&embed=stage",
 	} {
 		p.show(fragment)
-		p.checkInView(fragment, &lesson.Step{}, ".table.encoder", ".wire", ".table.decoder", ".controls")
+		p.checkInView(fragment, ".table.encoder", ".wire", ".table.decoder", ".controls")
 		if !p.MustEval(`() => { const box = s => document.querySelector(s).getBoundingClientRect();
 			return box(".stage").width > 0.9 * innerWidth && box(".controls").height < 100 }`).Bool() {
 			t.Errorf("%s: the stage does not fill the frame", fragment)

@@ -79,7 +79,7 @@ export function show(html) {
 function keepFocus(keeper) {
   const gone = ":disabled, [data-leaving], [data-leaving] *";
   if (!document.activeElement?.matches(`body, main, ${gone}`)) return;
-  const controls = keeper.querySelectorAll(`:is(button, [role=slider]):not(.term, ${gone})`);
+  const controls = keeper.querySelectorAll(`:is(button, input, [role=slider], [role=button]):not(.term, [tabindex="-1"], ${gone})`);
   const next = [...controls].find((control) => control.checkVisibility()) ?? keeper.closest("main");
   if (next instanceof HTMLElement) next.focus({ preventScroll: focusedByPointer });
 }

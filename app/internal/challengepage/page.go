@@ -5,30 +5,23 @@ import (
 	"errors"
 	"slices"
 	"strings"
-	"time"
 
 	g "maragu.dev/gomponents"
 
+	"github.com/qpacklab/qpacklab/app/internal/game"
 	"github.com/qpacklab/qpacklab/app/internal/link"
 	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate/challenge"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
-	"github.com/qpacklab/qpacklab/internal/ui"
 )
 
 // Path is Learn's path for a challenge whose text is in the route. A built-in one adds "/" and its name.
 const Path = "challenge"
 
-const (
-	crossingTime = 650 * time.Millisecond // of a chunk that the network delivers by itself
-	// Show me spends this long on each change, or less if that would take longer than longestShow.
-	showTime    = 900 * time.Millisecond
-	longestShow = 7 * time.Second
-
-	fewestRows = 5
-)
+// fewestRows is the least number of rows that the tables are sized for.
+const fewestRows = 5
 
 // Learn is what a Page needs from the place that it is in.
 type Learn struct {
@@ -39,31 +32,31 @@ type Learn struct {
 	Define func(entry string)
 	// MarkSolved notes that the player has solved a built-in challenge without being shown.
 	MarkSolved func(*challenge.Challenge)
-	// Back and Onward are the links that lead away from a challenge, at its top and once it is solved.
-	Back, Onward func(*challenge.Challenge) g.Node
+	// Neighbours says where a challenge lies on the path.
+	Neighbours func(*challenge.Challenge) Neighbours
+}
+
+// Neighbours are what comes before a challenge and after it.
+type Neighbours struct {
+	Where        string // such as "Challenge of lesson 3"
+	Back, Onward link.Route
+	OnwardName   string
 }
 
 // A Page is one challenge, and how far the player has got.
 type Page struct {
-	learn Learn
-	stage *stage.Stage
-	rows  int // the most that the solution needs
-
+	learn      Learn
+	stage      *stage.Stage
+	rows       int // the most that the solution needs
 	presenting place.Presenting
 
 	text    string // of a challenge that is not built in
-	problem error  // with that text; start and now are then nil
+	problem error  // with that text; game is then nil
+	flaw    error  // what makes the challenge of that text unfit to set
 	editing bool
 
-	start, now *challenge.Position
-	refusal    *challenge.Refusal // of the latest attempt
-	attempts   int                // so that the same refusal twice is seen twice
-	hints      int
-	dial       int // the count at which its hand stands
-
-	shown   bool                  // whether Show me led to this position
-	showing []*challenge.Position // those that it has yet to show
-	pace    time.Duration
+	game  *game.Game
+	hints int
 }
 
 // New returns the page for a route whose path begins with [Path]. With an error, the page
@@ -78,46 +71,26 @@ func New(learn Learn, route link.Route) (*Page, error) {
 	} else {
 		return nil, errors.New("there is no challenge called “" + explain.Clip(name, 40) + "”")
 	}
-	_, p.shown = route.Params["shown"]
-	return p, p.replay(route.Params["moves"])
-}
-
-// replay makes the moves of a link, as far as they go.
-func (p *Page) replay(lines string) error {
-	if p.now == nil {
-		return nil
+	if p.game == nil {
+		return p, nil
 	}
-	now := p.now
-	defer func() { p.moveTo(now.Settled()) }()
-	for line := range strings.Lines(lines) {
-		m, err := challenge.ParseMove(line)
-		if err == nil {
-			now, err = now.Play(m)
-		}
-		if err != nil {
-			return errors.New("its move “" + explain.Clip(strings.TrimSpace(line), 40) + "” cannot be made: " + err.Error())
-		}
-	}
-	return nil
+	_, shown := route.Params["shown"]
+	return p, p.game.Replay(route.Params["moves"], shown)
 }
 
 // Route holds the challenge and the moves so far.
 func (p *Page) Route() link.Route {
 	route := link.Route{Path: Path, Text: p.text, Params: map[string]string{}}
 	p.presenting.AddTo(route.Params)
-	if p.now == nil {
+	if p.game == nil {
 		return route
 	}
-	if p.now.Name != "" {
-		route.Path += "/" + p.now.Name
+	if name := p.game.Now().Name; name != "" {
+		route.Path += "/" + name
 	}
-	var lines []string
-	for _, m := range p.now.Played {
-		lines = append(lines, m.String())
-	}
-	if len(lines) > 0 {
-		route.Params["moves"] = strings.Join(lines, "\n")
-		if p.shown {
+	if moves := p.game.Moves(); moves != "" {
+		route.Params["moves"] = moves
+		if p.game.Shown() {
 			route.Params["shown"] = "1"
 		}
 	}
@@ -126,116 +99,43 @@ func (p *Page) Route() link.Route {
 
 func (p *Page) setText(text string) {
 	c, err := challenge.Parse(text)
-	if p.text, p.problem, p.start, p.now, p.showing = text, err, nil, nil, nil; err == nil {
+	if p.text, p.problem, p.flaw, p.game = text, err, nil, nil; err == nil {
 		p.begin(c)
 	}
 }
 
 func (p *Page) begin(c *challenge.Challenge) {
-	if p.start, p.problem = c.Begin(); p.problem == nil {
-		p.start, p.hints = p.start.Settled(), 0
-		solved, _ := p.start.PlayAll(c.Solution) // Without a solution, the start decides.
-		p.rows = max(stage.RowsOf(solved.Settled().Run.Trace)+1, fewestRows)
-		p.restart()
+	start, err := c.Begin()
+	if p.problem = err; err != nil {
+		return
+	}
+	start = start.Settled()
+	solved, _ := start.PlayAll(c.Solution) // Without a solution, the start decides.
+	p.rows, p.flaw, p.hints = max(stage.RowsOf(solved.Run.Trace)+1, fewestRows), start.Flaw(), 0
+	if p.game = game.New(p.stage, start, nil); c.Name != "" {
+		p.game.Solved = func() { p.learn.MarkSolved(c) }
 	}
 }
 
-func (p *Page) moveTo(next *challenge.Position) {
-	if p.now == nil || len(next.Answered) != len(p.now.Answered) {
-		p.resetDial(next)
-	}
-	if next.Run.Trace != p.stage.Trace() {
-		p.stage.Load(next.Run.Trace, next.Step())
-	}
-	p.now, p.refusal = next, nil
-}
+func (p *Page) hint() { p.hints = min(p.hints+1, len(p.game.Now().Hints)) }
 
-// resetDial puts the hand a lap from the decoder's count, behind and ahead in turn. From the count itself,
-// the short way to the place would always give the answer, and the player would never choose a lap.
-func (p *Page) resetDial(at *challenge.Position) {
-	inserts, lap := int(at.Decoder.InsertCount), 2*int(at.Start.MaxEntries())
-	if p.dial = inserts - lap; len(at.Answered)%2 == 1 || p.dial < 1 {
-		p.dial = inserts + lap
-	}
-}
-
-// play makes the player's move, or shows why it is refused.
-func (p *Page) play(m challenge.Move) {
-	p.showing, p.attempts = nil, p.attempts+1
-	next, err := p.now.Play(m)
-	p.moveTo(next)
-	p.refusal, _ = errors.AsType[*challenge.Refusal](err)
-	if err == nil && !p.shown && next.Name != "" && next.Settled().Solved() {
-		p.learn.MarkSolved(next.Challenge)
-	}
-}
-
-func (p *Page) undo() {
-	if p.showing = nil; len(p.now.Played) > 1 {
-		p.moveTo(p.now.Before)
-	} else {
-		p.restart()
-	}
-}
-
-func (p *Page) restart() {
-	p.shown, p.showing = false, nil
-	p.moveTo(p.start)
-	p.resetDial(p.start)
-}
-
-func (p *Page) hint() { p.hints = min(p.hints+1, len(p.now.Hints)) }
-
-// showMe plays the solution from the start. Asked again meanwhile, it goes to the end.
 func (p *Page) showMe() {
-	if len(p.showing) > 0 {
-		p.moveTo(p.showing[len(p.showing)-1])
-		p.showing = nil
-		return
+	if err := p.game.ShowMe(); err != nil {
+		p.learn.Notify(explain.Sentence(err.Error()))
 	}
-	p.restart()
-	at := p.start
-	for _, m := range at.Solution {
-		next, err := at.Play(m)
-		if err != nil {
-			p.learn.Notify("The stored solution stops at “" + explain.Clip(m.String(), 40) + "”: " + err.Error() + ".")
-			break
-		}
-		for ; next != nil; next = next.Advance() {
-			at, p.showing = next, append(p.showing, next)
-		}
-	}
-	p.shown, p.pace = true, min(showTime, longestShow/time.Duration(len(p.showing)+len(at.Answered)+1))
 }
 
-func (p *Page) showNext() {
-	next := p.showing[0]
-	if m := next.Played[len(next.Played)-1]; m.Verb == challenge.Count && len(next.Answered) > len(p.now.Answered) && p.dial != int(m.Number) {
-		p.dial = int(m.Number) // The hand is seen to turn before the answer is given.
-		return
+// goTo leaves for a neighbour, and goes on presenting there.
+func (p *Page) goTo(route link.Route) {
+	if route.Params == nil {
+		route.Params = map[string]string{}
 	}
-	p.showing = p.showing[1:]
-	p.moveTo(next)
-}
-
-// clock moves on whatever goes by itself: Show me, or the network.
-func (p *Page) clock() g.Node {
-	type tick struct {
-		at   *challenge.Position
-		dial int
-	}
-	if len(p.showing) > 0 {
-		return ui.After(tick{p.now, p.dial}, p.pace, p.showNext)
-	}
-	return g.If(p.now.Due() != nil, ui.After(tick{at: p.now}, crossingTime, func() {
-		if next := p.now.Advance(); next != nil {
-			p.moveTo(next)
-		}
-	}))
+	p.presenting.AddTo(route.Params)
+	p.learn.Go(route)
 }
 
 func (p *Page) openPlayground() {
-	s := *p.now.Run.Scenario
-	s.Title = p.now.Title
+	s := *p.game.Now().Run.Scenario
+	s.Title = p.game.Now().Title
 	p.learn.Go(link.Route{Place: "playground", Text: scenario.Format(&s)})
 }

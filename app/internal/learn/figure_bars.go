@@ -2,6 +2,7 @@ package learn
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	g "maragu.dev/gomponents"
@@ -13,94 +14,113 @@ import (
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
-// sizesFigure shows what each request so far has cost. The first holds the secret.
-// A guess stands out only if it is cheaper than every other.
-func sizesFigure(s *lesson.Step) g.Node {
-	requests := s.Scene.Requests()
-	most := 0
+// A span is a stretch of a bar. One without a colour is a gap.
+type span struct {
+	tone   string
+	length int
+}
+
+// bar draws spans end to end on a scale, under a label and a figure.
+func bar(label, figure string, scale int, spans ...span) g.Node {
+	return Div(Class("bar"), Span(g.Text(label)), B(g.Text(figure)), Div(g.Map(spans, func(s span) g.Node {
+		return g.If(s.length > 0, I(ui.Classes(s.tone), Style("width:"+ui.Percent(float64(s.length)/float64(max(scale, 1))))))
+	})))
+}
+
+func milliseconds(d time.Duration) int { return int(d.Milliseconds()) }
+
+// sent returns the scene's requests up to the stage's step.
+func (s sitting) sent() []lesson.Request {
+	return slices.DeleteFunc(s.Scene.Requests(), func(r lesson.Request) bool { return r.Sent > s.now.Index })
+}
+
+// guessesFigure shows what each request so far has cost. The first has the secret.
+// A guess stands out only if it is right, and needs no insert.
+func guessesFigure(s sitting) g.Node {
+	requests, most := s.sent(), 0
 	for _, r := range requests {
 		most = max(most, r.Cost)
 	}
-	cheapest := func(i int) bool {
-		others := slices.Concat(requests[1:i], requests[i+1:])
-		return len(others) > 0 && !slices.ContainsFunc(others, func(r lesson.Request) bool { return r.Cost <= requests[i].Cost })
-	}
 	var bars g.Group
 	for i, r := range requests {
-		who, class := "Eve guesses ", "relative"
-		if i == 0 {
-			who, class = "Ana sends ", "plain"
-		} else if cheapest(i) {
-			class = "blocked"
-		}
-		bars = append(bars, g.If(r.Sent <= s.At, bar(class, who+r.Text, r.Cost, most)))
-	}
-	return Div(Class("bars"), bars)
-}
-
-func bar(class, label string, bytes, most int) g.Node {
-	return Div(Class("size-bar "+class), Span(g.Text(label)), B(g.Text(explain.Count(bytes, "byte"))), I(Style("width:"+ui.Number(100*bytes/most)+"%")))
-}
-
-// A cost is one row of a chart of bytes against waiting.
-type cost struct {
-	name, when        string
-	inserts, sections int // bytes
-	waited            time.Duration
-	timeline          g.Node // takes the place of the bar for waited, if it is set
-}
-
-// costChart draws bytes on the left, against the most that a row may have, and time on the right.
-func costChart(costs []cost, mostBytes int, timeHeading g.Node) g.Node {
-	var longestWait time.Duration
-	for _, c := range costs {
-		mostBytes, longestWait = max(mostBytes, c.inserts+c.sections), max(longestWait, c.waited)
-	}
-	piece := func(class string, part, whole int) g.Node {
-		return g.If(part > 0, I(Class(class), Style("width:"+ui.Decimal(70*float64(part)/float64(whole))+"%")))
-	}
-	return Div(Class("costs"), Span(), H3(g.Text("Bytes: "), ui.Span("post-base", "inserts"), g.Text(" and "), ui.Span("relative", "sections")),
-		H3(timeHeading),
-		g.Map(costs, func(c cost) g.Node {
-			if c.timeline == nil {
-				c.timeline = Div(piece("blocked", int(c.waited.Milliseconds()), int(longestWait.Milliseconds())), B(g.Text(milliseconds(c.waited))))
+		who, tone := "Ana sends ", "static"
+		if i > 0 {
+			who, tone = "Eve guesses ", "relative"
+			if r.Text == requests[0].Text && r.Cost == len(r.Data) {
+				tone = "blocked"
 			}
-			return g.Group{Span(g.Text(c.name), g.If(c.when != "", Small(g.Text(c.when)))),
-				Div(piece("post-base", c.inserts, mostBytes), piece("relative", c.sections, mostBytes), B(g.Text(ui.Number(c.inserts+c.sections)))),
-				c.timeline}
-		}))
+		}
+		_, value, _ := strings.Cut(strings.TrimSpace(r.Text), ": ")
+		bars = append(bars, Div(g.If(i == len(requests)-1, ui.Reveal),
+			bar(who+explain.Clip(value, fieldClip), explain.Count(r.Cost, "byte"), most, span{tone, r.Cost})))
+	}
+	return bars
 }
 
-func milliseconds(d time.Duration) string { return ui.Number(d.Milliseconds()) + " ms" }
+// requestScale is the bytes of a whole bar. It is the same in every step, so that strategies can be compared by eye.
+const requestScale = 75
 
-// requestsFigure keeps one scale from step to step, so that strategies can be compared by eye.
-// Each request has a timeline, across which a line marks when lost inserts arrive at last.
-func requestsFigure(s *lesson.Step) g.Node {
-	const scaleBytes, scaleTime = 75, 500 * time.Millisecond
-	share := func(d time.Duration) string {
-		return ui.Decimal(100*float64(d)/float64(max(scaleTime, s.Scene.End))) + "%"
+func costKey() g.Node {
+	return P(Class("hint"), ui.Span("post-base", "■ inserts "), ui.Span("relative", "■ sections "))
+}
+
+func costBar(label string, scale, inserts, sections int) g.Node {
+	return bar(label, explain.Count(inserts+sections, "byte"), scale, span{"post-base", inserts}, span{"relative", sections})
+}
+
+func costsFigure(s sitting) g.Node {
+	bars := g.Group{H3(g.Text("The " + s.Scene.Scenario.Strategy.String() + " strategy")), costKey()}
+	for i, r := range s.sent() {
+		bars = append(bars, costBar("Request "+ui.Number(i+1), requestScale, r.Cost-len(r.Data), len(r.Data)))
 	}
-	var loss, arrival g.Node
-	if i := slices.IndexFunc(s.Scene.Chunks, wasLost); i >= 0 {
-		at := s.Scene.Chunks[i].Arrived
-		loss = P(Class("blocked"), g.Text("× The packet with the inserts is lost. Sent again, it arrives at "+milliseconds(at)+": the dashed line."))
-		arrival = Hr(Style("left:" + share(at)))
-	}
-	var costs []cost
+	return bars
+}
+
+// timelineFigure shows when each request travels and waits, beside what it costs.
+func timelineFigure(s sitting) g.Node {
+	const scale = 500 * time.Millisecond
+	rows := g.Group{H3(g.Text("Bytes")), H3(g.Text("Time: travelling, "), ui.Span("blocked", "waiting"))}
 	for i, r := range s.Scene.Requests() {
 		c, waited := r.Chunk, r.Chunk.BlockedFor(s.Scene.End)
-		timeline := Div(Class("request-time"), arrival, I(Style("margin-left:"+share(c.Written)+";width:"+share(c.Arrived-c.Written))),
-			g.If(waited > 0, g.Group{I(Class("blocked"), Style("width:"+share(waited))), B(g.Text("waits " + milliseconds(waited)))}))
-		costs = append(costs, cost{"Request " + ui.Number(i+1), "sent at " + milliseconds(c.Written), r.Cost - len(r.Data), len(r.Data), waited, timeline})
+		rows = append(rows, costBar(ui.Number(i+1)+".", requestScale, r.Cost-len(r.Data), len(r.Data)),
+			bar("at "+explain.Time(c.Written), ui.When(waited > 0, "waits "+explain.Time(waited)), milliseconds(max(scale, s.Scene.End)),
+				span{"", milliseconds(c.Written)}, span{"static", milliseconds(c.Arrived - c.Written)}, span{"blocked", milliseconds(waited)}))
 	}
-	return g.Group{loss, costChart(costs, scaleBytes, g.Group{g.Text("Time: on the way and "), ui.Span("blocked", "waiting")})}
+	return g.Group{Div(Class("paired"), rows), costKey()}
 }
 
-func strategiesFigure(s *lesson.Step) g.Node {
-	var costs []cost
-	for _, strategy := range []qpack.Strategy{qpack.StrategyStatic, qpack.StrategyNeverBlock, qpack.StrategySinglePass, qpack.StrategyDefault} {
+func strategiesFigure(s sitting) g.Node {
+	strategies := []qpack.Strategy{qpack.StrategyStatic, qpack.StrategyNeverBlock, qpack.StrategySinglePass, qpack.StrategyDefault}
+	mostBytes, longestWait := 0, 0
+	for _, strategy := range strategies {
 		totals := s.Scene.Under(strategy)
-		costs = append(costs, cost{strategy.String(), "", int(totals.Bytes[qpack.EncoderStream]), int(totals.Bytes[qpack.FieldSection]), totals.BlockedTime, nil})
+		mostBytes, longestWait = max(mostBytes, int(totals.Sent())), max(longestWait, milliseconds(totals.BlockedTime))
 	}
-	return costChart(costs, 0, ui.Span("blocked", "Waiting"))
+	var rows g.Group
+	for _, strategy := range strategies {
+		totals := s.Scene.Under(strategy)
+		rows = append(rows, costBar(strategy.String(), mostBytes, int(totals.Bytes[qpack.EncoderStream]), int(totals.Bytes[qpack.FieldSection])),
+			bar("waits", explain.Time(totals.BlockedTime), longestWait, span{"blocked", milliseconds(totals.BlockedTime)}))
+	}
+	return g.Group{Div(Class("paired by-strategy"), rows), costKey()}
+}
+
+// waitingFigure is a timeline of the requests from the first that is overtaken, under HPACK and under QPACK.
+func waitingFigure(s sitting) g.Node {
+	requests := s.Scene.Requests()
+	first := max(slices.IndexFunc(requests, func(r lesson.Request) bool { return r.InOrder > r.Chunk.Arrived })-1, 0)
+	start, end := requests[first].Chunk.Written, requests[len(requests)-1].InOrder
+	rows := [2]g.Group{{H3(g.Text("HPACK, kept in order"))}, {H3(g.Text("QPACK"))}}
+	for i, r := range requests[first:] {
+		for scheme, read := range [...]time.Duration{r.InOrder, r.Chunk.Read} {
+			waited, figure := read-r.Chunk.Arrived, "is lost, and sent again"
+			if i > 0 {
+				figure = "waits " + explain.Time(waited)
+			}
+			rows[scheme] = append(rows[scheme], bar("Request "+ui.Number(first+i+1), figure, milliseconds(end-start),
+				span{"", milliseconds(r.Chunk.Written - start)}, span{"static", milliseconds(r.Chunk.Arrived - r.Chunk.Written)},
+				span{"blocked", milliseconds(waited)}))
+		}
+	}
+	return g.Group{rows[0], rows[1]}
 }

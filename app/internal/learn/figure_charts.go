@@ -7,34 +7,50 @@ import (
 	. "maragu.dev/gomponents/html"
 
 	"github.com/qpacklab/qpacklab/app/internal/stage"
-	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/huffman"
 	"github.com/qpacklab/qpacklab/internal/simulate/lesson"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
-// staticFigure shows the runs of the static table that lesson 2 visits, with the gaps between them.
-func staticFigure(s *lesson.Step) g.Node {
+// fieldClip is how much of a name or value a figure shows, in bytes.
+const fieldClip = 40
+
+// staticFigure is the whole static table, scrolled to the entry that the step uses.
+func staticFigure(s sitting) g.Node {
+	const rowsAhead = 7 // that are brought into view with it
+	used, marked := stage.StaticEntryOf(s.now)
 	var rows g.Group
-	for i, run := range [...][2]qpack.StaticIndex{{0, 2}, {7, 7}, {16, 17}, {22, 23}, {28, 28}, {63, 63}, {91, 92}} {
-		rows = append(rows, g.If(i > 0, Hr()))
-		for index := run[0]; index <= run[1]; index++ {
-			f, _ := qpack.StaticEntry(index)
-			ref := s.Now().Reference
-			hit := s.Question == nil && ref.Space == qpack.Static && ref.Index == uint64(index)
-			rows = append(rows, P(g.If(hit, g.Group{Class("hit"), ui.Reveal}), B(g.Text(ui.Number(index))), stage.Field(f, 40)))
-		}
+	for index := range qpack.StaticIndex(qpack.StaticTableLength) {
+		f, _ := qpack.StaticEntry(index)
+		hit, ahead := marked && index == used, marked && index == min(used+rowsAhead, qpack.StaticTableLength-1)
+		rows = append(rows, P(g.If(hit, Class("hit")), g.If(hit || ahead, ui.Reveal), B(g.Text(ui.Number(index))), stage.Field(f, fieldClip)))
 	}
-	return Div(Class("chart"), rows)
+	return Div(Class("chart scrolls"), TabIndex("0"), Role("group"), ui.Named("Its entries"), rows)
 }
 
-// codesFigure marks the letters of the step's value, unless that would answer a question.
-func codesFigure(s *lesson.Step) g.Node {
-	return Div(Class("chart"), g.Map([]byte(lesson.Alphabet+"/~"), func(letter byte) g.Node {
+// sectionFigure lists the field lines of the scene's latest section, with what the decoder has read from each.
+func sectionFigure(s sitting) g.Node {
+	var rows g.Group
+	if sections := s.Scene.Trace.Sections; len(sections) > 0 {
+		for _, line := range sections[len(sections)-1].Steps {
+			meaning := g.Node(Small(g.Text("not read yet")))
+			if line.Index <= s.now.Index {
+				meaning = Code(stage.Field(line.Field, fieldClip))
+			}
+			rows = append(rows, g.If(line.Kind.IsFieldLine(),
+				P(ui.Classes("field-line", ui.When(line == s.now, "asked")), ui.Span("hex-bytes", stage.Hex(line.Bytes, fieldClip)), meaning)))
+		}
+	}
+	return rows
+}
+
+// codesFigure marks the characters of the value that the decoder has just read.
+func codesFigure(s sitting) g.Node {
+	return Div(Class("chart"), g.Map([]byte("~/"+lesson.Alphabet), func(letter byte) g.Node {
 		code := ""
 		huffman.Walk(huffman.AppendEncoded(nil, string(letter)), func(s huffman.Symbol) { code = s.Code.String() })
-		hit := s.Shows("target") && strings.IndexByte(s.Now().Field.Value, letter) >= 0
+		hit := strings.IndexByte(s.now.Field.Value, letter) >= 0
 		return P(g.If(hit, Class("hit")), B(g.Text(string(letter))), g.Text(code))
 	}))
 }
@@ -52,54 +68,11 @@ H······· A value's length; its text follows`
 0······· Add these seven bits, and stop. Each further byte is worth 128 times the one before`
 )
 
-func patternsFigure(patterns string) g.Node {
-	return Div(Class("chart patterns"), g.Map(strings.Split(patterns, "\n"), func(line string) g.Node {
-		bits, meaning, _ := strings.Cut(line, " ")
-		return P(B(g.Text(bits)), Span(g.Text(meaning)))
-	}))
-}
-
-// sizeFigure draws an entry's name, value and overhead to scale. A mark is a bar of its number of bytes.
-func sizeFigure(s *lesson.Step) g.Node {
-	f := s.Now().Field
-	if s.Proposed != nil {
-		f = *s.Proposed
+func patternsFigure(patterns string) func(sitting) g.Node {
+	return func(sitting) g.Node {
+		return g.Map(strings.Split(patterns, "\n"), func(line string) g.Node {
+			bits, meaning, _ := strings.Cut(line, " ")
+			return P(ui.Span("hex-bytes", bits+" "), g.Text(meaning))
+		})
 	}
-	share := func(bytes int) g.Node {
-		return Style("width:" + ui.Decimal(100*float64(bytes)/float64(f.Size())) + "%")
-	}
-	block := func(class, what, text string, bytes int) g.Node {
-		return Div(Class(class), share(bytes), Small(g.Text(what)), Code(g.Text(text)), B(g.Text(ui.Number(bytes))))
-	}
-	return Div(Div(Class("size-blocks"), block("relative", "name", f.Name, len(f.Name)), block("post-base", "value", f.Value, len(f.Value)),
-		block("static", "bookkeeping", "the same for every entry", qpack.EntryOverhead)),
-		g.If(len(s.Marks) == 0, P(Class("brace"), g.Text(explain.Count(f.Size(), "byte")))),
-		g.Map(s.Marks, func(m lesson.Mark) g.Node {
-			return P(Class("brace noted "+string(m.Tone)), share(m.At), g.Text(m.Text+": "+ui.Number(m.At)))
-		}))
-}
-
-// sectionsFigure lists the sections of the stream that was used last.
-func sectionsFigure(s *lesson.Step) g.Node {
-	all := s.Scene.Trace.Sections
-	var cards g.Group
-	for _, section := range all {
-		if section.Stream != all[len(all)-1].Stream {
-			continue
-		}
-		source := "static fields only"
-		if len(section.References) > 0 {
-			source = "needs " + explain.Entry(s.Scene.Trace.Dialect, section.References[0])
-		}
-		remark, class := remarkOn(s, len(cards), false)
-		cards = append(cards, Div(Class("section-card "+class), Small(g.Text("Section "+ui.Number(len(cards)+1))),
-			g.Map(section.Fields, func(f qpack.Field) g.Node { return Code(stage.Field(f, 40)) }), Span(g.Text(source)), remark))
-	}
-	return Div(H3(g.Text("Stream "+ui.Number(all[len(all)-1].Stream)+" →")), Div(Class("section-cards"), cards))
-}
-
-func settingsFigure(s *lesson.Step) g.Node {
-	settings := s.Scene.Trace.Settings
-	return Div(Span(g.Text("← To the encoder")), Div(Class("section-card"), Small(g.Text("SETTINGS")),
-		Code(g.Text("maximum capacity "+ui.Number(settings.MaxCapacity))), Code(g.Text("blocked streams "+ui.Number(settings.MaxBlocked)))))
 }

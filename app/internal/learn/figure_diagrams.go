@@ -6,50 +6,57 @@ import (
 
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
-	"github.com/qpacklab/qpacklab/internal/simulate/lesson"
-	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
-// A diagram is a row of boxes and of arrows between them.
-
-func box(class, title, text string) g.Node {
-	return Div(Class("diagram-box "+class), B(g.Text(title)), Span(g.Text(text)))
-}
-
-func arrow(class, text string) g.Node { return Div(Class("diagram-arrow "+class), Span(g.Text(text))) }
-
-// pairsFigure shows the two pairs of tables that a connection has.
-func pairsFigure(s *lesson.Step) g.Node {
-	state := "empty, capacity " + ui.Number(s.Now().Encoder.Capacity)
-	return Div(Class("pairs"), H3(g.Text("The client")), Span(), H3(g.Text("The server")),
-		box("relative", "Encoder's table", state), arrow("relative", "requests"), box("relative", "Decoder's table", state),
-		box("aside", "Decoder's table", state), arrow("aside leftward", "responses"), box("aside", "Encoder's table", state))
-}
-
-// proxyDiagram shows who shares the connection that Eve watches.
-func proxyDiagram() g.Node {
-	return Div(Class("diagram"), Div(Class("diagram-column"), box("", "Ana", ""), box("relative", "Eve", "")), arrow("", ""),
-		box("", "Proxy", "the encoder"), arrow("relative wide", "Eve sees only lengths"), box("", "Server", "the decoder"))
-}
-
-// deadlockDiagram shows the three things that wait for one another.
-func deadlockDiagram(s *lesson.Step) g.Node {
-	free, wanted := s.Credit()
-	return Div(ui.Key("deadlock"), Class("diagram deadlock blocked"),
-		box("blocked", "The section", "is blocked"), arrow("blocked", "waits for"),
-		box("blocked", "The insert", "lacks "+explain.Count(wanted-free, "byte")), arrow("blocked", "waits for"),
-		box("blocked", "The credit", explain.Count(s.Scene.Scenario.Credit-free, "byte")+" unread"),
-		Div(Class("diagram-loop"), Span(g.Text("waits for"))))
-}
-
-// settingsLane draws the decoder's SETTINGS. A 0-RTT client begins before it has them.
-func settingsLane(s *lesson.Step) *stage.Lane {
-	packet := &stage.Packet{Key: "settings", Label: "maximum " + ui.Number(s.Scene.Scenario.MaxCapacity), At: 1}
-	lane := &stage.Lane{Lane: scenario.Lane{Channel: qpack.DecoderStream}, Title: "← SETTINGS", Term: "settings", Packets: []*stage.Packet{packet}}
-	if s.Scene.Scenario.Remembered.MaxCapacity > 0 && s.Moment.Time == 0 {
-		lane.Status, packet.At = "not heard yet", 0
+// sizeFigure draws an entry's name, value and overhead to scale. A mark is a bar of its number of bytes.
+func sizeFigure(s sitting) g.Node {
+	f := s.now.Field
+	if s.Proposed != nil {
+		f = *s.Proposed
 	}
-	return lane
+	size := int(f.Size())
+	name, value, rest := span{"relative", len(f.Name)}, span{"post-base", len(f.Value)}, span{"static", qpack.EntryOverhead}
+	rows := g.Group{
+		bar("The name, "+f.Name, explain.Count(name.length, "byte"), size, name),
+		bar("The value, "+f.Value, explain.Count(value.length, "byte"), size, span{"", name.length}, value),
+		bar("Bookkeeping", explain.Count(rest.length, "byte"), size, span{"", name.length + value.length}, rest),
+	}
+	for _, m := range s.Marks {
+		return append(rows, bar(m.Text.Text, explain.Count(m.At, "byte"), size, span{string(m.Tone), m.At}))
+	}
+	return append(rows, bar("The entry's size", explain.Count(size, "byte"), size, name, value, rest))
+}
+
+// sectionsFigure lists the sections of the stream that was used last.
+func sectionsFigure(s sitting) g.Node {
+	all := s.Scene.Trace.Sections
+	var boxes g.Group
+	for _, section := range all {
+		if section.Stream != all[len(all)-1].Stream {
+			continue
+		}
+		source := "static fields only"
+		if len(section.References) > 0 {
+			source = "needs " + explain.Entry(s.Scene.Trace.Dialect, section.References[0])
+		}
+		remark, class := s.remarkOn(len(boxes))
+		boxes = append(boxes, box(class, "Section "+ui.Number(len(boxes)+1)+": "+source,
+			g.Map(section.Fields, func(f qpack.Field) g.Node { return Code(stage.Field(f, fieldClip)) }), remark))
+	}
+	return boxes
+}
+
+// deadlockFigure shows the three things that wait for one another.
+func deadlockFigure(s sitting) g.Node {
+	free, wanted := s.Credit()
+	waits := func(what, state, next string) g.Node {
+		return box("blocked", what+" "+state, B(g.Text("It waits for "+next)))
+	}
+	return g.Group{
+		waits("The section", "is blocked", "the insert ↓"),
+		waits("The insert", "lacks "+explain.Count(wanted-free, "byte")+" of credit", "the credit ↓"),
+		waits("The credit", "is tied up in "+explain.Count(s.Scene.Scenario.Credit-free, "unread byte"), "the section ⤴"),
+	}
 }

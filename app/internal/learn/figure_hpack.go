@@ -3,10 +3,6 @@ package learn
 import (
 	"slices"
 	"strings"
-	"time"
-
-	g "maragu.dev/gomponents"
-	. "maragu.dev/gomponents/html"
 
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
@@ -16,77 +12,79 @@ import (
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
-// showHPACK gives the scene's requests to a real HPACK decoder, and puts that on the stage. With the option
-// "in-order", a request that overtakes another waits unread.
+// showHPACK gives the scene's requests to a real HPACK decoder, and puts that on the stage. The packets keep the
+// handles that they have. In order, a request that overtakes another waits unread.
 func showHPACK(scene *stage.Scene, s *lesson.Step) {
 	meant, encoderTable := s.Scene.ReadHPACK(s.At, true)
 	read, decoderTable := s.Scene.ReadHPACK(s.At, false)
-	inOrder, overtaking := slices.Contains(s.FigureOptions, "in-order"), false
-	scene.Wire.Lanes = nil
+	inOrder, overtaking := s.EncoderFigure == lesson.HPACKInOrder, false
+	var lanes []*stage.Lane
+	var latest string
 	for i, r := range s.Scene.Requests() {
 		if meant[i] == "" {
 			continue
 		}
-		lane := stage.NewLane(r.Chunk.Lane)
-		packet := &stage.Packet{Key: "block", Label: "Spelled out, " + explain.Count(len(r.HPACK), "byte"), At: 1}
-		if len(r.HPACK) == 1 {
-			packet.Label = ui.When(s.Shows("labels"), "“"+[...]string{"The newest", "The older"}[r.HPACK[0]&1]+"”, ") + "1 byte"
+		lane, packet := stage.NewLane(r.Chunk.Lane), packetOf(&scene.Wire, r.Chunk)
+		lane.Title = "Request " + ui.Number(i+1) + " →"
+		packet.Key, packet.At, packet.Label = "block", 1, meant[i]
+		if len(r.HPACK) == 1 { // HPACK's newest entry has index 62.
+			packet.Label = [...]string{"“The newest entry”", "“The older entry”"}[r.HPACK[0]&1]
 		}
+		latest = "Request " + ui.Number(i+1) + " means “" + meant[i] + "”, and takes " + explain.Count(len(r.HPACK), "byte") + "."
 		switch {
 		case read[i] == "" && wasLost(r.Chunk):
 			packet.At, packet.Stopped, lane.Tone, lane.Status = 0.2, true, "blocked", "lost"
 		case read[i] == "":
-			packet.At = 0.55
+			packet.At, lane.Status = 0.2, ui.When(packet.Deliver != nil, "drag or click")
 		case inOrder && overtaking:
 			lane.Gate, lane.Tone, lane.Status = stage.ClosedGate, "blocked", "waits its turn"
 		case read[i] != meant[i]:
 			lane.Tone, lane.Status = "fault", "× "+read[i]
-		case s.Shows("labels"):
+			latest += " The decoder reads “" + read[i] + "”."
+		default:
 			lane.Tone, lane.Status = "acknowledged", "✓ "+read[i]
 		}
 		overtaking, packet.Tone = overtaking || read[i] == "", lane.Tone
 		lane.Packets = []*stage.Packet{packet}
-		scene.Wire.Lanes = append(scene.Wire.Lanes, lane)
+		lanes = append(lanes, lane)
 	}
-	var encoder, decoder []qpack.Field
-	for fields, table := range map[*[]qpack.Field][]string{&encoder: encoderTable, &decoder: decoderTable} {
-		for _, entry := range slices.Backward(table) {
-			name, value, _ := strings.Cut(entry, ": ")
-			*fields = append(*fields, qpack.Field{Name: name, Value: value})
+	figure := scene.Decoder.Figure
+	scene.Show(oldestFirst(encoderTable), oldestFirst(decoderTable))
+	for _, t := range []*stage.DynamicTable{&scene.Encoder, &scene.Decoder} {
+		if t.InsertCount > 0 {
+			t.Notes = []stage.Note{{Entry: qpack.Absolute(t.InsertCount) - 1, Tone: explain.Relative, Text: "newest"}}
 		}
 	}
-	scene.Show(encoder, decoder)
-	scene.Caption = stage.StepCaption{Explanation: explain.Explanation{
-		Title: "HPACK, with requests read as they arrive", Sentences: []string{"Each request changes the table as it is read."},
-	}}
+	scene.Wire.Lanes, scene.Decoder.Figure = lanes, figure
+	title := "HPACK, with requests read as they arrive"
 	if inOrder {
-		scene.Caption.Title = "HPACK, with requests read in the order of sending"
+		title = "HPACK, with requests read in the order of sending"
 	}
+	scene.Caption = stage.StepCaption{
+		Explanation: explain.Explanation{Title: title, Sentences: []string{latest}}, Remarks: scene.Caption.Remarks,
+	}
+}
+
+// packetOf returns a new packet with the handle that a wire has for a chunk, if it has one.
+func packetOf(w *stage.Wire, c *simulate.Chunk) *stage.Packet {
+	for _, lane := range w.Lanes {
+		for _, packet := range lane.Packets {
+			if packet.Chunk == c && packet.Deliver != nil {
+				return &stage.Packet{Name: packet.Name, Click: packet.Click, Deliver: packet.Deliver}
+			}
+		}
+	}
+	return &stage.Packet{}
+}
+
+func oldestFirst(table []string) (fields []qpack.Field) {
+	for _, entry := range slices.Backward(table) {
+		name, value, _ := strings.Cut(entry, ": ")
+		fields = append(fields, qpack.Field{Name: name, Value: value})
+	}
+	return fields
 }
 
 func wasLost(c *simulate.Chunk) bool {
 	return slices.ContainsFunc(c.Path, func(w simulate.Waypoint) bool { return w.Motion == simulate.Lost })
-}
-
-// waitingFigure is a timeline of the requests from the first that is overtaken.
-func waitingFigure(s *lesson.Step) g.Node {
-	requests := s.Scene.Requests()
-	first := max(slices.IndexFunc(requests, func(r lesson.Request) bool { return r.InOrder > r.Chunk.Arrived })-1, 0)
-	start, end := requests[first].Chunk.Written, requests[len(requests)-1].InOrder
-	span := func(class, text string, from, to time.Duration) g.Node {
-		share := func(d time.Duration) string { return ui.Decimal(100*float64(d)/float64(end-start)) + "%" }
-		return g.If(to > from, Span(Class(class), Style("left:"+share(from-start)+";width:"+share(to-from)), g.Text(text)))
-	}
-	var rows [2]g.Group
-	for i, r := range requests[first:] {
-		journey := "travels"
-		if i == 0 {
-			journey = "is lost, and sent again"
-		}
-		for scheme, read := range [...]time.Duration{r.InOrder, r.Chunk.Read} {
-			rows[scheme] = append(rows[scheme], Span(g.Text("Request "+ui.Number(first+i+1))), Div(Class("timeline"),
-				span("", journey, r.Chunk.Written, r.Chunk.Arrived), span("blocked", "waits "+explain.Time(read-r.Chunk.Arrived), r.Chunk.Arrived, read)))
-		}
-	}
-	return Div(H3(g.Text("HPACK, kept in order")), rows[0], H3(g.Text("QPACK")), rows[1])
 }

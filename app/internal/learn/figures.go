@@ -7,53 +7,69 @@ import (
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/simulate/lesson"
 	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
-// figure draws the picture that takes the place of the encoder's table, if the step has one.
-func figure(s *lesson.Step) *stage.Drawing {
-	var title string
-	var content g.Node
-	switch s.Figure {
-	case "waiting":
-		title, content = "The same requests, and the same lost packet", waitingFigure(s)
-	case "static":
-		title, content = "The static table, in part", staticFigure(s)
-	case "codes":
-		title, content = "The Huffman code, in part", codesFigure(s)
-	case "patterns":
-		title, content = "How a field line begins", patternsFigure(fieldLinePatterns)
-	case "integer":
-		title, content = "How a capacity is written", patternsFigure(integerPatterns)
-	case "pairs":
-		title, content = "The dynamic tables of one connection", pairsFigure(s)
-	case "size":
-		title, content = "What an entry counts for", sizeFigure(s)
-	case "dial":
-		title, content = "The dial", dialFigure(s)
-	case "dials":
-		title, content = "Each end makes its dial from the maximum capacity", dialsFigure(s)
-	case "sections":
-		title, content = "The sections of one stream, oldest first", sectionsFigure(s)
-	case "settings":
-		title, content = "The decoder speaks first", settingsFigure(s)
-	case "sizes":
-		title, content = "One connection, and the length of each request on it", g.Group{proxyDiagram(), sizesFigure(s)}
-	case "requests":
-		title, content = "The "+s.Scene.Scenario.Strategy.String()+" strategy", requestsFigure(s)
-	case "strategies":
-		title, content = "The same five requests and the same loss, under each strategy", strategiesFigure(s)
-	default:
-		return nil
-	}
-	return &stage.Drawing{Title: title, Content: Div(Class("lesson-figure "+s.Figure+"-figure"), content)}
+// A sitting is what a figure is drawn from: a lesson's step, and the step of its trace that the stage is at.
+// That one follows the learner's moves, and is empty at the start.
+type sitting struct {
+	*lesson.Step
+	now *trace.Step
 }
 
-// remarkOn draws the step's mark on a figure's item, if it has one.
-func remarkOn(s *lesson.Step, item int, count bool) (remark g.Node, class string) {
+// A figure is a picture that takes the room of one table.
+type figure struct {
+	title string
+	draw  func(sitting) g.Node
+	wide  bool // whether it needs most of a phone's width
+}
+
+var figures = map[lesson.Figure]figure{
+	"waiting":    {"The same lost packet, twice", waitingFigure, true},
+	"section":    {"The section's bytes", sectionFigure, false},
+	"static":     {"The static table", staticFigure, false},
+	"codes":      {"The Huffman code, in part", codesFigure, true},
+	"patterns":   {"How a field line begins", patternsFigure(fieldLinePatterns), false},
+	"integer":    {"How a capacity is written", patternsFigure(integerPatterns), true},
+	"size":       {"What an entry counts for", sizeFigure, true},
+	"dial":       {"The dial", dialFigure, true},
+	"dials":      {"Each end makes its dial from the maximum", dialsFigure, true},
+	"sections":   {"The sections of one stream, oldest first", sectionsFigure, false},
+	"deadlock":   {"Who waits for whom", deadlockFigure, true},
+	"guesses":    {"What Eve sees: the length of each request", guessesFigure, false},
+	"costs":      {"What each request costs", costsFigure, true},
+	"timeline":   {"Bytes and time", timelineFigure, true},
+	"strategies": {"The same requests and the same loss", strategiesFigure, true},
+}
+
+// addFigures puts a step's figures in the place of its tables. now may be nil.
+func addFigures(scene *stage.Scene, s *lesson.Step, now *trace.Step) {
+	if now == nil {
+		now = &trace.Step{Index: -1}
+	}
+	for end, name := range map[stage.End]lesson.Figure{stage.Encoder: s.EncoderFigure, stage.Decoder: s.DecoderFigure} {
+		if f, drawn := figures[name]; drawn {
+			scene.Table(end).Figure = &stage.Drawing{
+				Title: f.title, Content: Div(Class("lesson-figure "+string(name)+"-figure"), f.draw(sitting{s, now})),
+			}
+			if f.wide {
+				scene.Wide = end
+			}
+		}
+	}
+}
+
+// remarkOn draws the step's mark on a figure's item, if it has one, and returns the item's class.
+func (s sitting) remarkOn(item int) (remark g.Node, class string) {
 	for _, m := range s.Marks {
-		if m.At == item && m.Count == count {
-			return ui.Span("remark", m.Text), "noted " + string(m.Tone)
+		if m.On == lesson.OnFigure && m.At == item {
+			return B(g.Text(m.Text.Text)), string(m.Tone)
 		}
 	}
 	return nil, ""
+}
+
+// box is one of the things that a diagram sets side by side.
+func box(class, title string, content ...g.Node) g.Node {
+	return Div(ui.Classes("box", class), Small(g.Text(title)), g.Group(content))
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/qpacklab/qpacklab/app/internal/game"
 	"github.com/qpacklab/qpacklab/app/internal/link"
 	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
@@ -29,7 +30,8 @@ type learner struct {
 	number  int            // of the lesson, from 1; 0 in a drill
 	problem int            // a drill's seed
 	step    int
-	rows    int // the most that any scene of the lesson has
+	rows    map[int]int // the most that the first so many steps need
+	game    *game.Game  // of the step, if it asks for a move
 	// attempts are the answers given since the lesson was opened, by step.
 	attempts map[int][]string
 	typed    string
@@ -37,7 +39,6 @@ type learner struct {
 	acted    *lesson.Step // what the latest wrong answer would mean, while the stage shows that
 	defining string       // the entry of the glossary that is open
 
-	playing    bool
 	presenting place.Presenting
 	catchingUp bool // the stage is on its way to the step's moment
 	forgetting bool // the learner has been asked whether to forget their progress
@@ -53,7 +54,7 @@ func (l *learner) Route() link.Route {
 		return link.Route{}
 	}
 	route := link.Route{Path: l.path, Params: map[string]string{"step": l.current().Name}}
-	if l.number == 0 {
+	if l.isDrill() {
 		route.Params["problem"] = ui.Number(l.problem)
 	}
 	l.presenting.AddTo(route.Params)
@@ -63,10 +64,10 @@ func (l *learner) Route() link.Route {
 func (l *learner) Open(route link.Route) error {
 	path := strings.ToLower(route.Path)
 	l.presenting = place.PresentingIn(route)
-	l.playing, l.forgetting, l.defining = false, false, ""
+	l.forgetting, l.defining = false, ""
 	problem := route.Int("problem", l.progress.get(path, "tried"))
 	var err error
-	if path != l.path || l.number == 0 && problem != l.problem {
+	if path != l.path || l.isDrill() && problem != l.problem {
 		err = l.load(path, problem)
 	}
 	if l.lesson != nil {
@@ -96,19 +97,30 @@ func (l *learner) load(path string, problem int) (err error) {
 	}
 	l.path, l.stage = path, stage.New()
 	if l.lesson, err = all[i].Play(problem); l.lesson != nil {
-		l.rows = 0
-		for _, s := range l.lesson.Steps {
-			l.rows = max(l.rows, stage.RowsOf(s.Scene.Trace))
-		}
+		steps := l.lesson.Steps
+		l.rows = map[int]int{l.lesson.Main: rowsOf(steps[:l.lesson.Main]), len(steps): rowsOf(steps)}
 	}
 	return err
 }
 
 func (l *learner) current() *lesson.Step { return l.lesson.Steps[l.step] }
-func (l *learner) last() int             { return len(l.lesson.Steps) - 1 }
+func (l *learner) isDrill() bool         { return l.number == 0 }
 
-// pictured is the step that the stage shows.
-func (l *learner) pictured() *lesson.Step { return cmp.Or(l.acted, l.current()) }
+// steps counts the steps of the main path or, once the learner has gone deeper, all of them.
+func (l *learner) steps() int {
+	if l.step < l.lesson.Main {
+		return l.lesson.Main
+	}
+	return len(l.lesson.Steps)
+}
+
+// playedStep returns the current step, as the learner's moves have left it.
+func (l *learner) playedStep() *lesson.Step {
+	if l.game == nil {
+		return l.current()
+	}
+	return l.lesson.During(l.step, l.game.Now())
+}
 
 // leadInSteps is how many steps of the trace play before a step's own moment, so that
 // a chunk is seen to leave before it arrives.
@@ -116,17 +128,21 @@ const leadInSteps = 2
 
 // show goes to a step of the lesson, or to the nearest that exists.
 func (l *learner) show(step int, animated bool) {
-	l.step, l.acted, l.mistyped = min(max(step, 0), l.last()), nil, false
+	l.step, l.acted, l.mistyped, l.game = min(max(step, 0), len(l.lesson.Steps)-1), nil, false, nil
 	s, from := l.current(), l.stage.Step()
-	at := s.At
-	l.catchingUp = animated && s.Question == nil && s.Figure == "" && s.Scene.Trace == l.stage.Trace() && at > from+1 && !l.env.PrefersReducedMotion()
-	if l.catchingUp {
-		at = max(from+1, at-leadInSteps)
+	l.catchingUp = animated && s.Question == nil && s.Task == nil && !s.IsHPACK() && !l.env.PrefersReducedMotion() &&
+		s.Scene.Trace == l.stage.Trace() && s.At > from+1
+	switch {
+	case s.Task != nil:
+		l.game = game.New(l.stage, s.Task.Start, s)
+	case l.catchingUp:
+		l.stage.Load(s.Scene.Trace, max(from+1, s.At-leadInSteps))
+	default:
+		l.stage.Load(s.Scene.Trace, s.At)
 	}
-	l.stage.Load(s.Scene.Trace, at)
-	if l.number > 0 {
+	if !l.isDrill() {
 		l.progress.setText(l.path, "step", s.Name)
-		if l.step == l.last() {
+		if l.step >= l.lesson.Main-1 {
 			l.progress.set(l.path, "finished", 1)
 		}
 	}
@@ -138,42 +154,45 @@ func (l *learner) catchUp() {
 }
 
 func (l *learner) jump(step int) {
-	l.playing = false
-	if l.number == 0 && step > l.last() {
-		l.nextProblem()
-		return
-	}
-	if l.number == 0 && step == l.last() && len(l.attempts[0]) == 0 {
+	if l.isDrill() && step > 0 && len(l.attempts[0]) == 0 {
 		l.answer("") // Showing the answer counts as a wrong one.
 	}
 	l.show(step, step == l.step+1)
 }
 
-// play moves on a step, and keeps going until a question or the end.
-func (l *learner) play() {
-	l.jump((l.step + 1) % (l.last() + 1))
-	l.playing = l.step < l.last() && l.current().Question == nil
-}
-
-func (l *learner) togglePlay() {
-	if l.playing {
-		l.playing = false
-	} else {
-		l.play()
+// onward goes to the next step. After the last comes the lesson's challenge, or a drill's next problem.
+func (l *learner) onward() {
+	switch {
+	case l.step+1 < l.steps():
+		l.jump(l.step + 1)
+	case l.isDrill():
+		l.nextProblem()
+	default:
+		l.goTo(challengeRoute(challengeOf(l.lesson)))
 	}
 }
 
-// turnPage moves a step forward or back for a slide clicker, and crosses into the neighbouring lesson.
-func (l *learner) turnPage(by int) {
-	step, neighbour := l.step+by, l.number-1+by
-	if l.number == 0 || 0 <= step && step <= l.last() || neighbour < 0 || neighbour >= len(lesson.Lessons()) {
-		l.jump(step)
+// back goes to the step before. Before the first comes the challenge of the lesson before.
+func (l *learner) back() {
+	if l.step > 0 {
+		l.jump(l.step - 1)
+	} else if l.number > 1 {
+		l.goTo(challengeRoute(challengeOf(lesson.Lessons()[l.number-2])))
+	}
+}
+
+func (l *learner) goTo(route link.Route) {
+	l.presenting.AddTo(route.Params)
+	l.env.Go(route)
+}
+
+// showMe makes the step's move, or shows the answer to its question.
+func (l *learner) showMe() {
+	if l.game == nil {
+		l.jump(l.step + 1)
 		return
 	}
-	to := lesson.Lessons()[neighbour]
-	route := l.Route()
-	route.Place, route.Path, route.Params["step"] = "learn", to.Name, cmp.Or(ui.When(by < 0, to.Steps[len(to.Steps)-1].Name), to.Steps[0].Name)
-	l.env.Go(route)
+	_ = l.game.ShowMe() // A lesson whose solution stops early does not load.
 }
 
 func (l *learner) nextProblem() {
@@ -199,7 +218,8 @@ func (l *learner) answer(given string) {
 	if l.acted = acted; err != nil {
 		l.acted = nil
 	}
-	l.stage.Load(l.pictured().Scene.Trace, l.pictured().At)
+	shown := cmp.Or(l.acted, l.current())
+	l.stage.Load(shown.Scene.Trace, shown.At)
 }
 
 func (l *learner) score(right bool) {
@@ -207,7 +227,7 @@ func (l *learner) score(right bool) {
 	if right {
 		point = 1
 	}
-	if l.number > 0 {
+	if !l.isDrill() {
 		l.progress.set(l.path, questionKey(l.current()), point)
 		return
 	}

@@ -13,24 +13,67 @@ import (
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
 
-// narration is the left panel.
-func (l *learner) narration() g.Node {
+// narration is the left panel. now is the current step as the learner's moves have left it.
+func (l *learner) narration(now *lesson.Step) g.Node {
 	s := l.current()
 	where := "Lesson " + ui.Number(l.number) + " of " + ui.Number(len(lesson.Lessons()))
-	if l.number == 0 {
+	if l.isDrill() {
 		where = l.drillScore(l.path)
 	}
+	// A small screen has room for the words before a move, or for those after it.
+	done := l.game != nil && l.game.Now().Solved()
 	return g.Group{
-		Div(ui.Key("where"), Class("where elsewhere"), A(Class("quiet"), Href("#/learn"), ui.Icon("previous"), g.Text("All lessons")), ui.Span("figures", where)),
-		H2(ui.Key("title"), g.Text(l.lesson.Title)),
+		Div(ui.Key("where"), ui.Classes("where elsewhere", ui.When(!l.isDrill(), "folds")),
+			A(Class("quiet"), Href("#/learn"), ui.Icon("previous"), g.Text("All lessons")), ui.Span("figures", where)),
+		H2(ui.Key("title"), g.If(l.step > 0, Class("folds")), g.Text(l.lesson.Title)),
 		Div(ui.Key("narration"), Class("narration"), TabIndex("0"), Role("group"), ui.Named("The lesson"), Aria("live", "polite"),
-			Div(ui.Key(l.path+" "+ui.Number(l.problem)+" "+ui.Number(l.step)), Class("telling"), l.verdict(),
-				g.Map(s.Text, func(p lesson.Paragraph) g.Node {
-					return P(g.If(p.Pitfall, g.Group{Class("pitfall"), Small(g.Text("Implementations get this wrong"))}), l.prose(p.Text))
-				})),
-			l.question(), l.earlierTerms()),
-		Div(ui.Key("onward"), Class("onward"), l.nextButtons()),
+			Div(ui.Key(l.path+" "+ui.Number(l.problem)+" "+ui.Number(l.step)), ui.Classes("telling", ui.When(done, "folds")),
+				l.verdict(), l.paragraphs(s.Text)),
+			l.task(now), l.question(), l.goDeeper()),
+		Div(ui.Key("foot"), Class("side-foot folds"), l.elsewhere(now), l.presenting.Button()),
 	}
+}
+
+// paragraphs draws a step's text. On the main path, what is for implementers is folded away.
+func (l *learner) paragraphs(text []lesson.Paragraph) g.Node {
+	return g.Map(text, func(p lesson.Paragraph) g.Node {
+		switch {
+		case !p.Pitfall:
+			return P(l.prose(p.Text))
+		case l.step < l.lesson.Main:
+			return Details(Class("deeper"), Summary(g.Text("Go deeper: what implementations get wrong")), P(l.prose(p.Text)))
+		}
+		return P(Class("pitfall"), Small(g.Text("Implementations get this wrong")), l.prose(p.Text))
+	})
+}
+
+// task asks for the step's move and, once that is made, says what happened.
+func (l *learner) task(now *lesson.Step) g.Node {
+	if l.game == nil {
+		return nil
+	}
+	position, again := l.game.Now(), "Start again"
+	var outcome g.Node
+	if position.Solved() {
+		lead := "✓ That did it. "
+		if l.game.Shown() {
+			lead, again = "That is the move. ", "Now you try"
+		}
+		outcome = Div(ui.Key("outcome"), Class("telling outcome"), ui.Reveal,
+			P(B(Class("acknowledged"), g.Text(lead)), l.prose(now.Text[0].Text)), l.paragraphs(now.Text[1:]))
+	}
+	return g.Group{
+		Div(ui.Key("task "+ui.Number(l.step)), Class("task base"), Small(g.Text("Your move")),
+			g.If(len(position.Played) > 0, ui.Button("quiet inline", again, l.game.Restart)),
+			P(Data("task", ""), g.If(position.Solved(), Class("folds")), l.prose(l.current().Task.Request.Text))),
+		outcome,
+	}
+}
+
+// goDeeper leads from the end of the main path to the steps for implementers.
+func (l *learner) goDeeper() g.Node {
+	return g.If(l.lesson.Deeper != "" && l.step == l.lesson.Main-1 && (l.game == nil || l.game.Now().Solved()),
+		ui.Button("deeper", "Go deeper: "+l.lesson.Deeper+" ›", func() { l.jump(l.step + 1) }, ui.Key("deeper")))
 }
 
 // verdict repeats the question of the step before, beside its answer.
@@ -74,37 +117,20 @@ func (l *learner) question() g.Node {
 	return Div(key, Class("question"), Role("group"), ui.Named("Your prediction"), Small(g.Text("Predict")),
 		Div(Class("answers"), g.Map(q.Choices, func(c lesson.Choice) g.Node {
 			wrong := c.Value != q.Answer && slices.Contains(attempts, c.Value)
-			return Button(Type("button"), ui.Classes("answer", ui.When(wrong, "wrong")), ui.OnClick(func() { l.answer(c.Value) }), l.prose(c.Label))
+			return Button(Type("button"), ui.Classes("answer", ui.When(wrong, "wrong")), ui.OnClick(func() { l.answer(c.Value) }), l.prose(c.Label.Text))
 		})), feedback)
 }
 
-// nextButtons leads on from a step. The main button stays the same element, so it keeps the focus.
-func (l *learner) nextButtons() g.Node {
-	next := func(class, text string, more g.Node) g.Node {
-		return ui.Button(class, text, func() { l.jump(l.step + 1) }, ui.Key("next"), more)
+// elsewhere leads to where a step's picture can be taken further. The Playground runs QPACK alone.
+func (l *learner) elsewhere(s *lesson.Step) g.Node {
+	if s.IsHPACK() {
+		return A(Class("quiet inline elsewhere"), Href("#/compare"), g.Text("Compare HPACK with QPACK"))
 	}
-	answered := g.If(len(l.attempts[l.step-1]) > 0 && !bool(l.presenting), ui.TakesFocus)
-	playground := g.If(l.current().Scene.Replayable(), ui.Button("button", "Open in the playground", l.openPlayground, ui.Key("playground")))
-	switch {
-	case l.current().Question != nil:
-		return next("button", "Show the answer", nil)
-	case l.step < l.last():
-		return g.Group{next("button primary", "Continue", answered), playground}
-	case l.number == 0:
-		return g.Group{next("button primary", "Another problem", answered), playground}
-	}
-	then := A(Class("button"), Href("#/learn/"+drillPath+lesson.Drills()[0].Name), g.Text("Practise with the drills"))
-	if all := lesson.Lessons(); l.number < len(all) {
-		then = lessonLink(all[l.number], 0, Class("button"), Span(g.Text("Next: "+all[l.number].Title)))
-	}
-	return g.Group{P(Class("hint"), g.Text("Lesson finished. "+l.lessonScore(l.lesson)+".")), yourTurn(l.lesson, answered), then, playground}
-}
-
-// openPlayground opens the step's scene, at the step's moment.
-func (l *learner) openPlayground() {
-	at, s := l.current().Moment, *l.current().Scene.Scenario
-	s.Title, s.Watch = l.lesson.Title, l.lesson.Summary
-	l.env.Go(link.Route{Place: "playground", Text: scenario.Format(&s), Params: map[string]string{
-		"moves": ui.Number(at.Moves), "step": ui.Number(max(at.Step, 0)), "ms": ui.Number(at.Time.Milliseconds()),
-	}})
+	return ui.Button("quiet inline elsewhere", "Open this in the Playground", func() {
+		at, run := s.Moment, *s.Scene.Scenario
+		run.Title, run.Watch = l.lesson.Title, l.lesson.Summary
+		l.env.Go(link.Route{Place: "playground", Text: scenario.Format(&run), Params: map[string]string{
+			"moves": ui.Number(at.Moves), "step": ui.Number(max(at.Step, 0)), "ms": ui.Number(at.Time.Milliseconds()),
+		}})
+	})
 }

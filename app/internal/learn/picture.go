@@ -1,108 +1,104 @@
 package learn
 
 import (
-	"slices"
+	"cmp"
 
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
+	"github.com/qpacklab/qpacklab/app/internal/game"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
-	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/lesson"
+	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
 // parts has the stage's parts by the names that lessons give them.
-var parts = map[string]stage.Parts{
-	"capacity": stage.Capacity, "maximum": stage.Capacity, "sizes": stage.EntrySizes, "target": stage.TargetEntry,
+var parts = map[lesson.Part]stage.Parts{
+	"capacity": stage.Capacity, "sizes": stage.EntrySizes, "target": stage.TargetEntry,
 	"relative": stage.RelativeIndices, "post-base": stage.PostBaseIndices, "holders": stage.Holders,
 	"insert-count": stage.InsertCountLine, "base": stage.BaseLine, "required-insert-count": stage.RequiredInsertCountLine,
 	"known-received-count": stage.KnownReceivedCountLine, "draining": stage.DrainingLine,
-	"decoder-stream": stage.DecoderStream, "risk": stage.RiskGauge,
-	"sum": stage.Arithmetic, "prose": stage.Arithmetic, "bits": stage.StepBits,
+	"decoder-stream": stage.DecoderStream, "risk": stage.RiskGauge, "sum": stage.Arithmetic, "bits": stage.StepBits,
 
-	"encoder": stage.EncoderTable, "figure": stage.EncoderTable, "decoder": stage.DecoderTable,
-	"tables": stage.EncoderTable | stage.DecoderTable, "absolute": stage.AbsoluteIndices,
+	"encoder": stage.EncoderTable, "decoder": stage.DecoderTable, "absolute": stage.AbsoluteIndices,
 	"encoder-stream": stage.EncoderStream, "requests": stage.RequestStreams,
 }
 
-// picture draws the stage with only the parts that the step shows.
-func (l *learner) picture() g.Node {
-	s := l.pictured()
+// picture draws the stage with only the parts that a step shows.
+func (l *learner) picture(played *lesson.Step) g.Node {
+	s := cmp.Or(l.acted, played)
 	var shown stage.Parts
 	for name, part := range parts {
-		// The capacity bar takes height from the rows, so a lesson has it throughout or not at all.
-		if s.Shows(name) || part == stage.Capacity && slices.ContainsFunc(l.lesson.Steps, func(s *lesson.Step) bool { return s.Shows(name) }) {
+		if s.Shows(name) {
 			shown |= part
 		}
 	}
-	scene := l.stage.Scene(shown)
-	scene.Narrated, scene.Define, scene.Rows, scene.Wide = &stage.Position{Step: l.step, Steps: l.last() + 1}, l.define, l.rows, ""
+	scene := game.SceneAt(l.stage, shown, s.Scene.Traced, s.Moment.Time)
+	scene.Narrated, scene.Define, scene.Rows, scene.Wide = &stage.Position{Step: l.step, Steps: l.steps()}, l.define, l.rows[l.steps()], ""
 	for _, name := range s.Look {
 		scene.Spotlight |= parts[name]
-	}
-	if s.Scene.Replayable() {
-		scene.Wire.Simulate(s.Scene.Traced, simulate.Moment{Step: l.stage.Step(), Time: s.Moment.Time})
-	}
-	addLimits(&scene.Wire, s)
-	if s.Shows("maximum") {
-		scene.Encoder.Maximum, scene.Decoder.Maximum = s.Scene.Trace.Settings.MaxCapacity, s.Scene.Trace.Settings.MaxCapacity
 	}
 	if !l.catchingUp {
 		addMarks(scene, s)
 	}
-	l.explain(&scene.Caption, s)
-	if s.Figure == "hpack" {
+	l.explain(scene, s)
+	addFigures(scene, s, l.stage.Current())
+	if l.game != nil {
+		l.game.Attach(scene)
+	}
+	if s.IsHPACK() {
 		showHPACK(scene, s)
-	} else if scene.Encoder.Figure = figure(s); s.Figure != "" {
-		scene.Wide = stage.Encoder
 	}
-	return l.stage.View(scene)
+	addLimits(scene, s)
+	if l.game != nil {
+		return l.game.View(scene)
+	}
+	return game.Around(l.stage.View(scene))
 }
 
-// addMarks puts the step's marks into the tables, unless its figure takes them for itself.
 func addMarks(scene *stage.Scene, s *lesson.Step) {
-	scene.Encoder.Proposed = s.Proposed
-	scene.Encoder.Doomed.First, scene.Encoder.Doomed.End = s.Doomed()
-	if s.Figure != "" && s.Figure != "patterns" {
-		return
-	}
+	scene.Encoder.Proposed, scene.Encoder.Doomed = s.Proposed, s.Doomed()
 	for _, m := range s.Marks {
-		t := &scene.Decoder
-		if m.Encoder {
-			t = &scene.Encoder
+		if m.On == lesson.OnFigure {
+			continue
 		}
-		if m.Count {
-			t.Lines = append(t.Lines, stage.Line{At: int64(m.At), Tone: m.Tone, Text: m.Text})
+		if t := scene.Table(stage.End(m.On)); m.Count {
+			t.Lines = append(t.Lines, stage.Line{At: int64(m.At), Tone: m.Tone, Text: m.Text.Text})
 		} else {
-			t.Notes = append(t.Notes, stage.Note{Entry: qpack.Absolute(m.At), Tone: m.Tone, Text: m.Text})
+			t.Notes = append(t.Notes, stage.Note{Entry: qpack.Absolute(m.At), Tone: m.Tone, Text: m.Text.Text})
 		}
 	}
 }
 
-// addLimits puts on the wire the limits that the step is about.
-func addLimits(w *stage.Wire, s *lesson.Step) {
-	if s.Shows("settings") {
-		w.Lanes = append(w.Lanes, settingsLane(s))
+// addLimits draws what the decoder allows, where the step is about that.
+func addLimits(scene *stage.Scene, s *lesson.Step) {
+	w, config := &scene.Wire, s.Scene.Scenario.Config
+	if s.Shows(lesson.Maximum) {
+		scene.Encoder.Maximum, scene.Decoder.Maximum = config.MaxCapacity, config.MaxCapacity
 	}
-	if s.Shows("blocked-limit") {
-		w.Gauges = append(w.Gauges, stage.Gauge{
-			Name: "Streams blocked", Term: "blocked-limit", Tone: string(explain.Blocked), Spot: slices.Contains(s.Look, "blocked-limit"),
-			Used: uint64(s.Now().BlockedStreams), Limit: s.Scene.Trace.Settings.MaxBlocked,
-		})
+	if s.Shows(lesson.Settings) {
+		lane := &stage.Lane{Lane: scenario.DecoderLane, Title: "← SETTINGS", Term: "settings"}
+		lane.Packets = []*stage.Packet{{Key: "settings", Label: "Maximum capacity " + ui.Number(config.MaxCapacity), At: 1}}
+		if config.ZeroRTT && s.Moment.Time == 0 && s.Scene.Closed == nil { // Such a client begins before it has them.
+			lane.Status, lane.Packets[0].At = "not heard yet", 0
+		}
+		w.Lanes = append(w.Lanes, lane)
 	}
-	if free, _ := s.Credit(); s.Shows("credit") {
-		w.Gauges = append(w.Gauges, stage.Gauge{
-			Name: "Free credit", Term: "flow-control", Spot: slices.Contains(s.Look, "credit"), Used: free, Limit: s.Scene.Scenario.Credit,
-		})
+	if s.Shows(lesson.Credit) {
+		free, _ := s.Credit()
+		w.Gauges = append(w.Gauges, stage.Gauge{Name: "Free credit", Term: "flow-control", Spot: true, Used: free, Limit: config.Credit})
+	}
+	if s.Shows(lesson.Dialect) {
+		scene.Decoder.Speaks = config.Dialect.Profile().Title
 	}
 }
 
 // explain changes the stage's caption for a refusal, a question about bytes and a wrong answer.
-func (l *learner) explain(c *stage.StepCaption, s *lesson.Step) {
-	t := s.Scene.Trace
+func (l *learner) explain(scene *stage.Scene, s *lesson.Step) {
+	t, c := s.Scene.Trace, &scene.Caption
 	if s.Outcome != nil && s.Outcome.Refusal != nil {
 		*c = stage.Refusal(t.Dialect, s.Outcome.Refusal.Rule, s.Outcome.Refusal.Detail)
 	}
@@ -111,15 +107,23 @@ func (l *learner) explain(c *stage.StepCaption, s *lesson.Step) {
 		if q.OnlyFirstByte {
 			data = data[:1]
 		}
-		c.Aside = g.Group{P(Class("hint"), g.Text("The bytes in question: "), Code(g.Text(stage.Hex(data, len(data))))),
-			stage.Bits(t.Dialect, &qpack.Event{Bytes: data}, nil)}
+		*c = stage.StepCaption{
+			Explanation: explain.Explanation{Title: "The bytes in question", Sums: []explain.Sum{{{Text: stage.Hex(data, len(data))}}}},
+			Aside:       stage.Bits(t.Dialect, &qpack.Event{Bytes: data}, nil),
+		}
+		scene.Spotlight |= stage.StepBits
 	}
-	if s.Shows("deadlock") {
-		c.Aside = deadlockDiagram(s)
+	if l.acted != nil {
+		c.Title, c.Tone = "Your answer, acted out", "fault"
+		c.Remarks = P(Class("acting-out"), ui.Button("button small", "Back to the question", func() { l.show(l.step, false) }))
 	}
-	c.Remarks = g.Group{
-		g.If(s.Shows("dialect"), P(Class("note"), g.Text("This decoder speaks "), B(g.Text(t.Dialect.Profile().Title+".")))),
-		g.If(l.acted != nil, P(Class("note fault acting-out"), B(g.Text("This is your answer, acted out. ")),
-			ui.Button("button small", "Back to the question", func() { l.show(l.step, false) }))),
+}
+
+// rowsOf returns the most rows that any of some steps needs, so that all have rows of one size.
+func rowsOf(steps []*lesson.Step) int {
+	rows := 5
+	for _, s := range steps {
+		rows = max(rows, stage.RowsOf(s.Scene.Trace)+1)
 	}
+	return rows
 }

@@ -44,6 +44,14 @@ func (p progress) get(path, key string) int {
 	return 0
 }
 
+func (p progress) has(path, key string) bool {
+	_, value, _, ok := p.line(path, key)
+	return ok && value != ""
+}
+
+// begun reports whether anything has been saved.
+func (p progress) begun() bool { return p.host.Load(progressKey) != "" }
+
 func (p progress) set(path, key string, n int) { p.setText(path, key, strconv.Itoa(n)) }
 
 // step returns the position at which a lesson was left, or 0.

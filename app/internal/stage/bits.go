@@ -62,6 +62,11 @@ func (s *Stage) stepBits(step *trace.Step, flip func(step *trace.Step, bit int))
 // ChunkBits draws a chunk with a row for each byte, beside what its receiver makes of it. The bits stay in their places
 // however the bytes come to be read. They count from the top of the first byte.
 func ChunkBits(t *trace.Trace, c *simulate.Chunk, flipped []uint64, flip func(bit uint64)) g.Node {
+	return ChunkBitsAfter(0, t, c, flipped, flip)
+}
+
+// ChunkBitsAfter is [ChunkBits] without the rows of the first few bytes.
+func ChunkBitsAfter(skipped int, t *trace.Trace, c *simulate.Chunk, flipped []uint64, flip func(bit uint64)) g.Node {
 	var rows g.Group
 	data := c.Data[:min(len(c.Data), mostChunkBytes)]
 	add := func(e *qpack.Event, meaning g.Node) {
@@ -83,7 +88,7 @@ func ChunkBits(t *trace.Trace, c *simulate.Chunk, flipped []uint64, flip func(bi
 		}
 	}
 	add(&qpack.Event{Bytes: data[len(rows):], Offset: uint64(len(rows))}, nil)
-	return Div(Class("chunk-bits"), rows)
+	return Div(Class("chunk-bits"), rows[min(skipped, len(rows)):])
 }
 
 // reads reports whether a step is the receiver's reading of bytes that begin in a chunk.

@@ -71,8 +71,8 @@ func (s *Stage) laneView(w *Wire, lane *Lane) g.Node {
 		status = "next: " + later[0].Label
 	}
 	current := slices.ContainsFunc(lane.Packets, func(p *Packet) bool { return p.step != nil || p.Deliver != nil && !w.Timed })
-	return Div(ui.Key(lane.Title), ui.Classes("lane", lane.Channel.String(), string(lane.Gate), s.spot(part)),
-		g.If(current && lane.Channel == qpack.FieldSection && len(w.Lanes) > fewestLanes+2, ui.Reveal),
+	return Div(ui.Key(lane.Title), ui.Classes("lane", lane.Channel.String(), string(lane.Gate), s.spot(part), ui.When(lane.Marked, "marked")),
+		g.If(lane.Marked || current && lane.Channel == qpack.FieldSection && len(w.Lanes) > fewestLanes+2, ui.Reveal),
 		title, ui.Span("status "+lane.Tone, status), g.If(lane.Tools != nil, Span(Class("tools"), lane.Tools)),
 		Div(ui.Key("track"), Class("track"), ui.DragArea, g.If(lane.Gate != NoGate, I(ui.Key("gate"), Class("gate"))), packets))
 }

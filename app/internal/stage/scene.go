@@ -68,6 +68,8 @@ type Scene struct {
 	Rows int
 	// Wide is the end whose table gets most of a phone's width. If it is empty, they share that equally.
 	Wide End
+	// TallCaption gives the caption more of a phone's height, for a place that puts controls there.
+	TallCaption bool
 	// Spotlight outlines the parts that a text is about.
 	Spotlight Parts
 	// Define, if not nil, is called for a term of the glossary instead of linking to it.
@@ -146,7 +148,8 @@ func (s *Stage) View(c *Scene) g.Node {
 		beat = 0
 	}
 	return Div(ui.Key("stage"), Data("step", ui.Number(at.Step)), Data("steps", ui.Number(at.Steps)),
-		ui.Classes("stage", ui.When(c.Wide != "", "wide-"+string(c.Wide)), ui.When(s.motion.backward, "backward"), ui.When(still, "still")),
+		ui.Classes("stage", ui.When(c.Wide != "", "wide-"+string(c.Wide)), ui.When(c.TallCaption, "tall-caption"),
+			ui.When(s.motion.backward, "backward"), ui.When(still, "still")),
 		Style("--beat:"+ui.Number(beat.Milliseconds())+"ms"),
 		s.tableView(&c.Encoder, rows), s.wireView(&c.Wire), s.tableView(&c.Decoder, rows), s.captionView(&c.Caption),
 		g.Iff(c.Narrated == nil, s.Announcement))

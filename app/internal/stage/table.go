@@ -28,6 +28,9 @@ type DynamicTable struct {
 	// Maximum, if not 0, stretches the capacity bar to the maximum capacity.
 	Maximum uint64
 
+	// Speaks, if not empty, names the dialect of this end.
+	Speaks string
+
 	Handles
 	// Figure, if not nil, takes the room of the table.
 	Figure *Drawing

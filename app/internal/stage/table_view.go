@@ -1,6 +1,8 @@
 package stage
 
 import (
+	"cmp"
+
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
@@ -34,7 +36,7 @@ func (s *Stage) tableHead(t *DynamicTable, name string) g.Node {
 	key := string(t.end) + " head"
 	view := func() g.Node {
 		return Div(ui.Key(key),
-			Div(Class("heading"), H2(Data("short", name), g.Text(name+"'s table")),
+			Div(Class("heading"), H2(Data("short", cmp.Or(t.Speaks, name)), g.Text(name+"'s table"+ui.When(t.Speaks != "", ", "+t.Speaks))),
 				g.If(t.Parts.Has(Capacity), ui.Span("figures", usage(t.TableState)))),
 			g.Iff(t.Parts.Has(Capacity), func() g.Node { return s.capacityBar(t) }))
 	}
@@ -48,7 +50,7 @@ func (s *Stage) tableHead(t *DynamicTable, name string) g.Node {
 		parts, spot             Parts
 		fromBase, feedbackKnown bool
 	}
-	top := g.Iff(t.Proposed != nil || t.SetCapacity != nil || t.Doomed.Len() > 0, view)
+	top := g.Iff(t.Speaks != "" || t.Proposed != nil || t.SetCapacity != nil || t.Doomed.Len() > 0, view)
 	if top == nil {
 		top = ui.Memo(key, head{s.survey, t.TableState, t.Parts, s.drawn.Spotlight, t.Maximum}, view)
 	}

@@ -42,6 +42,7 @@ type Lane struct {
 	Term  string // the title's entry in the glossary, or empty
 	// Status is a few words on the stream, in the colour Tone.
 	Status, Tone string
+	Marked       bool // it is outlined, as the cause of something
 	Gate         Gate
 	Packets      []*Packet // the one nearest to its receiver first
 	// Section is the one that a request stream's lane is about.

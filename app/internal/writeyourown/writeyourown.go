@@ -21,8 +21,8 @@ const title = "Write your own"
 
 // Card leads to the page from the end of Learn's list.
 func Card() g.Node {
-	return Section(H3(g.Text("Build a codec")), A(Class("lesson-card"), Href("#/learn/"+Path), B(g.Text(title)),
-		Span(g.Text("Build a decoder or an encoder in any language, stage by stage. One command tests it, and shows the step that went wrong."))))
+	return Section(H3(g.Text("Build a codec")), A(Class("path-card"), Href("#/learn/"+Path), ui.Span("badge", "+"), B(g.Text(title)),
+		Small(g.Text("Build a decoder or an encoder in any language, stage by stage. One command tests it, and shows the step that went wrong."))))
 }
 
 // View draws the page, which has no state.

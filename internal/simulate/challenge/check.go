@@ -151,7 +151,7 @@ func (p *Position) check(g Goal) (state State, figure string) {
 		return stateOf(p.Encoder.Capacity == g.number && p.Decoder.Capacity == g.number, false), ""
 	case goalSent:
 		met := bytes.HasSuffix(p.Written(g.lane), g.bytes)
-		return stateOf(met, !met && allSent && len(p.Requests) > 0 && g.lane.Channel == qpack.FieldSection), ""
+		return stateOf(met, !met && allSent && len(p.Requests) > 0 && g.lane.Channel == qpack.FieldSection), p.latestBytes(g)
 	case goalReleased:
 		return stateOf(p.holder() == nil, false), ""
 	case goalShortIndices:
@@ -161,6 +161,15 @@ func (p *Position) check(g Goal) (state State, figure string) {
 		return stateOf(open == 0 && len(p.Answered) > 0, false), fmt.Sprintf("%d of %d", len(p.Answered), len(p.Answered)+open)
 	}
 	return stateOf(t.Fault != nil, false), ""
+}
+
+// latestBytes is the figure of a goal on the bytes of the encoder or decoder stream: as many as it asks for.
+func (p *Position) latestBytes(g Goal) string {
+	written := p.Written(g.lane)
+	if g.lane.Channel == qpack.FieldSection || len(written) == 0 {
+		return ""
+	}
+	return fmt.Sprintf("% x so far", written[max(0, len(written)-len(g.bytes)):])
 }
 
 // first returns the first item that passes a test, or nil.

@@ -7,6 +7,7 @@ import (
 	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
 // takeRequest makes the next request the draft, on a stream of its own. Its fields begin without the dynamic table.
@@ -172,6 +173,27 @@ func (p *Position) DraftBytes() []qpack.Event {
 		return nil
 	}
 	return p.preview(run.Chunks[i].Data, p.Encoder.InsertCount)
+}
+
+// A Rehearsal is a run in which the draft is sent as it stands, after every insert has arrived.
+type Rehearsal struct {
+	*simulate.Traced
+	Section *trace.Section // the draft's
+}
+
+// Rehearse returns nil if there is no draft, or if the decoder would not read it.
+func (p *Position) Rehearse() *Rehearsal {
+	if p.Draft == nil {
+		return nil
+	}
+	s, draft, settle := *p.Run.Scenario, *p.Draft, scenario.Move{Verb: scenario.Settle}
+	draft.Force = draft.Verb.Forcible()
+	s.Moves = append(slices.Clip(s.Moves), scenario.Move{Verb: scenario.Release, Lane: scenario.EncoderLane}, settle, draft, settle)
+	run, _ := simulate.Trace(&s) // These settings have been run before.
+	if decoded := run.Trace.Decoded; len(decoded) > 0 && decoded[len(decoded)-1].Sent > p.Step() {
+		return &Rehearsal{run, decoded[len(decoded)-1]}
+	}
+	return nil
 }
 
 // FieldOf fills in what a previewed line takes from the dynamic table.

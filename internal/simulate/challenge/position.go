@@ -31,9 +31,10 @@ type Position struct {
 	// Answered are the questions that have had their right answer.
 	Answered []Question
 
-	opening *opening
-	added   []scenario.Move // since the start
-	causes  []*Move         // for each of added, the player's move that it comes from, or nil if the network made it
+	justSent bool // whether the player's latest move sent a request
+	opening  *opening
+	added    []scenario.Move // since the start
+	causes   []*Move         // for each of added, the player's move that it comes from, or nil if the network made it
 }
 
 // An opening is what all positions of one game share.
@@ -97,6 +98,11 @@ func (p *Position) rerun() error {
 // Step returns the last step of the trace, or -1.
 func (p *Position) Step() int { return len(p.Run.Trace.Steps) - 1 }
 
+// Moment returns the end of the run.
+func (p *Position) Moment() simulate.Moment {
+	return simulate.Moment{Moves: len(p.Run.Outcomes), Step: p.Step(), Time: p.Run.Outcomes[len(p.Run.Outcomes)-1].End}
+}
+
 // Underway returns the chunks that have been written and have not arrived, oldest first.
 func (p *Position) Underway() (chunks []*simulate.Chunk) {
 	for _, c := range p.Run.Chunks {
@@ -115,7 +121,7 @@ func (p *Position) Play(m Move) (*Position, error) {
 		from = p.Before
 	}
 	next := *from
-	next.Before, next.Played = from, append(slices.Clip(from.Played), m)
+	next.Before, next.Played, next.justSent = from, append(slices.Clip(from.Played), m), m.Verb == scenario.Send
 	if err := next.apply(m); err != nil {
 		return p, p.refusal(m, err)
 	}
@@ -250,8 +256,7 @@ func (p *Position) CanArrive(c *simulate.Chunk) bool {
 
 // Due returns the chunk that the network delivers next by itself, or nil.
 func (p *Position) Due() *simulate.Chunk {
-	justSent := len(p.Played) > 0 && p.Played[len(p.Played)-1].Verb == scenario.Send
-	if p.Allows(scenario.Deliver) || p.Overtaking && p.Draft != nil && !justSent {
+	if p.Allows(scenario.Deliver) || p.Overtaking && p.Draft != nil && !p.justSent {
 		return nil
 	}
 	var due *simulate.Chunk

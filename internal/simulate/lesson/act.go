@@ -1,10 +1,13 @@
 package lesson
 
 import (
-	"cmp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/qpacklab/qpacklab/internal/simulate"
+	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
+	"github.com/qpacklab/qpacklab/internal/simulate/script"
 )
 
 // givenAnswer is the word in an acting line that stands for what the learner answered.
@@ -20,7 +23,7 @@ func (l *Lesson) ActOut(step int, given string) (*Step, error) {
 	asked := l.Steps[step]
 	lines := asked.Question.actingFor(given)
 	given = strings.ToLower(strings.TrimSpace(given))
-	if asked.Question.fact == "field" {
+	if asked.Question.fact.Text == "field" {
 		given = asked.entryNamed(given)
 	}
 	plain := given != "" && len(given) <= longestActedAnswer && strings.Trim(given, "0123456789abcdefghijklmnopqrstuvwxyz") == ""
@@ -29,49 +32,56 @@ func (l *Lesson) ActOut(step int, given string) (*Step, error) {
 	}
 
 	s := *asked
-	s.Question, s.Text, s.Marks, s.Look, s.shown, s.target = nil, nil, nil, nil, slices.Clone(asked.shown), nil
-	before, after := asked.scenario, asked.At
-	p := &parser{Lesson: Lesson{Steps: []*Step{&s}}, scene: &Scene{}}
+	s.Question, s.Text, s.Marks, s.Look, s.target = nil, nil, nil, nil, target{}
+	p := &parser{Lesson: Lesson{Steps: []*Step{&s}}, step: &s, scene: &Scene{text: scenario.NewReader()}}
+	p.scene.text.Scenario = asked.scenarioAbove()
+	continued := p.scene
 	for _, line := range lines {
-		line = strings.ReplaceAll(line, givenAnswer, given)
-		if target, ok := strings.CutPrefix(line, "step "); ok {
-			s.target = strings.Fields(target)
-		} else if line == "scene" {
-			before, after = "", -1
-		} else if err := p.read(line); err != nil {
-			return nil, errorAt(asked.line, err.Error())
+		w := script.Line(line.place.Line, strings.ReplaceAll(line.Text, givenAnswer, given))
+		if w.Accept("step") {
+			s.target = readTarget(w)
+		} else {
+			p.read(w)
+		}
+		if w.Err() != nil {
+			return nil, w.Err()
 		}
 	}
-	if strings.TrimSpace(p.scene.source) != "" || s.target != nil {
-		s.Scene, s.Outcome, s.line = &Scene{source: before + p.scene.source}, nil, strings.Count(before+p.scene.source, "\n")+1
-		if err := s.Scene.run(); err != nil {
+	if acted := &p.scene.text.Scenario; p.scene != continued || len(acted.Moves) > asked.moves || s.target.kind != "" {
+		run, err := simulate.Trace(acted)
+		if err != nil {
 			return nil, err
 		}
-		if err := s.locate(after, s.Scene.movesAbove(strings.Count(before, "\n")+1)); err != nil {
+		previous := asked
+		if p.scene != continued {
+			previous = &Step{At: -1}
+		}
+		s.Scene, s.Outcome, s.moves = sceneOf(run), nil, len(acted.Moves)
+		if err := s.locate(previous); err != nil {
 			return nil, err
 		}
 	}
 	f := &filler{steps: slices.Clone(l.Steps), step: step}
 	f.steps[step] = &s
-	f.placeMarks(&s)
+	f.fillText(&s)
 	return &s, f.err
 }
 
 // actingFor returns the lines that act out an answer. An answer that is an entry or a
 // count needs none of its own: it is marked in the table.
-func (q *Question) actingFor(given string) []string {
+func (q *Question) actingFor(given string) []Paragraph {
 	for _, c := range q.Choices {
 		if len(c.acting) > 0 && (sameAnswer(c.Value, given) || c.Value == anyOther) {
 			return c.acting
 		}
 	}
-	switch q.fact {
+	switch q.fact.Text {
 	case "absolute", "field":
-		return []string{"mark entry ANSWER | your answer"}
+		return []Paragraph{{Text: "mark entry ANSWER | your answer | fault"}}
 	case "base", "required":
-		return []string{"mark count ANSWER | Your answer: ANSWER"}
+		return []Paragraph{{Text: "mark count ANSWER | Your answer: ANSWER | fault"}}
 	case "known", "oldest":
-		return []string{"mark encoder count ANSWER | Your answer"}
+		return []Paragraph{{Text: "mark encoder count ANSWER | Your answer | fault"}}
 	}
 	return nil
 }
@@ -85,16 +95,4 @@ func (s *Step) entryNamed(field string) string {
 		}
 	}
 	return ""
-}
-
-// placeMarks works out where a step's marks go, and what they say.
-func (f *filler) placeMarks(s *Step) {
-	for i := range s.Marks {
-		m := &s.Marks[i]
-		at, err := strconv.Atoi(f.evaluate(f.step, cmp.Or(m.at, "?")))
-		if m.At = at; err != nil || at < 0 {
-			f.fail("a mark needs a place: " + m.at + " is none")
-		}
-		f.expand(&m.Text)
-	}
 }

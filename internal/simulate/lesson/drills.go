@@ -5,9 +5,6 @@ import (
 	"strings"
 )
 
-// generatedMoves is the line of a drill that its generator replaces.
-const generatedMoves = "generated"
-
 // random is our own linear congruential generator, so that a link to a drill shows the
 // same problem in every release.
 type random uint64

@@ -57,8 +57,8 @@ func (f *filler) term(step int, term string) string {
 	return "?"
 }
 
-// Part returns the value of the last part of an instruction that has a role.
-func Part(e *qpack.Event, role qpack.Role) (value uint64) {
+// PartValue returns the value of the last part of an instruction that has a role.
+func PartValue(e *qpack.Event, role qpack.Role) (value uint64) {
 	for _, part := range e.Parts {
 		if part.Role == role {
 			value = part.Value
@@ -90,10 +90,10 @@ func (s *Step) number(name string, n int) (value uint64, ok bool) {
 		{"length", uint64(len(now.Bytes))}, {"number", now.Value}, {"stream", uint64(now.Stream)},
 		{"index", now.Reference.Index}, {"absolute", t.Dialect.Number(now.Reference.Absolute)},
 		{"name-length", uint64(len(now.Field.Name))}, {"value-length", uint64(len(now.Field.Value))},
-		{"coded-length", Part(&now.Event, qpack.RoleValueLength)}, {"size", now.Field.Size()},
+		{"coded-length", PartValue(&now.Event, qpack.RoleValueLength)}, {"size", now.Field.Size()},
 		{"base", uint64(now.Prefix.Base)}, {"required", uint64(now.Prefix.RequiredInsertCount)},
-		{"encoded", Part(&prefix.Event, qpack.RoleEncodedCount)}, {"sign", Part(&prefix.Event, qpack.RoleSignBit)},
-		{"delta", Part(&prefix.Event, qpack.RoleDeltaBase)},
+		{"encoded", PartValue(&prefix.Event, qpack.RoleEncodedCount)}, {"sign", PartValue(&prefix.Event, qpack.RoleSignBit)},
+		{"delta", PartValue(&prefix.Event, qpack.RoleDeltaBase)},
 		{"sent", uint64(now.Encoder.InsertCount)}, {"inserts", uint64(now.Decoder.InsertCount)}, {"known", uint64(now.KnownReceivedCount)},
 		{"capacity", now.Encoder.Capacity}, {"used", now.Encoder.Size}, {"oldest", t.Dialect.Number(now.Encoder.Oldest)},
 		{"at-risk", uint64(now.StreamsAtRisk)}, {"blocked", uint64(now.BlockedStreams)},
@@ -103,6 +103,9 @@ func (s *Step) number(name string, n int) (value uint64, ok bool) {
 		if fact.name == name {
 			return fact.value, true
 		}
+	}
+	if name == "last-cost" {
+		name, n = "cost", len(t.Sections)
 	}
 	if n < 1 || n > len(t.Sections) {
 		return 0, false

@@ -1,13 +1,16 @@
-// Package lesson reads lessons and drills: scenarios with a narration whose
-// numbers and answers come from the trace. docs/guide/learn.md describes the text.
+// Package lesson reads lessons and drills: scenarios with a narration whose numbers and answers come from the trace,
+// and with steps that are played as challenges are. docs/reference/lessons.md describes the text.
 package lesson
 
 import (
+	"slices"
 	"strings"
 	"sync"
 
 	"github.com/qpacklab/qpacklab/assets"
 	"github.com/qpacklab/qpacklab/internal/simulate"
+	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
+	"github.com/qpacklab/qpacklab/internal/simulate/script"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
@@ -18,15 +21,16 @@ type Lesson struct {
 	Title, Summary string
 	Chapter        string // the title of the chapter that this lesson begins, if any
 	Source         string
-	Steps          []*Step
+	// Steps has the main path, of length Main, and then the steps for implementers, which Deeper names.
+	Steps  []*Step
+	Main   int
+	Deeper string
 }
 
 // A Scene is one scenario of a lesson.
 type Scene struct {
 	*simulate.Traced
-	source string // the scenario, padded with blank lines so that errors give the lesson's line numbers
-	// readAs is the dialect of a decoder that differs from the encoder's.
-	readAs *qpack.Dialect
+	text   *scenario.Reader                   // its own lines, without the solutions of its tasks
 	totals map[qpack.Strategy]simulate.Totals // what [Scene.Under] has worked out
 }
 
@@ -41,18 +45,21 @@ type Step struct {
 	Outcome *simulate.Outcome
 
 	Text     []Paragraph
-	Look     []string // the parts of the stage that it points at
+	Look     []Part // what it points at
 	Marks    []Mark
 	Proposed *qpack.Field // an insert that the encoder would like to make
-	Figure   string
-	// FigureOptions are the words after the figure's name.
-	FigureOptions []string
-	Question      *Question
+	// EncoderFigure and DecoderFigure take the place of the tables, unless they are empty.
+	EncoderFigure, DecoderFigure Figure
 
-	shown    []string // parts of the stage
-	line     int
-	target   []string // the words that say where the step rests
-	scenario string   // the scene's source above the step
+	// A step may ask for a prediction or for a move.
+	Question *Question
+	Task     *Task
+
+	shown   []Part
+	formers []string // the names of the steps that it has replaced
+	place   script.Place
+	target  target
+	moves   int // how many of its scene's moves come before it
 }
 
 // Now returns the step of the trace that s is about. At the start it is empty.
@@ -68,24 +75,38 @@ type Paragraph struct {
 	Text string
 	// Pitfall marks a rule that implementations get wrong.
 	Pitfall bool
+
+	place script.Place
 }
 
-// Minutes estimates the time that the lesson takes.
+func readParagraph(w *script.Words) Paragraph { return Paragraph{Text: w.Rest(), place: w.Place()} }
+
+// Minutes estimates the time that the main path takes.
 func (l *Lesson) Minutes() int {
-	const wordsAMinute, wordsAQuestion = 200, 40
+	const wordsAMinute, wordsATurn = 200, 40 // A move or a prediction takes as long as reading so many words.
 	words := wordsAMinute / 2
-	for _, s := range l.Steps {
-		if words += s.Words(); s.Question != nil {
-			words += wordsAQuestion
+	for _, s := range l.Steps[:l.Main] {
+		if words += s.Words(); s.Question != nil || s.Task != nil {
+			words += wordsATurn
 		}
 	}
 	return words / wordsAMinute
 }
 
-// Words counts the words of the step's text.
+// Paragraphs returns the step's text, and that of its task.
+func (s *Step) Paragraphs() []Paragraph {
+	if s.Task == nil {
+		return s.Text
+	}
+	return slices.Concat(s.Text, []Paragraph{s.Task.Request}, s.Task.done.Text)
+}
+
+// Words counts the words of the step's paragraphs, without those for implementers.
 func (s *Step) Words() (n int) {
-	for _, p := range s.Text {
-		n += strings.Count(p.Text, " ") + 1
+	for _, p := range s.Paragraphs() {
+		if !p.Pitfall {
+			n += strings.Count(p.Text, " ") + 1
+		}
 	}
 	return n
 }
@@ -113,16 +134,12 @@ func builtIn(extension string) (all []*Lesson) {
 // Play returns a copy of l that has been run. A drill's moves depend on the seed.
 // With an error in a number or an answer, the copy can still be shown.
 func (l *Lesson) Play(seed int) (*Lesson, error) {
-	source := l.Source
-	if before, after, ok := strings.Cut(source, "\n"+generatedMoves+"\n"); ok {
-		source = before + "\n" + generate(l.Name, seed) + after
-	}
-	played, err := Parse([]byte(source))
+	played, err := parse(l.Source, func() string { return generate(l.Name, seed) })
 	if err != nil {
 		return nil, err
 	}
 	played.Name = l.Name
-	if err := played.locateSteps(); err != nil {
+	if err := played.run(); err != nil {
 		return nil, err
 	}
 	return played, played.fill()

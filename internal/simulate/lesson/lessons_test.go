@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/qpacklab/qpacklab/internal/simulate/challenge"
 	"github.com/qpacklab/qpacklab/internal/simulate/lesson"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -25,12 +26,12 @@ func play(t *testing.T, l *lesson.Lesson, seed int) *lesson.Lesson {
 
 // texts are all that a learner may read at a step.
 func texts(s *lesson.Step) (all []string) {
-	for _, p := range s.Text {
+	for _, p := range s.Paragraphs() {
 		all = append(all, p.Text)
 	}
 	if s.Question != nil {
 		for _, c := range s.Question.Choices {
-			all = append(all, c.Label, c.Why)
+			all = append(all, c.Label.Text, c.Why.Text)
 		}
 	}
 	return all
@@ -43,9 +44,6 @@ func TestLessonsAgreeWithTheCodec(t *testing.T) {
 	}
 	for _, l := range lesson.Lessons() {
 		played := play(t, l, 0)
-		if !slices.ContainsFunc(played.Steps, func(s *lesson.Step) bool { return s.Question != nil }) {
-			t.Errorf("%s asks nothing", l.Name)
-		}
 		for i, s := range played.Steps {
 			if n := s.Words(); n < 5 || n > 75 {
 				t.Errorf("%s, step %d: %d words", l.Name, i, n)
@@ -60,29 +58,39 @@ func TestLessonsAgreeWithTheCodec(t *testing.T) {
 	}
 }
 
-// Links and saved progress of version 1 name a step by its position. Each must still lead to a step, and a question to a question.
+func TestEveryLessonAsksForTwoMovesAndTheFirstComesEarly(t *testing.T) {
+	for _, l := range lesson.Lessons() {
+		var tasks []int
+		for i, s := range l.Steps[:l.Main] {
+			if s.Task != nil {
+				tasks = append(tasks, i)
+			}
+		}
+		if len(tasks) < 2 || tasks[0] > 2 {
+			t.Errorf("%s asks for moves at steps %v", l.Name, tasks)
+		}
+	}
+}
+
+func TestTheWordsAfterAMoveFollowThePlayersOwnSolution(t *testing.T) {
+	l := play(t, named("base"), 0)
+	step := l.Find("post-base")
+	for base, want := range map[int]string{4: "Base is only a line", 3: "to `10`", 1: "to `12`"} {
+		p, _ := l.Steps[step].Task.Start.Play(challenge.Numbered(challenge.Base, base))
+		if got := l.During(step, p).Text[0].Text; !strings.Contains(got, want) {
+			t.Errorf("Base %d gives %q, want %q", base, got, want)
+		}
+	}
+}
+
+// Links and saved progress of version 1 name a step by its position. Each must lead to that step, or to the one
+// that has replaced it.
 func TestEveryPositionOfVersion1LeadsToAStep(t *testing.T) {
-	for name, released := range map[string]string{
-		"why-not-hpack":         "...?.?..",
-		"static-table":          "..?.?...?.",
-		"first-insert":          ".....?...",
-		"indices":               "...?.?.",
-		"base":                  "......?.?..",
-		"required-insert-count": "?....?.?.",
-		"blocked-streams":       "..?.?....",
-		"acknowledgments":       "...?.?.?.",
-		"eviction":              "?....?..",
-		"capacity":              ".?..?.?...",
-		"cancellation":          "...?...?..",
-		"secrets":               ".?...?.",
-		"appendix-b":            ".?.?...?....",
-		"drafts":                ".?.?...",
-	} {
-		l := named(name)
-		for position, mark := range released {
-			s := l.Steps[l.Find(strconv.Itoa(position))]
-			if want := lesson.Version1Step(name, position); s.Name != want || (s.Question != nil) != (mark == '?') {
-				t.Errorf("%s: position %d leads to %s, want %q, which was %c", name, position, s.Name, want, mark)
+	for _, l := range lesson.Lessons() {
+		for position := 0; lesson.Version1Step(l.Name, position) != ""; position++ {
+			name, s := lesson.Version1Step(l.Name, position), l.Steps[l.Find(strconv.Itoa(position))]
+			if s.Name != name && !regexp.MustCompile(`step `+s.Name+`:.*\nwas .*\b`+name+`\b`).MatchString(l.Source) {
+				t.Errorf("%s: position %d, which was %s, leads to %s", l.Name, position, name, s.Name)
 			}
 		}
 	}
@@ -92,11 +100,11 @@ func named(name string) *lesson.Lesson {
 	return lesson.Lessons()[slices.IndexFunc(lesson.Lessons(), func(l *lesson.Lesson) bool { return l.Name == name })]
 }
 
-func TestEveryStepHasANameAndPointsAtSomething(t *testing.T) {
+func TestEveryStepHasAName(t *testing.T) {
 	for _, l := range lesson.Lessons() {
 		for i, s := range l.Steps {
-			if s.Name == strconv.Itoa(i) || len(s.Look) == 0 {
-				t.Errorf("%s: step %s points at %q", l.Name, s.Name, s.Look)
+			if s.Name == strconv.Itoa(i) {
+				t.Errorf("%s: step %s has no name", l.Name, s.Name)
 			}
 		}
 	}
@@ -111,7 +119,7 @@ func TestEveryWrongChoiceIsActedOut(t *testing.T) {
 			}
 			for _, c := range s.Question.Choices {
 				if acted, err := played.ActOut(i, c.Value); c.Value != s.Question.Answer && (acted == nil || err != nil) {
-					t.Errorf("%s, %s: %q is not acted out: %v", l.Name, s.Name, c.Label, err)
+					t.Errorf("%s, %s: %q is not acted out: %v", l.Name, s.Name, c.Label.Text, err)
 				}
 			}
 		}
@@ -121,9 +129,8 @@ func TestEveryWrongChoiceIsActedOut(t *testing.T) {
 // What is acted out comes from the codec, so it has to be the very answer that was chosen.
 func TestActedBytesMeanTheWrongAnswer(t *testing.T) {
 	for _, c := range []struct{ lesson, step, answer, want string }{
-		{"static-table", "which-field", "7", "c7"},
+		{"static-table", "which-index", "28", "dc"},
 		{"static-table", "which-index", "63", "ff00"},
-		{"appendix-b", "which-capacity", "92", "3f3d"},
 	} {
 		l := play(t, named(c.lesson), 0)
 		if acted, err := l.ActOut(l.Find(c.step), c.answer); err != nil || fmt.Sprintf("%x", acted.Now().Bytes) != c.want {
@@ -157,7 +164,15 @@ func TestEveryNumberIsChecked(t *testing.T) {
 	for _, l := range lesson.Lessons() {
 		played := play(t, l, 0)
 		for i, s := range l.Steps {
-			shown := played.Steps[i]
+			shown, near := played.Steps[i], played.Steps[i:min(i+3, len(played.Steps))]
+			if task := shown.Task; task != nil {
+				solved, _ := task.Start.PlayAll(task.Start.Solution)
+				if shown = played.During(i, solved); solved.Draft != nil && solved.Rehearse() != nil {
+					r := solved.Rehearse()
+					shown = &lesson.Step{Scene: &lesson.Scene{Traced: r.Traced}, At: r.Section.Ended}
+				}
+				near = []*lesson.Step{shown}
+			}
 			for _, text := range texts(s) {
 				text = fact.ReplaceAllStringFunc(text, func(f string) string {
 					if !strings.Contains(f, "=") {
@@ -166,7 +181,7 @@ func TestEveryNumberIsChecked(t *testing.T) {
 					return ""
 				})
 				text = code.ReplaceAllStringFunc(text, func(c string) string {
-					if c = strings.Trim(c, "`"); strings.ContainsAny(c, "0123456789") && !opensAnInstruction(played.Steps[i:min(i+3, len(played.Steps))], c) {
+					if c = strings.Trim(c, "`"); strings.Trim(c, "01") == "" && c != "" && !opensAnInstruction(near, c) {
 						t.Errorf("%s, step %d: no instruction here has the bits %s", l.Name, i, c)
 					}
 					return ""
@@ -243,7 +258,7 @@ func TestEachRuleThatImplementationsGetWrongIsMet(t *testing.T) {
 	var pitfalls string
 	for _, l := range lesson.Lessons() {
 		for _, s := range l.Steps {
-			for _, p := range s.Text {
+			for _, p := range s.Paragraphs() {
 				if p.Pitfall {
 					pitfalls += p.Text
 				}
@@ -262,7 +277,7 @@ func TestEachRuleThatImplementationsGetWrongIsMet(t *testing.T) {
 
 func TestAppendixBSendsTheBytesOfTheRFC(t *testing.T) {
 	sent := map[string]string{}
-	for _, c := range play(t, named("appendix-b"), 0).Steps[0].Scene.Chunks {
+	for _, c := range play(t, named("appendix-b"), 0).Steps[named("appendix-b").Main-1].Scene.Chunks {
 		sent[c.Lane.String()] += fmt.Sprintf("%x", c.Data)
 	}
 	for lane, want := range map[string]string{

@@ -1,204 +1,195 @@
 package lesson
 
 import (
-	"errors"
 	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
+	"github.com/qpacklab/qpacklab/internal/simulate/challenge"
+	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
+	"github.com/qpacklab/qpacklab/internal/simulate/script"
 	"github.com/qpacklab/qpacklab/internal/textfile"
-	"github.com/qpacklab/qpacklab/qpack"
 )
 
 type parser struct {
 	Lesson
-	line  int
 	scene *Scene
-	shown []string // the parts of the stage that are drawn from here on
+	// step is the one that lines add to. After "then" it is what a task's step becomes once the move is made.
+	step *Step
+	// usual has the parts and the figures with which each step begins.
+	usual Step
+	// rules gets the indented lines that follow one of its own. It is nil after any other line.
+	rules     *challenge.Reader
+	generated func() string // the moves of a drill
 }
 
 // Parse reads a lesson. With an error it also returns what came before the faulty line.
 func Parse(data []byte) (*Lesson, error) {
-	p := &parser{Lesson: Lesson{Source: textfile.Decode(data)}, shown: basicParts}
-	for line := range strings.Lines(p.Source) {
-		p.line++
-		if err := p.read(strings.TrimRight(line, " \t\n")); err != nil {
-			return &p.Lesson, errorAt(p.line, err.Error())
+	return parse(textfile.Decode(data), func() string { return "" })
+}
+
+func parse(source string, generated func() string) (*Lesson, error) {
+	p := &parser{Lesson: Lesson{Source: source}, usual: Step{shown: basicParts}, generated: generated}
+	end := script.Place{Line: 1, Column: 1}
+	for w := range script.Lines(source) {
+		if p.read(w); w.Err() != nil {
+			return &p.Lesson, w.Err()
 		}
+		end.Line = w.Place().Line
 	}
-	if len(p.Steps) == 0 || p.Steps[len(p.Steps)-1].Question != nil {
-		return &p.Lesson, errorAt(max(p.line, 1), "a lesson ends with a step that asks nothing")
+	if p.Deeper == "" {
+		p.Main = len(p.Steps)
+	}
+	if p.Main == 0 || p.Steps[p.Main-1].Question != nil || p.Steps[len(p.Steps)-1].Question != nil {
+		return &p.Lesson, end.Error("a lesson ends with a step that asks no question")
 	}
 	return &p.Lesson, nil
 }
 
-func errorAt(line int, cause string) error {
-	return &textfile.Error{Line: line, Column: 1, Cause: cause}
-}
+// stepKeywords start the lines that belong to a step, besides its paragraphs and the rules of its task.
+var stepKeywords = strings.Fields("look hide with show mark propose figure ask - ~ ! was task then")
 
-func (p *parser) read(line string) error {
-	if !utf8.ValidString(line) {
-		return errors.New("this line is not UTF-8: save the file as UTF-8")
+func (p *parser) read(w *script.Words) {
+	keyword := w.Peek()
+	switch {
+	case !w.RequireUTF8("save the file as UTF-8") || w.Done():
+		return
+	case w.Indent() > 0 && p.rules != nil:
+		p.rules.ReadLine(w)
+		return
 	}
-	keyword, rest, _ := strings.Cut(strings.ReplaceAll(line, "\u00a0", " "), " ")
-	keyword, rest = strings.ToLower(keyword), strings.TrimSpace(rest)
-	if keyword == "scene" {
-		p.scene = &Scene{source: strings.Repeat("\n", p.line)}
-		if rest == "" {
-			return nil
+	p.rules = nil
+	switch {
+	case w.Accept("scene"):
+		p.scene = &Scene{text: scenario.NewReader()}
+	case p.scene == nil:
+		p.readHeading(w)
+	case w.Indent() > 0:
+		p.scene.text.ReadLine(w)
+	case w.Accept("step"):
+		p.addStep(w)
+	case w.Accept("deeper"):
+		p.Main, p.Deeper = len(p.Steps), w.Rest()
+	case w.Accept("generated"):
+		for line := range script.Lines(p.generated()) {
+			if p.scene.text.ReadLine(line); line.Err() != nil {
+				w.Fail(line.Err().Error())
+			}
 		}
-		d, err := qpack.ParseDialect(strings.TrimPrefix(rest, "read as "))
-		p.scene.readAs = &d
-		return err
-	}
-	if p.scene == nil {
-		return p.heading(keyword, rest)
-	}
-	switch keyword {
-	case "step":
-		if err := p.addStep(rest); err != nil {
-			return err
-		}
-	case "~":
-		if err := p.addActing(line); err != nil {
-			return err
-		}
-	case ">", "!", "-", "look", "hide", "with", "show", "mark", "propose", "figure", "ask":
-		if len(p.Steps) == 0 {
-			return errors.New(keyword + " goes under a step")
-		}
-		if err := p.readStepLine(p.Steps[len(p.Steps)-1], keyword, rest); err != nil {
-			return err
-		}
+	case keyword[0] != '>' && !slices.Contains(stepKeywords, keyword) && !challenge.IsRule(keyword):
+		p.scene.text.ReadLine(w)
+	case p.step == nil:
+		w.Fail(keyword + " goes under a step")
 	default:
-		p.scene.source += line
+		p.readStepLine(w)
 	}
-	p.scene.source += "\n"
-	return nil
+	w.End()
 }
 
-func (p *parser) heading(keyword, rest string) error {
-	switch keyword {
+func (p *parser) readHeading(w *script.Words) {
+	switch w.Next() {
 	case "title":
-		p.Title = rest
+		p.Title = w.Rest()
 	case "summary":
-		p.Summary = rest
+		p.Summary = w.Rest()
 	case "chapter":
-		p.Chapter = rest
+		p.Chapter = w.Rest()
 	case "show":
-		p.shown = slices.Concat(p.shown, strings.Fields(rest))
-		return checkParts(p.shown)
+		p.usual.show(readParts(w))
 	case "hide":
-		p.shown = without(p.shown, strings.Fields(rest))
-		return checkParts(strings.Fields(rest))
-	case "", "#":
+		p.usual.hide(readParts(w))
+	case "figure":
+		p.usual.readFigure(w)
 	default:
-		return errors.New("only title, summary, chapter, show and hide go above the first scene")
+		w.Fail("only title, summary, chapter, show, hide and figure go above the first scene")
 	}
-	return nil
 }
 
 // addStep reads what follows "step": [NAME:] [WHERE].
-func (p *parser) addStep(rest string) error {
-	name, target, named := strings.Cut(rest, ":")
-	if !named {
-		name, target = strconv.Itoa(len(p.Steps)), rest
-	} else if name == "" || name[0] < 'a' || strings.Trim(name, "abcdefghijklmnopqrstuvwxyz0123456789-") != "" {
-		return errors.New("a step's name is small letters, digits and hyphens, and starts with a letter")
+func (p *parser) addStep(w *script.Words) {
+	s := p.usual
+	s.Name, s.Scene, s.moves, s.place = strconv.Itoa(len(p.Steps)), p.scene, len(p.scene.text.Moves), w.Place()
+	if strings.HasSuffix(w.Peek(), ":") {
+		s.Name = p.checkName(w, strings.TrimSuffix(w.Next(), ":"))
 	}
-	if slices.ContainsFunc(p.Steps, func(s *Step) bool { return s.Name == name }) {
-		return errors.New("another step is called " + name)
-	}
-	p.Steps = append(p.Steps, &Step{
-		Name: name, Scene: p.scene, shown: slices.Clone(p.shown), line: p.line, target: strings.Fields(target), scenario: p.scene.source,
-	})
-	return nil
+	s.target = readTarget(w)
+	p.step, p.Steps = &s, append(p.Steps, &s)
 }
 
-// addActing keeps a "~" line for [Lesson.ActOut], with its indentation.
-func (p *parser) addActing(line string) error {
-	if n := len(p.Steps); n > 0 && p.Steps[n-1].Question != nil && len(p.Steps[n-1].Question.Choices) > 0 {
-		choices := p.Steps[n-1].Question.Choices
-		last := &choices[len(choices)-1]
-		last.acting = append(last.acting, strings.TrimPrefix(line[1:], " "))
-		return nil
+func (p *parser) checkName(w *script.Words, name string) string {
+	if name == "" || name[0] < 'a' || strings.Trim(name, "abcdefghijklmnopqrstuvwxyz0123456789-") != "" {
+		w.Fail("a step's name is small letters, digits and hyphens, and starts with a letter")
 	}
-	return errors.New("~ goes under an answer")
+	if slices.ContainsFunc(p.Steps, func(s *Step) bool { return s.isCalled(name) }) {
+		w.Fail("another step is called " + name)
+	}
+	return name
 }
 
-func (p *parser) readStepLine(s *Step, keyword, rest string) error {
-	parts := strings.Fields(rest)
-	switch keyword {
-	case "look", "with", "show":
-		if s.shown = append(s.shown, parts...); keyword == "look" {
-			s.Look = parts
-		} else if keyword == "show" {
-			p.shown = slices.Concat(p.shown, parts)
+func (p *parser) readStepLine(w *script.Words) {
+	s, keyword := p.step, w.Peek()
+	if w.AcceptSign(">") {
+		s.Text = append(s.Text, readParagraph(w))
+		return
+	}
+	if challenge.IsRule(keyword) || keyword == "then" {
+		p.readTaskLine(w)
+		return
+	}
+	switch w.Next() {
+	case "!":
+		pitfall := readParagraph(w)
+		pitfall.Pitfall = true
+		s.Text = append(s.Text, pitfall)
+	case "was":
+		for !w.Done() {
+			s.formers = append(s.formers, p.checkName(w, w.Next()))
 		}
-		return checkParts(parts)
+	case "look":
+		s.Look = readParts(w)
+		s.show(s.Look)
+	case "with":
+		s.show(readParts(w))
+	case "show":
+		parts := readParts(w)
+		s.show(parts)
+		p.usual.show(parts)
 	case "hide":
-		s.shown = without(s.shown, parts)
-		return checkParts(parts)
+		s.hide(readParts(w))
 	case "mark":
-		m, err := parseMark(rest)
-		s.Marks = append(s.Marks, m)
-		return err
+		s.Marks = append(s.Marks, readMark(w))
 	case "propose":
-		name, value, _ := strings.Cut(rest, ": ")
-		if s.Proposed = (&qpack.Field{Name: name, Value: value}); rest == "nothing" {
-			s.Proposed = nil
+		if s.Proposed = nil; !w.Accept("nothing") {
+			s.Proposed = new(scenario.ReadField(w))
 		}
 	case "figure":
-		name, options, _ := strings.Cut(rest, " ")
-		s.Figure, s.FigureOptions = name, strings.Fields(options)
-	case "ask":
-		s.Question = &Question{}
-		rest, s.Question.ShowsBytes = strings.CutSuffix(rest, " from bytes")
-		if fact, ok := strings.CutSuffix(rest, " from the first byte"); ok {
-			rest, s.Question.ShowsBytes, s.Question.OnlyFirstByte = fact, true, true
+		s.readFigure(w)
+	case "task", "ask":
+		if last := p.Steps[len(p.Steps)-1]; last.Task != nil || last.Question != nil {
+			w.Fail("a step asks for one thing")
+		} else if keyword == "task" {
+			s.Task = &Task{Request: readParagraph(w), rules: challenge.NewReader(), done: &Step{}}
+		} else {
+			s.Question = readQuestion(w)
 		}
-		s.Question.fact, s.Question.Typed = strings.CutPrefix(rest, "typed ")
-	case "-":
-		cells := strings.Split(rest+"||", "|")
-		if s.Question == nil {
-			return errors.New("an answer goes under ask")
-		}
-		s.Question.Choices = append(s.Question.Choices, Choice{
-			Value: strings.TrimSpace(cells[0]), Label: strings.TrimSpace(cells[1]), Why: strings.TrimSpace(cells[2]),
-		})
 	default:
-		s.Text = append(s.Text, Paragraph{rest, keyword == "!"})
+		s.Question.readAnswerLine(keyword, w)
 	}
-	return nil
 }
 
-// A Span is a run of text in one style.
-type Span struct {
-	Text string
-	// Mark is 0 for plain text, '`' for code, '*' for a word that is being
-	// explained, and '[' for one that is in the glossary too.
-	Mark byte
-	// Entry is the word's name in the glossary.
-	Entry string
-}
-
-// Spans splits marked-up text: `code`, *word*, [word] and [word/entry].
-func Spans(text string) (spans []Span) {
-	for {
-		start := strings.IndexAny(text, "`*[")
-		if start < 0 {
-			return append(spans, Span{Text: text})
+func (p *parser) readTaskLine(w *script.Words) {
+	s := p.Steps[len(p.Steps)-1]
+	switch {
+	case s.Task == nil:
+		w.Fail(w.Peek() + " goes under task")
+	case !w.Accept("then"):
+		p.rules = s.Task.rules
+		p.rules.ReadLine(w)
+	default:
+		if p.step == s {
+			p.step = s.Task.done
+			*p.step = Step{Name: s.Name, shown: s.shown, EncoderFigure: s.EncoderFigure, DecoderFigure: s.DecoderFigure, target: s.target}
 		}
-		span := Span{Mark: text[start]}
-		spans = append(spans, Span{Text: text[:start]})
-		span.Text, text, _ = strings.Cut(text[start+1:], strings.Replace(text[start:start+1], "[", "]", 1))
-		if span.Mark == '[' {
-			var named bool
-			if span.Text, span.Entry, named = strings.Cut(span.Text, "/"); !named {
-				span.Entry = strings.ReplaceAll(strings.ToLower(span.Text), " ", "-")
-			}
-		}
-		spans = append(spans, span)
+		p.step.Text = append(p.step.Text, readParagraph(w))
 	}
 }

@@ -1,92 +1,122 @@
 package lesson
 
 import (
-	"errors"
 	"slices"
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate"
+	"github.com/qpacklab/qpacklab/internal/simulate/script"
 	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
-// The parts of the stage that a lesson can name.
-var (
-	// basicParts are drawn unless a step hides them.
-	basicParts = strings.Fields("encoder decoder wire decoder-stream target newest labels hand")
-	// extraParts are drawn only once a step shows them or points at them.
-	extraParts = strings.Fields(`capacity sizes maximum insert-count relative post-base base required-insert-count
-		known-received-count holders draining risk blocked-limit credit finished fields section bits sum prose laps
-		settings deadlock dialect`)
-	// landmarks can only be pointed at.
-	landmarks = strings.Fields("tables requests encoder-stream absolute symbols proposed figure")
+// A Part is something on the stage that a lesson can draw, leave out or point at.
+type Part string
+
+// The parts that are not the stage's own. The page draws them itself.
+const (
+	Maximum  Part = "maximum"  // the capacity bar reaches to the maximum capacity
+	Credit   Part = "credit"   // the gauges of flow control
+	Settings Part = "settings" // the lane on which the decoder's SETTINGS come
+	Dialect  Part = "dialect"  // the name of the decoder's dialect
+	Hand     Part = "hand"     // of the dial
+	Window   Part = "window"   // the counts that the decoder accepts, on the dial
 )
 
-func checkParts(parts []string) error {
-	for _, part := range parts {
-		if !slices.Contains(slices.Concat(basicParts, extraParts, landmarks), part) {
-			return errors.New("the stage has no part called " + part)
-		}
+const decoderStream Part = "decoder-stream"
+
+// basicParts are drawn unless a lesson hides them.
+var basicParts = []Part{decoderStream, "target", Hand}
+
+// Parts lists all that a lesson can name. Those from "encoder" on are always drawn, and can only be pointed at.
+var Parts = append(slices.Clip(basicParts), Maximum, Credit, Settings, Dialect, Window,
+	"capacity", "sizes", "insert-count", "relative", "post-base", "base", "required-insert-count", "known-received-count",
+	"holders", "draining", "risk", "bits", "sum", "encoder", "decoder", "absolute", "encoder-stream", "requests")
+
+func readParts(w *script.Words) (parts []Part) {
+	for !w.Done() {
+		parts = append(parts, Parts[script.Choice(w, Parts)])
 	}
-	return nil
+	return parts
 }
 
-// Shows reports whether a part of the stage is drawn at this step.
-func (s *Step) Shows(part string) bool { return slices.Contains(s.shown, part) }
+// Shows reports whether a part is drawn at this step.
+func (s *Step) Shows(part Part) bool { return slices.Contains(s.shown, part) }
 
-// Hidden lists the parts of the stage that are not drawn at this step.
-func (s *Step) Hidden() []string {
-	return slices.DeleteFunc(slices.Concat(basicParts, extraParts), s.Shows)
+// Steps share their lists of parts, so show and hide make new ones.
+func (s *Step) show(parts []Part) { s.shown = slices.Concat(s.shown, parts) }
+
+func (s *Step) hide(parts []Part) {
+	s.shown = slices.DeleteFunc(slices.Clone(s.shown), func(part Part) bool { return slices.Contains(parts, part) })
 }
 
-func without(parts, unwanted []string) []string {
-	return slices.DeleteFunc(slices.Clone(parts), func(part string) bool { return slices.Contains(unwanted, part) })
+// A Figure is a picture that takes the room of one table.
+type Figure string
+
+// HPACK and HPACKInOrder take the whole stage: they give the scene's requests to a real HPACK decoder.
+const (
+	HPACK        Figure = "hpack"
+	HPACKInOrder Figure = "hpack-in-order"
+)
+
+// Figures lists all that a lesson can name.
+var Figures = []Figure{
+	HPACK, HPACKInOrder, "waiting", "section", "static", "codes", "patterns", "integer", "size", "dial", "dials",
+	"sections", "deadlock", "guesses", "costs", "timeline", "strategies",
 }
 
-// A Mark is a few words on an entry, or a line drawn at a count. A figure puts
-// it on its own item of that number.
+// readFigure reads what follows "figure": NAME|none [for the decoder].
+func (s *Step) readFigure(w *script.Words) {
+	var figure Figure
+	if !w.Accept("none") {
+		figure = Figures[script.Choice(w, Figures)]
+	}
+	if w.Accept("for", "the", "decoder") {
+		s.DecoderFigure = figure
+	} else {
+		s.EncoderFigure = figure
+	}
+}
+
+// IsHPACK reports whether the step shows HPACK, and so not what its scene's own codec did.
+func (s *Step) IsHPACK() bool { return s.EncoderFigure == HPACK || s.EncoderFigure == HPACKInOrder }
+
+// A Mark is a few words on an entry, or a line drawn at a count.
 type Mark struct {
-	Encoder bool // whether it is in the encoder's table, and not the decoder's
-	Count   bool
-	At      int
-	Text    string
-	Tone    explain.Meaning
+	On    Target
+	Count bool
+	At    int
+	Text  Paragraph
+	Tone  explain.Meaning
 
-	at string // the sum of facts that gives At
+	at Paragraph // the sum of facts that gives At
 }
 
-// parseMark reads "[encoder] entry|count SUM | TEXT [| TONE]".
-func parseMark(text string) (m Mark, err error) {
-	cells := strings.Split(text+"||", "|")
-	m.Text, m.Tone = strings.TrimSpace(cells[1]), explain.Meaning(strings.TrimSpace(cells[2]))
-	text, m.Encoder = strings.CutPrefix(cells[0], "encoder ")
-	kind, at, _ := strings.Cut(text, " ")
-	if m.Count, m.at = kind == "count", at; !m.Count && kind != "entry" || m.Text == "" {
-		return m, errors.New("a mark is: [encoder] entry|count NUMBER | TEXT")
-	}
-	return m, nil
-}
+// A Target is where a mark goes. A figure puts it on its own item of that number.
+type Target string
 
-// Obstacle returns what keeps the bytes that are on their way on a stream from
-// arriving: the motion Stalled, Lost or Delayed, or else Moving.
-func (s *Step) Obstacle(channel qpack.Channel, stream qpack.StreamID) simulate.Motion {
-	for _, c := range s.Scene.Chunks {
-		if c.Lane.Channel != channel || c.Lane.Stream != stream || s.At < c.SentStep || s.At >= c.ArrivedStep || c.Dropped <= s.Moment.Time {
-			continue
-		}
-		if c.At(s.Moment.Time).Motion == simulate.Stalled {
-			return simulate.Stalled
-		}
-		for _, point := range c.Path {
-			switch point.Motion {
-			case simulate.Lost:
-				return simulate.Lost
-			case simulate.Held, simulate.Delayed:
-				return simulate.Delayed
-			}
-		}
+// The targets.
+const (
+	OnDecoder Target = "decoder"
+	OnEncoder Target = "encoder"
+	OnFigure  Target = "figure"
+)
+
+// readMark reads "[encoder|figure] entry|count SUM | TEXT [| TONE]".
+func readMark(w *script.Words) Mark {
+	m := Mark{On: OnDecoder}
+	if on := Target(w.Peek()); on == OnEncoder || on == OnFigure {
+		m.On = Target(w.Next())
 	}
-	return simulate.Moving
+	m.Count = script.Choice(w, []string{"entry", "count"}) == 1
+	at, _ := w.Until("|")
+	text, _ := w.Until("|")
+	if m.at, m.Text = readParagraph(at), readParagraph(text); m.Text.Text == "" {
+		text.Expected(`" | " and the mark's words`)
+	}
+	m.Tone = explain.Meaning(strings.ToLower(w.Rest()))
+	return m
 }
 
 // Credit returns the flow-control credit that is free at this step, and the bytes
@@ -102,11 +132,11 @@ func (s *Step) Credit() (free, wanted uint64) {
 }
 
 // Doomed returns the entries of the encoder's table that the proposed insert would evict.
-func (s *Step) Doomed() (first, end qpack.Absolute) {
+func (s *Step) Doomed() trace.Range {
 	table := s.Now().Encoder
-	first, end = table.Oldest, table.Oldest
-	for size := table.Size; s.Proposed != nil && size+s.Proposed.Size() > table.Capacity && table.Holds(end); end++ {
-		size -= s.Scene.Trace.Entries[end].Size()
+	doomed := trace.Range{First: table.Oldest, End: table.Oldest}
+	for size := table.Size; s.Proposed != nil && size+s.Proposed.Size() > table.Capacity && table.Holds(doomed.End); doomed.End++ {
+		size -= s.Scene.Trace.Entries[doomed.End].Size()
 	}
-	return first, end
+	return doomed
 }

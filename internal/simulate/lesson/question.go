@@ -3,6 +3,8 @@ package lesson
 import (
 	"cmp"
 	"strings"
+
+	"github.com/qpacklab/qpacklab/internal/simulate/script"
 )
 
 // A Question asks for a fact of the step that follows it.
@@ -17,36 +19,69 @@ type Question struct {
 	// Answer is what the codec did.
 	Answer string
 
-	fact string
+	fact Paragraph
 }
 
 // A Choice is an answer. Why says what is wrong with it.
 type Choice struct {
-	Value, Label, Why string
-	acting            []string // the lines that act it out
+	Value      string
+	Label, Why Paragraph
+	acting     []Paragraph // the lines that act it out
+}
+
+// readQuestion reads what follows "ask".
+func readQuestion(w *script.Words) *Question {
+	q := &Question{Typed: w.Accept("typed")}
+	var fact *script.Words
+	fact, q.ShowsBytes = w.Until(" from ")
+	if q.fact = readParagraph(fact); q.ShowsBytes && !w.Accept("bytes") {
+		if q.OnlyFirstByte = w.Accept("the", "first", "byte"); !q.OnlyFirstByte {
+			w.Expected(`"bytes" or "the first byte"`)
+		}
+	}
+	return q
+}
+
+// readAnswerLine reads what follows "-" or "~". q is nil if the step asks nothing.
+func (q *Question) readAnswerLine(sign string, w *script.Words) {
+	switch {
+	case sign == "-" && q == nil:
+		w.Fail("an answer goes under ask")
+	case sign == "-":
+		value, _ := w.Until("|")
+		label, _ := w.Until("|")
+		q.Choices = append(q.Choices, Choice{Value: value.Rest(), Label: readParagraph(label), Why: readParagraph(w)})
+	case q == nil || len(q.Choices) == 0:
+		w.Fail("~ goes under an answer")
+	default: // The line is read when it is acted out, with its indentation.
+		last := &q.Choices[len(q.Choices)-1]
+		last.acting = append(last.acting, Paragraph{Text: strings.TrimPrefix(w.Source(), "~ "), place: w.Place()})
+		w.Rest()
+	}
 }
 
 // anyOther is the choice of a typed question that stands for all that are not listed.
 const anyOther = "other"
 
 func (f *filler) findAnswer(q *Question) {
-	q.Answer = f.evaluate(f.step+1, q.fact)
+	f.place = q.fact.place
+	q.Answer = f.evaluate(f.step+1, q.fact.Text)
 	right := 0
 	for i := range q.Choices {
 		c := &q.Choices[i]
 		if q.Typed && c.Value != anyOther {
 			c.Value = f.evaluate(f.step+1, c.Value)
 		}
-		c.Label = cmp.Or(c.Label, c.Value)
+		c.Label.Text = cmp.Or(c.Label.Text, c.Value)
 		f.expand(&c.Label)
 		f.expand(&c.Why)
 		if c.Value == q.Answer {
 			right++
-		} else if c.Why == "" {
+		} else if c.Why.Text == "" {
 			f.fail("the answer is " + q.Answer + ", so " + c.Value + " needs an explanation")
 		}
 	}
-	if !q.Typed && right != 1 {
+	if f.place = q.fact.place; !q.Typed && right != 1 {
 		f.fail("exactly one choice must be the answer, " + q.Answer)
 	}
 }
@@ -59,7 +94,7 @@ func (q *Question) Check(answer string) (right bool, why string) {
 	}
 	for _, c := range q.Choices {
 		if sameAnswer(c.Value, answer) || c.Value == anyOther {
-			return false, c.Why
+			return false, c.Why.Text
 		}
 	}
 	return false, ""
@@ -85,7 +120,7 @@ func sameAnswer(a, b string) bool {
 func (q *Question) AnswerLabel() string {
 	for _, c := range q.Choices {
 		if c.Value == q.Answer {
-			return c.Label
+			return c.Label.Text
 		}
 	}
 	return q.Answer

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/net/http2/hpack"
 
 	"github.com/qpacklab/qpacklab/internal/simulate"
+	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
@@ -45,7 +46,7 @@ func (s *Scene) Requests() (requests []Request) {
 		}
 		inOrder = max(inOrder, c.Arrived)
 		r := Request{Section: s.Trace.Sections[len(requests)], Chunk: c, Cost: cost, InOrder: inOrder}
-		for _, f := range r.Fields {
+		for _, f := range s.fieldsSent(r) {
 			r.Text += f.Name + ": " + f.Value + "\r\n"
 			_ = encoder.WriteField(hpack.HeaderField{Name: f.Name, Value: f.Value}) // Writing to a buffer cannot fail.
 		}
@@ -53,6 +54,18 @@ func (s *Scene) Requests() (requests []Request) {
 		requests = append(requests, r)
 	}
 	return requests
+}
+
+// fieldsSent returns a request's fields, whether or not it ever arrives.
+func (s *Scene) fieldsSent(r Request) (fields []qpack.Field) {
+	m := s.Scenario.Moves[r.Chunk.Move]
+	if m.Verb != scenario.Send {
+		return r.Fields
+	}
+	for _, line := range m.Lines {
+		fields = append(fields, line.Field)
+	}
+	return fields
 }
 
 // ReadHPACK gives an HPACK decoder the requests that have arrived by a step of the trace, in

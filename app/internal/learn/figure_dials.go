@@ -12,14 +12,14 @@ import (
 )
 
 // dialFigure shows the dial at the step. A mark is a wrong answer: a count, or a place.
-func dialFigure(s *lesson.Step) g.Node {
-	now := s.Now()
+func dialFigure(s sitting) g.Node {
+	now := s.now
 	d := stage.Dial{
 		MaxEntries: int(s.Scene.Trace.Settings.MaxEntries()), Inserts: int(now.Decoder.InsertCount),
-		Hand: s.Shows("hand"), Window: s.Shows("laps"),
+		Hand: s.Shows(lesson.Hand), Window: s.Shows(lesson.Window),
 	}
-	if s.Question == nil && now.Kind == qpack.SectionPrefix {
-		d.Sent, d.Count = int(lesson.Part(&now.Event, qpack.RoleEncodedCount)), int(now.Prefix.RequiredInsertCount)
+	if section := now.Section; s.Question == nil && section != nil && len(section.Steps) > 0 {
+		d.Sent, d.Count = int(lesson.PartValue(&section.Steps[0].Event, qpack.RoleEncodedCount)), int(section.Prefix.RequiredInsertCount)
 	}
 	var remark string
 	for _, m := range s.Marks {
@@ -34,11 +34,13 @@ func dialFigure(s *lesson.Step) g.Node {
 }
 
 // dialsFigure compares the dial that a 0-RTT client remembers with the server's.
-func dialsFigure(s *lesson.Step) g.Node {
+func dialsFigure(s sitting) g.Node {
+	config := s.Scene.Scenario.Config
+	most := int(max(config.Remembered.MaxEntries(), config.MaxEntries()))
 	one := func(item int, whose string, settings qpack.Settings) g.Node {
-		remark, class := remarkOn(s, item, false)
-		return Div(Class("section-card "+class), Span(g.Text(whose+" "+ui.Number(settings.MaxCapacity))),
-			B(g.Text("A dial of "+explain.Count(2*settings.MaxEntries(), "place"))), remark)
+		remark, class := s.remarkOn(item)
+		return box(class, whose+" a maximum of "+ui.Number(settings.MaxCapacity),
+			bar("Its dial", explain.Count(2*settings.MaxEntries(), "place"), most, span{"required", int(settings.MaxEntries())}), remark)
 	}
-	return Div(Class("section-cards"), one(0, "The client remembers", s.Scene.Scenario.Remembered), one(1, "The server announces", s.Scene.Scenario.Settings))
+	return g.Group{one(0, "The client remembers", config.Remembered), one(1, "The server announces", config.Settings)}
 }

@@ -37,5 +37,8 @@ func (l *Lesson) Find(name string) int {
 			return min(max(position, 0), len(l.Steps)-1)
 		}
 	}
-	return max(slices.IndexFunc(l.Steps, func(s *Step) bool { return s.Name == name }), 0)
+	return max(slices.IndexFunc(l.Steps, func(s *Step) bool { return s.isCalled(name) }), 0)
 }
+
+// isCalled reports whether a name is the step's, or that of a step that it has replaced.
+func (s *Step) isCalled(name string) bool { return s.Name == name || slices.Contains(s.formers, name) }
