@@ -119,6 +119,17 @@ func TestDefaultOnTheCorpusShuffled(t *testing.T) {
 	}
 }
 
+func TestAStaticRoundTripAllocatesLessThanQuicGo(t *testing.T) {
+	w := smallRequests()
+	for _, r := range roundTrips(w) {
+		ours, ourErr := r.ours.allocation(len(w.lists))
+		peer, peerErr := r.peer.allocation(len(w.lists))
+		if err := errors.Join(ourErr, peerErr); err != nil || ours.bytes >= peer.bytes || ours.objects > 1.5 {
+			t.Errorf("%s: %+v, where quic-go/qpack takes %+v: %v", r.ours.name, ours, peer, err)
+		}
+	}
+}
+
 // Each pass checks how many bytes came out, so a clean run shows that every side
 // does the whole task. The times are not judged.
 func TestEveryRaceRuns(t *testing.T) {
@@ -131,7 +142,7 @@ func TestEveryRaceRuns(t *testing.T) {
 	if err := run(&out, options{files: []string{path}, sizes: true, rounds: 1}); err != nil {
 		t.Fatal(err)
 	}
-	for _, want := range []string{"16 late", "quic-go/qpack", "x/net HPACK"} {
+	for _, want := range []string{"16 late", "quic-go/qpack", "x/net HPACK", "static round trip"} {
 		if !strings.Contains(out.String(), want) {
 			t.Errorf("the report lacks %q:\n%s", want, out.String())
 		}

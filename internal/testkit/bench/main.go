@@ -71,6 +71,9 @@ func run(w io.Writer, o options) error {
 			return err
 		}
 	}
+	if err := reportAllocations(w, workloads); err != nil {
+		return err
+	}
 	if o.rounds <= 0 {
 		return nil
 	}

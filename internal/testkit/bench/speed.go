@@ -56,10 +56,11 @@ func races(w workload) (all []race, free func(), err error) {
 		{runner{"decode our bytes, 4096", decodePass(byDefault), text}, peerDecodesOurs, 1},
 		{decodeStatic, peerDecodesStatic, 1},
 		{decodeStatic, runner{"quic-go/qpack", quicGoDecodePass(static), text}, 0.5},
-		{runner{"encode single-pass, 4096", encodePass(singlePass, qpack.StrategySinglePass), singlePass.size}, peerEncodes, 1.5},
-		{runner{"encode single-pass, static only", encodePass(static, qpack.StrategySinglePass), static.size}, peerEncodesStatic, 1.5},
+		{runner{"encode single-pass, 4096", encodePass(singlePass, qpack.StrategySinglePass), singlePass.size}, peerEncodes, 1},
+		{runner{"encode single-pass, static only", encodePass(static, qpack.StrategySinglePass), static.size}, peerEncodesStatic, 1},
 		{runner{"encode default, 4096", encodePass(byDefault, qpack.StrategyDefault), byDefault.size}, runner{"x/net HPACK", hpackEncodePass(w), hpackSize}, 1},
 	}
+	all = append(all, roundTrips(w)...)
 	return slices.DeleteFunc(all, func(r race) bool { return r.peer.pass == nil }), func() {
 		for _, free := range frees {
 			free()
@@ -67,15 +68,23 @@ func races(w workload) (all []race, free func(), err error) {
 	}, nil
 }
 
+// once runs the pass, and checks its count.
+func (r runner) once() error {
+	if got, err := r.pass(); err != nil {
+		return fmt.Errorf("%s: %w", r.name, err)
+	} else if got != r.want {
+		return fmt.Errorf("%s: %d bytes came out, not %d", r.name, got, r.want)
+	}
+	return nil
+}
+
 // turn repeats a pass over so many fields, and returns nanoseconds a field.
 func (r runner) turn(fields int) (float64, error) {
 	passes := max(1, fieldsPerTurn/fields)
 	start := clock()
 	for range passes {
-		if got, err := r.pass(); err != nil {
-			return 0, fmt.Errorf("%s: %w", r.name, err)
-		} else if got != r.want {
-			return 0, fmt.Errorf("%s: %d bytes came out, not %d", r.name, got, r.want)
+		if err := r.once(); err != nil {
+			return 0, err
 		}
 	}
 	return float64(clock()-start) / float64(passes*fields), nil
