@@ -12,7 +12,7 @@ import (
 
 func TestConformancePageNamesRealTests(t *testing.T) {
 	var sources strings.Builder
-	for _, dir := range []string{"qpack", "qpack/interop", "internal/testkit/peer", "cmd/qpacklab"} {
+	for _, dir := range []string{"qpack", "qpack/endpoint", "qpack/interop", "internal/testkit/peer", "cmd/qpacklab"} {
 		paths, err := filepath.Glob(filepath.Join(fixture.Path(t, dir), "*_test.go"))
 		must(t, err)
 		for _, path := range paths {

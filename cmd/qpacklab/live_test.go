@@ -168,10 +168,7 @@ func TestInterruptingLiveEndsTheBrowserAndRemovesItsProfile(t *testing.T) {
 	t.Setenv("DISPLAY", "unused")
 	command := start(t, append(onFreePorts, "--browser", program)...)
 	page, shop := command.prints(printedPage), command.prints(`The shop is at https://(\S+)/`)[0]
-	var reported []byte
-	for began := time.Now(); reported == nil && time.Since(began) < time.Minute; time.Sleep(10 * time.Millisecond) {
-		reported, _ = os.ReadFile(report)
-	}
+	reported := awaitFile(report)
 	arguments := strings.Split(string(reported), "\n")
 	wantAmong(t, arguments, "--origin-to-force-quic-on="+shop, "--disable-background-networking", "https://"+shop+"/")
 	handover, err := os.ReadFile(strings.TrimPrefix(arguments[slices.Index(arguments, "https://"+shop+"/")-1], "file://"))
@@ -194,6 +191,39 @@ func TestInterruptingLiveEndsTheBrowserAndRemovesItsProfile(t *testing.T) {
 	if browser, profile := exists(); browser || profile {
 		t.Errorf("at last, the browser runs: %t; its profile exists: %t", browser, profile)
 	}
+}
+
+func TestFetchOpenKeepsTheTokenOffTheCommandLine(t *testing.T) {
+	folder := t.TempDir()
+	report := filepath.Join(folder, "report")
+	for _, opener := range []string{"xdg-open", "open"} {
+		script := "#!/bin/sh\nprintf %s \"$*\" >" + report + ".part\nmv " + report + ".part " + report + "\n"
+		if err := os.WriteFile(filepath.Join(folder, opener), []byte(script), 0o700); err != nil {
+			t.Fatal(err)
+		}
+	}
+	t.Setenv("PATH", folder+":"+os.Getenv("PATH"))
+	t.Setenv("DISPLAY", "unused")
+	server := quicGoServer(t, newCredentials(t), func(http.ResponseWriter, *http.Request) {})
+	command := start(t, "fetch", server, "--insecure", "--open", "--format=qif", patient)
+	token := command.prints(printedPage)[1]
+	arguments := string(awaitFile(report))
+	path := strings.TrimPrefix(arguments, "file://")
+	if page, err := os.ReadFile(path); strings.Contains(arguments, token) || !strings.Contains(string(page), token) {
+		t.Errorf("want the token in a file, and not in %q: %v", arguments, err)
+	}
+	command.interrupt()
+	if _, err := os.Stat(path); err == nil {
+		t.Error("the file is still there")
+	}
+}
+
+// awaitFile returns what a script writes to a file, or nil after a minute.
+func awaitFile(path string) (content []byte) {
+	for began := time.Now(); content == nil && time.Since(began) < time.Minute; time.Sleep(10 * time.Millisecond) {
+		content, _ = os.ReadFile(path)
+	}
+	return content
 }
 
 func TestQUICStaysOutOfThePageAndTheLibrary(t *testing.T) {

@@ -70,7 +70,8 @@ func TestAStallEndsOnlyItsOwnConnection(t *testing.T) {
 	bystander := s.connect(usual)
 	stalls := map[string]scripted.Peer{}
 	for name, data := range map[string]string{
-		"half a request": "\x01\x20\x00", "a section whose insert never comes": "\x01\x03\x02\x00\x80", "a response that is not read": scripted.Headers(request("GET", "/static/shop.css")),
+		"half a request": "\x01\x20\x00", "a section whose insert never comes": "\x01\x03\x02\x00\x80",
+		"a response that is not read": scripted.Headers(request("GET", "/static/shop.css")),
 	} {
 		stalls[name] = s.rawClient()
 		stalls[name].Greet()

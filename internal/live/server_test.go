@@ -88,6 +88,14 @@ func TestTheNextConnectionGetsTheChosenCapacity(t *testing.T) {
 	}
 }
 
+// Such a connection has no encoder stream until a check needs one.
+func TestTheChecksRunWithACapacityOfZero(t *testing.T) {
+	s := newServer(t, patience)
+	s.command(feed.SetCapacity, 0)
+	s.connect(usual).do("200", request("GET", "/check"))
+	wantEveryCheck(t, s.State().Statuses[0].Checks, "Acknowledged.")
+}
+
 func TestRecordingsAreBoundedAndSaySo(t *testing.T) {
 	s := newServer(t, patience)
 	padded := func(i int, agent string) []qpack.Field {

@@ -102,7 +102,8 @@ func TestSettingsAndGoawayTravelBothWays(t *testing.T) {
 	open(t, options, nil, func(o opened) {
 		o.peer.Unidirectional(settings("\x07\x09\x21\x05")+scripted.Goaway(8)+scripted.Goaway(4), false)
 		<-o.SettingsArrived()
-		if all := <-heard; !slices.Equal(all, []endpoint.Setting{{ID: 7, Value: 9}, {ID: 0x21, Value: 5}}) || o.PeerSettings() != (endpoint.Settings{MaxBlocked: 9}) {
+		all, given := <-heard, []endpoint.Setting{{ID: 7, Value: 9}, {ID: 0x21, Value: 5}}
+		if !slices.Equal(all, given) || o.PeerSettings() != (endpoint.Settings{MaxBlocked: 9}) {
 			o.t.Errorf("heard %v, and kept %+v", all, o.PeerSettings())
 		}
 		o.SendGoaway(0)

@@ -92,7 +92,7 @@ func (tr *traffic) fields(id quic.StreamID) []qpack.Field {
 	value := func(lasts quic.StreamID) string {
 		return strings.Repeat(fmt.Sprint(id/4/lasts%10, "-"), tr.valueSize/2)
 	}
-	return []qpack.Field{{Name: ":method", Value: "POST"}, {Name: "x-one", Value: value(tr.lasts)}, {Name: "x-two", Value: value(tr.lasts + 1)}}
+	return scripted.Fields(":method: POST", "x-one: "+value(tr.lasts), "x-two: "+value(tr.lasts+1))
 }
 
 func (tr *traffic) send(ctx context.Context, sections *endpoint.Stream, stream *quic.Stream) error {
@@ -223,7 +223,8 @@ func TestBothEndsSurviveRandomWindowsDelaysAndResets(t *testing.T) {
 					network := scripted.Network{Client: windows(), Server: windows(), Delay: func() time.Duration {
 						return time.Duration(2+random.IntN(jitter)) * time.Millisecond
 					}}
-					tr := &traffic{t: t, seed: seed, resets: true, requests: 60, parallel: 20, valueSize: 40 << random.IntN(5), lasts: 2 << random.IntN(5)}
+					tr := &traffic{t: t, seed: seed, resets: true, requests: 60, parallel: 20}
+					tr.valueSize, tr.lasts = 40<<random.IntN(5), 2<<random.IntN(5)
 					tr.play(network, start, config)
 					delivered, dynamic, abandoned = delivered+tr.delivered.Load(), dynamic+tr.dynamic.Load(), abandoned+tr.abandoned.Load()
 				})

@@ -33,7 +33,8 @@ func TestBrowsersAreSoughtWhereEachSystemPutsThem(t *testing.T) {
 	for system, wanted := range map[string][]string{
 		"linux": {"microsoft-edge", "org.mozilla.firefox", "/var/lib/flatpak/exports/bin/com.google.Chrome",
 			"/home/u/.local/share/flatpak/exports/bin/org.chromium.Chromium"},
-		"darwin": {"/Applications/Microsoft Edge.app/Contents/MacOS/Microsoft Edge", "/home/u/Applications/Firefox.app/Contents/MacOS/firefox"},
+		"darwin": {"/Applications/Microsoft Edge.app/Contents/MacOS/Microsoft Edge",
+			"/home/u/Applications/Firefox.app/Contents/MacOS/firefox"},
 		"windows": {`C:\Local\Google\Chrome\Application\chrome.exe`, `C:\32\Microsoft\Edge\Application\msedge.exe`,
 			`C:\64\Mozilla Firefox\firefox.exe`},
 	} {

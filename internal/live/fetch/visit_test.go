@@ -65,7 +65,8 @@ func TestARefusedRequestMovesToANewConnection(t *testing.T) {
 		if err != nil || answered.Load() != 5 || len(recording.Connections) != 3 {
 			t.Fatalf("%s: %d requests were answered on %d connections: %v", name, answered.Load(), len(recording.Connections), err)
 		}
-		if notes := strings.Join(recording.Connections[1].Notes, " "); !strings.Contains(notes, "Request 5 moved") || !strings.Contains(notes, name) {
+		notes := strings.Join(recording.Connections[1].Notes, " ")
+		if !strings.Contains(notes, "Request 5 moved") || !strings.Contains(notes, name) {
 			t.Errorf("%s: the notes are %q", name, notes)
 		}
 	}

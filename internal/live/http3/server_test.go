@@ -127,7 +127,8 @@ func TestAResetOfABlockedRequestCancelsOnlyItsStream(t *testing.T) {
 func TestNoResponseIsSentPastTheClientsLimit(t *testing.T) {
 	withServer(t, nil, func(p pair) {
 		p.peer.Unidirectional("\x00"+scripted.Frame(h3.Settings, "\x06\x00"), false)
-		if got := scripted.ResetWith(p.peer.Request(post(), true)); got != "H3_REQUEST_CANCELLED" || !strings.Contains(p.notes(), "allows no field") {
+		got := scripted.ResetWith(p.peer.Request(post(), true))
+		if got != "H3_REQUEST_CANCELLED" || !strings.Contains(p.notes(), "allows no field") {
 			p.t.Errorf("reset with %s, and noted %q", got, p.notes())
 		}
 	})

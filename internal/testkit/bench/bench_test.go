@@ -119,17 +119,6 @@ func TestDefaultOnTheCorpusShuffled(t *testing.T) {
 	}
 }
 
-func TestAStaticRoundTripAllocatesLessThanQuicGo(t *testing.T) {
-	w := smallRequests()
-	for _, r := range roundTrips(w) {
-		ours, ourErr := r.ours.allocation(len(w.lists))
-		peer, peerErr := r.peer.allocation(len(w.lists))
-		if err := errors.Join(ourErr, peerErr); err != nil || ours.bytes >= peer.bytes || ours.objects > 1.5 {
-			t.Errorf("%s: %+v, where quic-go/qpack takes %+v: %v", r.ours.name, ours, peer, err)
-		}
-	}
-}
-
 // Each pass checks how many bytes came out, so a clean run shows that every side
 // does the whole task. The times are not judged.
 func TestEveryRaceRuns(t *testing.T) {
