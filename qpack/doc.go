@@ -24,6 +24,10 @@
 // Methods named Read take bytes from the peer, split anywhere, and do not keep the
 // slice. Methods named Append add bytes for the peer to a slice that the caller owns.
 //
+// For 0-RTT, a client makes its Encoder with the remembered settings, and a server checks its own
+// with DecoderConfig.Remembered. A server that refuses 0-RTT has seen no insert or section: start
+// again with a new Encoder, Decoder and streams, and encode each request again from its fields.
+//
 // # What exists for tools
 //
 // The other names serve debuggers, test suites and lessons. An endpoint can ignore them.
