@@ -28,14 +28,20 @@ func (s *Stage) linesView(t *DynamicTable, rows *grid) (lines g.Group) {
 		if l.part == BaseLine && t.MoveBase != nil {
 			label = t.baseHandle(l, rows)
 		} else if l.term != "" {
-			// A narrow table has room for the first word and the number.
-			first, last := strings.IndexByte(l.Text, ' '), strings.LastIndexByte(l.Text, ' ')
-			label = Span(Data("short", l.Text[:first]+l.Text[last:]), s.term(l.term, l.Text))
+			label = Span(Data("short", l.short()), s.term(l.term, l.Text))
 		}
 		lines = append(lines, Div(ui.Key(cmp.Or(l.term, l.Text)), at(rows.top(rows.slot(l.At))), ui.Leaves,
 			ui.Classes("count", string(l.Tone), ui.When(spacers != nil, "shared"), ui.When(l.part == BaseLine && t.MoveBase != nil, "movable"), s.spot(l.part)), label, spacers))
 	}
 	return lines
+}
+
+// short is the label for where there is little room: a count's first word, and its number.
+func (l Line) short() string {
+	if l.term == "" {
+		return l.Text
+	}
+	return l.Text[:strings.IndexByte(l.Text, ' ')] + l.Text[strings.LastIndexByte(l.Text, ' '):]
 }
 
 // baseHandle is the label of a Base line that can be dragged between the rows.
@@ -91,9 +97,9 @@ func (t *DynamicTable) linesOutOfSight(rows *grid, w *ui.Window) g.Node {
 		switch y := rows.slot(l.At)*rows.row + margin; {
 		case l.Tone == explain.Plain:
 		case y < top:
-			above = append(above, ui.Span(string(l.Tone), "↑ "+l.Text))
+			above = append(above, ui.Span(string(l.Tone), "↑ "+l.short()))
 		case y > bottom:
-			below = append(below, ui.Span(string(l.Tone), "↓ "+l.Text))
+			below = append(below, ui.Span(string(l.Tone), "↓ "+l.short()))
 		}
 	}
 	return g.Group{
