@@ -33,7 +33,7 @@ func TestAFailureOfACheckOpensAtItsStepWithBothAnswers(t *testing.T) {
 
 func TestLearnEndsWithWriteYourOwn(t *testing.T) {
 	v := open(t, "#/learn")
-	cards := v.Attributes("lesson-card", "href")
+	cards := v.Attributes("path-card", "href")
 	v.follow(cards[len(cards)-1])
 	for _, stage := range curriculum.Stages() {
 		v.Sees("own-codec", stage.Task)
