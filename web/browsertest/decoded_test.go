@@ -92,7 +92,7 @@ func TestUndoAfterAFlipGivesBackTheTypedText(t *testing.T) {
 	p.MustElement("textarea").MustSelectAllText().MustInput(text)
 	p.marked("[data-source]", "00 00 d1 d7 c1")
 	p.click("Last step")
-	p.MustElement(".decoded-detail button[title*=flip]").MustClick()
+	p.MustElement(".decoded-detail .cells button").MustClick()
 	p.sees(".undo", "Flipped")
 
 	rewritten := p.MustElement("textarea").MustFocus().MustText()
@@ -118,9 +118,9 @@ func TestTheCopyWrapsAndScrollsWithTheBox(t *testing.T) {
 	p := open(t, linkTo("inspect", text))
 	for _, width := range []int{1366, 1920, 390} {
 		p.MustSetViewport(width, 768, 1, false)
-		p.click("First step")
+		p.Keyboard.MustType(input.Home)
 		p.until(`() => document.querySelector("textarea").scrollTop < 200`)
-		p.click("Last step")
+		p.Keyboard.MustType(input.End)
 		p.until(`() => {
 			const box = document.querySelector("textarea"), copy = document.querySelector(".marked-text");
 			const fault = copy.querySelector(".at-fault").getBoundingClientRect(), frame = box.getBoundingClientRect();

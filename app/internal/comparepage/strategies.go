@@ -104,9 +104,9 @@ func (c *comparer) oneSeed(finished bool) g.Node {
 			Div(Div(Class("heading"), H3(nameOf(i)), g.If(!t.HPACK, ui.Button("quiet", "Play", func() { c.show(t) }, ui.Named("Play "+t.String()+" on the stage"), ui.Icon("play")))),
 				Small(g.Text(habits[i].short))),
 			Div(Class("measure sent"), P(B(g.Text(explain.Grouped(run.Sent))), g.Text(" bytes")),
-				Div(Class("gauge"), bar("of-sections", float64(run.Sent-run.Inserts)/sent), bar("striped", float64(run.Inserts)/sent)), Small(g.Text(detail))),
+				Div(Class("stacked-bar"), bar("of-sections", float64(run.Sent-run.Inserts)/sent), bar("striped", float64(run.Inserts)/sent)), Small(g.Text(detail))),
 			Div(Class("measure waited"), P(B(g.Text(milliseconds(run.Waiting))), g.Text(" in "+explain.Count(run.BlockedSections, "wait"))),
-				Div(Class("gauge"), bar("blocked", float64(run.Waiting)/float64(most.Waiting))), Small(g.Text(c.meanWaiting(i)))),
+				Div(Class("stacked-bar"), bar("blocked", float64(run.Waiting)/float64(most.Waiting))), Small(g.Text(c.meanWaiting(i)))),
 			fall.view(run, t.HPACK, func(list int) { c.list = list }),
 			P(Class("hint story"), g.Text(describeList(run, t.HPACK, c.list)))))
 	}

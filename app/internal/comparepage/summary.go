@@ -60,7 +60,7 @@ func meansTable(s *comparison.Summary) g.Node {
 		rows = append(rows, Tr(Class("mean-row "+series(i)), Th(Scope("row"), nameOf(i)), Td(g.Text(mean(comparison.Bytes))),
 			Td(g.Text(mean(comparison.Waiting)+" ms "), g.If(high > 0, Small(g.Text(explain.Rounded(low)+"–"+explain.Rounded(high))))),
 			Td(g.Text(mean(comparison.Delay)+" ms")),
-			Td(Div(Class("gauge"), Title(mean(comparison.Sending)+" ms sending, "+mean(comparison.Resending)+" ms for its own losses"),
+			Td(Div(Class("stacked-bar"), Title(mean(comparison.Sending)+" ms sending, "+mean(comparison.Resending)+" ms for its own losses"),
 				part("sending", comparison.Sending), part("resending", comparison.Resending), part("blocked", comparison.Waiting)))))
 	}
 	sample := func(class, text string) g.Node { return Span(I(Class(class)), g.Text(text)) }
