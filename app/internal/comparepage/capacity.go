@@ -73,7 +73,7 @@ func (c *comparer) capacities() g.Node {
 	answer, figures := panel.Verdict()
 	return g.Group{
 		Div(ui.Key("verdict"), P(Class("headline"), Role("status"), g.Text(answer)), P(Class("lead"), g.Text(figures))),
-		Div(ui.Key("what if"), Class("halves what-if"),
+		Div(ui.Key("what if"), Class("halves capacities"),
 			Section(Class("panel"), ui.Named("Capacity curve"),
 				Div(Class("heading"), Div(Class("tools"), Role("group"), ui.Named("Strategy"), strategies),
 					ui.Button("quiet", "Play", func() { c.show(t) }, ui.Named("Play this run on the stage"), ui.Icon("play"))),

@@ -36,6 +36,6 @@ func (r *reference) staticTable() g.Node {
 	return g.Group{
 		lead("Both ends have these [entry entries] built in, the same in every dialect. The last two columns are the bytes that use one in a [field-section field section]: whole, or for its name with a value to follow."),
 		finder, P(Class("hint"), Role("status"), g.Text(explain.Count(len(rows), "entry"))),
-		g.If(len(rows) > 0, Div(Class("panel"), Table(Class("data-table entries"), columnHeads("Index", "Name", "Value", "Whole", "Name only"), TBody(rows)))),
+		g.If(len(rows) > 0, Div(Class("panel"), Table(Class("data-table"), columnHeads("Index", "Name", "Value", "Whole", "Name only"), TBody(rows)))),
 	}
 }
