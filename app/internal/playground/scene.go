@@ -15,6 +15,9 @@ import (
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
+// smallEntry is the size of entry, in bytes, of which a full table is in view without scrolling.
+const smallEntry = qpack.EntryOverhead + 8
+
 // stageExtras are the parts of the stage that are left out until they are asked for, or a scenario says what to
 // watch in these words.
 var stageExtras = [...]struct {
@@ -41,7 +44,7 @@ func (p *playground) scene(now *present) *stage.Scene {
 	}
 	c := p.stage.Scene(parts)
 	// The smallest entries would fill the table, and one that was evicted stays in view.
-	c.Rows = int(min(now.Scenario.MaxCapacity, qpack.DefaultCapacity)/qpack.EntryOverhead) + 1
+	c.Rows = int(min(now.Scenario.MaxCapacity, qpack.DefaultCapacity)/smallEntry) + 1
 	c.Wide, c.Encoder.Maximum, c.Decoder.Maximum = stage.Encoder, now.Scenario.MaxCapacity, now.Scenario.MaxCapacity
 	p.addTableHandles(&c.Encoder, now)
 	addWireHandles(&c.Wire, now.State, p.driver, p.pick)

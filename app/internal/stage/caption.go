@@ -45,7 +45,7 @@ func (m *moment) caption() StepCaption {
 func explainWithReason(t *trace.Trace, step int) explain.Explanation {
 	e := explain.Step(t, step)
 	if reason := t.Steps[step].Reason; reason != "" {
-		e.Sentences = append(e.Sentences, "The encoder's reason: "+explain.Printable(reason)+".")
+		e.Sentences = append(e.Sentences, explain.Why(reason))
 	}
 	return e
 }
