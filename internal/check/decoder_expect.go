@@ -22,8 +22,8 @@ type expectation struct {
 
 	// excuse is a reason for which a decoder may refuse the chunk, whatever else it has done.
 	excuse excuse
-	// fields are the lines and entries that the chunk brings or completes, which may excuse a refusal too.
-	fields []qpack.Field
+	// lists are the sections and the single entries that the chunk brings or completes, which may excuse a refusal too.
+	lists [][]qpack.Field
 	// codes are those that a refusal may name.
 	codes []qpack.Code
 
@@ -88,7 +88,7 @@ func expectInserts(t *trace.Trace, all []expectation) {
 		for i := range min(s.ChunkIndex+1, len(all)) {
 			if c := t.Chunks[i]; c.Channel == qpack.EncoderStream {
 				if end += uint64(len(c.Data)); end > s.Offset {
-					all[i].fields = append(all[i].fields, s.Field)
+					all[i].lists = append(all[i].lists, []qpack.Field{s.Field})
 				}
 			}
 		}
@@ -130,14 +130,14 @@ func expectSection(t *trace.Trace, s *trace.Section, all []expectation, why excu
 	if s.Abandoned && len(s.Data) > ordinaryName {
 		why = cmp.Or(why, pastItsLimit) // Its lines are not in the trace.
 	}
-	for _, e := range chunks {
-		e.excuse = cmp.Or(e.excuse, why)
-		for _, step := range s.Steps[1:] {
-			e.fields = append(e.fields, step.Field)
-			if step.Err != nil && s.WasBlocked() && e == first {
-				e.excuse = doomedSection
-			}
+	var fields []qpack.Field
+	for _, step := range s.Steps[1:] {
+		if fields = append(fields, step.Field); step.Err != nil && s.WasBlocked() {
+			first.excuse = doomedSection
 		}
+	}
+	for _, e := range chunks {
+		e.excuse, e.lists = cmp.Or(e.excuse, why), append(e.lists, fields)
 	}
 }
 

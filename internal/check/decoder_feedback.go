@@ -168,24 +168,29 @@ func (p *decoderPlay) collectDebts() {
 	}
 }
 
-// prodChunks returns requests that change nothing in the table, and free no blocked section.
-func (p *decoderPlay) prodChunks() []trace.Chunk {
-	last := p.trace.Steps[len(p.trace.Steps)-1]
+// prodChunks returns requests that evict nothing. Some of them call for an instruction, in case the decoder waits for more.
+func (p *decoderPlay) prodChunks() (chunks []trace.Chunk) {
+	table := p.trace.Steps[len(p.trace.Steps)-1].Decoder
+	instruction := func(data []byte) trace.Chunk { return trace.Chunk{Channel: qpack.EncoderStream, Data: data} }
 	betweenInstructions := !slices.ContainsFunc(p.trace.Steps, func(s *trace.Step) bool { return s.Incomplete })
-	chunks := make([]trace.Chunk, prods+prodsPerDebt*len(p.feedback.debts))
+	if table.Len() == 0 && betweenInstructions && p.settings.MaxCapacity > qpack.EntryOverhead && p.trace.Status == trace.OK {
+		table.Capacity, table.InsertCount = p.settings.MaxCapacity, table.InsertCount+1
+		chunks = append(chunks, instruction(append(qpack.AppendInteger(nil, 0x20, 5, table.Capacity), 0x41, 'a', 0)))
+	}
+	newest := qpack.Prefix{RequiredInsertCount: table.InsertCount, Base: qpack.Base(table.InsertCount)}
 	var stream qpack.StreamID
-	for i := range chunks {
+	for i := range prods + prodsPerDebt*len(p.feedback.debts) {
 		stream = p.unusedStream(stream + 4)
-		chunks[i] = trace.Chunk{Stream: stream, Data: staticSection}
-		switch table := last.Decoder; {
+		c := trace.Chunk{Stream: stream, Data: staticSection}
+		switch {
 		case i%4 == 1 && betweenInstructions:
-			chunks[i] = trace.Chunk{Channel: qpack.EncoderStream, Data: qpack.AppendInteger(nil, 0x20, 5, table.Capacity)}
-		case i%4 == 2 && table.Len() > 0 && p.trace.Entries[table.InsertCount-1].Size() <= qpack.EntryOverhead+shortString:
-			newest := qpack.Prefix{RequiredInsertCount: table.InsertCount, Base: qpack.Base(table.InsertCount)}
-			chunks[i].Data = append(qpack.RFC9204.AppendPrefix(nil, newest, p.settings), 0x80)
+			c = instruction(qpack.AppendInteger(nil, 0x20, 5, table.Capacity))
+		case i%4 == 2 && table.Len() > 0:
+			c.Data = append(qpack.RFC9204.AppendPrefix(nil, newest, p.settings), 0x40, 0) // its name, with an empty value
 		case i%4 == 3:
-			chunks[i] = trace.Chunk{Action: trace.Reset, Stream: stream}
+			c = trace.Chunk{Action: trace.Reset, Stream: stream}
 		}
+		chunks = append(chunks, c)
 	}
 	return chunks
 }

@@ -99,7 +99,7 @@ func (p *decoderPlay) deferredError() string {
 }
 
 func (p *decoderPlay) judgeRefusal(e *expectation, text string) *finding {
-	why := cmp.Or(e.excuse, p.excuseForFields(e.fields, text))
+	why := cmp.Or(e.excuse, p.excuseForFields(text, e.lists...))
 	if e.evicts && !p.feedback.allowsEviction(e.table.Oldest) {
 		why = cmp.Or(why, earlyEviction)
 	}

@@ -173,7 +173,7 @@ func (e *encoderPlay) judgeEnd(t *trace.Trace, v *verdict, result *outcome) {
 	case t.Fault != nil:
 		v.add(t.Fault.ChunkIndex, codeMismatch(e.refusal, qpack.DecoderStreamError, expected))
 	case e.refusal != "":
-		why := e.excuseForFields(e.last.Fields, e.refusal)
+		why := e.excuseForFields(e.refusal, e.last.Fields)
 		if e.last.Op == adapter.Encode && len(e.last.Fields) == 0 {
 			why = noFields
 		}

@@ -1,7 +1,7 @@
 package check
 
 import (
-	"slices"
+	"regexp"
 	"strings"
 
 	"github.com/qpacklab/qpacklab/qpack"
@@ -31,24 +31,28 @@ const (
 	ordinaryName    = 128
 	ordinaryValue   = 255
 	ordinarySection = 2048 // counted as table entries are
-	// shortString is the length past which a refusal is excused if its text says "limit".
+	// shortString is the length past which a refusal is excused if its text names a limit.
 	shortString = 64
 )
 
-// excuseForFields returns why a codec may refuse these fields with this text.
-func (s *session) excuseForFields(fields []qpack.Field, refusal string) excuse {
+var namesALimit = regexp.MustCompile(`(?i)limit|exceed|too.?(long|large|big)`)
+
+// excuseForFields returns why a codec may refuse one of these sections or entries with this text.
+func (s *session) excuseForFields(refusal string, lists ...[]qpack.Field) excuse {
 	name, value, section := ordinaryName, ordinaryValue, uint64(ordinarySection)
-	if strings.Contains(strings.ToLower(refusal), "limit") {
+	if namesALimit.MatchString(refusal) {
 		name, value, section = shortString, shortString, ordinarySection/4
 	}
-	var size uint64
-	for _, f := range fields {
-		if size += f.Size(); len(f.Name) > name || len(f.Value) > value || size > section {
-			return pastItsLimit
+	for _, fields := range lists {
+		var size uint64
+		for _, f := range fields {
+			if size += f.Size(); len(f.Name) > name || len(f.Value) > value || size > section {
+				return pastItsLimit
+			}
+			if forbidden(f) && !s.accepted[f] {
+				return forbiddenField
+			}
 		}
-	}
-	if slices.ContainsFunc(fields, func(f qpack.Field) bool { return forbidden(f) && !s.accepted[f] }) {
-		return forbiddenField
 	}
 	return noExcuse
 }

@@ -13,13 +13,13 @@ type plantedDecoder struct {
 	q quirk
 	qpack.Settings
 	plantedTable
-	unread   []byte
-	waiting  []plantedSection
-	reported uint64
-	feedback []byte
-	requests int
-	answer   adapter.Answer
-	code     string
+	unread                    []byte
+	waiting                   []plantedSection
+	reported                  uint64
+	feedback                  []byte
+	requests, acknowledgments int
+	answer                    adapter.Answer
+	code                      string
 }
 
 type plantedSection struct {
@@ -56,8 +56,11 @@ func (d *plantedDecoder) Ask(r adapter.Request) (adapter.Answer, error) {
 	switch d.requests++; {
 	case d.q == "a byte at a time":
 		n = min(n, 1)
-	case d.q == "every tenth request" && d.requests%10 != 0, d.q == "in batches" && n < 32:
+	case d.q == "every tenth request" && d.requests%10 != 0, d.q == "in batches" && n < 32,
+		d.q == "every eighth acknowledgment" && d.acknowledgments < 8:
 		n = 0
+	default:
+		d.acknowledgments = 0
 	}
 	d.answer.DecoderStream, d.feedback = d.feedback[:n:n], d.feedback[n:]
 	return d.answer, nil
@@ -136,6 +139,7 @@ func (d *plantedDecoder) instruction(c *cursor) {
 		}
 	}
 	refuseIf(size > d.capacity, "entry too large")
+	refuseIf(d.q == "holds only 64 entries" && d.count()-d.oldest == 64, "table limit")
 	before := d.oldest
 	d.add(f, size)
 	refuseIf(d.q == "strict" && d.oldest > max(before, d.reported), "not yet acknowledged")
@@ -267,6 +271,7 @@ func (d *plantedDecoder) decode(s plantedSection, woken bool) {
 	case d.q == "acknowledges with a 6-bit prefix":
 		d.feedback = d.q.appendInteger(d.feedback, 0x80, 6, uint64(s.stream))
 	default:
+		d.acknowledgments++
 		if d.feedback = d.q.appendInteger(d.feedback, 0x80, 7, uint64(s.stream)); d.q != "counts acknowledged inserts again" {
 			d.reported = max(d.reported, s.required)
 		}

@@ -66,6 +66,7 @@ var decoderFaults = []plantedFault{
 	{"has one error code", "insert-with-bad-static-index", WrongCode},
 	{"drops partial instructions", "split-instructions", RefusesLegal},
 	{"takes instruction indices as absolute", "duplicate", WrongFields},
+	{"holds only 64 entries", "long-relative-indices", RefusesLegal},
 	{"skips equal entries", "equal-entries", MissingSection},
 	{"has the Base of draft 03", "post-base-index", WrongFields},
 	{"refuses a Base above the inserts", "base-above-the-count", RefusesLegal},
@@ -235,7 +236,7 @@ func TestRandomConversationsFindFaultsAndShrinkThem(t *testing.T) {
 
 func TestUnusualButLegalCodecsPass(t *testing.T) {
 	for role, quirks := range map[adapter.Role][]quirk{
-		adapter.Decoder: {"", "strict", "small limits", "no increments", "a byte at a time", "every tenth request", "in batches", "eccentric"},
+		adapter.Decoder: {"", "strict", "small limits", "no increments", "a byte at a time", "every tenth request", "in batches", "every eighth acknowledgment", "eccentric"},
 		adapter.Encoder: {"", "no table", "small limits", "eccentric", "reads feedback late", "sends instructions late"},
 	} {
 		for _, q := range quirks {

@@ -71,7 +71,7 @@ func vectorOf(s script) vectorConnection {
 			step.Error = e.fault.Code.Name(qpack.RFC9204)
 		default:
 			if step.MayRefuse = e.excuse; e.excuse == noExcuse {
-				step.MayRefuse = unknownCodec.excuseForFields(e.fields, "")
+				step.MayRefuse = unknownCodec.excuseForFields("", e.lists...)
 			}
 			for _, section := range e.sections {
 				step.Sections = append(step.Sections, adapter.Decoded{Stream: section.Stream, Fields: section.Fields})
