@@ -122,11 +122,13 @@ func (c *checkFlags) run(ctx context.Context, term *terminal, role adapter.Role)
 			return err
 		}
 	}
-	return map[check.Status]exitStatus{check.Passed: exitOK, check.Failed: exitInvalid, check.Troubled: exitUsage}[result.Status()]
+	return map[check.Status]exitStatus{check.Passed: exitOK, check.Failed: exitInvalid,
+		check.Troubled: exitUsage}[result.Status()]
 }
 
 func (c *checkFlags) options(term *terminal, role adapter.Role) (check.Options, error) {
-	o := check.Options{Role: role, StaticOnly: c.StaticOnly, Seed: c.Seed, Conversations: check.DefaultConversations, RandomTime: randomTime}
+	o := check.Options{Role: role, StaticOnly: c.StaticOnly, Seed: c.Seed, Conversations: check.DefaultConversations,
+		RandomTime: randomTime}
 	if c.Conversations != nil {
 		o.Conversations, o.RandomTime = int(*c.Conversations), 0
 	}

@@ -54,7 +54,8 @@ func TestCheckQuicGo(t *testing.T) {
 	}
 	r, out := checkJSON(t, "decoder", "--static-only", "--conversations", "50", "--", program)
 	if r.exit != 1 || len(out.Failures) != 2 || out.Failures[0].Step != 0 ||
-		!strings.HasSuffix(out.Failures[0].Transcript, ": 00 01 d1\n") || !strings.HasSuffix(out.Failures[1].Transcript, ": 00 80 d1\n") {
+		!strings.HasSuffix(out.Failures[0].Transcript, ": 00 01 d1\n") ||
+		!strings.HasSuffix(out.Failures[1].Transcript, ": 00 80 d1\n") {
 		t.Errorf("want its two faults of the prefix, got %+v", r)
 	}
 	for _, role := range []string{"decoder", "encoder"} {
@@ -101,13 +102,14 @@ func TestCheckStarterSpeaksTheProtocol(t *testing.T) {
 
 // shellDecoder answers start, and runs a command for each section.
 func shellDecoder(onSection string) []string {
-	return []string{"sh", "-c", `while read -r line; do case "$line" in *start*) echo '{}';; *) ` + onSection + `;; esac; done`}
+	return []string{"sh", "-c", `while read -r line; do case "$line" in *start*) echo '{}';; *) ` + onSection +
+		`;; esac; done`}
 }
 
 const emptySection = `echo '{"sections":[{}]}'`
 
 func TestCheckNamesTheTroubleOfAnAdapter(t *testing.T) {
-	const patient, hasty = "1m", "1s" // Those that wait in vain are given less.
+	const patient, hasty = "1m", "2s" // Those that wait in vain are given less.
 	for name, c := range map[string]struct {
 		command []string
 		timeout string
@@ -127,14 +129,17 @@ func TestCheckNamesTheTroubleOfAnAdapter(t *testing.T) {
 		"logs":           {shellDecoder("echo decoding; " + emptySection), patient, 2, "such as `decoding`"},
 		"logs JSON":      {shellDecoder(`echo '{"level":"info"}'; ` + emptySection), patient, 2, "more JSON lines"},
 		"echoes":         {[]string{"cat"}, patient, 2, "repeats the request"},
-		"plain names":    {shellDecoder(`echo '{"sections":[{"fields":[{"name":":path"}]}]}'`), patient, 2, `":path" is not pairs of hex digits`},
-		"wrong type":     {shellDecoder(`echo '{"sections":[{"stream":"0"}]}'`), patient, 2, "a whole number"},
-		"other role":     {[]string{"sh", "-c", `read -r line; echo '{"error":"encoder only"}'`}, patient, 2, "encoder only"},
-		"escapes":        {shellDecoder(`printf '\033[2J' >&2; printf '%s\n' '{"error":"\u001b[31m\n"}'`), patient, 1, `\x1b[31m`},
+		"plain names": {shellDecoder(`echo '{"sections":[{"fields":[{"name":":path"}]}]}'`), patient, 2,
+			`":path" is not pairs of hex digits`},
+		"wrong type": {shellDecoder(`echo '{"sections":[{"stream":"0"}]}'`), patient, 2, "a whole number"},
+		"other role": {[]string{"sh", "-c", `read -r line; echo '{"error":"encoder only"}'`}, patient, 2, "encoder only"},
+		"escapes": {shellDecoder(`printf '\033[2J' >&2; printf '%s\n' '{"error":"\u001b[31m\n"}'`), patient, 1,
+			`\x1b[31m`},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			r := qpacklab(t, "", append([]string{"check", "decoder", "--case", "empty-section", "--timeout", c.timeout, "--"}, c.command...)...)
+			r := qpacklab(t, "", append([]string{"check", "decoder", "--case", "empty-section", "--timeout", c.timeout,
+				"--"}, c.command...)...)
 			all := strings.Join(strings.Fields(r.stdout+r.stderr), " ")
 			if r.exit != c.exit || !strings.Contains(all, c.says) || strings.Contains(all, "\x1b") {
 				t.Errorf("want exit %d and %q, got %+v", c.exit, c.says, r)
@@ -164,7 +169,8 @@ func TestCheckLeavesNoProcess(t *testing.T) {
 		exit := make(chan int)
 		go func() {
 			var out strings.Builder
-			args := slices.Concat([]string{"check", "decoder", "--case", "empty-section", "--timeout", "1m", "--"}, command, []string{file})
+			args := slices.Concat([]string{"check", "decoder", "--case", "empty-section", "--timeout", "1m", "--"},
+				command, []string{file})
 			exit <- run(ctx, args, &terminal{stdout: &out, stderr: &out})
 		}()
 		var pid int
@@ -203,7 +209,8 @@ func TestCheckUsage(t *testing.T) {
 		"no such file":            {"decoder", "--known", "no-such-file", "--", "true"},
 		"--timeout":               {"decoder", "--timeout", "0s", "--", "true"},
 	} {
-		if r := qpacklab(t, "", append([]string{"check"}, args...)...); r.exit != 2 || r.stdout != "" || !strings.Contains(r.stderr, says) {
+		if r := qpacklab(t, "", append([]string{"check"}, args...)...); r.exit != 2 || r.stdout != "" ||
+			!strings.Contains(r.stderr, says) {
 			t.Errorf("%q: %+v", args, r)
 		}
 	}

@@ -101,7 +101,8 @@ func (r *runner) record(x *failing) (*Failure, error) {
 		cause.looks++
 		if shrunk(); length(x.finding.conversation) < length(cause.Conversation) {
 			shorter := r.newFailure(x, shrunk)
-			shorter.Also, shorter.looks, shorter.suspects = slices.Insert(cause.Also, 0, cause.Case), cause.looks, cause.suspects
+			shorter.Also = slices.Insert(cause.Also, 0, cause.Case)
+			shorter.looks, shorter.suspects = cause.looks, cause.suspects
 			*cause = *shorter
 			return cause, r.replay(x, cause)
 		}
@@ -168,8 +169,8 @@ func (r *runner) replay(x *failing, f *Failure) error {
 	notes, err := r.stop()
 	if f.Stderr = notes.Stderr; again.finding == nil && again.err == nil {
 		f.Stderr = before.Stderr
-		f.Notes = append(f.Notes, "A new process passes this conversation. So start may leave state from earlier connections, "+
-			"or the codec may not be deterministic.")
+		f.Notes = append(f.Notes, "A new process passes this conversation. So start may leave "+
+			"state from earlier connections, or the codec might not be deterministic.")
 	}
 	return err
 }

@@ -124,7 +124,8 @@ func Run(codec Codec, options Options) (*Result, error) {
 func (r *runner) greet() error {
 	answer, err := r.ask(adapter.Request{Op: adapter.Start, Role: r.role})
 	if err == nil && answer.Error != "" {
-		return fmt.Errorf("the adapter refuses to start as a QPACK %s without a table: %s", r.role, explain.Clip(answer.Error, 200))
+		return fmt.Errorf("the adapter refuses to start as a QPACK %s without a table: %s", r.role,
+			explain.Clip(answer.Error, 200))
 	}
 	return err
 }
@@ -187,7 +188,8 @@ func (r *runner) givesUp() bool {
 	case r.randomCrashes >= maxRandomRestarts:
 		r.remark("", "The random conversations were cut short after "+strconv.Itoa(maxRandomRestarts)+" crashes.")
 	case !r.overdue.IsZero() && time.Now().After(r.overdue):
-		r.remark("", fmt.Sprintf("The random conversations were cut short after %s. With --conversations they have no time limit.", r.options.RandomTime))
+		r.remark("", fmt.Sprintf("The random conversations were cut short after %s. With --conversations they "+
+			"have no time limit.", r.options.RandomTime))
 	default:
 		return false
 	}
@@ -273,13 +275,15 @@ func (r *runner) remark(name, text string) {
 // conclude adds what only the whole run can show.
 func (r *runner) conclude() {
 	if r.acknowledged && !r.incremented {
-		r.remark("", "It sends no Insert Count Increment. An encoder that never risks blocking then cannot use the table (§2.2.2.3).")
+		r.remark("", "It sends no Insert Count Increment. An encoder that never risks blocking then "+
+			"cannot use the table (§2.2.2.3).")
 	}
 	if r.endedBetween {
 		r.remark("", "The adapter ended between two connections, and was started again. It should run until its input ends.")
 	}
 	if r.stalls >= maxStalls {
-		r.Problems = append(r.Problems, "The run was cut short after "+strconv.Itoa(maxStalls)+" cases that got no usable answer.")
+		r.Problems = append(r.Problems,
+			"The run was cut short after "+strconv.Itoa(maxStalls)+" cases that got no usable answer.")
 	}
 	judged := slices.ContainsFunc(r.Tallies, func(t Tally) bool { return t.Skipped < t.Total })
 	if !judged && len(r.Problems) == 0 {

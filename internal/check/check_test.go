@@ -89,7 +89,8 @@ func TestEveryMustHasACase(t *testing.T) {
 	for _, c := range slices.Concat(mustLoad(t, adapter.Decoder), mustLoad(t, adapter.Encoder)) {
 		cited[c.Citation.Section] = true
 	}
-	rows := regexp.MustCompile(`(?m)^\| (\d[\d.]*) \|`).FindAllStringSubmatch(string(fixture.Read(t, "docs/reference/conformance.md")), -1)
+	rows := regexp.MustCompile(`(?m)^\| (\d[\d.]*) \|`).FindAllStringSubmatch(string(fixture.Read(t,
+		"docs/reference/conformance.md")), -1)
 	if len(rows) < 30 {
 		t.Fatalf("found only %d requirements", len(rows))
 	}
@@ -165,7 +166,8 @@ func TestStaticOnlyNeedsNoInstructionStreams(t *testing.T) {
 			t.Error(textOf(t, r))
 		}
 		for _, r := range codec.requests {
-			if r.Settings != (qpack.Settings{}) || !slices.Contains([]adapter.Op{adapter.Start, adapter.Section, adapter.Encode}, r.Op) {
+			if r.Settings != (qpack.Settings{}) ||
+				!slices.Contains([]adapter.Op{adapter.Start, adapter.Section, adapter.Encode}, r.Op) {
 				t.Fatalf("the %s is asked %+v", role, r)
 			}
 		}
@@ -173,14 +175,16 @@ func TestStaticOnlyNeedsNoInstructionStreams(t *testing.T) {
 }
 
 func TestADecoderPassesTheStagesBeforeAcknowledgmentsWithoutThem(t *testing.T) {
-	r := mustRun(t, planted(adapter.Decoder, "never acknowledges"), Options{Role: adapter.Decoder, Only: []string{"inserts", "base"}})
+	r := mustRun(t, planted(adapter.Decoder, "never acknowledges"),
+		Options{Role: adapter.Decoder, Only: []string{"inserts", "base"}})
 	if r.Status() != Passed {
 		t.Error(textOf(t, r))
 	}
 }
 
 func TestOneMistakeIsReportedOnce(t *testing.T) {
-	for role, q := range map[adapter.Role]quirk{adapter.Decoder: "acknowledges everything", adapter.Encoder: "omits Set Capacity"} {
+	for role, q := range map[adapter.Role]quirk{adapter.Decoder: "acknowledges everything",
+		adapter.Encoder: "omits Set Capacity"} {
 		r := mustRun(t, planted(role, q), Options{Role: role, Conversations: 30})
 		if len(r.Failures) != 1 || len(r.Failures[0].Also) < 30 {
 			t.Errorf("want one cause for many cases, got:\n%s", textOf(t, r))
@@ -194,24 +198,28 @@ func TestKnownFailures(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		options := Options{Role: adapter.Decoder, Seed: 1, Conversations: 60, Known: known, Only: []string{"eviction", randomGroup}}
+		options := Options{Role: adapter.Decoder, Seed: 1, Conversations: 60, Known: known,
+			Only: []string{"eviction", randomGroup}}
 		return mustRun(t, planted(adapter.Decoder, "copies evicted entries"), options)
 	}
 	r := run("\ufeff# ours\r\n\r\nEvicted-Entry-In-An-Instruction # until 2.0\r\nfull-table\r\n")
-	if r.Status() != Passed || r.Tallies[1].Known == 0 || !strings.Contains(textOf(t, r), "full-table is listed as a known failure, but passes") {
+	if r.Status() != Passed || r.Tallies[1].Known == 0 ||
+		!strings.Contains(textOf(t, r), "full-table is listed as a known failure, but passes") {
 		t.Errorf("want the case and its random conversations known, got:\n%s", textOf(t, r))
 	}
 	if r := run("full-table"); r.Status() != Failed {
 		t.Error("a failure that is not listed passes")
 	}
-	if _, err := ReadKnown([]byte("full-table\nfull-tabel"), adapter.Decoder); err == nil || !strings.Contains(err.Error(), "line 2") {
+	if _, err := ReadKnown([]byte("full-table\nfull-tabel"), adapter.Decoder); err == nil ||
+		!strings.Contains(err.Error(), "line 2") {
 		t.Errorf("a misspelt name gives %v", err)
 	}
 }
 
 func TestAKnownFailureHidesNoOtherInRandomConversations(t *testing.T) {
 	options := Options{
-		Role: adapter.Encoder, Seed: 1, Conversations: 100, Only: []string{"held-entry", randomGroup}, Known: map[string]bool{"held-entry": true},
+		Role: adapter.Encoder, Seed: 1, Conversations: 100, Only: []string{"held-entry", randomGroup},
+		Known: map[string]bool{"held-entry": true},
 	}
 	r := mustRun(t, planted(adapter.Encoder, "shrinks over held entries"), options)
 	if broken := r.Broken(); len(broken) == 0 || broken[0].Symptom != EvictsUnacknowledged {
@@ -220,7 +228,8 @@ func TestAKnownFailureHidesNoOtherInRandomConversations(t *testing.T) {
 }
 
 func TestEncoderIsShownItsSizeBesideOurs(t *testing.T) {
-	r := mustRun(t, planted(adapter.Encoder, "no table"), Options{Role: adapter.Encoder, Only: []string{"size-without-table", "size-with-table"}})
+	r := mustRun(t, planted(adapter.Encoder, "no table"),
+		Options{Role: adapter.Encoder, Only: []string{"size-without-table", "size-with-table"}})
 	if len(r.Sizes) != 3 || r.Sizes[0].Theirs != r.Sizes[2].Theirs || r.Sizes[2].Ours*3 > r.Sizes[2].Theirs {
 		t.Errorf("sizes: %+v", r.Sizes)
 	}
@@ -260,17 +269,20 @@ func TestVectorsAloneTellAGoodDecoderFromABadOne(t *testing.T) {
 		codec := planted(adapter.Decoder, q)
 		for _, c := range file.Cases {
 			for _, k := range c.Connections {
-				_, _ = codec.Ask(adapter.Request{Op: adapter.Start, Settings: qpack.Settings{MaxCapacity: k.MaxCapacity, MaxBlocked: k.MaxBlocked}})
+				_, _ = codec.Ask(adapter.Request{Op: adapter.Start,
+					Settings: qpack.Settings{MaxCapacity: k.MaxCapacity, MaxBlocked: k.MaxBlocked}})
 				for _, s := range k.Steps {
 					a, _ := codec.Ask(adapter.Request{Op: s.Request.Op, Stream: s.Request.Stream, Data: s.Request.Data})
-					if s.Unjudged || a.Error != "" && s.MayRefuse != "" || s.Error != "" && strings.Contains(a.Error, s.Error) {
+					if s.Unjudged || a.Error != "" && s.MayRefuse != "" || s.Error != "" &&
+						strings.Contains(a.Error, s.Error) {
 						break
 					}
 					missing := func(want adapter.Decoded) bool {
 						return !slices.ContainsFunc(a.Sections, func(d adapter.Decoded) bool { return d.Stream == want.Stream && slices.Equal(d.Fields, want.Fields) })
 					}
 					unpaid := func(owed adapter.Hex) bool { return !strings.Contains(string(a.DecoderStream), string(owed)) }
-					if a.Error != "" || s.Error != "" || slices.ContainsFunc(s.Sections, missing) || slices.ContainsFunc(s.Owes, unpaid) {
+					if a.Error != "" || s.Error != "" || slices.ContainsFunc(s.Sections, missing) ||
+						slices.ContainsFunc(s.Owes, unpaid) {
 						return c.Name
 					}
 				}
@@ -279,7 +291,8 @@ func TestVectorsAloneTellAGoodDecoderFromABadOne(t *testing.T) {
 		return ""
 	}
 	for q, want := range map[quirk]string{
-		"": "", "takes a negative Base": "negative-base", "wakes in order only": "unblock-several", "cancels only blocked streams": "cancel-unread-stream",
+		"": "", "takes a negative Base": "negative-base", "wakes in order only": "unblock-several",
+		"cancels only blocked streams": "cancel-unread-stream",
 	} {
 		if got := firstFailure(q); got != want {
 			t.Errorf("a decoder that %q first fails %q, want %q", q, got, want)

@@ -55,7 +55,8 @@ func choose(o Options) ([]group, error) {
 			numbers = append(numbers, n)
 		case name == randomGroup:
 		case i < 0:
-			return nil, fmt.Errorf("no case or stage is called %s (see qpacklab check %s --list)", explain.Clip(name, 60), o.Role)
+			return nil, fmt.Errorf("no case or stage is called %s (see qpacklab check %s --list)",
+				explain.Clip(name, 60), o.Role)
 		case o.StaticOnly && all[i].Stage.Dynamic:
 			return nil, fmt.Errorf("%s needs the dynamic table, which --static-only leaves out", name)
 		}
@@ -74,7 +75,8 @@ func choose(o Options) ([]group, error) {
 		}
 		groups = append(groups, group{title: stage.Title, size: len(items), item: func(i int) item { return items[i] }})
 	}
-	random := group{title: "Random conversations", random: true, size: len(numbers), item: func(i int) item { return randomItem(o, numbers[i]) }}
+	random := group{title: "Random conversations", random: true, size: len(numbers),
+		item: func(i int) item { return randomItem(o, numbers[i]) }}
 	if wanted(randomGroup) {
 		random.size, random.item = o.Conversations, func(i int) item { return randomItem(o, uint64(i)+1) }
 	}
@@ -114,7 +116,8 @@ func ReadKnown(data []byte, role adapter.Role) (map[string]bool, error) {
 		for name := range strings.FieldsSeq(strings.ToLower(strings.ReplaceAll(line, ",", " "))) {
 			_, random := randomNumber(name)
 			if !random && !slices.ContainsFunc(all, func(c *cases.Case) bool { return c.Name == name }) {
-				return nil, textfile.ErrorAt(text, offset, fmt.Sprintf("the %s has no case called %s, and a comment starts with #", role, explain.Clip(name, 60)))
+				return nil, textfile.ErrorAt(text, offset, fmt.Sprintf("the %s has no case called %s, and a "+
+					"comment starts with #", role, explain.Clip(name, 60)))
 			}
 			known[name] = true
 		}

@@ -153,7 +153,8 @@ func (e *expectation) text() string {
 	case e.fault != nil:
 		return faultText(e.fault)
 	case e.waits != nil:
-		return "No section yet, and no error: the stream " + explain.Waiting(e.waits.Prefix.RequiredInsertCount, e.table.InsertCount) + "."
+		return "No section yet, and no error: the stream " +
+			explain.Waiting(e.waits.Prefix.RequiredInsertCount, e.table.InsertCount) + "."
 	case len(lines) > 3:
 		return explain.Count(len(lines), "section") + ", and no error."
 	case len(lines) > 0:

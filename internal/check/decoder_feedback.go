@@ -41,7 +41,8 @@ func (d debt) instruction() []byte {
 }
 
 func newFeedback(settings qpack.Settings) *feedback {
-	f := &feedback{settings: settings, seen: map[qpack.StreamID]bool{}, reset: map[qpack.StreamID]bool{}, written: map[int][]byte{}}
+	f := &feedback{settings: settings, seen: map[qpack.StreamID]bool{}, reset: map[qpack.StreamID]bool{},
+		written: map[int][]byte{}}
 	f.ledger = qpack.NewLedger(qpack.RFC9204, f.observe)
 	return f
 }
@@ -99,10 +100,12 @@ func (f *feedback) read(chunk int, e *expectation, data []byte, c *trace.Convers
 	if f.uncalledFor != nil {
 		found.expected = "A Stream Cancellation only for a stream that was reset."
 		found.got += fmt.Sprintf("it cancels stream %d, which was not reset.", *f.uncalledFor)
-		found.hint = "An instruction may have the wrong pattern, or its integer the wrong prefix: 7 bits in an acknowledgment, else 6."
+		found.hint = "An instruction may have the wrong pattern, or its integer the wrong prefix: 7 bits " +
+			"in an acknowledgment, else 6."
 		return found
 	}
-	found.broken, found.expected = fault, "Instructions about whole inserts that have arrived, and sections that it has decoded."
+	found.broken = fault
+	found.expected = "Instructions about whole inserts that have arrived, and sections that it has decoded."
 	found.got += fault.Detail + "."
 	return found
 }
@@ -163,8 +166,9 @@ func (p *decoderPlay) collectDebts() {
 	p.waitedInVain, p.played = true, end
 	p.finding = &finding{
 		symptom: symptom, conversation: p.feedback.woven(p.upTo(end)), step: lastStep,
-		expected: fmt.Sprintf("A %s for stream %d (% x), now or later.", owed.kind.Title(qpack.RFC9204), owed.stream, owed.instruction()),
-		got:      "None, even after " + explain.Count(len(all)-end, "more request") + ".",
+		expected: fmt.Sprintf("A %s for stream %d (% x), now or later.", owed.kind.Title(qpack.RFC9204), owed.stream,
+			owed.instruction()),
+		got: "None, even after " + explain.Count(len(all)-end, "more request") + ".",
 	}
 }
 

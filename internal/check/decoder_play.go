@@ -46,7 +46,8 @@ func (s script) play(codec *session) outcome {
 	if p.playAll(expect(p.trace)) && s.needsFeedback {
 		p.collectDebts()
 	}
-	codec.acknowledged, codec.incremented = codec.acknowledged || p.feedback.acknowledged, codec.incremented || p.feedback.incremented
+	codec.acknowledged = codec.acknowledged || p.feedback.acknowledged
+	codec.incremented = codec.incremented || p.feedback.incremented
 	return p.outcome
 }
 
@@ -77,7 +78,8 @@ func (p *decoderPlay) playOne(i int, e *expectation) bool {
 	case answer.Error != "":
 		p.finding = p.judgeRefusal(e, answer.Error)
 	case e.fault != nil && !e.optional:
-		p.finding = &finding{symptom: AcceptsIllegal, broken: e.fault, expected: e.text(), got: answerText(answer), step: lastStep}
+		p.finding = &finding{symptom: AcceptsIllegal, broken: e.fault, expected: e.text(), got: answerText(answer),
+			step: lastStep}
 	case e.fault == nil:
 		if p.finding = p.judgeSections(e, answer); p.finding == nil {
 			p.finding = p.feedback.read(i, e, answer.DecoderStream, p.upTo(i+1))
@@ -147,7 +149,8 @@ func (p *decoderPlay) judgeSections(e *expectation, answer adapter.Answer) *find
 func (p *decoderPlay) judgeFields(s *trace.Section, got []qpack.Field) *finding {
 	mismatch := func(symptom Symptom, i int) *finding {
 		return &finding{
-			symptom: symptom, expected: fieldsText(s.Stream, s.Fields, i), got: fieldsText(s.Stream, got, i), step: stepOfLine(s, i).Index,
+			symptom: symptom, expected: fieldsText(s.Stream, s.Fields, i), got: fieldsText(s.Stream, got, i),
+			step: stepOfLine(s, i).Index,
 		}
 	}
 	if i := firstDifference(s.Fields, got); i >= 0 {
@@ -156,11 +159,13 @@ func (p *decoderPlay) judgeFields(s *trace.Section, got []qpack.Field) *finding 
 		return f
 	}
 	// The N bit is optional in an answer, so it is judged only of a decoder that has shown that it reports it.
-	p.reportsNeverIndexed = p.reportsNeverIndexed || slices.ContainsFunc(got, func(f qpack.Field) bool { return f.NeverIndexed })
+	p.reportsNeverIndexed = p.reportsNeverIndexed ||
+		slices.ContainsFunc(got, func(f qpack.Field) bool { return f.NeverIndexed })
 	for i, want := range s.Fields {
 		switch {
 		case want.NeverIndexed && !p.reportsNeverIndexed:
-			p.remarks = append(p.remarks, "It reports no field as never_index. An intermediary needs the N bit to pass it on (§7.1.3).")
+			p.remarks = append(p.remarks,
+				"It reports no field as never_index. An intermediary needs the N bit to pass it on (§7.1.3).")
 		case want.NeverIndexed && !got[i].NeverIndexed:
 			return mismatch(LosesNBit, i)
 		case got[i].NeverIndexed && !want.NeverIndexed:
@@ -183,7 +188,9 @@ func mixUp(t *trace.Trace, s *trace.Section, got []qpack.Field, i int) string {
 	matches := func(f qpack.Field) bool {
 		return f.Name == got[i].Name && (whole && f.Value == got[i].Value || !whole && f.Name != line.Field.Name)
 	}
-	if line.Reference.Space == qpack.NoIndex || slices.ContainsFunc(s.Fields, matches) && len(s.Fields) > 1 && !line.Reference.Dynamic() {
+	// Static lines in another order are no mix-up of entries.
+	outOfOrder := !line.Reference.Dynamic() && slices.ContainsFunc(s.Fields, matches)
+	if line.Reference.Space == qpack.NoIndex || outOfOrder {
 		return ""
 	}
 	meant := sourceOf(line)

@@ -220,7 +220,8 @@ func (w *scriptWriter) endIllegally() {
 	case w.illegalEnd == 1:
 		w.chunks = append(w.chunks, section(table.InsertCount, qpack.AppendInteger(nil, 0x80, 6, pastOldest)))
 	case w.illegalEnd == 2:
-		w.chunks = append(w.chunks, trace.Chunk{Channel: qpack.EncoderStream, Data: qpack.AppendInteger(nil, 0, 5, pastOldest)})
+		w.chunks = append(w.chunks, trace.Chunk{Channel: qpack.EncoderStream,
+			Data: qpack.AppendInteger(nil, 0, 5, pastOldest)})
 	case w.illegalEnd == 3 && table.Len() > 1:
 		w.chunks = append(w.chunks, section(table.InsertCount-1, []byte{0x80, 0x10})) // post-base, past its count
 	case table.Capacity <= ordinaryValue:

@@ -18,9 +18,9 @@ func describe(x *failing, suspects featureSet) *Failure {
 	found.witness()
 	t, words := traceOf(found.conversation), symptoms[found.symptom]
 	f := &Failure{
-		Case: x.name, Symptom: found.symptom, Title: words.title, Rule: words.rule, Citation: qpack.Citation{Section: words.section},
-		Lesson: words.lesson, Mistake: words.mistake, Expected: found.expected, Got: found.got, Conversation: found.conversation,
-		Step: found.step,
+		Case: x.name, Symptom: found.symptom, Title: words.title,
+		Rule: words.rule, Citation: qpack.Citation{Section: words.section}, Lesson: words.lesson, Mistake: words.mistake,
+		Conversation: found.conversation, Step: found.step, Expected: found.expected, Got: found.got,
 	}
 	if f.Step == lastStep {
 		f.Step = likeliestStep(t, suspects)
@@ -31,15 +31,16 @@ func describe(x *failing, suspects featureSet) *Failure {
 	theirBytes := slices.Contains([]Symptom{IllegalBytes, IllegalFeedback, MissingInserts}, found.symptom)
 	switch broken := found.broken; {
 	case broken != nil:
-		f.Rule, f.Citation, f.Lesson = broken.Rule.Statement(), broken.Rule.Citation(qpack.RFC9204), ruleAdvice[broken.Rule].lesson
+		f.Rule, f.Citation = broken.Rule.Statement(), broken.Rule.Citation(qpack.RFC9204)
+		f.Lesson = ruleAdvice[broken.Rule].lesson
 		if theirBytes {
 			f.Mistake = ruleAdvice[broken.Rule].written
 		}
 	case f.Rule == "" && len(t.Steps) > 0:
-		f.Rule, f.Citation = "A section decodes to the fields that it was made of, and only illegal bytes end a connection.",
-			t.Steps[f.Step].Kind.Citation(qpack.RFC9204)
+		f.Rule = "A section decodes to the fields that it was made of, and only illegal bytes end a connection."
+		f.Citation = t.Steps[f.Step].Kind.Citation(qpack.RFC9204)
 	case f.Rule == "":
-		f.Rule, f.Citation = "An encoder works with any settings of its decoder, and any fields.", qpack.Citation{Section: "5"}
+		f.Rule, f.Citation.Section = "A codec works with any settings, and an encoder with any fields.", "5"
 	}
 	if c := x.named; c != nil && (c.Citation == f.Citation || isAimedAt(x)) {
 		f.Rule, f.Citation, f.Lesson, f.Mistake = c.Rule, c.Citation, c.Lesson, c.Mistake

@@ -37,7 +37,8 @@ func (e *encoderPlay) judge() outcome {
 	for _, w := range audit.Run(t) {
 		v.add(w.Step.ChunkIndex, fromWarning(w))
 		if w.Kind == audit.OverlongInteger {
-			result.remarks = append(result.remarks, "It writes integers that are longer than their value needs. A decoder may refuse them (§7.4).")
+			result.remarks = append(result.remarks,
+				"It writes integers that are longer than their value needs. A decoder may refuse them (§7.4).")
 		}
 	}
 	if v.first == nil {
@@ -57,7 +58,8 @@ func (e *encoderPlay) judge() outcome {
 // asSent returns a conversation in which the encoder has had no feedback but that of the chunks.
 func asSent(settings qpack.Settings, chunks []trace.Chunk) *trace.Conversation {
 	c := &trace.Conversation{Settings: settings, Chunks: chunks}
-	if settings.MaxCapacity > 0 && !slices.ContainsFunc(chunks, func(c trace.Chunk) bool { return c.Channel == qpack.DecoderStream }) {
+	hasFeedback := slices.ContainsFunc(chunks, func(c trace.Chunk) bool { return c.Channel == qpack.DecoderStream })
+	if settings.MaxCapacity > 0 && !hasFeedback {
 		c.Feedback = trace.FeedbackNone
 	}
 	return c
@@ -68,7 +70,8 @@ func (e *encoderPlay) judgeBytes(t *trace.Trace, v *verdict) {
 	if fault == nil || fault.Channel == qpack.DecoderStream {
 		return
 	}
-	f := &finding{symptom: IllegalBytes, broken: fault.Err, expected: "Instructions that a decoder can follow.", step: fault.Index}
+	f := &finding{symptom: IllegalBytes, broken: fault.Err, expected: "Instructions that a decoder can follow.",
+		step: fault.Index}
 	if f.got = faultText(fault.Err); fault.Section != nil {
 		f.expected = fieldsText(fault.Stream, e.inputs[slices.Index(t.Sections, fault.Section)], len(fault.Section.Steps)-2)
 	}
@@ -92,7 +95,8 @@ func (e *encoderPlay) judgeFields(t *trace.Trace, v *verdict) {
 		}
 		if i >= 0 {
 			v.add(t.Steps[s.Ended].ChunkIndex, &finding{
-				symptom: symptom, expected: fieldsText(s.Stream, want, i), got: fieldsText(s.Stream, got, i), step: stepOfLine(s, i).Index,
+				symptom: symptom, expected: fieldsText(s.Stream, want, i), got: fieldsText(s.Stream, got, i),
+				step: stepOfLine(s, i).Index,
 			})
 			return
 		}
@@ -126,8 +130,10 @@ func (e *encoderPlay) judgeSecrets(t *trace.Trace, v *verdict) {
 		secret := qpack.Field{Name: s.Field.Name, Value: s.Field.Value, NeverIndexed: true}
 		if s.Kind.Inserts() && s.Err == nil && secret.Value != "" && given[secret] && !given[s.Field] {
 			v.add(s.ChunkIndex, &finding{
-				symptom: InsertsSecret, expected: "No entry for " + explain.FieldText(secret, 60) + ", which was given as never-indexed.",
-				got: "It is inserted as " + explain.Entry(t.Dialect, qpack.Absolute(s.Encoder.InsertCount-1)) + ".", step: s.Index,
+				symptom:  InsertsSecret,
+				expected: "No entry for " + explain.FieldText(secret, 60) + ", which was given as never-indexed.",
+				got:      "It is inserted as " + explain.Entry(t.Dialect, qpack.Absolute(s.Encoder.InsertCount-1)) + ".",
+				step:     s.Index,
 			})
 			return
 		}
@@ -169,7 +175,8 @@ func (e *encoderPlay) judgeEnd(t *trace.Trace, v *verdict, result *outcome) {
 		v.add(end, result.finding)
 	case e.heldBack:
 	case t.Fault != nil && e.refusal == "":
-		v.add(t.Fault.ChunkIndex, &finding{symptom: AcceptsIllegal, broken: t.Fault.Err, expected: expected, got: "No error.", step: lastStep})
+		v.add(t.Fault.ChunkIndex, &finding{symptom: AcceptsIllegal, broken: t.Fault.Err, expected: expected,
+			got: "No error.", step: lastStep})
 	case t.Fault != nil:
 		v.add(t.Fault.ChunkIndex, codeMismatch(e.refusal, qpack.DecoderStreamError, expected))
 	case e.refusal != "":
@@ -185,7 +192,8 @@ func (e *encoderPlay) judgeEnd(t *trace.Trace, v *verdict, result *outcome) {
 			v.first.symptom = RefusesFeedback
 		}
 	case !e.ended && e.owesInstructions():
-		f := &finding{symptom: MissingInserts, expected: "Whole instructions, and every insert that a section needs.", step: lastStep}
+		f := &finding{symptom: MissingInserts, expected: "Whole instructions, and every insert that a section needs.",
+			step: lastStep}
 		f.got = fmt.Sprintf("After %s, %s.", explain.Count(lastProds, "more request"), explain.Outcome(t))
 		v.add(max(0, end-lastProds-1), f)
 	}

@@ -64,7 +64,8 @@ func (p plan) play(codec *session) outcome {
 }
 
 func (e *encoderPlay) owesInstructions() bool {
-	return e.table.Finish() != nil || slices.ContainsFunc(e.unacknowledged, func(s sentSection) bool { return s.required > e.inserts() })
+	waits := func(s sentSection) bool { return s.required > e.inserts() }
+	return e.table.Finish() != nil || slices.ContainsFunc(e.unacknowledged, waits)
 }
 
 // prod asks for a section that needs no dynamic table, on a stream that no plan uses.

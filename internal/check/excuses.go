@@ -11,16 +11,18 @@ import (
 type excuse string
 
 const (
-	noExcuse       excuse = ""
-	pastItsLimit   excuse = "long strings or large sections. Its limits should fit the largest field that its HTTP accepts (§7.4)"
+	noExcuse     excuse = ""
+	pastItsLimit excuse = "long strings or large sections. Its limits should fit the largest field " +
+		"that its HTTP accepts (§7.4)"
 	forbiddenField excuse = "fields that HTTP forbids, which is usually left to the layer above"
 	paddedInteger  excuse = "integers that are longer than their value needs, as it may (§7.4)"
 	hugeInteger    excuse = "integers of more than 62 bits, as it may (§7.4)"
 	needlessCount  excuse = "a Required Insert Count that is larger than the lines need, as it may (§2.2.1)"
 	needlessZero   excuse = "a capacity of 0 when the maximum is 0, which an encoder must not send (§3.2.3)"
-	earlyEviction  excuse = "the eviction of an entry that it has not yet acknowledged, which an encoder must not cause (§2.1.1)"
-	doomedSection  excuse = "a blocked section with a bad line before its inserts arrive, as it may"
-	noFields       excuse = "to encode a section without fields"
+	earlyEviction  excuse = "the eviction of an entry that it has not yet acknowledged, which an " +
+		"encoder must not cause (§2.1.1)"
+	doomedSection excuse = "a blocked section with a bad line before its inserts arrive, as it may"
+	noFields      excuse = "to encode a section without fields"
 )
 
 func (e excuse) remark() string { return "It refuses " + string(e) + "." }

@@ -44,7 +44,8 @@ var features = append([]feature{
 	{"a reset", func(_ *trace.Trace, s *trace.Step) bool { return s.Action == trace.Reset }},
 	{"two sections on one stream", func(t *trace.Trace, s *trace.Step) bool {
 		return s.Kind == qpack.SectionPrefix &&
-			slices.ContainsFunc(t.Sections, func(other *trace.Section) bool { return other != s.Section && other.Stream == s.Stream })
+			slices.ContainsFunc(t.Sections,
+				func(other *trace.Section) bool { return other != s.Section && other.Stream == s.Stream })
 	}},
 }, kindFeatures()...)
 
@@ -56,7 +57,8 @@ func part(match func(qpack.Part) bool) func(*trace.Trace, *trace.Step) bool {
 func kindFeatures() (all []feature) {
 	for kind := qpack.SetCapacity; kind <= qpack.LiteralLiteralName; kind++ {
 		if kind != qpack.SectionPrefix {
-			all = append(all, feature{kind.Title(qpack.RFC9204), func(_ *trace.Trace, s *trace.Step) bool { return s.Kind == kind }})
+			all = append(all, feature{kind.Title(qpack.RFC9204),
+				func(_ *trace.Trace, s *trace.Step) bool { return s.Kind == kind }})
 		}
 	}
 	return all

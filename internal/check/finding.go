@@ -51,7 +51,8 @@ func troubled(err error, conversation *trace.Conversation, expected string) outc
 	if !ok || trouble.Kind > adapter.Hung {
 		return outcome{err: err}
 	}
-	f := &finding{symptom: Crashes, expected: expected, got: "The adapter " + trouble.Message + ".", conversation: conversation, step: lastStep}
+	f := &finding{symptom: Crashes, expected: expected, got: "The adapter " + trouble.Message + ".",
+		conversation: conversation, step: lastStep}
 	if trouble.Kind == adapter.Hung {
 		f.symptom = Hangs
 	}
@@ -68,7 +69,8 @@ func codeMismatch(text string, right qpack.Code, expected string) *finding {
 	names := func(c qpack.Code) bool {
 		return strings.Contains(strings.ToUpper(text), strings.TrimPrefix(c.Name(qpack.RFC9204), "QPACK_"))
 	}
-	if names(right) || !names(qpack.DecompressionFailed) && !names(qpack.EncoderStreamError) && !names(qpack.DecoderStreamError) {
+	if names(right) || !names(qpack.DecompressionFailed) && !names(qpack.EncoderStreamError) &&
+		!names(qpack.DecoderStreamError) {
 		return nil
 	}
 	return &finding{symptom: WrongCode, expected: expected, got: errorText(text), step: lastStep}

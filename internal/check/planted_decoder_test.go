@@ -49,7 +49,8 @@ func (d *plantedDecoder) Ask(r adapter.Request) (adapter.Answer, error) {
 	if err != nil {
 		return adapter.Answer{Error: d.code + ": " + err.Error()}, nil //nolint:nilerr // It is the answer.
 	}
-	if n := d.count() - d.reported; d.q != "no increments" && d.q != "strict" && (n > 0 || d.q == "sends increments of 0" && r.Op == adapter.EncoderStream) {
+	if n := d.count() - d.reported; d.q != "no increments" && d.q != "strict" &&
+		(n > 0 || d.q == "sends increments of 0" && r.Op == adapter.EncoderStream) {
 		d.feedback, d.reported = d.q.appendInteger(d.feedback, 0, 6, n+d.reported*one(d.q == "sends totals")), d.count()
 	}
 	n := len(d.feedback)
@@ -188,7 +189,8 @@ func (d *plantedDecoder) section(stream qpack.StreamID, data []byte) {
 		refuseIf(delta >= s.required && d.q != "takes a negative Base", "negative Base")
 		s.base = s.required - delta - one(d.q != "has the Base of draft 03")
 	}
-	refuseIf(d.q == "refuses a Base above the inserts" && s.required > 0 && s.base > max(d.count(), s.required), "Base too high")
+	refuseIf(d.q == "refuses a Base above the inserts" && s.required > 0 && s.base > max(d.count(), s.required),
+		"Base too high")
 	if s.required <= d.count() {
 		d.decode(s, false)
 		return
@@ -267,7 +269,8 @@ func (d *plantedDecoder) decode(s plantedSection, woken bool) {
 	refuseIf(d.q == "refuses empty sections" && len(fields) == 0, "no fields")
 	d.answer.Sections = slices.Insert(d.answer.Sections, 0, adapter.Decoded{Stream: s.stream, Fields: fields})
 	switch {
-	case s.required == 0 && d.q != "acknowledges everything", d.q == "never acknowledges", d.q == "does not acknowledge a woken section" && woken:
+	case s.required == 0 && d.q != "acknowledges everything", d.q == "never acknowledges", d.q == "does not "+
+		"acknowledge a woken section" && woken:
 	case d.q == "acknowledges with a 6-bit prefix":
 		d.feedback = d.q.appendInteger(d.feedback, 0x80, 6, uint64(s.stream))
 	default:

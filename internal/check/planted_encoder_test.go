@@ -208,11 +208,13 @@ func (e *plantedEncoder) plan(f qpack.Field, usable uint64, own *plantedReferenc
 			continue
 		}
 		line.static = int(i)
-		if line.whole = indexable && (s.Value == f.Value || e.q == "ignores letter case" && strings.EqualFold(s.Value, f.Value)); line.whole {
+		if line.whole = indexable && (s.Value == f.Value || e.q == "ignores letter case" &&
+			strings.EqualFold(s.Value, f.Value)); line.whole {
 			return line
 		}
 	}
-	if a := e.find(f, true, e.count()); (indexable || e.q == "inserts never-indexed fields") && (a < 0 || a == int(e.oldest) && e.size > e.capacity*3/4) {
+	if a := e.find(f, true, e.count()); (indexable || e.q == "inserts never-indexed fields") &&
+		(a < 0 || a == int(e.oldest) && e.size > e.capacity*3/4) {
 		e.insert(line)
 	}
 	if line.entry = e.find(f, true, usable); line.entry >= 0 && indexable {
@@ -230,7 +232,8 @@ func (e *plantedEncoder) plan(f qpack.Field, usable uint64, own *plantedReferenc
 }
 
 func (e *plantedEncoder) encode(stream qpack.StreamID, fields []qpack.Field) []byte {
-	if e.sections++; e.sections%7 == 0 && e.MaxCapacity > 0 && (e.q == "shrinks over held entries" || e.q == "eccentric" && e.evictable(e.capacity/2)) {
+	if e.sections++; e.sections%7 == 0 && e.MaxCapacity > 0 &&
+		(e.q == "shrinks over held entries" || e.q == "eccentric" && e.evictable(e.capacity/2)) {
 		e.shrinkTo(e.capacity / 2)
 		e.instructions = e.q.appendInteger(e.q.appendInteger(e.instructions, 0x20, 5, e.capacity/2), 0x20, 5, e.capacity)
 	}
@@ -238,7 +241,8 @@ func (e *plantedEncoder) encode(stream qpack.StreamID, fields []qpack.Field) []b
 	case "eccentric":
 		fields = crumbs(fields)
 	case "sorts fields":
-		fields = slices.SortedStableFunc(slices.Values(fields), func(a, b qpack.Field) int { return strings.Compare(a.Name, b.Name) })
+		fields = slices.SortedStableFunc(slices.Values(fields),
+			func(a, b qpack.Field) int { return strings.Compare(a.Name, b.Name) })
 	}
 	usable, base := e.known+one(e.q == "uses one entry past the known"), e.count()
 	if e.mayBlock(stream) {
@@ -285,7 +289,8 @@ func (e *plantedEncoder) prefix(required, base uint64) []byte {
 	if prefix := e.q.appendInteger(nil, 0, 8, encoded); base >= required {
 		return e.q.appendInteger(prefix, 0, 7, base-required)
 	}
-	return e.q.appendInteger(e.q.appendInteger(nil, 0, 8, encoded), 0x80, 7, required-base-one(e.q != "has the Base of draft 03"))
+	return e.q.appendInteger(e.q.appendInteger(nil, 0, 8, encoded), 0x80, 7,
+		required-base-one(e.q != "has the Base of draft 03"))
 }
 
 func (e *plantedEncoder) appendLine(dst []byte, line plantedLine, base uint64) []byte {

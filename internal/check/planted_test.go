@@ -153,7 +153,8 @@ var encoderFaults = []plantedFault{
 }
 
 func TestPlantedFaultsAreFound(t *testing.T) {
-	for role, faults := range map[adapter.Role][]plantedFault{adapter.Decoder: decoderFaults, adapter.Encoder: encoderFaults} {
+	for role, faults := range map[adapter.Role][]plantedFault{adapter.Decoder: decoderFaults,
+		adapter.Encoder: encoderFaults} {
 		for _, fault := range faults {
 			t.Run(string(role)+" "+string(fault.quirk), func(t *testing.T) {
 				t.Parallel()
@@ -170,7 +171,8 @@ func TestPlantedFaultsAreFound(t *testing.T) {
 // checkFailure holds a failure to all that a report promises.
 func checkFailure(t *testing.T, f *Failure) {
 	t.Helper()
-	if slices.Contains([]string{f.Title, f.Rule, f.Citation.Section, f.Expected, f.Got, f.Mistake}, "") || lessonTitle(f.Lesson) == "" {
+	if slices.Contains([]string{f.Title, f.Rule, f.Citation.Section, f.Expected, f.Got, f.Mistake}, "") ||
+		lessonTitle(f.Lesson) == "" {
 		t.Errorf("a part of the report is missing: %+v", f)
 	}
 	again := traceOfText(t, f.Transcript())
@@ -189,7 +191,8 @@ func checkFailure(t *testing.T, f *Failure) {
 			t.Errorf("the transcript is %s:\n%s", again.Status, f.Transcript())
 		}
 	case EvictsUnacknowledged:
-		if !slices.ContainsFunc(audit.Run(again), func(w audit.Warning) bool { return w.Kind == audit.EvictedUnacknowledged }) {
+		if !slices.ContainsFunc(audit.Run(again),
+			func(w audit.Warning) bool { return w.Kind == audit.EvictedUnacknowledged }) {
 			t.Errorf("the transcript has no warning:\n%s", f.Transcript())
 		}
 	case RefusesLegal, RefusesFeedback, WrongFields, MissingSection:
@@ -210,8 +213,10 @@ func traceOfText(t *testing.T, text string) *trace.Trace {
 
 func TestRandomConversationsFindFaultsAndShrinkThem(t *testing.T) {
 	for role, quirks := range map[adapter.Role][]quirk{
-		adapter.Decoder: {"drops partial instructions", "does not wake on Duplicate", "keeps cancelled sections", "reads evicted entries", "does not unwrap"},
-		adapter.Encoder: {"releases on an increment", "risks one too many", "evicts unacknowledged entries", "does not hold names"},
+		adapter.Decoder: {"drops partial instructions", "does not wake on Duplicate", "keeps cancelled sections",
+			"reads evicted entries", "does not unwrap"},
+		adapter.Encoder: {"releases on an increment", "risks one too many", "evicts unacknowledged entries",
+			"does not hold names"},
 	} {
 		for _, q := range quirks {
 			t.Run(string(role)+" "+string(q), func(t *testing.T) {
@@ -226,7 +231,8 @@ func TestRandomConversationsFindFaultsAndShrinkThem(t *testing.T) {
 					t.Errorf("the transcript is long:\n%s", f.Transcript())
 				}
 				options.Only = []string{f.Case}
-				if alone := mustRun(t, planted(role, q), options); alone.Status() != Failed || alone.Failures[0].Transcript() != f.Transcript() {
+				if alone := mustRun(t, planted(role, q), options); alone.Status() != Failed ||
+					alone.Failures[0].Transcript() != f.Transcript() {
 					t.Errorf("%s gives another result alone:\n%s", f.Case, textOf(t, alone))
 				}
 			})
@@ -236,7 +242,8 @@ func TestRandomConversationsFindFaultsAndShrinkThem(t *testing.T) {
 
 func TestUnusualButLegalCodecsPass(t *testing.T) {
 	for role, quirks := range map[adapter.Role][]quirk{
-		adapter.Decoder: {"", "strict", "small limits", "no increments", "a byte at a time", "every tenth request", "in batches", "every eighth acknowledgment", "eccentric"},
+		adapter.Decoder: {"", "strict", "small limits", "no increments", "a byte at a time", "every tenth request",
+			"in batches", "every eighth acknowledgment", "eccentric"},
 		adapter.Encoder: {"", "no table", "small limits", "eccentric", "reads feedback late", "sends instructions late"},
 	} {
 		for _, q := range quirks {
@@ -296,7 +303,8 @@ func TestOwnCodecPasses(t *testing.T) {
 	for _, strategy := range qpack.Strategies() {
 		passes(strategy.String(), adapter.Encoder, &ownEncoder{config: qpack.EncoderConfig{Strategy: strategy}})
 	}
-	passes("crumbs", adapter.Encoder, &ownEncoder{config: qpack.EncoderConfig{Capacity: 100, CookieCrumbs: true, Huffman: qpack.HuffmanAlways}})
+	passes("crumbs", adapter.Encoder, &ownEncoder{config: qpack.EncoderConfig{Capacity: 100, CookieCrumbs: true,
+		Huffman: qpack.HuffmanAlways}})
 	for name, mode := range map[string]qpack.IncrementMode{
 		"coalesced": qpack.IncrementCoalesced, "immediate": qpack.IncrementImmediate, "withheld": qpack.IncrementWithheld,
 	} {

@@ -102,7 +102,8 @@ func (c *cursor) text(bits int) (string, int) {
 		refuseIf(c.quirk == "lacks 30-bit codes" && symbol.Code.Length == 30, "bad code")
 		s = append(s, symbol.Byte)
 	})
-	lax := map[quirk]string{"takes long padding": "more than 7", "takes zero padding": "all ones", "takes EOS": "end-of-string"}[c.quirk]
+	lax := map[quirk]string{"takes long padding": "more than 7", "takes zero padding": "all ones",
+		"takes EOS": "end-of-string"}[c.quirk]
 	refuseIf(end.Fault != "" && (lax == "" || !strings.Contains(end.Fault, lax)), "bad Huffman string")
 	return string(s), len(raw)
 }
@@ -159,7 +160,8 @@ func (t *plantedTable) shrinkTo(size uint64) {
 
 func (t *plantedTable) add(f qpack.Field, size uint64) {
 	t.shrinkTo(t.capacity - size)
-	t.entries, t.sizes, t.size = append(t.entries, qpack.Field{Name: f.Name, Value: f.Value}), append(t.sizes, size), t.size+size
+	t.entries, t.sizes, t.size = append(t.entries, qpack.Field{Name: f.Name, Value: f.Value}), append(t.sizes, size),
+		t.size+size
 }
 
 func one(condition bool) uint64 {

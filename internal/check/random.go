@@ -49,7 +49,8 @@ func (d dice) firstStream() qpack.StreamID { return pick[qpack.StreamID](d, 0, 0
 
 // vocabulary returns the fields of one conversation. They are few, so that they come again, and any codec accepts them.
 func (d dice) vocabulary() []qpack.Field {
-	names := []string{"a", "b", "x-name", "x-a-longer-name", "user-agent", ":authority", "accept", "referer", "x-frame-options"}
+	names := []string{"a", "b", "x-name", "x-a-longer-name", "user-agent", ":authority", "accept", "referer",
+		"x-frame-options"}
 	fields := make([]qpack.Field, pick(d, 3, 6, 10, 20))
 	for i := range fields {
 		fields[i] = qpack.Field{Name: pick(d, names...), Value: strconv.Itoa(i)}

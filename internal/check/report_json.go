@@ -73,7 +73,8 @@ type jsonSize struct {
 func (r *Result) WriteJSON(out io.Writer) error {
 	result := jsonResult{
 		Status: r.Status(), Role: r.Options.Role, Seed: r.Options.Seed, Stages: append([]Tally{}, r.Tallies...),
-		Failures: []jsonFailure{}, Known: []jsonFailure{}, Remarks: append([]Remark{}, r.Remarks...), Problems: append([]string{}, r.Problems...),
+		Failures: []jsonFailure{}, Known: []jsonFailure{}, Remarks: append([]Remark{}, r.Remarks...),
+		Problems: append([]string{}, r.Problems...),
 	}
 	for _, f := range r.Failures {
 		list := &result.Failures
@@ -83,7 +84,8 @@ func (r *Result) WriteJSON(out io.Writer) error {
 		*list = append(*list, jsonFailure{
 			Case: f.Case, Also: append([]string{}, f.Also...), Symptom: f.Symptom, Message: r.Headline(f), Rule: f.Rule,
 			Section: f.Citation.Section, Lesson: f.Lesson, Transcript: f.Transcript(), Step: f.Step,
-			Expected: f.Expected, Got: f.Got, Mistake: f.Mistake, Notes: f.Notes, Stderr: strings.Join(lastLines(f.Stderr), "\n"),
+			Expected: f.Expected, Got: f.Got, Mistake: f.Mistake, Notes: f.Notes,
+			Stderr: strings.Join(lastLines(f.Stderr), "\n"),
 		})
 	}
 	for _, s := range r.Sizes {

@@ -61,7 +61,8 @@ func (r *Result) WriteText(out io.Writer) error {
 		b.WriteString("  - " + strings.Join(wrap(k.Text, lineWidth-4), "\n    ") + "\n")
 	}
 	if len(r.Sizes) > 0 {
-		b.WriteString("\nBytes for the headers of a real page load, with prompt feedback:\n  capacity  blocked    yours     ours\n")
+		b.WriteString("\nBytes for the headers of a real page load, with prompt feedback:\n")
+		b.WriteString("  capacity  blocked    yours     ours\n")
 	}
 	for _, s := range r.Sizes {
 		fmt.Fprintf(&b, "  %8d %8d %8s %8s   %.2f times ours\n", s.Settings.MaxCapacity, s.Settings.MaxBlocked,
@@ -75,7 +76,10 @@ func (r *Result) WriteText(out io.Writer) error {
 func (r *Result) verdict() string {
 	var all Tally
 	for _, t := range r.Tallies {
-		all.Total, all.Failed, all.Known, all.Skipped = all.Total+t.Total, all.Failed+t.Failed, all.Known+t.Known, all.Skipped+t.Skipped
+		all.Total += t.Total
+		all.Failed += t.Failed
+		all.Known += t.Known
+		all.Skipped += t.Skipped
 	}
 	judged := explain.Count(all.Total-all.Skipped, "case")
 	var text string

@@ -46,15 +46,19 @@ var symptoms = map[Symptom]wording{
 
 	IllegalFeedback: {title: "writes an instruction that an encoder must refuse", lesson: "acknowledgments"},
 	WrongCode: {"names the wrong error code", "6",
-		"The error code follows from where the bad bytes were: in a section, on the encoder stream or on the decoder stream.", "",
+		"The error code follows from where the bad bytes were: in a section, on the encoder stream " +
+			"or on the decoder stream.", "",
 		"Code that reads integers, strings or the table for several streams may choose the error code itself. " +
 			"A section keeps its own code even when an insert wakes it."},
 	LosesNBit: {"loses the N bit", "7.1.3",
 		"A never-indexed field stays a literal with the N bit set, on every hop.", "secrets",
-		"Each of the three literal lines has its N bit in another place. An encoder must also test the flag before it searches a table."},
+		"Each of the three literal lines has its N bit in another place. An encoder must also test the flag " +
+			"before it searches a table."},
 	UnexpectedSection: {"returns a section that it should not", "2.2.1",
-		"A section is decoded once, when the inserts that it needs have arrived, and not if its stream was reset.", "blocked-streams",
-		"The test for blocking may be off by one, a section may stay in the queue, or the adapter may name the wrong stream."},
+		"A section is decoded once, when the inserts that it needs have arrived, and not if its stream was reset.",
+		"blocked-streams",
+		"The test for blocking may be off by one, a section may stay in the queue, or the adapter " +
+			"may name the wrong stream."},
 	MissingAcknowledgment: {"does not acknowledge a section", "2.2.2.1",
 		"Each decoded section whose Required Insert Count is not 0 gets a Section Acknowledgment.", "acknowledgments",
 		"One path through the decoder may skip the acknowledgment, or the adapter might not pass the decoder stream on."},
@@ -62,14 +66,18 @@ var symptoms = map[Symptom]wording{
 		"A stream that is reset gets a Stream Cancellation, unless the maximum capacity is 0.", "cancellation",
 		"The decoder may cancel only streams that are blocked, or that it has seen."},
 	RefusesFeedback: {"refuses legal feedback", "4.4",
-		"A decoder may acknowledge each section that used the table, report any inserts sent, and cancel any stream.", "acknowledgments",
+		"A decoder may acknowledge each section that used the table, report any inserts sent, and cancel any stream.",
+		"acknowledgments",
 		"The encoder may have lost track of a section, or its Known Received Count may be too high: " +
 			"an acknowledgment raises it only to its section's count, and a cancellation not at all."},
 	MissingInserts: {"does not send all that its sections need", "2.1.2",
-		"Every insert that a section's Required Insert Count covers is sent, whole, on the encoder stream.", "required-insert-count",
-		"The count may be too large, an instruction may have the wrong length, or the adapter might not pass the encoder stream on."},
+		"Every insert that a section's Required Insert Count covers is sent, whole, on the encoder stream.",
+		"required-insert-count",
+		"The count may be too large, an instruction may have the wrong length, or the adapter might not " +
+			"pass the encoder stream on."},
 	CountTooLarge: {"asks for more inserts than its lines need", "2.1.2",
-		"The Required Insert Count is one more than the highest entry used, or 0. A decoder may refuse any other.", "required-insert-count",
+		"The Required Insert Count is one more than the highest entry used, or 0. A decoder may refuse any other.",
+		"required-insert-count",
 		"The number of inserts so far may be sent in its place, or the count may be left over from another section."},
 	NoTableAllowed: {"writes an instruction although no table is allowed", "3.2.3",
 		"At a maximum capacity of 0, nothing is sent on the encoder stream.", "capacity",
@@ -78,8 +86,9 @@ var symptoms = map[Symptom]wording{
 		"Every reference of a section holds its entry, by name too, until that very section is acknowledged or cancelled. " +
 			"An increment releases nothing. A wrong entry size has the same effect."},
 	EvictsUnacknowledged: {"evicts an entry that is not acknowledged", "2.1.1", qpack.RuleEvictable.Statement(), "eviction",
-		"The encoder may test only for references, or count entries as smaller than they are. Or its Known Received Count is " +
-			"too high: an acknowledgment raises it only to its section's count, and a cancellation not at all."},
+		"The encoder may test only for references, or count entries as smaller than they are. Or " +
+			"its Known Received Count is too high: an acknowledgment raises it only to " +
+			"its section's count, and a cancellation not at all."},
 	TooManyAtRisk: {"lets too many streams risk blocking", "2.1.2", qpack.RuleBlockedLimit.Statement(), "blocked-streams",
 		"The limit may be off by one, or a kind of reference might not be counted. Or the Known Received Count is " +
 			"too high: an acknowledgment raises it only to its section's count, and a cancellation not at all."},
@@ -94,9 +103,11 @@ var ruleAdvice = map[qpack.Rule]struct{ lesson, written string }{
 	qpack.RuleHuffman: {"static-table", "The padding may be wrong, a code mistyped, or the H bit set on a plain string."},
 	qpack.RuleTruncatedSection: {"static-table",
 		"A length may be that of the plain string, or an integer may be wrong where its prefix is just full."},
-	qpack.RuleStaticIndex:  {"static-table", "The index may have the wrong prefix, or the T bit may be wrong."},
-	qpack.RuleNoSuchEntry:  {"indices", "One kind of index may stand for another, or Base or the encoded count may be wrong."},
-	qpack.RuleEvictedEntry: {"eviction", "A lookup may outlive its entry, entries may count as smaller than they are, or this section's own inserts may evict it."},
+	qpack.RuleStaticIndex: {"static-table", "The index may have the wrong prefix, or the T bit may be wrong."},
+	qpack.RuleNoSuchEntry: {"indices",
+		"One kind of index may stand for another, or Base or the encoded count may be wrong."},
+	qpack.RuleEvictedEntry: {"eviction", "A lookup may outlive its entry, entries may count as smaller than they " +
+		"are, or this section's own inserts may evict it."},
 	qpack.RuleBeyondRequiredCount: {"required-insert-count",
 		"The count is one more than the highest entry used. It may lack that 1, or leave out references to names."},
 	qpack.RuleRequiredCount: {"required-insert-count",
@@ -106,7 +117,8 @@ var ruleAdvice = map[qpack.Rule]struct{ lesson, written string }{
 	qpack.RuleEntryTooLarge: {"capacity",
 		"The capacity is 0 until it is set. An entry takes its name, its value and 32 bytes, counted before Huffman coding."},
 	qpack.RuleAcknowledgment: {"acknowledgments",
-		"A section may be acknowledged twice, early, after its cancellation or without need, or its stream ID written wrongly."},
+		"A section may be acknowledged twice, early, after its cancellation or without need, or its " +
+			"stream ID written wrongly."},
 	qpack.RuleIncrement: {"acknowledgments",
 		"The decoder may send its total, or count inserts that are not whole or that an acknowledgment has covered."},
 }

@@ -50,7 +50,8 @@ func Vectors() ([]byte, error) {
 	}
 	file := vectorFile{Version: vectorsVersion}
 	for _, c := range all {
-		v := vectorCase{Name: c.Name, Stage: c.Stage.Name, StaticOnly: !c.Stage.Dynamic, Section: c.Citation.Section, Rule: c.Rule}
+		v := vectorCase{Name: c.Name, Stage: c.Stage.Name, StaticOnly: !c.Stage.Dynamic, Section: c.Citation.Section,
+			Rule: c.Rule}
 		for _, k := range c.Connections {
 			v.Connections = append(v.Connections, vectorOf(script{settings: k.Settings, chunks: k.Chunks}))
 		}

@@ -22,18 +22,22 @@ type Failure struct {
 
 // Route returns the route that opens on the failure's step.
 func (f Failure) Route() link.Route {
-	route := link.Route{Place: "inspect", Text: f.Transcript, Params: map[string]string{"step": ui.Number(f.Step), "view": string(tablesView)}}
-	f.addTo(route.Params)
-	return route
+	params := map[string]string{"step": ui.Number(f.Step), "view": string(tablesView)}
+	f.addTo(params)
+	return link.Route{Place: "inspect", Params: params, Text: f.Transcript}
 }
 
 func (f Failure) addTo(params map[string]string) {
-	params["failure"], params["failed-at"], params["expected"], params["got"] = f.Headline, ui.Number(f.Step), f.Expected, f.Got
+	params["failure"], params["failed-at"] = f.Headline, ui.Number(f.Step)
+	params["expected"], params["got"] = f.Expected, f.Got
 }
 
 // failureIn returns the failure of a route. Its Headline is empty if there is none.
 func failureIn(route link.Route) Failure {
-	return Failure{route.Text, route.Int("failed-at", 0), route.Params["failure"], route.Params["expected"], route.Params["got"]}
+	return Failure{
+		Transcript: route.Text, Step: route.Int("failed-at", 0),
+		Headline: route.Params["failure"], Expected: route.Params["expected"], Got: route.Params["got"],
+	}
 }
 
 // showsFailure is false once the bytes or the settings have been changed, since the answers were to others.

@@ -109,7 +109,8 @@ func (p *Program) Ask(request Request) (Answer, error) {
 	}
 	if p.running == nil {
 		if p.running, err = p.start(); err != nil {
-			return Answer{}, cmp.Or[error](p.ctx.Err(), &Trouble{Unstartable, "cannot be started: " + explain.Printable(err.Error())})
+			return Answer{}, cmp.Or[error](p.ctx.Err(),
+				&Trouble{Unstartable, "cannot be started: " + explain.Printable(err.Error())})
 		}
 	}
 	answer, trouble := p.exchange(request.Op, line)
@@ -136,24 +137,28 @@ func (p *Program) exchange(op Op, request []byte) (Answer, *Trouble) {
 	switch {
 	case flooded:
 		return Answer{}, &Trouble{Flooded, fmt.Sprintf(
-			"floods its standard output: it wrote more than 16 MiB or %s lines, and no answer, after %s", explain.Grouped(maxLogLines), asked)}
+			"floods its standard output: it wrote more than 16 MiB or %s lines, and no answer, after %s",
+			explain.Grouped(maxLogLines), asked)}
 	case line == nil && logLine != "" && (late || !r.answered):
 		return Answer{}, &Trouble{Garbled, fmt.Sprintf(
 			"wrote `%s` and no line with a JSON object, in answer to %s. Logs belong on standard error", logLine, asked)}
 	case line == nil && late:
 		return Answer{}, &Trouble{Hung, fmt.Sprintf(
-			"gave no answer within %s: it hangs, or does not flush its output. Each request needs a line, if only {}", patience)}
+			"gave no answer within %s: it hangs, or does not flush its output. Each request needs a line, if only {}",
+			patience)}
 	case line == nil:
 		return Answer{}, &Trouble{Crashed, r.ending()}
 	case late:
-		return Answer{}, &Trouble{Unflushed, fmt.Sprintf("answered only when its input was closed, after %s. End each answer "+
-			"with a newline and flush standard output, or raise --timeout if it is only slow", patience)}
+		return Answer{}, &Trouble{Unflushed,
+			fmt.Sprintf("answered only when its input was closed, after %s. End each answer "+
+				"with a newline and flush standard output, or raise --timeout if it is only slow", patience)}
 	case op != Start && bytes.Equal(line, request):
 		return Answer{}, &Trouble{Garbled, "repeats the request instead of answering it: " + asked}
 	}
 	answer, err := parseAnswer(line)
 	if err != nil {
-		return Answer{}, &Trouble{Garbled, fmt.Sprintf("answered %s with `%s`, but %s", asked, explain.Clip(string(line), 160), err)}
+		return Answer{}, &Trouble{Garbled,
+			fmt.Sprintf("answered %s with `%s`, but %s", asked, explain.Clip(string(line), 160), err)}
 	}
 	return answer, nil
 }

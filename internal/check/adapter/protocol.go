@@ -95,7 +95,8 @@ func (r Request) MarshalJSON() ([]byte, error) {
 	line := fmt.Appendf(nil, `{"op":%q`, r.Op)
 	switch r.Op {
 	case Start:
-		line = fmt.Appendf(line, `,"role":%q,"max_capacity":%d,"max_blocked":%d`, r.Role, r.Settings.MaxCapacity, r.Settings.MaxBlocked)
+		line = fmt.Appendf(line, `,"role":%q,"max_capacity":%d,"max_blocked":%d`, r.Role, r.Settings.MaxCapacity,
+			r.Settings.MaxBlocked)
 	case EncoderStream, DecoderStream:
 		line = fmt.Appendf(line, `,"data":"%x"`, []byte(r.Data))
 	case Section:
@@ -135,7 +136,8 @@ func parseAnswer(line []byte) (Answer, error) {
 	var a Answer
 	err := json.Unmarshal(line, &a)
 	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		return a, fmt.Errorf("%q holds a JSON %s where the protocol has %s", mismatch.Field, mismatch.Value, describe(mismatch.Type))
+		return a, fmt.Errorf("%q holds a JSON %s where the protocol has %s", mismatch.Field, mismatch.Value,
+			describe(mismatch.Type))
 	}
 	if _, ok := errors.AsType[*json.SyntaxError](err); ok {
 		return a, fmt.Errorf("it is not one JSON object on one line: %w", err)
