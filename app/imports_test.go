@@ -10,9 +10,6 @@ import (
 // placeFolders are the folders of app/internal that hold a place. The others hold parts that places share.
 var placeFolders = []string{"home", "learn", "inspect", "playground", "comparepage", "reference"}
 
-// pendingImports break the rule, and have yet to be removed.
-var pendingImports = []string{"home imports inspect/livefeed"}
-
 // Only package app puts the places together. What two of them need is a part, and no part knows a place.
 func TestNoPlaceIsImportedByAnotherOrByAPart(t *testing.T) {
 	const root = "github.com/qpacklab/qpacklab/app/internal/"
@@ -29,8 +26,8 @@ func TestNoPlaceIsImportedByAnotherOrByAPart(t *testing.T) {
 		for _, path := range paths[1:] {
 			imported, ours := strings.CutPrefix(path, root)
 			crosses := ours && slices.Contains(placeFolders, folder(imported)) && folder(imported) != folder(importer)
-			if what := importer + " imports " + imported; crosses && !slices.Contains(pendingImports, what) {
-				t.Error(what)
+			if crosses {
+				t.Error(importer, "imports", imported)
 			}
 		}
 	}

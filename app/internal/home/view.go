@@ -4,7 +4,6 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
-	"github.com/qpacklab/qpacklab/app/internal/inspect/livefeed"
 	"github.com/qpacklab/qpacklab/app/internal/link"
 	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/internal/explain"
@@ -22,7 +21,7 @@ func (p *page) View() place.View {
 	return place.View{
 		Main: Div(Class("home"),
 			Div(Class("home-headline"), Aria("live", "polite"), H2(g.Text(headline)), P(g.Text(lead))),
-			demo(), p.waysIn(), livefeed.Invitation()),
+			demo(), p.waysIn(), place.LiveInvitation()),
 		Drop: p.inspectFiles,
 	}
 }

@@ -43,7 +43,7 @@ func (p *playground) scene(now *present) *stage.Scene {
 		parts &^= stage.KnownReceivedCountLine
 	}
 	c := p.stage.Scene(parts)
-	// The smallest entries would fill the table, and one that was evicted stays in view.
+	// Small entries would fill the table, and one that was evicted stays in view.
 	c.Rows = int(min(now.Scenario.MaxCapacity, qpack.DefaultCapacity)/smallEntry) + 1
 	c.Wide, c.Encoder.Maximum, c.Decoder.Maximum = stage.Encoder, now.Scenario.MaxCapacity, now.Scenario.MaxCapacity
 	p.addTableHandles(&c.Encoder, now)

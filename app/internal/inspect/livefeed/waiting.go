@@ -3,12 +3,9 @@ package livefeed
 import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
-)
 
-// Invitation is the line that says how to get Live, on a site that has no feed.
-func Invitation() g.Node {
-	return P(Class("live-invitation"), g.Text("To watch your own browser's QPACK as it happens, run "), Code(g.Text("qpacklab live")), g.Text(" on your machine."))
-}
+	"github.com/qpacklab/qpacklab/app/internal/place"
+)
 
 // WaitingView stands in for the views until there is a connection.
 func (w *Watcher) WaitingView() g.Node {
@@ -17,11 +14,11 @@ func (w *Watcher) WaitingView() g.Node {
 	}
 	switch s := w.state; {
 	case w.Token == "":
-		return panel("Live", Invitation())
+		return panel("Live", place.LiveInvitation())
 	case w.problem != nil && s.Revision == 0:
-		return panel("Not connected", P(g.Text(w.trouble())), Invitation(), w.retryButton("button"))
+		return panel("Not connected", P(g.Text(w.trouble())), place.LiveInvitation(), w.retryButton("button"))
 	case w.problem != nil:
-		return panel("No client connected", Invitation())
+		return panel("No client connected", place.LiveInvitation())
 	case s.Revision == 0:
 		return panel("Connecting…")
 	case s.Browser != "":

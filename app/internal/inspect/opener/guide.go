@@ -4,7 +4,7 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
-	"github.com/qpacklab/qpacklab/app/internal/inspect/livefeed"
+	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/internal/ui"
 )
 
@@ -40,6 +40,6 @@ func (p *Panel) guide() g.Node {
 	}
 	return ui.Modal("Capture your own traffic", func() { p.guideOpen = false }, Div(Class("stack traffic-guide"),
 		P(g.Text("QPACK travels inside encrypted QUIC. Reading it takes the packets, from the start of the connection, and the key log that the client writes meanwhile.")),
-		livefeed.Invitation(), steps,
+		place.LiveInvitation(), steps,
 		P(Class("note post-base"), g.Text("A key log opens every connection in it, with its cookies and passwords. Delete it when you are done. "+keysPromise))))
 }
