@@ -72,6 +72,7 @@ $(TYPESCRIPT) $(AXE):
 
 bench:
 	go run -tags '$(PEER_TAG)' ./internal/testkit/bench
+	go test ./internal/read -run "^$$" -bench Growth -benchtime 1x
 	go test ./web/browsertest -run Budget -v -bench . -benchtime 1x
 
 bin/lint-$(LINT_VERSION)/golangci-lint:

@@ -1,11 +1,14 @@
 package app_test
 
 import (
+	"bytes"
+	"compress/gzip"
 	"slices"
 	"testing"
 
 	"github.com/qpacklab/qpacklab/internal/read"
 	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
+	"github.com/qpacklab/qpacklab/internal/ui"
 )
 
 // showsReading requires one of some statuses, and these fields among the rows of the Decoded view.
@@ -48,4 +51,28 @@ func TestAnErrorCodeIsExplainedInThePage(t *testing.T) {
 	for _, answer := range []string{"is malformed", "The end that received the message sends it", "Its usual causes", "Where to get the bytes"} {
 		v.Reads(answer)
 	}
+}
+
+func gzipped(file ui.Buffer) ui.Buffer {
+	var packed bytes.Buffer
+	w := gzip.NewWriter(&packed)
+	_, _ = w.Write(file.Data) // A Buffer does not fail.
+	_ = w.Close()
+	return ui.Buffer{FileName: file.FileName + ".gz", Data: packed.Bytes()}
+}
+
+func TestCompressedFilesOpenInThePage(t *testing.T) {
+	v := inspect(t, "")
+	v.openTraffic(gzipped(ui.Buffer{FileName: "bytes.txt", Data: []byte("00 00 d1 d7 c1")}))
+	v.showsReading(t, []string{"ok"}, [][2]string{{":method", "GET"}})
+
+	// A NetLog asks for its key log, as the page's advice says.
+	v = inspect(t, "hello")
+	v.Sees("ways", "NetLog on this page, together with its key log")
+	v.openTraffic(captureFile(t, "b-chromium.netlog.json.gz"))
+	v.work(t)
+	v.Sees("opening", "needs its key log")
+	v.openTraffic(gzipped(captureFile(t, "b-chromium.keylog")))
+	v.work(t)
+	v.Reads("GET")
 }

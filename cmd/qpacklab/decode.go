@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"io"
@@ -12,6 +13,8 @@ import (
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/read"
 	"github.com/qpacklab/qpacklab/internal/read/connections"
+	"github.com/qpacklab/qpacklab/internal/read/paste"
+	"github.com/qpacklab/qpacklab/internal/read/unpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
@@ -55,17 +58,20 @@ func (c *decodeCommand) Run(term *terminal) error {
 		defer file.Close()
 		source = file
 	}
-	head, err := io.ReadAll(io.LimitReader(source, connections.HeadSize))
-	if err != nil {
-		return err
-	}
-	if source = rewound(source, head); connections.Sniff(head) != connections.Unknown && c.As == nil && c.Form == nil || len(c.More) > 0 {
+	var head bytes.Buffer
+	kind := connections.SniffFile(io.TeeReader(source, &head))
+	if source = rewound(source, head.Bytes()); kind != connections.Unknown && c.As == nil && c.Form == nil || len(c.More) > 0 {
 		return c.decodeCapture(term, source, stated)
 	}
 	if c.Keylog != nil {
 		term.complain("the input is no capture, so --keylog does nothing")
 	}
-	data, err := io.ReadAll(io.LimitReader(source, read.MaxSize+1))
+	var data []byte
+	if options.Notation == paste.Raw {
+		data, err = io.ReadAll(io.LimitReader(source, read.MaxSize+1))
+	} else {
+		data, err = unpack.Read(source, read.MaxSize+1)
+	}
 	if err != nil {
 		return err
 	}
@@ -73,10 +79,10 @@ func (c *decodeCommand) Run(term *terminal) error {
 }
 
 func (c *decodeCommand) decodeBytes(term *terminal, data []byte, options read.Options) error {
-	reading, readErr := read.Input(c.File, data, options)
+	reading, readErr := read.Input(unpack.Name(c.File), data, options)
 	if c.Sender != nil && *c.Sender == "server" && !reading.Empty() && reading.Encoded {
 		options.Direction = read.Responses
-		reading, readErr = read.Input(c.File, data, options)
+		reading, readErr = read.Input(unpack.Name(c.File), data, options)
 	}
 	if reading.Empty() {
 		if readErr == nil {
@@ -141,7 +147,9 @@ func (t *terminal) report(format string, reports ...report.Report) error {
 	case "json":
 		err = report.JSON(t.stdout, reports...)
 	case "qif":
-		err = report.QIF(t.stdout, reports...)
+		if err = report.QIF(t.stdout, reports...); report.LostInQIF(reports...) > 0 {
+			t.complain("QIF cannot express " + explain.Count(report.LostInQIF(reports...), "field") + ": see its comments, or use --format json")
+		}
 		if worst.Fault != nil {
 			t.complain(worst.Fault.Err.Error())
 		} else if worst.Status != trace.OK {

@@ -9,6 +9,8 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
+	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/interop"
 )
 
 func TestPastes(t *testing.T) {
@@ -108,6 +110,18 @@ func TestWarningsLeaveTheStatusOK(t *testing.T) {
 func TestSettingsAloneAreShown(t *testing.T) {
 	r := qpacklab(t, "00 04 06 01 40 dc 07 40 10", "decode")
 	if r.exit != 0 || !strings.Contains(r.stdout, "a control stream") || !strings.Contains(r.stdout, "max capacity 220, max blocked 16") {
+		t.Errorf("%+v", r)
+	}
+}
+
+func TestQIFSaysWhatItCannotExpress(t *testing.T) {
+	const section = "stream 0: 00 00 22 23 61 01 31 20 00 21 62 01 32" // #a: 1, a field without name and value, and b: 2
+	r := qpacklab(t, section, "decode", "--format", "qif")
+	lists, err := interop.ReadQIF([]byte(r.stdout))
+	if diff := cmp.Diff([][]qpack.Field{{{Name: `\x23a`, Value: "1"}, {Name: "b", Value: "2"}}}, lists); err != nil || diff != "" {
+		t.Errorf("%v\n%s", err, diff)
+	}
+	if r.exit != 0 || !strings.Contains(r.stderr, "cannot express 2 fields") || !strings.Contains(r.stdout, `"#a": "1"`) {
 		t.Errorf("%+v", r)
 	}
 }

@@ -19,6 +19,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/read/unpack"
 )
 
 // The exit statuses.
@@ -151,5 +152,5 @@ func (t *terminal) readFile(name string, limit int64) ([]byte, error) {
 		defer file.Close()
 		source = file
 	}
-	return io.ReadAll(io.LimitReader(source, limit+1))
+	return unpack.Read(source, limit+1)
 }

@@ -4,10 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
-	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/read/choose"
 	"github.com/qpacklab/qpacklab/internal/read/headerlist"
 	"github.com/qpacklab/qpacklab/internal/read/nobytes"
@@ -16,8 +14,6 @@ import (
 	"github.com/qpacklab/qpacklab/internal/read/transcript"
 	"github.com/qpacklab/qpacklab/internal/read/wireshark"
 	"github.com/qpacklab/qpacklab/internal/textfile"
-	"github.com/qpacklab/qpacklab/qpack"
-	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
 // readPaste reads text that some tool printed. If that has no bytes, it may be fields, or it gets an explanation.
@@ -77,52 +73,4 @@ func readWireshark(text string, out wireshark.Output, options Options) (*Reading
 	}
 	cause := fmt.Sprintf("this is %s, with no field section and no QPACK instruction. %s", out.Form, strings.TrimSuffix(out.Advice, "."))
 	return nil, textfile.ErrorAt(text, len(text)-len(strings.TrimLeft(text, " \t\n")), cause)
-}
-
-func readTranscript(text string, options Options) (*Reading, error) {
-	t, err := transcript.Parse(text)
-	if err != nil && !strings.Contains(strings.TrimSpace(text), "\n") { // One line with a label may be that of a log.
-		if r, pasteErr := readPaste(text, options); pasteErr == nil && !r.Guess && !r.Encoded {
-			return r, nil
-		}
-	}
-	in, taken := &choose.Input{Text: text, Options: options, Stated: t.Stated}, t.Sources
-	var first paste.Piece
-	if len(t.Chunks) > 0 {
-		first = paste.Piece{Bytes: t.Sources[0], Start: t.Sources[0].Place(0).Start, Form: "settings and bytes", Marking: paste.Alone, Cut: t.Chunks[0].Cut}
-	}
-	switch {
-	case t.Unlabelled && len(t.Chunks) == 1: // These are settings, and bytes like those of any paste.
-		r, readErr := choose.Read(in, []paste.Piece{first})
-		if r != nil {
-			r.Notes = reading.WithNotes(t.Notes, r.Notes...)
-			r.Conversation.Remembered, r.Conversation.Feedback = t.Remembered, t.Feedback
-		}
-		return r, cmp.Or(err, readErr)
-	case t.Unlabelled && len(t.Chunks) > 1, options.NamesContent() && len(t.Chunks) == 1:
-		chunks, sources, notes := choose.Unlabelled(in, first)
-		for i := range chunks {
-			chunks[i].Stream = t.Chunks[0].Stream
-		}
-		t.Chunks, t.Sources, t.Notes = append(chunks, t.Chunks[1:]...), append(sources, t.Sources[1:]...), reading.WithNotes(t.Notes, notes...)
-	case options.NamesContent():
-		t.Notes = reading.WithNotes(t.Notes, "The labels say what each chunk is, so the choice for unlabelled bytes does nothing.")
-	}
-	t.Form += ", with " + explain.Count(len(t.Chunks), "chunk")
-	t.Notes = reading.WithNotes(t.Notes, mislabelled(t.Chunks))
-	r := reading.Of(*t, options, true)
-	r.Evidence, r.Framed = []string{"the text says what the bytes are"}, len(t.Chunks) < len(taken)
-	r.SetTaken(taken)
-	return r, err
-}
-
-// mislabelled returns a note if the first bytes labelled as instructions are a field section. A logger may be named
-// "decoder".
-func mislabelled(chunks []trace.Chunk) string {
-	i := slices.IndexFunc(chunks, func(c trace.Chunk) bool { return c.Channel != qpack.FieldSection })
-	if i < 0 || !strings.HasPrefix(string(chunks[i].Data), "\x00\x00") || !choose.IsSurely(chunks[i].Data, Options{Content: Section}) {
-		return ""
-	}
-	const note = "The bytes after “%s:” are a valid field section. If that word only says who printed them, write “stream 0:” in its place."
-	return fmt.Sprintf(note, transcript.Label(&chunks[i]))
 }

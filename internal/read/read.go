@@ -93,6 +93,9 @@ func readKind(name string, data []byte, text string, isText bool, options Option
 	case options.Notation != "":
 		return readPaste(text, options)
 	}
+	if r, err := readLabelledBelow(text, options); r != nil {
+		return r, err
+	}
 	if out, ok := wireshark.Read(text); ok && !headerlist.IsHAR(text) {
 		return readWireshark(text, out, options)
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/internal/read"
 	"github.com/qpacklab/qpacklab/internal/read/transcript"
 	"github.com/qpacklab/qpacklab/internal/ui"
@@ -89,7 +90,7 @@ func (p *pair) reread() {
 
 // openFiles puts a file in the box: a binary one as a transcript.
 func (p *pair) openFiles(files []ui.File) {
-	files[0].Read(read.MaxSize+1, func(data []byte, err error) {
+	place.Unpacked(files[0]).Read(read.MaxSize+1, func(data []byte, err error) {
 		text, isText := read.Text(data)
 		var reading *read.Reading
 		if err == nil && (!isText || len(data) > read.MaxSize) {

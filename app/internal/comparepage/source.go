@@ -9,6 +9,7 @@ import (
 	. "maragu.dev/gomponents/html"
 
 	"github.com/qpacklab/qpacklab/app/internal/experiment"
+	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/assets"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/read/headerlist"
@@ -145,7 +146,7 @@ func (c *comparer) original() *whatif.Outline {
 // openLists puts a file in the box. Of a HAR or any long file only the lists
 // within the limits go there, as QIF, so that bodies stay out of the box and of links.
 func (c *comparer) openLists(files []ui.File) {
-	files[0].Read(headerlist.MaxSize+1, func(data []byte, err error) {
+	place.Unpacked(files[0]).Read(headerlist.MaxSize+1, func(data []byte, err error) {
 		read, problem := headerlist.Read(data)
 		if problem = inFile(files[0], cmp.Or(err, problem)); len(read.Lists()) == 0 {
 			c.problem = problem

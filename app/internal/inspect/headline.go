@@ -35,7 +35,7 @@ func (res *result) headlineOf() headline {
 		return headline{status: unreadable, tone: "post-base", title: foreign.Title, line: explain.Sentence(foreign.Summary())}
 	}
 	if none, ok := errors.AsType[*read.NoBytesError](res.problem); ok {
-		return headline{status: unreadable, tone: "post-base", title: "No bytes in this text", line: none.Summary}
+		return headline{status: unreadable, tone: "post-base", title: "No bytes in this text", line: none.Summary + " If it does have bytes, select them."}
 	}
 	switch {
 	case res.problem != nil:

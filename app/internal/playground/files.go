@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/qpacklab/qpacklab/app/internal/link"
+	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/app/internal/playground/driver"
 	"github.com/qpacklab/qpacklab/app/internal/playground/run"
 	"github.com/qpacklab/qpacklab/internal/explain"
@@ -42,7 +43,7 @@ func (p *playground) inspect() {
 
 // openFiles opens a scenario, or sends the header lists of any other file.
 func (p *playground) openFiles(files []ui.File) {
-	file := files[0]
+	file := place.Unpacked(files[0])
 	file.Read(headerlist.MaxSize+1, func(data []byte, err error) {
 		if err == nil {
 			err = p.openData(file.Name(), data)

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
@@ -37,11 +38,41 @@ func QIF(out io.Writer, reports ...Report) error {
 			w.line(fmt.Sprintf("# stream %d %s", s.Stream, sender))
 		}
 		for _, f := range s.Fields {
-			_, _ = w.WriteString(qifText(f.Name) + "\t" + qifText(f.Value) + "\n") // Flush reports errors.
+			line, exact := qifLine(f)
+			if !exact {
+				w.line(fmt.Sprintf("# QIF cannot express the field %+q: %+q. It has escapes below, or is left out.", f.Name, f.Value))
+			}
+			_, _ = w.WriteString(line) // Flush reports errors.
 		}
 		w.line("")
 	}
 	return w.Flush()
+}
+
+// LostInQIF counts the fields that [QIF] does not write as they are. It puts a comment before each.
+func LostInQIF(reports ...Report) (count int) {
+	for _, r := range reports {
+		for _, s := range r.Trace.Decoded {
+			for _, f := range s.Fields {
+				if _, exact := qifLine(f); !exact {
+					count++
+				}
+			}
+		}
+	}
+	return count
+}
+
+// qifLine returns the line of a field, and whether a reader of QIF gets the same field from it.
+func qifLine(f qpack.Field) (line string, exact bool) {
+	name, value := qifText(f.Name), qifText(f.Value)
+	if strings.Trim(name+value, " ") == "" { // A blank line would end the list.
+		return "", false
+	}
+	if rest, isComment := strings.CutPrefix(name, "#"); isComment {
+		name = `\x23` + rest
+	}
+	return name + "\t" + value + "\n", name == f.Name && value == f.Value
 }
 
 // qifText escapes a string only if it would break its line or act on a terminal.

@@ -17,13 +17,14 @@ import (
 	"github.com/qpacklab/qpacklab/internal/read/capture/keylog"
 	"github.com/qpacklab/qpacklab/internal/read/capture/quic"
 	"github.com/qpacklab/qpacklab/internal/read/connections"
+	"github.com/qpacklab/qpacklab/internal/read/unpack"
 )
 
 // An importer makes one pass over a file.
 type importer struct {
 	keys     *keylog.Log
 	kind     connections.Kind
-	packing  string // how the file is compressed, if it is
+	packing  unpack.Packing
 	parts    int
 	endings  []string // notes on the files that could not be read to their end
 	packets  datagram.Reader
@@ -79,12 +80,14 @@ func (im *importer) read(parts []io.Reader) error {
 
 // open tells the kind of a file, and returns its bytes without any compression, and the first of them.
 func (im *importer) open(source io.Reader) (*bufio.Reader, []byte, error) {
-	buffered, head, err := im.sniff(source)
-	if packing, packed := compressions[im.kind]; packed {
-		im.packing = packing
-		if source, err = decompress(im.kind, buffered); err == nil {
-			return im.sniff(source)
-		}
+	source, packing, err := unpack.Open(source)
+	if im.packing = packing; err != nil {
+		return nil, nil, err
+	}
+	buffered := bufio.NewReaderSize(source, connections.HeadSize)
+	head, err := buffered.Peek(connections.HeadSize)
+	if im.kind = connections.Sniff(head); im.kind != connections.Unknown || errors.Is(err, io.EOF) {
+		err = nil // A read error is returned again after the bytes that precede it.
 	}
 	return buffered, head, err
 }
@@ -105,15 +108,6 @@ func (im *importer) readPart(source io.Reader) error {
 		return im.log.read(asciiText(buffered, head), &im.budget)
 	}
 	return nil
-}
-
-func (im *importer) sniff(source io.Reader) (*bufio.Reader, []byte, error) {
-	buffered := bufio.NewReaderSize(source, connections.HeadSize)
-	head, err := buffered.Peek(connections.HeadSize)
-	if im.kind = connections.Sniff(head); im.kind != connections.Unknown || errors.Is(err, io.EOF) {
-		err = nil // A read error is returned again after the bytes that precede it.
-	}
-	return buffered, head, err
 }
 
 func (im *importer) embeddedSecrets(data []byte) error {
@@ -140,7 +134,7 @@ func (im *importer) describeEnding(err error) (string, error) {
 		return fmt.Sprintf("%s was cut short after packet %d. All up to there was read.", file, im.packets.Packets), nil
 	case damaged, garbled:
 		return fmt.Sprintf("%s is damaged: %v. All up to there was read.", file, err), nil
-	case errors.Is(err, errGarbled):
+	case errors.Is(err, unpack.ErrDamaged):
 		return file + "'s compression is damaged. All up to the damage was read.", nil
 	}
 	return "", err

@@ -18,6 +18,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/read/capture/datagram"
 	"github.com/qpacklab/qpacklab/internal/read/connections"
+	"github.com/qpacklab/qpacklab/internal/read/unpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
@@ -286,12 +287,12 @@ func TestKeysUnderAnotherRandom(t *testing.T) {
 func TestExpansionLimit(t *testing.T) {
 	for name, pack := range map[string]func([]byte) []byte{"gzip": gzipped, "zstd": zstdPacked, "LZ4": lz4Packed} {
 		bomb := append(pack(pcapng(nil)), bytes.Repeat(pack(block(0xbad, make([]byte, 1<<20))), 400)...)
-		if _, err := Read(bytes.NewReader(bomb)); !errors.Is(err, errExpansion) {
+		if _, err := Read(bytes.NewReader(bomb)); !errors.Is(err, unpack.ErrExpansion) {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}
 	const hugeWindow = "\x28\xb5\x2f\xfd\x00\xa0\x01\x00\x00" // of 1 GiB
-	if _, err := Read(strings.NewReader(hugeWindow)); !errors.Is(err, errWindow) {
+	if _, err := Read(strings.NewReader(hugeWindow)); !errors.Is(err, unpack.ErrWindow) {
 		t.Errorf("got %v", err)
 	}
 }

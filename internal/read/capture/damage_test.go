@@ -22,11 +22,13 @@ import (
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
+const usualRounds = 20
+
 // rounds is how often each sample is damaged. QPACKLAB_DAMAGE_ROUNDS asks for a longer search.
 func rounds() uint64 {
 	n, err := strconv.ParseUint(os.Getenv("QPACKLAB_DAMAGE_ROUNDS"), 10, 64)
 	if err != nil {
-		return 20
+		return usualRounds
 	}
 	return n
 }
@@ -215,7 +217,10 @@ func TestDamageAddsNoClaim(t *testing.T) {
 			// was sent before the one that answers it.
 			switch file {
 			case "awkward/crossing2.pcap":
-				s.excused = []string{"the server: "}
+				s.excused = []string{"the server: fault increment"}
+				if rounds() > usualRounds { // A longer search also loses a Stream Cancellation, so that its section is read.
+					s.excused = append(s.excused, "{a ", "the server: warning missing-pseudo-field", "the server: fault evicted-entry", "the server: warning evicted-unacknowledged-entry")
+				}
 			case "awkward/before-settings.pcap":
 				s.excused = []string{"the client: fault acknowledgment"}
 			}
@@ -235,6 +240,8 @@ func TestRareDamageAddsNoClaim(t *testing.T) {
 		s := newSubject(t, datagrams(t, c.name), sample(t, c.name+".keylog"))
 		s.check(t, what, readCapture(t, rawPcap(slices.Delete(s.all, c.from, c.to)), s.keys))
 	}
+	overtaken := converse(11, nil)
+	newSubject(t, overtaken.sent, overtaken.keyLog()).checkSeed(t, 228) // A section overtakes a whole turn of inserts, and the SETTINGS are missing.
 	talk := converse(6, nil)
 	s := newSubject(t, talk.sent, talk.keyLog())
 	s.checkSeed(t, 107) // Counts wrap around in a gap, and the SETTINGS are missing.

@@ -12,6 +12,7 @@ import (
 	"github.com/qpacklab/qpacklab/internal/read/capture/datagram"
 	"github.com/qpacklab/qpacklab/internal/read/capture/keylog"
 	"github.com/qpacklab/qpacklab/internal/read/connections"
+	"github.com/qpacklab/qpacklab/internal/read/unpack"
 )
 
 // ReadFiles is [Read] for the files of one capture, such as those of a ring buffer, in any order. Those that are no
@@ -20,13 +21,14 @@ func ReadFiles(files []io.ReadSeeker, keyLogs ...[]byte) (*connections.Recording
 	var parts, others []io.Reader
 	unknown := 0
 	for _, file := range files {
-		head, err := io.ReadAll(io.LimitReader(file, connections.HeadSize))
+		kind := connections.SniffFile(file)
+		size, err := file.Seek(0, io.SeekEnd)
 		if err = cmp.Or(err, rewind(file)); err != nil {
 			return nil, err
 		}
-		if kind := connections.Sniff(head); kind != connections.KeyLog && kind != connections.Unknown {
+		if kind != connections.KeyLog && kind != connections.Unknown {
 			parts = append(parts, file)
-		} else if len(head) > 0 { // The newest file of a ring may still be empty.
+		} else if size > 0 { // The newest file of a ring may still be empty.
 			others = append(others, file)
 		}
 	}
@@ -34,7 +36,7 @@ func ReadFiles(files []io.ReadSeeker, keyLogs ...[]byte) (*connections.Recording
 		return nil, errors.New("only the files of a capture are read together, and none of these is one")
 	}
 	for _, file := range others {
-		data, err := io.ReadAll(io.LimitReader(file, keylog.MaxSize+1))
+		data, err := unpack.Read(file, keylog.MaxSize+1)
 		if err != nil {
 			return nil, err
 		}

@@ -27,7 +27,7 @@ func (im *importer) recording(keysErr error) *connections.Recording {
 	if im.parts > 1 {
 		r.Form = explain.Count(im.parts, "capture file")
 	} else if im.packing != "" {
-		r.Form += ", " + im.packing
+		r.Form += ", " + string(im.packing)
 	}
 	var others []unread
 	for _, c := range im.tracker.Connections {
@@ -94,9 +94,6 @@ func (im *importer) problem(keyless []unread, flows []quic.Flow, keysErr error) 
 	if problem := formProblems[im.kind]; problem != "" {
 		return problem, false
 	}
-	if _, packed := compressions[im.kind]; packed {
-		return "This file is compressed twice, or its compression is damaged. Unpack it first.", false
-	}
 	const tooLate = "The capture began too late: it has what looks like QUIC, but no handshake"
 	noKeyLog := len(im.keys.Sessions) == 0
 	switch {
@@ -121,7 +118,7 @@ func (im *importer) problem(keyless []unread, flows []quic.Flow, keysErr error) 
 }
 
 var formProblems = map[connections.Kind]string{
-	connections.Unknown:   "This is no pcap or pcapng file, NetLog or ngtcp2 log. If it is something else and compressed, unpack it first.",
+	connections.Unknown:   "This is no pcap or pcapng file, NetLog or ngtcp2 log. If it is an archive, or compressed twice, unpack it first.",
 	connections.Ngtcp2Log: `This ngtcp2 log has no "Ordered STREAM data" dump with QPACK in it. Run the client or server without --quiet and --no-quic-dump, and save its standard error.`,
 	connections.Qlog:      "A qlog gives the lengths of frames, as a rule without their payload bytes, so no QPACK is read from it. Capture the packets and a key log instead.",
 	connections.KeyLog:    "This is a key log, which holds secrets and no traffic. It goes with a capture or a NetLog.",

@@ -2,10 +2,12 @@ package connections
 
 import (
 	"bytes"
+	"io"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/qpacklab/qpacklab/internal/read/unpack"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 )
 
@@ -20,9 +22,6 @@ const (
 	Unknown Kind = iota
 	Pcap
 	Pcapng
-	Gzip
-	Zstd
-	LZ4
 	NetLog
 	Ngtcp2Log
 	Qlog
@@ -31,8 +30,7 @@ const (
 
 func (k Kind) String() string {
 	return [...]string{
-		"an unknown file", "a pcap file", "a pcapng file", "a gzip file", "a zstd file", "an LZ4 file",
-		"a NetLog", "an ngtcp2 log", "a qlog", "a key log",
+		"an unknown file", "a pcap file", "a pcapng file", "a NetLog", "an ngtcp2 log", "a qlog", "a key log",
 	}[k]
 }
 
@@ -48,12 +46,6 @@ func Sniff(head []byte) Kind {
 		return Pcap
 	case starts("\n\r\r\n") && len(head) >= 12 && (string(head[8:12]) == "\x4d\x3c\x2b\x1a" || string(head[8:12]) == "\x1a\x2b\x3c\x4d"):
 		return Pcapng
-	case starts("\x1f\x8b\x08"):
-		return Gzip
-	case starts("\x28\xb5\x2f\xfd"), starts("\x50\x2a\x4d\x18\x04\x00\x00\x00"): // pzstd begins with a frame to be skipped
-		return Zstd
-	case starts("\x04\x22\x4d\x18"):
-		return LZ4
 	}
 	text := strings.ToLower(textfile.Decode(head[:len(head)&^1]))
 	if object, isJSON := strings.CutPrefix(strings.TrimLeft(textfile.Unfenced(text), "\x1e \t\n"), "{"); isJSON { // 1e begins a JSON-SEQ record
@@ -69,6 +61,13 @@ func Sniff(head []byte) Kind {
 		}
 	}
 	return Unknown
+}
+
+// SniffFile tells the kind of a file that may be compressed. A file whose start cannot be unpacked is Unknown, and gives
+// its error to whoever reads it next.
+func SniffFile(file io.Reader) Kind {
+	head, _ := unpack.Read(file, HeadSize)
+	return Sniff(head)
 }
 
 // IsSecret reports whether a line belongs to a key log. Text before its label is ignored.

@@ -47,5 +47,5 @@ func Explain(text string, codes []Mention) *Error {
 	case len(names) > 0:
 		return &Error{Summary: "The text has the error code " + strings.Join(names, " and ") + ", but no bytes that show its cause.", Details: details}
 	}
-	return &Error{Summary: "Pointers, ids, counts and times are no bytes, and were passed over."}
+	return &Error{Summary: "The text has only words and numbers such as pointers, ids, counts and times, which are no bytes."}
 }

@@ -39,6 +39,9 @@ func (r *Reading) SetText(text string, edit *origin.Edit) {
 	}
 }
 
+// Sources returns the bytes of each chunk with their places, and all bytes that were read.
+func (r *Reading) Sources() (chunks, taken []origin.Bytes) { return r.source.chunks, r.source.taken }
+
 // SetTaken records all bytes that were read, where those are more than the bytes of the chunks.
 func (r *Reading) SetTaken(taken []origin.Bytes) { r.source.taken = taken }
 

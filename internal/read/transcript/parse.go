@@ -2,6 +2,7 @@ package transcript
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -30,24 +31,54 @@ type parser struct {
 // Is reports whether text has a label or a setting that only a transcript has.
 func Is(text string) bool {
 	for line := range strings.Lines(text) {
-		words, _, colon := keywordLine(line)
-		switch {
-		case words == nil:
-		case words[0] == "stream":
-			if colon && len(words) == 2 && isNumber(words[1]) {
-				return true
-			}
-		case words[0] == "encoder" || words[0] == "decoder":
-			if colon && len(words) == 1 {
-				return true
-			}
-		case words[0] == "dialect" || strings.Contains(words[0], "-"):
-			return true
-		case len(words) == 2 && !colon && (isNumber(words[1]) || words[0] == "open" || words[0] == "close" || words[0] == "ack"):
+		if isLabel(line) || isSetting(line) {
 			return true
 		}
 	}
 	return isAppendix(text)
+}
+
+func isLabel(line string) bool {
+	words, _, colon := keywordLine(line)
+	if len(words) == 2 {
+		return colon && words[0] == "stream" && isNumber(words[1])
+	}
+	return colon && len(words) == 1 && (words[0] == "encoder" || words[0] == "decoder")
+}
+
+// isSetting reports whether a line is a setting or an action. A log has some of their words too, but with a colon.
+func isSetting(line string) bool {
+	words, _, colon := keywordLine(line)
+	switch {
+	case words == nil, slices.Contains([]string{"stream", "encoder", "decoder"}, words[0]):
+		return false
+	case words[0] == "dialect" || strings.Contains(words[0], "-"):
+		return true
+	}
+	return len(words) == 2 && !colon && (isNumber(words[1]) || slices.Contains([]string{"open", "close", "ack"}, words[0]))
+}
+
+// SplitPaste parts a text in which labelled lines follow other text, as when a user adds "encoder: …" below a paste. Each
+// result has blanks in place of the other, so that places hold. Settings belong to the labelled part.
+func SplitPaste(text string) (pasted, labelled string, found bool) {
+	var before, settings strings.Builder
+	for line := range strings.Lines(text) {
+		preempt.Point()
+		if isLabel(line) {
+			return before.String(), settings.String() + text[settings.Len():], firstContent(before.String()) < before.Len()
+		}
+		body, ends := strings.CutSuffix(line, "\n")
+		if !ends {
+			break
+		}
+		blank := strings.Repeat(" ", len(body)) + "\n"
+		if isSetting(line) {
+			line, blank = blank, line
+		}
+		before.WriteString(line)
+		settings.WriteString(blank)
+	}
+	return "", "", false
 }
 
 // isNumber reports whether a word in lower case is a number in decimal, or in hex after 0x.

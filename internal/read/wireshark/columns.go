@@ -147,7 +147,8 @@ func (t table) idColumn(data int) int {
 			for i := 0; i < len(ids) && len(ids) == len(values); i++ {
 				id := number(ids[i].text)
 				misfits = misfits || id == nil || *id%4 == 1
-				fits = fits || id != nil && *id%4 == 0 && strings.HasPrefix(values[i].text, "01") && (len(ids) > 1 || *id == 0)
+				isRequest := id != nil && *id%4 == 0 && strings.HasPrefix(values[i].text, "01")
+				fits = fits || isRequest && (len(ids) > 1 || *id == 0) // Another lone number may be that of the packet.
 			}
 		}
 		if fits && !misfits {

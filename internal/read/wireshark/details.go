@@ -89,7 +89,7 @@ func (r *detailsReader) line(at int, line string) {
 	case name == "QPACK encoder":
 		r.set(f, "http3.qpack.encoder", at+len(line)-len(value), value)
 	case name == "Stream Data" || name == "Frame Payload":
-		r.known = r.known || f.kind != nil || f.stream != nil || f.length != nil || cut
+		r.known = r.known || cut || cmp.Or(f.kind, f.stream, f.length) != nil
 		if at += len(line) - len(value); value == "" || value[0] == '<' { // <MISSING>
 			return
 		}

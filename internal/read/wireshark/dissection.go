@@ -125,6 +125,7 @@ func (d *dissection) repeatsStreamData(payload []byte) bool {
 		}
 		// The packet may end soon after the payload starts.
 		frame, size := h3.ReadFrame(p.Data)
-		return size > 0 && frame.Type == h3.Headers && !frame.Whole() && frame.Length >= uint64(len(payload)) && bytes.HasPrefix(payload, frame.Payload)
+		isCutSection := size > 0 && frame.Type == h3.Headers && !frame.Whole()
+		return isCutSection && frame.Length >= uint64(len(payload)) && bytes.HasPrefix(payload, frame.Payload)
 	})
 }

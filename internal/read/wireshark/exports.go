@@ -7,7 +7,6 @@ import (
 	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/read/paste"
-	"github.com/qpacklab/qpacklab/internal/textfile"
 )
 
 // readJSON reads tshark -T json, -T jsonraw and -T ek. It scans for members itself, because people paste fragments, objects
@@ -98,33 +97,45 @@ func (d *dissection) export(form string) Output {
 	return Output{Form: form, Pieces: d.pieces, Advice: "Open the capture itself with its key log, or export the whole connection with tshark -Y quic -T json."}
 }
 
-// readPDML reads tshark -T pdml, which has one field on each line.
+// readPDML reads tshark -T pdml. It scans for tags itself, because people paste fragments, and every byte needs its place.
 func readPDML(text string) (Output, bool) {
 	if !containsAny(text, `<field name="quic.`, `<field name="http3.`, "<pdml ") {
 		return Output{}, false
 	}
-	d, f := &dissection{}, &frame{}
-	for at, line := range textfile.Lines(text) {
+	d, f, at := &dissection{}, &frame{}, 0
+	for tag := range strings.SplitAfterSeq(text, "<") {
 		preempt.Point()
-		_, name := attribute(line, "name")
-		start, value := attribute(line, "show")
+		_, name := attribute(tag, "name")
+		start, value := attribute(tag, "show")
 		switch name {
 		case "quic.frame", "http3.frame", "http3":
 			*f = frame{}
 		case "quic.stream_data", "http3.frame_payload", "http3.qpack.encoder":
-			start, value = attribute(line, "value")
-			d.set(f, name, at+start, value)
+			// The bytes stand in up to three attributes. Only showname is cut when they are long.
+			if valueAt, bytes := attribute(tag, "value"); bytes != "" {
+				start, value = valueAt, bytes
+			}
+			if value != "" && !strings.HasPrefix(value, "&lt;") { // <MISSING>
+				d.set(f, name, at+start, value)
+			}
 			d.end(f)
 		default:
 			d.set(f, name, at+start, value)
 		}
+		at += len(tag)
 	}
 	return d.export("tshark's PDML"), true
 }
 
-// attribute returns the value of an XML attribute, and its offset in the line.
-func attribute(line, name string) (int, string) {
-	_, rest, _ := strings.Cut(line, " "+name+`="`)
-	value, _, _ := strings.Cut(rest, `"`)
-	return len(line) - len(rest), value
+// attribute returns the value of an XML attribute, and its offset in the tag. One that lacks its end is marked as cut.
+func attribute(tag, name string) (int, string) {
+	_, rest, found := strings.Cut(tag, " "+name+`="`)
+	if !found {
+		return 0, ""
+	}
+	value, _, closed := strings.Cut(rest, `"`)
+	if !closed {
+		value = strings.TrimRight(value, " \n") + "…"
+	}
+	return len(tag) - len(rest), value
 }

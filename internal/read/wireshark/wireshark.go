@@ -30,17 +30,27 @@ const (
 
 // Read reports whether text is in one of Wireshark's forms, and returns what it holds.
 func Read(text string) (Output, bool) {
-	if len(text) > MaxSize {
-		return Output{}, false
+	tooLong := len(text) > MaxSize
+	if tooLong {
+		const enough = 1 << 20 // bytes to tell the form by
+		text = text[:enough]
 	}
 	edit := plainSpaces(text)
-	for _, form := range []func(string) (Output, bool){readFollowed, readDecrypted, readJSON, readPDML, readDetails, readColumns} {
-		if out, ok := form(edit.Text()); ok {
-			if edit.Moves() {
-				out.restore(edit)
-			}
+	// PDML comes before JSON, since it has the same names in the same quotes.
+	for _, form := range []func(string) (Output, bool){readFollowed, readDecrypted, readPDML, readJSON, readDetails, readColumns} {
+		out, ok := form(edit.Text())
+		if !ok {
+			continue
+		}
+		if tooLong {
+			const cause = "tshark's output is past its limit of 16 MiB: export fewer packets, or open the capture itself with its key log"
+			out.Pieces = []paste.Piece{{Marking: paste.Alone, Fault: &paste.Fault{Offset: MaxSize, Cause: cause}}}
 			return out, true
 		}
+		for i := range out.Pieces {
+			out.Pieces[i].Move(edit)
+		}
+		return out, true
 	}
 	return Output{}, false
 }
@@ -57,17 +67,6 @@ func plainSpaces(text string) *origin.Edit {
 		}
 	}
 	return edit
-}
-
-// restore turns the places of the pieces into those of the text before an edit.
-func (o Output) restore(edit *origin.Edit) {
-	original := func(offset int) int { return edit.Original(origin.Span{Start: offset, End: offset}).Start }
-	for i := range o.Pieces {
-		p := &o.Pieces[i]
-		if p.Bytes, p.Start = p.Moved(edit.Original), original(p.Start); p.Fault != nil {
-			p.Fault = &paste.Fault{Offset: original(p.Fault.Offset), Cause: p.Fault.Cause}
-		}
-	}
 }
 
 // MaxSize is the longest text that is read. Most of such a text is about other protocols, so it may be longer than a paste.

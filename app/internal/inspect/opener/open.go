@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/qpacklab/qpacklab/app/internal/link"
+	"github.com/qpacklab/qpacklab/app/internal/place"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/read/connections"
 	"github.com/qpacklab/qpacklab/internal/ui"
@@ -44,7 +45,7 @@ func (p *Panel) OpenFiles(files []ui.File, otherwise func([]ui.File)) {
 func (p *Panel) offer(files []ui.File, otherwise func([]ui.File)) {
 	p.sort(files, batch{}, func(b batch) {
 		if b.captures == nil && b.keyLogs == nil {
-			otherwise(files)
+			otherwise(b.others)
 			return
 		}
 		if b.keyLogs == nil { // What comes with a capture is meant as its key log.
@@ -94,12 +95,14 @@ func (p *Panel) sort(files []ui.File, b batch, done func(batch)) {
 		done(b)
 		return
 	}
-	files[0].Read(connections.HeadSize, func(head []byte, _ error) { // Whoever reads it next reports an error.
+	// The worker unpacks a capture as it reads it, since that may be of any size.
+	unpacked := place.Unpacked(files[0])
+	unpacked.Read(connections.HeadSize, func(head []byte, _ error) { // Whoever reads it next reports an error.
 		switch connections.Sniff(head) {
 		case connections.Unknown:
-			b.others = append(b.others, files[0])
+			b.others = append(b.others, unpacked)
 		case connections.KeyLog:
-			b.keyLogs = append(b.keyLogs, files[0])
+			b.keyLogs = append(b.keyLogs, unpacked)
 		case connections.NetLog, connections.Ngtcp2Log, connections.Qlog:
 			b.captures, b.hasLog = append(b.captures, files[0]), true
 		default:

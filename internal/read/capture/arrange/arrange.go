@@ -102,11 +102,22 @@ func (d *Direction) add(l *lane, e demux.Event, sender *Endpoint) *item {
 	return it
 }
 
-// Draft returns the chunks from which missing settings can be guessed. They are in the capture's order, and have a gap
-// in the encoder stream as early as there may be one.
+// Draft returns the encoder's chunks from which missing settings can be guessed. They are in the order of sending, since
+// a section that has overtaken its inserts fits too large a capacity: its count, which has wrapped around, then leads to
+// old entries that are still there. They have a gap in the encoder stream as early as there may be one.
 func (d *Direction) Draft() (chunks []trace.Chunk) {
+	sent := slices.DeleteFunc(slices.Clone(d.items), func(it *item) bool { return it.sender != &d.encoder })
+	// A retransmitted chunk has a later number than the next ones of its stream, which keep their order.
+	numbers, later := map[*item]uint64{}, map[*lane]*item{}
+	for _, it := range slices.Backward(sent) {
+		if numbers[it] = it.Number; later[it.lane] != nil {
+			numbers[it] = min(it.Number, numbers[later[it.lane]])
+		}
+		later[it.lane] = it
+	}
+	slices.SortStableFunc(sent, func(a, b *item) int { return cmp.Compare(numbers[a], numbers[b]) })
 	gap := d.inserts.gap
-	for _, it := range d.items {
+	for _, it := range sent {
 		if gap != nil && it.Channel == qpack.FieldSection && it.Action == trace.Arrive && gap.Number <= it.Number {
 			chunks, gap = append(chunks, gap.Chunk), nil
 		}

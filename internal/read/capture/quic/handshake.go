@@ -3,6 +3,7 @@ package quic
 import (
 	"github.com/qpacklab/qpacklab/internal/read/capture/keylog"
 	"github.com/qpacklab/qpacklab/internal/read/capture/reassembly"
+	"github.com/qpacklab/qpacklab/internal/read/quicwire"
 )
 
 // The TLS messages and extensions that matter here (RFC 8446, 4).
@@ -37,11 +38,11 @@ func (c *Connection) readCrypto(p *Packet, offset uint64, data []byte) {
 		return
 	}
 	m.stream.Add(offset, data, reassembly.Origin{}, func(b []byte) { m.data = append(m.data, b...) })
-	in := cursor{rest: m.data}
-	kind, length := in.integer(1), in.integer(3)
-	body := cursor{rest: in.rest[:min(length, uint64(len(in.rest)))]}
-	in.bytes(length)
-	m.whole = !in.overrun
+	in := quicwire.Cursor{Rest: m.data}
+	kind, length := in.Integer(1), in.Integer(3)
+	body := quicwire.Cursor{Rest: in.Rest[:min(length, uint64(len(in.Rest)))]}
+	in.Bytes(length)
+	m.whole = !in.Overrun
 	switch {
 	case kind == clientHello:
 		c.readClientHello(&body, m.whole)
@@ -57,39 +58,39 @@ func (c *Connection) readCrypto(p *Packet, offset uint64, data []byte) {
 	}
 }
 
-func (c *Connection) readClientHello(body *cursor, whole bool) {
-	body.bytes(2) // the legacy version
-	if random := body.bytes(uint64(len(keylog.Random{}))); random != nil && c.Random == nil {
+func (c *Connection) readClientHello(body *quicwire.Cursor, whole bool) {
+	body.Bytes(2) // the legacy version
+	if random := body.Bytes(uint64(len(keylog.Random{}))); random != nil && c.Random == nil {
 		c.Random = new(keylog.Random(random))
 		c.useSession(c.tracker.Keys.Find(*c.Random))
 	}
 	if whole {
-		_, _, _ = body.vector(1), body.vector(2), body.vector(1) // session ID, suites, compression
+		_, _, _ = body.Vector(1), body.Vector(2), body.Vector(1) // session ID, suites, compression
 		offered := c.readExtensions(body)
 		c.EarlyPossible = c.EarlyPossible && offered
 	}
 }
 
-func (c *Connection) readServerHello(body *cursor) {
+func (c *Connection) readServerHello(body *quicwire.Cursor) {
 	const firstSuite, lastSuite = 0x1301, 0x1303                                      // those that can be decrypted (RFC 8446, B.4)
-	_, _, _ = body.bytes(2), body.bytes(uint64(len(keylog.Random{}))), body.vector(1) // legacy version, random, session ID
-	if suite := body.integer(2); !body.overrun && (suite < firstSuite || suite > lastSuite) {
+	_, _, _ = body.Bytes(2), body.Bytes(uint64(len(keylog.Random{}))), body.Vector(1) // legacy version, random, session ID
+	if suite := body.Integer(2); !body.Overrun && (suite < firstSuite || suite > lastSuite) {
 		c.OtherSuite = uint16(suite)
 	}
 }
 
-func (c *Connection) readExtensions(body *cursor) (earlyData bool) {
-	for list := (cursor{rest: body.vector(2)}); list.more(); {
-		kind, extension := list.integer(2), cursor{rest: list.vector(2)}
-		items := cursor{rest: extension.vector(2)}
+func (c *Connection) readExtensions(body *quicwire.Cursor) (earlyData bool) {
+	for list := (quicwire.Cursor{Rest: body.Vector(2)}); list.More(); {
+		kind, extension := list.Integer(2), quicwire.Cursor{Rest: list.Vector(2)}
+		items := quicwire.Cursor{Rest: extension.Vector(2)}
 		switch kind {
 		case extensionServerName:
-			if _, name := items.integer(1), items.vector(2); len(name) > 0 {
+			if _, name := items.Integer(1), items.Vector(2); len(name) > 0 {
 				c.ServerName = string(name)
 			}
 		case extensionALPN:
-			for c.Protocols = nil; items.more(); {
-				c.Protocols = append(c.Protocols, string(items.vector(1)))
+			for c.Protocols = nil; items.More(); {
+				c.Protocols = append(c.Protocols, string(items.Vector(1)))
 			}
 		case extensionEarlyData:
 			earlyData = true

@@ -1,5 +1,7 @@
 package quic
 
+import "github.com/qpacklab/qpacklab/internal/read/quicwire"
+
 // maxIDSize bounds a connection ID in versions 1 and 2.
 const maxIDSize = 20
 
@@ -22,8 +24,8 @@ func versionNumber(b []byte) uint32 {
 	if len(b) == 0 || !isLong(b[0]) {
 		return 0
 	}
-	c := cursor{rest: b[1:]}
-	return uint32(c.integer(4))
+	c := quicwire.Cursor{Rest: b[1:]}
+	return uint32(c.Integer(4))
 }
 
 // parseLong reads the packet that begins b. It does not look at the fixed bit,
@@ -32,18 +34,18 @@ func parseLong(b []byte) (h longHeader, ok bool) {
 	if h.version = versions[versionNumber(b)]; h.version == nil {
 		return h, false
 	}
-	c := cursor{rest: b[5:]}
+	c := quicwire.Cursor{Rest: b[5:]}
 	h.kind = h.version.types[b[0]>>4&0x03]
-	h.destination, h.source = string(c.vector(1)), string(c.vector(1))
+	h.destination, h.source = string(c.Vector(1)), string(c.Vector(1))
 	if h.kind == initial {
-		c.bytes(c.varint()) // the token
+		c.Bytes(c.Varint()) // the token
 	}
-	length := uint64(max(len(c.rest), tagSize)) // a Retry fills its datagram
+	length := uint64(max(len(c.Rest), tagSize)) // a Retry fills its datagram
 	if h.kind != retry {
-		length = c.varint()
+		length = c.Varint()
 	}
-	h.numberAt = len(b) - len(c.rest)
-	c.bytes(length)
-	h.packet = b[:len(b)-len(c.rest)]
-	return h, !c.overrun && len(h.destination) <= maxIDSize && len(h.source) <= maxIDSize
+	h.numberAt = len(b) - len(c.Rest)
+	c.Bytes(length)
+	h.packet = b[:len(b)-len(c.Rest)]
+	return h, !c.Overrun && len(h.destination) <= maxIDSize && len(h.source) <= maxIDSize
 }

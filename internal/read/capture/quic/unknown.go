@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/qpacklab/qpacklab/internal/read/capture/datagram"
+	"github.com/qpacklab/qpacklab/internal/read/quicwire"
 )
 
 // skipUnknown returns the size of a long-header packet that cannot be parsed, so that the packets after it in the
@@ -23,9 +24,9 @@ func (t *Tracker) skipUnknown(d datagram.Datagram) (size int) {
 		t.noteFlow(route, number)
 		return len(b)
 	}
-	in := cursor{rest: b[5:]}
-	_, _ = in.vector(1), in.vector(1)
-	header := len(b) - len(in.rest)
+	in := quicwire.Cursor{Rest: b[5:]}
+	_, _ = in.Vector(1), in.Vector(1)
+	header := len(b) - len(in.Rest)
 	t.spentOnUnknown = max(0, t.spentOnUnknown-4*len(b))
 	for size = header; size+minPacketSize <= len(b); size++ {
 		if _, parses := parseLong(b[size:]); parses || t.opensShort(route, b[size:], size == header) {
