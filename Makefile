@@ -15,7 +15,7 @@ PEER_TAG       = $(shell [ "$$(go env CGO_ENABLED)" = 1 ] && echo | $$(go env CC
 # The race detector needs cgo. In CI it always runs.
 RACE           = $(shell [ "$$CI" = true -o "$$(go env CGO_ENABLED)" = 1 ] && echo yes)
 
-.PHONY: run build dist test lint lint-scripts axe bench
+.PHONY: run build dist test lint lint-scripts axe bench pictures
 
 run: build
 	bin/qpacklab serve
@@ -74,6 +74,10 @@ bench:
 	go run -tags '$(PEER_TAG)' ./internal/testkit/bench
 	go test ./internal/read -run "^$$" -bench Growth -benchtime 1x
 	go test ./web/browsertest -run Budget -v -bench . -benchtime 1x
+
+# The manual's pictures are screenshots of the app in Chromium. CI=true makes a missing browser an error.
+pictures:
+	CI=true go test ./web/browsertest -count=1 -run '^TestPictures$$' -pictures
 
 bin/lint-$(LINT_VERSION)/golangci-lint:
 	GOBIN=$(CURDIR)/$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
