@@ -72,7 +72,7 @@ func TestPacketsAreLostAtTheStatedRateAloneOrInBursts(t *testing.T) {
 	}
 }
 
-func TestVersion2RunsAsItDid(t *testing.T) {
+func TestAScenarioWithPacketsKeepsItsBytesAndTimes(t *testing.T) {
 	text, err := os.ReadFile("scenario/testdata/version-2.scenario")
 	if err != nil {
 		t.Fatal(err)
@@ -83,7 +83,7 @@ func TestVersion2RunsAsItDid(t *testing.T) {
 	equal(t, "decoder stream", times(r, qpack.DecoderStream), strings.TrimSpace(strings.Repeat("1735 ", 8)))
 }
 
-func TestTheMovesOfVersion2RunAsTheyDid(t *testing.T) {
+func TestMovesByHandKeepTheirBytesAndTimes(t *testing.T) {
 	text, err := os.ReadFile("scenario/testdata/version-2-moves.scenario")
 	if err != nil {
 		t.Fatal(err)

@@ -134,7 +134,7 @@ func TestLossRate(t *testing.T) {
 }
 
 // Saved scenarios must run the same in every release.
-func TestVersion1RunsAsItDid(t *testing.T) {
+func TestAScenarioWithChunksKeepsItsBytesAndTimes(t *testing.T) {
 	text, err := os.ReadFile("scenario/testdata/version-1.scenario")
 	if err != nil {
 		t.Fatal(err)
