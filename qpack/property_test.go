@@ -83,8 +83,15 @@ var anyPlot = rapid.Custom(func(t *rapid.T) plot {
 	}
 })
 
-// TestConnectionProperties plays random connections. What must hold at each
-// moment is checked by [connection] and [audit].
+// TestConnectionProperties plays random connections. Bytes are split and delayed, streams overtake one another and
+// are cancelled, SETTINGS may come late, and the encoder is asked for speculative inserts, Duplicates, new capacities
+// and less credit. With [connection] and [audit], it requires that:
+//   - fields arrive intact and in each stream's order, and nothing stays blocked;
+//   - both ends agree on the table;
+//   - no entry is evicted while it is held or unacknowledged;
+//   - the streams at risk stay within the limit;
+//   - each instruction has a reason, and observing changes no byte and no result;
+//   - the connections did reach eviction, blocking, the limit and a wrapped count, where the strategy can.
 func TestConnectionProperties(t *testing.T) {
 	for _, dialect := range qpack.Dialects() {
 		for _, strategy := range qpack.Strategies() {
