@@ -276,7 +276,7 @@ func TestOnlyAGuessThatLeaksStandsOut(t *testing.T) {
 	v.follow("#/learn/secrets?step=guess-again")
 	v.Click("Show me")
 	v.Wait(8 * time.Second)
-	v.Sees("guesses-figure", "4820 9 bytes Eve guesses 4821 9 bytes")
+	v.Sees("guesses-figure", "4820 9 bytes Eve tries 4821 9 bytes")
 	v.lacks(t, "blocked")
 }
 

@@ -45,10 +45,10 @@ type Neighbours struct {
 
 // A Page is one challenge, and how far the player has got.
 type Page struct {
-	learn      Learn
-	stage      *stage.Stage
-	rows       int // the most that the solution needs
-	presenting place.Presenting
+	learn       Learn
+	stage       *stage.Stage
+	rows, lanes int // the most that the solution needs
+	presenting  place.Presenting
 
 	text    string // of a challenge that is not built in
 	problem error  // with that text; game is then nil
@@ -112,6 +112,7 @@ func (p *Page) begin(c *challenge.Challenge) {
 	start = start.Settled()
 	solved, _ := start.PlayAll(c.Solution) // Without a solution, the start decides.
 	p.rows, p.flaw, p.hints = max(stage.RowsOf(solved.Run.Trace)+1, fewestRows), start.Flaw(), 0
+	p.lanes = stage.LanesOf(solved.Run.Trace)
 	if p.game = game.New(p.stage, start, nil); c.Name != "" {
 		p.game.Solved = func() { p.learn.MarkSolved(c) }
 	}

@@ -49,8 +49,11 @@ func (p *Page) stageView() g.Node {
 	if now.Allows(scenario.Capacity) {
 		parts |= stage.Capacity
 	}
+	if now.Allows(challenge.Count) && len(now.Allowed)+len(now.Offered) == 1 {
+		parts &^= stage.DecoderStream // The dial needs the room, and no move is made there.
+	}
 	scene := game.SceneAt(p.stage, parts, now.Run, now.Moment().Time)
-	scene.Define, scene.Wide, scene.Rows = p.learn.Define, stage.Encoder, p.rows
+	scene.Define, scene.Wide, scene.Rows, scene.Wire.Room = p.learn.Define, stage.Encoder, p.rows, p.lanes
 	p.game.Attach(scene)
 	return p.game.View(scene)
 }
@@ -75,7 +78,8 @@ func (p *Page) brief(title string, around Neighbours) g.Node {
 }
 
 func (p *Page) goal(s challenge.Standing) g.Node {
-	return Li(Class("goal-"+string(s.State)), Span(Class("goal-mark"), Role("img"), ui.Named(string(s.State))),
+	return Li(ui.Classes("goal-"+string(s.State), ui.When(s.Implied && s.State == challenge.Met, "folds")),
+		Span(Class("goal-mark"), Role("img"), ui.Named(string(s.State))),
 		Span(p.learn.Prose(s.Label), g.If(s.Figure != "", Small(g.Text(" "+s.Figure)))))
 }
 

@@ -49,7 +49,8 @@ func (p *Game) showDraft(scene *stage.Scene) {
 	}
 	offers := c.Aside
 	*c = stage.StepCaption{Explanation: explain.Explanation{Title: title}}
-	var lines, bits g.Group
+	var lines g.Group
+	var bits g.Node
 	for i, line := range p.draft {
 		if i > 0 && !p.now.Allows(challenge.Type) {
 			lines = append(lines, p.lineView(i, &line))
@@ -62,7 +63,7 @@ func (p *Game) showDraft(scene *stage.Scene) {
 	}
 	if r := p.rehearsal; r != nil && p.draft != nil && !p.now.Allows(scenario.Send) {
 		step := r.Trace.Steps[p.guide.Rehearsed(r)]
-		if bits = (g.Group{stage.Bits(r.Trace.Dialect, &step.Event, nil)}); p.now.Allows(challenge.Base) {
+		if bits = Div(ui.Key("bits"), Class("draft-bits"), stage.Bits(r.Trace.Dialect, &step.Event, nil)); p.now.Allows(challenge.Base) {
 			sums := explain.Step(r.Trace, step.Index).Sums
 			c.Sums = sums[max(len(sums)-1, 0):]
 		}
@@ -90,7 +91,7 @@ func (p *Game) lineView(i int, line *draftLine) g.Node {
 	how := g.Group{g.If(len(choices) > 1, Span(Class("choices"), choices)), Small(g.Text(explain.Count(len(line.Bytes), "byte")))}
 	if choices == nil && line.Reference.Dynamic() {
 		how = g.Group{ui.Span(string(explain.MeaningOf(line.Reference.Space)), challenge.IndexName(line.Reference)),
-			g.If(challenge.HasLongIndex(&line.Event), B(Class("blocked"), g.Text("needs a second byte")))}
+			g.If(challenge.HasLongIndex(&line.Event), B(Class("blocked"), g.Text("too large")))}
 	}
 	return P(ui.Key("line "+ui.Number(i)), Class("field-line"), Code(stage.Field(line.Field, fieldClip)), how)
 }

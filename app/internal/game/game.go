@@ -61,10 +61,13 @@ type Guide interface {
 
 type latest struct{}
 
-// Rest stays at a fault, since what follows from one says less.
+// Rest stays at a fault, or at the bytes that can be flipped, since what follows from those says less.
 func (latest) Rest(p *challenge.Position) int {
 	if fault := p.Run.Trace.Fault; fault != nil {
 		return fault.Index
+	}
+	if c := p.Flippable(); c != nil {
+		return p.ReadingOf(len(c.Data) - 1)
 	}
 	return p.Step()
 }

@@ -31,12 +31,11 @@ func (p *Game) askForCount(scene *stage.Scene, q challenge.Question) {
 	}
 	answer := challenge.Numbered(challenge.Count, p.dial)
 	scene.Encoder.Figure = &stage.Drawing{Title: "The dial", Content: dial.View()}
-	scene.Wide = stage.Encoder
+	scene.Wide, scene.TallCaption = stage.Encoder, true
 	scene.Caption = stage.StepCaption{
 		Explanation: explain.Explanation{
 			Title: "The section on " + q.Lane.String() + " says " + ui.Number(dial.Sent),
-			Sentences: []string{"The knob is at count " + ui.Number(p.dial) + ", which would be sent as " +
-				ui.Number(dial.Place(p.dial)) + "."},
+			Sentences: []string{"Count " + ui.Number(p.dial) + " would be sent as " + ui.Number(dial.Place(p.dial)) + "."},
 		},
 		Remarks: Div(ui.Key("answer"), Class("offers"), ui.Button("button primary", "It means count "+ui.Number(p.dial), p.player(answer)),
 			ui.Shortcuts{"Enter": p.player(answer)}),

@@ -45,7 +45,7 @@ func guessesFigure(s sitting) g.Node {
 	for i, r := range requests {
 		who, tone := "Ana sends ", "static"
 		if i > 0 {
-			who, tone = "Eve guesses ", "relative"
+			who, tone = "Eve tries ", "relative"
 			if r.Text == requests[0].Text && r.Cost == len(r.Data) {
 				tone = "blocked"
 			}

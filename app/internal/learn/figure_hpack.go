@@ -52,16 +52,16 @@ func showHPACK(scene *stage.Scene, s *lesson.Step) {
 	scene.Show(oldestFirst(encoderTable), oldestFirst(decoderTable))
 	for _, t := range []*stage.DynamicTable{&scene.Encoder, &scene.Decoder} {
 		if t.InsertCount > 0 {
-			t.Notes = []stage.Note{{Entry: qpack.Absolute(t.InsertCount) - 1, Tone: explain.Relative, Text: "newest"}}
+			t.Notes = []stage.Note{{Entry: qpack.Absolute(t.InsertCount) - 1, Tone: explain.Relative}}
 		}
 	}
-	scene.Wire.Lanes, scene.Decoder.Figure = lanes, figure
+	scene.Wire.Lanes, scene.Wire.Room, scene.Decoder.Figure = lanes, scene.Wire.Room+1, figure // HPACK has no encoder stream.
 	title := "HPACK, with requests read as they arrive"
 	if inOrder {
 		title = "HPACK, with requests read in the order of sending"
 	}
 	scene.Caption = stage.StepCaption{
-		Explanation: explain.Explanation{Title: title, Sentences: []string{latest}}, Remarks: scene.Caption.Remarks,
+		Explanation: explain.Explanation{Title: title, Sentences: []string{latest, "Each table's newest entry is marked."}}, Remarks: scene.Caption.Remarks,
 	}
 }
 

@@ -30,8 +30,8 @@ type learner struct {
 	number  int            // of the lesson, from 1; 0 in a drill
 	problem int            // a drill's seed
 	step    int
-	rows    map[int]int // the most that the first so many steps need
-	game    *game.Game  // of the step, if it asks for a move
+	frames  map[int]frame // for the first so many steps
+	game    *game.Game    // of the step, if it asks for a move
 	// attempts are the answers given since the lesson was opened, by step.
 	attempts map[int][]string
 	typed    string
@@ -98,7 +98,7 @@ func (l *learner) load(path string, problem int) (err error) {
 	l.path, l.stage = path, stage.New()
 	if l.lesson, err = all[i].Play(problem); l.lesson != nil {
 		steps := l.lesson.Steps
-		l.rows = map[int]int{l.lesson.Main: rowsOf(steps[:l.lesson.Main]), len(steps): rowsOf(steps)}
+		l.frames = map[int]frame{l.lesson.Main: frameOf(steps[:l.lesson.Main]), len(steps): frameOf(steps)}
 	}
 	return err
 }

@@ -37,7 +37,9 @@ func (l *learner) picture(played *lesson.Step) g.Node {
 		}
 	}
 	scene := game.SceneAt(l.stage, shown, s.Scene.Traced, s.Moment.Time)
-	scene.Narrated, scene.Define, scene.Rows, scene.Wide = &stage.Position{Step: l.step, Steps: l.steps()}, l.define, l.rows[l.steps()], ""
+	scene.Narrated, scene.Define = &stage.Position{Step: l.step, Steps: l.steps()}, l.define
+	frame := l.frames[l.steps()]
+	scene.Rows, scene.Wire.Room, scene.Wide = frame.rows, frame.lanes, stage.End(l.lesson.Wide)
 	for _, name := range s.Look {
 		scene.Spotlight |= parts[name]
 	}
@@ -119,11 +121,13 @@ func (l *learner) explain(scene *stage.Scene, s *lesson.Step) {
 	}
 }
 
-// rowsOf returns the most rows that any of some steps needs, so that all have rows of one size.
-func rowsOf(steps []*lesson.Step) int {
-	rows := 5
+// A frame is the room that the stage keeps for rows and request lanes, so that it stays the same from step to step.
+type frame struct{ rows, lanes int }
+
+func frameOf(steps []*lesson.Step) frame {
+	f := frame{rows: 4}
 	for _, s := range steps {
-		rows = max(rows, stage.RowsOf(s.Scene.Trace)+1)
+		f.rows, f.lanes = max(f.rows, stage.RowsOf(s.Scene.Trace)), max(f.lanes, stage.LanesOf(s.Scene.Trace))
 	}
-	return rows
+	return f
 }

@@ -34,18 +34,31 @@ func (s *Stage) Carrying() bool { return s.carried.key != "" }
 
 func (s *Stage) wireView(w *Wire) g.Node {
 	var byChannel [qpack.DecoderStream + 1]g.Group
+	spare := w.spareLanes()
 	for _, lane := range w.Lanes {
-		byChannel[lane.Channel] = append(byChannel[lane.Channel], s.laneView(w, lane))
+		byChannel[lane.Channel] = append(byChannel[lane.Channel], s.laneView(w, lane, slices.Contains(spare, lane)))
 	}
 	return Section(ui.Key("wire"), ui.Classes("wire", ui.When(w.Timed, "timed")), Data("wire", ""), ui.Named("On the wire"),
-		Style(delay("depart", s.motion.depart)+delay("tick", s.motion.decoder.tick)),
+		Style(delay("depart", s.motion.depart)+delay("tick", s.motion.decoder.tick)+ui.When(w.Room > 0, ";--lanes:"+ui.Number(w.Room))),
 		byChannel[qpack.EncoderStream],
 		Div(ui.Key("requests"), ui.Classes("requests", s.spot(RequestStreams)), TabIndex("0"), Role("group"), ui.Named("Request streams"),
 			byChannel[qpack.FieldSection], g.If(w.hidden > 0, P(Class("hint"), g.Text("and "+explain.Count(w.hidden, "more section"))))),
 		g.Map(w.Gauges, s.gaugeView), byChannel[qpack.DecoderStream])
 }
 
-func (s *Stage) laneView(w *Wire, lane *Lane) g.Node {
+// spareLanes returns the idle request lanes that are more than [Wire.Room] allows.
+func (w *Wire) spareLanes() (spare []*Lane) {
+	requests := slices.DeleteFunc(slices.Clone(w.Lanes), func(l *Lane) bool { return l.Channel != qpack.FieldSection })
+	for _, l := range requests {
+		active := slices.ContainsFunc(l.Packets, func(p *Packet) bool { return p.At < 1 || p.step != nil || p.Tone == "fault" })
+		if w.Room > 0 && len(requests)-len(spare) > w.Room && !active && !l.Marked && l.Tools == nil && l.Gate != ClosedGate {
+			spare = append(spare, l)
+		}
+	}
+	return spare
+}
+
+func (s *Stage) laneView(w *Wire, lane *Lane, spare bool) g.Node {
 	title := g.Node(Span(ui.Linked(streamName(lane.Stream)), g.Text(lane.Title)))
 	if lane.Term != "" {
 		title = s.term(lane.Term, lane.Title)
@@ -71,8 +84,9 @@ func (s *Stage) laneView(w *Wire, lane *Lane) g.Node {
 		status = "next: " + later[0].Label
 	}
 	current := slices.ContainsFunc(lane.Packets, func(p *Packet) bool { return p.step != nil || p.Deliver != nil && !w.Timed })
-	return Div(ui.Key(lane.Title), ui.Classes("lane", lane.Channel.String(), string(lane.Gate), s.spot(part), ui.When(lane.Marked, "marked")),
-		g.If(lane.Marked || current && lane.Channel == qpack.FieldSection && len(w.Lanes) > fewestLanes+2, ui.Reveal),
+	return Div(ui.Key(lane.Title), ui.Classes("lane", lane.Channel.String(), string(lane.Gate), s.spot(part),
+		ui.When(lane.Marked, "marked"), ui.When(spare, "spare")),
+		g.If((lane.Marked || current) && lane.Channel == qpack.FieldSection && len(w.Lanes) > fewestLanes+2, ui.Reveal),
 		title, ui.Span("status "+lane.Tone, status), g.If(lane.Tools != nil, Span(Class("tools"), lane.Tools)),
 		Div(ui.Key("track"), Class("track"), ui.DragArea, g.If(lane.Gate != NoGate, I(ui.Key("gate"), Class("gate"))), packets))
 }

@@ -68,7 +68,7 @@ type Scene struct {
 	Rows int
 	// Wide is the end whose table gets most of a phone's width. If it is empty, they share that equally.
 	Wide End
-	// TallCaption gives the caption more of a phone's height, for a place that puts controls there.
+	// TallCaption lets the caption grow to its content on a phone, for a place that puts controls there.
 	TallCaption bool
 	// Spotlight outlines the parts that a text is about.
 	Spotlight Parts

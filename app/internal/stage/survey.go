@@ -1,6 +1,8 @@
 package stage
 
 import (
+	"slices"
+
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
@@ -30,6 +32,24 @@ func surveyOf(t *trace.Trace) *survey {
 		v.rows = max(v.rows, int(uint64(end)-uint64(oldest)+uint64(evicted)))
 	}
 	return v
+}
+
+// LanesOf returns the most streams of a trace whose sections travel or wait at once, for [Wire.Room].
+// It is at least 1, and no more than a phone can spare.
+func LanesOf(t *trace.Trace) int {
+	const mostOnAPhone = 3
+	most := 1
+	var open []*trace.Section
+	for _, section := range t.Sections {
+		open = slices.DeleteFunc(open, func(earlier *trace.Section) bool {
+			return earlier.Ended < section.Sent || earlier.Stream == section.Stream
+		})
+		if open = append(open, section); len(open) >= mostOnAPhone {
+			return mostOnAPhone
+		}
+		most = max(most, len(open))
+	}
+	return most
 }
 
 // RowsOf returns the most rows that a trace's tables have at any step, for [Scene.Rows].

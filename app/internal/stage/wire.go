@@ -30,6 +30,8 @@ type Wire struct {
 	Gauges []Gauge
 	// Timed is set if a clock moves the packets, so that each has crossed before its step comes.
 	Timed bool
+	// Room, if not 0, is how many request lanes a phone has room for. The oldest idle ones give way there.
+	Room int
 
 	hidden int // busy request streams that have no lane
 	at     *moment

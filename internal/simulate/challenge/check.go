@@ -24,9 +24,10 @@ const (
 
 // A Standing is a goal in one position.
 type Standing struct {
-	Label  string
-	State  State
-	Figure string // such as "41 so far, par 52"; often empty
+	Label   string
+	State   State
+	Figure  string // such as "41 so far, par 52"; often empty
+	Implied bool   // it is the goal that no rule is broken, which no text has to state
 }
 
 func stateOf(met, missed bool) State {
@@ -43,10 +44,10 @@ func stateOf(met, missed bool) State {
 func (p *Position) Standings() (all []Standing) {
 	for _, g := range p.Goals {
 		state, figure := p.standing(g)
-		all = append(all, Standing{g.Label, state, figure})
+		all = append(all, Standing{Label: g.Label, State: state, Figure: figure})
 	}
 	if !p.seeks(goalFault) {
-		all = append(all, Standing{Label: noRuleBroken, State: stateOf(true, p.Run.Trace.Fault != nil)})
+		all = append(all, Standing{Label: noRuleBroken, State: stateOf(true, p.Run.Trace.Fault != nil), Implied: true})
 	}
 	return all
 }

@@ -21,6 +21,7 @@ type Lesson struct {
 	Title, Summary string
 	Chapter        string // the title of the chapter that this lesson begins, if any
 	Source         string
+	Wide           Target // the table that gets most of a phone's width, or empty for neither
 	// Steps has the main path, of length Main, and then the steps for implementers, which Deeper names.
 	Steps  []*Step
 	Main   int

@@ -98,10 +98,13 @@ func (p *parser) readHeading(w *script.Words) {
 		p.usual.show(readParts(w))
 	case "hide":
 		p.usual.hide(readParts(w))
+	case "wide":
+		ends := []Target{OnEncoder, OnDecoder}
+		p.Wide = ends[script.Choice(w, ends)]
 	case "figure":
 		p.usual.readFigure(w)
 	default:
-		w.Fail("only title, summary, chapter, show, hide and figure go above the first scene")
+		w.Fail("only title, summary, chapter, wide, show, hide and figure go above the first scene")
 	}
 }
 
