@@ -98,9 +98,18 @@ func TestAMissTakesTheStageToItsCause(t *testing.T) {
 	v.Sees("blame", "You sent a request on stream 0 that uses entry 0")
 	v.Sees("lane closed marked", "Waits for entry 0")
 	v.Sees("row noted blocked", "x-token")
-	v.Click("Undo the last move")
+	v.Click("Take it back")
 	v.lacks(t, "marked")
 	v.Sees("caption", "Request 1 of 6")
+}
+
+func TestTakingAMissBackGoesToBeforeItsCause(t *testing.T) {
+	v := open(t, "#/learn/challenge/say-it-once")
+	v.clickAll("Send the request", "Send the request")
+	v.Wait(8 * time.Second)
+	v.Sees("blame", "on stream 0, for 21 bytes")
+	v.Click("Take it back")
+	v.Sees("caption", "Request 1 of 3")
 }
 
 func TestAnInsertIsUsedByTheRequestAndUndoneWithThat(t *testing.T) {

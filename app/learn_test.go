@@ -109,7 +109,7 @@ func TestAWrongMoveInALessonShowsItsCause(t *testing.T) {
 	v.Type("Table capacity", "60")
 	v.Sees("blame", "You set the capacity to 60. To make the rest fit, the encoder evicted entry 1")
 	v.Sees("row noted blocked", "x-tree")
-	v.Click("Undo the last move")
+	v.Click("Take it back")
 	v.Type("Table capacity", "90")
 	v.Sees("outcome", "That did it")
 }

@@ -38,7 +38,7 @@ func Briefly(t *trace.Trace, i int) Explanation {
 	case s.Kind == qpack.SectionPrefix:
 		w.say("A section arrives on " + stream + ". Its first " + Count(len(s.Bytes), "byte") + " say which entries it needs.")
 	case s.Kind == qpack.Blocked:
-		w.say(Sentence(stream + " needs something that has not arrived, so it waits") + " Other streams go on.")
+		w.say(Sentence(stream+" needs something that has not arrived, so it waits") + " Other streams go on.")
 	case s.Kind == qpack.Unblocked:
 		w.say("What " + stream + " waited for has arrived, so the decoder reads on.")
 	case s.Reference.Missing:

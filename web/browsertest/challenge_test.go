@@ -140,7 +140,7 @@ func TestAPacketIsDraggedByAFingerOnAPhone(t *testing.T) {
 	}
 	p.MustNavigate(siteURL() + "#/learn/challenge/wrong-user")
 	p.ready()
-	from, to := p.spot(".requests [data-drag]", 0.5, 0.5), p.spot(".requests .track", 1, 0.5)
+	from, to := p.spot(".requests [data-drag]", 0.5, 0.5), p.spot(".requests :not(.spare) > .track", 1, 0.5)
 	p.Touch.MustStart(&proto.InputTouchPoint{X: from.X, Y: from.Y}).
 		MustMove(&proto.InputTouchPoint{X: from.X + 30, Y: from.Y}).MustMove(&proto.InputTouchPoint{X: to.X, Y: to.Y}).MustEnd()
 	p.sees(".goal-met", "overtakes")

@@ -42,15 +42,15 @@ var shownParts = map[challenge.Part]stage.Parts{
 
 // stageView draws the stage with the parts that the challenge is about, and its moves.
 func (p *Page) stageView() g.Node {
-	now, parts := p.game.Now(), stage.DecoderStream|stage.TargetEntry
+	now, parts := p.game.Now(), stage.TargetEntry
 	for _, part := range now.Shown {
 		parts |= shownParts[part]
 	}
 	if now.Allows(scenario.Capacity) {
 		parts |= stage.Capacity
 	}
-	if now.Allows(challenge.Count) && len(now.Allowed)+len(now.Offered) == 1 {
-		parts &^= stage.DecoderStream // The dial needs the room, and no move is made there.
+	if now.ConcernsReceipts() {
+		parts |= stage.DecoderStream
 	}
 	scene := game.SceneAt(p.stage, parts, now.Run, now.Moment().Time)
 	scene.Define, scene.Wide, scene.Rows, scene.Wire.Room = p.learn.Define, stage.Encoder, p.rows, p.lanes
@@ -65,7 +65,7 @@ func (p *Page) brief(title string, around Neighbours) g.Node {
 	return g.Group{
 		Div(ui.Key("where"), Class("where folds elsewhere"), A(Class("quiet"), Href("#/learn"), ui.Icon("previous"), g.Text("All lessons")),
 			ui.Span("figures", around.Where)),
-		H2(ui.Key("title"), Class("folds"), g.Text(title)),
+		H2(ui.Key("title"), ui.Span("when-folded", "Challenge: "), g.Text(title)),
 		Div(ui.Key("brief"), Class("narration"), TabIndex("0"), Role("group"), ui.Named("The challenge"),
 			Div(ui.Classes("telling", ui.When(solved, "folds")), g.Map(now.Task, func(text string) g.Node { return P(p.learn.Prose(text)) })),
 			Ul(ui.Classes("goals", ui.When(solved, "folds")), ui.Named("Goals"), g.If(solved, Data("solved", "")), g.Map(now.Standings(), p.goal)),
@@ -78,9 +78,9 @@ func (p *Page) brief(title string, around Neighbours) g.Node {
 }
 
 func (p *Page) goal(s challenge.Standing) g.Node {
-	return Li(ui.Classes("goal-"+string(s.State), ui.When(s.Implied && s.State == challenge.Met, "folds")),
+	return Li(ui.Classes("goal-"+string(s.State), ui.When(s.Label == challenge.NoRuleBroken && s.State == challenge.Met, "folds")),
 		Span(Class("goal-mark"), Role("img"), ui.Named(string(s.State))),
-		Span(p.learn.Prose(s.Label), g.If(s.Figure != "", Small(g.Text(" "+s.Figure)))))
+		Span(p.learn.Prose(s.Label), g.If(s.Figure != "", Small(g.Text(" ("+s.Figure+")")))))
 }
 
 // status tells the idea of a solved challenge, the move that Show me has made, or the latest hint.

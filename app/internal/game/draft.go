@@ -68,7 +68,7 @@ func (p *Game) showDraft(scene *stage.Scene) {
 			c.Sums = sums[max(len(sums)-1, 0):]
 		}
 	}
-	c.Remarks, c.Aside = lines, g.Group{p.draftBytes(), bits, p.sendButton(), offers, p.later()}
+	c.Remarks, c.Aside = g.Group{lines, p.later()}, g.Group{p.draftBytes(), bits, p.sendButton(), offers}
 	scene.TallCaption = true
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/qpacklab/qpacklab/internal/simulate/challenge"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack"
 )
 
 const (
@@ -62,6 +63,7 @@ type Guide interface {
 type latest struct{}
 
 // Rest stays at a fault, or at the bytes that can be flipped, since what follows from those says less.
+// So do receipts, in a challenge that is not about them.
 func (latest) Rest(p *challenge.Position) int {
 	if fault := p.Run.Trace.Fault; fault != nil {
 		return fault.Index
@@ -69,7 +71,11 @@ func (latest) Rest(p *challenge.Position) int {
 	if c := p.Flippable(); c != nil {
 		return p.ReadingOf(len(c.Data) - 1)
 	}
-	return p.Step()
+	step := p.Step()
+	for step > 0 && !p.ConcernsReceipts() && p.Run.Trace.Steps[step].Channel == qpack.DecoderStream {
+		step--
+	}
+	return step
 }
 
 func (latest) Rehearsed(r *challenge.Rehearsal) int { return r.Section.Ended }
@@ -150,6 +156,16 @@ func (p *Game) Undo() {
 	} else {
 		p.Restart()
 	}
+}
+
+// takeBack returns to the last position before the step at which a miss went wrong.
+func (p *Game) takeBack() {
+	at := p.now.Before
+	for at.Before != nil && at.Step() >= p.miss.Step {
+		at = at.Before
+	}
+	p.showing, p.shown = nil, p.shown && at.Before != nil
+	p.moveTo(at)
 }
 
 // Restart takes every move back.

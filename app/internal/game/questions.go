@@ -34,7 +34,7 @@ func (p *Game) askForCount(scene *stage.Scene, q challenge.Question) {
 	scene.Wide, scene.TallCaption = stage.Encoder, true
 	scene.Caption = stage.StepCaption{
 		Explanation: explain.Explanation{
-			Title: "The section on " + q.Lane.String() + " says " + ui.Number(dial.Sent),
+			Title:     "The section on " + q.Lane.String() + " says " + ui.Number(dial.Sent),
 			Sentences: []string{"Count " + ui.Number(p.dial) + " would be sent as " + ui.Number(dial.Place(p.dial)) + "."},
 		},
 		Remarks: Div(ui.Key("answer"), Class("offers"), ui.Button("button primary", "It means count "+ui.Number(p.dial), p.player(answer)),

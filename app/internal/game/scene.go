@@ -189,7 +189,7 @@ func (p *Game) attachBits(scene *stage.Scene) {
 		skipped = prefixBits / 8
 	}
 	scene.Wide, scene.Caption.Step = stage.Encoder, nil // The same bits again, but not to be clicked, would confuse.
-	scene.Encoder.Figure = &stage.Drawing{Title: "The bytes on " + stage.LaneName(c.Lane), Content: g.Group{
+	scene.Encoder.Figure = &stage.Drawing{Title: "The bytes on " + c.Lane.InSentence(), Content: g.Group{
 		P(Class("hint"), g.Text("Click a bit to flip it.")),
 		stage.ChunkBitsAfter(skipped, t, c, p.now.Flipped, func(bit uint64) { p.play(p.now.Flipping(bit)) }),
 	}}

@@ -40,16 +40,19 @@ func (p *Game) explain(scene *stage.Scene) {
 }
 
 func missTitle(miss *challenge.Miss) string {
-	if miss.Goal == "" {
+	switch miss.Goal {
+	case "":
 		return "That is a dead end"
+	case challenge.NoRuleBroken:
+		return "That breaks a rule"
 	}
 	return "Missed: " + strings.NewReplacer("`", "", "*", "").Replace(miss.Goal)
 }
 
 func (p *Game) waysBack() g.Node {
 	return Div(ui.Key("ways back"), Class("offers"),
-		g.If(p.stage.Step() < p.now.Step(), P(Class("hint"), g.Text("The stage has gone back to the step where it went wrong."))),
-		ui.Button("button primary", "Undo the last move", p.Undo),
+		g.If(p.stage.Step() < p.now.Step(), P(Class("hint"), g.Text("The stage has gone back to that step."))),
+		ui.Button("button primary", "Take it back", p.takeBack),
 		g.If(len(p.now.Before.Played) > 0, ui.Button("button", "Start again", p.Restart)))
 }
 

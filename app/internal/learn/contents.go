@@ -6,7 +6,6 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
-	"github.com/qpacklab/qpacklab/app/internal/challengepage"
 	"github.com/qpacklab/qpacklab/app/internal/writeyourown"
 	"github.com/qpacklab/qpacklab/internal/simulate/challenge"
 	"github.com/qpacklab/qpacklab/internal/simulate/lesson"
@@ -50,7 +49,6 @@ func (l *learner) listFoot() g.Node {
 	begun := l.progress.begun()
 	return Div(Class("tools"),
 		ui.Span("hint", "Teaching? In a lesson, Present gives large type, and Share links to the step or embeds it."),
-		A(Class("quiet inline"), Href("#/learn/"+challengepage.Path), g.Text("Set a challenge from a text")),
 		g.If(begun && !l.forgetting, ui.Button("quiet inline", "Forget my progress", func() { l.forgetting = true })),
 		g.If(begun && l.forgetting, ui.Button("button small", "Yes, forget it all", l.progress.forget)))
 }

@@ -34,7 +34,7 @@ func sectionFigure(s sitting) g.Node {
 	var rows g.Group
 	if sections := s.Scene.Trace.Sections; len(sections) > 0 {
 		for _, line := range sections[len(sections)-1].Steps {
-			meaning := g.Node(Small(g.Text("not read yet")))
+			meaning := Small(g.Text("not read yet"))
 			if line.Index <= s.now.Index {
 				meaning = Code(stage.Field(line.Field, fieldClip))
 			}

@@ -40,7 +40,7 @@ func showHPACK(scene *stage.Scene, s *lesson.Step) {
 			lane.Gate, lane.Tone, lane.Status = stage.ClosedGate, "blocked", "waits its turn"
 		case read[i] != meant[i]:
 			lane.Tone, lane.Status = "fault", "× "+read[i]
-			latest += " The decoder reads “" + read[i] + "”."
+			latest += " The decoder gets " + read[i] + "."
 		default:
 			lane.Tone, lane.Status = "acknowledged", "✓ "+read[i]
 		}

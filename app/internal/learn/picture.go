@@ -116,7 +116,10 @@ func (l *learner) explain(scene *stage.Scene, s *lesson.Step) {
 		scene.Spotlight |= stage.StepBits
 	}
 	if l.acted != nil {
-		c.Title, c.Tone = "Your answer, acted out", "fault"
+		if s.Now() == l.current().Now() { // Only marks have been added, which the step's own words are not about.
+			*c = stage.StepCaption{}
+		}
+		c.Title, c.Tone, scene.TallCaption = "Your answer, acted out", "fault", true
 		c.Remarks = P(Class("acting-out"), ui.Button("button small", "Back to the question", func() { l.show(l.step, false) }))
 	}
 }

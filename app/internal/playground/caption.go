@@ -59,7 +59,7 @@ func (n narrator) refusal(r *qpack.Refusal) {
 		if o := now.ObstacleTo(now.Encoder.Capacity); o != nil && table.Doomed.Contains(o.Entry) {
 			table.Notes = inTheWay(o)
 			if o.HeldLane != nil {
-				c.Sentences = append(c.Sentences, explain.Sentence(stage.LaneName(*o.HeldLane)+" is held"))
+				c.Sentences = append(c.Sentences, explain.Sentence(o.HeldLane.InSentence()+" is held"))
 			}
 		}
 	}

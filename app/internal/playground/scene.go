@@ -110,7 +110,7 @@ func addWireHandles(w *stage.Wire, now run.State, d *driver.Driver, picked *pick
 }
 
 func chunkName(c *simulate.Chunk) string {
-	return "Chunk " + ui.Number(c.Number) + " of " + stage.LaneName(c.Lane)
+	return "Chunk " + ui.Number(c.Number) + " of " + c.Lane.InSentence()
 }
 
 // holdButton holds or releases a lane, if chunk is 0, or one of its chunks.
@@ -121,7 +121,7 @@ func holdButton(d *driver.Driver, now run.State, lane scenario.Lane, chunk uint6
 	}
 	name := title + " this chunk"
 	if chunk == 0 {
-		name = title + " " + stage.LaneName(lane)
+		name = title + " " + lane.InSentence()
 	}
 	return ui.Button(class, title, func() { d.Add(m) }, ui.Key("hold"), ui.Named(name))
 }

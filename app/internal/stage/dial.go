@@ -48,7 +48,7 @@ func (d Dial) tone(count int) string {
 
 // View draws the dial.
 func (d Dial) View() g.Node {
-	return Div(ui.Key("dial"), Class("dial"), d.ring(), d.laps(),
+	return Div(ui.Key("dial"), Class("dial"), d.ring(), g.If(d.Hand || d.Count > 0, d.laps()),
 		P(Class("key"), g.If(d.Hand, Span(g.Text("The hand: the decoder's "+explain.Count(d.Inserts, "insert")))),
 			g.If(d.Window, g.Group{ui.Span("acknowledged", "■ It has had that many"), ui.Span("blocked", "▨ It would wait")})))
 }
@@ -100,7 +100,7 @@ func (d Dial) laps() g.Node {
 				g.If(d.Turn != nil, ui.OnClick(func() { d.turnTo(count) })), g.Text(ui.When(count > 0, ui.Number(count)))))
 		}
 	}
-	return Div(Class("laps"), Aria("hidden", "true"), Style("--places:"+ui.Number(columns)), cells)
+	return Div(ui.Classes("laps", ui.When(columns > 8, "crowded")), Aria("hidden", "true"), Style("--places:"+ui.Number(columns)), cells)
 }
 
 func (d Dial) least() int { return max(d.Inserts-d.places(), 1) }

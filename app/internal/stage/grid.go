@@ -18,8 +18,8 @@ const (
 	densestRow  = 28
 	tallestRow  = 64
 	usualHeight = 400
-	// margin is the room above the first row and below the last, for the label of a line there.
-	margin = 8
+	// margin is the room above the first row and below the last, for the label or the handle of a line there.
+	margin = 12
 
 	// longestGlide is how far the rows scroll smoothly, in pixels, as in web/script/scroll.js.
 	longestGlide = 90

@@ -89,14 +89,6 @@ type Gauge struct {
 	Spot        bool
 }
 
-// LaneName names a lane within a sentence.
-func LaneName(lane scenario.Lane) string {
-	if lane.Channel == qpack.FieldSection {
-		return lane.String()
-	}
-	return "the " + lane.String() + " stream"
-}
-
 // NewLane returns an empty lane under its usual title.
 func NewLane(lane scenario.Lane) *Lane {
 	return &Lane{Lane: lane, Term: ui.When(lane.Channel != qpack.FieldSection, lane.Channel.String()+"-stream"), Title: [...]string{

@@ -74,6 +74,13 @@ func (c *Challenge) Shows(part Part) bool { return slices.Contains(c.Shown, part
 // Allows reports whether the player may make moves of a kind.
 func (c *Challenge) Allows(verb scenario.Verb) bool { return slices.Contains(c.Allowed, verb) }
 
+// ConcernsReceipts reports whether the decoder stream matters to the player: to a move, a goal or what is drawn.
+func (c *Challenge) ConcernsReceipts() bool {
+	verbs := []scenario.Verb{scenario.Deliver, scenario.Cancel, scenario.Acknowledge, scenario.Increment}
+	return slices.ContainsFunc(verbs, c.Allows) || slices.ContainsFunc([]goalKind{goalKnown, goalReleased, goalFeedback}, c.seeks) ||
+		c.Shows(Known) || c.Shows(Holders) || slices.Contains(c.Stuck, scenario.DecoderLane)
+}
+
 // BuiltIns lists the built-in challenges: those that end lessons, and then the ladder, easiest first.
 var BuiltIns = sync.OnceValue(func() (all []*Challenge) {
 	// The files are embedded, and a test parses each.

@@ -24,10 +24,10 @@ const (
 
 // A Standing is a goal in one position.
 type Standing struct {
-	Label   string
-	State   State
-	Figure  string // such as "41 so far, par 52"; often empty
-	Implied bool   // it is the goal that no rule is broken, which no text has to state
+	Label  string
+	State  State
+	Figure string // such as "41 so far, par 52"; often empty
+
 }
 
 func stateOf(met, missed bool) State {
@@ -47,13 +47,13 @@ func (p *Position) Standings() (all []Standing) {
 		all = append(all, Standing{Label: g.Label, State: state, Figure: figure})
 	}
 	if !p.seeks(goalFault) {
-		all = append(all, Standing{Label: noRuleBroken, State: stateOf(true, p.Run.Trace.Fault != nil), Implied: true})
+		all = append(all, Standing{Label: NoRuleBroken, State: stateOf(true, p.Run.Trace.Fault != nil)})
 	}
 	return all
 }
 
-// noRuleBroken is the label of the goal that every challenge has, unless it asks for a fault.
-const noRuleBroken = "No rule is broken"
+// NoRuleBroken is the label of the goal that every challenge has, unless it asks for a fault.
+const NoRuleBroken = "No rule is broken"
 
 func (c *Challenge) seeks(kind goalKind) bool {
 	return slices.ContainsFunc(c.Goals, func(g Goal) bool { return g.kind == kind })

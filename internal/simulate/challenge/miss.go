@@ -180,7 +180,7 @@ func (p *Position) missedByFault() *Miss {
 	if len(p.Flipped) > 0 {
 		miss = p.afterFlips(miss.Cause)
 	}
-	miss.Goal, miss.Step, miss.Lane, miss.Final = noRuleBroken, fault.Index, &lane, !p.Allows(scenario.Flip)
+	miss.Goal, miss.Step, miss.Lane, miss.Final = NoRuleBroken, fault.Index, &lane, !p.Allows(scenario.Flip)
 	if fault.Reference.Dynamic() && fault.Reference.Absolute < qpack.Absolute(len(p.Run.Trace.Entries)) {
 		miss.Entries = only(fault.Reference.Absolute)
 	}

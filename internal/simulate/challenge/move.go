@@ -88,14 +88,6 @@ func readMove(w *script.Words) (m Move) {
 // readNumber reads a number that fits an int on every platform.
 func readNumber(w *script.Words, what string) uint64 { return w.NumberOfBits(what, 31) }
 
-// LaneName names a lane within a sentence.
-func LaneName(lane scenario.Lane) string {
-	if lane.Channel == qpack.FieldSection {
-		return lane.String()
-	}
-	return "the " + lane.String() + " stream"
-}
-
 // Describe words a move as a command. It is the name of the move's control.
 func (c *Challenge) Describe(m Move) string {
 	command, _, object := c.words(m)
@@ -112,7 +104,7 @@ func (c *Challenge) did(m Move) string {
 func (c *Challenge) words(m Move) (command, past, object string) {
 	switch m.Verb {
 	case scenario.Deliver:
-		return "Deliver the next", "delivered the", "packet on " + LaneName(m.Lane)
+		return "Deliver the next", "delivered the", "packet on " + m.Lane.InSentence()
 	case scenario.Insert:
 		return "Insert", "inserted", quoted(m.Field)
 	case scenario.Duplicate:

@@ -159,9 +159,10 @@ func (r *Reader) readAllowed(w *script.Words) {
 	case slices.Contains(allowedByName, verb):
 		w.Next()
 		c.Allowed = append(c.Allowed, verb)
-		if verb == Refer || verb == NeverIndex {
+		switch verb {
+		case Refer, NeverIndex:
 			c.Allowed = append(c.Allowed, Spell)
-		} else if verb == scenario.Flip {
+		case scenario.Flip:
 			r.flipAt = w.Place()
 		}
 	default:

@@ -234,12 +234,6 @@ func (p *Position) abandoned(lane scenario.Lane) bool {
 
 func laneOf(s *trace.Section) scenario.Lane { return scenario.Lane{Stream: s.Stream} }
 
-// WouldEvict returns the entries that a move would evict if it were made whatever the rules say.
-func (p *Position) WouldEvict(m Move) trace.Range {
-	outcomes := p.force(m.Move).Outcomes
-	return outcomes[len(outcomes)-1].Evicted
-}
-
 // force runs the scenario with one more move, which the encoder may not refuse.
 func (p *Position) force(m scenario.Move) *simulate.Result {
 	s := *p.Run.Scenario

@@ -185,6 +185,14 @@ var (
 	DecoderLane = Lane{Channel: qpack.DecoderStream}
 )
 
+// InSentence names the lane as a sentence would: "the encoder stream", or "stream 4".
+func (l Lane) InSentence() string {
+	if l.Channel == qpack.FieldSection {
+		return l.String()
+	}
+	return "the " + l.String() + " stream"
+}
+
 // String returns "encoder", "decoder" or, for example, "stream 4".
 func (l Lane) String() string {
 	if l.Channel == qpack.FieldSection {

@@ -3,7 +3,6 @@ package run
 import (
 	"slices"
 
-	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
@@ -61,7 +60,7 @@ func (s State) obstacle(a qpack.Absolute) *Obstacle {
 	}
 	if i := slices.IndexFunc(lanes, func(lane scenario.Lane) bool { return s.Held(lane, 0) }); i >= 0 {
 		o.HeldLane = &lanes[i]
-		o.Why += " " + explain.Sentence(stage.LaneName(lanes[i])+" is held")
+		o.Why += " " + explain.Sentence(lanes[i].InSentence()+" is held")
 	}
 	return o
 }

@@ -8,7 +8,6 @@ import (
 	g "maragu.dev/gomponents"
 
 	"github.com/qpacklab/qpacklab/app/internal/playground/run"
-	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/ui"
@@ -85,7 +84,7 @@ func (r diagram) journey(ax axis, c *simulate.Chunk, head string) g.Node {
 		return encoderY + down
 	}
 	last := min(c.Arrived, c.Dropped, r.EndTime, ax.end())
-	parts := g.Group{tooltip(explain.Sentence(stage.LaneName(c.Lane) + ", " + explain.Count(len(c.Data), "byte") + ": " + r.Contents(c)))}
+	parts := g.Group{tooltip(explain.Sentence(c.Lane.InSentence() + ", " + explain.Count(len(c.Data), "byte") + ": " + r.Contents(c)))}
 	for i, w := range c.Path {
 		from, to := max(w.Time, ax.start), last
 		if i+1 < len(c.Path) {
