@@ -250,7 +250,7 @@ func TestDialectsPartAtTheFirstDifference(t *testing.T) {
 	v := open(t, "#/compare/dialects")
 	v.Sees("lead", "is at step 4 (Stream 0, byte 0). The decoded fields differ.")
 	v.wantTexts(t, "parted",
-		"Stream 0 03 81 Prefix: count 2, Base 0 ≠ first Stream 0 03 81 Prefix: count 2, Base 1", "Stream 0 10 role: guest ≠ Stream 0 10 role: admin")
+		"Stream 0 03 81 Prefix: Required Insert Count 2, Base 0 ≠ first Stream 0 03 81 Prefix: Largest Reference 2, Base 1", "Stream 0 10 role: guest ≠ Stream 0 10 role: admin")
 	v.Choose("Right dialect", "draft-09")
 	v.Sees("lead", "No difference")
 	v.Click("No capacity set")

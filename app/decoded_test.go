@@ -86,7 +86,7 @@ func TestRowsGiveBytesFieldRepresentationAndCost(t *testing.T) {
 		"3f 45 Set capacity 100 Set Dynamic Table Capacity 2 bytes",
 		"c2 01 31 age: 1 insert 0: static name 2 3 bytes",
 		"00 age: 1 insert 1: dynamic 0 1 byte",
-		"03 80 Prefix: count 2, Base 1 prefix 2 bytes",
+		"03 80 Prefix: Required Insert Count 2, Base 1 prefix 2 bytes",
 		"80 age: 1 dynamic 0 1 byte",
 		"10 age: 1 dynamic 1, post-base 1 byte",
 		"31 62 01 63 b: c literal name, never indexed 4 bytes",

@@ -40,7 +40,7 @@ func TestADelayedPacketBlocksTheHomeRequestUntilItIsDelivered(t *testing.T) {
 			v.Sees("home-headline", "has to wait")
 			v.Sees("row missing", "not here yet")
 			v.Click("Deliver the packet")
-			v.Sees("packet current", "✓ Read")
+			v.Sees("row target", "")
 			tables := v.Texts("table")
 			if strings.TrimPrefix(tables[0], "Encoder") != strings.TrimPrefix(tables[1], "Decoder") {
 				t.Fatalf("the tables differ: %q", tables)

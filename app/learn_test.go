@@ -225,7 +225,7 @@ func TestEveryStepOpensInThePlaygroundUnlessItShowsHPACK(t *testing.T) {
 
 func TestTheRefusedInsertIsDrawn(t *testing.T) {
 	v := open(t, "#/learn/eviction?step=still-needed")
-	v.Sees("row proposed", "4 x-rock: jade 42 too many")
+	v.Sees("row proposed", "4 x-rock: jade 42 bytes over")
 	v.Sees("row doomed", "x-fruit: fig stream 0")
 }
 

@@ -28,8 +28,23 @@ func (w *writer) encoderInstruction() {
 			sentence += "; an insert may evict its own source"
 		}
 		w.say(sentence + ".")
+		w.illegalEviction(evicted)
 	} else if s.Kind.Inserts() && before.Len() > 0 {
 		w.say("Every older entry keeps its absolute index, and lies one further from the insert point.")
+	}
+}
+
+// illegalEviction says so if an encoder, whose side is recorded, has evicted an entry that it had to keep.
+func (w *writer) illegalEviction(evicted trace.Range) {
+	for a := evicted.First; a < evicted.End && w.s.Action == trace.Depart && w.t.FeedbackKnownAt(w.s.Index); a++ {
+		why := Entry(w.t.Dialect, a) + " is not acknowledged"
+		if holders := w.t.Holders(a, w.s.Index); len(holders) > 0 {
+			why = "stream " + number(holders[0].Stream) + " still needs " + Entry(w.t.Dialect, a)
+		} else if w.s.KnownReceivedCount.Covers(a) {
+			continue
+		}
+		w.say("That breaks a rule: " + why + ".")
+		return
 	}
 }
 
@@ -96,10 +111,10 @@ func (w *writer) decoderInstruction() {
 		w.say("The decoder has finished the oldest unacknowledged section on " + stream + ". That section is not in this input.")
 	default:
 		required := s.Released[len(s.Released)-1].Prefix.RequiredInsertCount
-		w.sum(plain("max("+number(was)+", "), named(Required, "required", required), plain(") = "), named(Acknowledged, known, now))
+		w.sum(plain("max("+number(was)+", "), named(Required, w.terms.RequiredInsertCount, required), plain(") = "), named(Acknowledged, known, now))
 		w.say("The decoder has finished the oldest unacknowledged section on " + stream + ", so the encoder " + w.letsGo() + ".")
 		if now > was {
-			w.say("That section needed " + Count(required, "insert") + ", so this acknowledges those too.")
+			w.say("That section needed " + Count(required, "insert") + ", so the encoder now knows that the decoder has had that many.")
 		}
 	}
 }

@@ -23,7 +23,7 @@ func Label(t *trace.Trace, s *trace.Step, limit int) string {
 	case s.Action == trace.Depart && s.Section != nil:
 		return "Send a section of " + Count(len(s.Section.Data), "byte")
 	case s.Kind == qpack.SectionPrefix:
-		return "Prefix: count " + number(s.Prefix.RequiredInsertCount) + ", Base " + number(s.Prefix.Base)
+		return "Prefix: " + t.Dialect.Profile().Terms.RequiredInsertCount + " " + number(s.Prefix.RequiredInsertCount) + ", Base " + number(s.Prefix.Base)
 	case s.Kind == qpack.Blocked:
 		if AfterMissingInserts(t, s.Index) {
 			return "Its inserts are unknown"

@@ -37,8 +37,8 @@ func (w *writer) departure() {
 	if s.Prefix.RequiredInsertCount > s.KnownReceivedCount {
 		relation = " > "
 	}
-	w.sum(named(Required, "required", s.Prefix.RequiredInsertCount), plain(relation), named(Acknowledged, w.terms.KnownReceivedCount, s.KnownReceivedCount))
-	w.say("It keeps " + entryList(w.t.Dialect, s.Section.References) + " until the section is acknowledged, and may evict none of them.")
+	w.sum(w.required(), plain(relation), named(Acknowledged, w.terms.KnownReceivedCount, s.KnownReceivedCount))
+	w.say("It may not evict " + entryList(w.t.Dialect, s.Section.References) + " until the section is acknowledged.")
 }
 
 // partValue returns the value of the step's first part with a role.
@@ -71,7 +71,7 @@ func (w *writer) prefix() {
 	if partValue(&s.Event, qpack.RoleSignBit) == 1 {
 		move = " − delta " + number(delta) + [...]string{"", " − 1"}[w.t.Dialect.Profile().SignOffset]
 	}
-	w.sum(named(Required, "count", required), plain(move+" = "), named(Base, w.terms.Base, s.Prefix.Base))
+	w.sum(w.required(), plain(move+" = "), named(Base, w.terms.Base, s.Prefix.Base))
 
 	w.say("The section can be read once the table has had " + Count(required, "insert") + ", and its indices count from the Base line.")
 	if w.t.Assumed.Inserts > 0 || required > s.Decoder.InsertCount && AfterMissingInserts(w.t, s.Index) {

@@ -30,6 +30,9 @@ var (
 	RovingRows = g.Attr("data-roving", "rows")
 )
 
+// Rewinds scrolls a panel back to its top whenever its subject changes.
+func Rewinds(subject string) g.Node { return g.Attr("data-rewinds", subject) }
+
 // Linked makes elements light up together under the pointer or focus: those that
 // are the same thing, and those that one names as related to it.
 func Linked(thing string, related ...string) g.Node {

@@ -5,7 +5,7 @@ import { watchDrags } from "./drag.js";
 import { relight, watchLinks } from "./highlight.js";
 import { alignMarks, focusAtEnd, watchBoxes } from "./marks.js";
 import { patch } from "./patch.js";
-import { obey, reveal, takeInPanels, watchPanels } from "./scroll.js";
+import { obey, reveal, rewind, takeInPanels, watchPanels } from "./scroll.js";
 
 /** @typedef {{value?: string, x?: number, y?: number, top?: number, height?: number, files?: File[]}} Detail */
 
@@ -59,6 +59,7 @@ export function show(html) {
   for (const { element, name, fresh } of requests) {
     if (name === "data-scroll-to") obey(element, fresh);
     else if (name === "data-reveal") reveal(element);
+    else if (name === "data-rewinds") rewind(element);
     else if (element instanceof HTMLTextAreaElement) focusAtEnd(element);
     else if (element instanceof HTMLElement) {
       element.focus();

@@ -27,7 +27,7 @@ import { retire, tick } from "./motion.js";
 const ownAttributes = new Set(["open", "data-lit", "data-dropping"]);
 
 /** Attributes that ask for something once they appear or change. */
-const requests = new Set(["data-scroll-to", "data-reveal", "data-takes-focus"]);
+const requests = new Set(["data-scroll-to", "data-reveal", "data-rewinds", "data-takes-focus"]);
 
 /** The element that stands for an unchanged ui.Memo. */
 const placeholderName = "template";

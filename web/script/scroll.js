@@ -15,9 +15,10 @@ let report = () => {};
 /** @param {Element} panel */
 function tell(panel) {
   const place = places.get(panel);
-  if (!place || panel.clientHeight === 0) return;
-  if (!place.heading) place.top = Math.round(panel.scrollTop);
+  if (!place) return;
   place.height = panel.clientHeight;
+  if (place.height === 0) return;
+  if (!place.heading) place.top = Math.round(panel.scrollTop);
   report(panel, place.top, place.height);
 }
 
@@ -36,8 +37,13 @@ function tellAll(panel) {
 }
 
 const sizes = new ResizeObserver((entries) => requestAnimationFrame(() => entries.forEach(({ target }) => {
-  if (target.isConnected) tell(target);
-  else sizes.unobserve(target);
+  if (!target.isConnected) return sizes.unobserve(target);
+  const place = places.get(target);
+  if (place?.height === 0 && place.top > 0) { // It could not be scrolled while it was hidden.
+    place.heading = false;
+    target.scrollTop = place.top;
+  }
+  tell(target);
 })));
 
 /**
@@ -83,9 +89,29 @@ export function reveal(element) {
   panel.scrollBy({ left: shift(inner.left - outer.left, inner.right - outer.right), top: shift(inner.top - outer.top, inner.bottom - outer.bottom) });
 }
 
+/**
+ * The elements that have been scrolled since they were last rewound. Asking one for its position would lay the page out.
+ * @type {Set<Element>}
+ */
+const scrolled = new Set();
+
+/**
+ * Scrolls a panel, and those in it, back to the top.
+ * @param {Element} panel
+ */
+export function rewind(panel) {
+  for (const element of scrolled) {
+    if (panel.contains(element)) element.scrollTop = 0;
+    if (panel.contains(element) || !element.isConnected) scrolled.delete(element);
+  }
+}
+
 /** @param {typeof report} reporter */
 export function watchPanels(reporter) {
   report = reporter;
+  addEventListener("scroll", ({ target }) => {
+    if (target instanceof Element && target.closest("[data-rewinds]") && target.scrollTop > 0) scrolled.add(target);
+  }, { capture: true, passive: true });
   for (const type of ["scroll", "scrollend", "wheel", "touchstart", "pointerdown", "keydown"]) {
     addEventListener(type, ({ target }) => {
       const panel = target instanceof Element ? target.closest("[data-scroll]") : null;

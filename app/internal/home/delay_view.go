@@ -4,6 +4,7 @@ import (
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
 
+	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/ui"
@@ -20,17 +21,23 @@ func (c connection) newEntries() trace.Range {
 	return trace.Range{First: end - qpack.Absolute(len(c.last().inserts)), End: end}
 }
 
-// showDelay puts the last request on the stage, where it waits or where it has been read.
+// showDelay puts the last request on the stage, where it waits or where it reads the entry that was late.
 func (p *page) showDelay(c connection) {
 	p.connection, p.showsDelay = c, true
-	section := c.last().section
-	p.stage.Load(c.run.Trace, min(section.Ended, len(c.run.Trace.Steps)-1))
+	step := len(c.run.Trace.Steps) - 1
+	for _, line := range c.last().section.Steps {
+		if !c.waits() && line.Reference.Dynamic() && c.newEntries().Contains(line.Reference.Absolute) {
+			step = line.Index
+		}
+	}
+	p.stage.Load(c.run.Trace, step)
 }
 
 // delayView shows the stage, with the delayed inserts and the waiting request on its wire.
 func (p *page) delayView() g.Node {
 	c := p.connection
-	scene := p.stage.Scene(0)
+	scene := p.stage.Scene(stage.TargetEntry)
+	scene.Wide = ""
 	scene.Wire.Simulate(c.run, simulate.Moment{Moves: len(c.moves), Step: p.stage.Step(), Time: c.run.End})
 	for _, lane := range scene.Wire.Lanes {
 		if lane.Lane == scenario.EncoderLane && c.waits() && len(lane.Packets) > 0 {

@@ -88,7 +88,7 @@ func (n narrator) deadlock() {
 // shortage explains why the section in this step spells a field out. The section's bytes stay beside that.
 func (n narrator) shortage(s *run.Shortage) {
 	d, table, c := n.now.Scenario.Dialect, &n.scene.Encoder, &n.scene.Caption
-	outcome := "The section spells " + explain.Clip(s.Field.Name, run.NameClip) + " out instead."
+	outcome := "The section spells out its field “" + explain.Clip(s.Field.Name, run.NameClip) + "” instead."
 	sum := ui.Number(table.Size) + " + " + ui.Number(s.Field.Size()) + " > " + explain.Count(table.Capacity, "byte")
 	c.Tone, c.Explanation = string(explain.Blocked), explain.Explanation{
 		Title:    strings.TrimSuffix(explain.Sentence(explain.Entry(d, s.Entry)), ".") + " cannot be evicted yet",

@@ -57,14 +57,14 @@ func (e *goals) view() g.Node {
 	var items g.Group
 	next := true
 	add := func(title string, reached bool) {
-		items = append(items, Li(ui.Classes("goal", ui.When(reached, "acknowledged"), ui.When(next && !reached, "next")),
+		items = append(items, Li(ui.Classes("goal", ui.When(!next || reached, "folds"), ui.When(reached, "acknowledged"), ui.When(next && !reached, "next")),
 			I(g.If(reached, ui.Icon("check"))), g.Text(title), g.If(reached, ui.Span("unseen", ": done"))))
 		next = next && reached
 	}
 	add("Evict an entry", e.evicted)
 	add("Be refused an eviction", e.refused)
 	add("Block a stream", e.blocked)
-	return Ul(Class("folds"), ui.Named("Goals"), items)
+	return Ul(ui.Named("Goals"), items)
 }
 
 // hint is one line on what to do next.
@@ -73,6 +73,8 @@ func (gd *guide) hint(now run.State) string {
 	switch earned := gd.goals; {
 	case gd.driver.Flowing():
 		return "Hold a stream or add loss, and watch for literals."
+	case now.Closed != nil && gd.driver.Finished():
+		return "The connection has ended. Undo, or start another scenario."
 	case now.Latest >= 0 && now.Scenario.Moves[now.Latest].Force:
 		return consequence(now.Run)
 	case encoderHeld && now.BlockedStreams > 0:
@@ -80,7 +82,7 @@ func (gd *guide) hint(now run.State) string {
 	case encoderHeld && now.StreamsAtRisk > 0 && !gd.driver.Finished():
 		return "The section goes on without its inserts."
 	case encoderHeld && earned.blocked:
-		return "No insert arrives until you release it."
+		return "Release the encoder stream to let inserts through."
 	case encoderHeld:
 		return "Now send a request."
 	case len(now.Chunks) == 0 && !decoderHeld:

@@ -57,12 +57,17 @@ func Refusal(d qpack.Dialect, rule qpack.Rule, detail string) StepCaption {
 	}}
 }
 
+// shortText is the most letters of an explanation that fit in the larger type. An insert's has remarks under it.
+const shortText = 200
+
 func (s *Stage) captionView(c *StepCaption) g.Node {
 	aside := c.Aside
 	if aside == nil && c.Step != nil {
 		aside = g.Group{s.whereabouts(c), s.byteStrip(c.Step), g.Iff(c.bits, func() g.Node { return s.stepBits(c.Step, c.Flip) })}
 	}
-	return Section(ui.Key("caption"), Class("panel caption"), ui.Named("This step"), TabIndex("0"),
+	long := len(c.Sums) > 1 || len(c.Text()) > shortText || len(c.Text()) > shortText/2 && c.Step != nil && c.Step.Kind.Inserts()
+	return Section(ui.Key("caption"), ui.Classes("panel caption", ui.When(long, "long")), ui.Named("This step"), TabIndex("0"),
+		ui.Rewinds(ui.Number(s.step)+c.Title),
 		Div(ui.Classes("meaning", s.spot(Arithmetic)), Data("sentence", ""), TabIndex("0"), Role("group"), ui.Named("Explanation"),
 			words(c.Explanation, c.Tone), c.Remarks),
 		g.If(aside != nil, Div(ui.Classes("encoding", s.spot(StepBits)), TabIndex("0"), Role("group"), ui.Named("Bytes and bits"), aside)))
@@ -76,7 +81,7 @@ func Explanation(t *trace.Trace, step int) g.Node {
 func words(e explain.Explanation, tone string) g.Node {
 	return g.Group{
 		Div(Class("title"), H2(Class(tone), g.Text(e.Title)), g.Iff(e.Citation.Section != "", func() g.Node { return Citation(e.Citation) })),
-		Div(ui.Classes("sums", ui.When(len(e.Sums) > 1, "several")), g.Map(e.Sums, Sum)),
+		Div(Class("sums"), g.Map(e.Sums, Sum)),
 		P(g.Text(e.Text())),
 	}
 }

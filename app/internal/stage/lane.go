@@ -16,6 +16,8 @@ const (
 	// A lane has room for the label of one packet. So many others are drawn as dots, this far apart.
 	mostDots   = 4
 	dotSpacing = 0.09
+	// roomyLanes is the most request streams whose lanes keep their full height.
+	roomyLanes = 3
 	// arrivalPoint is how far across its lane a packet must be dropped to arrive.
 	arrivalPoint = 0.8
 	// mostCells is the largest limit that a gauge draws cell by cell.
@@ -41,7 +43,7 @@ func (s *Stage) wireView(w *Wire) g.Node {
 	return Section(ui.Key("wire"), ui.Classes("wire", ui.When(w.Timed, "timed")), Data("wire", ""), ui.Named("On the wire"),
 		Style(delay("depart", s.motion.depart)+delay("tick", s.motion.decoder.tick)+ui.When(w.Room > 0, ";--lanes:"+ui.Number(w.Room))),
 		byChannel[qpack.EncoderStream],
-		Div(ui.Key("requests"), ui.Classes("requests", s.spot(RequestStreams)), TabIndex("0"), Role("group"), ui.Named("Request streams"),
+		Div(ui.Key("requests"), ui.Classes("requests", ui.When(len(byChannel[qpack.FieldSection]) > roomyLanes, "crowded"), s.spot(RequestStreams)), TabIndex("0"), Role("group"), ui.Named("Request streams"),
 			byChannel[qpack.FieldSection], g.If(w.hidden > 0, P(Class("hint"), g.Text("and "+explain.Count(w.hidden, "more section"))))),
 		g.Map(w.Gauges, s.gaugeView), byChannel[qpack.DecoderStream])
 }

@@ -89,10 +89,13 @@ func (s *Stage) trail(t *DynamicTable, rows *grid) g.Node {
 		Style("top:"+ui.Pixels(min(from, to))+";height:"+ui.Pixels(max(from-to, to-from))+";--rows:"+ui.Number(min(t.reference.Index+1, mostCounted))))
 }
 
-// linesOutOfSight names, at the table's edges, the lines that are scrolled away.
+// linesOutOfSight names, at the table's edges, the lines that are scrolled away, and an eviction that is.
 func (t *DynamicTable) linesOutOfSight(rows *grid, w *ui.Window) g.Node {
 	top, bottom := w.Seen()
 	var above, below g.Group
+	if gone := t.change.Evicted; gone.Len() > 0 && (rows.slot(int64(gone.End))-1)*rows.row+margin < top {
+		above = append(above, ui.Span("fault", "↑ Evicts "+explain.Entries(t.at.trace.Dialect, gone)))
+	}
 	for _, l := range t.Lines {
 		switch y := rows.slot(l.At)*rows.row + margin; {
 		case l.Tone == explain.Plain:

@@ -69,7 +69,7 @@ func (s *Stage) rowView(t *DynamicTable, rows *grid, slot int) g.Node {
 	if s.animate(t, &r); copied && r.motion == "landing" {
 		r.motion, r.flight = "copying", min((slot-rows.slot(int64(original)))*rows.row, s.window.Height())
 	}
-	if copied && r.presence == held && r.tail.class != "remark" && (t.end == Decoder || t.inserted.Contains(r.entry)) {
+	if copied && r.presence == held && r.tail.class != "remark" && (t.end == Decoder || t.change.Inserted.Contains(r.entry)) {
 		r.tail = tail{class: "copy", text: "copy of " + ui.Number(t.at.trace.Dialect.Number(original)), link: entryName(original)}
 	}
 	// A ghost is another element than the entry that takes its place, so that it can stay until that lands.
@@ -95,7 +95,7 @@ func (t *DynamicTable) row(a qpack.Absolute) row {
 	case t.Proposed != nil && a == qpack.Absolute(t.InsertCount):
 		r.presence, r.field, r.sized = proposed, *t.Proposed, t.Parts.Has(EntrySizes)
 		if t.excess() > 0 && t.Capacity > 0 && t.Parts.Has(Capacity) {
-			r.look, r.tail = "blocked", tail{class: "short-of-room", text: ui.Number(t.excess()) + " too many"}
+			r.look, r.tail = "blocked", tail{class: "short-of-room", text: explain.Count(t.excess(), "byte") + " over"}
 		}
 	case t.end == Decoder && (t.aimsAt(a) || t.at.neededInserts().Covers(a)):
 		r.presence, r.ghost = awaited, "not here yet"+t.at.waitersFor(a)
@@ -104,10 +104,13 @@ func (t *DynamicTable) row(a qpack.Absolute) row {
 	default:
 		r.presence, r.ghost = absent, "no entry yet"
 	}
-	if r.presence == held && t.end == Encoder && t.Parts.Has(Holders) && t.at.feedbackKnown() {
-		r.tail = t.at.standing(a)
+	// Only a simulated encoder is known to have evicted what a stream still needs.
+	if (r.presence == held || r.presence == evicted && t.at.trace.DeparturesKnown) && t.end == Encoder && t.Parts.Has(Holders) && t.at.feedbackKnown() {
+		if r.tail = t.at.standing(a); r.presence == evicted && r.tail.text != "" {
+			r.look = "noted fault"
+		}
 	}
-	if t.inserted.Contains(a) {
+	if t.change.Inserted.Contains(a) {
 		r.look = "fresh"
 	}
 	if t.Doomed.Contains(a) && r.presence == held {
@@ -116,7 +119,7 @@ func (t *DynamicTable) row(a qpack.Absolute) row {
 	if t.aimsAt(a) {
 		r.look = "target " + string(explain.MeaningOf(t.reference.Space))
 		if t.at.now.Channel == qpack.EncoderStream && t.Parts.Has(RelativeIndices) { // The insert has changed its index since.
-			r.tail = tail{class: "remark", text: "was " + ui.Number(t.reference.Index)}
+			r.tail = tail{class: "remark", text: "was relative " + ui.Number(t.reference.Index)}
 		}
 	}
 	if i := slices.IndexFunc(t.Notes, func(n Note) bool { return n.Entry == a }); i >= 0 {
@@ -241,17 +244,17 @@ func (m *moment) standing(a qpack.Absolute) tail {
 }
 
 func (m *moment) waitersFor(a qpack.Absolute) string {
-	waiters, stream := 0, qpack.StreamID(0)
+	waiters, stream := map[qpack.StreamID]bool{}, qpack.StreamID(0)
 	for _, section := range m.Waiting {
 		if section.Prefix.RequiredInsertCount.Covers(a) {
-			waiters, stream = waiters+1, section.Stream
+			waiters[section.Stream], stream = true, section.Stream
 		}
 	}
-	switch waiters {
+	switch len(waiters) {
 	case 0:
 		return ""
 	case 1:
 		return ": stream " + ui.Number(stream) + " waits"
 	}
-	return ": " + ui.Number(waiters) + " sections wait"
+	return ": " + ui.Number(len(waiters)) + " streams wait"
 }

@@ -89,6 +89,8 @@ type moment struct {
 	now     *trace.Step // nil before the first step
 	effects trace.Effects
 	parts   Parts
+	// encoderUnknown is as in the survey.
+	encoderUnknown bool
 }
 
 // feedbackKnown reports whether the input shows what is acknowledged at this step.
@@ -99,7 +101,8 @@ func (s *Stage) Scene(parts Parts) *Scene {
 	if s.survey == nil {
 		s.survey = surveyOf(s.trace)
 	}
-	m := &moment{State: s.trace.StateAt(s.step), trace: s.trace, step: s.step, now: s.Current(), parts: parts}
+	m := &moment{State: s.trace.StateAt(s.step), trace: s.trace, step: s.step, now: s.Current(), parts: parts,
+		encoderUnknown: s.survey.encoderUnknown}
 	if m.now != nil {
 		m.effects = s.trace.EffectsOf(s.step)
 	}

@@ -11,13 +11,17 @@ import (
 // A survey is what the stage needs to know of a whole trace.
 type survey struct {
 	rows int // the most at any step
+	// encoderUnknown is set if sections use the dynamic table, and the input has nothing of the encoder stream.
+	encoderUnknown bool
 	// originals has, for each entry that a Duplicate made, the entry that it copies.
 	originals map[qpack.Absolute]qpack.Absolute
 }
 
 func surveyOf(t *trace.Trace) *survey {
 	v := &survey{originals: map[qpack.Absolute]qpack.Absolute{}}
+	var usesTable, hasEncoderStream bool
 	for _, s := range t.Steps {
+		usesTable, hasEncoderStream = usesTable || s.Prefix.RequiredInsertCount > 0, hasEncoderStream || s.Channel == qpack.EncoderStream
 		if s.Kind == qpack.Duplicate && s.Err == nil && !s.Incomplete {
 			v.originals[explain.Inserted(s)] = s.Reference.Absolute
 		}
@@ -31,6 +35,7 @@ func surveyOf(t *trace.Trace) *survey {
 		}
 		v.rows = max(v.rows, int(uint64(end)-uint64(oldest)+uint64(evicted)))
 	}
+	v.encoderUnknown = usesTable && !hasEncoderStream && !t.DeparturesKnown
 	return v
 }
 

@@ -42,9 +42,9 @@ type DynamicTable struct {
 	// The current step's reference counts from origin.
 	reference qpack.Reference
 	origin    int64
-	inserted  trace.Range      // in this step
-	wanted    []qpack.Absolute // entries that get a row even if the table lacks them
-	focus     *int64           // the entry to keep in view, if the step is about one
+	change    trace.TableChange // in this step
+	wanted    []qpack.Absolute  // entries that get a row even if the table lacks them
+	focus     *int64            // the entry to keep in view, if the step is about one
 }
 
 // Handles are the moves that a place offers on a table. Each may be nil.
@@ -83,7 +83,7 @@ type Note struct {
 }
 
 func (m *moment) newTable(end End, state qpack.TableState, change trace.TableChange) DynamicTable {
-	t := DynamicTable{TableState: state, Entries: m.trace.Entries, Parts: m.parts, end: end, at: m, inserted: change.Inserted}
+	t := DynamicTable{TableState: state, Entries: m.trace.Entries, Parts: m.parts, end: end, at: m, change: change}
 	if now := m.now; now != nil && now.Channel == qpack.EncoderStream && (now.Action == trace.Depart) == (end == Encoder) {
 		// An insert's source was counted from the insert count as it stood before.
 		if ref := now.Reference; ref.Dynamic() && t.InsertCount.Covers(ref.Absolute) {

@@ -37,7 +37,7 @@ func (s *Stage) tableHead(t *DynamicTable, name string) g.Node {
 	view := func() g.Node {
 		return Div(ui.Key(key),
 			Div(Class("heading"), H2(Data("short", cmp.Or(t.Speaks, name)), g.Text(name+"'s table"+ui.When(t.Speaks != "", ", "+t.Speaks))),
-				g.If(t.Parts.Has(Capacity), ui.Span("figures", usage(t.TableState)))),
+				g.If(t.Parts.Has(Capacity) && !t.at.encoderUnknown, ui.Span("figures", usage(t.TableState)))),
 			g.Iff(t.Parts.Has(Capacity), func() g.Node { return s.capacityBar(t) }))
 	}
 	type head struct {
@@ -67,7 +67,7 @@ func (s *Stage) columns(t *DynamicTable) g.Node {
 		indices = Span(ui.Classes("relative", s.spot(RelativeIndices)), s.term("relative-index", "relative to\nthe newest"))
 	default:
 		indices = g.Group{
-			g.If(t.Parts.Has(RelativeIndices), Span(ui.Classes("relative", s.spot(RelativeIndices)), s.term("relative-index", "↑ relative"), g.Text(" to Base"))),
+			g.If(t.Parts.Has(RelativeIndices), Span(ui.Classes("relative", s.spot(RelativeIndices)), s.term("relative-index", "↑ relative"), ui.Span("origin", " to Base"))),
 			g.If(t.Parts.Has(PostBaseIndices), Span(ui.Classes("post-base", s.spot(PostBaseIndices)), s.term("post-base-index", "↓ post-base"))),
 		}
 	}
@@ -105,6 +105,9 @@ func (s *Stage) rowsView(t *DynamicTable, rows *grid) g.Node {
 func at(top int) g.Node { return Style("translate:0 " + ui.Pixels(top)) }
 
 func emptyTable(t *DynamicTable) string {
+	if t.at.encoderUnknown {
+		return "The encoder stream is not in this input, so what the table holds is unknown."
+	}
 	if t.Capacity == 0 && t.Parts.Has(Capacity) {
 		return "The table is empty. Its capacity is 0 until the encoder sets one."
 	}

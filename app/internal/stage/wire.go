@@ -125,6 +125,9 @@ func (m *moment) instructionLane(id scenario.Lane) *Lane {
 	if flights := m.flightsOn(id); len(flights) > 0 {
 		lane.Packets = append(lane.Packets, m.instructions(flights))
 	}
+	if id == scenario.EncoderLane && m.encoderUnknown {
+		lane.Status = "not in this input"
+	}
 	if id == scenario.DecoderLane && !m.feedbackKnown() && len(m.trace.Steps) > 0 {
 		if lane.Status = "not in this input"; m.trace.FeedbackKnown {
 			lane.Status = "unknown after a gap"
@@ -164,7 +167,7 @@ func (m *moment) sectionsOnLanes() (shown []*trace.Section, hidden int) {
 	if m.now != nil && m.now.Section != nil && m.now.Action != trace.Depart {
 		add(m.now.Section)
 	}
-	for _, section := range slices.Concat(m.Waiting, m.Underway) {
+	for _, section := range slices.Concat(m.Waiting, m.Underway, m.effects.Released) {
 		add(section)
 	}
 	all := m.trace.Sections
@@ -200,7 +203,7 @@ func (m *moment) sectionLane(section *trace.Section) *Lane {
 		if explain.AfterMissingInserts(m.trace, m.step) {
 			lane.Status = "its inserts are unknown"
 		}
-	case section.WaitsAt(m.step) || current && section.Unblocked <= m.step:
+	case section.WaitsAt(m.step) || current && section.Unblocked == m.step:
 		lane.Gate = OpenGate
 	case !m.feedbackKnown() || !section.HoldsAt(m.step):
 	case m.parts.Has(RiskGauge) && section.Prefix.RequiredInsertCount > m.KnownReceivedCount:

@@ -42,7 +42,7 @@ func (p *Prices) InsertText(a qpack.Absolute) string {
 		text += p.soFar()
 	}
 	if e.Lines > 0 && p.partial() {
-		text += ", counting only what could be read"
+		text += ". Sections that were not decoded are not counted"
 	}
 	return text + "."
 }
