@@ -139,6 +139,17 @@ func TestNoChallengeCitesATermBeforeItsLesson(t *testing.T) {
 	}
 }
 
+func TestNoFlipCitesBaseBeforeItIsTaught(t *testing.T) {
+	v := open(t, "#/learn/challenge/get-to-post")
+	for bit := 16; bit < 40; bit++ {
+		v.Click("Bit " + strconv.Itoa(bit%8) + " of byte " + strconv.Itoa(bit/8))
+		if text := v.Texts("stage")[0]; strings.Contains(strings.ToLower(text), "base") {
+			t.Errorf("bit %d gives %s", bit, text)
+		}
+		v.Click("Undo")
+	}
+}
+
 func TestARefusalAHintAndUndo(t *testing.T) {
 	v := open(t, "#/learn/challenge/make-room")
 	v.Click("Insert x-fish: cod")

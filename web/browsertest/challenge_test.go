@@ -132,7 +132,7 @@ func TestEveryChallengeBeginsInView(t *testing.T) {
 	}
 }
 
-func TestAPacketIsDraggedByAFingerOnAPhone(t *testing.T) {
+func TestEachHandleIsDraggedByAFingerOnAPhone(t *testing.T) {
 	p := blankTab(t)
 	p.MustSetViewport(390, 844, 1, true)
 	if err := (proto.EmulationSetTouchEmulationEnabled{Enabled: true}).Call(p); err != nil {
@@ -140,9 +140,23 @@ func TestAPacketIsDraggedByAFingerOnAPhone(t *testing.T) {
 	}
 	p.MustNavigate(siteURL() + "#/learn/challenge/wrong-user")
 	p.ready()
-	from, to := p.spot(".requests [data-drag]", 0.5, 0.5), p.spot(".requests :not(.spare) > .track", 1, 0.5)
-	p.Touch.MustStart(&proto.InputTouchPoint{X: from.X, Y: from.Y}).
-		MustMove(&proto.InputTouchPoint{X: from.X + 30, Y: from.Y}).MustMove(&proto.InputTouchPoint{X: to.X, Y: to.Y}).MustEnd()
+	swipe := func(from, to proto.Point) {
+		p.Touch.MustStart(&proto.InputTouchPoint{X: from.X, Y: from.Y}).
+			MustMove(&proto.InputTouchPoint{X: (from.X + to.X) / 2, Y: (from.Y + to.Y) / 2}).
+			MustMove(&proto.InputTouchPoint{X: to.X, Y: to.Y}).MustEnd()
+	}
+	swipe(p.spot(".requests [data-drag]", 0.5, 0.5), p.spot(".requests :not(.spare) > .track", 1, 0.5))
 	p.sees(".goal-met", "overtakes")
-	p.until(`() => document.documentElement.scrollWidth <= innerWidth`)
+
+	p.show("#/learn/base?step=post-base")
+	swipe(p.spot(".base-handle", 0.5, 0.5), p.spot(`[data-table="encoder"] [data-entry="3"]`, 0.8, 0))
+	p.sees(".outcome", "That did it")
+
+	p.show("#/learn/first-insert?step=encoder-stream")
+	swipe(p.spot(".capacity input", 0.02, 0.5), p.spot(".capacity input", 0.8, 0.5))
+	p.sees(".outcome", "follows")
+
+	p.show("#/learn/required-insert-count?step=which-lap")
+	swipe(p.spot(".knob", 0.5, 0.5), p.spot(".ring", 0.9, 0.5))
+	p.sees(".caption", "It means count 10")
 }

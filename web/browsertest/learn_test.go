@@ -85,6 +85,11 @@ func TestTheCheckOfAStepCanFail(t *testing.T) {
 
 func TestALessonIsPlayedByKeyboard(t *testing.T) {
 	p := lessonTab(t, 1366, 768)
+	p.show("#/learn/why-not-hpack")
+	p.tabTo("Deliver the next packet")
+	p.Keyboard.MustType(input.ArrowRight) // It pushes the packet, and does not turn the page.
+	p.sees(".outcome", "spelled its cookie out")
+
 	p.show("#/learn/base?step=post-base")
 	p.tabTo("Base")
 	p.Keyboard.MustType(input.ArrowUp, input.ArrowUp)

@@ -35,6 +35,9 @@ func (p *Game) explain(scene *stage.Scene) {
 		c.Explanation, c.Tone = explain.Explanation{Title: missTitle(miss)}, string(explain.Blocked)
 		c.Remarks, c.Aside, scene.TallCaption = p.cause(miss.Cause), p.waysBack(), true
 	default:
+		if !scene.Decoder.Parts.Has(stage.Arithmetic) {
+			c.Sums = nil // A fault comes with its sum even where that has not been taught.
+		}
 		c.Explanation, c.Tone, c.Remarks = explain.Explanation{Title: "Not yet", Sums: c.Sums}, "", p.cause(miss.Cause)
 	}
 }

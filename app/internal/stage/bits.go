@@ -84,7 +84,11 @@ func ChunkBitsAfter(skipped int, t *trace.Trace, c *simulate.Chunk, flipped []ui
 		if len(step.Bytes) > 0 && reads(step, c) {
 			e := step.Event
 			e.Offset, e.Err = uint64(len(rows)), nil // Bits are named by their place in the chunk.
-			add(&e, Strong(Class(Tone(step)), g.Text(explain.Label(t, step, labelClip))))
+			label := faultLabel // The caption has its reason, which would move the rows under the hand.
+			if step.Err == nil {
+				label = explain.Label(t, step, labelClip)
+			}
+			add(&e, Strong(Class(Tone(step)), g.Text(label)))
 		}
 	}
 	add(&qpack.Event{Bytes: data[len(rows):], Offset: uint64(len(rows))}, nil)

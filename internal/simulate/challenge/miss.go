@@ -3,6 +3,7 @@ package challenge
 import (
 	"bytes"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
@@ -132,11 +133,18 @@ func (p *Position) explain(g Goal) *Miss {
 	return miss
 }
 
-// afterFlips blames the latest flip that still stands.
+// afterFlips blames all the flips that stand, since no one of them need be the cause. It goes to the latest.
 func (p *Position) afterFlips(result string) *Miss {
-	bit := p.Flipped[len(p.Flipped)-1]
-	m := p.Flipping(bit)
-	return &Miss{Step: p.ReadingOf(int(bit / 8)), Cause: "You " + p.did(m) + ". " + result, Culprit: p.culpritOf(m)}
+	c, masks := p.Flippable(), map[uint64]byte{}
+	for _, bit := range p.Flipped {
+		masks[bit/8] |= 0x80 >> (bit % 8)
+	}
+	var changes []string
+	for _, at := range slices.Sorted(maps.Keys(masks)) {
+		changes = append(changes, fmt.Sprintf("`%02x` to `%02x`", c.Data[at]^masks[at], c.Data[at]))
+	}
+	return &Miss{Step: p.ReadingOf(int(p.Flipped[len(p.Flipped)-1] / 8)), Culprit: Culprit{Lane: &c.Lane},
+		Cause: "You changed " + explain.List(changes) + ". " + result}
 }
 
 // youAt is the sentence that says what the player did at a step, with a space after it. It is empty if the step is
@@ -177,6 +185,9 @@ func (p *Position) missedByFault() *Miss {
 		you = p.youWrote(c)
 	}
 	miss := &Miss{Cause: you + finder + fault.Err.Detail + "."}
+	if fault.Kind.IsFieldLine() && fault.Reference.Dynamic() && p.Start.MaxCapacity == 0 { // Its sum would only distract.
+		miss.Cause = you + finder + "the field line points into a dynamic table, and this connection has none."
+	}
 	if len(p.Flipped) > 0 {
 		miss = p.afterFlips(miss.Cause)
 	}

@@ -89,7 +89,9 @@ func (p *Position) missedReading(g Goal) *Miss {
 	if state = explain.Sentence(laneOf(s).String() + " " + state); len(p.Flipped) > 0 {
 		return p.afterFlips(state)
 	}
-	miss.Cause = p.youAt(s.Sent) + state
+	if miss.Cause = p.youAt(s.Sent) + state; !p.hasMoves() {
+		miss.Cause += " No move is left."
+	}
 	return miss
 }
 

@@ -108,7 +108,7 @@ func TestAMissNamesTheMoveAndShowsItsStep(t *testing.T) {
 		{"draw-the-line", "base 4;send", "From your Base of 4, entry 1 is relative index 2", qpack.Indexed},
 		{"one-byte-each", "base 17;send", "entry 0 is relative index 16. That field line has 4 bits", qpack.LiteralNameReference},
 		{"two-bytes-back", "acknowledge stream 4", "You acknowledged stream 4. The encoder closes", qpack.SectionAcknowledgment},
-		{"get-to-post", "flip stream 0 bit 21", "reads `:method: PUT`, not `:method: POST`", qpack.Indexed},
+		{"get-to-post", "flip stream 0 bit 21", "You changed `d1` to `d5`. Stream 0 reads `:method: PUT`, not", qpack.Indexed},
 		{"hot-entry", "insert x-fish: cod", "You inserted `x-fish: cod`. The token has been evicted", qpack.InsertLiteralName},
 	} {
 		p, err := builtIn(t, c.name).PlayAll(moves(t, c.moves))

@@ -151,7 +151,7 @@ func (s *Step) text(name string, n int) string {
 	case "field":
 		return now.Field.Name + ": " + now.Field.Value
 	case "value":
-		return now.Field.Value
+		return strings.ReplaceAll(explain.Printable(now.Field.Value), "`", "'") // A learner may have typed it.
 	case "error":
 		if now.Err != nil {
 			return now.Err.Code.Name(t.Dialect)
