@@ -127,8 +127,9 @@ func (f *feedback) allowsEviction(oldest qpack.Absolute) bool {
 }
 
 // RFC 9204 does not say how soon a decoder has to write. So one that owes instructions at the end of a script gets
-// this many harmless requests of every kind, and more for each instruction, in case it writes a byte at a time. It
-// gets a pause before the last few, in case it waits for a timer.
+// this many harmless requests of every kind. In case it writes a byte at a time, it gets more for each instruction
+// that it owes, and one for each insert that it has yet to report. It gets a pause before the last few, in case it
+// waits for a timer.
 const (
 	prods        = 128
 	prodsPerDebt = 10
@@ -183,7 +184,8 @@ func (p *decoderPlay) prodChunks() (chunks []trace.Chunk) {
 	}
 	newest := qpack.Prefix{RequiredInsertCount: table.InsertCount, Base: qpack.Base(table.InsertCount)}
 	var stream qpack.StreamID
-	for i := range prods + prodsPerDebt*len(p.feedback.debts) {
+	unreported := int(table.InsertCount - p.feedback.ledger.KnownReceivedCount())
+	for i := range prods + prodsPerDebt*len(p.feedback.debts) + unreported {
 		stream = p.unusedStream(stream + 4)
 		c := trace.Chunk{Stream: stream, Data: staticSection}
 		switch {

@@ -196,9 +196,13 @@ func (e *encoderPlay) endWith(m cases.Move) {
 	if e.outbox = append(e.outbox, m.Data...); m.Verb == cases.Overcount {
 		e.outbox = qpack.AppendInteger(e.outbox, 0, 6, uint64(e.inserts()-e.reported)+1)
 	}
-	before := e.inserts()
-	if e.deliver(0); !e.ended {
-		e.prod(1)
+	before, tries := e.inserts(), 1
+	if m.Verb == cases.Overcount {
+		tries = lastProds // The increment is legal if the encoder has inserts that it has yet to send.
+	}
+	e.deliver(0)
+	for i := 1; i <= tries && !e.ended; i++ {
+		e.prod(i)
 	}
 	e.ended, e.heldBack = true, m.Verb == cases.Overcount && e.inserts() > before
 }

@@ -49,13 +49,16 @@ func (d *plantedDecoder) Ask(r adapter.Request) (adapter.Answer, error) {
 	if err != nil {
 		return adapter.Answer{Error: d.code + ": " + err.Error()}, nil //nolint:nilerr // It is the answer.
 	}
+	for ; d.q == "an increment at a time" && d.reported < d.count(); d.reported++ {
+		d.feedback = append(d.feedback, 1)
+	}
 	if n := d.count() - d.reported; d.q != "no increments" && d.q != "strict" &&
 		(n > 0 || d.q == "sends increments of 0" && r.Op == adapter.EncoderStream) {
 		d.feedback, d.reported = d.q.appendInteger(d.feedback, 0, 6, n+d.reported*one(d.q == "sends totals")), d.count()
 	}
 	n := len(d.feedback)
 	switch d.requests++; {
-	case d.q == "a byte at a time":
+	case d.q == "a byte at a time", d.q == "an increment at a time":
 		n = min(n, 1)
 	case d.q == "every tenth request" && d.requests%10 != 0, d.q == "in batches" && n < 32,
 		d.q == "every eighth acknowledgment" && d.acknowledgments < 8:
@@ -76,7 +79,7 @@ func (d *plantedDecoder) instructions(data []byte) {
 		c := &cursor{d.q, d.unread}
 		err := attempt(func() { d.instruction(c) })
 		if errors.Is(err, errShort) {
-			if d.q == "drops partial instructions" {
+			if d.q == "drops partial instructions" || d.q == "keeps 4096 unread bytes" && len(d.unread) > 4096 {
 				d.unread = nil
 			}
 			return
@@ -125,6 +128,10 @@ func (d *plantedDecoder) instruction(c *cursor) {
 	switch d.q {
 	case "counts coded sizes":
 		size -= uint64(len(f.Value) - onWire)
+	case "counts coded sizes after a name reference":
+		size -= uint64(len(f.Value)-onWire) * one(d.unread[0] >= 0x80)
+	case "inserts names in lower case":
+		f.Name = strings.ToLower(f.Name)
 	case "omits the overhead":
 		size -= 32
 	case "evicts at an exact fit":
@@ -141,6 +148,7 @@ func (d *plantedDecoder) instruction(c *cursor) {
 	}
 	refuseIf(size > d.capacity, "entry too large")
 	refuseIf(d.q == "holds only 64 entries" && d.count()-d.oldest == 64, "table limit")
+	refuseIf(d.q == "holds only 1024 entries" && d.count()-d.oldest == 1024, "no slot")
 	before := d.oldest
 	d.add(f, size)
 	refuseIf(d.q == "strict" && d.oldest > max(before, d.reported), "not yet acknowledged")

@@ -18,6 +18,7 @@ type plantedEncoder struct {
 	unread       []byte
 	instructions []byte
 	sections     int
+	requests     int
 }
 
 type plantedReferences struct {
@@ -52,7 +53,7 @@ func (e *plantedEncoder) Ask(r adapter.Request) (answer adapter.Answer, _ error)
 				return
 			}
 		}
-		if e.q != "sends instructions late" {
+		if e.requests++; e.q != "sends instructions late" && (e.q != "every eighth request" || e.requests%8 == 0) {
 			answer.EncoderStream, e.instructions = e.instructions, nil
 		}
 	})
@@ -111,6 +112,9 @@ func (e *plantedEncoder) instruction(c *cursor) {
 		if e.q == "takes an acknowledgment for all inserts" {
 			e.known = e.count()
 		}
+		if e.q == "lowers the count on an acknowledgment" {
+			e.known = 0
+		}
 		if e.q != "does not raise the count on an acknowledgment" {
 			e.known = max(e.known, e.sent[i].required)
 		}
@@ -143,6 +147,9 @@ func (e *plantedEncoder) mayBlock(stream qpack.StreamID) bool {
 		} else if e.q == "judges risk by the last section" {
 			delete(risky, s.stream)
 		}
+		if s.stream == stream && e.q == "lets any unacknowledged stream block" {
+			return true
+		}
 	}
 	return risky[stream] || uint64(len(risky)) < e.MaxBlocked+one(e.q == "risks one too many" && e.MaxBlocked > 0) ||
 		e.q == "takes 0 for no limit" && e.MaxBlocked == 0
@@ -163,11 +170,23 @@ func (e *plantedEncoder) evictable(size uint64) bool {
 func (e *plantedEncoder) find(f qpack.Field, whole bool, limit uint64) int {
 	oldest := e.oldest - one(e.q == "uses evicted entries" && e.oldest > 0)
 	for a := int(min(limit, e.count())) - 1; a >= int(oldest); a-- {
-		if e.entries[a].Name == f.Name && (!whole || e.entries[a].Value == f.Value) {
+		if whole && e.same(e.entries[a], f) || !whole && e.entries[a].Name == f.Name {
 			return a
 		}
 	}
 	return -1
+}
+
+func (e *plantedEncoder) same(a, b qpack.Field) bool {
+	switch e.q {
+	case "finds entries in any letter case":
+		return a.Name == b.Name && strings.EqualFold(a.Value, b.Value)
+	case "joins name and value into a key":
+		return a.Name+a.Value == b.Name+b.Value
+	case "compares 64 bytes of a value":
+		return a.Name == b.Name && a.Value[:min(64, len(a.Value))] == b.Value[:min(64, len(b.Value))]
+	}
+	return a.Name == b.Name && a.Value == b.Value
 }
 
 func (e *plantedEncoder) insert(line plantedLine) {

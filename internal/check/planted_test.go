@@ -65,8 +65,11 @@ var decoderFaults = []plantedFault{
 	{"takes a capacity one too large", "capacity-above-the-maximum", AcceptsIllegal},
 	{"has one error code", "insert-with-bad-static-index", WrongCode},
 	{"drops partial instructions", "split-instructions", RefusesLegal},
+	{"keeps 4096 unread bytes", "split-long-instructions", MissingSection},
+	{"inserts names in lower case", "insert-any-bytes", WrongFields},
 	{"takes instruction indices as absolute", "duplicate", WrongFields},
 	{"holds only 64 entries", "long-relative-indices", RefusesLegal},
+	{"holds only 1024 entries", "many-entries", RefusesLegal},
 	{"skips equal entries", "equal-entries", MissingSection},
 	{"has the Base of draft 03", "post-base-index", WrongFields},
 	{"refuses a Base above the inserts", "base-above-the-count", RefusesLegal},
@@ -85,6 +88,7 @@ var decoderFaults = []plantedFault{
 	{"evicts before it copies", "insert-evicts-its-source", WrongFields},
 	{"empties the table like HPACK", "entry-too-large", AcceptsIllegal},
 	{"counts coded sizes", "size-before-huffman", AcceptsIllegal},
+	{"counts coded sizes after a name reference", "size-before-huffman", AcceptsIllegal},
 	{"evicts only on inserts", "shrink-capacity", AcceptsIllegal},
 	{"does not unwrap", "count-wraps", RefusesLegal},
 	{"rounds MaxEntries up", "count-wraps", MissingSection},
@@ -115,6 +119,9 @@ var encoderFaults = []plantedFault{
 	{"indexes never-indexed fields", "never-indexed-static-entry", LosesNBit},
 	{"omits Set Capacity", "repeated-fields", IllegalBytes},
 	{"sets a capacity of 0", "no-table-allowed", NoTableAllowed},
+	{"finds entries in any letter case", "nearly-equal-fields", WrongFields},
+	{"joins name and value into a key", "nearly-equal-fields", WrongFields},
+	{"compares 64 bytes of a value", "nearly-equal-fields", WrongFields},
 	{"ignores the maximum", "within-the-maximum", IllegalBytes},
 	{"omits the overhead", "within-the-maximum", IllegalBytes},
 	{"writes absolute indices in instructions", "dynamic-names", WrongFields},
@@ -133,6 +140,7 @@ var encoderFaults = []plantedFault{
 	{"takes an increment of 0", "increment-of-zero", AcceptsIllegal},
 	{"takes an increment one too large", "increment-past-the-inserts", AcceptsIllegal},
 	{"does not raise the count on an acknowledgment", "increment-past-the-inserts", AcceptsIllegal},
+	{"lowers the count on an acknowledgment", "increment-past-the-inserts", AcceptsIllegal},
 	{"wraps integers", "feedback-overflow", AcceptsIllegal},
 	{"evicts unacknowledged entries", "silent-decoder", EvictsUnacknowledged},
 	{"releases on an increment", "held-entry", EvictsHeld},
@@ -150,6 +158,7 @@ var encoderFaults = []plantedFault{
 	{"uses one entry past the known", "no-blocking-allowed", TooManyAtRisk},
 	{"risks one too many", "blocked-limit", TooManyAtRisk},
 	{"judges risk by the last section", "still-at-risk", TooManyAtRisk},
+	{"lets any unacknowledged stream block", "at-risk-again", TooManyAtRisk},
 }
 
 func TestPlantedFaultsAreFound(t *testing.T) {
@@ -243,8 +252,9 @@ func TestRandomConversationsFindFaultsAndShrinkThem(t *testing.T) {
 func TestUnusualButLegalCodecsPass(t *testing.T) {
 	for role, quirks := range map[adapter.Role][]quirk{
 		adapter.Decoder: {"", "strict", "small limits", "no increments", "a byte at a time", "every tenth request",
-			"in batches", "every eighth acknowledgment", "eccentric"},
-		adapter.Encoder: {"", "no table", "small limits", "eccentric", "reads feedback late", "sends instructions late"},
+			"in batches", "every eighth acknowledgment", "an increment at a time", "eccentric"},
+		adapter.Encoder: {"", "no table", "small limits", "eccentric", "reads feedback late", "sends instructions late",
+			"every eighth request"},
 	} {
 		for _, q := range quirks {
 			t.Run(string(role)+" "+string(q), func(t *testing.T) {
