@@ -16,6 +16,7 @@ func TestAFailureOfACheckOpensAtItsStepWithBothAnswers(t *testing.T) {
 		if v.step() != "1" {
 			t.Errorf("at step %s", v.step())
 		}
+		v.Sees("headline fault", "Your codec failed the check The bytes themselves decode.")
 		v.Sees("checked", "The decoder gets the fields wrong.")
 		v.Sees("note fault", `<b>\x1b\x00 & more`)
 		v.Sees("note acknowledged", ":method: GET")
@@ -29,6 +30,12 @@ func TestAFailureOfACheckOpensAtItsStepWithBothAnswers(t *testing.T) {
 	if v.Type("Bytes", transcript+"stream 4: 00 00"); v.Texts("checked") != nil {
 		t.Error("the answers are shown beside other bytes")
 	}
+	v.Sees("headline acknowledged", "2 sections decoded")
+}
+
+func TestAFailureWithIllegalBytesKeepsTheirFault(t *testing.T) {
+	v := open(t, app.FailureFragment("stream 0: 00 80 d1\n", 0, "The decoder accepts illegal input.", "An error", "None"))
+	v.Sees("headline fault", "Not valid QPACK")
 }
 
 func TestLearnEndsWithWriteYourOwn(t *testing.T) {

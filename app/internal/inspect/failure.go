@@ -10,6 +10,7 @@ import (
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/read"
 	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
 // A Failure is what the check command found in someone's codec. It reaches the page in a link.
@@ -51,6 +52,14 @@ func (in *inspector) withFailure(route link.Route) link.Route {
 		in.failure.addTo(route.Params)
 	}
 	return route
+}
+
+// withFailure keeps the verdict on bytes that decode from passing for one on the codec that failed with them.
+func (h headline) withFailure() headline {
+	if h.status == trace.OK {
+		h.tone, h.icon, h.title, h.line = "fault", "cross", "Your codec failed the check", "The bytes themselves decode."
+	}
+	return h
 }
 
 // answers puts the codec's answer beside the right one. A button leads back to their step from any other.

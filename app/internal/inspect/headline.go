@@ -152,7 +152,11 @@ func saving(section *trace.Section) string {
 }
 
 func (in *inspector) verdict() g.Node {
-	return in.headline.withMissing(in.report).withClosings(in.report).view(func() { in.stage.Jump(in.report.Trace.Fault.Index) })
+	h := in.headline.withMissing(in.report).withClosings(in.report)
+	if in.showsFailure() {
+		h = h.withFailure()
+	}
+	return h.view(func() { in.stage.Jump(in.report.Trace.Fault.Index) })
 }
 
 // view draws the headline. A fault's line leads to its step.

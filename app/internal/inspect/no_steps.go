@@ -18,8 +18,9 @@ func (in *inspector) noSteps() g.Node {
 	type version struct {
 		headline
 		problem error
+		failed  bool
 	}
-	return ui.Memo("no steps", version{in.headline, in.problem}, func() g.Node {
+	return ui.Memo("no steps", version{in.headline, in.problem, in.showsFailure()}, func() g.Node {
 		advice := in.whereBytesAre()
 		if foreign, ok := errors.AsType[*read.ForeignError](in.problem); ok {
 			advice = in.foreignFields(foreign)
