@@ -172,5 +172,9 @@ func (r *runner) replay(x *failing, f *Failure) error {
 		f.Notes = append(f.Notes, "A new process passes this conversation. So start may leave "+
 			"state from earlier connections, or the codec might not be deterministic.")
 	}
+	if notes.UnknownMember != "" {
+		f.Notes = append(f.Notes, "An answer has the member `"+notes.UnknownMember+"`, which was ignored, since the "+
+			"protocol has none of that name in that place. It may be misspelt.")
+	}
 	return err
 }

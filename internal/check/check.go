@@ -131,19 +131,23 @@ func (r *runner) greet() error {
 }
 
 func withStderr(err error, stderr string) error {
-	if lines := lastLines(stderr); len(lines) > 0 {
-		return fmt.Errorf("%w\nIts standard error ends with:\n  %s", err, strings.Join(lines, "\n  "))
+	if lines := excerpt(stderr); len(lines) > 0 {
+		return fmt.Errorf("%w\nFrom its standard error:\n  %s", err, strings.Join(lines, "\n  "))
 	}
 	return err
 }
 
-// lastLines returns the end of a program's output, made printable.
-func lastLines(text string) (lines []string) {
-	const kept = 12
+// excerpt returns the first and last lines of a program's output, made printable. Python names the cause of a crash
+// below the stack, but Go, Java and Node.js name it above.
+func excerpt(text string) (lines []string) {
+	const first, last = 6, 8
 	for line := range strings.Lines(strings.TrimSpace(text)) {
 		lines = append(lines, explain.Clip(strings.ReplaceAll(strings.TrimRight(line, "\r\n"), "\t", "    "), 200))
 	}
-	return lines[max(0, len(lines)-kept):]
+	if len(lines) > first+1+last {
+		return slices.Replace(lines, first, len(lines)-last, "…")
+	}
+	return lines
 }
 
 // stop ends the adapter's process. The next request starts another.

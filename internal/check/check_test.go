@@ -192,6 +192,22 @@ func TestOneMistakeIsReportedOnce(t *testing.T) {
 	}
 }
 
+func TestARandomFailureHasAShortGuess(t *testing.T) {
+	for _, c := range []struct {
+		role adapter.Role
+		q    quirk
+		want string
+	}{
+		{adapter.Decoder, "copies evicted entries", "The step that fails has "},
+		{adapter.Encoder, "takes an increment one too large", "The bound may be off by one"},
+	} {
+		r := mustRun(t, planted(c.role, c.q), Options{Role: c.role, Seed: 1, Conversations: 60, Only: []string{randomGroup}})
+		if r.Status() != Failed || !strings.HasPrefix(r.Failures[0].Mistake, c.want) {
+			t.Errorf("want %q, got:\n%s", c.want, textOf(t, r))
+		}
+	}
+}
+
 func TestKnownFailures(t *testing.T) {
 	run := func(file string) *Result {
 		known, err := ReadKnown([]byte(file), adapter.Decoder)

@@ -35,6 +35,8 @@ func describe(x *failing, suspects featureSet) *Failure {
 		f.Lesson = ruleAdvice[broken.Rule].lesson
 		if theirBytes {
 			f.Mistake = ruleAdvice[broken.Rule].written
+		} else if found.symptom == AcceptsIllegal && broken.Rule == qpack.RuleIncrement {
+			f.Mistake = "The bound may be off by one, or the Known Received Count too low: an acknowledgment never lowers it."
 		}
 	case f.Rule == "" && len(t.Steps) > 0:
 		f.Rule = "A section decodes to the fields that it was made of, and only illegal bytes end a connection."
@@ -46,7 +48,7 @@ func describe(x *failing, suspects featureSet) *Failure {
 		f.Rule, f.Citation, f.Lesson, f.Mistake = c.Rule, c.Citation, c.Lesson, c.Mistake
 	}
 	if f.Mistake == "" && suspects != 0 {
-		f.Mistake = "The shortest conversation that fails still has " + explain.List(suspects.names()) + ". Look there first."
+		f.Mistake = whereToLook(t, f.Step, suspects)
 	}
 	// The diagnosis is of whoever wrote the bytes.
 	if i := slices.IndexFunc(causes, mendsBytes); theirBytes && i >= 0 {
@@ -55,6 +57,18 @@ func describe(x *failing, suspects featureSet) *Failure {
 	f.Mistake = strings.TrimSpace(found.hint + " " + f.Mistake)
 	f.Lesson = cmp.Or(f.Lesson, lessonFor(t, f.Step))
 	return f
+}
+
+// whereToLook names the suspect features. A long list is no help, so of many it names those of the step that fails.
+func whereToLook(t *trace.Trace, step int, suspects featureSet) string {
+	const few = 4
+	place := "The shortest conversation that fails still has "
+	if len(suspects.names()) > few && step < len(t.Steps) {
+		if here := suspects & featuresOfStep(t, t.Steps[step]); here != 0 {
+			place, suspects = "The step that fails has ", here
+		}
+	}
+	return place + explain.List(suspects.names()) + ". Look there first."
 }
 
 // isAimedAt reports whether a case's connection is about what went wrong in it.

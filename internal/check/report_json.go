@@ -85,7 +85,7 @@ func (r *Result) WriteJSON(out io.Writer) error {
 			Case: f.Case, Also: append([]string{}, f.Also...), Symptom: f.Symptom, Message: r.Headline(f), Rule: f.Rule,
 			Section: f.Citation.Section, Lesson: f.Lesson, Transcript: f.Transcript(), Step: f.Step,
 			Expected: f.Expected, Got: f.Got, Mistake: f.Mistake, Notes: f.Notes,
-			Stderr: strings.Join(lastLines(f.Stderr), "\n"),
+			Stderr: strings.Join(excerpt(f.Stderr), "\n"),
 		})
 	}
 	for _, s := range r.Sizes {

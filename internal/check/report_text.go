@@ -81,6 +81,9 @@ func (r *Result) verdict() string {
 		all.Known += t.Known
 		all.Skipped += t.Skipped
 	}
+	if all.Skipped == all.Total {
+		return "There is no verdict."
+	}
 	judged := explain.Count(all.Total-all.Skipped, "case")
 	var text string
 	switch causes := len(r.Broken()); {
@@ -116,7 +119,7 @@ func (r *Result) writeFailure(b *strings.Builder, f *Failure) {
 	row(b, "Rule", f.Rule+" ("+f.Citation.String()+")")
 	row(b, "Expected", f.Expected)
 	row(b, "Got", f.Got)
-	verbatim(b, "Stderr", lastLines(f.Stderr))
+	verbatim(b, "Stderr", excerpt(f.Stderr))
 	row(b, "Likely", f.Mistake)
 	row(b, "Lesson", lessonTitle(f.Lesson)+" (qpacklab serve, at #/learn/"+f.Lesson+")")
 	if _, random := randomNumber(f.Case); random {

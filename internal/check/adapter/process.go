@@ -10,6 +10,8 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"strings"
+	"syscall"
 	"time"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
@@ -21,6 +23,9 @@ const (
 	maxLogLines = 10_000
 	// closingTime is how long an adapter gets to end once its input has.
 	closingTime = time.Second
+	// searchedAnswers is how many answers of a process are searched for unknown members. A failure is played again in
+	// a new process, so the first are enough.
+	searchedAnswers = 50
 )
 
 // A Program runs an adapter's command, and runs it again whenever a request finds it ended.
@@ -36,13 +41,13 @@ type Program struct {
 
 // A process is one run of the command.
 type process struct {
-	command  *exec.Cmd
-	stdin    io.WriteCloser
-	stdout   *os.File
-	lines    *bufio.Scanner
-	stderr   lastBytes     // to be read only after ended
-	ended    chan struct{} // closed once the process and its children are gone
-	answered bool
+	command *exec.Cmd
+	stdin   io.WriteCloser
+	stdout  *os.File
+	lines   *bufio.Scanner
+	stderr  lastBytes     // to be read only after ended
+	ended   chan struct{} // closed once the process and its children are gone
+	answers int
 }
 
 // New returns a Program that has timeout for each answer, and twice that for a process's first. No shell reads the
@@ -93,7 +98,7 @@ func (r *process) abort() {
 // patience is how long the next answer may take. An adapter that has hung once gets less, so that the run stays short.
 func (p *Program) patience() time.Duration {
 	switch {
-	case !p.running.answered:
+	case p.running.answers == 0:
 		return 2 * p.timeout
 	case p.hung:
 		return p.timeout / 5
@@ -109,18 +114,29 @@ func (p *Program) Ask(request Request) (Answer, error) {
 	}
 	if p.running == nil {
 		if p.running, err = p.start(); err != nil {
-			return Answer{}, cmp.Or[error](p.ctx.Err(),
-				&Trouble{Unstartable, "cannot be started: " + explain.Printable(err.Error())})
+			return Answer{}, cmp.Or[error](p.ctx.Err(), p.unstartable(err))
 		}
 	}
 	answer, trouble := p.exchange(request.Op, line)
 	if trouble == nil {
-		p.running.answered = true
+		p.running.answers++
 		return answer, nil
 	}
 	p.hung = p.hung || trouble.Kind == Hung
 	p.discard()
 	return Answer{}, cmp.Or[error](p.ctx.Err(), trouble)
+}
+
+// unstartable words a failure to run the command, with the usual remedy.
+func (p *Program) unstartable(err error) *Trouble {
+	message := "cannot be started: " + explain.Printable(err.Error())
+	switch {
+	case errors.Is(err, os.ErrPermission), errors.Is(err, syscall.ENOEXEC):
+		message += ". If it is a script, name its interpreter first, as in: -- python3 adapter.py"
+	case len(p.command) == 1 && strings.Contains(p.command[0], " "):
+		message += ". No shell reads the command, so do not quote the program together with its arguments"
+	}
+	return &Trouble{Unstartable, message}
 }
 
 func (p *Program) exchange(op Op, request []byte) (Answer, *Trouble) {
@@ -139,13 +155,16 @@ func (p *Program) exchange(op Op, request []byte) (Answer, *Trouble) {
 		return Answer{}, &Trouble{Flooded, fmt.Sprintf(
 			"floods its standard output: it wrote more than 16 MiB or %s lines, and no answer, after %s",
 			explain.Grouped(maxLogLines), asked)}
-	case line == nil && logLine != "" && (late || !r.answered):
+	case line == nil && logLine != "" && (late || r.answers == 0):
 		return Answer{}, &Trouble{Garbled, fmt.Sprintf(
 			"wrote `%s` and no line with a JSON object, in answer to %s. Logs belong on standard error", logLine, asked)}
 	case line == nil && late:
-		return Answer{}, &Trouble{Hung, fmt.Sprintf(
-			"gave no answer within %s: it hangs, or does not flush its output. Each request needs a line, if only {}",
-			patience)}
+		within := patience.String()
+		if patience < p.timeout {
+			within += " (a fifth of --timeout, since it has hung before)"
+		}
+		return Answer{}, &Trouble{Hung, "gave no answer within " + within +
+			": it hangs, or does not flush its output. Each request needs a line, if only {}"}
 	case line == nil:
 		return Answer{}, &Trouble{Crashed, r.ending()}
 	case late:
@@ -159,6 +178,9 @@ func (p *Program) exchange(op Op, request []byte) (Answer, *Trouble) {
 	if err != nil {
 		return Answer{}, &Trouble{Garbled,
 			fmt.Sprintf("answered %s with `%s`, but %s", asked, explain.Clip(string(line), 160), err)}
+	}
+	if r.answers < searchedAnswers && p.notes.UnknownMember == "" {
+		p.notes.UnknownMember = explain.Clip(unknownMember(line, members), 40)
 	}
 	return answer, nil
 }

@@ -7,7 +7,10 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"reflect"
+	"slices"
+	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -143,6 +146,35 @@ func parseAnswer(line []byte) (Answer, error) {
 		return a, fmt.Errorf("it is not one JSON object on one line: %w", err)
 	}
 	return a, err
+}
+
+// members are the names in an answer, in its sections, and in their fields.
+var members = [][]string{
+	{"error", "sections", "decoder_stream", "encoder_stream", "section"},
+	{"stream", "fields"},
+	{"name", "value", "never_index"},
+}
+
+// unknownMember returns a name that the protocol lacks, from an object or the lists in it, or "". known starts with
+// the names at the object's own depth.
+func unknownMember(data []byte, known [][]string) string {
+	var object map[string]json.RawMessage
+	if len(known) == 0 || json.Unmarshal(data, &object) != nil {
+		return ""
+	}
+	for _, name := range slices.Sorted(maps.Keys(object)) {
+		if !slices.Contains(known[0], strings.ToLower(name)) { // Package json ignores letter case too.
+			return name
+		}
+		var list []json.RawMessage
+		_ = json.Unmarshal(object[name], &list) // Any other value leaves it empty.
+		for _, element := range list {
+			if unknown := unknownMember(element, known[1:]); unknown != "" {
+				return unknown
+			}
+		}
+	}
+	return ""
 }
 
 func describe(t reflect.Type) string {

@@ -29,6 +29,8 @@ type Notes struct {
 	Stderr string
 	// LogLine is the first line on its standard output that was no answer, and was passed over.
 	LogLine string
+	// UnknownMember is a member of one of its first answers that the protocol lacks, made printable.
+	UnknownMember string
 }
 
 // lastBytes keeps the end of what is written to it.
