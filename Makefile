@@ -73,7 +73,7 @@ $(TYPESCRIPT) $(AXE):
 bench:
 	go run -tags '$(PEER_TAG)' ./internal/testkit/bench
 	go test ./internal/read -run "^$$" -bench Growth -benchtime 1x
-	go test ./web/browsertest -run Budget -v -bench . -benchtime 1x
+	go test ./web/browsertest -run "^$$" -bench . -benchtime 1x
 
 # The manual's pictures are screenshots of the app in Chromium. CI=true makes a missing browser an error.
 pictures:
