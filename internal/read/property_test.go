@@ -12,6 +12,7 @@ import (
 	"github.com/qpacklab/qpacklab/internal/analyze/report"
 	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/internal/read"
+	"github.com/qpacklab/qpacklab/internal/read/rule"
 	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
@@ -119,6 +120,10 @@ func FuzzRead(f *testing.F) {
 		f.Add([]byte(print([]byte("\x00\x00\xd1\x51\x02/a"))))
 	}
 	f.Add(fixture.Read(f, "internal/read/transcript/testdata/version-1.txt"))
+	for _, r := range rule.All() {
+		f.Add([]byte(r.Sample))
+	}
+	f.Add([]byte(`<field name="quic.stream.stream_id" show="0"/><field name="quic.stream_data" value="01030000d1"/>`))
 	f.Add([]byte(":method: GET\nx: y\n"))
 	f.Add([]byte("max-capacity 64\nencoder: 41 61 01 31\nstream 0: 02 00 81\ndecoder: 80 01"))
 	f.Fuzz(func(t *testing.T, data []byte) {

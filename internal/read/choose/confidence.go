@@ -76,13 +76,15 @@ var unusableReadings = rule.Table[*assembly, string]{{
 	Then: "the instructions that begin here are cut short, so the rest is missing",
 }, {
 	Name:   "valid pieces that do not fit together",
-	Why:    "If packets have no offsets, or sections no table, a fault between them comes from what the text lacks.",
+	Why:    "If Wireshark's form lacks offsets or the table, a fault between its pieces comes from what it lacks.",
 	Sample: "6\t023f214161013141620132\n0,4\t01040200d180,01030000d1",
 	Want:   "refused: do not fit together",
 	Applies: func(a *assembly) bool {
 		inPackets := slices.ContainsFunc(a.taken, func(c *candidate) bool { return c.label().Unordered })
 		several := len(a.taken) > 1
-		return a.faultBetween() && (inPackets && (several || len(a.taken[0].pieces) > 1) || several && !a.has(qpack.EncoderStream))
+		severalPackets := inPackets && (several || len(a.taken[0].pieces) > 1)
+		withoutTable := several && a.Advice != "" && !a.has(qpack.EncoderStream)
+		return a.faultBetween() && (severalPackets || withoutTable)
 	},
 	Then: "these sections and instructions do not fit together, most likely because the text lacks some or has them in another order",
 }}.Register()
@@ -123,15 +125,24 @@ var uncertainReadings = rule.Table[*assembly, string]{{
 	},
 }}.Register()
 
+var evidentByItself = rule.Set[*candidate]{{
+	Name:    "two zeros and nothing but bytes",
+	Why:     "Whoever brings only bytes that start with 00 00 brings a section.",
+	Sample:  "00 00 ff 7f",
+	Want:    "sure invalid; stream 0: 0000ff7f",
+	Applies: func(c *candidate) bool { return c.evidence == zeroPrefix && c.marking() == paste.Alone },
+}}.Register()
+
 // isKnown reports whether more than a guess says what a candidate is.
 func (c *candidate) isKnown() bool {
-	return c.evidence >= good || c.named() || c.userChose || c.evidence == zeroPrefix && c.marking() == paste.Alone
+	return c.evidence >= good || c.named() || c.userChose || evidentByItself.Any(c)
 }
 
 // isSure reports whether a fault in a candidate would be the fault of whoever wrote it.
 func (c *candidate) isSure() bool {
 	doubtful := slices.ContainsFunc(c.pieces, func(p paste.Piece) bool { return p.Doubtful || p.Shaky && !c.sound() })
-	return c.isKnown() && !doubtful && !(c.Faulty && (c.shaky || excuses.Any(c)))
+	excused := c.Faulty && (c.shaky || excuses.Any(c))
+	return c.isKnown() && !doubtful && !excused
 }
 
 // excuses tells the faulty candidates whose fault may come from the way in which they were printed.

@@ -42,18 +42,15 @@ func (in *Input) isOnlyANumber(p paste.Piece, apart bool) bool {
 		unmarked := p.Marking == paste.InProse && p.Label.Role == paste.NoRole
 		return unmarked && apart && len(p.Data) < 3 && len(p.Others) == 0
 	}
-	if len(p.Data) <= idSize || p.Data[0] > byte(h3.Headers) {
-		return len(p.Data) <= longestID
-	}
-	return len(p.Data) <= longestID && !fieldsAfterID.Any(in.best(p))
+	return len(p.Data) <= idSize || len(p.Data) <= longestID && !fieldsAfterID.Any(in.best(p))
 }
 
 var fieldsAfterID = rule.Set[*candidate]{{
 	Name:    "fields where an id should be",
-	Why:     "No id gives several readable fields, whatever word stands before it.",
+	Why:     "No id starts like a section or a frame and gives several readable fields, whatever word stands before it.",
 	Sample:  "12:00:03 conn 7 decode error: 0000d1d7c1",
 	Want:    "ok; stream 0: 0000d1d7c1",
-	Applies: func(c *candidate) bool { return c.sound() && c.evidence >= strong && c.Readable > 2 },
+	Applies: func(c *candidate) bool { return c.Data[0] <= byte(h3.Headers) && c.sound() && c.Readable > 2 },
 }}.Register()
 
 func continuesGroup(p paste.Piece, group []paste.Piece) bool {
@@ -80,8 +77,9 @@ var afterPrefix = rule.Set[nextPiece]{{
 	Sample: "prefix = [0x02, 0x00]\nrest = [0x80, 0xd1]",
 	Want:   "blocked; stream 0: 020080d1",
 	Applies: func(n nextPiece) bool {
+		const longest = 4 // bytes
 		p := n.prefix()
-		return p.Label.Role == paste.Prefix && len(p.Data) >= 2 && len(p.Data) <= 4
+		return p.Label.Role == paste.Prefix && len(p.Data) <= longest
 	},
 }, {
 	Name:   "lines after a literal 00 00",
@@ -123,7 +121,7 @@ var betterNotation = rule.Set[notationChoice]{{
 	Sample: "[80, 84, 88, 44, 48]",
 	Want:   "ok; decoder: 8084884448",
 	Applies: func(n notationChoice) bool {
-		return n.plausible() && n.other.evidence >= weak && n.first.evidence < weak && len(n.other.Data) < 8
+		return n.plausible() && n.other.evidence >= weak && n.first.evidence < weak
 	},
 }}.Register()
 

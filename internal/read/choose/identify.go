@@ -6,6 +6,7 @@ import (
 	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/read/paste"
 	"github.com/qpacklab/qpacklab/internal/read/reading"
+	"github.com/qpacklab/qpacklab/internal/read/rule"
 	"github.com/qpacklab/qpacklab/internal/read/wireshark"
 )
 
@@ -43,16 +44,16 @@ const mostLines = 2000
 func (in *Input) divide(pieces []paste.Piece) (all []*candidate) {
 	whole, lines := in.best(pieces...), splitLines(pieces)
 	tooLong := len(lines) > mostLines && len(pieces) == 1
-	if len(lines) == 1 || !interrupted(pieces) && (whole.sound() && whole.evidence >= good || tooLong) {
+	if len(lines) == 1 || !interrupted(pieces) && (whole.holdsTogether() || tooLong) {
 		return []*candidate{whole}
 	}
 	start := 0
 	for i := 1; i <= len(lines); i++ {
-		if i == len(lines) || lines[i-1].Cut || i-start <= mostLines && in.startsAnew(lines[start:i], lines[i]) {
+		if i == len(lines) || lines[i-1].Cut || i-start <= mostLines && newStarts.Any(nextLine{in, lines[start:i], lines[i]}) {
 			all, start = append(all, in.joinUnlessWorse(lines[start:i])...), i
 		}
 	}
-	if len(pieces) == 1 && len(all) > 1 && slices.ContainsFunc(all, func(c *candidate) bool { return !c.sound() }) {
+	if len(pieces) == 1 && len(all) > 1 && betterWhole.Any(all) {
 		whole.shaky = true
 		return []*candidate{whole}
 	}
@@ -61,6 +62,20 @@ func (in *Input) divide(pieces []paste.Piece) (all []*candidate) {
 	}
 	return all
 }
+
+// holdsTogether reports whether joined bytes make too much sense to be parted.
+func (c *candidate) holdsTogether() bool { return c.sound() && c.evidence >= good }
+
+// betterWhole tells the parts of one piece that are better left together.
+var betterWhole = rule.Set[[]*candidate]{{
+	Name:   "faulty rows of one printer",
+	Why:    "A row of a faulty section may look like a new start by chance, so a piece is parted only if all parts are valid.",
+	Sample: "00 00 d1 d7 c1\n02 00 80 d1 d7\nff 7f",
+	Want:   "guess invalid; stream 0: 0000d1d7c1020080d1d7ff7f",
+	Applies: func(all []*candidate) bool {
+		return slices.ContainsFunc(all, func(c *candidate) bool { return !c.sound() })
+	},
+}}.Register()
 
 // interrupted reports whether bytes are missing between pieces.
 func interrupted(pieces []paste.Piece) bool {
@@ -88,20 +103,41 @@ func splitLines(pieces []paste.Piece) (lines []paste.Piece) {
 	return lines
 }
 
-// startsAnew reports whether a line is a convincing start, and the lines above it are complete without it.
-func (in *Input) startsAnew(above []paste.Piece, line paste.Piece) bool {
-	line.Cut = true // It may go on below.
-	if !in.best(line).convincing() {
-		return false
-	}
-	c := in.best(above...)
-	return c.sound() && c.evidence >= weak && c.evidence != zeroPrefix
+// A nextLine is a line of a group, and those above it that are not yet a candidate.
+type nextLine struct {
+	*Input
+	above []paste.Piece
+	line  paste.Piece
 }
+
+var newStarts = rule.Set[nextLine]{{
+	Name:   "new start on the next line",
+	Why:    "People list one section on each line. A convincing line starts another, if those above are complete without it.",
+	Sample: "00 00 d1 d7 c1\n00 00 d9",
+	Want:   "ok; stream 0: 0000d1d7c1; stream 4: 0000d9",
+	Applies: func(n nextLine) bool {
+		n.line.Cut = true // It may go on below.
+		if !n.best(n.line).convincing() {
+			return false
+		}
+		c := n.best(n.above...)
+		return c.sound() && c.evidence >= weak && c.evidence != zeroPrefix
+	},
+}}.Register()
+
+// betterApart tells the pieces that make no sense together, and are better read one by one.
+var betterApart = rule.Set[[]*candidate]{{
+	Name:    "convincing piece among neighbours",
+	Why:     "A neighbour that spoils good bytes is not part of them.",
+	Sample:  "0000d1d7c1\n\nffffffff",
+	Want:    "invalid; stream 0: 0000d1d7c1; stream 4: ffffffff",
+	Applies: func(all []*candidate) bool { return slices.ContainsFunc(all, (*candidate).convincing) },
+}}.Register()
 
 // joinUnlessWorse joins lines, unless that spoils a piece among them that is convincing alone.
 func (in *Input) joinUnlessWorse(lines []paste.Piece) (apart []*candidate) {
 	joined := in.best(lines...)
-	if joined.sound() && joined.evidence >= good || joined.first().Start == joined.last().Start {
+	if joined.holdsTogether() || joined.first().Start == joined.last().Start {
 		return []*candidate{joined}
 	}
 	start := 0
@@ -110,7 +146,7 @@ func (in *Input) joinUnlessWorse(lines []paste.Piece) (apart []*candidate) {
 			apart, start = append(apart, in.best(lines[start:i]...)), i
 		}
 	}
-	if !joined.userChose && slices.ContainsFunc(apart, (*candidate).convincing) {
+	if !joined.userChose && betterApart.Any(apart) {
 		return apart
 	}
 	joined.shaky = joined.marking() < paste.Alone

@@ -177,7 +177,7 @@ var certain = rule.Set[*candidate]{{
 	Want:   "guess invalid; stream 0: 0000d1d7c1dddfe7ff40",
 	Applies: func(c *candidate) bool {
 		const pointerSize = 8
-		return c.evidence >= good && c.Readable > 1 && len(c.Data) > pointerSize && c.Data[0] <= 1
+		return c.Readable > 1 && len(c.Data) > pointerSize && c.Data[0] <= 1
 	},
 }}.Register()
 
@@ -225,7 +225,7 @@ var guesses = rule.Table[trial, verdict]{{
 	Want:   "guess ok; decoder: 8401",
 	Applies: func(t trial) bool {
 		setOff := t.marking() > paste.InProse && t.first().Notation == paste.Hex
-		return setOff && t.sound() && t.evidence >= weak && t.startsByAcknowledging()
+		return setOff && t.evidence >= weak && t.startsByAcknowledging()
 	},
 	Then: take,
 }, {
@@ -240,9 +240,9 @@ var guesses = rule.Table[trial, verdict]{{
 		// Ids and hashes have a multiple of four bytes. A count of inserts, or the type of a frame, is mostly small.
 		const small, longestID = 0x10, 20
 		noID := len(t.Data)%4 != 0 && (t.Data[0] < small || len(t.Data) > longestID) || t.evidence == zeroPrefix
-		plain := t.first().Fault == nil && !t.first().Ambiguous && !t.first().Unlikely
-		fits := noID && t.evidence >= weak && !t.lacksPrefix()
-		return t.fitsExactly() || plain && fits || t.userChose && !t.first().Unlikely
+		plain := t.first().Fault == nil && !t.first().Unlikely
+		fits := noID && t.evidence >= weak && !t.lacksPrefix() && !t.first().Ambiguous
+		return t.fitsExactly() || plain && (fits || t.userChose)
 	},
 	Then: take,
 }, {
@@ -313,8 +313,9 @@ var besideOthers = rule.Table[trial, verdict]{{
 	Sample: "a := []byte{0x00, 0x00, 0xd1}\nb := []byte{0x00, 0x00, 0x80}",
 	Want:   "guess invalid; stream 0: 0000d1; stream 4: 000080",
 	Applies: func(t trial) bool {
-		fits := t.evidence >= weak && !t.lacksPrefix() || t.sound() && t.frames.count > 0
-		return fits && t.isMarked() && !t.follows && (t.alike || t.marking() >= paste.Delimited)
+		fits := t.evidence >= weak && !t.lacksPrefix() || t.frames.whole
+		belongs := t.alike || t.marking() >= paste.Delimited
+		return fits && belongs && t.isMarked() && !t.follows
 	},
 	Then: take,
 }, {
@@ -324,7 +325,7 @@ var besideOthers = rule.Table[trial, verdict]{{
 	Want:   "blocked; stream 0: 020080; stream 4: 0000d1d7c1",
 	Applies: func(t trial) bool {
 		const largest = 0x3f // first byte: a count of inserts, or the start of a capacity
-		return t.alike && t.fitsExactly() && t.Data[0] <= largest && t.label().Role != paste.NoBytes
+		return t.alike && t.fitsExactly() && t.Data[0] <= largest
 	},
 	Then: take,
 }, {

@@ -67,7 +67,7 @@ func (in *Input) readUnordered(pieces []paste.Piece) []*candidate {
 	switch {
 	case isEncoder && (!known || !onePacket && lostOrder.Any(packetData{c, repeats})):
 		return missingInserts(pieces, unordered)
-	case id == nil && !(known && typed):
+	case id == nil && (!known || !typed):
 		return in.readUnorderedFrames(pieces, repeats)
 	case known && (onePacket || c.sound() && !repeats):
 		c.shaky = !onePacket

@@ -48,7 +48,7 @@ func Recognise(data []byte, cut bool) error {
 	b := readBlock(data)
 	b.cut = cut
 	isHPACK := hpackBlocks.Any(b)
-	if name := FileType(data); name != "" && !(isHPACK && b.whole) {
+	if name := FileType(data); name != "" && (!isHPACK || !b.whole) {
 		return errors.New("these bytes are " + name)
 	}
 	if isHPACK {

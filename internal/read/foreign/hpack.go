@@ -71,6 +71,9 @@ func (b *blocks) read(data []byte) {
 
 func (b *blocks) first() []qpack.Field { return b.found.Lists[0] }
 
+// isValid reports whether the last block decodes as far as the text says that it goes.
+func (b *blocks) isValid() bool { return b.whole || b.cut }
+
 func (b *blocks) isReadable() bool {
 	return !slices.ContainsFunc(b.first(), func(f qpack.Field) bool {
 		return f.Name != unknownEntry && !h3.IsFieldName(f.Name) || !probe.IsText(f.Value)
@@ -100,7 +103,7 @@ var hpackBlocks = rule.Set[*blocks]{{
 	Why:     "Chance does not give the pseudo-fields of a message, and after two literals even a faulty end says nothing against it.",
 	Sample:  "82 86 84 be",
 	Want:    "refused: an HPACK header block",
-	Applies: func(b *blocks) bool { return b.isMessage() && (b.whole || b.cut || b.literals > 1) },
+	Applies: func(b *blocks) bool { return b.isMessage() && (b.isValid() || b.literals > 1) },
 }, {
 	Name:   "HPACK literals",
 	Why:    "Chance does not give a readable name and value from the first byte to the last.",
@@ -108,7 +111,7 @@ var hpackBlocks = rule.Set[*blocks]{{
 	Want:   "refused: an HPACK header block",
 	Applies: func(b *blocks) bool {
 		named := !slices.ContainsFunc(b.first(), func(f qpack.Field) bool { return f.Name == unknownEntry })
-		return (b.whole || b.cut) && b.literals > 0 && named && b.isReadable()
+		return b.isValid() && b.literals > 0 && named && b.isReadable()
 	},
 }, {
 	Name:   "HPACK pseudo-field in full",

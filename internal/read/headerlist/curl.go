@@ -92,7 +92,8 @@ func (c *curlReader) readWord(word string, rest []string) (taken int) {
 }
 
 func (c *curlReader) option(name, value string) {
-	if name == "config" || name == "header" && strings.HasPrefix(value, "@") || name == "cookie" && value != "" && !strings.Contains(value, "=") {
+	cookieFile := name == "cookie" && value != "" && !strings.Contains(value, "=")
+	if name == "config" || name == "header" && strings.HasPrefix(value, "@") || cookieFile {
 		c.note("What curl would read from a file was left out.")
 		return
 	}

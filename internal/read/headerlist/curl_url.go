@@ -23,7 +23,8 @@ func (c *curlCommand) requestFor(m message, address, query string) message {
 	if !c.pathAsIs {
 		resource = withoutDotSegments(resource)
 	}
-	if c.upload != "" && c.upload != "-" && c.upload != "." && (resource == "" || strings.HasSuffix(resource, "/")) {
+	uploadsFile := c.upload != "" && c.upload != "-" && c.upload != "."
+	if uploadsFile && (resource == "" || strings.HasSuffix(resource, "/")) {
 		resource += strings.ReplaceAll(urlEncode("="+path.Base(c.upload)), "+", "%20")
 	}
 	if ownQuery != "" && query != "" {

@@ -85,8 +85,9 @@ const maxFolded = 16 << 10
 func (t *textReader) folds(i int) bool {
 	fields, line := t.current.fields, t.lines[i]
 	_, _, isField := cutField(strings.TrimSpace(line))
-	return t.current.hasStartLine() && len(fields) > 0 && len(fields[len(fields)-1].Value) < maxFolded &&
-		!isField && (line[0] == ' ' || line[0] == '\t')
+	hasRoom := len(fields) > 0 && len(fields[len(fields)-1].Value) < maxFolded
+	indented := line[0] == ' ' || line[0] == '\t'
+	return t.current.hasStartLine() && hasRoom && indented && !isField
 }
 
 // valueFollows reports whether line i is a name with its value on the next line,
@@ -104,7 +105,8 @@ func (t *textReader) valueFollows(i int, hasColon bool) bool {
 		isField = false
 	}
 	start := startLine(next)
-	return next != "" && !isField && !start.hasStartLine() && (hasColon || len(t.current.fields) == 0)
+	isValue := next != "" && !isField && !start.hasStartLine()
+	return isValue && (hasColon || len(t.current.fields) == 0)
 }
 
 // stripCurlMarks leaves the headers of curl -v, which marks them with > and <.

@@ -31,11 +31,16 @@ func Distinct(mentions []Mention) (codes []h3.ErrorCode) {
 	return codes
 }
 
+// mostMentions is how many are looked for on one line. Each takes several searches.
+const mostMentions = 100
+
 // Mentions finds the error codes in a text, by name, in hex and in decimal.
 func Mentions(text string) (mentions []Mention) {
 	aboutQPACK := strings.Contains(strings.ToLower(text), "qpack")
 	for at, line := range textfile.Lines(text) {
-		preempt.Point()
+		if preempt.Point(); len(line) < len("512") {
+			continue
+		}
 		mentions = append(mentions, byName(line, aboutQPACK)...)
 		mentions = append(mentions, byNumber(text, at, line)...)
 	}
@@ -107,7 +112,7 @@ var codeNumber = regexp.MustCompile(`(?:^|[^\w.:#/-]|[A-Za-z"]:)(0[xX]0*[12][01]
 
 func byNumber(text string, at int, line string) (mentions []Mention) {
 	const reach = 80 // bytes
-	for _, match := range codeNumber.FindAllStringSubmatchIndex(line, -1) {
+	for _, match := range codeNumber.FindAllStringSubmatchIndex(line, mostMentions) {
 		start, end := match[2], match[3]
 		value, _ := strconv.ParseUint(line[start:end], 0, 64) // The pattern allows nothing else.
 		n := number{before: line[max(0, start-reach):start], after: line[end:min(len(line), end+reach)], isHex: line[start] == '0'}

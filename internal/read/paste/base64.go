@@ -23,7 +23,7 @@ type base64Word struct {
 
 // mixed reports whether the word mixes capitals with other characters as chance does, and is no hex with a slip.
 func (w *base64Word) mixed() bool {
-	return w.upper > 1 && w.lower+w.digits > 0 && 5*w.upper >= w.lower && w.notHex > max(1, len(w.text)/8)
+	return w.upper > 1 && 5*w.upper >= w.lower && w.notHex > max(1, len(w.text)/8)
 }
 
 // constantName is like H3_FRAME_ERROR or UTF-16LE.
@@ -35,8 +35,7 @@ var surelyBase64 = rule.Set[*base64Word]{{
 	Sample: "hA==",
 	Want:   "ok; decoder: 84",
 	Applies: func(w *base64Word) bool {
-		mixed := w.upper > 2 || w.upper > 1 && w.upper+w.lower < len(w.text)
-		return w.padded && (w.alone || mixed)
+		return w.padded && (w.alone || w.upper > 1)
 	},
 }, {
 	Name:   "base64 with a plus",
@@ -44,7 +43,7 @@ var surelyBase64 = rule.Set[*base64Word]{{
 	Sample: "encoder: P+EB",
 	Want:   "ok; encoder: 3fe101",
 	Applies: func(w *base64Word) bool {
-		return w.alone && w.notHex > 1 && len(w.text)%4 == 0 && strings.Contains(w.text, "+")
+		return w.alone && isUpper(w.text[0]) && len(w.text)%4 == 0 && strings.Contains(w.text, "+")
 	},
 }, {
 	Name:   "long base64",
@@ -72,7 +71,8 @@ var perhapsBase64 = rule.Set[*base64Word]{{
 	Sample: "P-EB",
 	Want:   "ok; encoder: 3fe101",
 	Applies: func(w *base64Word) bool {
-		return w.alone && len(w.text) >= 3 && (w.upper > 1 || w.upper > 0 && strings.ContainsAny(w.text, "_/+"))
+		noName := w.upper > 1 || w.upper > 0 && strings.ContainsAny(w.text, "_/+")
+		return w.alone && len(w.text) >= 3 && noName
 	},
 }, {
 	Name:   "short base64 among words",
@@ -81,7 +81,7 @@ var perhapsBase64 = rule.Set[*base64Word]{{
 	Want:   "ok; stream 0: 0000d1d7c1",
 	Applies: func(w *base64Word) bool {
 		startsSmall := strings.HasPrefix(w.text, "A") && w.upper > 1 && (w.notHex > 0 || w.lower > 0)
-		return len(w.text) >= 4 && (startsSmall || w.mixed() && 3*w.upper >= w.lower)
+		return startsSmall || w.mixed() && w.lower > 0
 	},
 }}.Register()
 

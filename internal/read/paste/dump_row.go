@@ -109,7 +109,7 @@ func numberGroup(radix, digits, size int) func(string) ([]byte, bool) {
 
 func decimalGroup(group string) ([]byte, bool) {
 	n, err := strconv.Atoi(group)
-	return []byte{byte(n)}, err == nil && -128 <= n && n <= 255 && (group == "0" || group[0] != '0')
+	return []byte{byte(n)}, err == nil && -128 <= n && n <= 255 && group == strconv.Itoa(n)
 }
 
 // layouts lists the layouts that a first row could have, the likeliest first.

@@ -75,18 +75,24 @@ var (
 	moreFollows = regexp.MustCompile(`(?i)^\W*(?:truncated|(?:\w+\W+)?(?:\d+|bytes)\W+(?:more|omitted|truncated))\b`)
 	// bracketedLength is the length in "block[5]:" or "= [5]:". After the name of a program, it would be a process id.
 	bracketedLength = regexp.MustCompile(`(?:^|[^A-Za-z])\[(\d+)\]:$`)
-	// labelWord takes names such as feedEncoder and stream_id apart. It keeps a mark after a number, so that
-	// "f(0, bytes" is not taken for a count of bytes.
-	labelWord = regexp.MustCompile(`\d[0-9A-Za-z]*[,:)]?|[A-Z]+[a-z]*|[a-z]+`)
 )
 
-// splitWords returns the names and numbers of a text, in lower case.
+// splitWords returns the names and numbers of a text, in lower case. Names such as feedEncoder and stream_id are taken
+// apart. A mark after a number is kept, so that "f(0, bytes" is not taken for a count of bytes.
 func splitWords(text string) (words []string) {
-	for _, word := range labelWord.FindAllString(text, -1) {
-		bare := strings.TrimRight(word, ",:)")
-		if words = append(words, strings.ToLower(bare)); bare != word {
-			words = append(words, word[len(bare):])
+	for i := 0; i < len(text); {
+		upper := prefixLength(text[i:], isUpper)
+		length := upper + prefixLength(text[i+upper:], isLower)
+		if isDigit(text[i]) {
+			length = prefixLength(text[i:], isAlnum)
 		}
+		if length > 0 {
+			words = append(words, strings.ToLower(text[i:i+length]))
+		}
+		if end := i + length; isDigit(text[i]) && hasAnyPrefix(text[end:], ",", ":", ")") {
+			words = append(words, text[end:end+1])
+		}
+		i += max(1, length)
 	}
 	return words
 }
@@ -147,7 +153,10 @@ func (l *Label) readWords(words []string) {
 
 // lengthsIn returns the counts of bytes that a text states.
 func lengthsIn(text string) (lengths []int) {
-	words := splitWords(bracketedLength.ReplaceAllString(text, " len $1"))
+	if strings.HasSuffix(text, "]:") {
+		text = bracketedLength.ReplaceAllString(text, " len $1")
+	}
+	words := splitWords(text)
 	for i, word := range words {
 		named := slices.Contains(lengthWords, wordAt(words, i-1)) && !slices.Contains(otherSizes, wordAt(words, i-2))
 		// In "sent=12 bytes=900", the word has a number of its own.

@@ -113,7 +113,8 @@ var namedBytes = rule.Set[*context]{{
 	Want:   "sure ok; decoder: 4408",
 	Applies: func(c *context) bool {
 		const shortestPointer = 5 // bytes
-		return len(c.Data) > 1 && (!c.Ambiguous || c.grouped() || len(c.Data) < shortestPointer && c.Fault == nil)
+		short := len(c.Data) < shortestPointer && c.Fault == nil
+		return len(c.Data) > 1 && (!c.Ambiguous || c.grouped() || short)
 	},
 }, {
 	Name:   "one byte after a terse name",
@@ -168,6 +169,7 @@ func (c *context) mark() {
 		c.Marking, c.Ambiguous = max(c.Marking, SetOff), false
 	case setOff.Any(c):
 		const many = 6 // numbers: more than a row of a table has
-		c.Marking, c.Ambiguous = max(c.Marking, SetOff), c.Ambiguous && !(c.grouped() && (c.literal || len(c.Data) >= many))
+		isArray := c.grouped() && (c.literal || len(c.Data) >= many)
+		c.Marking, c.Ambiguous = max(c.Marking, SetOff), c.Ambiguous && !isArray
 	}
 }

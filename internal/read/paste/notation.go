@@ -96,7 +96,7 @@ var likelyNotations = rule.Table[*style, []Notation]{{
 	Why:     "Three digits are what a byte takes in decimal and in octal.",
 	Sample:  "000 000 321 327 301",
 	Want:    "ok; stream 0: 0000d1d7c1",
-	Applies: func(s *style) bool { return s.narrowest == 3 && s.widest == 3 && s.padding == 3 && s.count > 1 },
+	Applies: func(s *style) bool { return s.narrowest == 3 && s.padding == 3 && s.count > 1 },
 	Then:    []Notation{Decimal, Octal},
 }, {
 	Name:   "unpadded numbers",
@@ -104,8 +104,7 @@ var likelyNotations = rule.Table[*style, []Notation]{{
 	Sample: "[2, 0, 16]",
 	Want:   "blocked; stream 0: 020010",
 	Applies: func(s *style) bool {
-		uneven := s.listed || s.narrowest == 1 && s.count+s.prefixed > 1
-		return s.widest <= 2 && s.padding == 0 && uneven
+		return s.unpadded() && (s.listed || s.narrowest == 1)
 	},
 	Then: []Notation{Decimal, Hex},
 }}.Register()
@@ -121,7 +120,7 @@ func (s *style) notations(only Notation) []Notation {
 		return []Notation{Hex}
 	case s.negative:
 		return []Notation{Decimal}
-	case s.widest > 3, s.count == 1 && !s.listed && (s.padding > 0 || s.widest == 1):
+	case s.widest > 3, s.count == 1 && s.padding > 0:
 		return likelyNotations.Decide(s, []Notation{Hex})
 	case s.widest == 3:
 		return likelyNotations.Decide(s, []Notation{Decimal, Hex})

@@ -83,7 +83,7 @@ var joinsLast = rule.Set[*token]{{
 	Sample: "00 00 hello d1 d7",
 	Want:   "refused: 'h' is not a hex digit",
 	Applies: func(t *token) bool {
-		if t.data || t.label || !t.prev.data || !t.next.data {
+		if t.data || t.label || !t.next.data {
 			return false
 		}
 		rows := t.prev.prev.data && t.next.next.data && t.prev.width() == t.next.width()
@@ -209,15 +209,16 @@ func newLineRun(tokens []token, lead string) lineRun {
 	}
 	r.numbers[len(r.numbers)-1].endsLine = true
 	r.tail = first.prev.data && hasEllipsis(first.gap) || r.opens && ellipsisLength(strings.TrimSpace(first.gap)) > 0
-	r.introduced = !r.opens && introduces(first.prev, first.gap)
+	r.introduced = introduces(first.prev, first.gap)
 	inPairs := len(r.numbers) > 1 && len(r.numbers[0].digits) <= 2 && len(r.numbers[1].digits) <= 2
-	r.spaced = len(r.numbers) >= 6 || inPairs && (len(r.numbers) >= 3 || r.introduced && r.closes)
+	isValue := r.introduced && r.closes
+	r.spaced = len(r.numbers) >= 6 || inPairs && (len(r.numbers) >= 3 || isValue)
 	if r.closes {
 		isNoLetter := func(c rune) bool { return c > '~' || !isLetter(byte(c)) }
 		r.lead = strings.ToLower(strings.Join(strings.FieldsFunc(before(lead, len(lead)), isNoLetter), " "))
 	}
 	r.readEnd(last.rest)
-	inSentence := !first.prev.data && !r.opens && first.gap == " "
+	inSentence := !r.opens && first.gap == " "
 	if inSentence && first != last && first.mayBeProse() {
 		r.head = first.span
 	}

@@ -96,7 +96,7 @@ func findChanges(text string) map[string][]int {
 	for i := 0; i < len(text); i++ {
 		preempt.Point()
 		name := leading(text[i:], isNamePart)
-		if name != "" && !isDigit(name[0]) && changes.Any(use{before(text, i), firstLine(after(text, i+len(name)))}) {
+		if name != "" && changes.Any(use{before(text, i), firstLine(after(text, i+len(name)))}) {
 			found[name] = append(found[name], i)
 		}
 		i += len(name)

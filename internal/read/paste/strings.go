@@ -112,7 +112,7 @@ func (l *literal) joins(q quote) bool {
 	_, length := repeats(gap)
 	between := strings.Trim(gap[length:], concatenation)
 	if between == "," {
-		return last.closed && (length > 0 || l.isCharacter(last) || l.isCharacter(q))
+		return length > 0 || l.isCharacter(last) || l.isCharacter(q)
 	}
 	return last.closed && (between == "" || isMacro(between))
 }

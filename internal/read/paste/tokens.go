@@ -183,15 +183,14 @@ var notBytes = rule.Set[*token]{{
 		if !t.opens() {
 			month = t.prev
 		}
-		isMonth := month.opens() && len(month.text) == len("Dec") && all(month.text, isLetter)
-		return isMonth && !month.closes() && clock.MatchString(month.next.next.text)
+		return month.opens() && all(month.text, isLetter) && !month.closes() && clock.MatchString(month.next.next.text)
 	},
 }, {
 	Name:    "number before a colon",
 	Why:     "A word before a colon or an equals sign names what follows, unless wrapped bytes end in that colon.",
 	Sample:  "be: 00 00 d1 d7 c1",
 	Want:    "sure ok; stream 0: 0000d1d7c1",
-	Applies: func(t *token) bool { return t.label && len(t.numbers) == 1 && !(t.alone() && t.belowData) },
+	Applies: func(t *token) bool { return t.label && len(t.numbers) == 1 && (!t.alone() || !t.belowData) },
 }, {
 	Name:   "number of a list item",
 	Why:    "A small number with a full stop or a bracket starts an item of a list.",

@@ -16,7 +16,8 @@ func appendixLabel(line string) (string, bool) {
 	words, rest, colon := keywordLine(line)
 	name := strings.ToLower(strings.TrimSpace(rest))
 	_, isChannel := channels[name]
-	return name, colon && len(words) == 1 && words[0] == "stream" && name != "" && (isChannel || isNumber(name))
+	isHeading := colon && len(words) == 1 && words[0] == "stream"
+	return name, isHeading && name != "" && (isChannel || isNumber(name))
 }
 
 func isAppendix(text string) bool {

@@ -37,7 +37,8 @@ func (p *parser) endBody(end int) {
 	if !onlyDigits || first || startsOnNewLine(body) {
 		found := paste.Find(body, "")
 		pieces := slices.DeleteFunc(found.Pieces, func(piece paste.Piece) bool {
-			return piece.Unlikely || piece.Marking == paste.InProse && (first || len(found.Pieces) > 1 && piece.Label.Role == paste.NoBytes)
+			isID := len(found.Pieces) > 1 && piece.Label.Role == paste.NoBytes
+			return piece.Unlikely || piece.Marking == paste.InProse && (first || isID)
 		})
 		switch {
 		case len(pieces) > 0 && (!onlyDigits || pieces[0].Notation == paste.Dump):
