@@ -165,7 +165,7 @@ func TestALongTraceDrawsFewRows(t *testing.T) {
 	if rows := len(v.Texts("decoded-row")); rows > 120 {
 		t.Errorf("%d rows are drawn", rows)
 	}
-	v.seesOnly(t, "at-step", "d4")
+	v.seesMarked(t, "d4")
 }
 
 func TestTheTextAndTheStepsAreLinked(t *testing.T) {
@@ -174,14 +174,14 @@ func TestTheTextAndTheStepsAreLinked(t *testing.T) {
 	v.seesOnly(t, "at-fault", "ff")
 	v.selects(text, "2f", true)
 	v.Sees("decoded-row current", ":path: /a")
-	v.seesOnly(t, "at-step", "51 02", "2f 61")
+	v.seesMarked(t, "51 02", "2f 61")
 	v.Click(":method: GET")
-	v.seesOnly(t, "at-step", "d1")
+	v.seesMarked(t, "d1")
 
 	// A link may hold other line ends than the box does.
 	v = open(t, link.Route{Place: "inspect", Text: strings.ReplaceAll(text, "\n", "\r\n")}.Fragment())
 	v.selects(strings.TrimPrefix(text, "\ufeff"), "d1", true)
-	v.seesOnly(t, "at-step", "d1")
+	v.seesMarked(t, "d1")
 }
 
 func TestOnlyASelectionIsRead(t *testing.T) {
@@ -215,4 +215,19 @@ func TestAPasteOnTheHomePageIsTreatedAsTyped(t *testing.T) {
 	v.Type("Bytes", strings.Repeat("# a comment\n", 100_000)+"stream 0: 00 00 d4")
 	v.Sees("bytes-box", "stream 0: 00 00 d4")
 	v.Sees("decoded-row", ":method: POST")
+}
+
+// seesMarked checks the pieces of the Bytes box that the page's script highlights for the current step.
+func (v *visitor) seesMarked(t *testing.T, want ...string) {
+	t.Helper()
+	var got []string
+	texts, step := v.Texts("of-step"), v.Attribute("bytes-box", "data-at")
+	for i, link := range v.Attributes("of-step", "data-link") {
+		if strings.Fields(link)[0] == step {
+			got = append(got, texts[i])
+		}
+	}
+	if !slices.Equal(got, want) {
+		t.Errorf("the box marks %q, want %q", got, want)
+	}
 }

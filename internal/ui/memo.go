@@ -41,9 +41,9 @@ func Memo[V comparable](key string, version V, view func() g.Node) g.Node {
 		if !ok {
 			return view().Render(w)
 		}
-		m, ok := f.scope.previousMemos[key]
+		m := f.scope.previousMemos[key]
 		var err error
-		if ok && m.version == identity(version) {
+		if drawn, ok := m.version.(V); ok && drawn == version {
 			f.handlers = append(f.handlers, m.handlers...)
 			f.html = append(append(append(f.html, `<template data-key="`...), key...), `"></template>`...)
 		} else {

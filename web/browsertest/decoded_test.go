@@ -38,14 +38,14 @@ func TestTheMarksAndTheStepsLeadToEachOther(t *testing.T) {
 	p := open(t, linkTo("inspect", twoSections))
 	p.marked("[data-source]", "00 00 d1 d7 c1", "00 00 d4 d6")
 	p.click(":scheme: https")
-	p.marked(".at-step", "d7")
+	p.marked("[data-at-step]", "d7")
 	p.Mouse.MustMoveTo(p.pointInCopy("d4", 0.5).X, p.pointInCopy("d4", 0.5).Y)
 	p.sees(".decoded-row[data-lit]", ":method: POST")
 	p.Mouse.MustClick(proto.InputMouseButtonLeft)
 	p.sees(".decoded-row.current", ":method: POST")
 	p.Keyboard.MustType(input.ArrowRight, input.ArrowRight)
 	p.sees(".decoded-row.current", ":scheme: http")
-	p.marked(".at-step", "d6")
+	p.marked("[data-at-step]", "d6")
 }
 
 func TestDraggingOverTextOffersToReadOnlyThat(t *testing.T) {

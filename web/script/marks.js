@@ -34,7 +34,7 @@ function align() {
   const box = document.querySelector(".has-marks > textarea");
   const copy = copyUnder(box);
   if (!box || !copy) return;
-  const marks = [copy.querySelector(".unreadable .at-fault"), copy.querySelector(".at-step .at-fault") ?? copy.querySelector(".at-step")]
+  const marks = [copy.querySelector(".unreadable .at-fault"), copy.querySelector("[data-at-step] .at-fault") ?? copy.querySelector("[data-at-step]")]
     .map((mark) => {
       const rectangle = mark?.getClientRects()[0];
       if (!rectangle) return null;
@@ -62,10 +62,24 @@ export function focusAtEnd(box) {
   pasted = true;
 }
 
+/**
+ * The pieces of the current step.
+ * @type {Element[]}
+ */
+let highlighted = [];
+
 const afterLayout = new ResizeObserver(align);
 
-/** Aligns the copy once the next frame has been laid out. A ResizeObserver reports then, so reading places costs nothing. */
+/**
+ * Highlights the current step, and aligns the copy once the next frame has been laid out.
+ * A ResizeObserver reports then, so reading places costs nothing.
+ */
 export function alignMarks() {
+  const box = document.querySelector(".bytes-box");
+  const step = box?.getAttribute("data-at");
+  for (const piece of highlighted) piece.removeAttribute("data-at-step");
+  highlighted = [...box?.querySelectorAll(`[data-link="${step}"], [data-link^="${step} "]`) ?? []];
+  for (const piece of highlighted) piece.setAttribute("data-at-step", "");
   afterLayout.disconnect();
   afterLayout.observe(document.documentElement);
 }

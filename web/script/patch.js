@@ -24,7 +24,7 @@ import { retire, tick } from "./motion.js";
 /** @typedef {{element: Element, name: string, fresh: boolean}} Request */
 
 /** Attributes that the browser or this script sets, and views know nothing of. */
-const ownAttributes = new Set(["open", "data-lit", "data-dropping"]);
+const ownAttributes = new Set(["open", "data-lit", "data-at-step", "data-dropping"]);
 
 /** Attributes that ask for something once they appear or change. */
 const requests = new Set(["data-scroll-to", "data-reveal", "data-rewinds", "data-takes-focus"]);

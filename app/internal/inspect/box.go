@@ -51,7 +51,7 @@ func (in *inspector) box() g.Node {
 	folded := in.folded()
 	marked := in.marks != nil && !folded
 	// Until a long text has been read again, the box shows its own.
-	return Div(ui.Key("box"), ui.Classes("bytes-box", ui.When(marked && !in.stale, "has-marks")),
+	return Div(ui.Key("box"), ui.Classes("bytes-box", ui.When(marked && !in.stale, "has-marks")), marks.At(in.stage),
 		g.Iff(marked, func() g.Node { return in.marks.View(in.stage) }), ui.Shortcuts{"z": in.undo},
 		ui.Memo("bytes", version{in.text, folded}, func() g.Node {
 			text, hint := in.boxText(), placeholder

@@ -28,8 +28,8 @@ func (in *inspector) connectionViews() []view {
 	return []view{{
 		name: connectionView, title: "Connection", preferred: in.captured, wide: wide, verdict: in.connectionVerdict,
 		main:    func() g.Node { return in.connection.View(in.connectionFindings()) },
-		leading: g.Group{in.sideToggle(wide), g.If(wide, in.traffic.Tools())},
-		tools:   g.Group{g.If(wide, ui.FilePicker("Open file", in.openFiles)), in.exportMenu()},
+		leading: func() g.Node { return g.Group{in.sideToggle(wide), g.Iff(wide, in.traffic.Tools)} },
+		tools:   func() g.Node { return g.Group{g.If(wide, ui.FilePicker("Open file", in.openFiles)), in.exportMenu()} },
 	}}
 }
 
@@ -99,8 +99,11 @@ func troubled(r report.Report) bool {
 
 // captureTools is a recording's part of the left panel.
 func (in *inspector) captureTools() g.Node {
-	return g.If(in.captured, Section(ui.Key("traffic"), Class("traffic folds"), ui.Named("Capture"),
-		in.traffic.Tools(), in.directionSwitch([2]string{"Client’s requests", "Server’s responses"})))
+	if !in.captured {
+		return nil
+	}
+	return Section(ui.Key("traffic"), Class("traffic folds"), ui.Named("Capture"),
+		in.traffic.Tools(), in.directionSwitch([2]string{"Client’s requests", "Server’s responses"}))
 }
 
 // connectionVerdict is on both directions, so that a sound one does not hide a fault in the other.

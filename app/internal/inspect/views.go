@@ -32,7 +32,7 @@ type view struct {
 	// verdict, if not nil, replaces the verdict on the stage's trace.
 	verdict func() g.Node
 	// leading goes before the switch in the bar above the view, and tools at the end of that bar. Both may be nil.
-	leading, tools g.Node
+	leading, tools func() g.Node
 }
 
 // views lists the views that the input has, in the order of the switch.
@@ -40,9 +40,11 @@ func (in *inspector) views() []view {
 	return slices.Concat(in.connectionViews(), []view{
 		{
 			name: decodedView, title: "Decoded", preferred: !in.hasEncoderStream, main: in.decodedRows,
-			tools: g.If(len(in.report.Trace.Steps) > 0, g.Group{in.stage.FindBox("Find…"), in.copier.button()}),
+			tools: func() g.Node {
+				return g.If(len(in.report.Trace.Steps) > 0, g.Group{in.stage.FindBox("Find…"), in.copier.button()})
+			},
 		},
-		{name: tablesView, title: "Tables", preferred: true, main: in.tables, tools: in.copier.button()},
+		{name: tablesView, title: "Tables", preferred: true, main: in.tables, tools: in.copier.button},
 	}, in.lifetimeViews())
 }
 
@@ -91,12 +93,12 @@ func (in *inspector) workspace(views []view, current view) g.Node {
 		Data("step", ui.Number(max(in.stage.Step(), 0))), Data("steps", ui.Number(len(in.report.Trace.Steps))),
 	})
 	return Div(Class("workspace"),
-		Div(Class("view-bar"), current.leading,
+		Div(Class("view-bar"), g.Iff(current.leading != nil, current.leading),
 			Div(ui.Key("views"), Class("view-switch"), Role("group"), ui.Named("View"), g.Map(views, func(v view) g.Node {
 				return ui.Button("", v.title, func() { in.chosenView = v.name }, ui.Key(string(v.name)), ui.Pressed(v.name == current.name))
 			})),
 			Div(ui.Key("verdict"), Class("view-verdict"), Role("status"), verdict),
-			Div(ui.Key("view tools"), Class("tools folds"), in.replayButtons(current), current.tools)),
+			Div(ui.Key("view tools"), Class("tools folds"), in.replayButtons(current), g.Iff(current.tools != nil, current.tools))),
 		in.answers(),
 		Div(ui.Key("view "+string(current.name)), Class("view"), Data("view", string(current.name)), position, current.main()))
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
+	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
 const (
@@ -20,9 +21,6 @@ const (
 	usualHeight = 400
 	// margin is the room above the first row and below the last, for the label or the handle of a line there.
 	margin = 12
-
-	// longestGlide is how far the rows scroll smoothly, in pixels, as in web/script/scroll.js.
-	longestGlide = 90
 
 	// Rows are placed by their absolute index, so that an eviction moves one element for all of them. That starts
 	// again after so many entries, to keep the distances short.
@@ -131,8 +129,7 @@ func (r *grid) top(slot int) int {
 }
 
 // follow scrolls to what the step is about, once for each cause. The line that it counts from is shown too, if both fit.
-// It returns how many rows it has jumped down, if that is too far to glide.
-func (r *grid) follow(c *Scene, w *ui.Window, cause int) (jumped int) {
+func (r *grid) follow(c *Scene, w *ui.Window, cause int) {
 	focus, also := int64(r.live.end())-1, int64(r.live.first)-evictedShown
 	for _, t := range []*DynamicTable{&c.Encoder, &c.Decoder} {
 		if t.focus != nil {
@@ -161,8 +158,29 @@ func (r *grid) follow(c *Scene, w *ui.Window, cause int) (jumped int) {
 		last = first + visible - 1
 	}
 	w.Follow(cause, first*r.row, (last+1)*r.row+2*margin, r.height())
-	if after, _ := w.Seen(); max(after-before, before-after) > longestGlide {
-		return after/r.row - before/r.row
+}
+
+// mostKept is the most slots whose rows stay in the page.
+const mostKept = 48
+
+// drawnSlots are those whose rows are in the page: the window's, and those that it has shown earlier in the same
+// section. A section's references go back and forth in a long table, and making their rows anew is half of a step's cost.
+type drawnSlots struct {
+	section *trace.Section
+	slots   []int // ascending
+}
+
+func (d *drawnSlots) update(now *trace.Step, r *grid, w *ui.Window) {
+	if now == nil || now.Section == nil || now.Section != d.section || len(d.slots) > mostKept {
+		*d = drawnSlots{}
 	}
-	return 0
+	if now != nil {
+		d.section = now.Section
+	}
+	top, bottom := w.Drawn()
+	for slot := top / r.row; slot <= bottom/r.row; slot++ {
+		d.slots = append(d.slots, slot)
+	}
+	slices.Sort(d.slots)
+	d.slots = slices.DeleteFunc(slices.Compact(d.slots), func(slot int) bool { return slot >= r.slots() })
 }

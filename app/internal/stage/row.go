@@ -73,7 +73,7 @@ func (s *Stage) rowView(t *DynamicTable, rows *grid, slot int) g.Node {
 		r.tail = tail{class: "copy", text: "copy of " + ui.Number(t.at.trace.Dialect.Number(original)), link: entryName(original)}
 	}
 	// A ghost is another element than the entry that takes its place, so that it can stay until that lands.
-	key := string(t.end) + ui.When(r.presence != held && r.presence != evicted, " ghost") + " " + ui.Number(int64(r.entry)-int64(s.jumpedRows))
+	key := string(t.end) + ui.When(r.presence != held && r.presence != evicted, " ghost") + " " + ui.Number(r.entry)
 	if t.RowTool != nil && (r.presence == held || r.presence == proposed) {
 		if tool := t.RowTool(r.entry); tool != nil {
 			return r.view(key, nil, tool)

@@ -140,7 +140,8 @@ func (s *Stage) View(c *Scene) g.Node {
 	s.drawn = c
 	s.motion.follow(s, c)
 	rows := newGrid(c, s.window.Height())
-	s.jumpedRows += rows.follow(c, &s.window, s.moves)
+	rows.follow(c, &s.window, s.moves)
+	s.inPage.update(s.Current(), rows, &s.window)
 	at := Position{max(s.step, 0), len(s.trace.Steps)}
 	if c.Narrated != nil {
 		at = *c.Narrated

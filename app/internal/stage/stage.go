@@ -35,10 +35,8 @@ type Stage struct {
 	search    search
 	list      stepList
 
-	window ui.Window // on the rows of both tables
-	// jumpedRows adds up the window's jumps. Rows are keyed by their entry less this, so that after a jump the same
-	// elements show other entries. That costs the browser much less than new ones.
-	jumpedRows int
+	window     ui.Window // on the rows of both tables
+	inPage     drawnSlots
 	carried    carried
 	allSymbols bool // of the current step's long strings
 }

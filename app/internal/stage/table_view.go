@@ -86,11 +86,12 @@ func (s *Stage) columns(t *DynamicTable) g.Node {
 
 // rowsView draws the rows that are in the window, and the lines between them.
 func (s *Stage) rowsView(t *DynamicTable, rows *grid) g.Node {
-	top, bottom := s.window.Drawn()
 	end := max(t.rowsEnd(), rows.live.end())
 	var drawn g.Group
-	for slot := top / rows.row; slot < min(rows.slots(), bottom/rows.row+1) && rows.span(slot).first < end; slot++ {
-		drawn = append(drawn, s.rowView(t, rows, slot))
+	for _, slot := range s.inPage.slots {
+		if rows.span(slot).first < end {
+			drawn = append(drawn, s.rowView(t, rows, slot))
+		}
 	}
 	return Div(ui.Key("rows"), Class("rows-frame"),
 		Div(Class("rows"), TabIndex("0"), Role("group"), ui.Named("Entries of the "+string(t.end)+"'s table"),

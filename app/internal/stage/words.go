@@ -74,8 +74,10 @@ func Tone(step *trace.Step) string {
 	return string(explain.MeaningOf(step.Reference.Space))
 }
 
-// The names by which ui.Linked knows things.
-func stepName(step int) string                { return "s" + ui.Number(step) }
+// StepName returns the name by which ui.Linked knows a step.
+func StepName(step int) string { return "s" + ui.Number(step) }
+
+// The names by which ui.Linked knows other things.
 func entryName(a qpack.Absolute) string       { return "e" + ui.Number(a) }
 func streamName(stream qpack.StreamID) string { return "r" + ui.Number(stream) }
 
@@ -88,5 +90,5 @@ func (s *Stage) Linked(step *trace.Step) g.Node {
 	if step.Kind.Inserts() && step.Err == nil && !step.Incomplete {
 		entries = append(entries, entryName(explain.Inserted(step)))
 	}
-	return ui.Linked(stepName(step.Index), entries...)
+	return ui.Linked(StepName(step.Index), entries...)
 }

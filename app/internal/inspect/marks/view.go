@@ -15,31 +15,29 @@ import (
 )
 
 const (
-	// The copy is drawn in up to mostBlocks blocks of whole lines, so that a step redraws only one or two.
-	mostBlocks = 64
-	leastBlock = 128 // bytes
+	// The copy is drawn in blocks of whole lines, each about blockSize bytes, so that a step redraws at most one or two.
+	blockSize = 4 << 10
 	// With more pieces than mostLinked, only the current step's get elements, and light up under the pointer.
 	mostLinked = 1000
 )
 
-// View draws the copy at the stage's step. web/script/marks.js keeps it under the text of the box.
+// View draws the copy. web/script/marks.js keeps it under the text of the box, and highlights the step that [At] names.
 func (m *Marks) View(s *stage.Stage) g.Node {
 	type version struct {
 		marks *Marks
-		step  *trace.Step // the current one, if the part shows it
+		step  *trace.Step // the current one, if only its pieces are linked and the part has them
 	}
-	return ui.Memo("marked text", version{m, s.Current()}, func() g.Node {
-		current := appendPieces(nil, m.spansOf(s.Current()), s.Current())
-		linked := m.steps
-		if len(linked) > mostLinked {
-			linked = current
-		}
+	whole, linked := version{marks: m}, m.steps
+	if len(linked) > mostLinked {
+		whole.step, linked = s.Current(), appendPieces(nil, m.spansOf(s.Current()), s.Current())
+	}
+	return ui.Memo("marked text", whole, func() g.Node {
 		var blocks g.Group
 		for block := (read.Span{}); block.End < len(m.text); {
 			block = m.blockAt(block.End)
 			key, v, span := "text "+ui.Number(len(blocks)), version{marks: m}, block
-			if slices.ContainsFunc(current, func(p piece) bool { return p.Start < span.End && p.End > span.Start }) {
-				v.step = s.Current()
+			if slices.ContainsFunc(linked, func(p piece) bool { return p.Start < span.End && p.End > span.Start }) {
+				v.step = whole.step
 			}
 			blocks = append(blocks, ui.Memo(key, v, func() g.Node { return Div(ui.Key(key), m.block(span, linked, s)) }))
 		}
@@ -50,8 +48,11 @@ func (m *Marks) View(s *stage.Stage) g.Node {
 	})
 }
 
+// At goes on the element around the copy, and names the current step as its pieces are linked.
+func At(s *stage.Stage) g.Node { return Data("at", stage.StepName(s.Step())) }
+
 func (m *Marks) blockAt(start int) read.Span {
-	least := min(start+max(leastBlock, len(m.text)/mostBlocks), len(m.text))
+	least := min(start+blockSize, len(m.text))
 	if end := strings.IndexByte(m.text[least:], '\n'); end >= 0 {
 		return read.Span{Start: start, End: least + end + 1}
 	}
@@ -66,7 +67,7 @@ func (m *Marks) block(span read.Span, linked []piece, s *stage.Stage) g.Node {
 	}
 	withSteps := func(span read.Span) g.Node {
 		return divide(span, linked, withFaults, func(p piece) g.Node {
-			return Span(s.Linked(p.step), g.If(p.step == s.Current(), Class("at-step")), withFaults(p.Span))
+			return Span(Class("of-step"), s.Linked(p.step), withFaults(p.Span))
 		})
 	}
 	return divide(span, m.taken, withFaults, func(p piece) g.Node { return Mark(Data("source", ""), withSteps(p.Span)) })
