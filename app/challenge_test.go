@@ -115,7 +115,7 @@ func TestTakingAMissBackGoesToBeforeItsCause(t *testing.T) {
 func TestAnInsertIsUsedByTheRequestAndUndoneWithThat(t *testing.T) {
 	v := open(t, "#/learn/challenge/say-it-once")
 	v.Click("Insert user-agent: Fennec/3.1 (Linux)")
-	v.Sees("send", "Send 3 bytes")
+	v.Sees("caption", "Request 1 of 3: 3 bytes")
 	v.Click("Undo")
 	v.Sees("row proposed", "Insert")
 }

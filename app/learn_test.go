@@ -65,8 +65,10 @@ func TestEveryStepIsToldAndEveryWrongChoiceActedOut(t *testing.T) {
 	eachLessonStep(t, func(v *visitor, l *lesson.Lesson, step int) {
 		s := l.Steps[step]
 		v.Sees("telling", spoken(s.Text[0].Text))
-		if s.DecoderFigure != "" {
-			v.Sees(string(s.DecoderFigure)+"-figure", "")
+		for _, figure := range []lesson.Figure{s.EncoderFigure, s.DecoderFigure} {
+			if figure != "" && s.Task == nil && !s.IsHPACK() {
+				v.Sees(string(figure)+"-figure", "")
+			}
 		}
 		if s.Question == nil {
 			return

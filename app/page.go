@@ -54,7 +54,7 @@ func (a *app) view() g.Node {
 func (a *app) header(v place.View) g.Node {
 	return Header(ui.Key("header"), ui.Classes("top", ui.When(a.menuOpen, "menu-open")),
 		A(Class("skip button"), Href("#main"), g.Text("Skip to the main part")),
-		H1(A(Href("#/"), Span(Class("logo"), Aria("hidden", "true")), Span(g.Text("QPACK Lab")))),
+		H1(A(Href("#/"), ui.Named("QPACK Lab"), Span(Class("logo"), Aria("hidden", "true")), Span(g.Text("QPACK Lab")))),
 		disclosure("places-toggle quiet", cmp.Or(a.tab.title, "Menu"), &a.menuOpen, ui.Icon("down")),
 		ui.Memo("places", a.tab.name, a.navigation),
 		Div(ui.Key("settings "+a.tab.name), Class("settings"), v.Settings),

@@ -63,22 +63,27 @@ func (p *Page) brief(title string, around Neighbours) g.Node {
 	now := p.game.Now()
 	solved := now.Solved()
 	return g.Group{
-		Div(ui.Key("where"), Class("where folds elsewhere"), A(Class("quiet"), Href("#/learn"), ui.Icon("previous"), g.Text("All lessons")),
+		Div(ui.Key("where"), Class("where folds elsewhere"),
+			A(Class("quiet"), Href("#/learn"), ui.Icon("previous"), g.Text("All lessons")),
 			ui.Span("figures", around.Where)),
 		H2(ui.Key("title"), ui.Span("when-folded", "Challenge: "), g.Text(title)),
 		Div(ui.Key("brief"), Class("narration"), TabIndex("0"), Role("group"), ui.Named("The challenge"),
-			Div(ui.Classes("telling", ui.When(solved, "folds")), g.Map(now.Task, func(text string) g.Node { return P(p.learn.Prose(text)) })),
-			Ul(ui.Classes("goals", ui.When(solved, "folds")), ui.Named("Goals"), g.If(solved, Data("solved", "")), g.Map(now.Standings(), p.goal)),
+			Div(ui.Classes("telling", ui.When(solved, "folds")),
+				g.Map(now.Task, func(text string) g.Node { return P(p.learn.Prose(text)) })),
+			Ul(ui.Classes("goals", ui.When(solved, "folds")), ui.Named("Goals"), g.If(solved, Data("solved", "")),
+				g.Map(now.Standings(), p.goal)),
 			Div(Role("status"), p.status(around))),
 		Div(ui.Key("foot"), Class("side-foot folds"),
 			ui.Button("quiet inline elsewhere", "Open this in the Playground", p.openPlayground),
-			g.If(p.text != "", ui.Button("quiet inline", "Edit this challenge", func() { p.editing, p.presenting = true, false })),
+			g.If(p.text != "", ui.Button("quiet inline", "Edit this challenge",
+				func() { p.editing, p.presenting = true, false })),
 			p.presenting.Button()),
 	}
 }
 
 func (p *Page) goal(s challenge.Standing) g.Node {
-	return Li(ui.Classes("goal-"+string(s.State), ui.When(s.Label == challenge.NoRuleBroken && s.State == challenge.Met, "folds")),
+	goesWithoutSaying := s.Label == challenge.NoRuleBroken && s.State == challenge.Met
+	return Li(ui.Classes("goal-"+string(s.State), ui.When(goesWithoutSaying, "folds")),
 		Span(Class("goal-mark"), Role("img"), ui.Named(string(s.State))),
 		Span(p.learn.Prose(s.Label), g.If(s.Figure != "", Small(g.Text(" ("+s.Figure+")")))))
 }
@@ -90,13 +95,16 @@ func (p *Page) status(around Neighbours) g.Node {
 	}
 	switch now := p.game.Now(); {
 	case now.Solved() && p.game.Shown():
-		return g.Group{note("acknowledged", "That is one way.", p.learn.Prose(now.Idea)), ui.Button("button", "Now you try", p.game.Restart)}
+		return g.Group{note("acknowledged", "That is one way.", p.learn.Prose(now.Idea)),
+			ui.Button("button", "Now you try", p.game.Restart)}
 	case now.Solved():
-		return g.Group{note("acknowledged", "✓ Solved.", p.learn.Prose(now.Idea)), P(Class("hint"), g.Text("Next: "+around.OnwardName))}
+		return g.Group{note("acknowledged", "✓ Solved.", p.learn.Prose(now.Idea)),
+			P(Class("hint"), g.Text("Next: "+around.OnwardName))}
 	case p.game.Showing() != "":
 		return P(Class("outcome"), g.Text(p.game.Showing()))
 	case p.hints > 0:
-		return note("relative", "Hint "+ui.Number(p.hints)+" of "+ui.Number(len(now.Hints))+".", p.learn.Prose(now.Hints[p.hints-1]))
+		return note("relative", "Hint "+ui.Number(p.hints)+" of "+ui.Number(len(now.Hints))+".",
+			p.learn.Prose(now.Hints[p.hints-1]))
 	}
 	return nil
 }
@@ -114,10 +122,12 @@ func (p *Page) controls(around Neighbours) g.Node {
 	if !solved && len(now.Solution) > 0 {
 		turnPage = p.showMe
 	}
-	proceed := ui.Button("button"+ui.When(solved, " primary onward"), "Continue", onward, ui.Key("continue"+ui.When(solved, " solved")),
+	proceed := ui.Button("button"+ui.When(solved, " primary onward"), "Continue", onward,
+		ui.Key("continue"+ui.When(solved, " solved")),
 		ui.Named("Continue"), Title("Next: "+around.OnwardName), g.If(solved && !p.game.Shown(), ui.TakesFocus))
 	return g.Group{
-		Button(Type("button"), ui.Key("back"), Class("button"), ui.Named("Back"), ui.OnClick(back), ui.Icon("previous"), ui.Span("word", "Back")),
+		Button(Type("button"), ui.Key("back"), Class("button"), ui.Named("Back"), ui.OnClick(back),
+			ui.Icon("previous"), ui.Span("word", "Back")),
 		g.If(!solved, proceed), Span(ui.Key("space"), Class("stops")),
 		g.If(len(now.Solution) > 0, button("Show me", true, p.showMe, ui.Named("Show me"))),
 		ui.Button("button folds"+ui.When(!begun, " spent"), "Restart", p.game.Restart, ui.Key("restart")),
@@ -141,7 +151,8 @@ func (p *Page) editor() g.Node {
 		Div(ui.Key("editor heading"), Class("heading"), H2(g.Text("The challenge's text")), Div(Class("tools"),
 			ui.Button("button", "Save", func() { p.learn.Download("my.challenge", "text/plain", []byte(p.text)) }),
 			g.If(p.problem == nil, ui.Button("button primary", "Play", func() { p.editing = false })))),
-		ui.TextBox("Challenge text", p.text, p.setText, ui.Key("challenge text"), Class("challenge-text"), g.Attr("wrap", "off")),
+		ui.TextBox("Challenge text", p.text, p.setText, ui.Key("challenge text"), Class("challenge-text"),
+			g.Attr("wrap", "off")),
 		Div(ui.Key("problem"), Role("status"), problem),
 	}
 }

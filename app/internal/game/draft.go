@@ -47,6 +47,9 @@ func (p *Game) showDraft(scene *stage.Scene) {
 	if n := len(p.now.Requests); n > 1 && !p.now.Allows(challenge.Type) {
 		title = "Request " + ui.Number(p.now.Sent+1) + " of " + ui.Number(n)
 	}
+	if size := p.draftSize(); size > 0 && p.now.Allows(scenario.Send) {
+		title += ": " + explain.Count(size, "byte")
+	}
 	offers := c.Aside
 	*c = stage.StepCaption{Explanation: explain.Explanation{Title: title}}
 	var lines g.Group
@@ -74,9 +77,10 @@ func (p *Game) showDraft(scene *stage.Scene) {
 
 // draftBytes is the whole section, where Base changes all of it.
 func (p *Game) draftBytes() g.Node {
-	return g.If(p.now.Allows(challenge.Base), P(ui.Key("bytes"), Class("field-line"), g.Map(p.draft, func(line draftLine) g.Node {
-		return ui.Span("hex-bytes tile "+string(explain.MeaningOf(line.Reference.Space)), stage.Hex(line.Bytes, hexClip))
-	})))
+	return g.If(p.now.Allows(challenge.Base), P(ui.Key("bytes"), Class("field-line"),
+		g.Map(p.draft, func(line draftLine) g.Node {
+			return ui.Span("hex-bytes tile "+string(explain.MeaningOf(line.Reference.Space)), stage.Hex(line.Bytes, hexClip))
+		})))
 }
 
 func (p *Game) lineView(i int, line *draftLine) g.Node {
@@ -88,7 +92,8 @@ func (p *Game) lineView(i int, line *draftLine) g.Node {
 		}[c.Move.Verb]
 		choices = append(choices, p.button("button small", text, c.Move, ui.Pressed(c.Chosen)))
 	}
-	how := g.Group{g.If(len(choices) > 1, Span(Class("choices"), choices)), Small(g.Text(explain.Count(len(line.Bytes), "byte")))}
+	how := g.Group{g.If(len(choices) > 1, Span(Class("choices"), choices)),
+		Small(g.Text(explain.Count(len(line.Bytes), "byte")))}
 	if choices == nil && line.Reference.Dynamic() {
 		how = g.Group{ui.Span(string(explain.MeaningOf(line.Reference.Space)), challenge.IndexName(line.Reference)),
 			g.If(challenge.HasLongIndex(&line.Event), B(Class("blocked"), g.Text("too large")))}
@@ -117,20 +122,23 @@ func (p *Game) valueBox() g.Node {
 		}
 	}
 	return Form(ui.Key("value"), Class("field-line"), ui.OnSubmit(send), Code(g.Text(explain.Clip(f.Name, fieldClip)+":")),
-		Input(Type("text"), ui.Named("The field's value"), Value(f.Value), MaxLength(ui.Number(challenge.MaxTyped)), AutoComplete("off"),
-			g.Attr("autocapitalize", "off"), g.Attr("spellcheck", "false"), ui.OnInput(func(text string) { p.play(challenge.Typing(text)) })),
+		Input(Type("text"), ui.Named("The field's value"), Value(f.Value), MaxLength(ui.Number(challenge.MaxTyped)),
+			AutoComplete("off"), g.Attr("autocapitalize", "off"), g.Attr("spellcheck", "false"),
+			ui.OnInput(func(text string) { p.play(challenge.Typing(text)) })),
 		g.If(cost != "", Span(g.Text(cost))))
 }
 
 func (p *Game) sendButton() g.Node {
-	text, size := "Send", 0
+	m := challenge.Numbered(scenario.Send, 0)
+	return g.If(p.offers(m.Verb), p.button("button primary send", p.now.Describe(m), m))
+}
+
+// draftSize is 0 if a strategy is to choose the bytes.
+func (p *Game) draftSize() (size int) {
 	for _, line := range p.draft {
 		size += len(line.Bytes)
 	}
-	if size > 0 {
-		text += " " + explain.Count(size, "byte")
-	}
-	return g.If(p.offers(scenario.Send), p.button("button primary send", text, challenge.Numbered(scenario.Send, 0)))
+	return size
 }
 
 // later lists the requests that are still to come, so that the player can plan for them.
@@ -141,7 +149,8 @@ func (p *Game) later() g.Node {
 	}
 	var items g.Group
 	for i := range min(requests, laterShown) {
-		items = append(items, Span(B(g.Text(ui.Number(p.now.Sent+2+i)+". ")), fieldList(p.linesOf(p.now.Sent+1+i), laterFieldsShown)))
+		items = append(items, Span(B(g.Text(ui.Number(p.now.Sent+2+i)+". ")),
+			fieldList(p.linesOf(p.now.Sent+1+i), laterFieldsShown)))
 	}
 	return P(ui.Key("later"), Class("later"), Span(g.Text("Then:")), items,
 		g.If(requests > laterShown, Span(g.Text("and "+ui.Number(requests-laterShown)+" more"))))

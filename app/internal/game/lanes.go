@@ -70,5 +70,6 @@ func (p *Game) laneTools(lane *stage.Lane) g.Node {
 	case section.Ended == trace.Never:
 		text, m.Verb = "Cancel", scenario.Cancel
 	}
-	return g.If(p.offers(m.Verb), ui.Button("button small offer", text, p.player(m), ui.Key(text), ui.Named(p.now.Describe(m))))
+	return g.If(p.offers(m.Verb), ui.Button("button small offer", text, p.player(m), ui.Key(text),
+		ui.Named(p.now.Describe(m))))
 }

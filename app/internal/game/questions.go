@@ -31,13 +31,17 @@ func (p *Game) askForCount(scene *stage.Scene, q challenge.Question) {
 	}
 	answer := challenge.Numbered(challenge.Count, p.dial)
 	scene.Encoder.Figure = &stage.Drawing{Title: "The dial", Content: dial.View()}
-	scene.Wide, scene.TallCaption = stage.Encoder, true
+	scene.Wide, scene.TallCaption, scene.Wire.Room = stage.Encoder, true, 1 // On a phone the dial needs the room.
+	for _, lane := range scene.Wire.Lanes {
+		lane.Spare = lane.Lane != q.Lane
+	}
 	scene.Caption = stage.StepCaption{
 		Explanation: explain.Explanation{
 			Title:     "The section on " + q.Lane.String() + " says " + ui.Number(dial.Sent),
 			Sentences: []string{"Count " + ui.Number(p.dial) + " would be sent as " + ui.Number(dial.Place(p.dial)) + "."},
 		},
-		Remarks: Div(ui.Key("answer"), Class("offers"), ui.Button("button primary", "It means count "+ui.Number(p.dial), p.player(answer)),
+		Remarks: Div(ui.Key("answer"), Class("offers"),
+			ui.Button("button primary", "It means count "+ui.Number(p.dial), p.player(answer)),
 			ui.Shortcuts{"Enter": p.player(answer)}),
 	}
 }
@@ -55,7 +59,8 @@ func (p *Game) askForEntry(scene *stage.Scene, q challenge.Question) {
 		case i < q.Asked:
 			meaning = Code(stage.Field(p.now.FieldOf(&e), fieldClip))
 		}
-		rows = append(rows, P(ui.Key(q.Lane.String()+" "+ui.Number(i)), ui.Classes("field-line", ui.When(i == q.Asked, "asked")),
+		rows = append(rows, P(ui.Key(q.Lane.String()+" "+ui.Number(i)),
+			ui.Classes("field-line", ui.When(i == q.Asked, "asked")),
 			ui.Span("hex-bytes", stage.Hex(e.Bytes, hexClip)), meaning))
 	}
 	scene.Decoder.CountFrom(base)

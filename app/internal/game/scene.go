@@ -171,7 +171,8 @@ func (p *Game) attachBase(t *stage.DynamicTable) {
 	t.MoveBase = func(to qpack.Base) { p.play(challenge.Numbered(challenge.Base, to)) }
 	for _, line := range draft.Lines {
 		if line.Source >= qpack.FromDynamicName {
-			t.Notes = append(t.Notes, stage.Note{Entry: line.Dynamic, Tone: explain.MeaningOf(base.Reference(line.Dynamic).Space)})
+			tone := explain.MeaningOf(base.Reference(line.Dynamic).Space)
+			t.Notes = append(t.Notes, stage.Note{Entry: line.Dynamic, Tone: tone})
 		}
 	}
 }

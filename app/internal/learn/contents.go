@@ -24,7 +24,8 @@ func (l *learner) contents() g.Node {
 		chapters[len(chapters)-1] = append(chapters[len(chapters)-1], Div(Class("cards"),
 			l.lessonLink(one, cardLook(l.hasFinished(one), next.lesson == one, ui.Number(i+1)),
 				B(g.Text(one.Title)), Small(g.Text(one.Summary+" "+l.lessonStatus(one)))),
-			challengeLink(c, cardLook(l.hasSolved(c), next.challenge == c, "★"), Title(c.Summary), Span(g.Text("Challenge: "+c.Title)))))
+			challengeLink(c, cardLook(l.hasSolved(c), next.challenge == c, "★"), Title(c.Summary),
+				Span(g.Text("Challenge: "+c.Title)))))
 	}
 	var rungs g.Group
 	for i, c := range ladder() {
@@ -37,11 +38,12 @@ func (l *learner) contents() g.Node {
 			Div(Class("tools"), l.goOnButton(next), ui.Span("hint", l.tally()))),
 		Div(Class("chapters"), g.Map(chapters, func(chapter g.Group) g.Node { return Section(chapter) })),
 		Section(H3(g.Text("The ladder: harder challenges, easiest first")), Div(Class("shelf"), rungs)),
-		Section(H3(g.Text("Drills, without end")), Div(Class("shelf"), g.Map(lesson.Drills(), func(one *lesson.Lesson) g.Node {
-			path := drillPath + one.Name
-			return A(cardLook(false, false, "∞"), Href("#/learn/"+path), Data("drill", one.Name),
-				B(g.Text(one.Title)), Small(g.Text(one.Summary+" "+l.drillScore(path))))
-		}))),
+		Section(H3(g.Text("Drills, without end")), Div(Class("shelf"),
+			g.Map(lesson.Drills(), func(one *lesson.Lesson) g.Node {
+				path := drillPath + one.Name
+				return A(cardLook(false, false, "∞"), Href("#/learn/"+path), Data("drill", one.Name),
+					B(g.Text(one.Title)), Small(g.Text(one.Summary+" "+l.drillScore(path))))
+			}))),
 		writeyourown.Card(), l.listFoot())
 }
 
@@ -111,13 +113,15 @@ func (l *learner) goOnButton(next stop) g.Node {
 	look := Class("button primary")
 	switch {
 	case next.challenge != nil:
-		return A(look, Href("#/learn/"+challengePath(next.challenge)), g.Text("Go on with “"+next.challenge.Title+"”"), ui.Icon("next"))
+		return A(look, Href("#/learn/"+challengePath(next.challenge)), g.Text("Go on with “"+next.challenge.Title+"”"),
+			ui.Icon("next"))
 	case next.lesson == nil:
 		return nil
 	case next.lesson == lesson.Lessons()[0] && l.progress.step(next.lesson) == 0:
 		return l.lessonLink(next.lesson, look, g.Text("Start the first lesson"), ui.Icon("next"))
 	}
-	return l.lessonLink(next.lesson, look, g.Text("Go on with lesson "+ui.Number(slices.Index(lesson.Lessons(), next.lesson)+1)), ui.Icon("next"))
+	number := slices.Index(lesson.Lessons(), next.lesson) + 1
+	return l.lessonLink(next.lesson, look, g.Text("Go on with lesson "+ui.Number(number)), ui.Icon("next"))
 }
 
 func (l *learner) tally() string {

@@ -23,7 +23,8 @@ type span struct {
 // bar draws spans end to end on a scale, under a label and a figure.
 func bar(label, figure string, scale int, spans ...span) g.Node {
 	return Div(Class("bar"), Span(g.Text(label)), B(g.Text(figure)), Div(g.Map(spans, func(s span) g.Node {
-		return g.If(s.length > 0, I(ui.Classes(s.tone), Style("width:"+ui.Percent(float64(s.length)/float64(max(scale, 1))))))
+		return g.If(s.length > 0, I(ui.Classes(s.tone),
+			Style("width:"+ui.Percent(float64(s.length)/float64(max(scale, 1))))))
 	})))
 }
 
@@ -65,7 +66,8 @@ func costKey() g.Node {
 }
 
 func costBar(label string, scale, inserts, sections int) g.Node {
-	return bar(label, explain.Count(inserts+sections, "byte"), scale, span{"post-base", inserts}, span{"relative", sections})
+	return bar(label, explain.Count(inserts+sections, "byte"), scale, span{"post-base", inserts},
+		span{"relative", sections})
 }
 
 func costsFigure(s sitting) g.Node {
@@ -83,14 +85,17 @@ func timelineFigure(s sitting) g.Node {
 	for i, r := range s.Scene.Requests() {
 		c, waited := r.Chunk, r.Chunk.BlockedFor(s.Scene.End)
 		rows = append(rows, costBar(ui.Number(i+1)+".", requestScale, r.Cost-len(r.Data), len(r.Data)),
-			bar("at "+explain.Time(c.Written), ui.When(waited > 0, "waits "+explain.Time(waited)), milliseconds(max(scale, s.Scene.End)),
-				span{"", milliseconds(c.Written)}, span{"static", milliseconds(c.Arrived - c.Written)}, span{"blocked", milliseconds(waited)}))
+			bar("at "+explain.Time(c.Written), ui.When(waited > 0, "waits "+explain.Time(waited)),
+				milliseconds(max(scale, s.Scene.End)),
+				span{"", milliseconds(c.Written)}, span{"static", milliseconds(c.Arrived - c.Written)},
+				span{"blocked", milliseconds(waited)}))
 	}
 	return g.Group{Div(Class("paired"), rows), costKey()}
 }
 
 func strategiesFigure(s sitting) g.Node {
-	strategies := []qpack.Strategy{qpack.StrategyStatic, qpack.StrategyNeverBlock, qpack.StrategySinglePass, qpack.StrategyDefault}
+	strategies := []qpack.Strategy{qpack.StrategyStatic, qpack.StrategyNeverBlock, qpack.StrategySinglePass,
+		qpack.StrategyDefault}
 	mostBytes, longestWait := 0, 0
 	for _, strategy := range strategies {
 		totals := s.Scene.Under(strategy)
@@ -99,7 +104,8 @@ func strategiesFigure(s sitting) g.Node {
 	var rows g.Group
 	for _, strategy := range strategies {
 		totals := s.Scene.Under(strategy)
-		rows = append(rows, costBar(strategy.String(), mostBytes, int(totals.Bytes[qpack.EncoderStream]), int(totals.Bytes[qpack.FieldSection])),
+		rows = append(rows, costBar(strategy.String(), mostBytes, int(totals.Bytes[qpack.EncoderStream]),
+			int(totals.Bytes[qpack.FieldSection])),
 			bar("waits", explain.Time(totals.BlockedTime), longestWait, span{"blocked", milliseconds(totals.BlockedTime)}))
 	}
 	return g.Group{Div(Class("paired by-strategy"), rows), costKey()}
@@ -118,7 +124,8 @@ func waitingFigure(s sitting) g.Node {
 				figure = "waits " + explain.Time(waited)
 			}
 			rows[scheme] = append(rows[scheme], bar("Request "+ui.Number(first+i+1), figure, milliseconds(end-start),
-				span{"", milliseconds(r.Chunk.Written - start)}, span{"static", milliseconds(r.Chunk.Arrived - r.Chunk.Written)},
+				span{"", milliseconds(r.Chunk.Written - start)},
+				span{"static", milliseconds(r.Chunk.Arrived - r.Chunk.Written)},
 				span{"blocked", milliseconds(waited)}))
 		}
 	}

@@ -24,7 +24,8 @@ func staticFigure(s sitting) g.Node {
 	for index := range qpack.StaticIndex(qpack.StaticTableLength) {
 		f, _ := qpack.StaticEntry(index)
 		hit, ahead := marked && index == used, marked && index == min(used+rowsAhead, qpack.StaticTableLength-1)
-		rows = append(rows, P(g.If(hit, Class("hit")), g.If(hit || ahead, ui.Reveal), B(g.Text(ui.Number(index))), stage.Field(f, fieldClip)))
+		rows = append(rows, P(g.If(hit, Class("hit")), g.If(hit || ahead, ui.Reveal), B(g.Text(ui.Number(index))),
+			stage.Field(f, fieldClip)))
 	}
 	return Div(Class("chart scrolls"), TabIndex("0"), Role("group"), ui.Named("Its entries"), rows)
 }
@@ -39,7 +40,8 @@ func sectionFigure(s sitting) g.Node {
 				meaning = Code(stage.Field(line.Field, fieldClip))
 			}
 			rows = append(rows, g.If(line.Kind.IsFieldLine(),
-				P(ui.Classes("field-line", ui.When(line == s.now, "asked")), ui.Span("hex-bytes", stage.Hex(line.Bytes, fieldClip)), meaning)))
+				P(ui.Classes("field-line", ui.When(line == s.now, "asked")),
+					ui.Span("hex-bytes", stage.Hex(line.Bytes, fieldClip)), meaning)))
 		}
 	}
 	return rows

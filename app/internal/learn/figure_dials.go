@@ -19,7 +19,8 @@ func dialFigure(s sitting) g.Node {
 		Hand: s.Shows(lesson.Hand), Window: s.Shows(lesson.Window),
 	}
 	if section := now.Section; s.Question == nil && section != nil && len(section.Steps) > 0 {
-		d.Sent, d.Count = int(lesson.PartValue(&section.Steps[0].Event, qpack.RoleEncodedCount)), int(section.Prefix.RequiredInsertCount)
+		d.Sent = int(lesson.PartValue(&section.Steps[0].Event, qpack.RoleEncodedCount))
+		d.Count = int(section.Prefix.RequiredInsertCount)
 	}
 	var remark string
 	for _, m := range s.Marks {
@@ -27,7 +28,8 @@ func dialFigure(s sitting) g.Node {
 			d.Sent, d.Count = d.Place(m.At), m.At
 			remark = "Your answer, count " + ui.Number(m.At) + ", would be sent as " + ui.Number(d.Sent) + "."
 		} else {
-			remark = "Your answer is place " + ui.Number(m.At) + ui.When(m.At > 2*d.MaxEntries, ", which does not exist") + "."
+			beyond := ui.When(m.At > 2*d.MaxEntries, ", which does not exist")
+			remark = "Your answer is place " + ui.Number(m.At) + beyond + "."
 		}
 	}
 	return g.Group{d.View(), g.If(remark != "", P(Class("note fault"), g.Text(remark)))}
@@ -40,7 +42,8 @@ func dialsFigure(s sitting) g.Node {
 	one := func(item int, whose string, settings qpack.Settings) g.Node {
 		remark, class := s.remarkOn(item)
 		return box(class, whose+" a maximum of "+ui.Number(settings.MaxCapacity),
-			bar("Its dial", explain.Count(2*settings.MaxEntries(), "place"), most, span{"required", int(settings.MaxEntries())}), remark)
+			bar("Its dial", explain.Count(2*settings.MaxEntries(), "place"), most,
+				span{"required", int(settings.MaxEntries())}), remark)
 	}
 	return g.Group{one(0, "The client remembers", config.Remembered), one(1, "The server announces", config.Settings)}
 }

@@ -30,7 +30,8 @@ func showHPACK(scene *stage.Scene, s *lesson.Step) {
 		if len(r.HPACK) == 1 { // HPACK's newest entry has index 62.
 			packet.Label = [...]string{"“The newest entry”", "“The older entry”"}[r.HPACK[0]&1]
 		}
-		latest = "Request " + ui.Number(i+1) + " means “" + meant[i] + "”, and takes " + explain.Count(len(r.HPACK), "byte") + "."
+		size := explain.Count(len(r.HPACK), "byte")
+		latest = "Request " + ui.Number(i+1) + " means “" + meant[i] + "”, and takes " + size + "."
 		switch {
 		case read[i] == "" && wasLost(r.Chunk):
 			packet.At, packet.Stopped, lane.Tone, lane.Status = 0.2, true, "blocked", "lost"
@@ -61,7 +62,8 @@ func showHPACK(scene *stage.Scene, s *lesson.Step) {
 		title = "HPACK, with requests read in the order of sending"
 	}
 	scene.Caption = stage.StepCaption{
-		Explanation: explain.Explanation{Title: title, Sentences: []string{latest, "Each table's newest entry is marked."}}, Remarks: scene.Caption.Remarks,
+		Explanation: explain.Explanation{Title: title, Sentences: []string{latest, "Each table's newest entry is marked."}},
+		Remarks:     scene.Caption.Remarks,
 	}
 }
 

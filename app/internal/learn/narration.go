@@ -26,8 +26,10 @@ func (l *learner) narration(now *lesson.Step) g.Node {
 		Div(ui.Key("where"), ui.Classes("where elsewhere", ui.When(!l.isDrill(), "folds")),
 			A(Class("quiet"), Href("#/learn"), ui.Icon("previous"), g.Text("All lessons")), ui.Span("figures", where)),
 		H2(ui.Key("title"), g.If(l.step > 0, Class("folds")), g.Text(l.lesson.Title)),
-		Div(ui.Key("narration"), Class("narration"), TabIndex("0"), Role("group"), ui.Named("The lesson"), Aria("live", "polite"),
-			Div(ui.Key(l.path+" "+ui.Number(l.problem)+" "+ui.Number(l.step)), ui.Classes("telling", ui.When(done, "folds")),
+		Div(ui.Key("narration"), Class("narration"), TabIndex("0"), Role("group"), ui.Named("The lesson"),
+			Aria("live", "polite"),
+			Div(ui.Key(l.path+" "+ui.Number(l.problem)+" "+ui.Number(l.step)),
+				ui.Classes("telling", ui.When(done, "folds")),
 				l.verdict(), l.paragraphs(s.Text)),
 			l.task(now), l.question(), l.goDeeper()),
 		Div(ui.Key("foot"), Class("side-foot folds"), l.elsewhere(now), l.presenting.Button()),
@@ -41,7 +43,8 @@ func (l *learner) paragraphs(text []lesson.Paragraph) g.Node {
 		case !p.Pitfall:
 			return P(l.prose(p.Text))
 		case l.step < l.lesson.Main:
-			return Details(Class("deeper"), Summary(g.Text("Go deeper: what implementations get wrong")), P(l.prose(p.Text)))
+			return Details(Class("deeper"), Summary(g.Text("Go deeper: what implementations get wrong")),
+				P(l.prose(p.Text)))
 		}
 		return P(Class("pitfall"), Small(g.Text("Implementations get this wrong")), l.prose(p.Text))
 	})
@@ -96,10 +99,12 @@ func (l *learner) question() g.Node {
 	}
 	var feedback g.Node
 	if l.mistyped {
-		feedback = P(ui.Key("mistyped"), Class("feedback note"), ui.Reveal, g.Text("Type a whole number, in decimal digits."))
+		feedback = P(ui.Key("mistyped"), Class("feedback note"), ui.Reveal,
+			g.Text("Type a whole number, in decimal digits."))
 	} else if n := len(attempts); n > 0 && attempts[n-1] != "" {
 		if right, why := q.Check(attempts[n-1]); !right {
-			feedback = P(ui.Key(ui.Number(n)), Class("feedback note blocked"), ui.Reveal, B(g.Text("Not quite. ")), l.prose(why))
+			feedback = P(ui.Key(ui.Number(n)), Class("feedback note blocked"), ui.Reveal, B(g.Text("Not quite. ")),
+				l.prose(why))
 		}
 	}
 	key := ui.Key("question " + ui.Number(l.problem) + " " + ui.Number(l.step))
@@ -110,14 +115,17 @@ func (l *learner) question() g.Node {
 			}
 		}
 		return Form(key, Class("question"), ui.OnSubmit(submit),
-			Div(Class("typed"), Input(Type("text"), ui.Named("Your answer"), Placeholder("Your answer"), Value(l.typed), AutoComplete("off"),
-				g.Attr("autocapitalize", "off"), g.If(!bool(l.presenting), ui.TakesFocus), ui.OnInput(func(text string) { l.typed = text })),
+			Div(Class("typed"), Input(Type("text"), ui.Named("Your answer"), Placeholder("Your answer"),
+				Value(l.typed), AutoComplete("off"),
+				g.Attr("autocapitalize", "off"), g.If(!bool(l.presenting), ui.TakesFocus),
+				ui.OnInput(func(text string) { l.typed = text })),
 				Button(Class("button primary"), g.Text("Check"))), feedback)
 	}
 	return Div(key, Class("question"), Role("group"), ui.Named("Your prediction"), Small(g.Text("Predict")),
 		Div(Class("answers"), g.Map(q.Choices, func(c lesson.Choice) g.Node {
 			wrong := c.Value != q.Answer && slices.Contains(attempts, c.Value)
-			return Button(Type("button"), ui.Classes("answer", ui.When(wrong, "wrong")), ui.OnClick(func() { l.answer(c.Value) }), l.prose(c.Label.Text))
+			return Button(Type("button"), ui.Classes("answer", ui.When(wrong, "wrong")),
+				ui.OnClick(func() { l.answer(c.Value) }), l.prose(c.Label.Text))
 		})), feedback)
 }
 

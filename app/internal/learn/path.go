@@ -85,7 +85,8 @@ func challengeOf(ended *lesson.Lesson) *challenge.Challenge {
 
 // ladder returns the challenges that end no lesson, easiest first.
 func ladder() []*challenge.Challenge {
-	return slices.DeleteFunc(slices.Clone(challenge.BuiltIns()), func(c *challenge.Challenge) bool { return c.Lesson != "" })
+	return slices.DeleteFunc(slices.Clone(challenge.BuiltIns()),
+		func(c *challenge.Challenge) bool { return c.Lesson != "" })
 }
 
 func neighbours(c *challenge.Challenge) challengepage.Neighbours {

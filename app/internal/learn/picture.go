@@ -91,7 +91,8 @@ func addLimits(scene *stage.Scene, s *lesson.Step) {
 	}
 	if s.Shows(lesson.Credit) {
 		free, _ := s.Credit()
-		w.Gauges = append(w.Gauges, stage.Gauge{Name: "Free credit", Term: "flow-control", Spot: true, Used: free, Limit: config.Credit})
+		w.Gauges = append(w.Gauges, stage.Gauge{Name: "Free credit", Term: "flow-control", Spot: true, Used: free,
+			Limit: config.Credit})
 	}
 	if s.Shows(lesson.Dialect) {
 		scene.Decoder.Speaks = config.Dialect.Profile().Title
@@ -110,8 +111,9 @@ func (l *learner) explain(scene *stage.Scene, s *lesson.Step) {
 			data = data[:1]
 		}
 		*c = stage.StepCaption{
-			Explanation: explain.Explanation{Title: "The bytes in question", Sums: []explain.Sum{{{Text: stage.Hex(data, len(data))}}}},
-			Aside:       stage.Bits(t.Dialect, &qpack.Event{Bytes: data}, nil),
+			Explanation: explain.Explanation{Title: "The bytes in question",
+				Sums: []explain.Sum{{{Text: stage.Hex(data, len(data))}}}},
+			Aside: stage.Bits(t.Dialect, &qpack.Event{Bytes: data}, nil),
 		}
 		scene.Spotlight |= stage.StepBits
 	}
@@ -120,7 +122,8 @@ func (l *learner) explain(scene *stage.Scene, s *lesson.Step) {
 			*c = stage.StepCaption{}
 		}
 		c.Title, c.Tone, scene.TallCaption = "Your answer, acted out", "fault", true
-		c.Remarks = P(Class("acting-out"), ui.Button("button small", "Back to the question", func() { l.show(l.step, false) }))
+		c.Remarks = P(Class("acting-out"), ui.Button("button small", "Back to the question",
+			func() { l.show(l.step, false) }))
 	}
 }
 

@@ -42,12 +42,14 @@ func (l *learner) controls() g.Node {
 	answered := len(l.attempts[l.step-1]) > 0 && !bool(l.presenting)
 	type tick struct{ step, at int }
 	return g.Group{
-		Button(Type("button"), ui.Key("back"), ui.Classes("button", ui.When(l.step == 0 && l.number <= 1, "spent")), ui.Named("Back"),
+		Button(Type("button"), ui.Key("back"), ui.Classes("button", ui.When(l.step == 0 && l.number <= 1, "spent")),
+			ui.Named("Back"),
 			ui.OnClick(l.back), ui.Icon("previous"), ui.Span("word", "Back")),
 		Div(ui.Key("stops"), Class("stops"), stops),
 		Span(ui.Key("position"), Class("position folds"), g.Text("Step "+ui.Number(l.step+1)+" of "+ui.Number(steps)+
 			ui.When(!l.isDrill(), ", then a challenge"))),
-		g.If(s.Question != nil || l.game != nil, ui.Button("button", "Show me", l.showMe, ui.Key("show me"), ui.Named("Show me"))),
+		g.If(s.Question != nil || l.game != nil, ui.Button("button", "Show me", l.showMe, ui.Key("show me"),
+			ui.Named("Show me"))),
 		Button(Type("button"), ui.Key("continue"), ui.Classes("button onward", ui.When(!waits, "primary")), ui.Named(label),
 			ui.OnClick(l.onward), g.If(answered, ui.TakesFocus), g.Text(label), ui.Icon("next")),
 		l.definition(), l.keys(),

@@ -84,7 +84,7 @@ func ChunkBitsAfter(skipped int, t *trace.Trace, c *simulate.Chunk, flipped []ui
 		if len(step.Bytes) > 0 && reads(step, c) {
 			e := step.Event
 			e.Offset, e.Err = uint64(len(rows)), nil // Bits are named by their place in the chunk.
-			label := faultLabel // The caption has its reason, which would move the rows under the hand.
+			label := faultLabel                      // The caption has its reason, which would move the rows under the hand.
 			if step.Err == nil {
 				label = explain.Label(t, step, labelClip)
 			}

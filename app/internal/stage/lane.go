@@ -53,7 +53,8 @@ func (w *Wire) spareLanes() (spare []*Lane) {
 	requests := slices.DeleteFunc(slices.Clone(w.Lanes), func(l *Lane) bool { return l.Channel != qpack.FieldSection })
 	for _, l := range requests {
 		active := slices.ContainsFunc(l.Packets, func(p *Packet) bool { return p.At < 1 || p.step != nil || p.Tone == "fault" })
-		if w.Room > 0 && len(requests)-len(spare) > w.Room && !active && !l.Marked && l.Tools == nil && l.Gate != ClosedGate {
+		idle := !active && !l.Marked && l.Tools == nil && l.Gate != ClosedGate
+		if w.Room > 0 && len(requests)-len(spare) > w.Room && (idle || l.Spare) {
 			spare = append(spare, l)
 		}
 	}

@@ -44,6 +44,7 @@ type Lane struct {
 	Term  string // the title's entry in the glossary, or empty
 	// Status is a few words on the stream, in the colour Tone.
 	Status, Tone string
+	Spare        bool // it gives way on a phone even while it is busy; see [Wire.Room]
 	Marked       bool // it is outlined, as the cause of something
 	Gate         Gate
 	Packets      []*Packet // the one nearest to its receiver first

@@ -77,7 +77,8 @@ func (c *Challenge) Allows(verb scenario.Verb) bool { return slices.Contains(c.A
 // ConcernsReceipts reports whether the decoder stream matters to the player: to a move, a goal or what is drawn.
 func (c *Challenge) ConcernsReceipts() bool {
 	verbs := []scenario.Verb{scenario.Deliver, scenario.Cancel, scenario.Acknowledge, scenario.Increment}
-	return slices.ContainsFunc(verbs, c.Allows) || slices.ContainsFunc([]goalKind{goalKnown, goalReleased, goalFeedback}, c.seeks) ||
+	goals := []goalKind{goalKnown, goalReleased, goalFeedback}
+	return slices.ContainsFunc(verbs, c.Allows) || slices.ContainsFunc(goals, c.seeks) ||
 		c.Shows(Known) || c.Shows(Holders) || slices.Contains(c.Stuck, scenario.DecoderLane)
 }
 

@@ -152,14 +152,16 @@ func (p *Position) check(g Goal) (state State, figure string) {
 		return stateOf(p.Encoder.Capacity == g.number && p.Decoder.Capacity == g.number, false), ""
 	case goalSent:
 		met := bytes.HasSuffix(p.Written(g.lane), g.bytes)
-		return stateOf(met, !met && allSent && len(p.Requests) > 0 && g.lane.Channel == qpack.FieldSection), p.latestBytes(g)
+		return stateOf(met, !met && allSent && len(p.Requests) > 0 && g.lane.Channel == qpack.FieldSection),
+			p.latestBytes(g)
 	case goalReleased:
 		return stateOf(p.holder() == nil, false), ""
 	case goalShortIndices:
 		return stateOf(allSent && len(t.Decoded) == len(t.Sections), p.longIndex() != nil), ""
 	case goalAnswered:
 		open := len(p.Questions())
-		return stateOf(open == 0 && len(p.Answered) > 0, false), fmt.Sprintf("%d of %d", len(p.Answered), len(p.Answered)+open)
+		return stateOf(open == 0 && len(p.Answered) > 0, false),
+			fmt.Sprintf("%d of %d", len(p.Answered), len(p.Answered)+open)
 	}
 	return stateOf(t.Fault != nil, false), ""
 }
@@ -220,7 +222,8 @@ func HasLongIndex(e *qpack.Event) bool {
 
 // Has reports whether a table holds a field.
 func (p *Position) Has(table qpack.TableState, f qpack.Field) bool {
-	return slices.ContainsFunc(p.Run.Trace.Entries[table.Oldest:table.InsertCount], func(e trace.Entry) bool { return e.Field == f })
+	return slices.ContainsFunc(p.Run.Trace.Entries[table.Oldest:table.InsertCount],
+		func(e trace.Entry) bool { return e.Field == f })
 }
 
 // Written returns what has been written on a lane since the start.

@@ -65,7 +65,8 @@ func (p *Position) Choices(i int) (choices []Choice) {
 		m.Entry = line.Dynamic
 		choices = append(choices, Choice{m, line == p.Draft.Lines[i], line})
 	}
-	f := qpack.Field{Name: written.Field.Name, Value: p.Draft.Lines[i].Field.Value, NeverIndexed: written.Field.NeverIndexed}
+	f := qpack.Field{Name: written.Field.Name, Value: p.Draft.Lines[i].Field.Value,
+		NeverIndexed: written.Field.NeverIndexed}
 	add(Spell, spelled(f))
 	for a := p.Encoder.Oldest; p.Encoder.Holds(a) && p.Allows(Refer); a++ {
 		if p.Run.Trace.Entries[a].Field == f {
@@ -141,7 +142,8 @@ func (p *Position) UsingTable() *Position {
 }
 
 func (c *Challenge) isSecret(f qpack.Field) bool {
-	return f.NeverIndexed || slices.ContainsFunc(c.Goals, func(g Goal) bool { return g.kind == goalSecret && sameField(*g.field, f) })
+	return f.NeverIndexed || slices.ContainsFunc(c.Goals,
+		func(g Goal) bool { return g.kind == goalSecret && sameField(*g.field, f) })
 }
 
 // respellEvicted spells out the lines of the draft whose chosen entry has been evicted.
@@ -188,7 +190,8 @@ func (p *Position) Rehearse() *Rehearsal {
 	}
 	s, draft, settle := *p.Run.Scenario, *p.Draft, scenario.Move{Verb: scenario.Settle}
 	draft.Force = draft.Verb.Forcible()
-	s.Moves = append(slices.Clip(s.Moves), scenario.Move{Verb: scenario.Release, Lane: scenario.EncoderLane}, settle, draft, settle)
+	s.Moves = append(slices.Clip(s.Moves), scenario.Move{Verb: scenario.Release, Lane: scenario.EncoderLane}, settle,
+		draft, settle)
 	run, _ := simulate.Trace(&s) // These settings have been run before.
 	if decoded := run.Trace.Decoded; len(decoded) > 0 && decoded[len(decoded)-1].Sent > p.Step() {
 		return &Rehearsal{run, decoded[len(decoded)-1]}

@@ -67,8 +67,8 @@ func (p *Position) flip(m Move) error {
 	return p.rerun()
 }
 
-// Readings returns the steps in which the receiver reads the instructions that begin in a chunk, in order.
-func (p *Position) Readings(c *simulate.Chunk) (steps []*trace.Step) {
+// readings returns the steps in which the receiver reads the instructions that begin in a chunk, in order.
+func (p *Position) readings(c *simulate.Chunk) (steps []*trace.Step) {
 	for _, s := range p.Run.Trace.Steps {
 		within := c.ArrivedStep <= s.Index && (s.Index < c.GoneStep || s.Incomplete)
 		if c.Lane.Channel == qpack.FieldSection {
@@ -85,7 +85,7 @@ func (p *Position) Readings(c *simulate.Chunk) (steps []*trace.Step) {
 // the step at which it stops.
 func (p *Position) ReadingOf(offset int) int {
 	step := p.Step()
-	for _, s := range p.Readings(p.Flippable()) {
+	for _, s := range p.readings(p.Flippable()) {
 		if step, offset = s.Index, offset-len(s.Bytes); offset < 0 {
 			break
 		}

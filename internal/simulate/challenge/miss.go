@@ -115,7 +115,8 @@ func (p *Position) explain(g Goal) *Miss {
 	case goalFeedback:
 		miss = p.missedFeedback(g.number)
 	case goalFlips:
-		miss = p.afterFlips(fmt.Sprintf("That makes %s changed, and the limit is %d.", explain.Count(len(p.Flipped), "bit"), g.number))
+		miss = p.afterFlips(fmt.Sprintf("That makes %s changed, and the limit is %d.",
+			explain.Count(len(p.Flipped), "bit"), g.number))
 	case goalSent:
 		miss = p.missedBytes(g)
 	case goalShortIndices:

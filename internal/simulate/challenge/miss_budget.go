@@ -171,5 +171,6 @@ func (p *Position) missedFeedback(budget uint64) *Miss {
 	}
 	_, feedback := p.Spent()
 	return &Miss{Step: c.ArrivedStep, Culprit: Culprit{Lane: &c.Lane},
-		Cause: fmt.Sprintf("%sThe decoder has now sent %s, and may send %d.", p.youWrote(c), explain.Count(feedback, "byte"), budget)}
+		Cause: fmt.Sprintf("%sThe decoder has now sent %s, and may send %d.", p.youWrote(c),
+			explain.Count(feedback, "byte"), budget)}
 }

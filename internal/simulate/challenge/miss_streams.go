@@ -79,7 +79,8 @@ func (p *Position) missedReading(g Goal) *Miss {
 	state := "has not arrived"
 	switch {
 	case s.WaitsAt(p.Step()):
-		state, miss.Step, miss.Entries = "waits for "+p.named(needed(s))+", which has not arrived", s.Blocked, only(needed(s))
+		state, miss.Step, miss.Entries = "waits for "+p.named(needed(s))+", which has not arrived", s.Blocked,
+			only(needed(s))
 		if slices.ContainsFunc(p.Run.Trace.Steps, func(s *trace.Step) bool { return s.Incomplete }) {
 			state += ": the encoder stream ends in the middle of an instruction"
 		}
@@ -162,7 +163,8 @@ func (p *Position) missedByLongIndex() *Miss {
 	index := fmt.Sprintf("%s has static index %d", quoted(line.Field), line.Reference.Index)
 	if line.Reference.Dynamic() {
 		miss.Entries = only(line.Reference.Absolute)
-		index = fmt.Sprintf("From Base %d, %s is %s", line.Prefix.Base, p.entry(line.Reference.Absolute), IndexName(line.Reference))
+		index = fmt.Sprintf("From Base %d, %s is %s", line.Prefix.Base, p.entry(line.Reference.Absolute),
+			IndexName(line.Reference))
 	}
 	part := line.Parts[slices.IndexFunc(line.Parts, func(part qpack.Part) bool { return part.Role == qpack.RoleIndex })]
 	bits := 8 - part.Start

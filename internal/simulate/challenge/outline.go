@@ -143,7 +143,8 @@ func (o *Outline) suggest(first, last *Position) {
 		}
 	}
 	for _, e := range t.Entries[max(int(first.Decoder.InsertCount), len(t.Entries)-mostSuggested):] {
-		conditions = append(conditions, "entry "+strings.ReplaceAll(scenario.FormatLine(qpack.Line{Field: e.Field}), "|", `\x7c`))
+		field := scenario.FormatLine(qpack.Line{Field: e.Field})
+		conditions = append(conditions, "entry "+strings.ReplaceAll(field, "|", `\x7c`))
 	}
 	if spent, _ := last.Spent(); spent > 0 {
 		conditions = append(conditions, fmt.Sprintf("bytes %d", spent))

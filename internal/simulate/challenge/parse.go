@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/internal/simulate/script"
@@ -44,7 +45,7 @@ func Parse(text string) (*Challenge, error) {
 
 // IsRule reports whether a keyword starts a line that says how a game is played, as opposed to how it is presented.
 func IsRule(keyword string) bool {
-	return slices.Contains([]string{"allow", "goal", "dead-end", "stuck", "overtaking", "requests", "solution", "mistake"}, keyword)
+	return slices.Contains(strings.Fields("allow goal dead-end stuck overtaking requests solution mistake"), keyword)
 }
 
 // ReadLine adds a line. A fault is left in w.

@@ -85,7 +85,8 @@ func (p *Position) rerun() error {
 	s := *p.Start
 	s.Moves = slices.Concat(p.opening.moves, p.added)
 	for _, bit := range p.Flipped {
-		s.Moves = slices.Insert(s.Moves, p.opening.flipAt, scenario.Move{Verb: scenario.Flip, Lane: p.opening.flipLane, Number: bit})
+		s.Moves = slices.Insert(s.Moves, p.opening.flipAt,
+			scenario.Move{Verb: scenario.Flip, Lane: p.opening.flipLane, Number: bit})
 	}
 	run, err := simulate.Trace(&s)
 	if err != nil {
@@ -229,7 +230,8 @@ func (p *Position) Continued() []scenario.Move {
 }
 
 func (p *Position) abandoned(lane scenario.Lane) bool {
-	return slices.ContainsFunc(p.Run.Trace.Sections, func(s *trace.Section) bool { return s.Abandoned && laneOf(s) == lane })
+	return slices.ContainsFunc(p.Run.Trace.Sections,
+		func(s *trace.Section) bool { return s.Abandoned && laneOf(s) == lane })
 }
 
 func laneOf(s *trace.Section) scenario.Lane { return scenario.Lane{Stream: s.Stream} }
@@ -286,13 +288,15 @@ func (p *Position) Settled() *Position {
 // Spent returns the bytes that each end has written since the start.
 func (p *Position) Spent() (encoder, decoder uint64) {
 	now, then := p.Run.Totals(), p.opening.totals
-	return now.Sent() - then.Sent(), now.Bytes[qpack.DecoderStream] - min(now.Bytes[qpack.DecoderStream], then.Bytes[qpack.DecoderStream])
+	feedback, before := now.Bytes[qpack.DecoderStream], then.Bytes[qpack.DecoderStream]
+	return now.Sent() - then.Sent(), feedback - min(feedback, before)
 }
 
 // par returns the bytes in which a strategy sends the requests from this position, over the same network.
 func (p *Position) par(strategy qpack.Strategy) uint64 {
 	c, start := *p.Challenge, *p.Start
-	start.Strategy, c.Start, c.Allowed, c.Requests = strategy, &start, []scenario.Verb{scenario.Send}, slices.Clone(c.Requests)
+	start.Strategy, c.Start = strategy, &start
+	c.Allowed, c.Requests = []scenario.Verb{scenario.Send}, slices.Clone(c.Requests)
 	for i, m := range c.Requests {
 		if m.Verb == scenario.Compose {
 			c.Requests[i].Verb, c.Requests[i].Force = scenario.Send, false

@@ -41,7 +41,9 @@ func (p *Position) questionsOn(c *simulate.Chunk) (open []Question) {
 		if i == 0 {
 			q.Verb = Count
 		}
-		answered := slices.ContainsFunc(p.Answered, func(a Question) bool { return a.Lane == q.Lane && a.chunk == q.chunk && a.Asked == i })
+		answered := slices.ContainsFunc(p.Answered, func(a Question) bool {
+			return a.Lane == q.Lane && a.chunk == q.chunk && a.Asked == i
+		})
 		if p.Allows(q.Verb) && !answered && e.Err == nil && (i == 0 || e.Reference.Dynamic()) {
 			open = append(open, q)
 		}

@@ -26,7 +26,8 @@ func (l *Lesson) ActOut(step int, given string) (*Step, error) {
 	if asked.Question.fact.Text == "field" {
 		given = asked.entryNamed(given)
 	}
-	plain := given != "" && len(given) <= longestActedAnswer && strings.Trim(given, "0123456789abcdefghijklmnopqrstuvwxyz") == ""
+	plain := given != "" && len(given) <= longestActedAnswer &&
+		strings.Trim(given, "0123456789abcdefghijklmnopqrstuvwxyz") == ""
 	if len(lines) == 0 || asked.Question.Typed && !plain {
 		return nil, nil
 	}
@@ -80,7 +81,7 @@ func (q *Question) actingFor(given string) []Paragraph {
 		return []Paragraph{{Text: "mark entry ANSWER | your answer | fault"}}
 	case "base", "required":
 		return []Paragraph{{Text: "mark count ANSWER | Your answer: ANSWER | fault"}}
-	case "known", "oldest":
+	case "known":
 		return []Paragraph{{Text: "mark encoder count ANSWER | Your answer | fault"}}
 	}
 	return nil

@@ -7,7 +7,6 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/qpack"
-	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
 // evaluate works out a fact of a step, or a sum such as "base - index - 1".
@@ -83,19 +82,23 @@ func (s *Step) number(name string, n int) (value uint64, ok bool) {
 		value uint64
 	}{
 		{"overhead", qpack.EntryOverhead}, {"static-entries", qpack.StaticTableLength},
-		{"maximum", t.Settings.MaxCapacity}, {"max-blocked", t.Settings.MaxBlocked}, {"max-entries", t.Settings.MaxEntries()},
+		{"maximum", t.Settings.MaxCapacity}, {"max-blocked", t.Settings.MaxBlocked},
+		{"max-entries", t.Settings.MaxEntries()},
 		{"remembered", s.Scene.Scenario.Remembered.MaxCapacity}, {"credit", s.Scene.Scenario.Credit},
 		{"free-credit", free}, {"wanted-credit", wanted},
-		{"places", 2 * t.Settings.MaxEntries()}, {"hand", uint64(now.Decoder.InsertCount)%max(2*t.Settings.MaxEntries(), 1) + 1},
+		{"places", 2 * t.Settings.MaxEntries()},
+		{"hand", uint64(now.Decoder.InsertCount)%max(2*t.Settings.MaxEntries(), 1) + 1},
 		{"length", uint64(len(now.Bytes))}, {"number", now.Value}, {"stream", uint64(now.Stream)},
 		{"index", now.Reference.Index}, {"absolute", t.Dialect.Number(now.Reference.Absolute)},
 		{"name-length", uint64(len(now.Field.Name))}, {"value-length", uint64(len(now.Field.Value))},
 		{"coded-length", PartValue(&now.Event, qpack.RoleValueLength)}, {"size", now.Field.Size()},
 		{"base", uint64(now.Prefix.Base)}, {"required", uint64(now.Prefix.RequiredInsertCount)},
-		{"encoded", PartValue(&prefix.Event, qpack.RoleEncodedCount)}, {"sign", PartValue(&prefix.Event, qpack.RoleSignBit)},
+		{"encoded", PartValue(&prefix.Event, qpack.RoleEncodedCount)},
+		{"sign", PartValue(&prefix.Event, qpack.RoleSignBit)},
 		{"delta", PartValue(&prefix.Event, qpack.RoleDeltaBase)},
-		{"sent", uint64(now.Encoder.InsertCount)}, {"inserts", uint64(now.Decoder.InsertCount)}, {"known", uint64(now.KnownReceivedCount)},
-		{"capacity", now.Encoder.Capacity}, {"used", now.Encoder.Size}, {"oldest", t.Dialect.Number(now.Encoder.Oldest)},
+		{"sent", uint64(now.Encoder.InsertCount)}, {"inserts", uint64(now.Decoder.InsertCount)},
+		{"known", uint64(now.KnownReceivedCount)},
+		{"capacity", now.Encoder.Capacity}, {"used", now.Encoder.Size},
 		{"at-risk", uint64(now.StreamsAtRisk)}, {"blocked", uint64(now.BlockedStreams)},
 		{"relative", qpack.Base(now.Encoder.InsertCount).Reference(qpack.Absolute(n)).Index},
 	}
@@ -146,8 +149,6 @@ func (s *Step) text(name string, n int) string {
 		}
 	case "short-way":
 		return shortWay(int(now.Decoder.InsertCount), int(now.Prefix.RequiredInsertCount))
-	case "kind":
-		return now.Kind.String()
 	case "field":
 		return now.Field.Name + ": " + now.Field.Value
 	case "value":
@@ -163,18 +164,9 @@ func (s *Step) text(name string, n int) string {
 		} else if s.Outcome != nil {
 			return "made"
 		}
-	case "ending":
-		if s.Scene.Deadlocked {
-			return "deadlock"
-		}
-		return string(t.Status)
 	case "held":
 		if n < len(t.Entries) {
 			return strconv.FormatBool(len(t.Holders(qpack.Absolute(n), s.At)) > 0)
-		}
-	case "blocks":
-		if now.Section != nil {
-			return strconv.FormatBool(now.Section.Blocked != trace.Never)
 		}
 	case "hpack-reads":
 		if reads, _ := s.Scene.ReadHPACK(s.At, false); 0 < n && n <= len(reads) {
@@ -190,5 +182,6 @@ func shortWay(inserts, required int) string {
 	if places < 0 {
 		way, sign, places = "back", "−", -places
 	}
-	return fmt.Sprintf("%s %s, so the count is %d %s %d = %d", explain.Count(places, "place"), way, inserts, sign, places, required)
+	return fmt.Sprintf("%s %s, so the count is %d %s %d = %d", explain.Count(places, "place"), way, inserts, sign,
+		places, required)
 }

@@ -191,7 +191,8 @@ func (p *parser) readTaskLine(w *script.Words) {
 	default:
 		if p.step == s {
 			p.step = s.Task.done
-			*p.step = Step{Name: s.Name, shown: s.shown, EncoderFigure: s.EncoderFigure, DecoderFigure: s.DecoderFigure, target: s.target}
+			*p.step = Step{Name: s.Name, shown: s.shown, EncoderFigure: s.EncoderFigure,
+				DecoderFigure: s.DecoderFigure, target: s.target}
 		}
 		p.step.Text = append(p.step.Text, readParagraph(w))
 	}

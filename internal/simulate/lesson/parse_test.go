@@ -57,7 +57,7 @@ func TestFaultsInALessonAreNamed(t *testing.T) {
 		{"Which", "Wh\xefch", "line 7, column 36: this line is not UTF-8"},
 		{"inserts=2", "insets=2", "there is no fact insets"},
 		{"back.inserts", "next.inserts", "there is no fact next.inserts"},
-		{"- index", "- kind", "kind is not a number"},
+		{"- index", "- field", "field is not a number"},
 		{"step duplicate", "step blocked", "line 13, column 6: the moves above make no further “blocked” step"},
 		{"duplicate 0", "duplicat 0", "line 11, column 1"},
 		{"ask absolute\n", "", "line 8, column 1: an answer goes under ask"},

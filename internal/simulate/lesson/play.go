@@ -146,7 +146,8 @@ func (t target) find(in *trace.Trace, after, end int) (at int, found bool) {
 	}
 	for i := after + 1; i <= end && (!found || t.last); i++ {
 		kind := in.Steps[i].Kind
-		matches := strings.HasPrefix(kind.String(), t.kind) || t.kind == anyLine && kind.IsFieldLine() || t.kind == anyInsert && kind.Inserts()
+		matches := strings.HasPrefix(kind.String(), t.kind) || t.kind == anyLine && kind.IsFieldLine() ||
+			t.kind == anyInsert && kind.Inserts()
 		if matches && (in.Steps[i].Action == trace.Depart) == t.sent {
 			at, found = i, true
 		}
