@@ -62,7 +62,7 @@ func (w *Wire) spareLanes() (spare []*Lane) {
 }
 
 func (s *Stage) laneView(w *Wire, lane *Lane, spare bool) g.Node {
-	title := g.Node(Span(ui.Linked(streamName(lane.Stream)), g.Text(lane.Title)))
+	title := Span(ui.Linked(streamName(lane.Stream)), g.Text(lane.Title))
 	if lane.Term != "" {
 		title = s.term(lane.Term, lane.Title)
 	}
