@@ -38,7 +38,7 @@ func (s *Stage) linesView(t *DynamicTable, rows *grid) (lines g.Group) {
 
 // short is the label for where there is little room: a count's first word, and its number.
 func (l Line) short() string {
-	if l.term == "" {
+	if l.term == "" || l.part == InsertCountLine { // "Insert 3" would read as the instruction.
 		return l.Text
 	}
 	return l.Text[:strings.IndexByte(l.Text, ' ')] + l.Text[strings.LastIndexByte(l.Text, ' '):]
