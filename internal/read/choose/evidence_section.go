@@ -129,7 +129,7 @@ var dynamicEvidence = rule.Table[*probe.Section, evidence]{{
 var linesEvidence = rule.Table[*probe.Section, evidence]{{
 	Name:   "several fields without a prefix",
 	Why:    "Chance does not give readable fields from the first byte to the last.",
-	Sample: "51 05 2f 61 62 63 64",
+	Sample: "51 02 2f 61 d1 d7",
 	Want:   "refused: without the prefix",
 	Applies: func(s *probe.Section) bool {
 		const prefix = 2

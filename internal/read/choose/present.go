@@ -194,7 +194,9 @@ func (in *Input) otherReadings(taken *candidate) (others []reading.Other) {
 		if len(taken.pieces) > 1 || p.Unlikely || p.Notation == piece.Notation || p.Fault != nil {
 			continue
 		}
-		if c := in.best(p); c.evidence >= possible && !c.lacksPrefix() && !slices.Equal(c.Data, taken.Data) {
+		c := in.best(p)
+		isQPACK := c.evidence >= possible && !c.lacksPrefix() && in.foreignBytes(c, true) == nil
+		if isQPACK && !slices.Equal(c.Data, taken.Data) {
 			other := reading.Other{Form: p.Form + ": " + c.content.Title(), Options: in.Options, Flags: "--form " + string(p.Notation)}
 			other.Options.Notation = p.Notation
 			others = append(others, other)
