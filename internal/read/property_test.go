@@ -132,7 +132,9 @@ func FuzzRead(f *testing.F) {
 			return
 		}
 		for _, other := range reading.Others {
-			if again, againErr := read.Input("", data, other.Options); err == nil && (again == nil || againErr != nil) {
+			// A choice also holds for bytes that were left out, and may bring a slip in them to light.
+			again, againErr := read.Input("", data, other.Options)
+			if err == nil && (again == nil || againErr != nil && !reading.Partial) {
 				t.Errorf("the reading %q fails: %v", other.Flags, againErr)
 			}
 		}

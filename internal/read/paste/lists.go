@@ -176,7 +176,9 @@ var notLists = rule.Set[*list]{{
 	Sample: "f(conn, 4, 8, 12, flags, 16, 20, out)\nblock = 0000d1d7c1\nok = [0, 0, 217]",
 	Want:   "ok; stream 0: 0000d1d7c1; stream 4: 0000d9",
 	Applies: func(l *list) bool {
-		return l.good < 2*l.bad && (l.prefixed < 2 || l.bracket == '(')
+		before, _ := l.outside()
+		isBinary := l.bracket == '<' && strings.HasSuffix(before, "<") // Erlang's, whose bit fields must not pass for bytes
+		return l.good < 2*l.bad && !isBinary && (l.prefixed < 2 || l.bracket == '(')
 	},
 }}.Register()
 
