@@ -224,3 +224,22 @@ func TestChromiumsRequestsDecodeInThePage(t *testing.T) {
 		t.Error(diff)
 	}
 }
+
+func TestATableThatTheInputDoesNotShowIsCalledUnknown(t *testing.T) {
+	v := open(t, "#/inspect?view=tables&example=lone-section")
+	v.Sees("table encoder", "what the table holds is unknown")
+	v.Sees("lane encoder", "not in this input")
+	v.lacks(t, "figures")
+}
+
+func TestAnEvictionOutOfSightIsNamedAtTheTablesEdge(t *testing.T) {
+	v := open(t, "#/inspect?example=chromium")
+	v.Click("Next eviction")
+	v.Sees("beyond above", "Evicts entry 0")
+}
+
+func TestAnIllegalEvictionIsShownAsOne(t *testing.T) {
+	v := open(t, "#/playground/illegal-eviction?step=9")
+	v.Sees("meaning", "That breaks a rule: stream 0 still needs entry 0.")
+	v.Sees("row evicted fault", "stream 0")
+}
