@@ -43,7 +43,7 @@ var encoderEvidence = rule.Table[*probe.Encoder, evidence]{{
 	Why:     "One byte sets a capacity by chance too, and a fault after it lessens the evidence.",
 	Sample:  "20",
 	Want:    "ok; encoder: 20",
-	Applies: func(e *probe.Encoder) bool { return setsUsualCapacity(e) },
+	Applies: setsUsualCapacity,
 	Then:    onlyCapacity,
 }, {
 	Name:    "possible instructions",

@@ -107,7 +107,7 @@ var dynamicEvidence = rule.Table[*probe.Section, evidence]{{
 	Why:     "An encoder sends the lowest count that covers its references.",
 	Sample:  "03 81 10 11",
 	Want:    "sure blocked; stream 0: 03811011",
-	Applies: func(s *probe.Section) bool { return hasExactCount(s) },
+	Applies: hasExactCount,
 	Then:    exactCount,
 }, {
 	Name:    "fields after a loose count",
