@@ -12,6 +12,7 @@ import (
 	"github.com/qpacklab/qpacklab/internal/analyze/report"
 	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/internal/read"
+	"github.com/qpacklab/qpacklab/internal/read/paste"
 	"github.com/qpacklab/qpacklab/internal/read/rule"
 	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -131,10 +132,11 @@ func FuzzRead(f *testing.F) {
 		if reading.Empty() {
 			return
 		}
+		// A choice also holds for other numbers in the text, and may bring a slip in them to light.
+		hasOthers := len(paste.Find(string(data), "").Pieces) > 1
 		for _, other := range reading.Others {
-			// A choice also holds for bytes that were left out, and may bring a slip in them to light.
-			again, againErr := read.Input("", data, other.Options)
-			if err == nil && (again == nil || againErr != nil && !reading.Partial) {
+			mayFail := err != nil || hasOthers && other.Options.Direction == 0
+			if again, againErr := read.Input("", data, other.Options); !mayFail && (again == nil || againErr != nil) {
 				t.Errorf("the reading %q fails: %v", other.Flags, againErr)
 			}
 		}

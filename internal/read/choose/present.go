@@ -195,8 +195,8 @@ func (in *Input) otherReadings(taken *candidate) (others []reading.Other) {
 			continue
 		}
 		c := in.best(p)
-		isQPACK := c.evidence >= possible && !c.lacksPrefix() && in.foreignBytes(c, true) == nil
-		if isQPACK && !slices.Equal(c.Data, taken.Data) {
+		isOther := c.isPlainText() || in.foreignBytes(c, true) != nil
+		if c.evidence >= possible && !c.lacksPrefix() && !isOther && !slices.Equal(c.Data, taken.Data) {
 			other := reading.Other{Form: p.Form + ": " + c.content.Title(), Options: in.Options, Flags: "--form " + string(p.Notation)}
 			other.Options.Notation = p.Notation
 			others = append(others, other)
