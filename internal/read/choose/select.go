@@ -52,6 +52,8 @@ type trial struct {
 	only, alike bool
 	// follows is set if it may be the rest of one that was taken.
 	follows bool
+	// askedFor is set if it is the only one in the notation that the user chose.
+	askedFor bool
 }
 
 // choose is the fourth pass. It takes the candidates that are certain, or else the best guess. It then judges the rest
@@ -75,7 +77,8 @@ func (in *Input) choose(all []*candidate) (s selection) {
 		case c.state == placed || c.isCertain():
 			s.taken, afterTaken = append(s.taken, c), true
 		default:
-			trials = append(trials, trial{candidate: c, only: len(all) == 1, follows: afterTaken})
+			only := len(all) == 1
+			trials = append(trials, trial{candidate: c, only: only, follows: afterTaken, askedFor: only && in.Options.Notation != ""})
 		}
 	}
 	if len(s.taken) == 0 && s.foreign == nil {
@@ -259,7 +262,11 @@ func guess(s selection, trials []trial) (selection, []trial) {
 	best, refused := -1, -1
 	for i, t := range trials {
 		preempt.Point()
-		switch guesses.Decide(t, passOver) {
+		otherwise := passOver
+		if t.askedFor {
+			otherwise = take
+		}
+		switch guesses.Decide(t, otherwise) {
 		case take:
 			if best < 0 || t.evidence > trials[best].evidence {
 				best = i
