@@ -204,7 +204,7 @@ func withoutOverlaps(pieces []Piece) []Piece {
 			continue
 		}
 		last := &kept[len(kept)-1]
-		if last.Marking == Delimited || p.Marking == Delimited { // It stands between the rows of a dump.
+		if last.Marking == Delimited || p.Marking == Delimited || p.literal { // It stands between the other's rows or numbers.
 			kept = append(kept, p)
 			continue
 		}
