@@ -133,9 +133,9 @@ func FuzzRead(f *testing.F) {
 			return
 		}
 		// A choice also holds for other numbers in the text, and may bring a slip in them to light.
-		hasOthers := len(paste.Find(string(data), "").Pieces) > 1
+		hasSeveral := func(only paste.Notation) bool { return len(paste.Find(string(data), only).Pieces) > 1 }
 		for _, other := range reading.Others {
-			mayFail := err != nil || hasOthers && other.Options.Direction == 0
+			mayFail := err != nil || other.Options.Direction == 0 && (hasSeveral("") || hasSeveral(other.Options.Notation))
 			if again, againErr := read.Input("", data, other.Options); !mayFail && (again == nil || againErr != nil) {
 				t.Errorf("the reading %q fails: %v", other.Flags, againErr)
 			}
