@@ -46,6 +46,15 @@ var surelyBase64 = rule.Set[*base64Word]{{
 		return w.alone && isUpper(w.text[0]) && len(w.text)%4 == 0 && strings.Contains(w.text, "+")
 	},
 }, {
+	Name:   "base64 with two signs in a row",
+	Why:    "Names have a dash or an underscore between words, but not two of them.",
+	Sample: "A_-5ev-9eg",
+	Want:   "guess ok; decoder: ffb97affbd7a",
+	Applies: func(w *base64Word) bool {
+		twoSigns := strings.Contains(strings.ReplaceAll(w.text, "-", "_"), "__")
+		return w.alone && isUpper(w.text[0]) && w.lower > 0 && twoSigns
+	},
+}, {
 	Name:   "long base64",
 	Why:    "Names and words do not mix capitals and digits for so long.",
 	Sample: "payload: AIDR18Hd3+f/QFEFL2E4YmM5",

@@ -29,6 +29,9 @@ func findDumps(s *source) (pieces []Piece) {
 		switch kind {
 		case noDump:
 		case possibleDump:
+			for i := range r.pieces {
+				r.lookBelow(&r.pieces[i])
+			}
 			pieces = append(pieces, r.pieces...)
 		default:
 			pieces = append(pieces, r.finished(kind, twoEnds)...)
