@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/read/choose"
@@ -27,6 +28,9 @@ func readPaste(text string, options Options) (*Reading, error) {
 	if r != nil && len(codes) > 0 {
 		r.Notes = reading.WithNotes(r.Notes, "The text has an error code. "+nobytes.Meaning(codes[0].Code))
 	}
+	if r != nil && err == nil {
+		r.Others = slices.DeleteFunc(r.Others, func(other reading.Other) bool { return fails(text, other) })
+	}
 	// The numbers of a qlog are not worth a guess.
 	if isQlog := unprompted && r != nil && r.Guess && nobytes.IsQlog(text); !isQlog && (r != nil || err != nil) {
 		return r, err
@@ -46,6 +50,17 @@ func readPaste(text string, options Options) (*Reading, error) {
 	explanation := nobytes.Explain(text, codes)
 	explanation.Offset = at
 	return nil, explanation
+}
+
+// fails reports whether an offered reading ends in an error, as it can since a choice holds for the whole text. A long
+// text is not worth reading again for that.
+func fails(text string, other reading.Other) bool {
+	const longest = 4 << 10
+	if len(text) > longest || other.Options.Direction > 0 {
+		return false
+	}
+	r, err := choose.Read(&choose.Input{Text: text, Options: other.Options}, paste.Find(text, other.Options.Notation).Pieces)
+	return r == nil || err != nil
 }
 
 // isBlank reports whether a text has only comments and empty code fences.

@@ -12,7 +12,6 @@ import (
 	"github.com/qpacklab/qpacklab/internal/analyze/report"
 	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/internal/read"
-	"github.com/qpacklab/qpacklab/internal/read/paste"
 	"github.com/qpacklab/qpacklab/internal/read/rule"
 	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -132,11 +131,8 @@ func FuzzRead(f *testing.F) {
 		if reading.Empty() {
 			return
 		}
-		// A choice also holds for other numbers in the text, and may bring a slip in them to light.
-		hasSeveral := func(only paste.Notation) bool { return len(paste.Find(string(data), only).Pieces) > 1 }
 		for _, other := range reading.Others {
-			mayFail := err != nil || other.Options.Direction == 0 && (hasSeveral("") || hasSeveral(other.Options.Notation))
-			if again, againErr := read.Input("", data, other.Options); !mayFail && (again == nil || againErr != nil) {
+			if again, againErr := read.Input("", data, other.Options); err == nil && (again == nil || againErr != nil) {
 				t.Errorf("the reading %q fails: %v", other.Flags, againErr)
 			}
 		}

@@ -194,9 +194,7 @@ func (in *Input) otherReadings(taken *candidate) (others []reading.Other) {
 		if len(taken.pieces) > 1 || p.Unlikely || p.Notation == piece.Notation || p.Fault != nil {
 			continue
 		}
-		c := in.best(p)
-		isOther := c.isPlainText() || in.foreignBytes(c, true) != nil
-		if c.evidence >= possible && !c.lacksPrefix() && !isOther && !slices.Equal(c.Data, taken.Data) {
+		if c := in.best(p); c.evidence >= possible && !c.lacksPrefix() && !slices.Equal(c.Data, taken.Data) {
 			other := reading.Other{Form: p.Form + ": " + c.content.Title(), Options: in.Options, Flags: "--form " + string(p.Notation)}
 			other.Options.Notation = p.Notation
 			others = append(others, other)
