@@ -94,13 +94,77 @@ func TestAMissTakesTheStageToItsCause(t *testing.T) {
 	v := open(t, "#/learn/challenge/small-table")
 	v.clickAll("Insert x-token: 7f3a9c1e5b8d4026", "Use entry 0 for field line 1", "Send the request")
 	v.Wait(8 * time.Second)
-	v.Sees("caption", "Missed: No stream ever waits")
+	v.Sees("caption", "A stream had to wait")
 	v.Sees("blame", "You sent a request on stream 0 that uses entry 0")
 	v.Sees("lane closed marked", "Waits for entry 0")
 	v.Sees("row noted blocked", "x-token")
 	v.Click("Take it back")
 	v.lacks(t, "marked")
 	v.Sees("caption", "Request 1 of 6")
+}
+
+func TestALostGameOffersNoMoveWhileItsPacketsArrive(t *testing.T) {
+	v := open(t, "#/learn/challenge/keep-the-secret")
+	v.Click("Insert x-pin: 4821")
+	v.lacks(t, "send")
+	v.lacks(t, "offer")
+	v.Wait(8 * time.Second)
+	v.Sees("caption", "The secret can leak")
+}
+
+func TestAMissDoesNotCallItsVictimTheCause(t *testing.T) {
+	v := open(t, "#/learn/challenge/hot-entry")
+	v.Click("Duplicate entry 1")
+	v.Wait(8 * time.Second)
+	v.Sees("row noted blocked", "x-token")
+	if text := v.Texts("stage")[0]; strings.Contains(text, "the cause") {
+		t.Errorf("the stage says %s", text)
+	}
+}
+
+func TestAnEntryThatFindsNoRoomStaysInView(t *testing.T) {
+	v := open(t, "#/learn/challenge/silent-decoder")
+	v.Click("Send an increment of 1")
+	v.Wait(8 * time.Second)
+	v.Sees("caption", "That is a dead end")
+	v.Sees("row proposed", "bytes over")
+}
+
+func TestARefusedCapacityBlamesNoPacket(t *testing.T) {
+	v := open(t, "#/learn/challenge/clean-slate")
+	v.Click("Set the capacity to 400")
+	v.Sees("blame", "above the decoder's maximum")
+	v.lacks(t, "marked")
+}
+
+func TestTheCaptionSaysHowToMoveUntilTheFirstMove(t *testing.T) {
+	v := open(t, "#/learn/capacity?v=1&step=which-stay")
+	v.Sees("caption", "Drag the handle")
+	v.Type("Table capacity", "140")
+	v.Sees("caption", "Set Dynamic Table Capacity")
+}
+
+func TestTooSmallACapacityIsAnswered(t *testing.T) {
+	v := open(t, link.Route{Place: "learn", Path: "challenge", Text: "version 2\nallow capacity\ngoal room 100\nstart\n  capacity 0\n"}.Fragment())
+	v.Type("Table capacity", "46")
+	v.Sees("blame", "46 is less than the 100 bytes")
+}
+
+func TestTheNBitFollowsTheChoice(t *testing.T) {
+	v := open(t, "#/learn/secrets?v=1&step=never-indexed")
+	v.Sees("draft-bits", "N: may index")
+	v.Click("Never index field line 1")
+	v.Sees("draft-bits", "N: never")
+}
+
+func TestARequestWhoseBaseIsChosenWaitsOnItsLane(t *testing.T) {
+	open(t, "#/learn/appendix-b?v=1&step=which-base").Sees("lane", "Stream 4 → Not sent yet")
+}
+
+func TestARefusalAtTheLimitOnBlockedStreamsNamesTheWaysOut(t *testing.T) {
+	v := open(t, "#/learn/challenge/one-gamble?v=1&moves=refer%201%200%0Asend%0Arefer%201%201")
+	v.Click("Send the request")
+	v.Sees("blame", "Spell this one out, or undo that one.")
 }
 
 func TestTakingAMissBackGoesToBeforeItsCause(t *testing.T) {
@@ -192,7 +256,7 @@ func TestTheDialStaysOnAWrongAnswer(t *testing.T) {
 	v := open(t, "#/learn/challenge/turn-the-dial")
 	v.Send(ui.Dragging, "Count", ui.Event{Value: string(ui.NudgedRight)})
 	v.Click("It means count 2")
-	v.Sees("blame", "evicted")
+	v.Sees("blame", "an entry that is gone")
 	v.Sees("knob", "2")
 	v.Click("Restart")
 	v.Sees("knob", "1")
@@ -227,7 +291,7 @@ func TestADeadEndIsToldUntilItIsUndone(t *testing.T) {
 }
 
 func TestARequestOfOneFieldIsNamedByIt(t *testing.T) {
-	open(t, "#/learn/challenge/wrong-user").Sees("lane", "Stream 4 → drag or click cookie: user=bob")
+	open(t, "#/learn/challenge/wrong-user").Sees("lane", "Stream 4 → drag or press cookie: user=bob")
 }
 
 func TestAChallengeIsPresentedAndItsLinkKeepsThat(t *testing.T) {

@@ -78,7 +78,7 @@ func TestChallengesAreSolvedByDragging(t *testing.T) {
 	right, bottom, left, top := p.spot(".ring", 0.9, 0.5), p.spot(".ring", 0.5, 0.9), p.spot(".ring", 0.1, 0.5), p.spot(".ring", 0.5, 0.1)
 	p.dragTo(".knob", right)
 	p.click("It means count 2")
-	p.sees(".blame", "evicted")
+	p.sees(".blame", "an entry that is gone")
 	p.dragTo(".knob", bottom, left, top, right)
 	p.click("It means count 10")
 	p.sees(".goal-open", "1 of 3")

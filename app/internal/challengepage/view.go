@@ -85,7 +85,7 @@ func (p *Page) goal(s challenge.Standing) g.Node {
 	goesWithoutSaying := s.Label == challenge.NoRuleBroken && s.State == challenge.Met
 	return Li(ui.Classes("goal-"+string(s.State), ui.When(goesWithoutSaying, "folds")),
 		Span(Class("goal-mark"), Role("img"), ui.Named(string(s.State))),
-		Span(p.learn.Prose(s.Label), g.If(s.Figure != "", Small(g.Text(" ("+s.Figure+")")))))
+		Span(p.learn.Prose(s.Label), g.If(s.Figure != "", g.Group{g.Text(" "), Small(g.Text("(" + s.Figure + ")"))})))
 }
 
 // status tells the idea of a solved challenge, the move that Show me has made, or the latest hint.

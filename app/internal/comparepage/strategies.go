@@ -40,14 +40,14 @@ func (c *comparer) strategies() g.Node {
 	if finished := c.finished(); !slices.Contains(c.runs[:], nil) {
 		oneSeed = ui.Memo("one seed", version{c.runs, c.list, finished}, func() g.Node { return c.oneSeed(finished) })
 	}
-	return g.Group{c.dropView(), Div(ui.Key("seeds"), Class("stack"), g.If(c.atSeeds, Data("reveal", "page")),
+	return g.Group{c.dropView(), Div(ui.Key("seeds"), Class("stack many-networks"), g.If(c.atSeeds, Data("reveal", "page")),
 		H2(g.Text("Four ways to encode QPACK, beside HPACK")),
 		P(Class("lead"), g.Text("QPACK lets an encoder trade bytes against the risk of waiting. Its way of choosing is its strategy.")),
 		contenders(),
 		H2(g.Text("Over many random networks")),
 		P(Class("lead"), g.Text("A real network loses packets by chance. A seed is a number that fixes that chance, so that every "+
 			"contender meets the same network. One seed can put them in any order, so these figures are from many.")),
-		c.chunksNote(), c.summaryView(), oneSeed)}
+		c.chunksNote(), c.summaryView(), oneSeed, c.progress())}
 }
 
 func contenders() g.Node {

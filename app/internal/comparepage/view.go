@@ -39,7 +39,8 @@ func (c *comparer) View() place.View {
 	} else if len(c.Lists) == 0 {
 		content = P(Class("empty"), g.Text("Type or open some header lists, or pick an example."))
 	} else if content == nil {
-		content = g.Group{c.progress(), g.If(c.page != strategiesPage, c.chunksNote()), results(), c.method()}
+		// The strategies open on a picture that needs no runs, and so have their progress further down.
+		content = g.Group{g.If(c.page != strategiesPage, g.Group{c.progress(), c.chunksNote()}), results(), c.method()}
 	}
 	view := place.View{Settings: c.settings(), Side: g.Group{tabs, c.sourceView(), c.network()}, Drop: c.openLists, Main: leaf(title, content)}
 	if c.replay != nil {

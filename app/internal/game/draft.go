@@ -50,6 +50,9 @@ func (p *Game) showDraft(scene *stage.Scene) {
 	if size := p.draftSize(); size > 0 && p.now.Allows(scenario.Send) {
 		title += ": " + explain.Count(size, "byte")
 	}
+	if p.now.Allows(challenge.Base) {
+		addUnsent(&scene.Wire, draft)
+	}
 	offers := c.Aside
 	*c = stage.StepCaption{Explanation: explain.Explanation{Title: title}}
 	var lines g.Group
@@ -71,8 +74,18 @@ func (p *Game) showDraft(scene *stage.Scene) {
 			c.Sums = sums[max(len(sums)-1, 0):]
 		}
 	}
+	if len(p.draft) == 2 && p.now.Allows(challenge.NeverIndex) {
+		bits = Div(ui.Key("bits"), Class("draft-bits"), stage.Bits(p.now.Start.Dialect, firstByte(p.draft[1].Event), nil))
+	}
 	c.Remarks, c.Aside = g.Group{lines, p.later()}, g.Group{p.draftBytes(), bits, p.sendButton(), offers}
 	scene.TallCaption = true
+}
+
+// firstByte cuts a field line down to the byte that holds its flags.
+func firstByte(line qpack.Event) *qpack.Event {
+	line.Bytes = line.Bytes[:1]
+	line.Parts = slices.DeleteFunc(slices.Clone(line.Parts), func(part qpack.Part) bool { return part.End > 8 })
+	return &line
 }
 
 // draftBytes is the whole section, where Base changes all of it.
@@ -149,8 +162,12 @@ func (p *Game) later() g.Node {
 	}
 	var items g.Group
 	for i := range min(requests, laterShown) {
-		items = append(items, Span(B(g.Text(ui.Number(p.now.Sent+2+i)+". ")),
-			fieldList(p.linesOf(p.now.Sent+1+i), laterFieldsShown)))
+		request := p.now.Sent + 1 + i
+		fields := fieldList(p.linesOf(request), laterFieldsShown)
+		if slices.Equal(p.linesOf(request), p.linesOf(request-1)) {
+			fields = g.Text("the same again")
+		}
+		items = append(items, Span(B(g.Text(ui.Number(request+1)+". ")), fields))
 	}
 	return P(ui.Key("later"), Class("later"), Span(g.Text("Then:")), items,
 		g.If(requests > laterShown, Span(g.Text("and "+ui.Number(requests-laterShown)+" more"))))

@@ -48,6 +48,7 @@ type Game struct {
 // A view is what is worked out once for each position, because it runs the scenario again.
 type view struct {
 	miss      *challenge.Miss
+	lost      bool // a move has to be taken back, as will be told once the network has come to rest
 	draft     []draftLine
 	rehearsal *challenge.Rehearsal
 }
@@ -104,6 +105,13 @@ func (p *Game) moveTo(next *challenge.Position) {
 		p.resetDial(next)
 	}
 	p.now, p.refusal, p.view = next, nil, view{miss: next.Miss(), draft: draftOf(next)}
+	if len(next.Played) > 0 {
+		coming := p.miss
+		if next.Due() != nil {
+			coming = next.Settled().Miss()
+		}
+		p.lost = coming != nil && coming.Final
+	}
 	if next.Allows(challenge.Base) || next.Allows(challenge.Type) {
 		p.rehearsal = next.Rehearse()
 	}

@@ -38,10 +38,24 @@ func (p *Game) attachToLanes(w *stage.Wire) {
 		if m := challenge.OnLane(scenario.Deliver, lane.Lane); p.offers(m.Verb) && next.Chunk.Arrived == simulate.Never && p.now.CanArrive(next.Chunk) {
 			next.Name, next.Click, next.Deliver = p.now.Describe(m), p.player(m), p.player(m)
 			if lane.Status == "" && lane.Tools == nil && len(p.now.Played) == 0 {
-				lane.Status = "drag or click"
+				lane.Status = "drag or press"
 			}
 		}
 	}
+}
+
+// addUnsent gives a request that has not been sent its lane, after those of the other requests.
+func addUnsent(w *stage.Wire, request *scenario.Move) {
+	id := scenario.Lane{Stream: *request.Stream}
+	if slices.ContainsFunc(w.Lanes, func(lane *stage.Lane) bool { return lane.Lane == id }) {
+		return
+	}
+	lane, at := stage.NewLane(id), len(w.Lanes)
+	lane.Packets = []*stage.Packet{{Key: "unsent", Label: "Not sent yet", Stopped: true}}
+	if w.Lanes[at-1].Channel == qpack.DecoderStream {
+		at--
+	}
+	w.Lanes = slices.Insert(w.Lanes, at, lane)
 }
 
 func (p *Game) stopped(c *simulate.Chunk) bool {

@@ -63,6 +63,7 @@ func (p *Game) askForEntry(scene *stage.Scene, q challenge.Question) {
 			ui.Classes("field-line", ui.When(i == q.Asked, "asked")),
 			ui.Span("hex-bytes", stage.Hex(e.Bytes, hexClip)), meaning))
 	}
+	scene.Decoder.Parts &^= stage.TargetEntry // That is the previous section's, and would look like a hint.
 	scene.Decoder.CountFrom(base)
 	scene.Decoder.Pick = func(a qpack.Absolute) { p.play(challenge.Numbered(challenge.Point, a)) }
 	scene.Encoder.Figure = &stage.Drawing{Title: "The section on " + q.Lane.String(), Content: rows}
@@ -70,7 +71,7 @@ func (p *Game) askForEntry(scene *stage.Scene, q challenge.Question) {
 	scene.Caption = stage.StepCaption{
 		Explanation: explain.Explanation{
 			Title:     "Field line " + ui.Number(q.Asked) + " of " + ui.Number(len(q.Events)-1),
-			Sentences: []string{"Click the entry in the decoder's table that it means."},
+			Sentences: []string{"Which entry does it mean? Pick it in the decoder's table."},
 		},
 		Aside: stage.Bits(p.now.Start.Dialect, &q.Events[q.Asked], nil),
 	}

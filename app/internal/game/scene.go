@@ -25,11 +25,11 @@ var adjustable = []scenario.Verb{challenge.Base, challenge.Type, scenario.Flip, 
 
 // offers reports whether the stage has a handle for a kind of move now.
 func (p *Game) offers(verb scenario.Verb) bool {
-	return p.now.Allows(verb) && !p.Stuck() && (!p.now.Solved() || slices.Contains(adjustable, verb))
+	return p.now.Allows(verb) && !p.lost && (!p.now.Solved() || slices.Contains(adjustable, verb))
 }
 
-// open reports whether the game is neither solved nor stuck.
-func (p *Game) open() bool { return !p.Stuck() && !p.now.Solved() }
+// open reports whether the game is neither solved nor lost.
+func (p *Game) open() bool { return !p.lost && !p.now.Solved() }
 
 // SceneAt returns the scene of a stage that shows a run at some time. The encoder's reasons are left out of its
 // caption, since in a lesson or a challenge nearly every one is that the script asked for it.
@@ -60,13 +60,15 @@ func (p *Game) Attach(scene *stage.Scene) {
 		scene.Caption.Aside, scene.TallCaption = tools, true
 	}
 	switch questions := p.now.Questions(); {
-	case p.Stuck():
+	case p.lost:
 	case p.now.Flippable() != nil:
 		p.attachBits(scene)
 	case len(questions) > 0:
 		p.ask(scene, questions[0])
 	case p.now.Draft != nil && (p.open() || !p.now.Allows(scenario.Send)):
 		p.showDraft(scene)
+	case len(p.now.Played) == 0:
+		p.introduce(scene)
 	}
 	p.explain(scene)
 }
@@ -88,7 +90,7 @@ func (p *Game) offered() (buttons []challenge.Move, proposed *challenge.Move) {
 	var inserts []challenge.Move
 	for _, m := range p.now.Offered {
 		switch {
-		case !p.open():
+		case p.now.Solved():
 		case m.Verb == scenario.Capacity:
 			buttons = append(buttons, challenge.Move{Move: m})
 		case !p.now.Has(p.now.Encoder, m.Field):
@@ -109,6 +111,9 @@ const mostIncrements = 5
 func (p *Game) tools() g.Node {
 	var buttons g.Group
 	offered, _ := p.offered()
+	if !p.open() {
+		return nil
+	}
 	for _, m := range offered {
 		words := g.Group{g.Text("Capacity "), Code(g.Text(ui.Number(m.Number)))}
 		if m.Verb == scenario.Insert {
@@ -132,11 +137,11 @@ func (p *Game) button(class, text string, m challenge.Move, more ...g.Node) g.No
 
 func (p *Game) attachToRows(t *stage.DynamicTable) {
 	_, proposed := p.offered()
-	if proposed != nil {
+	if proposed != nil { // It stays in view when the game is lost, since that may be for lack of room.
 		t.Proposed = &proposed.Field
 	}
 	t.RowTool = func(a qpack.Absolute) g.Node {
-		if !t.Holds(a) && proposed != nil {
+		if !t.Holds(a) && proposed != nil && p.open() {
 			return stage.RowButton("Insert", p.now.Describe(*proposed), p.player(*proposed))
 		}
 		m := challenge.Numbered(scenario.Duplicate, a)
@@ -191,7 +196,7 @@ func (p *Game) attachBits(scene *stage.Scene) {
 	}
 	scene.Wide, scene.Caption.Step = stage.Encoder, nil // The same bits again, but not to be clicked, would confuse.
 	scene.Encoder.Figure = &stage.Drawing{Title: "The bytes on " + c.Lane.InSentence(), Content: g.Group{
-		P(Class("hint"), g.Text("Click a bit to flip it.")),
+		P(Class("hint"), g.Text("Press a bit to flip it.")),
 		stage.ChunkBitsAfter(skipped, t, c, p.now.Flipped, func(bit uint64) { p.play(p.now.Flipping(bit)) }),
 	}}
 }

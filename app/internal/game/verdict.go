@@ -32,7 +32,7 @@ func (p *Game) explain(scene *stage.Scene) {
 	case miss == nil || len(p.now.Played) == 0:
 	case miss.Final:
 		mark(scene, miss.Culprit, "the cause")
-		c.Explanation, c.Tone = explain.Explanation{Title: missTitle(miss)}, string(explain.Blocked)
+		c.Explanation, c.Tone = explain.Explanation{Title: miss.Title}, string(explain.Blocked)
 		c.Remarks, c.Aside, scene.TallCaption = p.cause(miss.Cause), p.waysBack(), true
 	default:
 		if !scene.Decoder.Parts.Has(stage.Arithmetic) {
@@ -40,16 +40,6 @@ func (p *Game) explain(scene *stage.Scene) {
 		}
 		c.Explanation, c.Tone, c.Remarks = explain.Explanation{Title: "Not yet", Sums: c.Sums}, "", p.cause(miss.Cause)
 	}
-}
-
-func missTitle(miss *challenge.Miss) string {
-	switch miss.Goal {
-	case "":
-		return "That is a dead end"
-	case challenge.NoRuleBroken:
-		return "That breaks a rule"
-	}
-	return "Missed: " + strings.NewReplacer("`", "", "*", "").Replace(miss.Goal)
 }
 
 func (p *Game) waysBack() g.Node {
@@ -71,17 +61,27 @@ func (p *Game) cause(text string) g.Node {
 // refusalNote is the few words for the entry that a refusal is about.
 func (p *Game) refusalNote() string {
 	if open := p.now.Questions(); p.refusal.Move.Verb == challenge.Point && len(open) > 0 {
-		return challenge.IndexName(open[0].Events[0].Prefix.Base.Reference(qpack.Absolute(p.refusal.Move.Number)))
+		// The arrows are those of the table's own column. Words would not fit a phone's row.
+		r := open[0].Events[0].Prefix.Base.Reference(qpack.Absolute(p.refusal.Move.Number))
+		if r.Space == qpack.PostBase {
+			return "↓" + ui.Number(r.Index)
+		}
+		return "↑" + ui.Number(r.Index)
 	}
 	return "" // The row's own words say who needs it.
 }
 
-// mark colours a culprit's entries in both tables, and its lane.
+// mark colours a culprit's entries in both tables, and its lane. An entry that the encoder has evicted gets no words,
+// since it is the victim and not the cause.
 func mark(scene *stage.Scene, culprit challenge.Culprit, words string) {
+	if culprit.Capacity {
+		scene.Spotlight |= stage.Capacity
+	}
 	for _, t := range []*stage.DynamicTable{&scene.Encoder, &scene.Decoder} {
 		var notes []stage.Note
 		for a := culprit.Entries.First; a < culprit.Entries.End; a++ {
-			notes = append(notes, stage.Note{Entry: a, Tone: explain.Blocked, Text: ui.When(t.Holds(a), words)})
+			text := ui.When(t.Holds(a) && scene.Encoder.Holds(a), words)
+			notes = append(notes, stage.Note{Entry: a, Tone: explain.Blocked, Text: text})
 		}
 		t.Notes = append(notes, t.Notes...)
 	}

@@ -36,7 +36,7 @@ func showHPACK(scene *stage.Scene, s *lesson.Step) {
 		case read[i] == "" && wasLost(r.Chunk):
 			packet.At, packet.Stopped, lane.Tone, lane.Status = 0.2, true, "blocked", "lost"
 		case read[i] == "":
-			packet.At, lane.Status = 0.2, ui.When(packet.Deliver != nil, "drag or click")
+			packet.At, lane.Status = 0.2, ui.When(packet.Deliver != nil, "drag or press")
 		case inOrder && overtaking:
 			lane.Gate, lane.Tone, lane.Status = stage.ClosedGate, "blocked", "waits its turn"
 		case read[i] != meant[i]:

@@ -74,7 +74,7 @@ func TestARefusedMoveSaysWhyAndChangesNothing(t *testing.T) {
 		{"draw-the-line", "base 6", "no such place", 0},
 		{"turn-the-dial", "count 9", "count of 9 would be sent as 2, and this section says 3", 0},
 		{"turn-the-dial", "count 18", "9 ahead of the decoder", 0},
-		{"turn-the-dial", "count 2", "evicted", 0},
+		{"turn-the-dial", "count 2", "an entry that is gone", 0},
 		{"be-the-decoder", "point 2", "entry 2, which is post-base index 0", 0},
 		{"wrong-bit", "flip stream 0 bit 40", "cannot be flipped", 0},
 	} {

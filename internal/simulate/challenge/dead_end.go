@@ -57,7 +57,7 @@ func (p *Position) missedByDeadEnd() *Miss {
 	for p.Before != nil && p.Before.DeadEnd() != "" {
 		p = p.Before
 	}
-	miss := &Miss{Step: p.Step(), Final: true, Cause: p.DeadEnd()}
+	miss := &Miss{Title: "That is a dead end", Step: p.Step(), Final: true, Cause: p.DeadEnd()}
 	if p.Before == nil {
 		return miss
 	}

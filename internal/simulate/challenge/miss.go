@@ -2,6 +2,7 @@ package challenge
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -15,7 +16,7 @@ import (
 
 // A Miss says where and why the player's moves have gone wrong. All of it is worked out from the trace.
 type Miss struct {
-	Goal  string // the label of the goal that is missed; empty for a dead end
+	Title string // what has happened, in a few words
 	Step  int    // of the trace, at which the cause can be seen
 	Cause string // whole sentences, with `code` marked
 	// Final is set if a move has to be taken back. Otherwise further moves may still put it right.
@@ -27,6 +28,25 @@ type Miss struct {
 type Culprit struct {
 	Lane    *scenario.Lane
 	Entries trace.Range
+	// Capacity is set if the cause is the table's capacity, and nothing in it or on the wire.
+	Capacity bool
+}
+
+// missTitles say what has happened when a goal of some kind is missed. A goal's own label would not do,
+// since it states what has not happened, and a lesson does not show it.
+var missTitles = map[goalKind]string{
+	goalEntry:        "A field is missing from the table",
+	goalGone:         "The entry is still there",
+	goalSecret:       "The secret can leak",
+	goalSays:         "The decoder did not read that field",
+	goalRead:         "The request was not read as wanted",
+	goalBlocked:      "The stream did not have to wait",
+	goalNeverBlocked: "A stream had to wait",
+	goalBytes:        "That is too many bytes",
+	goalFeedback:     "That is too many bytes",
+	goalPar:          "That does not beat par",
+	goalSent:         "Those are different bytes",
+	goalShortIndices: "An index took a second byte",
 }
 
 func only(a qpack.Absolute) trace.Range { return trace.Range{First: a, End: a + 1} }
@@ -86,6 +106,9 @@ func (p *Position) Miss() *Miss {
 
 // offCourse reports whether the player's moves have led away from an open goal that can still be met.
 func (p *Position) offCourse(g Goal) bool {
+	if g.kind == goalRoom && len(p.Played) > 0 && p.Played[len(p.Played)-1].Verb == scenario.Capacity {
+		return p.Encoder.Capacity < g.number
+	}
 	if g.kind != goalSent || g.lane.Channel == qpack.FieldSection {
 		return len(p.Flipped) > 0
 	}
@@ -130,7 +153,7 @@ func (p *Position) explain(g Goal) *Miss {
 		miss = p.missedAtTheEnd(g)
 	}
 	miss.Step = min(miss.Step, p.Step()) // A trace ends at its fault, and may lack what was written later.
-	miss.Goal, miss.Final = g.Label, !p.Allows(scenario.Flip)
+	miss.Title, miss.Final = cmp.Or(missTitles[g.kind], "The goal is out of reach"), !p.Allows(scenario.Flip)
 	return miss
 }
 
@@ -192,7 +215,7 @@ func (p *Position) missedByFault() *Miss {
 	if len(p.Flipped) > 0 {
 		miss = p.afterFlips(miss.Cause)
 	}
-	miss.Goal, miss.Step, miss.Lane, miss.Final = NoRuleBroken, fault.Index, &lane, !p.Allows(scenario.Flip)
+	miss.Title, miss.Step, miss.Lane, miss.Final = "That breaks a rule", fault.Index, &lane, !p.Allows(scenario.Flip)
 	if fault.Reference.Dynamic() && fault.Reference.Absolute < qpack.Absolute(len(p.Run.Trace.Entries)) {
 		miss.Entries = only(fault.Reference.Absolute)
 	}
@@ -245,6 +268,9 @@ func (p *Position) missedAtTheEnd(g Goal) *Miss {
 	case g.kind == goalKnown:
 		state = "the decoder has confirmed only " + explain.Count(p.KnownReceivedCount, "insert")
 		miss.Lane = &scenario.DecoderLane
+	case g.kind == goalRoom && p.Encoder.Capacity < g.number:
+		state, miss.Culprit = fmt.Sprintf("a capacity of %d is less than the %d bytes that are wanted",
+			p.Encoder.Capacity, g.number), Culprit{Capacity: true}
 	case g.kind == goalCapacity || g.kind == goalRoom:
 		state = fmt.Sprintf("the decoder's table has a capacity of %d", p.Decoder.Capacity)
 	case g.kind == goalEvicted:

@@ -144,7 +144,11 @@ func (p *Position) missedBytes(g Goal) *Miss {
 		source := c.DepartureSteps[n-1].Reference
 		miss.Cause, miss.Entries = miss.Cause+", since it was "+IndexName(source)+" at that moment", only(source.Absolute)
 	}
-	miss.Cause += fmt.Sprintf(". The goal's bytes start again with `%02x`.", g.bytes[0])
+	miss.Cause += fmt.Sprintf(". You want `% x`", g.bytes)
+	if len(g.bytes) > 1 {
+		miss.Cause += fmt.Sprintf(" in a row, so begin again with `%02x`", g.bytes[0])
+	}
+	miss.Cause += "."
 	return miss
 }
 

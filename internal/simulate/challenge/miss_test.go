@@ -12,7 +12,9 @@ import (
 	"github.com/qpacklab/qpacklab/qpack"
 )
 
-func marksSomething(c challenge.Culprit) bool { return c.Lane != nil || c.Entries.Len() > 0 }
+func marksSomething(c challenge.Culprit) bool {
+	return c.Lane != nil || c.Entries.Len() > 0 || c.Capacity
+}
 
 // playWrongly makes seeded moves until something goes wrong, and checks what the player is told.
 // It returns the cause, or "" if the moves solve the challenge or run out.
@@ -41,7 +43,8 @@ func playWrongly(t *testing.T, name string, p *challenge.Position, random *rand.
 		case miss == nil && (missed(p) || p.DeadEnd() != ""):
 			t.Fatalf("%s, after %v: no cause for %v", name, p.Played, p.Standings())
 		case miss == nil || len(p.Played) == 0:
-		case miss.Step < 0 || miss.Step > p.Step() || !marksSomething(miss.Culprit) || !strings.HasSuffix(miss.Cause, "."):
+		case miss.Step < 0 || miss.Step > p.Step() || !marksSomething(miss.Culprit) || miss.Title == "" ||
+			!strings.HasSuffix(miss.Cause, "."):
 			t.Fatalf("%s, after %v: the miss is %+v", name, p.Played, miss)
 		default:
 			return miss.Cause
@@ -123,7 +126,7 @@ func TestEveryKindOfGoalIsExplainedWhenNoMoveIsLeft(t *testing.T) {
 	for goal, want := range map[string]string{
 		"read stream 0 a: 2": "reads `a: 1`, not `a: 2`", "gone a: 1": "Nothing has evicted entry 0",
 		"entry b: 2": "`b: 2` has not been inserted", "released": "acknowledgment is still on the wire",
-		"known 1": "confirmed only 0 inserts", "capacity 5": "a capacity of 4096", "room 5000": "a capacity of 4096",
+		"known 1": "confirmed only 0 inserts", "capacity 5": "a capacity of 4096", "room 5000": "4096 is less than the 5000",
 		"evicted 1": "evicted only 0 entries", "fault": "found no fault", "feedback 0": "has now sent 2 bytes",
 		"says a: 2": "not `a: 2`", "read stream 8": "nothing that was sent", "secret b: 2": "nothing that was sent",
 		"answered": "nothing that was sent", "draft relative": "nothing that was sent", "sent encoder: 00": "nothing that was sent",

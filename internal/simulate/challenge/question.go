@@ -100,6 +100,6 @@ func (p *Position) wrongCount(given, right uint64) error {
 		return fmt.Errorf("your count of %d is also sent as %d, but it is %d ahead of the decoder. No encoder can be more than %d ahead",
 			given, sent, given-min(given, inserts), most)
 	}
-	return fmt.Errorf("your count of %d is also sent as %d, but it would need an entry that has been evicted: the table keeps at most the last %d",
+	return fmt.Errorf("your count of %d is also sent as %d, but it would need an entry that is gone: the table keeps at most the last %d",
 		given, sent, most)
 }

@@ -34,12 +34,17 @@ func (p *Position) refusal(m Move, err error) *Refusal {
 				break
 			}
 		}
+	case r.Rule == qpack.RuleCapacity || r.Rule == qpack.RuleEntryTooLarge:
+		r.Culprit = Culprit{Capacity: true} // Nothing was written, so the packet on the lane is not to blame.
 	case r.Rule == qpack.RuleBlockedLimit:
 		if s := p.atRisk(p.Step()); s != nil {
 			r.Culprit = Culprit{Entries: only(needed(s)), Lane: new(laneOf(s))}
 			r.Reason += ". The request on " + laneOf(s).String() + " uses " + p.entry(needed(s)) + ", so it already counts"
+			if p.Allows(Refer) && p.moveAt(s.Sent) != nil {
+				r.Reason += ". Spell this one out, or undo that one"
+			}
 		}
-	case m.Verb == Point || m.Verb == Count:
+	case m.Verb == Count:
 		if open := p.Questions(); len(open) > 0 {
 			r.Lane = &open[0].Lane
 		}
