@@ -259,6 +259,7 @@ func TestThePictureSaysWhatTheTextSays(t *testing.T) {
 	for _, c := range []struct{ step, classes, want string }{
 		{"why-not-hpack?step=the-stage", "packet current", "✓ cookie: user=ana"},
 		{"why-not-hpack?step=head-of-line", "waiting-figure", "Request 5 waits 105 ms"},
+		{"blocked-streams?step=limit", "gauge spot", "Streams at risk 1 of 2"},
 		{"capacity?step=zero-rtt", "lane decoder", "not heard yet Maximum capacity 256"},
 		{"cancellation?step=deadlock", "deadlock-figure", "lacks 3 bytes of credit"},
 		{"drafts?step=same-bytes", "table decoder", "draft-03"},
@@ -268,6 +269,30 @@ func TestThePictureSaysWhatTheTextSays(t *testing.T) {
 	} {
 		open(t, "#/learn/"+c.step).Sees(c.classes, c.want)
 	}
+}
+
+func TestThePictureLeavesOutWhatWouldMislead(t *testing.T) {
+	for _, c := range []struct{ step, classes, unwanted string }{
+		{"why-not-hpack", "columns", "absolute"},
+		{"static-table", "wire", "Encoder stream"},
+		{"indices?step=whose-name", "columns", "relative"},
+		{"base?step=late-section", "wire", "Uses entry"},
+		{"blocked-streams?step=limit", "caption", "Base"},
+	} {
+		got := strings.Join(open(t, "#/learn/"+c.step).Texts(c.classes), " ")
+		if got == "" || strings.Contains(got, c.unwanted) {
+			t.Errorf("%s shows %q", c.step, got)
+		}
+	}
+}
+
+func TestAnActedAnswerSaysHowItDiffersFromTheQuestion(t *testing.T) {
+	v := open(t, "#/learn/static-table?step=which-index")
+	v.Click("92")
+	v.Sees("caption", "That takes ff 1d, and the question has ff 1c.")
+	v.follow("#/learn/first-insert?step=which-size")
+	v.Click("38")
+	v.Sees("caption", "The picture above marks what you answered.")
 }
 
 func TestOnlyAGuessThatLeaksStandsOut(t *testing.T) {
@@ -305,7 +330,7 @@ func TestSavedProgressOfVersion1Opens(t *testing.T) {
 	v.host.Store("learn", string(sample))
 	v.Look()
 	v.Sees("path-card done", "predicted right")
-	v.Sees("path-card", "6 of 9 right, 4 in a row")
+	v.Sees("path-card", "6 of 9 right first time, 4 in a row")
 	v.Sees("welcome", "Go on with lesson 2")
 	if got := v.Attribute("button primary", "href"); got != "#/learn/static-table?v=1&step=which-index" {
 		t.Errorf("continues at %s", got)

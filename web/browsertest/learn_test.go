@@ -88,7 +88,7 @@ func TestALessonIsPlayedByKeyboard(t *testing.T) {
 	p.show("#/learn/why-not-hpack")
 	p.tabTo("Deliver the next packet")
 	p.Keyboard.MustType(input.ArrowRight) // It pushes the packet, and does not turn the page.
-	p.sees(".outcome", "spelled its cookie out")
+	p.sees(".outcome", "spelled the cookie's value out")
 
 	p.show("#/learn/base?step=post-base")
 	p.tabTo("Base")

@@ -162,6 +162,6 @@ func (l *learner) lessonStatus(one *lesson.Lesson) string {
 
 func (l *learner) drillScore(path string) string {
 	tried, streak := l.progress.get(path, "tried"), l.progress.get(path, "streak")
-	return ui.When(tried > 0, ui.Number(l.progress.get(path, "right"))+" of "+ui.Number(tried)+" right") +
+	return ui.When(tried > 0, ui.Number(l.progress.get(path, "right"))+" of "+ui.Number(tried)+" right first time") +
 		ui.When(streak > 1, ", "+ui.Number(streak)+" in a row")
 }

@@ -66,7 +66,8 @@ func (l *learner) task(now *lesson.Step) g.Node {
 			P(B(Class("acknowledged"), g.Text(lead)), l.prose(now.Text[0].Text)), l.paragraphs(now.Text[1:]))
 	}
 	return g.Group{
-		Div(ui.Key("task "+ui.Number(l.step)), Class("task base"), Small(g.Text("Your move")),
+		Div(ui.Key("task "+ui.Number(l.step)), ui.Classes("task base", ui.When(position.Solved(), "made")),
+			Small(g.Text("Your move")),
 			g.If(len(position.Played) > 0, ui.Button("quiet inline", again, l.game.Restart)),
 			P(Data("task", ""), g.If(position.Solved(), Class("folds")), l.prose(l.current().Task.Request.Text))),
 		outcome,

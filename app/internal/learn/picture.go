@@ -1,7 +1,9 @@
 package learn
 
 import (
+	"bytes"
 	"cmp"
+	"slices"
 
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
@@ -24,7 +26,7 @@ var parts = map[lesson.Part]stage.Parts{
 	"decoder-stream": stage.DecoderStream, "risk": stage.RiskGauge, "sum": stage.Arithmetic, "bits": stage.StepBits,
 
 	"encoder": stage.EncoderTable, "decoder": stage.DecoderTable, "absolute": stage.AbsoluteIndices,
-	"encoder-stream": stage.EncoderStream, "requests": stage.RequestStreams,
+	lesson.EncoderStream: stage.EncoderStream, "requests": stage.RequestStreams,
 }
 
 // picture draws the stage with only the parts that a step shows.
@@ -43,11 +45,18 @@ func (l *learner) picture(played *lesson.Step) g.Node {
 	for _, name := range s.Look {
 		scene.Spotlight |= parts[name]
 	}
+	for i := range scene.Wire.Gauges { // The stage's own gauge is that of the streams at risk.
+		scene.Wire.Gauges[i].Spot = scene.Spotlight.Has(stage.RiskGauge)
+	}
 	if !l.catchingUp {
 		addMarks(scene, s)
 	}
 	l.explain(scene, s)
 	addFigures(scene, s, l.stage.Current())
+	// Two figures can give up some of a phone's height to the bits that the text is about.
+	if scene.Spotlight.Has(stage.StepBits) && scene.Encoder.Figure != nil && scene.Decoder.Figure != nil {
+		scene.TallCaption = true
+	}
 	if l.game != nil {
 		l.game.Attach(scene)
 	}
@@ -55,6 +64,9 @@ func (l *learner) picture(played *lesson.Step) g.Node {
 		showHPACK(scene, s)
 	}
 	addLimits(scene, s)
+	if !s.Shows(lesson.EncoderStream) {
+		scene.Wire.Lanes = slices.DeleteFunc(scene.Wire.Lanes, func(l *stage.Lane) bool { return l.Lane == scenario.EncoderLane })
+	}
 	if l.game != nil {
 		return l.game.View(scene)
 	}
@@ -120,6 +132,12 @@ func (l *learner) explain(scene *stage.Scene, s *lesson.Step) {
 	if l.acted != nil {
 		if s.Now() == l.current().Now() { // Only marks have been added, which the step's own words are not about.
 			*c = stage.StepCaption{}
+			c.Sentences = []string{"The picture above marks what you answered."}
+		} else if q := l.current().Question; q.ShowsBytes && !q.OnlyFirstByte {
+			if asked, sent := l.lesson.Steps[l.step+1].Now().Bytes, s.Now().Bytes; len(sent) > 0 && !bytes.Equal(sent, asked) {
+				c.Sentences = append(c.Sentences,
+					"That takes "+stage.Hex(sent, len(sent))+", and the question has "+stage.Hex(asked, len(asked))+".")
+			}
 		}
 		c.Title, c.Tone, scene.TallCaption = "Your answer, acted out", "fault", true
 		c.Remarks = P(Class("acting-out"), ui.Button("button small", "Back to the question",

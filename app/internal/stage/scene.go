@@ -123,7 +123,7 @@ func (c *Scene) Table(end End) *DynamicTable {
 // Show replaces both tables with those of another protocol, which hold these fields, oldest first.
 func (c *Scene) Show(encoder, decoder []qpack.Field) {
 	table := func(end End, fields []qpack.Field) DynamicTable {
-		t := DynamicTable{end: end, at: &moment{trace: &trace.Trace{Conversation: &trace.Conversation{}}}}
+		t := DynamicTable{end: end, foreign: true, at: &moment{trace: &trace.Trace{Conversation: &trace.Conversation{}}}}
 		for _, f := range fields {
 			t.Entries, t.InsertCount = append(t.Entries, trace.Entry{Field: f}), t.InsertCount+1
 		}

@@ -37,6 +37,8 @@ type DynamicTable struct {
 
 	end End
 	at  *moment
+	// foreign is set for the table of another protocol, whose entries have no absolute index.
+	foreign bool
 	// base is what the indices count from, or nil for the newest entry.
 	base *qpack.Base
 	// The current step's reference counts from origin.

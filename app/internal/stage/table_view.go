@@ -47,14 +47,14 @@ func (s *Stage) tableHead(t *DynamicTable, name string) g.Node {
 		maximum     uint64
 	}
 	type columns struct {
-		parts, spot             Parts
-		fromBase, feedbackKnown bool
+		parts, spot                      Parts
+		fromBase, feedbackKnown, foreign bool
 	}
 	top := g.Iff(t.Speaks != "" || t.Proposed != nil || t.SetCapacity != nil || t.Doomed.Len() > 0, view)
 	if top == nil {
 		top = ui.Memo(key, head{s.survey, t.TableState, t.Parts, s.drawn.Spotlight, t.Maximum}, view)
 	}
-	return g.Group{top, ui.Memo(string(t.end)+" columns", columns{t.Parts, s.drawn.Spotlight, t.base != nil, t.at.feedbackKnown()},
+	return g.Group{top, ui.Memo(string(t.end)+" columns", columns{t.Parts, s.drawn.Spotlight, t.base != nil, t.at.feedbackKnown(), t.foreign},
 		func() g.Node { return s.columns(t) })}
 }
 
@@ -77,9 +77,12 @@ func (s *Stage) columns(t *DynamicTable) g.Node {
 				g.Text("needed by: unknown"))
 		}
 	}
+	number := g.Group{Data("short", "abs."), s.term("absolute-index", "absolute")}
+	if t.foreign {
+		number = g.Group{Data("short", "no."), Span(g.Text("entry"))}
+	}
 	return Div(ui.Key(string(t.end)+" columns"), Class("columns"),
-		Span(ui.Classes("number", s.spot(AbsoluteIndices)), Data("short", "abs."), s.term("absolute-index", "absolute")),
-		Span(Class("index"), indices), ui.Span("field", "field"),
+		Span(ui.Classes("number", s.spot(AbsoluteIndices)), number), Span(Class("index"), indices), ui.Span("field", "field"),
 		g.If(last != nil, Span(ui.Classes("tail", s.spot(Holders)), last)),
 		g.If(t.Parts.Has(EntrySizes), Span(ui.Classes("size", s.spot(EntrySizes)), s.term("entry-size", "size"))))
 }

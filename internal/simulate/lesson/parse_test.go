@@ -70,7 +70,7 @@ func TestFaultsInALessonAreNamed(t *testing.T) {
 		{"ask absolute\n", "ask absolute\ntask Go.\n", "line 9, column 1: a step asks for one thing"},
 		{"step duplicate", "step 2nd: duplicate", "line 13, column 6: a step's name is small letters"},
 		{"step\n", "step one:\n> A step.\nstep one:\n", "another step is called one"},
-		{"step\n", "step\nlook everything\n", "line 7, column 6: expected decoder-stream, target"},
+		{"step\n", "step\nlook everything\n", "line 7, column 6: expected encoder-stream, decoder-stream"},
 		{"step\n", "step\nmark row 1 | here\n", "line 7, column 6: expected entry or count"},
 		{"step\n", "step\n~ settle\n", "~ goes under an answer"},
 		{"=0}\n", "=0}\nask index\n", "ends with a step that asks no question"},

@@ -24,15 +24,18 @@ const (
 	Window   Part = "window"   // the counts that the decoder accepts, on the dial
 )
 
+// EncoderStream is a lane that the stage always has. The page takes it away from a lesson that hides it.
+const EncoderStream Part = "encoder-stream"
+
 const decoderStream Part = "decoder-stream"
 
 // basicParts are drawn unless a lesson hides them.
-var basicParts = []Part{decoderStream, "target", Hand}
+var basicParts = []Part{EncoderStream, decoderStream, "target", Hand}
 
 // Parts lists all that a lesson can name. Those from "encoder" on are always drawn, and can only be pointed at.
 var Parts = append(slices.Clip(basicParts), Maximum, Credit, Settings, Dialect, Window,
 	"capacity", "sizes", "insert-count", "relative", "post-base", "base", "required-insert-count", "known-received-count",
-	"holders", "draining", "risk", "bits", "sum", "encoder", "decoder", "absolute", "encoder-stream", "requests")
+	"holders", "draining", "risk", "bits", "sum", "encoder", "decoder", "absolute", "requests")
 
 func readParts(w *script.Words) (parts []Part) {
 	for !w.Done() {
