@@ -60,7 +60,7 @@ func TestBugReportsInThePage(t *testing.T) {
 		p.lacks("[data-status]")
 		p.fill("Bytes", string(fixture.Read(t, path)))
 		p.until(`statuses => statuses.includes(document.querySelector("[data-status]")?.dataset.status)`, want.Status)
-		if len(want.Fields) > 0 {
+		if len(want.Fields) > 0 && !strings.Contains(p.text(".read-as"), "encoded here") { // Headers have no bytes to mark.
 			p.until(`() => document.querySelector("[data-source]") !== null`)
 		}
 	}
