@@ -78,6 +78,13 @@ func (s *style) likeBits() bool {
 
 // likelyNotations orders the notations for numbers that have only decimal digits.
 var likelyNotations = rule.Table[*style, []Notation]{{
+	Name:    "octal in C's lists",
+	Why:     "In a list whose hex has a prefix, a leading zero marks octal.",
+	Sample:  "{0x00, 0x00, 0321, 0xd7}",
+	Want:    "ok; stream 0: 0000d1d7",
+	Applies: func(s *style) bool { return s.listed && s.prefixed > 0 && s.padding > 2 },
+	Then:    []Notation{Octal, Hex},
+}, {
 	Name:    "long groups of bits",
 	Why:     "Hex hardly ever has only zeros and ones for so long.",
 	Sample:  "00000000 00000000 10000000",
