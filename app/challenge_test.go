@@ -348,3 +348,39 @@ func TestAStoredChallengeLinkCanStillBeSolved(t *testing.T) {
 	}
 	open(t, "#/learn/challenge/one-gamble?v=1&moves=send%0Arefer%201%201%0Asend%0Asend").Sees("outcome", "Solved")
 }
+
+func TestAGoalThatAFlipBreaksIsCrossedUntilItIsMended(t *testing.T) {
+	v := open(t, "#/learn/challenge/get-to-post")
+	v.Click("Bit 7 of byte 3")
+	v.Wait(8 * time.Second)
+	v.Sees("goal-missed", "It still reads :scheme: https")
+	v.Sees("goal-open", "POST")
+	v.Sees("blame", "no longer reads :scheme: https")
+	v.Click("Bit 7 of byte 3")
+	v.Wait(8 * time.Second)
+	v.lacks(t, "goal-missed")
+}
+
+func TestFlipsWithoutADynamicTableAreShownInTheStaticTable(t *testing.T) {
+	v := open(t, "#/learn/challenge/get-to-post")
+	v.lacks(t, "lane encoder")
+	v.Sees("hit", ":method: GET")
+	v.Click("Bit 5 of byte 2")
+	v.Wait(8 * time.Second)
+	v.Sees("hit", ":method: PUT")
+}
+
+func TestAPacketThatCannotArriveSaysWhy(t *testing.T) {
+	for _, c := range []struct{ route, status, why string }{
+		{"challenge/unfreeze", "delayed", "The network is delaying that stream"},
+		{"base", "delayed", "The network is delaying that stream"},
+		{"bytes-or-waiting?v=1&step=lost-inserts", "lost", "That packet is lost"},
+		{"cancellation?v=1&step=no-credit", "no credit", "credit"},
+	} {
+		v := open(t, "#/learn/"+c.route)
+		v.Sees("status blocked", c.status)
+		v.Click("Why this packet cannot arrive")
+		v.Sees("blame", c.why)
+		v.Sees("lane marked", c.status)
+	}
+}

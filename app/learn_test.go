@@ -245,7 +245,11 @@ func TestProgressOfVersion1IsMigrated(t *testing.T) {
 func TestSkippingAQuestionShowsItsAnswer(t *testing.T) {
 	v := open(t, "#/learn/indices?v=1&step=which-source")
 	v.Click("Continue")
-	v.Sees("upshot", "The answer: x-bird")
+	v.Sees("upshot", "Whose name is it this time? The answer: x-bird")
+	if folded := strings.Join(v.Texts("folds"), " "); strings.Contains(folded, "Whose name") ||
+		!strings.Contains(folded, "The next insert starts") {
+		t.Errorf("a phone should keep the question and fold its setting away, but folds %q", folded)
+	}
 }
 
 func TestTheDeadlockShowsAnInsertWithoutCredit(t *testing.T) {

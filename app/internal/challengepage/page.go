@@ -15,6 +15,7 @@ import (
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate/challenge"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
+	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
 // Path is Learn's path for a challenge whose text is in the route. A built-in one adds "/" and its name.
@@ -30,6 +31,8 @@ type Learn struct {
 	Prose func(text string) g.Node
 	// Define shows an entry of the glossary over the page.
 	Define func(entry string)
+	// StaticTable draws the static table, with the entry that a step uses.
+	StaticTable func(*trace.Step) *stage.Drawing
 	// MarkSolved notes that the player has solved a built-in challenge without being shown.
 	MarkSolved func(*challenge.Challenge)
 	// Neighbours says where a challenge lies on the path.

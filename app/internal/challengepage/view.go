@@ -2,6 +2,7 @@ package challengepage
 
 import (
 	"cmp"
+	"slices"
 
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
@@ -54,6 +55,13 @@ func (p *Page) stageView() g.Node {
 	}
 	scene := game.SceneAt(p.stage, parts, now.Run, now.Moment().Time)
 	scene.Define, scene.Wide, scene.Rows, scene.Wire.Room = p.learn.Define, stage.Encoder, p.rows, p.lanes
+	if c := now.Flippable(); c != nil && c.Section != nil && now.Start.MaxCapacity == 0 {
+		// The dynamic table and its stream would stay empty, and the indices to flip are the static table's.
+		scene.Decoder.Figure = p.learn.StaticTable(p.stage.Current())
+		scene.Wire.Lanes = slices.DeleteFunc(scene.Wire.Lanes, func(l *stage.Lane) bool {
+			return l.Lane == scenario.EncoderLane && len(l.Packets) == 0
+		})
+	}
 	p.game.Attach(scene)
 	return p.game.View(scene)
 }

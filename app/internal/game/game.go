@@ -70,6 +70,9 @@ func (latest) Rest(p *challenge.Position) int {
 		return fault.Index
 	}
 	if c := p.Flippable(); c != nil {
+		if c.Section != nil && p.Start.MaxCapacity == 0 { // The static table opens at the first field line's entry.
+			return p.ReadingOf(prefixBits / 8)
+		}
 		return p.ReadingOf(len(c.Data) - 1)
 	}
 	step := p.Step()

@@ -26,16 +26,18 @@ func (p *Game) attachToLanes(w *stage.Wire) {
 				p.label(packet)
 			}
 		}
-		switch {
-		case next == nil:
+		if next == nil {
 			continue
-		case lane.Gate == stage.ClosedGate:
-		case !next.Stopped: // Every lane of a game is held, which is worth saying only if it stays so.
-			lane.Status, lane.Tone = "", ""
-		case lane.Status == "delayed":
-			lane.Status = "stuck"
 		}
-		if m := challenge.OnLane(scenario.Deliver, lane.Lane); p.offers(m.Verb) && next.Chunk.Arrived == simulate.Never && p.now.CanArrive(next.Chunk) {
+		// Every lane of a game is held, which is worth saying only if it stays so.
+		if lane.Gate != stage.ClosedGate && !next.Stopped {
+			lane.Status, lane.Tone = "", ""
+		}
+		switch m := challenge.OnLane(scenario.Deliver, lane.Lane); {
+		case !p.offers(m.Verb) || next.Chunk.Arrived != simulate.Never:
+		case next.Stopped: // The move is refused, with the reason.
+			next.Name, next.Click = "Why this packet cannot arrive", p.player(m)
+		case p.now.CanArrive(next.Chunk):
 			next.Name, next.Click, next.Deliver = p.now.Describe(m), p.player(m), p.player(m)
 			if lane.Status == "" && lane.Tools == nil && len(p.now.Played) == 0 {
 				lane.Status = "drag or press"

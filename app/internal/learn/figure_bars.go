@@ -81,7 +81,7 @@ func costsFigure(s sitting) g.Node {
 // timelineFigure shows when each request travels and waits, beside what it costs.
 func timelineFigure(s sitting) g.Node {
 	const scale = 500 * time.Millisecond
-	rows := g.Group{H3(g.Text("Bytes")), H3(g.Text("Time: travelling, "), ui.Span("blocked", "waiting"))}
+	rows := g.Group{H3(g.Text("Bytes")), H3(g.Text("Time"))}
 	for i, r := range s.Scene.Requests() {
 		c, waited := r.Chunk, r.Chunk.BlockedFor(s.Scene.End)
 		rows = append(rows, costBar(ui.Number(i+1)+".", requestScale, r.Cost-len(r.Data), len(r.Data)),
@@ -90,7 +90,8 @@ func timelineFigure(s sitting) g.Node {
 				span{"", milliseconds(c.Written)}, span{"static", milliseconds(c.Arrived - c.Written)},
 				span{"blocked", milliseconds(waited)}))
 	}
-	return g.Group{Div(Class("paired"), rows), costKey()}
+	return g.Group{Div(Class("paired"), rows), costKey(),
+		P(Class("hint"), ui.Span("static", "■ travelling "), ui.Span("blocked", "■ waiting "))}
 }
 
 func strategiesFigure(s sitting) g.Node {
@@ -101,12 +102,12 @@ func strategiesFigure(s sitting) g.Node {
 		totals := s.Scene.Under(strategy)
 		mostBytes, longestWait = max(mostBytes, int(totals.Sent())), max(longestWait, milliseconds(totals.BlockedTime))
 	}
-	var rows g.Group
+	rows := g.Group{H3(g.Text("Bytes")), H3(g.Text("Waiting"))}
 	for _, strategy := range strategies {
 		totals := s.Scene.Under(strategy)
 		rows = append(rows, costBar(strategy.String(), mostBytes, int(totals.Bytes[qpack.EncoderStream]),
 			int(totals.Bytes[qpack.FieldSection])),
-			bar("waits", explain.Time(totals.BlockedTime), longestWait, span{"blocked", milliseconds(totals.BlockedTime)}))
+			bar("", explain.Time(totals.BlockedTime), longestWait, span{"blocked", milliseconds(totals.BlockedTime)}))
 	}
 	return g.Group{Div(Class("paired by-strategy"), rows), costKey()}
 }

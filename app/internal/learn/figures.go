@@ -36,7 +36,7 @@ var figures = map[lesson.Figure]figure{
 	"dials":      {"Each end makes its dial from the maximum", dialsFigure, true},
 	"sections":   {"The stream's sections, oldest first", sectionsFigure, false},
 	"deadlock":   {"Who waits for whom", deadlockFigure, true},
-	"guesses":    {"The lengths that Eve sees", guessesFigure, false},
+	"guesses":    {"Request lengths", guessesFigure, false},
 	"costs":      {"What each request costs", costsFigure, true},
 	"timeline":   {"Bytes and time", timelineFigure, true},
 	"strategies": {"The same requests and the same loss", strategiesFigure, true},
@@ -44,20 +44,28 @@ var figures = map[lesson.Figure]figure{
 
 // addFigures puts a step's figures in the place of its tables. now may be nil.
 func addFigures(scene *stage.Scene, s *lesson.Step, now *trace.Step) {
-	if now == nil {
-		now = &trace.Step{Index: -1}
-	}
 	for end, name := range map[stage.End]lesson.Figure{stage.Encoder: s.EncoderFigure, stage.Decoder: s.DecoderFigure} {
 		if f, drawn := figures[name]; drawn {
-			scene.Table(end).Figure = &stage.Drawing{
-				Title: f.title, Content: Div(Class("lesson-figure "+string(name)+"-figure"), f.draw(sitting{s, now})),
-			}
+			scene.Table(end).Figure = drawing(name, s, now)
 			if f.wide {
 				scene.Wide = end
 			}
 		}
 	}
 }
+
+func drawing(name lesson.Figure, s *lesson.Step, now *trace.Step) *stage.Drawing {
+	if now == nil {
+		now = &trace.Step{Index: -1}
+	}
+	f := figures[name]
+	return &stage.Drawing{
+		Title: f.title, Content: Div(Class("lesson-figure "+string(name)+"-figure"), f.draw(sitting{s, now})),
+	}
+}
+
+// staticTable is the one figure that needs no lesson, so that a challenge can have it too.
+func staticTable(now *trace.Step) *stage.Drawing { return drawing("static", nil, now) }
 
 // remarkOn draws the step's mark on a figure's item, if it has one, and returns the item's class.
 func (s sitting) remarkOn(item int) (remark g.Node, class string) {

@@ -90,7 +90,18 @@ func (l *learner) verdict() g.Node {
 		class, words = "upshot note acknowledged", "✓ Right: "
 	}
 	text := l.lesson.Steps[l.step-1].Text
-	return P(Class(class), Span(l.prose(text[len(text)-1].Text)), B(g.Text(words)), l.prose(q.AnswerLabel()))
+	setting, asked := cutLastSentence(text[len(text)-1].Text)
+	return P(Class(class), Span(g.If(setting != "", Span(Class("folds"), l.prose(setting))), l.prose(asked)),
+		B(g.Text(words)), l.prose(q.AnswerLabel()))
+}
+
+// cutLastSentence splits a marked-up paragraph before its last sentence, but never inside code or emphasis.
+func cutLastSentence(text string) (before, last string) {
+	at := strings.LastIndex(text, ". ") + len(". ")
+	if at < len(". ") || strings.Count(text[at:], "`")%2 == 1 || strings.Count(text[at:], "*")%2 == 1 {
+		return "", text
+	}
+	return text[:at], text[at:]
 }
 
 func (l *learner) question() g.Node {

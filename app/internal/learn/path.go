@@ -35,7 +35,7 @@ func (w *withChallenges) Open(route link.Route) (err error) {
 	}
 	_ = w.learner.Open(link.Route{}) // The list always opens.
 	w.page, err = challengepage.New(challengepage.Learn{
-		Env: w.env, Prose: w.prose, Define: w.define, Neighbours: neighbours,
+		Env: w.env, Prose: w.prose, Define: w.define, Neighbours: neighbours, StaticTable: staticTable,
 		MarkSolved: func(c *challenge.Challenge) { w.progress.set(challengePath(c), "solved", 1) },
 	}, route)
 	return err

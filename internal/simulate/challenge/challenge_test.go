@@ -67,7 +67,7 @@ func TestARefusedMoveSaysWhyAndChangesNothing(t *testing.T) {
 		{"make-room", "insert x-fish: eel", "not allowed", 0},
 		{"make-room", "deliver encoder", "nothing is on its way", 0},
 		{"hot-entry", "force duplicate 0", "not allowed", 0},
-		{"unfreeze", "deliver stream 4", "stuck", 0},
+		{"unfreeze", "deliver stream 4", "is delaying that stream", 0},
 		{"clean-slate", "capacity 400", "above the decoder's maximum of 200", qpack.RuleCapacity},
 		{"one-gamble", "refer 1 0;send;refer 1 1;send", "stream 4 could block", qpack.RuleBlockedLimit},
 		{"one-gamble", "refer 1 2", "cannot be written in that way", 0},

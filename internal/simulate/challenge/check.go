@@ -27,7 +27,6 @@ type Standing struct {
 	Label  string
 	State  State
 	Figure string // such as "41 so far, par 52"; often empty
-
 }
 
 func stateOf(met, missed bool) State {
@@ -44,6 +43,9 @@ func stateOf(met, missed bool) State {
 func (p *Position) Standings() (all []Standing) {
 	for _, g := range p.Goals {
 		state, figure := p.standing(g)
+		if p.brokenByFlips(g) {
+			state = Missed
+		}
 		all = append(all, Standing{Label: g.Label, State: state, Figure: figure})
 	}
 	if !p.seeks(goalFault) {
@@ -65,6 +67,20 @@ func (p *Position) standing(g Goal) (state State, figure string) {
 		state = Missed
 	}
 	return state, figure
+}
+
+// brokenByFlips reports whether a goal that held at the start is open now that bits have been flipped.
+func (p *Position) brokenByFlips(g Goal) bool {
+	if len(p.Flipped) == 0 || p.Due() != nil {
+		return false
+	}
+	start := p
+	for start.Before != nil {
+		start = start.Before
+	}
+	then, _ := start.check(g)
+	now, _ := p.check(g)
+	return then == Met && now == Open
 }
 
 // outOfReach reports whether an open goal is certain to stay open.

@@ -94,6 +94,9 @@ func (p *Position) Miss() *Miss {
 	case p.DeadEnd() != "":
 		return p.missedByDeadEnd()
 	}
+	if i := slices.IndexFunc(p.Goals, p.brokenByFlips); i >= 0 {
+		return p.explain(p.Goals[i])
+	}
 	for _, g := range p.Goals {
 		if state, _ := p.standing(g); state == Missed || state == Open && p.offCourse(g) {
 			miss := p.explain(g)

@@ -84,6 +84,8 @@ func (p *Position) missedReading(g Goal) *Miss {
 		if slices.ContainsFunc(p.Run.Trace.Steps, func(s *trace.Step) bool { return s.Incomplete }) {
 			state += ": the encoder stream ends in the middle of an instruction"
 		}
+	case slices.Contains(p.Run.Trace.Decoded, s) && p.brokenByFlips(g):
+		state = "no longer reads " + quoted(*g.field)
 	case slices.Contains(p.Run.Trace.Decoded, s):
 		state, miss.Step = "reads "+p.fieldsInstead(s)+", not "+quoted(*g.field), s.Ended
 	}

@@ -112,6 +112,8 @@ func TestAMissNamesTheMoveAndShowsItsStep(t *testing.T) {
 		{"one-byte-each", "base 17;send", "entry 0 is relative index 16. That field line has 4 bits", qpack.LiteralNameReference},
 		{"two-bytes-back", "acknowledge stream 4", "You acknowledged stream 4. The encoder closes", qpack.SectionAcknowledgment},
 		{"get-to-post", "flip stream 0 bit 21", "You changed `d1` to `d5`. Stream 0 reads `:method: PUT`, not", qpack.Indexed},
+		{"get-to-post", "flip stream 0 bit 31", "You changed `d7` to `d6`. Stream 0 no longer reads `:scheme: https`.", qpack.Indexed},
+		{"moving-target", "duplicate 2", "That sent `01`, since it was relative index 1", qpack.Duplicate},
 		{"hot-entry", "insert x-fish: cod", "You inserted `x-fish: cod`. The token has been evicted", qpack.InsertLiteralName},
 	} {
 		p, err := builtIn(t, c.name).PlayAll(moves(t, c.moves))

@@ -159,7 +159,7 @@ func (p *Position) apply(m Move) error {
 	case len(p.Played) > MaxPlays:
 		return errors.New("that is past the limit of 100 moves: undo some, or start again")
 	case m.Verb == scenario.Deliver && slices.Contains(p.Stuck, m.Lane):
-		return errors.New("that stream is stuck, so nothing on it can arrive")
+		return p.whyStuck(m.Lane)
 	}
 	switch m.Verb {
 	case scenario.Flip:

@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/qpacklab/qpacklab/internal/explain"
+	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
@@ -50,6 +51,18 @@ func (p *Position) refusal(m Move, err error) *Refusal {
 		}
 	}
 	return r
+}
+
+// whyStuck says why nothing on a stuck lane can be delivered, in the word that the stage has beside that lane.
+func (p *Position) whyStuck(lane scenario.Lane) error {
+	if c := first(p.Underway(), func(c *simulate.Chunk) bool { return c.Lane == lane }); c != nil {
+		for _, point := range c.Path {
+			if point.Motion == simulate.Lost {
+				return errors.New("that packet is lost, and nothing on its stream can arrive until it is sent again")
+			}
+		}
+	}
+	return errors.New("the network is delaying that stream, so nothing on it can arrive")
 }
 
 // atRisk returns the first section that could block, for all that the encoder knows after a step, or nil.
