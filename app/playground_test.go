@@ -212,7 +212,7 @@ func TestTheExampleOfThePlaygroundsGuide(t *testing.T) {
 	v.Sees("caption", "evicted entries 0 to 3")
 	v.playOut()
 	v.Click("Hold the decoder stream")
-	v.sendRequests(3)
+	v.sendRequests(2)
 	v.Sees("caption", "Entry 6 cannot be evicted yet")
 	v.Click("Release the decoder stream")
 	v.playOut()
