@@ -79,7 +79,8 @@ var afterPrefix = rule.Set[nextPiece]{{
 	Applies: func(n nextPiece) bool {
 		const longest = 4 // bytes
 		p := n.prefix()
-		return p.Label.Role == paste.Prefix && len(p.Data) <= longest
+		unrelated := p.Label.Distant && n.piece.Ambiguous && !n.piece.OwnLines // a number in a later sentence
+		return p.Label.Role == paste.Prefix && len(p.Data) <= longest && !unrelated
 	},
 }, {
 	Name:   "lines after a literal 00 00",

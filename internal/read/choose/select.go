@@ -192,6 +192,26 @@ func (c *candidate) startsByAcknowledging() bool {
 	return c.content == reading.BareDecoder && slices.Contains([]byte{0x80, 0x84, 0x88, 0x8c}, c.Data[0])
 }
 
+// isEarlyFeedback reports whether the bytes acknowledge or cancel some of the first four requests, and otherwise only
+// count a few inserts.
+func (c *candidate) isEarlyFeedback() bool {
+	const mostInserts = 9 // In hex, such a count starts with a zero, as no ordinary number does.
+	early := []byte{0x80, 0x84, 0x88, 0x8c, 0x40, 0x44, 0x48, 0x4c}
+	rest := slices.DeleteFunc(slices.Clone(c.Data), func(b byte) bool { return slices.Contains(early, b) })
+	onlyCounts := !slices.ContainsFunc(rest, func(b byte) bool { return b > mostInserts })
+	plain := c.last().Fault == nil && !c.first().Unlikely
+	return c.content == reading.BareDecoder && plain && onlyCounts && len(rest) < len(c.Data)
+}
+
+// isLikelySize reports whether a candidate is one number in decimal, such as 128, or one such as 4002 beside words.
+func (c *candidate) isLikelySize() bool {
+	p := c.first()
+	if p.Notation == paste.Decimal {
+		return len(c.Data) == 1
+	}
+	return p.Notation == paste.Hex && p.Ambiguous && len(c.Data) == 2 && !p.OwnLines
+}
+
 // guesses judges the candidates of a text in which none is certain.
 var guesses = rule.Table[trial, verdict]{{
 	Name:    "text in a literal",
@@ -229,6 +249,17 @@ var guesses = rule.Table[trial, verdict]{{
 	Applies: func(t trial) bool {
 		setOff := t.marking() > paste.InProse && t.first().Notation == paste.Hex
 		return setOff && t.evidence >= weak && t.startsByAcknowledging()
+	},
+	Then: take,
+}, {
+	Name:   "short feedback that is set off",
+	Why:    "A decoder stream of a few bytes looks like a number, so a line of its own or a label has to speak for it.",
+	Sample: "Firefox 128 sends this:\n48",
+	Want:   "guess ok; decoder: 48",
+	Applies: func(t trial) bool {
+		p := t.first()
+		setOff := p.Marking >= paste.SetOff && (p.OwnLines || p.Label.Role == paste.SomeBytes || t.only)
+		return setOff && t.isEarlyFeedback() && !t.isLikelySize()
 	},
 	Then: take,
 }, {

@@ -299,7 +299,8 @@ var ambiguous = rule.Set[*lineRun]{{
 		if n.radix != 0 {
 			return n.digits[0] != '0' || len(n.digits) <= 2
 		}
-		return len(n.digits)%2 == 1 && !strings.HasPrefix(n.digits, "00")
+		isHash := len(n.digits) == 7 && !strings.HasPrefix(n.digits, "0000")
+		return isHash || len(n.digits)%2 == 1 && !strings.HasPrefix(n.digits, "00")
 	},
 }, {
 	Name:   "one word of hex digits",

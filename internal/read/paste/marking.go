@@ -59,14 +59,23 @@ func (c *context) inCodeSpan() bool {
 	return strings.HasSuffix(opening, "`") && strings.HasPrefix(closing, "`") || hasAnySuffix(opening, "<code>", "@code", "@literal")
 }
 
+// onOwnLines reports whether only marks share a line with the piece.
+func (c *context) onOwnLines() bool {
+	const marks = " \t`\"'[]{}()<>,;\\*"
+	start, end := strings.TrimRight(c.before, marks), strings.TrimLeft(c.after, marks)
+	return (start == "" || strings.HasSuffix(start, "\n")) && (end == "" || end[0] == '\n')
+}
+
 var (
-	bytesWords = strings.Fields("data payload buf buffer hex fromhex unhexlify raw encoded wire qpack contents dump vector")
+	bytesWords = strings.Fields("data payload buf buffer hex fromhex unhexlify raw encoded wire qpack contents dump vector input output")
 	// amountWords come before bytes, but also before a count.
-	amountWords = strings.Fields("bytes block frame headers header rx tx recv received sent send got input output packet expected want actual")
+	amountWords = strings.Fields("bytes block frame headers header rx tx recv received sent send got packet expected want actual")
 	idWords     = strings.Fields("id cid dcid scid odcid conn connection ptr pointer addr address ctx handle malloc free alloc " +
 		"token key secret iv nonce hash sha digest checksum crc random tid pid thread version flags mask pn seq time ts mac commit")
 	// vagueWords come before an id in a log, but before anything in a sentence.
 	vagueWords = strings.Fields("at this event code error err")
+	// valueWords come before the value of a setting.
+	valueWords = strings.Fields("to of than")
 )
 
 // notMarked tells the pieces that the text marks as something else than bytes.
@@ -84,6 +93,23 @@ var notMarked = rule.Set[*context]{{
 	Applies: func(c *context) bool {
 		return c.sameLine && c.follows(vagueWords) && c.Marking == InProse && !c.inCodeSpan()
 	},
+}, {
+	Name:   "value in a sentence",
+	Why:    "After “to” or “of”, one small number is a value, even in backticks.",
+	Sample: "Set the limit to `48` and retry.",
+	Want:   "refused: no bytes",
+	Applies: func(c *context) bool {
+		return c.sameLine && c.follows(valueWords) && c.Ambiguous && len(c.Data) == 1
+	},
+}, {
+	Name:   "value of a custom field",
+	Why:    "A name that starts with “x-” is that of a field, whatever word it ends in.",
+	Sample: "x-data: 48",
+	Want:   "encoded",
+	Applies: func(c *context) bool {
+		isField := c.sameLine && strings.HasPrefix(strings.ToLower(c.lead), "x-") && strings.HasSuffix(c.lead, ":")
+		return isField && c.Ambiguous && len(c.Data) == 1
+	},
 }}.Register()
 
 // setOff tells the pieces that a person or a printer has set off from the words around them.
@@ -94,15 +120,11 @@ var setOff = rule.Set[*context]{{
 	Want:    "guess invalid; stream 0: ffffffff",
 	Applies: (*context).inCodeSpan,
 }, {
-	Name:   "bytes on lines of their own",
-	Why:    "Logs and sentences have their ids among words.",
-	Sample: "It sends this to port 4433:\n\n    0080d1\n\nWhy?",
-	Want:   "invalid; stream 0: 0080d1",
-	Applies: func(c *context) bool {
-		const marks = " \t`\"'[]{}()<>,;\\*"
-		start, end := strings.TrimRight(c.before, marks), strings.TrimLeft(c.after, marks)
-		return (start == "" || strings.HasSuffix(start, "\n")) && (end == "" || end[0] == '\n')
-	},
+	Name:    "bytes on lines of their own",
+	Why:     "Logs and sentences have their ids among words.",
+	Sample:  "It sends this to port 4433:\n\n    0080d1\n\nWhy?",
+	Want:    "invalid; stream 0: 0080d1",
+	Applies: (*context).onOwnLines,
 }}.Register()
 
 // namedBytes tells the pieces that are what their label names, although they may look like a number.
@@ -160,6 +182,7 @@ func (c *context) mark() {
 	if !c.direct() && (c.Marking == InProse || c.Label.Role == Prefix && len(c.Data) > longestPrefix) {
 		c.Label = Label{} // The words are those of another line of a log.
 	}
+	c.OwnLines = c.onOwnLines()
 	switch {
 	case notMarked.Any(c):
 		c.Label.Role, c.Marking = NoBytes, InProse

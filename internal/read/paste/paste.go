@@ -58,6 +58,8 @@ type Piece struct {
 	Lines []int
 	// Near is set if the piece stands so close after the one before that it may go on with it.
 	Near bool
+	// OwnLines is set if no word shares a line with the piece.
+	OwnLines bool
 	// Cut is set when the bytes stop short: the printer said so, or Fault did it.
 	Cut bool
 	// Notes are whole sentences on what was guessed.
@@ -183,6 +185,7 @@ func Find(text string, only Notation) Found {
 		}
 		p.each(func(way *Piece) {
 			way.Label, way.Marking, way.Memory, way.Ambiguous = p.Label, p.Marking, p.Memory, p.Ambiguous
+			way.OwnLines = p.OwnLines
 			s.restore(way)
 		})
 		// A small number before a piece may be part of its label.

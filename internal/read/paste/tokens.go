@@ -230,6 +230,15 @@ var notBytes = rule.Set[*token]{{
 		return isID && t.gap == " " && !t.closes() && !strings.HasPrefix(t.next.text, "0x")
 	},
 }, {
+	Name:   "offset in a stack trace",
+	Why:    "A stack trace gives the place in a function as +0x and a number.",
+	Sample: "/src/decoder.go:2 +0x3f27",
+	Want:   "refused: no bytes",
+	Applies: func(t *token) bool {
+		added := !t.opens() && strings.HasSuffix(t.gap, "+")
+		return added && strings.HasPrefix(t.text, "0x") && !strings.HasPrefix(t.prev.text, "0x")
+	},
+}, {
 	Name:    "name of a processor",
 	Why:     "Bug reports name their platform, and x86_64 is also the bytes 86 and 64 after a prefix.",
 	Sample:  "It fails on `x86_64` only.",

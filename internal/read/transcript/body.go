@@ -31,17 +31,17 @@ func (p *parser) endBody(end int) {
 		p.fail(p.bodyStart+firstContent(body), needsLabel)
 		return
 	}
-	// A body of hex digits alone is read as hex, even if it could be another notation. The exception is a hex dump
-	// that starts below its label.
+	// A body of hex digits alone is read as hex, even if it could be another notation. The exceptions are a hex dump
+	// that starts below its label, and bits after the label of a log.
 	onlyDigits := cause == "" || cause == unpairedDigit && isPlainHex(body)
-	if !onlyDigits || first || startsOnNewLine(body) {
+	if !onlyDigits || first || p.logLabel || startsOnNewLine(body) {
 		found := paste.Find(body, "")
 		pieces := slices.DeleteFunc(found.Pieces, func(piece paste.Piece) bool {
 			isID := len(found.Pieces) > 1 && piece.Label.Role == paste.NoBytes
 			return piece.Unlikely || piece.Marking == paste.InProse && (first || isID)
 		})
 		switch {
-		case len(pieces) > 0 && (!onlyDigits || pieces[0].Notation == paste.Dump):
+		case len(pieces) > 0 && (!onlyDigits || pieces[0].Notation == paste.Dump || p.logLabel && pieces[0].Notation == paste.Bits):
 			p.Unlabelled = p.Unlabelled || first
 			p.addPaste(chunk, pieces, found.Prose(pieces), first)
 			return

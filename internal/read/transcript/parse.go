@@ -23,6 +23,8 @@ type parser struct {
 	bodyStart int
 	pending   *trace.Chunk
 	err       error
+	// logLabel is set if pending's label has its id in hex, as a log writes it and a transcript does not.
+	logLabel bool
 
 	version uint64                        // that the text has stated so far, or 0
 	ended   [qpack.DecoderStream + 1]bool // the instruction streams that have had a gap
@@ -169,6 +171,7 @@ func (p *parser) line(line string, offset int) {
 	offset = end - len(strings.TrimLeftFunc(line, unicode.IsSpace))
 	if chunk, isLabel := p.label(words, colon, offset); isLabel {
 		p.pending, p.bodyStart = &chunk, end-len(rest)
+		p.logLabel = strings.HasPrefix(words[len(words)-1], "0x")
 		return
 	}
 	p.bodyStart = end
