@@ -8,7 +8,7 @@ import (
 // The methods here let the caller make an encoder's choices, which are called moves.
 // A move that would break a rule changes nothing and returns a [*Refusal].
 
-const askedFor = "asked for, not chosen by the strategy"
+const askedFor = "it was told to make this move"
 
 // Force calls move, and while it runs lets the Encoder break any rule, as long as the
 // wire format can express the result. That shows what a faulty encoder does to a decoder.

@@ -38,7 +38,7 @@ func (p *page) headline() (headline, lead string) {
 		return "The request has arrived, but it has to wait",
 			"It refers to " + entries + ", in a packet that is late. Only this stream is blocked."
 	case p.showsDelay:
-		return "The tables match again, and the request is read",
+		return "The tables match again, and the request goes on",
 			"That wait is what QPACK risks to save bytes. An encoder chooses how often to risk it."
 	case len(c.last().inserts) > 0:
 		return "With something new to store, it takes " + size,

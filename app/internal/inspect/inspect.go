@@ -44,16 +44,17 @@ type inspector struct {
 	failure Failure // that the check command has linked to
 
 	chosenView  viewName // empty until the user chooses one
-	choosing    bool     // whether all ways to read the input are on show
 	sideToggled bool     // whether the user has opened or closed the left panel of the Connection view
 	allLives    bool     // whether the lifetime chart is extended
 	copier      copier
+	reading     readingForm
 }
 
 // New returns the place, with nothing in it.
 func New(env place.Env) place.Place {
 	in := &inspector{env: env, stage: stage.New()}
 	in.copier = copier{env: env, stage: in.stage, scope: report.SectionScope, format: report.AsHex}
+	in.reading = readingForm{readWith: in.readWith, showBytes: in.showBytes}
 	in.decoded = decoded.New(env, in.stage)
 	in.traffic = opener.New(env, in.showCapture)
 	in.connection = connection.New(in.stage, in.turnTo, func() { in.chosenView = tablesView })

@@ -16,11 +16,17 @@ import (
 // shownOthers is how many other readings get a button of their own.
 const shownOthers = 2
 
-// readAs says how the input was read, and offers other ways.
-func (in *inspector) readAs() g.Node {
-	r := in.report.Reading
-	chosen := in.options.Content != "" || in.options.Notation != ""
-	if in.text == "" && !chosen || in.captured {
+// A readingForm says how the input was read, and offers other ways.
+type readingForm struct {
+	open      bool // whether all the ways are on show
+	readWith  func(read.Options)
+	showBytes func() // in place of typed headers
+}
+
+// view draws the form for a reading, which may be nil, and the options that gave it.
+func (f *readingForm) view(r *read.Reading, options read.Options, noInput bool) g.Node {
+	chosen := options.Content != "" || options.Notation != ""
+	if noInput && !chosen {
 		return nil
 	}
 	line := "Nothing could be read. "
@@ -31,20 +37,20 @@ func (in *inspector) readAs() g.Node {
 			line += "That is a guess. "
 		}
 		for _, other := range r.Others[:min(len(r.Others), shownOthers)] {
-			buttons = append(buttons, ui.Button("button small", "Or as "+other.Form, func() { in.readWith(other.Options) }))
+			buttons = append(buttons, ui.Button("button small", "Or as "+other.Form, func() { f.readWith(other.Options) }))
 		}
 		if r.Encoded {
-			buttons = append(buttons, ui.Button("button small", "Show the bytes", in.showBytes))
+			buttons = append(buttons, ui.Button("button small", "Show the bytes", f.showBytes))
 		}
 	}
 	if chosen {
 		buttons = append(buttons, ui.Button("button small", "Guess again", func() {
-			in.readWith(read.Options{Stated: in.options.Stated, Selection: in.options.Selection})
+			f.readWith(read.Options{Stated: options.Stated, Selection: options.Selection})
 		}))
 	}
 	return Div(ui.Key("read as"), Class("read-as"),
-		P(g.Text(line), ui.Button("inline", "Change", func() { in.choosing = !in.choosing }, Aria("expanded", strconv.FormatBool(in.choosing)))),
-		g.Iff(in.choosing, in.choices), g.If(len(buttons) > 0, Div(Class("tools"), buttons)))
+		P(g.Text(line), ui.Button("inline", "Change", func() { f.open = !f.open }, Aria("expanded", strconv.FormatBool(f.open)))),
+		g.Iff(f.open, func() g.Node { return f.choices(r, options) }), g.If(len(buttons) > 0, Div(Class("tools"), buttons)))
 }
 
 func (in *inspector) readWith(options read.Options) {
@@ -56,7 +62,7 @@ func (in *inspector) readWith(options read.Options) {
 // guessed is the choice that leaves it to the reader.
 const guessed = "whatever fits best"
 
-func (in *inspector) choices() g.Node {
+func (f *readingForm) choices(r *read.Reading, options read.Options) g.Node {
 	content := func(c read.Content) string {
 		if c == "" {
 			return guessed
@@ -69,18 +75,17 @@ func (in *inspector) choices() g.Node {
 		}
 		return string(n)
 	}
-	options := in.options
 	var evidence g.Node
-	if r := in.report.Reading; r != nil && len(r.Evidence) > 0 {
+	if r != nil && len(r.Evidence) > 0 {
 		evidence = P(Class("hint"), g.Text("It was read so because "+explain.Printable(strings.Join(r.Evidence, "; "))+"."))
 	}
 	return Div(Class("choices"), evidence,
 		Label(g.Text("Written as"), ui.Choice("Written as", append([]paste.Notation{""}, read.Notations()...), options.Notation, notation, func(n paste.Notation) {
 			options.Notation = n
-			in.readWith(options)
+			f.readWith(options)
 		})),
 		Label(g.Text("The bytes are"), ui.Choice("The bytes are", append([]read.Content{""}, read.Contents()...), options.Content, content, func(c read.Content) {
 			options.Content = c
-			in.readWith(options)
+			f.readWith(options)
 		})))
 }

@@ -86,7 +86,7 @@ func (in *inspector) source() g.Node {
 				Div(Class("tools"), ui.FilePicker("Open file", in.openFiles), in.examplesMenu()))
 		}),
 		in.box(), in.selectionBar(),
-		ui.Memo("about", version{in.report.Trace, in.choosing, warning}, func() g.Node {
-			return Div(ui.Key("about"), Class("unboxed folds"), in.changes.undoBar(in.undoTo), in.readAs(), in.findings())
+		ui.Memo("about", version{in.report.Trace, in.reading.open, warning}, func() g.Node {
+			return Div(ui.Key("about"), Class("unboxed folds"), in.changes.undoBar(in.undoTo), g.If(!in.captured, in.reading.view(in.report.Reading, in.options, in.text == "")), in.findings())
 		}))
 }

@@ -87,7 +87,7 @@ func priceList(now run.State) g.Node {
 		}
 		return Div(ui.Key("prices"), Class("price-list"), top, verdict,
 			priceRows(now, "Evicted and missed", ": "+explain.Count(sum.Extra, "byte")+" sent again", costly),
-			priceRows(now, "Evicted, and not missed so far", "", harmless), priceRows(now, "In the table", "", live))
+			priceRows(now, "Evicted, and not sent again so far", "", harmless), priceRows(now, "In the table", "", live))
 	})
 }
 

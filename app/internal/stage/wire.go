@@ -102,7 +102,11 @@ func (m *moment) wire() Wire {
 	var sections []*trace.Section
 	sections, w.hidden = m.sectionsOnLanes()
 	for _, section := range sections {
-		w.Lanes = append(w.Lanes, m.sectionLane(section))
+		lane := m.sectionLane(section)
+		if lane.Gate == ClosedGate && slices.ContainsFunc(w.Lanes, func(l *Lane) bool { return l.Gate == ClosedGate }) {
+			lane.Status = "" // The first blocked lane has given the count.
+		}
+		w.Lanes = append(w.Lanes, lane)
 	}
 	if m.parts.Has(DecoderStream) {
 		w.Lanes = append(w.Lanes, m.instructionLane(scenario.DecoderLane))
