@@ -17,10 +17,11 @@ import (
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
-// findings says why the input ends as it does, and what else is wrong with it.
+// findings says why the input ends as it does, and what else is wrong with it. A case of the check command
+// breaks its rule on purpose, so nobody is blamed for that.
 func (in *inspector) findings() g.Node {
 	return Div(ui.Key("findings"), Class("findings"), TabIndex("0"), Role("group"), ui.Named("Findings"),
-		in.excerpt, in.blame(), in.causes(), in.unknowns(), in.notes(), in.closings(), in.warnings())
+		in.excerpt, g.If(!in.showsFailure(), g.Group{in.blame(), in.causes()}), in.unknowns(), in.notes(), in.closings(), in.warnings())
 }
 
 // excerptReach is how many bytes an excerpt shows on each side of a fault.
