@@ -270,7 +270,7 @@ func (p *Game) clock() g.Node {
 	if p.now.Due() == nil {
 		return nil
 	}
-	return ui.After(tick{at: p.now}, min(max(crossingTime, p.stage.MotionTime(false)), longestCrossing), p.advance)
+	return ui.After(tick{at: p.now}, min(max(crossingTime, p.stage.MotionTime()), longestCrossing), p.advance)
 }
 
 // advance lets the next chunk arrive. Receipts that the stage would not stop for arrive with it.

@@ -53,7 +53,7 @@ func (l *learner) controls() g.Node {
 		Button(Type("button"), ui.Key("continue"), ui.Classes("button onward", ui.When(!waits, "primary")), ui.Named(label),
 			ui.OnClick(l.onward), g.If(answered, ui.TakesFocus), g.Text(label), ui.Icon("next")),
 		l.definition(), l.keys(),
-		g.If(l.catchingUp, ui.After(tick{l.step, l.stage.Step()}, max(catchUpTime, l.stage.MotionTime(false)), l.catchUp)),
+		g.If(l.catchingUp, ui.After(tick{l.step, l.stage.Step()}, max(catchUpTime, l.stage.MotionTime()), l.catchUp)),
 	}
 }
 

@@ -96,7 +96,7 @@ func (s *Stage) Controls() g.Node {
 		s.historyCard(),
 		ui.Shortcuts{"-": func() { s.changeSpeed(-1) }, "+": func() { s.changeSpeed(1) }},
 		g.Iff(s.playing, func() g.Node {
-			return ui.After(tick{s, s.moves}, time.Duration(float64(max(stepTime, s.MotionTime(false)+restTime))/s.speed), s.Play)
+			return ui.After(tick{s, s.moves}, time.Duration(float64(max(stepTime, s.MotionTime()+restTime))/s.speed), s.Play)
 		}),
 	}
 }

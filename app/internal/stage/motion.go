@@ -105,10 +105,10 @@ func (t *tableMotion) plan(start, shift beats, copies bool) {
 	}
 }
 
-// MotionTime returns how long the motion into the current step takes at normal speed. See [Wire.Timed].
-func (s *Stage) MotionTime(timed bool) time.Duration { return s.MotionTimeSince(s.step-1, timed) }
+// MotionTime returns how long the motion into the current step takes at normal speed.
+func (s *Stage) MotionTime() time.Duration { return s.MotionTimeSince(s.step-1, false) }
 
-// MotionTimeSince is [Stage.MotionTime] for a move from any earlier step.
+// MotionTimeSince is [Stage.MotionTime] for a move from any earlier step, on a wire that may be timed. See [Wire.Timed].
 func (s *Stage) MotionTimeSince(step int, timed bool) time.Duration {
 	from, to := s.trace.CountsAt(step), s.trace.CountsAt(s.step)
 	m := motion{encoder: tableMotion{from: from.Encoder, to: to.Encoder}, decoder: tableMotion{from: from.Decoder, to: to.Decoder}}
