@@ -103,7 +103,8 @@ func (r *Reader) unwrapPKTAP(frame []byte) []byte {
 	}
 	order := binary.LittleEndian
 	size, link := order.Uint32(frame), uint16(order.Uint32(frame[8:]))
-	if size < fixedSize || size > uint32(len(frame)) || order.Uint32(frame[4:]) != packetRecord || link == linkPKTAP || link == linkPKTAPApple {
+	fits, nested := size >= fixedSize && size <= uint32(len(frame)), link == linkPKTAP || link == linkPKTAPApple
+	if !fits || nested || order.Uint32(frame[4:]) != packetRecord {
 		return nil
 	}
 	return r.unwrapLink(link, frame[size:])

@@ -101,7 +101,7 @@ func (s *stream) handleInteger(value uint64, rest []byte) []byte {
 		}
 		s.framed = true
 	case atFrameLength:
-		if s.control && s.frame == h3.Settings || !s.control && (s.frame == h3.Headers || s.frame == h3.PushPromise) {
+		if s.keepsFrame() {
 			s.length, s.state = value, inPayload
 			return s.readPayload(rest)
 		}
@@ -112,6 +112,14 @@ func (s *stream) handleInteger(value uint64, rest []byte) []byte {
 		return rest[here:]
 	}
 	return rest
+}
+
+// keepsFrame reports whether the payload of the current frame bears on QPACK.
+func (s *stream) keepsFrame() bool {
+	if s.control {
+		return s.frame == h3.Settings
+	}
+	return s.frame == h3.Headers || s.frame == h3.PushPromise
 }
 
 func (s *stream) open(streamType uint64) {

@@ -92,7 +92,9 @@ func (l *Log) addSecret(label Label, words []string) bool {
 	}
 	random, randomErr := hex.DecodeString(words[0])
 	secret, secretErr := hex.DecodeString(words[1])
-	if randomErr != nil || secretErr != nil || len(random) != len(Random{}) || len(secret) != 32 && len(secret) != 48 {
+	isRandom := randomErr == nil && len(random) == len(Random{})
+	isSecret := secretErr == nil && (len(secret) == 32 || len(secret) == 48) // the sizes of SHA-256 and SHA-384
+	if !isRandom || !isSecret {
 		return false
 	}
 	session := l.Find(Random(random))
