@@ -240,13 +240,24 @@ func TestRareDamageAddsNoClaim(t *testing.T) {
 		s := newSubject(t, datagrams(t, c.name), sample(t, c.name+".keylog"))
 		s.check(t, what, readCapture(t, rawPcap(slices.Delete(s.all, c.from, c.to)), s.keys))
 	}
-	overtaken := converse(11, nil)
-	newSubject(t, overtaken.sent, overtaken.keyLog()).checkSeed(t, 228) // A section overtakes a whole turn of inserts, and the SETTINGS are missing.
-	talk := converse(6, nil)
-	s := newSubject(t, talk.sent, talk.keyLog())
-	s.checkSeed(t, 107) // Counts wrap around in a gap, and the SETTINGS are missing.
-	s.checkSeed(t, 300) // An old packet comes late, and fills the first of two gaps.
-	s.checkSeed(t, 434) // A missed packet of the handshake must not bring the gap of the encoder stream forward.
+	for what, cases := range map[string][]struct{ connection, seed uint64 }{
+		"a section overtakes a whole turn of inserts, and the SETTINGS are missing": {{11, 228}},
+		"counts wrap around in a gap, and the SETTINGS are missing":                 {{6, 107}},
+		"an old packet comes late, and fills the first of two gaps":                 {{6, 300}},
+		"a missed packet of the handshake is none of the encoder stream":            {{6, 434}},
+		"only the handshake has an ACK frame, and the inserts are missing":          {{2, 201}},
+		"counts wrap around in a gap, and the feedback that shows it comes late": {
+			{2, 669}, {2, 971}, {5, 838}, {8, 628}, {8, 669}, {12, 32}, {20, 0}, {23, 158},
+		},
+		"an eviction overtakes a section whose acknowledgment is in a gap": {{17, 211}},
+	} {
+		t.Run(what, func(t *testing.T) {
+			for _, c := range cases {
+				talk := converse(c.connection, nil)
+				newSubject(t, talk.sent, talk.keyLog()).checkSeed(t, c.seed)
+			}
+		})
+	}
 }
 
 // The samples have tables of 4096 bytes and more, and allow 100 blocked streams. A small table evicts all the time, and

@@ -128,7 +128,7 @@ func converse(seed uint64, fault *plant) *talk {
 	c := &talk{script: newScript(), random: rand.New(rand.NewPCG(seed, 0))}
 	c.limits = qpack.Settings{MaxCapacity: 128 << (seed % 2), MaxBlocked: seed % 3}
 	c.datagram(client, c.long(client, initial, crypto(0, c.clientHello("h3"))))
-	c.answerHandshake("")
+	c.answerHandshake()
 	for _, side := range sides {
 		encoder, _ := qpack.NewEncoder(qpack.EncoderConfig{Settings: c.limits}) // These are valid.
 		decoder, _ := qpack.NewDecoder(qpack.DecoderConfig{Settings: c.limits})

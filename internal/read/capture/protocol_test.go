@@ -120,6 +120,17 @@ var scripts = map[string]struct {
 		s.short(client, stream(4, 0, dynamic))
 		s.send(server, integers(0x02, 3, 0, 0, 2), stream(11, 0, "\x03\x84"))
 	}, sections: []string{"0 client :method GET"}, note: "1 packet that the capture missed"},
+	"an increment that no ACK frame follows, which a packet after the capture's end may justify": {play: func(s *script) {
+		s.connect().send(client, stream(0, 0, get))
+		s.send(server, integers(0x02, 2, 0, 0, 1))
+		s.send(server, stream(11, 0, "\x03\x01"))
+	}, sections: []string{"0 client :method GET"}, note: "inserts are unknown"},
+	"the same increment, where the client's close shows that it sent nothing more": {play: func(s *script) {
+		s.connect().send(client, stream(0, 0, get))
+		s.send(server, integers(0x02, 2, 0, 0, 1))
+		s.send(server, stream(11, 0, "\x03\x01"))
+		s.send(client, integers(0x1d, 0x202, 0))
+	}, sections: []string{"0 client :method GET"}, note: "agrees with this verdict", status: trace.Invalid},
 	"a second encoder stream": {play: func(s *script) {
 		s.connect().send(client, stream(6, 0, "\x02"), stream(10, 0, "\x02"))
 	}, status: trace.Invalid},

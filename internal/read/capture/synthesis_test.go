@@ -149,7 +149,8 @@ func (s *script) connect() *script {
 	return s
 }
 
-// answerHandshake sends the server's handshake alone.
-func (s *script) answerHandshake(extensions string) {
-	s.datagram(server, s.long(server, initial, []byte{1, 0}), s.long(server, handshake, crypto(0, append([]byte{8}, vector(3, vector(2, extensions))...))))
+// answerHandshake sends the server's handshake alone. It acknowledges the client's first packet, as a real server does.
+func (s *script) answerHandshake() {
+	s.datagram(server, s.long(server, initial, integers(0x02, 0, 0, 0, 0)),
+		s.long(server, handshake, crypto(0, append([]byte{8}, vector(3, vector(2, ""))...))))
 }

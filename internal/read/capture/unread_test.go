@@ -24,14 +24,14 @@ func TestNoConnectionVanishes(t *testing.T) {
 			s.datagram(server, s.long(server, initial, append(integers(0x1c, 0x178, 0), vector(1, "no ALPN")...)))
 		},
 		"failed in its handshake: the client closed it in packet": func(s *script) {
-			s.answerHandshake("")
+			s.answerHandshake()
 			s.datagram(client, s.long(client, initial, integers(0x1c, 0x130, 0, 0)))
 		},
 		"does not speak the client's version": func(s *script) {
 			s.datagram(server, slices.Concat([]byte("\xc0\x00\x00\x00\x00\x00"), vector(1, s.originalID), []byte("\x1a\x2a\x3a\x4a")))
 		},
 		"no answer from the server":                       func(*script) {},
-		"ends before any field section, in its handshake": func(s *script) { s.answerHandshake("") },
+		"ends before any field section, in its handshake": func(s *script) { s.answerHandshake() },
 	} {
 		s := newScript()
 		s.datagram(client, s.long(client, initial, crypto(0, s.clientHello("h3"))))

@@ -41,7 +41,11 @@ func (d *Direction) findGap(l *lane, sender *Endpoint, channel qpack.Channel, id
 		}
 	} else {
 		silent := sender.Next == 0 // Every endpoint sends something, so the capture lacks it.
-		l.gap = &item{lane: l, sender: sender, suspected: true, unproven: first == quic.NoNumber && !end.Unidentified && !silent}
+		unproven := first == quic.NoNumber && !end.Unidentified && !silent
+		if unproven && sender.Closed {
+			return
+		}
+		l.gap = &item{lane: l, sender: sender, suspected: true, unproven: unproven}
 		l.gap.Event = demux.Event{Chunk: trace.Chunk{Action: trace.Gap, Channel: channel, Stream: id}}
 		l.gap.Number = min(first, sender.Next)
 		if l.items = append(l.items, l.gap); end.Unidentified {
@@ -65,8 +69,8 @@ func mayPrecede(first, then *item) bool {
 	horizon := then.Number
 	if first.sender != then.sender {
 		var known bool
-		if horizon, known = then.sender.Horizon(then.Number); !known {
-			// Without ACK frames, only the capture's own times and the order of one side's numbers say anything.
+		if horizon, known = then.sender.Horizon(then.Number); !known && !then.sender.Acknowledges {
+			// If a side never sends ACK frames, only the capture's own times and the order of numbers say anything.
 			if first.Action == trace.Gap {
 				return !first.unproven && first.Number <= then.Passed
 			}

@@ -17,7 +17,7 @@ type placer struct {
 	table   qpack.TableState
 	ledger  *qpack.Ledger
 	holders map[qpack.Absolute]int // counts the unacknowledged sections by their oldest reference
-	// byOldest are the sections that the decoder acknowledges and whose entries are not yet evicted.
+	// byOldest are the sections that use the dynamic table, and whose entries are not yet evicted.
 	byOldest []*item
 	// byNumber are the sections that use the dynamic table, in the order of sending. They move to overtaken once a
 	// later one is being placed.
@@ -32,7 +32,7 @@ func newPlacer(d *Direction, limits qpack.Settings) *placer {
 	p := &placer{Direction: d, limits: limits, ledger: qpack.NewLedger(qpack.RFC9204, nil), holders: map[qpack.Absolute]int{}}
 	p.ledger.Unchecked = true
 	p.feedbackLost = !slices.ContainsFunc(d.feedback.items, func(it *item) bool { return it.Action == trace.Arrive })
-	p.byOldest = slices.DeleteFunc(d.sections(), func(s *item) bool { return !s.read || s.required == 0 })
+	p.byOldest = slices.DeleteFunc(d.sections(), func(s *item) bool { return s.required == 0 })
 	slices.SortStableFunc(p.byOldest, func(a, b *item) int { return cmp.Compare(a.oldest, b.oldest) })
 	p.byNumber = slices.DeleteFunc(d.sections(), func(s *item) bool { return !s.isDynamic() })
 	slices.SortStableFunc(p.byNumber, func(a, b *item) int { return cmp.Compare(a.Number, b.Number) })
@@ -110,9 +110,13 @@ func (p *placer) placeInserts(chunk *item) {
 // prepareEvictions pulls what has to come before a chunk of the encoder stream evicts the entries from one on.
 func (p *placer) prepareEvictions(chunk *item, from qpack.Absolute) {
 	for len(p.byOldest) > 0 && p.byOldest[0].oldest < chunk.table.Oldest {
-		s := p.byOldest[0] // The decoder read it, so it arrived while its entries were there.
-		if p.byOldest = p.byOldest[1:]; s.Number <= chunk.Number {
+		s := p.byOldest[0]
+		switch p.byOldest = p.byOldest[1:]; {
+		case s.placed || s.Number > chunk.Number:
+		case s.read: // It arrived while its entries were there.
 			p.pullWhile(s.lane, chunk, func() bool { return !s.placed })
+		default: // Only a Stream Cancellation, or an acknowledgment in a gap, can have released its entries.
+			p.pullWhile(p.feedback, chunk, func() bool { return !p.feedbackLost && !s.lane.cancelled })
 		}
 	}
 	for entry := from; entry < chunk.table.Oldest; entry++ {
@@ -131,7 +135,8 @@ func (p *placer) placeSection(s *item) bool {
 		p.prepareTable(s)
 	}
 	// The encoder may evict the entries of a stream that the decoder has cancelled, while the section is on its way.
-	if s.required > 0 && s.oldest < p.table.Oldest && !s.read && !l.cancelled && !l.reset && !p.insertsLost {
+	needsEvicted := s.required > 0 && s.oldest < p.table.Oldest && !p.insertsLost
+	if needsEvicted && !s.read && !l.cancelled && !l.reset {
 		gap := p.feedback.gap
 		p.pullWhile(p.feedback, s, func() bool { return !l.cancelled })
 		if !l.cancelled && gap != nil && p.feedback.placed == len(p.feedback.items) {
@@ -192,10 +197,20 @@ func (p *placer) prepareTable(s *item) {
 	if gap := p.inserts.gap; gap != nil && (!gap.suspected || s.misfit || s.required > gap.table.InsertCount) {
 		p.pullGap(p.inserts, s)
 	}
-	// Whether counts can have wrapped around in that gap depends on what was acknowledged.
-	if gap := p.feedback.gap; p.insertsLost && !p.feedbackLost && gap != nil && gap == p.feedback.next() && !gap.unproven {
-		p.pull(p.feedback, s)
+	if p.insertsLost {
+		p.pullHeard(s)
 	}
+}
+
+// pullHeard pulls all the feedback that the encoder can have had when it sent a section. After a gap in the encoder
+// stream, only that tells how far the encoder can have gone, and so whether the section's count has wrapped around.
+func (p *placer) pullHeard(s *item) {
+	moved := p.Moved
+	p.pullWhile(p.feedback, s, func() bool {
+		next := p.feedback.next()
+		return !p.feedbackLost && next != nil && (!next.unproven || s.misfit)
+	})
+	p.Moved = moved // Nothing shows that these were captured late.
 }
 
 // pullOvertaken pulls the sections that were sent before s and come after it, if there are too many for all to be at
@@ -257,7 +272,7 @@ func (p *placer) pullSection(l *lane, n int, before *item) bool {
 			return true
 		case next == nil:
 			return false
-		case next.suspected && l.placed > 0 && p.table.InsertCount == 0 && p.inserts.gap.isMerelySuspected() && next.Number >= before.Heard:
+		case next.suspected && l.placed > 0 && p.tableSeemsUnused() && next.Number >= before.Heard:
 			// The stream's sections are there, and nothing shows that an insert was ever made, or that a packet was
 			// missing by then.
 			return false
@@ -271,8 +286,11 @@ func (p *placer) pullSection(l *lane, n int, before *item) bool {
 	return true
 }
 
-func (it *item) isMerelySuspected() bool {
-	return it == nil || it.suspected && it.Missing == 0 && it.table.InsertCount == 0
+// tableSeemsUnused reports whether no insert is placed, and none is known to lie before or in a gap.
+func (p *placer) tableSeemsUnused() bool {
+	gap := p.inserts.gap
+	emptyGap := gap == nil || gap.suspected && gap.Missing == 0 && gap.table.InsertCount == 0
+	return p.table.InsertCount == 0 && emptyGap
 }
 
 func (p *placer) applyFeedback(chunk *item) {

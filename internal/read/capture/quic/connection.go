@@ -88,6 +88,8 @@ type Connection struct {
 
 	earlyEnd      uint64 // follows the highest number of a 0-RTT packet
 	earlyAccepted bool
+
+	handshakeAcked bool // whether an Initial or Handshake packet has an ACK frame
 }
 
 // An end is the state of one side as a sender.
@@ -166,6 +168,7 @@ func (s sender) open(at datagram.Stamp, kind packetType, candidates []*keys, pac
 func (s sender) readStreams(p *Packet, frames []byte) {
 	e := s.end()
 	s.Opened[s.from]++
+	endsEarlyData := s.from == Client && !e.sentOneRTT && s.Early > 0
 	switch {
 	case p.Early() && s.EarlyRejected:
 		s.Early++
@@ -176,7 +179,7 @@ func (s sender) readStreams(p *Packet, frames []byte) {
 		return
 	case p.Early():
 		s.Early, s.earlyEnd = s.Early+1, max(s.earlyEnd, p.Number+1)
-	case s.from == Client && !e.sentOneRTT && s.Early > 0 && !s.earlyAccepted && !s.EarlyRejected:
+	case endsEarlyData && !s.earlyAccepted && !s.EarlyRejected:
 		// After a refusal the client starts its streams again, and the two attempts must not be mixed.
 		s.EarlyDoubted, e.seen = true, numberSet{}
 		s.Streams.Rewind()

@@ -61,6 +61,7 @@ func (c *Connection) readClose(p *Packet, f quicwire.Frame) {
 }
 
 func (c *Connection) readAck(p *Packet, largest uint64, ranges []quicwire.Range) {
+	c.handshakeAcked = c.handshakeAcked || !p.carriesStreams()
 	if p.kind != oneRTT || len(ranges) == 0 {
 		return
 	}

@@ -101,6 +101,11 @@ type Account struct {
 	Unacknowledged, Lost Numbers
 	// Next follows the highest number that is known to have been used.
 	Next uint64
+	// Closed is whether one of these packets closes the connection, so that none with a stream can follow.
+	Closed bool
+	// Acknowledges is whether the side must be taken to send ACK frames, even if none is in these packets. It is false
+	// only if the capture has the server's handshake and no ACK frame in it, as when a program made up the packets.
+	Acknowledges bool
 }
 
 // Account returns what the capture lacks of a side's packets. Numbers may begin anywhere, and ACK frames forget old
@@ -110,8 +115,9 @@ func (c *Connection) Account(from Side, sawStart bool) Account {
 	seen, acknowledged, spanned := e.seen.sorted(), e.acknowledged.sorted(), e.spanned.sorted()
 	confirmed := acknowledged.without(seen)
 	used := seen.with(acknowledged)
+	acknowledges := c.handshakeAcked || c.ends[Server].inHandshake[0].ends == nil
 	if used == nil {
-		return Account{}
+		return Account{Acknowledges: acknowledges}
 	}
 	whole := numberRange{used[0].first, used[len(used)-1].end}
 	if acknowledged == nil || c.Random == nil || !sawStart {
@@ -125,6 +131,7 @@ func (c *Connection) Account(from Side, sawStart bool) Account {
 	}
 	possible := unseen.without(spanned)
 	return Account{
-		Missed: confirmed.with(possible), Confirmed: confirmed.Count(), Unacknowledged: unseen, Lost: unseen.without(possible), Next: whole.end,
+		Missed: confirmed.with(possible), Confirmed: confirmed.Count(), Unacknowledged: unseen, Lost: unseen.without(possible),
+		Next: whole.end, Closed: c.Closes[from] != nil && !c.Closes[from].InHandshake, Acknowledges: acknowledges,
 	}
 }
