@@ -14,29 +14,39 @@ type value struct {
 	text string
 }
 
-// A table is the output of tshark -T fields: for each packet and column, the values of that field.
+// A row has, for each column, the values of that field in one packet.
+type row [][]value
+
+// A table is the output of tshark -T fields.
 type table struct {
 	names []string // of the columns, with -E header=y
-	rows  [][][]value
+	rows  []row
 }
+
+// dataFields are the fields that hold bytes, the more telling first.
+var dataFields = []string{"quic.stream_data", "http3.frame_payload"}
 
 // readColumns reads tshark -T fields, with tabs between columns and commas between values, or as CSV with a header.
 func readColumns(text string) (Output, bool) {
 	t, ok := parseTable(text)
+	if !ok || t.names == nil && otherTables.Any(t) {
+		return Output{}, false
+	}
 	data := t.dataColumn()
-	if !ok || data < 0 {
+	if data < 0 {
 		return Output{}, false
 	}
 	ids, port := t.idColumn(data), slices.Index(t.names, "udp.srcport")
 	out := Output{Form: "the columns of tshark -T fields", Advice: "That form has no offsets, and mixes both directions and all connections. " + openCapture}
-	for _, row := range t.rows {
+	for _, r := range t.rows {
 		preempt.Point()
-		for i, v := range cell(row, data) {
+		for i, v := range r.cell(data) {
 			p := hexPiece(v.at, v.text)
-			if p.Label.Unordered = true; len(cell(row, ids)) == len(cell(row, data)) {
-				p.Label.Wire, p.Label.Stream = true, number(row[ids][i].text)
+			// A STREAM frame without data has an id and no value, and the two lists then cannot be matched up.
+			if p.Label.Unordered = true; len(r.cell(ids)) == len(r.cell(data)) {
+				p.Label.Wire, p.Label.Stream = true, number(r[ids][i].text)
 			}
-			if ports := cell(row, port); len(ports) == 1 {
+			if ports := r.cell(port); len(ports) == 1 {
 				p.Label.Flow = ports[0].text
 			}
 			out.Pieces = append(out.Pieces, p)
@@ -45,56 +55,69 @@ func readColumns(text string) (Output, bool) {
 	return out, true
 }
 
-func cell(row [][]value, column int) []value {
-	if column < 0 || column >= len(row) {
+func (r row) cell(column int) []value {
+	if column < 0 || column >= len(r) {
 		return nil
 	}
-	return row[column]
+	return r[column]
 }
 
-// parseTable fails unless the text has nothing but numbers, and some line has several, of which one is long.
+// parseTable fails if a line is no row. Without a header, a row has nothing but numbers.
 func parseTable(text string) (t table, ok bool) {
-	const long = 10 // digits
 	csv := false
 	for at, line := range textfile.Lines(text) {
 		preempt.Point()
-		isHeader := len(t.rows) == 0 && t.names == nil && containsAny(line, "quic.stream_data", "http3.frame_payload") && !strings.HasPrefix(line, "$ ")
-		if csv = csv || isHeader && strings.Contains(line, ","); csv {
+		if t.rows == nil && t.names == nil {
+			if t.names = headerNames(line); t.names != nil {
+				csv = strings.Contains(line, ",")
+				continue
+			}
+		}
+		if strings.TrimSpace(line) == "" || asides.Any(tableLine{line, t.names != nil}) {
+			continue
+		}
+		if csv {
 			line = withTabs(line)
 		}
-		switch {
-		case strings.TrimSpace(line) == "" || strings.HasPrefix(line, "$ ") || strings.HasPrefix(line, "Running as user"):
-			continue
-		case isHeader:
-			t.names, ok = strings.Split(strings.ReplaceAll(line, `"`, ""), "\t"), true
-			continue
-		case csv && strings.Count(line, "\t") >= len(t.names): // Without quotes, values and columns cannot be told apart.
-			return table{}, false
-		case t.names == nil && strings.Trim(strings.ReplaceAll(line, "<MISSING>", ""), "0123456789abcdefABCDEFx:.,\t\"\r ") != "", strings.Contains(line, ", "):
+		// In CSV without quotes, values and columns cannot be told apart.
+		if csv && strings.Count(line, "\t") >= len(t.names) || t.names == nil && !isNumbers(line) {
 			return table{}, false
 		}
-		var row [][]value
-		count, longest := 0, 0
-		for text := range strings.SplitSeq(line, "\t") {
-			var values []value
-			for item := range strings.SplitSeq(text, ",") {
-				if trimmed := strings.Trim(item, "\" "); trimmed == "<MISSING>" {
-					values = append(values, value{at: at})
-				} else if trimmed != "" {
-					values, longest = append(values, value{at + strings.Index(item, trimmed), trimmed}), max(longest, len(trimmed))
-				}
-				at += len(item) + 1
-			}
-			row, count = append(row, values), count+len(values)
-		}
-		// A dump has an offset in its first column, or blanks between its bytes.
-		isDump := len(row) > 1 && len(row[0]) == 1 && strings.HasPrefix(row[0][0].text, "000") && len(row[0][0].text) < long
-		if t.names == nil && (isDump || strings.Contains(strings.TrimSpace(line), " ")) {
-			return table{}, false
-		}
-		t.rows, ok = append(t.rows, row), ok || count > 1 && longest >= long
+		t.rows = append(t.rows, parseRow(at, line))
 	}
-	return t, ok
+	return t, true
+}
+
+// headerNames returns the names of the columns, if a line is a header that has a field with bytes.
+func headerNames(line string) []string {
+	if !containsAny(line, dataFields...) {
+		return nil
+	}
+	names := strings.Split(strings.ReplaceAll(withTabs(strings.Trim(line, " ")), `"`, ""), "\t")
+	if !slices.ContainsFunc(names, func(name string) bool { return slices.Contains(dataFields, name) }) {
+		return nil
+	}
+	return names
+}
+
+func isNumbers(line string) bool {
+	return strings.Trim(strings.ReplaceAll(strings.TrimSpace(line), "<MISSING>", ""), "0123456789abcdefABCDEFx:.,\t\"") == ""
+}
+
+func parseRow(at int, line string) (r row) {
+	for text := range strings.SplitSeq(line, "\t") {
+		var values []value
+		for item := range strings.SplitSeq(text, ",") {
+			if trimmed := strings.Trim(item, "\" "); trimmed == "<MISSING>" {
+				values = append(values, value{at: at})
+			} else if trimmed != "" {
+				values = append(values, value{at + strings.Index(item, trimmed), trimmed})
+			}
+			at += len(item) + 1
+		}
+		r = append(r, values)
+	}
+	return r
 }
 
 // withTabs puts tabs in place of the commas that stand outside quotes.
@@ -106,19 +129,19 @@ func withTabs(line string) string {
 	return strings.Join(parts, `"`)
 }
 
-// dataColumn returns the column with the bytes, or -1. Without names, it is the one with the most values in hex.
+// dataColumn returns the column with the bytes, or -1. Without names, it is the one with the most values that are data.
 func (t table) dataColumn() int {
-	for _, name := range []string{"quic.stream_data", "http3.frame_payload"} {
+	for _, name := range dataFields {
 		if i := slices.Index(t.names, name); i >= 0 {
 			return i
 		}
 	}
 	best, counts := -1, map[int]int{}
-	for _, row := range t.rows {
+	for _, r := range t.rows {
 		preempt.Point()
-		for column, values := range row {
+		for column, values := range r {
 			for _, v := range values {
-				if digits := strings.ReplaceAll(v.text, ":", ""); isHex(digits) && len(digits)%2 == 0 && (len(digits) > 6 || strings.Trim(digits, "0123456789") != "") {
+				if digits := strings.ReplaceAll(v.text, ":", ""); isHex(digits) && len(digits)%2 == 0 && !otherNumbers.Any(digits) {
 					if counts[column]++; counts[column] > counts[best] {
 						best = column
 					}
@@ -129,8 +152,8 @@ func (t table) dataColumn() int {
 	return best
 }
 
-// idColumn returns the column with stream ids, or -1. Without names, it has a number for each value of the data, and
-// gives the id of a request stream to data that starts with a HEADERS frame.
+// idColumn returns the column with stream ids, or -1. Without names, it is the first that some of its numbers speak
+// for, and none against.
 func (t table) idColumn(data int) int {
 	if t.names != nil {
 		if t.names[data] != "quic.stream_data" {
@@ -140,18 +163,19 @@ func (t table) idColumn(data int) int {
 	}
 	const widest = 16 // columns
 	for column := range widest {
-		fits, misfits := false, column == data
-		for _, row := range t.rows {
+		signs := map[sign]bool{}
+		for _, r := range t.rows {
 			preempt.Point()
-			ids, values := cell(row, column), cell(row, data)
+			ids, values := r.cell(column), r.cell(data)
 			for i := 0; i < len(ids) && len(ids) == len(values); i++ {
-				id := number(ids[i].text)
-				misfits = misfits || id == nil || *id%4 == 1
-				isRequest := id != nil && *id%4 == 0 && strings.HasPrefix(values[i].text, "01")
-				fits = fits || isRequest && (len(ids) > 1 || *id == 0) // Another lone number may be that of the packet.
+				if id := number(ids[i].text); id == nil {
+					signs[against] = true
+				} else {
+					signs[idSigns.Decide(pairing{*id, values[i].text, len(ids) == 1}, neutral)] = true
+				}
 			}
 		}
-		if fits && !misfits {
+		if column != data && signs[inFavor] && !signs[against] {
 			return column
 		}
 	}

@@ -6,6 +6,8 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/internal/preempt"
+	"github.com/qpacklab/qpacklab/internal/read/paste"
+	"github.com/qpacklab/qpacklab/internal/read/rule"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 )
 
@@ -50,8 +52,8 @@ type detailsReader struct {
 func (r *detailsReader) line(at int, line string) {
 	f := &r.frame
 	if value := cmp.Or(f.data, f.payload); value != nil {
-		if !value.Cut && f.length != nil && uint64(len(value.Data)) < *f.length && isHex(strings.TrimRight(line, "….")) {
-			appendHex(value, at, line) // The value was wrapped.
+		if continuesValue.Any(nextLine{line, value, f.length}) {
+			appendHex(value, at, line)
 			return
 		}
 		r.end(f)
@@ -89,7 +91,7 @@ func (r *detailsReader) line(at int, line string) {
 	case name == "QPACK encoder":
 		r.set(f, "http3.qpack.encoder", at+len(line)-len(value), value)
 	case name == "Stream Data" || name == "Frame Payload":
-		r.known = r.known || cut || cmp.Or(f.kind, f.stream, f.length) != nil
+		r.known = r.known || showsWireshark.Any(bytesField{f, cut})
 		if at += len(line) - len(value); value == "" || value[0] == '<' { // <MISSING>
 			return
 		}
@@ -99,6 +101,45 @@ func (r *detailsReader) line(at int, line string) {
 		r.set(f, map[bool]string{true: "quic.stream_data", false: "http3.frame_payload"}[name == "Stream Data"], at, value)
 	}
 }
+
+// A nextLine follows the bytes of a field, whose length may have been stated above them.
+type nextLine struct {
+	text   string
+	value  *paste.Piece
+	length *uint64
+}
+
+var continuesValue = rule.Set[nextLine]{{
+	Name:   "wrapped value in packet details",
+	Why:    "Mail and terminals wrap long lines, so hex below a value that is short of its length is the rest of it.",
+	Sample: "Type: HEADERS (0x01)\nLength: 5\nFrame Payload: 0000d1\nd7c1",
+	Want:   "ok; stream 0: 0000d1d7c1",
+	Applies: func(l nextLine) bool {
+		isShort := !l.value.Cut && l.length != nil && uint64(len(l.value.Data)) < *l.length
+		return isShort && isHex(strings.TrimRight(l.text, "…."))
+	},
+}}.Register()
+
+// A bytesField is a line that starts with "Stream Data" or "Frame Payload", as a line of any log may.
+type bytesField struct {
+	*frame
+	markedCut bool
+}
+
+// showsWireshark tells packet details that were trimmed to a few lines.
+var showsWireshark = rule.Set[bytesField]{{
+	Name:    "field below those of its frame",
+	Why:     "Wireshark gives a frame's type, stream or length on lines of their own, just above its bytes.",
+	Sample:  "Type: HEADERS (0x01)\nLength: 14\nFrame Payload: 0000d1d7",
+	Want:    "incomplete; stream 0: 0000d1d7",
+	Applies: func(f bytesField) bool { return cmp.Or(f.kind, f.stream, f.length) != nil },
+}, {
+	Name:    "field marked as truncated",
+	Why:     "This mark beside a field's name is Wireshark's, and says that the bytes go on.",
+	Sample:  "Frame Payload [truncated]: 0000d1d7500b6578616d",
+	Want:    "incomplete; stream 0: 0000d1d7500b6578616d",
+	Applies: func(f bytesField) bool { return f.markedCut },
+}}.Register()
 
 var cutMarks = strings.NewReplacer("[truncated]", "", "truncated]", "", "[…]", "", "…]", "")
 

@@ -9,6 +9,7 @@ import (
 	"github.com/qpacklab/qpacklab/internal/h3"
 	"github.com/qpacklab/qpacklab/internal/read/origin"
 	"github.com/qpacklab/qpacklab/internal/read/paste"
+	"github.com/qpacklab/qpacklab/internal/read/rule"
 )
 
 // A dissection turns Wireshark's fields into pieces. Packet details, JSON and PDML all hold the same fields.
@@ -115,17 +116,33 @@ func (d *dissection) end(f *frame) {
 // repeatsStreamData reports whether a payload starts in recent stream data. Wireshark shows the same bytes as both,
 // and the stream data says more about their place.
 func (d *dissection) repeatsStreamData(payload []byte) bool {
-	const recent, enough = 256, 16 // pieces, bytes
+	const recent = 256 // pieces
 	return slices.ContainsFunc(d.pieces[max(0, len(d.pieces)-recent):], func(p paste.Piece) bool {
-		if !p.Label.Wire || p.Label.Role == paste.Encoder {
-			return false
-		}
-		if bytes.Contains(p.Data, payload[:min(len(payload), enough)]) {
-			return true
-		}
-		// The packet may end soon after the payload starts.
-		frame, size := h3.ReadFrame(p.Data)
-		isCutSection := size > 0 && frame.Type == h3.Headers && !frame.Whole()
-		return isCutSection && frame.Length >= uint64(len(payload)) && bytes.HasPrefix(payload, frame.Payload)
+		return p.Label.Wire && p.Label.Role != paste.Encoder && repeats.Any(overlap{p.Data, payload})
 	})
 }
+
+// An overlap is the data of a STREAM frame, and a later payload that may be part of it.
+type overlap struct{ data, payload []byte }
+
+var repeats = rule.Set[overlap]{{
+	Name:   "payload inside stream data",
+	Why:    "Wireshark shows an HTTP/3 frame below the stream data that holds it, and 16 equal bytes are no accident.",
+	Sample: "STREAM id=4 off=0 len=5\nStream Data: 01030000d1\nType: HEADERS (0x01)\nFrame Payload: 0000d1",
+	Want:   "ok; stream 4: 0000d1",
+	Applies: func(o overlap) bool {
+		const enough = 16 // bytes
+		return bytes.Contains(o.data, o.payload[:min(len(o.payload), enough)])
+	},
+}, {
+	Name: "payload that starts as a packet ends",
+	Why:  "Wireshark joins a frame that spans packets, and the first of them may have only a few of its bytes.",
+	Sample: "STREAM id=4 off=0 len=5\nStream Data: 01050000d1\nSTREAM id=4 off=5 len=2\nStream Data: d7c1\n" +
+		"Type: HEADERS (0x01)\nFrame Payload: 0000d1d7c1",
+	Want: "ok; stream 4: 0000d1d7c1",
+	Applies: func(o overlap) bool {
+		frame, size := h3.ReadFrame(o.data)
+		isCutSection := size > 0 && frame.Type == h3.Headers && !frame.Whole()
+		return isCutSection && frame.Length >= uint64(len(o.payload)) && bytes.HasPrefix(o.payload, frame.Payload)
+	},
+}}.Register()

@@ -6,6 +6,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/read/paste"
+	"github.com/qpacklab/qpacklab/internal/read/rule"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 )
 
@@ -39,8 +40,8 @@ type follower struct {
 	label  paste.Label
 	nodes  [2]string
 	next   [2]uint64 // the offset of each node's next row
-	// open is set if the last row was full, so that the next may be of the same packet.
-	open bool
+	// lastRow is how many bytes the row before had.
+	lastRow int
 }
 
 func (f *follower) line(at int, line string) {
@@ -80,7 +81,6 @@ func (f *follower) add(p paste.Piece, node int) {
 }
 
 func (f *follower) row(at int, row string, node int) {
-	const full = 16 // bytes
 	p := paste.Piece{Start: at, Fault: &paste.Fault{Offset: at, Cause: "this line is not a row of the dump"}}
 	if pieces := within(at, row, paste.Dump); len(pieces) == 1 {
 		p = pieces[0]
@@ -90,13 +90,23 @@ func (f *follower) row(at int, row string, node int) {
 		p = paste.Piece{Start: at, Fault: &paste.Fault{Offset: at, Cause: "this row's offset does not follow from the rows before it: bytes are missing or doubled"}}
 	}
 	f.next[node] += uint64(len(p.Data))
-	if last := len(f.pieces) - 1; f.open && p.Fault == nil && f.pieces[last].Label.Flow == f.nodes[node] {
+	if last := len(f.pieces) - 1; continuesPacket.Any(f) && p.Fault == nil && f.pieces[last].Label.Flow == f.nodes[node] {
 		f.pieces[last].Append(p.Bytes)
 	} else {
 		f.add(p, node)
 	}
-	f.open = len(p.Data) == full
+	f.lastRow = len(p.Data)
 }
+
+var continuesPacket = rule.Set[*follower]{{
+	Name: "full row of a followed stream",
+	Why:  "Nothing marks where a packet ends, but only its last row can have fewer than 16 bytes.",
+	Sample: "Follow: quic,hex\nFilter: quic.stream.stream_id eq 6\n" +
+		"00000000  02 3f e1 01 41 61 0b 65  78 61 6d 70 6c 65 2e 63  .?..Aa.e xample.c\n" +
+		"00000010  6f 6d                                             om",
+	Want:    "sure ok; encoder: 3fe10141610b6578616d706c652e636f6d",
+	Applies: func(f *follower) bool { return f.lastRow == 16 },
+}}.Register()
 
 // readYAML reads the blocks of base64, each after the number of the peer that sent it.
 func readYAML(text string) (pieces []paste.Piece) {

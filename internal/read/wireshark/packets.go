@@ -2,12 +2,14 @@ package wireshark
 
 import (
 	"encoding/binary"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/read/paste"
 	"github.com/qpacklab/qpacklab/internal/read/quicwire"
+	"github.com/qpacklab/qpacklab/internal/read/rule"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 )
 
@@ -64,9 +66,7 @@ func PacketLabel(packet []byte) (paste.Label, bool) {
 			header, length, protocol = 40, 40+int(binary.BigEndian.Uint16(ip[4:])), ip[6]
 		}
 		const tcp, udp = 6, 17
-		// After Ethernet, the type proves that it is IP even if the dump was cut.
-		typed := link == 14 && (string(packet[12:14]) == "\x08\x00" || string(packet[12:14]) == "\x86\xdd")
-		isIP := (ip[0] == 0x45 || ip[0]>>4 == 6) && (length == len(ip) || typed)
+		isIP := (ip[0] == 0x45 || ip[0]>>4 == 6) && showsIP.Any(layout{packet[:link], length == len(ip)})
 		if isIP && header+4 <= len(ip) && (protocol == udp || protocol == tcp) {
 			port := func(at int) string { return strconv.Itoa(int(binary.BigEndian.Uint16(ip[header+at:]))) }
 			return route(port(0), port(2)), true
@@ -74,6 +74,29 @@ func PacketLabel(packet []byte) (paste.Label, bool) {
 	}
 	return paste.Label{}, false
 }
+
+// A layout is a guess at where an IP header begins, since a dump does not give its link type.
+type layout struct {
+	linkHeader []byte
+	lengthFits bool // whether the length in the IP header is that of the bytes
+}
+
+var showsIP = rule.Set[layout]{{
+	Name:    "length of an IP packet",
+	Why:     "Other bytes hardly ever have an IP version and then their own exact length.",
+	Sample:  "45000024 00004000 40110000 7f000001 7f000001 ce2c01bb 00100000 41a1b2c3 d4e5f607",
+	Want:    "refused: packet",
+	Applies: func(l layout) bool { return l.lengthFits },
+}, {
+	Name:   "Ethernet type of an IP packet",
+	Why:    "The type in an Ethernet header shows IP even if the dump was cut.",
+	Sample: "000000000000 000000000000 0800 45000514 00004000 40110000 7f000001 7f000001 ce2c01bb 05000000 41a1b2c3",
+	Want:   "refused: packet",
+	Applies: func(l layout) bool {
+		const size, ipv4, ipv6 = 14, "\x08\x00", "\x86\xdd"
+		return len(l.linkHeader) == size && slices.Contains([]string{ipv4, ipv6}, string(l.linkHeader[size-2:]))
+	},
+}}.Register()
 
 // StreamFrames takes a piece for the payload of a QUIC packet, and returns the data of its STREAM frames.
 // whole reports whether the frames fill the piece exactly.
