@@ -93,7 +93,7 @@ type Chunk struct {
 	// Cut marks a section whose end is missing. It is shown as far as it goes,
 	// and never decoded.
 	Cut bool
-	// Missing is, for a gap in the encoder stream, how many bytes the stream is known to have from there on.
+	// Missing is, for a gap in the encoder stream, how many bytes the stream is known or estimated to have from there on.
 	Missing uint64
 
 	Time   time.Duration // since the start, where known

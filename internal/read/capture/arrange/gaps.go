@@ -60,6 +60,31 @@ func (d *Direction) findGap(l *lane, sender *Endpoint, channel qpack.Channel, id
 	}
 }
 
+// estimateMissedInserts bounds the inserts in the gap of the encoder stream, since no later bytes may show its size.
+// A missed packet is taken to hold no more of them than the fullest that was seen. The sections are in the order of
+// sending, and turn is the number of inserts after which their counts repeat.
+func (d *Direction) estimateMissedInserts(sections []*item, turn qpack.Count) {
+	const mostPackets = 1 << 20 // An ACK frame can name any number of them, and the product must not overflow.
+	gap := d.inserts.gap
+	if gap == nil {
+		return
+	}
+	var seen, fullest, missed qpack.Count
+	byPacket := map[int]qpack.Count{}
+	for _, chunk := range d.inserts.items {
+		byPacket[chunk.Packet] += chunk.table.InsertCount - seen
+		seen, fullest = chunk.table.InsertCount, max(fullest, byPacket[chunk.Packet])
+	}
+	_, later := d.encoder.Missed.Split(gap.Number)
+	for _, s := range sections {
+		var before quic.Numbers
+		before, later = later.Split(s.Number)
+		missed = min(missed+qpack.Count(before.Count()), mostPackets)
+		s.mayWrap = s.required > 0 && s.required+turn <= seen+missed*fullest
+	}
+	gap.Missing = max(gap.Missing, uint64(missed*fullest)) // An insert takes at least one byte.
+}
+
 // resendReach is how many packets after a missed one a copy of its bytes is looked for. Without a bound, one missed
 // packet would let every later acknowledgment count as early, and hide every warning.
 const resendReach = 64

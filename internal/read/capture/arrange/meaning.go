@@ -17,6 +17,7 @@ type meaning struct {
 	required qpack.Count
 	oldest   qpack.Absolute // its oldest reference, if required is above 0
 	misfit   bool           // whether it breaks a rule, or refers to an entry that was evicted when it was sent
+	mayWrap  bool           // whether the packets missed before it can hold a whole turn of inserts
 	read     bool           // whether the decoder acknowledges it, or a later section of its stream
 }
 
@@ -79,6 +80,7 @@ func (d *Direction) readEncoderSide(settings qpack.Settings) {
 		})
 	}
 	readInserts(^uint64(0))
+	d.estimateMissedInserts(sections, qpack.Count(2*settings.MaxEntries()))
 	for _, l := range d.streams {
 		unmatched := l.acknowledged
 		for _, s := range l.items {
@@ -99,3 +101,6 @@ func (it *item) isSection() bool {
 
 // isDynamic reports whether it is a section whose encoded Required Insert Count is above 0.
 func (it *item) isDynamic() bool { return it.isSection() && len(it.Data) > 0 && it.Data[0] != 0 }
+
+// seemsWrapped reports whether there is a sign that a section's count has wrapped around in a gap.
+func (it *item) seemsWrapped() bool { return it.misfit || it.mayWrap }

@@ -194,7 +194,7 @@ func (p *placer) prepareTable(s *item) {
 		atLimit := p.feedbackLost && uint64(p.ledger.StreamsAtRisk()) >= p.limits.MaxBlocked
 		return lacksInserts() && (atLimit || s.required > p.table.InsertCount+qpack.Count(p.limits.MaxEntries()))
 	})
-	if gap := p.inserts.gap; gap != nil && (!gap.suspected || s.misfit || s.required > gap.table.InsertCount) {
+	if gap := p.inserts.gap; gap != nil && (!gap.suspected || s.seemsWrapped() || s.required > gap.table.InsertCount) {
 		p.pullGap(p.inserts, s)
 	}
 	if p.insertsLost {
@@ -208,7 +208,7 @@ func (p *placer) pullHeard(s *item) {
 	moved := p.Moved
 	p.pullWhile(p.feedback, s, func() bool {
 		next := p.feedback.next()
-		return !p.feedbackLost && next != nil && (!next.unproven || s.misfit)
+		return !p.feedbackLost && next != nil && (!next.unproven || s.seemsWrapped())
 	})
 	p.Moved = moved // Nothing shows that these were captured late.
 }

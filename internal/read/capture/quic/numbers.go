@@ -81,13 +81,18 @@ func (n Numbers) Count() (count uint64) {
 	return count
 }
 
+// Split returns the ranges that lie wholly below a number, and the others.
+func (n Numbers) Split(at uint64) (below, rest Numbers) {
+	i, _ := slices.BinarySearchFunc(n, at+1, func(r numberRange, end uint64) int { return cmp.Compare(r.end, end) })
+	return n[:i], n[i:]
+}
+
 // From returns the lowest of the numbers that is at least low, or NoNumber.
 func (n Numbers) From(low uint64) uint64 {
-	i, _ := slices.BinarySearchFunc(n, low+1, func(r numberRange, end uint64) int { return cmp.Compare(r.end, end) })
-	if i == len(n) {
-		return NoNumber
+	if _, rest := n.Split(low); len(rest) > 0 {
+		return max(low, rest[0].first)
 	}
-	return max(low, n[i].first)
+	return NoNumber
 }
 
 // An Account says what became of one side's 0-RTT and 1-RTT packets, which share their numbers.
