@@ -68,6 +68,22 @@ func TestEachFormOfTsharkOnARealExport(t *testing.T) {
 	}
 }
 
+func TestColumnsAsPeoplePasteThem(t *testing.T) {
+	columns := export(t, "d-quicgo-plain.fields")
+	for name, text := range map[string]string{
+		"blanks for tabs": strings.ReplaceAll(columns, "\t", "    "),
+		"in a question":   "Is this right?\n```\n" + columns + "```\nThanks, all.",
+		"after a time":    regexp.MustCompile(`(?m)^\d`).ReplaceAllString(columns, "Dec 19, 2026 01:46:48.087069511 UTC\t$0"),
+		"below a command": "tshark -r h3.pcap -T fields -e quic.stream.stream_id -e quic.stream_data\n" + columns,
+	} {
+		t.Run(name, func(t *testing.T) {
+			if readAs := wantSections(t, "d-quicgo-plain", text, 18); !strings.Contains(readAs, "-T fields") {
+				t.Errorf("read as %s", readAs)
+			}
+		})
+	}
+}
+
 func TestTrimmedPDMLGivesItsRequestOnce(t *testing.T) {
 	frame := regexp.MustCompile(`<field name="http3.frame_type" showname="Type: HEADERS.*\n.*\n(.*)\n`).FindStringSubmatch(export(t, "d-quicgo-plain.http3.pdml"))
 	withoutValue, _, _ := strings.Cut(frame[1], ` value=`)

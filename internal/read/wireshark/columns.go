@@ -62,9 +62,13 @@ func (r row) cell(column int) []value {
 	return r[column]
 }
 
-// parseTable fails if a line is no row. Without a header, a row has nothing but numbers.
+// parseTable fails if a line is no row. Unless a header or a rule shows a table, a row has nothing but numbers.
 func parseTable(text string) (t table, ok bool) {
-	csv := false
+	csv, shown := false, false
+	for _, line := range textfile.Lines(text) {
+		preempt.Point()
+		shown = shown || showsTable.Any(line)
+	}
 	for at, line := range textfile.Lines(text) {
 		preempt.Point()
 		if t.rows == nil && t.names == nil {
@@ -73,14 +77,16 @@ func parseTable(text string) (t table, ok bool) {
 				continue
 			}
 		}
-		if strings.TrimSpace(line) == "" || asides.Any(tableLine{line, t.names != nil}) {
+		if strings.TrimSpace(line) == "" || asides.Any(tableLine{line, t.names != nil, shown}) {
 			continue
 		}
 		if csv {
 			line = withTabs(line)
+		} else if shown && !strings.Contains(line, "\t") {
+			line = blanksAsTabs(line)
 		}
-		// In CSV without quotes, values and columns cannot be told apart.
-		if csv && strings.Count(line, "\t") >= len(t.names) || t.names == nil && !isNumbers(line) {
+		ambiguous := csv && strings.Count(line, "\t") >= len(t.names) // Without quotes, a comma may end a value or a column.
+		if ambiguous || t.names == nil && !shown && !isNumbers(line) {
 			return table{}, false
 		}
 		t.rows = append(t.rows, parseRow(at, line))
@@ -127,6 +133,17 @@ func withTabs(line string) string {
 		parts[i] = strings.ReplaceAll(parts[i], ",", "\t")
 	}
 	return strings.Join(parts, `"`)
+}
+
+// blanksAsTabs puts a tab in place of the first blank after each word. Offsets stay as they are.
+func blanksAsTabs(line string) string {
+	tabbed := []byte(line)
+	for i := 1; i < len(line); i++ {
+		if line[i] == ' ' && line[i-1] != ' ' {
+			tabbed[i] = '\t'
+		}
+	}
+	return string(tabbed)
 }
 
 // dataColumn returns the column with the bytes, or -1. Without names, it is the one with the most values that are data.

@@ -10,30 +10,59 @@ import (
 
 // The columns of tshark -T fields have no names by default, and nothing marks the text as tshark's. These rules guess.
 
+// longValue is how many digits a value has that is too long for a byte, a word or an offset.
+const longValue = 10
+
+// showsTable tells a line that only tshark prints. Its table may then have words around it, and blanks for its tabs.
+var showsTable = rule.Set[string]{{
+	Name:   "list of ids beside a list of data",
+	Why:    "Stream ids with commas, and then as many values in hex, are a packet with several STREAM frames.",
+	Sample: "6,4     023fe10141610131,01040200d180\n8       01030000d4",
+	Want:   "ok; encoder: 3fe10141610131; stream 4: 0200d180; stream 8: 0000d4",
+	Applies: func(line string) bool {
+		before := ""
+		for word := range strings.FieldsSeq(line) {
+			commas := strings.Count(before, ",")
+			isIDs := commas > 0 && strings.Trim(before, "0123456789,") == "" && !strings.HasSuffix(before, ",")
+			if isIDs && strings.Count(word, ",") == commas && isDataList(word) {
+				return true
+			}
+			before = word
+		}
+		return false
+	},
+}}.Register()
+
+func isDataList(word string) bool {
+	values := strings.Split(word, ",")
+	return isHex(strings.Join(values, "")) && slices.ContainsFunc(values, func(v string) bool { return len(v) >= longValue })
+}
+
 // A tableLine is a line of a text that may be a table.
 type tableLine struct {
 	text        string
 	belowHeader bool
+	shown       bool // whether some line shows that the text is a table
 }
 
 // asides tells the lines that are pasted along with a table, and are passed over.
 var asides = rule.Set[tableLine]{{
 	Name:    "prompt beside columns",
 	Why:     "A copy from a terminal often includes the line with the prompt.",
-	Sample:  "$ cat streams.tsv\n6,4\t023fe10141610131,01040200d180",
-	Want:    "ok; encoder: 3fe10141610131; stream 4: 0200d180",
+	Sample:  "$ cat streams.tsv\n0\t01030000d1\n8\t01030000d4",
+	Want:    "ok; stream 0: 0000d1; stream 8: 0000d4",
 	Applies: func(l tableLine) bool { return strings.HasPrefix(l.text, "$ ") },
 }, {
 	Name:    "name of a field beside columns",
 	Why:     "A line that names the field, and is no header, is the command or a sentence about its output.",
-	Sample:  "tshark -r h3.pcap -T fields -e quic.stream.stream_id -e quic.stream_data\n6,4\t023fe10141610131,01040200d180",
-	Want:    "ok; encoder: 3fe10141610131; stream 4: 0200d180",
+	Sample:  "tshark -r h3.pcap -T fields -e quic.stream.stream_id -e quic.stream_data\n0\t01030000d1\n8\t01030000d4",
+	Want:    "ok; stream 0: 0000d1; stream 8: 0000d4",
 	Applies: func(l tableLine) bool { return containsAny(l.text, dataFields...) },
 }, {
 	Name:    "warning beside columns",
 	Why:     "Under sudo, tshark prints this warning before its output.",
-	Sample:  "Running as user \"root\" and group \"root\". This could be dangerous.\n6,4\t023fe10141610131,01040200d180",
-	Want:    "ok; encoder: 3fe10141610131; stream 4: 0200d180",
+	Sample:  "Running as user \"root\" and group \"root\". This could be dangerous.\n0\t01030000d1\n8\t01030000d4",
+	Want:    "ok; stream 0: 0000d1; stream 8: 0000d4",
 	Applies: func(l tableLine) bool { return strings.HasPrefix(l.text, "Running as user") },
 }, {
 	Name:   "sentence below named columns",
@@ -43,10 +72,16 @@ var asides = rule.Set[tableLine]{{
 	Applies: func(l tableLine) bool {
 		return l.belowHeader && strings.Contains(strings.TrimSpace(l.text), " ") && !strings.ContainsAny(l.text, "\t\"")
 	},
+}, {
+	Name:   "words around unnamed columns",
+	Why:    "A line without a tab that ends in a word is a sentence or a code fence, since rows end with their data.",
+	Sample: "Why does this fail?\n6,4 023fe10141610131,01040200d180\nThanks",
+	Want:   "ok; encoder: 3fe10141610131; stream 4: 0200d180",
+	Applies: func(l tableLine) bool {
+		text := strings.TrimRight(l.text, " …")
+		return l.shown && !l.belowHeader && !strings.Contains(text, "\t") && !isNumbers(text[strings.LastIndex(text, " ")+1:])
+	},
 }}.Register()
-
-// longValue is how many digits a value has that is too long for a byte, a word or an offset.
-const longValue = 10
 
 // otherTables tells the tables of numbers, without a header, that are not tshark's.
 var otherTables = rule.Set[table]{{

@@ -25,7 +25,7 @@ type Output struct {
 
 const (
 	openCapture = "Open the capture itself with its key log, or paste the output of tshark -Y quic -T json."
-	decrypt     = "Give Wireshark the TLS key log, so that it shows HTTP/3, and copy a packet with a HEADERS frame. Or open the capture here with its key log."
+	decrypt     = "Give Wireshark the TLS key log (tshark -o tls.keylog_file:FILE), so that it shows HTTP/3, and copy a packet with a HEADERS frame. Or open the capture here with its key log."
 )
 
 // Read reports whether text is in one of Wireshark's forms, and returns what it holds.
