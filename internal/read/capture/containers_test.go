@@ -8,6 +8,7 @@ import (
 	"io"
 	"math/rand/v2"
 	"net/netip"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -195,6 +196,7 @@ func TestWhyNothingIsShown(t *testing.T) {
 		{rawPcap(all), nil, "takes a key log", true},
 		{rawPcap(all), []byte("hello"), "no TLS 1.3 secrets", true},
 		{rawPcap(all), sample(t, "a-loss.keylog"), "of other connections", true},
+		{rawPcap(all), regexp.MustCompile(`.*TRAFFIC_SECRET_0.*\n`).ReplaceAll(sample(t, "a-plain.keylog"), nil), "only the first secrets", true},
 		{rawPcap(all), bytes.ReplaceAll(keys, []byte("6a 2"), []byte("6a 3")), "do not decrypt", true},
 		{rawPcap(all[8:]), nil, "began too late", true},
 		{rawPcap(all[8:]), sample(t, "a-loss.keylog"), "began too late", true},

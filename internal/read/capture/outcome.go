@@ -128,6 +128,10 @@ func (im *importer) wrongKeysProblem(keyless []unread) string {
 	if im.lateKeys {
 		return "The secrets in this capture come after its packets, and a pipe cannot be read twice. Give it as a file."
 	}
+	if random := keyless[0].random; random != nil && im.keys.Find(*random) != nil {
+		return fmt.Sprintf("The key log has only the first secrets for the connection to %s: it lacks the lines CLIENT_TRAFFIC_SECRET_0 "+
+			"and SERVER_TRAFFIC_SECRET_0. Give the whole key log, as it is once the client has quit.", keyless[0].Name)
+	}
 	problem := fmt.Sprintf("The key log is of other connections: it has %s, and no traffic secrets for %s",
 		explain.Count(len(im.keys.Sessions), "session"), connectionList(keyless))
 	if random := keyless[0].random; random != nil {
