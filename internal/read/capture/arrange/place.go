@@ -116,7 +116,7 @@ func (p *placer) prepareEvictions(chunk *item, from qpack.Absolute) {
 		case s.read: // It arrived while its entries were there.
 			p.pullWhile(s.lane, chunk, func() bool { return !s.placed })
 		default: // Only a Stream Cancellation, or an acknowledgment in a gap, can have released its entries.
-			p.pullWhile(p.feedback, chunk, func() bool { return !p.feedbackLost && !s.lane.cancelled })
+			p.pullWhile(p.feedback, chunk, func() bool { return !s.lane.cancelled })
 		}
 	}
 	for entry := from; entry < chunk.table.Oldest; entry++ {
