@@ -250,6 +250,7 @@ func TestRareDamageAddsNoClaim(t *testing.T) {
 			{2, 669}, {2, 971}, {5, 838}, {8, 628}, {8, 669}, {12, 32}, {20, 0}, {23, 158},
 		},
 		"counts wrap around in a gap that no later insert shows":           {{38, 1791}, {38, 1906}, {72, 2323}, {76, 1378}},
+		"a section comes a whole turn of inserts late, after a gap":        {{187, 3264}},
 		"an eviction overtakes a section whose acknowledgment is in a gap": {{17, 211}, {104, 3104}},
 	} {
 		t.Run(what, func(t *testing.T) {

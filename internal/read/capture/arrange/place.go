@@ -135,7 +135,9 @@ func (p *placer) placeSection(s *item) bool {
 		p.prepareTable(s)
 	}
 	// The encoder may evict the entries of a stream that the decoder has cancelled, while the section is on its way.
-	needsEvicted := s.required > 0 && s.oldest < p.table.Oldest && !p.insertsLost
+	// After a gap, a section that did not fit even when it was sent is rather one whose count has wrapped around.
+	wrapped := p.insertsLost && s.misfit
+	needsEvicted := s.required > 0 && s.oldest < p.table.Oldest && !wrapped
 	if needsEvicted && !s.read && !l.cancelled && !l.reset {
 		gap := p.feedback.gap
 		p.pullWhile(p.feedback, s, func() bool { return !l.cancelled })
