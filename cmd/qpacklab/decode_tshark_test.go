@@ -71,16 +71,24 @@ func TestEachFormOfTsharkOnARealExport(t *testing.T) {
 func TestColumnsAsPeoplePasteThem(t *testing.T) {
 	columns := export(t, "d-quicgo-plain.fields")
 	for name, text := range map[string]string{
-		"blanks for tabs": strings.ReplaceAll(columns, "\t", "    "),
-		"in a question":   "Is this right?\n```\n" + columns + "```\nThanks, all.",
-		"after a time":    regexp.MustCompile(`(?m)^\d`).ReplaceAllString(columns, "Dec 19, 2026 01:46:48.087069511 UTC\t$0"),
-		"below a command": "tshark -r h3.pcap -T fields -e quic.stream.stream_id -e quic.stream_data\n" + columns,
+		"blanks for tabs":   strings.ReplaceAll(columns, "\t", "    "),
+		"CSV below a title": "Export 2\n```\n" + export(t, "d-quicgo-plain.csv") + "```\n",
+		"CSV with blanks":   regexp.MustCompile(`"(\w+)"`).ReplaceAllString(export(t, "d-quicgo-plain.csv"), " $1"),
+		"in a question":     "Is this right?\n```\n" + columns + "```\nThanks, all.",
+		"after a time":      regexp.MustCompile(`(?m)^\d`).ReplaceAllString(columns, "Dec 19, 2026 01:46:48.087069511 UTC\t$0"),
+		"below a command":   "tshark -r h3.pcap -T fields -e quic.stream.stream_id -e quic.stream_data\n" + columns,
 	} {
 		t.Run(name, func(t *testing.T) {
 			if readAs := wantSections(t, "d-quicgo-plain", text, 18); !strings.Contains(readAs, "-T fields") {
 				t.Errorf("read as %s", readAs)
 			}
 		})
+	}
+}
+
+func TestPacketDetailsSavedInAWindowsCodePage(t *testing.T) {
+	for _, ellipsis := range []string{"\x85", "\xa1\xad", "\x81\x63", "\xa1\xa6"} {
+		wantSections(t, "c-firefox-0rtt", strings.ReplaceAll(export(t, "c-firefox-0rtt.V"), "…", ellipsis), 7)
 	}
 }
 

@@ -64,25 +64,24 @@ func (r row) cell(column int) []value {
 
 // parseTable fails if a line is no row. Unless a header or a rule shows a table, a row has nothing but numbers.
 func parseTable(text string) (t table, ok bool) {
-	csv, shown := false, false
-	for _, line := range textfile.Lines(text) {
+	start, csv, shown := 0, false, false
+	for at, line := range textfile.Lines(text) {
 		preempt.Point()
+		if t.names = headerNames(line); t.names != nil {
+			start, csv = at+len(line), strings.Contains(line, ",")
+			break
+		}
 		shown = shown || showsTable.Any(line)
 	}
 	for at, line := range textfile.Lines(text) {
 		preempt.Point()
-		if t.rows == nil && t.names == nil {
-			if t.names = headerNames(line); t.names != nil {
-				csv = strings.Contains(line, ",")
-				continue
-			}
-		}
-		if strings.TrimSpace(line) == "" || asides.Any(tableLine{line, t.names != nil, shown}) {
-			continue
-		}
 		if csv {
 			line = withTabs(line)
-		} else if shown && !strings.Contains(line, "\t") {
+		}
+		if at < start || strings.TrimSpace(line) == "" || asides.Any(tableLine{line, t.names != nil, shown}) {
+			continue
+		}
+		if shown && !strings.Contains(line, "\t") {
 			line = blanksAsTabs(line)
 		}
 		ambiguous := csv && strings.Count(line, "\t") >= len(t.names) // Without quotes, a comma may end a value or a column.
@@ -99,7 +98,10 @@ func headerNames(line string) []string {
 	if !containsAny(line, dataFields...) {
 		return nil
 	}
-	names := strings.Split(strings.ReplaceAll(withTabs(strings.Trim(line, " ")), `"`, ""), "\t")
+	names := strings.Split(withTabs(line), "\t")
+	for i, name := range names {
+		names[i] = strings.Trim(name, `" `)
+	}
 	if !slices.ContainsFunc(names, func(name string) bool { return slices.Contains(dataFields, name) }) {
 		return nil
 	}

@@ -66,11 +66,11 @@ var asides = rule.Set[tableLine]{{
 	Applies: func(l tableLine) bool { return strings.HasPrefix(l.text, "Running as user") },
 }, {
 	Name:   "sentence below named columns",
-	Why:    "A row has blanks only inside a cell, which a tab or a quote then ends.",
-	Sample: "quic.stream_data\tquic.stream.stream_id\n01030000d1\t4\nIs this valid, or not?",
+	Why:    "A line with blanks or backticks, and nothing that separates columns, is a sentence or a code fence.",
+	Sample: "quic.stream_data\tquic.stream.stream_id\n01030000d1\t4\nIs this valid?",
 	Want:   "ok; stream 4: 0000d1",
 	Applies: func(l tableLine) bool {
-		return l.belowHeader && strings.Contains(strings.TrimSpace(l.text), " ") && !strings.ContainsAny(l.text, "\t\"")
+		return l.belowHeader && strings.ContainsAny(strings.TrimSpace(l.text), " `") && !strings.Contains(l.text, "\t")
 	},
 }, {
 	Name:   "words around unnamed columns",

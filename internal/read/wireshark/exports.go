@@ -12,7 +12,8 @@ import (
 // readJSON reads tshark -T json, -T jsonraw and -T ek. It scans for members itself, because people paste fragments, objects
 // repeat their keys, and every byte needs its place.
 func readJSON(text string) (Output, bool) {
-	if !containsAny(text, `"quic.`, `"http3.`, `"quic_quic_`, `"http3_http3_`, `"_source": {`) {
+	hasNames := containsAny(text, `"quic.`, `"http3.`, `"quic_quic_`, `"http3_http3_`, `"_source": {`)
+	if !hasNames || !containsAny(text, `":`, `" :`) { // The header of a CSV may have the names in quotes too.
 		return Output{}, false
 	}
 	d := &dissection{}

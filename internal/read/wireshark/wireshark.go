@@ -85,8 +85,12 @@ func hexPiece(at int, value string) paste.Piece {
 	return p
 }
 
+// ellipses end a value that is cut. The third is the first, read in the wrong code page. The others are the first as
+// Windows saves it in its Western or Cyrillic, Chinese, Japanese and Korean code pages, read as Latin-1.
+var ellipses = []string{"…", "...", "â€¦", "\u0085", "¡\u00ad", "\u0081c", "¡¦"}
+
 func appendHex(p *paste.Piece, at int, value string) {
-	for _, ellipsis := range []string{"…", "...", "â€¦"} { // The last is the first, read in the wrong code page.
+	for _, ellipsis := range ellipses {
 		if digits, found := strings.CutSuffix(value, ellipsis); found {
 			value, p.Cut = digits, true
 		}
