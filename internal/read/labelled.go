@@ -23,7 +23,7 @@ func readLabelledBelow(text string, options Options) (*Reading, error) {
 	if !found || headerlist.Is(pasted) || strings.Count(pasted, "```")%2 == 1 { // An open fence holds the transcript.
 		return nil, nil
 	}
-	t, err := transcript.Parse(labelled)
+	t, err := transcript.ParseWith(labelled, choose.Settle)
 	pasteOptions := options
 	pasteOptions.Stated = options.Or(t.Stated)
 	above, pasteErr := readKind("", nil, pasted, true, pasteOptions)
@@ -38,13 +38,13 @@ func readLabelledBelow(text string, options Options) (*Reading, error) {
 		t.Notes = reading.WithNotes(above.Notes, t.Notes...)
 	}
 	r := reading.Of(*t, options, true)
-	r.Guess, r.Partial, r.Evidence, r.Framed = above.Guess, above.Partial, above.Evidence, above.Framed
+	r.Guess, r.Partial, r.Evidence, r.Framed = r.Guess || above.Guess, above.Partial, above.Evidence, above.Framed
 	r.SetTaken(taken)
 	return r, err
 }
 
 func readTranscript(text string, options Options) (*Reading, error) {
-	t, err := transcript.Parse(text)
+	t, err := transcript.ParseWith(text, choose.Settle)
 	if err != nil && !strings.Contains(strings.TrimSpace(text), "\n") { // One line with a label may be that of a log.
 		if r, pasteErr := readPaste(text, options); pasteErr == nil && !r.Guess && !r.Encoded {
 			return r, nil

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -17,6 +18,9 @@ import (
 	"github.com/qpacklab/qpacklab/internal/textfile"
 )
 
+// itemNumber starts a text such as "#1 00 00 d1".
+var itemNumber = regexp.MustCompile(`^#[1-9] `)
+
 // readPaste reads text that some tool printed. If that has no bytes, it may be fields, or it gets an explanation.
 func readPaste(text string, options Options) (*Reading, error) {
 	found, unprompted := paste.Find(text, options.Notation), options.Notation == "" && !options.NamesContent()
@@ -24,7 +28,12 @@ func readPaste(text string, options Options) (*Reading, error) {
 	if unprompted && len(text) <= paste.MaxSize {
 		codes = nobytes.Mentions(text)
 	}
-	r, err := choose.Read(&choose.Input{Text: text, Options: options, Skipped: found.Skipped}, nobytes.Without(text, found.Pieces, codes))
+	mayBeFields := unprompted && headerlist.MayBe(text, len(codes) > 0)
+	in := &choose.Input{Text: text, Options: options, Skipped: found.Skipped, Explained: len(codes) > 0 || mayBeFields && !isOneWordLabel(text)}
+	r, err := choose.Read(in, nobytes.Without(text, found.Pieces, codes))
+	if r != nil && r.Guess && mayBeFields {
+		r.Others = append(r.Others, inNotation("fields to encode", Headers, options))
+	}
 	if r != nil && len(codes) > 0 {
 		r.Notes = reading.WithNotes(r.Notes, "The text has an error code. "+nobytes.Meaning(codes[0].Code))
 	}
@@ -40,8 +49,10 @@ func readPaste(text string, options Options) (*Reading, error) {
 	switch {
 	case strings.Contains(text, "/**") && strings.Contains(text, "{@"): // A comment of Javadoc may be all that has bytes.
 		return readPaste(strings.ReplaceAll(text, "/*", "  "), options)
-	case unprompted && headerlist.MayBe(text, len(codes) > 0):
-		return readHeaders(text, options)
+	case itemNumber.MatchString(text): // What was taken for a comment is all that the text has.
+		return readPaste("  "+text[len("#1"):], options)
+	case mayBeFields:
+		return readFieldLines(text, found.Pieces, options)
 	case prose == nil && isBlank(text):
 		return reading.Of(transcript.Transcript{Form: "nothing"}, options, false), nil
 	case options.Notation != "":
@@ -52,11 +63,36 @@ func readPaste(text string, options Options) (*Reading, error) {
 	return nil, explanation
 }
 
+// readFieldLines encodes lines of "name: value". That is a guess if there is only one, whose value may be bytes.
+func readFieldLines(text string, pieces []paste.Piece, options Options) (*Reading, error) {
+	r, err := readHeaders(text, options)
+	i := slices.IndexFunc(pieces, func(p paste.Piece) bool { return p.Introduced && p.Fault == nil && !p.Unlikely })
+	if err != nil || i < 0 || !isOneWordLabel(text) {
+		return r, err
+	}
+	if other := inNotation("bytes after a label", pieces[i].Notation, options); !fails(text, other) {
+		r.Guess, r.Others = true, append(r.Others, other)
+		r.Evidence = []string{"the text is a name, a colon and a value"}
+	}
+	return r, nil
+}
+
+func inNotation(form string, notation paste.Notation, options Options) reading.Other {
+	options.Notation = notation
+	return reading.Other{Form: form, Options: options, Flags: "--form " + string(notation)}
+}
+
+// isOneWordLabel reports whether "name: value" is the only line, and has no name like that of a field.
+func isOneWordLabel(text string) bool {
+	name, value, _ := strings.Cut(strings.TrimSpace(text), ":")
+	return !strings.Contains(name, "-") && !strings.Contains(value, "\n")
+}
+
 // fails reports whether an offered reading ends in an error, as it can since a choice holds for the whole text. A long
 // text is not worth reading again for that.
 func fails(text string, other reading.Other) bool {
 	const longest = 4 << 10
-	if len(text) > longest || other.Options.Direction > 0 {
+	if len(text) > longest || other.Options.Direction > 0 || other.Options.Notation == Headers {
 		return false
 	}
 	r, err := choose.Read(&choose.Input{Text: text, Options: other.Options}, paste.Find(text, other.Options.Notation).Pieces)

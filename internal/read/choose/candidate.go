@@ -39,6 +39,8 @@ type candidate struct {
 	continues bool
 	// shaky is set if the text leaves doubt about where the bytes begin or end, so that a fault in them may be ours.
 	shaky bool
+	// doubtful is set if the text may as well stand for other bytes.
+	doubtful bool
 	// measured is set if the text states a length, and it is right.
 	measured bool
 }

@@ -25,6 +25,8 @@ type Input struct {
 	Stated transcript.Stated
 	// Form completes "Read as …", and Advice says what to copy instead. They are set only for Wireshark's forms.
 	Form, Advice string
+	// Explained is set if the text has an answer even without bytes, as one with an error code has.
+	Explained bool
 	// Skipped, unless it is nil, returns a note on the words outside the pieces that were taken.
 	Skipped func(taken []paste.Piece) string
 }
@@ -57,6 +59,11 @@ func Unlabelled(in *Input, piece paste.Piece) (chunks []trace.Chunk, sources []o
 		chunks, sources = append(chunks, a.Chunk), append(sources, a.source)
 	}
 	return chunks, sources, c.notes
+}
+
+// Settle returns a piece in the notation that makes the most sense on a channel. It is a [transcript.Settler].
+func Settle(piece paste.Piece, channel qpack.Channel) paste.Piece {
+	return (&Input{Options: reading.Options{As: &channel}}).bestNotation(piece)
 }
 
 // IsSurely reports whether bytes are valid QPACK of a content that the options allow, beyond what chance gives.

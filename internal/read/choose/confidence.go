@@ -135,14 +135,17 @@ var evidentByItself = rule.Set[*candidate]{{
 
 // isKnown reports whether more than a guess says what a candidate is.
 func (c *candidate) isKnown() bool {
-	return c.evidence >= good || c.named() || c.userChose || evidentByItself.Any(c)
+	byChance := c.content == reading.Section && c.isEarlyFeedback() // as 80 04 84 is
+	return c.evidence >= good && !byChance || c.named() || c.userChose || evidentByItself.Any(c)
 }
 
 // isSure reports whether a fault in a candidate would be the fault of whoever wrote it.
 func (c *candidate) isSure() bool {
-	doubtful := slices.ContainsFunc(c.pieces, func(p paste.Piece) bool { return p.Doubtful || p.Shaky && !c.sound() })
+	doubtful := c.doubtful || slices.ContainsFunc(c.pieces, func(p paste.Piece) bool { return p.Doubtful || p.Shaky && !c.sound() })
+	// In prose, the bytes may begin or end elsewhere.
+	unclear := c.marking() == paste.InProse && (c.Faulty || !c.sound() && c.evidence < strong)
 	excused := c.Faulty && (c.shaky || excuses.Any(c))
-	return c.isKnown() && !doubtful && !excused
+	return c.isKnown() && !doubtful && !unclear && !excused
 }
 
 // excuses tells the faulty candidates whose fault may come from the way in which they were printed.
@@ -161,12 +164,12 @@ var excuses = rule.Set[*candidate]{{
 	Want:    "guess invalid; stream 0: 0000d1d7c1ff7f55",
 	Applies: func(c *candidate) bool { return c.first().Memory && len(c.Data)%8 == 0 && !c.measured },
 }, {
-	Name:   "faulty bytes without clear ends",
-	Why:    "In prose, or in rows from the middle of a dump, the bytes may begin or end elsewhere.",
+	Name:   "faulty rows without their start",
+	Why:    "In rows from the middle of a dump, the bytes may begin elsewhere.",
 	Sample: "0010   00 00 d1 d7 ff 40   .....@",
 	Want:   "guess invalid; stream 0: 0000d1d7ff40",
 	Applies: func(c *candidate) bool {
-		return c.marking() == paste.InProse || c.first().Notation == paste.Dump && c.marking() < paste.Delimited
+		return c.first().Notation == paste.Dump && c.marking() < paste.Delimited
 	},
 }}.Register()
 

@@ -17,7 +17,7 @@ func setsUsualCapacity(e *probe.Encoder) bool {
 var encoderEvidence = rule.Table[*probe.Encoder, evidence]{{
 	Name:    "capacity and insert",
 	Why:     "Every encoder stream starts so, and chance never does.",
-	Sample:  "12:00:03 conn 7f3a2c00 rejected 3fe10141610131 from 10.0.0.2",
+	Sample:  "12:00:03 conn 7f3a2c00 rejected 3fe10141610131 from 5e0c9a71",
 	Want:    "ok; encoder: 3fe10141610131",
 	Applies: func(e *probe.Encoder) bool { return setsUsualCapacity(e) && e.Readable > 0 },
 	Then:    capacityAndInsert,

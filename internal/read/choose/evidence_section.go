@@ -37,7 +37,7 @@ func hasMessage(s *probe.Section, fields int) bool {
 var staticEvidence = rule.Table[*probe.Section, evidence]{{
 	Name:    "static fields",
 	Why:     "Chance does not give two zeros and then readable fields.",
-	Sample:  "12:00:03 conn 7 rejected 0000d1d7c1 from 10.0.0.2",
+	Sample:  "12:00:03 conn 7 rejected 0000d1d7c1 from 5e0c9a71",
 	Want:    "ok; stream 0: 0000d1d7c1",
 	Applies: func(s *probe.Section) bool { return !s.Faulty && s.Readable > 0 },
 	Then:    wellFormedSection,
@@ -58,7 +58,7 @@ var staticEvidence = rule.Table[*probe.Section, evidence]{{
 }, {
 	Name:   "pointer or empty memory",
 	Why:    "These also start with zeros.",
-	Sample: "The timer 000055D1A2C04F10 has fired.",
+	Sample: "Why does the timer 000055D1A2C04F10 fire?",
 	Want:   "refused: no bytes",
 	Applies: func(s *probe.Section) bool {
 		const pointerSize = 8
@@ -78,8 +78,8 @@ var faultyEvidence = rule.Table[*probe.Section, evidence]{{
 }, {
 	Name:    "blocked section that ends early",
 	Why:     "Logs and people cut long sections short, and the literal at the end is then all that is wrong.",
-	Sample:  "Why does 0500510961 block?",
-	Want:    "blocked; stream 0: 0500510961",
+	Sample:  "Here it is: 150051096c",
+	Want:    "blocked; stream 0: 150051096c",
 	Applies: func(s *probe.Section) bool { return s.Open && s.Required > 0 && hasUsualBase(s) },
 	Then:    unfinishedLines,
 }, {
@@ -98,7 +98,7 @@ var faultyEvidence = rule.Table[*probe.Section, evidence]{{
 var dynamicEvidence = rule.Table[*probe.Section, evidence]{{
 	Name:    "exact count and fields",
 	Why:     "Chance does not give both a fitting prefix and readable fields.",
-	Sample:  "12:00:03 conn 7f3a2c00 rejected 0200d1d780 from 10.0.0.2",
+	Sample:  "12:00:03 conn 7f3a2c00 rejected 0200d1d780 from 5e0c9a71",
 	Want:    "blocked; stream 0: 0200d1d780",
 	Applies: func(s *probe.Section) bool { return hasExactCount(s) && s.Readable > 0 || s.Open && hasMessage(s, 2) },
 	Then:    wellFormedSection,
@@ -119,8 +119,8 @@ var dynamicEvidence = rule.Table[*probe.Section, evidence]{{
 }, {
 	Name:    "valid lines",
 	Why:     "Half of all bytes are valid lines, but few have a usual Base too.",
-	Sample:  "Why does 090081 block?",
-	Want:    "guess blocked; stream 0: 090081",
+	Sample:  "Here it is: 1a00818283",
+	Want:    "guess blocked; stream 0: 1a00818283",
 	Applies: func(s *probe.Section) bool { return s.Lines > 0 && hasUsualBase(s) },
 	Then:    validLines,
 }}.Register()

@@ -39,8 +39,8 @@ func (in *Input) group(pieces []paste.Piece) (groups [][]paste.Piece) {
 func (in *Input) isOnlyANumber(p paste.Piece, apart bool) bool {
 	const idSize, longestID = 4, 32 // bytes
 	if p.Label.Role != paste.NoBytes {
-		unmarked := p.Marking == paste.InProse && p.Label.Role == paste.NoRole
-		return unmarked && apart && len(p.Data) < 3 && len(p.Others) == 0
+		unmarked := p.Marking == paste.InProse && p.Label.Role == paste.NoRole && !p.Introduced
+		return unmarked && apart && len(p.Data) < 3 && len(p.Others) == 0 && p.Ambiguous
 	}
 	return len(p.Data) <= idSize || len(p.Data) <= longestID && !fieldsAfterID.Any(in.best(p))
 }
@@ -48,7 +48,7 @@ func (in *Input) isOnlyANumber(p paste.Piece, apart bool) bool {
 var fieldsAfterID = rule.Set[*candidate]{{
 	Name:    "fields where an id should be",
 	Why:     "No id starts like a section or a frame and gives several readable fields, whatever word stands before it.",
-	Sample:  "12:00:03 conn 7 decode error: 0000d1d7c1",
+	Sample:  "12:00:03 7f3a2c00 bad key 0000d1d7c1",
 	Want:    "ok; stream 0: 0000d1d7c1",
 	Applies: func(c *candidate) bool { return c.Data[0] <= byte(h3.Headers) && c.sound() && c.Readable > 2 },
 }}.Register()
@@ -96,50 +96,45 @@ var afterPrefix = rule.Set[nextPiece]{{
 // A notationChoice is a piece in its likeliest notation, and in another that gives sound bytes.
 type notationChoice struct{ first, other *candidate }
 
-func (n notationChoice) plausible() bool {
-	return !n.other.first().Unlikely && n.first.first().Fault == nil
-}
-
 var betterNotation = rule.Set[notationChoice]{{
 	Name:   "notation that gives strong evidence",
-	Why:    "Digits do not give readable fields in the wrong notation.",
+	Why:    "Digits do not give readable fields in the wrong notation, however much their look speaks against it.",
 	Sample: "00 00 81 01 47",
 	Want:   "ok; stream 0: 000051012f",
 	Applies: func(n notationChoice) bool {
 		return n.other.evidence >= strong && (n.first.evidence < good || !n.first.sound() && !n.other.first().Unlikely)
 	},
 }, {
-	Name:   "notation that gives good evidence",
-	Why:    "Where both notations are usual, good evidence for one of them decides.",
+	Name:   "notation that gives better evidence",
+	Why:    "Where both notations are usual, a higher grade of evidence decides.",
 	Sample: "[2, 0, 80]",
 	Want:   "blocked; stream 0: 020080",
 	Applies: func(n notationChoice) bool {
-		return n.plausible() && n.other.evidence >= good && n.first.evidence < good
-	},
-}, {
-	Name:   "notation that gives anything",
-	Why:    "A few bytes can give no more than weak evidence, and that is better than none.",
-	Sample: "[80, 84, 88, 44, 48]",
-	Want:   "ok; decoder: 8084884448",
-	Applies: func(n notationChoice) bool {
-		return n.plausible() && n.other.evidence >= weak && n.first.evidence < weak
+		better := n.first.evidence < weak && n.other.evidence >= weak || n.first.evidence < good && n.other.evidence >= good
+		return better && !n.other.first().Unlikely && n.first.first().Fault == nil
 	},
 }}.Register()
 
-// bestNotation returns a piece in the notation that makes the most sense, with the rest among its Others.
+// bestNotation returns a piece in the notation that makes the most sense, with the rest among its
+// Others. It is doubtful if a usual one among those makes as much sense.
 func (in *Input) bestNotation(p paste.Piece) paste.Piece {
 	if len(p.Others) == 0 {
 		return p
 	}
-	first := in.best(p)
+	first, rivalled := in.best(p), false
 	for i, other := range p.Others {
 		c := in.best(other)
-		if other.Fault == nil && c.sound() && !c.lacksPrefix() && betterNotation.Any(notationChoice{first, c}) {
+		if other.Fault != nil || !c.sound() || c.lacksPrefix() {
+			continue
+		}
+		if betterNotation.Any(notationChoice{first, c}) {
 			other.Others, other.Near, p.Others = slices.Clone(p.Others), p.Near, nil
 			other.Others[i] = p
 			return other
 		}
+		rivalled = rivalled || !other.Unlikely && (other.Literal || other.Notation == paste.Bits) && c.evidence >= first.evidence && !slices.Equal(c.Data, p.Data)
 	}
+	p.Doubtful = p.Doubtful || rivalled && first.evidence < good
 	return p
 }
 

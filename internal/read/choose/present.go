@@ -111,7 +111,7 @@ func (in *Input) oneOfSeveral(s selection, directions []*direction, readings []*
 	} else if all != nil {
 		chosen = -1
 		shown, _ = in.assemble(s, all) // Each direction has had its own faults reported.
-		shown.Notes = reading.WithNotes(shown.Notes, "Both directions are shown together, since neither uses a dynamic table.")
+		shown.Notes = reading.WithNotes(shown.Notes, "Both directions are shown together, since no section uses a dynamic table.")
 	}
 	if chosen >= 0 {
 		shown = new(*readings[chosen])
@@ -137,13 +137,17 @@ func hasSection(r *reading.Reading) bool {
 	return slices.ContainsFunc(r.Conversation.Chunks, func(c trace.Chunk) bool { return c.Channel == qpack.FieldSection })
 }
 
-// merged returns all directions as one, or nil if any uses a dynamic table or is cut short.
+// merged returns all directions as one, or nil if any section needs a table or is cut short, or if there is feedback.
+// The inserts of a log are kept if only one direction has any.
 func merged(directions []*direction) *direction {
 	all := &direction{}
+	standsAlone := func(a arrival) bool { return a.Channel == qpack.FieldSection && !a.needsTable() && !a.Cut }
 	for _, d := range directions {
+		hasInserts := all.encoder() != nil
 		for _, c := range d.taken {
 			preempt.Point()
-			if slices.ContainsFunc(c.arrivals(), func(a arrival) bool { return a.Channel != qpack.FieldSection || a.needsTable() || a.Cut }) {
+			onlyInserts := c.isEncoder() && !hasInserts && !c.label().Wire && c.sound()
+			if !onlyInserts && slices.ContainsFunc(c.arrivals(), func(a arrival) bool { return !standsAlone(a) }) {
 				return nil
 			}
 			if len(c.chunks) > 0 {

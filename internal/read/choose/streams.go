@@ -199,7 +199,6 @@ func (in *Input) identifyStart(pieces []paste.Piece, offset uint64) (c *candidat
 		return c, offset == 1 && setsCapacity(c.Data) && c.evidence >= good
 	}
 	// Without an acknowledgment, the bytes may as well be Duplicate instructions.
-	const acknowledgment = 0x80
 	return c, c.sound() && c.evidence >= weak && slices.Max(c.Data) >= acknowledgment
 }
 

@@ -17,7 +17,7 @@ type base64Word struct {
 	text                 string
 	upper, lower, digits int
 	notHex               int  // characters that hex lacks
-	padded               bool // whether an equals sign follows
+	padding              int  // equals signs after it
 	alone                bool // whether it is the whole text
 }
 
@@ -29,30 +29,23 @@ func (w *base64Word) mixed() bool {
 // constantName is like H3_FRAME_ERROR or UTF-16LE.
 var constantName = regexp.MustCompile(`^[A-Z][A-Z0-9]+(?:[-_][A-Z0-9]{2,})+$`)
 
+// capacityInBase64 is 3f e1 and another byte, perhaps after the type of the stream.
+var capacityInBase64 = regexp.MustCompile(`^(?:P[-+][E-H][\w+/-]|Aj[/_]h)`)
+
 var surelyBase64 = rule.Set[*base64Word]{{
-	Name:   "padded base64",
-	Why:    "No word ends in an equals sign, unless it is a key with a value.",
-	Sample: "hA==",
-	Want:   "ok; decoder: 84",
-	Applies: func(w *base64Word) bool {
-		return w.padded && (w.alone || w.upper > 1)
-	},
+	Name:    "padded base64",
+	Why:     "No word ends in an equals sign, unless it is a key with a value.",
+	Sample:  "hA==",
+	Want:    "ok; decoder: 84",
+	Applies: func(w *base64Word) bool { return w.padding > 1 || w.padding > 0 && (w.alone || w.upper > 1) },
 }, {
-	Name:   "base64 with a plus",
-	Why:    "No word has a plus in it, and base64 needs no padding if it has whole groups of four.",
-	Sample: "encoder: P+EB",
-	Want:   "ok; encoder: 3fe101",
-	Applies: func(w *base64Word) bool {
-		return w.alone && isUpper(w.text[0]) && len(w.text)%4 == 0 && strings.Contains(w.text, "+")
-	},
-}, {
-	Name:   "base64 with two signs in a row",
-	Why:    "Names have a dash or an underscore between words, but not two of them.",
+	Name:   "base64 with signs",
+	Why:    "No name has a plus in it, or two signs in a row. Without padding, base64 with a plus has whole groups of four.",
 	Sample: "A_-5ev-9eg",
 	Want:   "guess ok; decoder: ffb97affbd7a",
 	Applies: func(w *base64Word) bool {
-		twoSigns := strings.Contains(strings.ReplaceAll(w.text, "-", "_"), "__")
-		return w.alone && isUpper(w.text[0]) && w.lower > 0 && twoSigns
+		twoSigns := w.lower > 0 && strings.Contains(strings.ReplaceAll(w.text, "-", "_"), "__")
+		return w.alone && isUpper(w.text[0]) && (twoSigns || len(w.text)%4 == 0 && strings.Contains(w.text, "+"))
 	},
 }, {
 	Name:   "long base64",
@@ -69,16 +62,22 @@ var surelyBase64 = rule.Set[*base64Word]{{
 	Sample: "Why does AADRUYH_ fail?",
 	Want:   "invalid; stream 0: 0000d15181ff",
 	Applies: func(w *base64Word) bool {
-		return strings.HasPrefix(w.text, "AA") && len(w.text) >= 6 && w.notHex > 1 && w.upper < len(w.text)
+		return hasAnyPrefix(w.text, "AAA", "AAB", "AAC", "AAD") && len(w.text) >= 6 && w.notHex > 1 && w.upper < len(w.text)
 	},
+}, {
+	Name:    "base64 of a capacity",
+	Why:     "An encoder stream that sets a round capacity starts so in base64, and no word does.",
+	Sample:  "encoder stream: P+Ef",
+	Want:    "sure ok; encoder: 3fe11f",
+	Applies: func(w *base64Word) bool { return capacityInBase64.MatchString(w.text) },
 }}.Register()
 
 // perhapsBase64 tells the words that are base64 only if they give very good QPACK.
 var perhapsBase64 = rule.Set[*base64Word]{{
 	Name:   "short base64 alone",
 	Why:    "A text of one word is meant as bytes.",
-	Sample: "P-EB",
-	Want:   "ok; encoder: 3fe101",
+	Sample: "hAE",
+	Want:   "ok; decoder: 8401",
 	Applies: func(w *base64Word) bool {
 		noName := w.upper > 1 || w.upper > 0 && strings.ContainsAny(w.text, "_/+")
 		return w.alone && len(w.text) >= 3 && noName
@@ -89,8 +88,10 @@ var perhapsBase64 = rule.Set[*base64Word]{{
 	Sample: "It answers AADR18E and closes.",
 	Want:   "ok; stream 0: 0000d1d7c1",
 	Applies: func(w *base64Word) bool {
-		startsSmall := strings.HasPrefix(w.text, "A") && w.upper > 1 && (w.notHex > 0 || w.lower > 0)
-		return startsSmall || w.mixed() && w.lower > 0
+		if w.text[0] == 'A' {
+			return w.upper > 1 && (w.notHex > 0 || w.lower > 0)
+		}
+		return w.lower > 0 && (w.mixed() || w.text[0] == 'B' && w.upper > w.lower)
 	},
 }}.Register()
 
@@ -109,7 +110,7 @@ func findBase64(s *source) []Piece {
 		}
 		padding := prefixLength(s.text[word.end:], func(c byte) bool { return c == '=' })
 		text := word.of(s.text)
-		w := &base64Word{text: text, upper: count(text, isUpper), lower: count(text, isLower), digits: count(text, isDigit), padded: padding > 0}
+		w := &base64Word{text: text, upper: count(text, isUpper), lower: count(text, isLower), digits: count(text, isDigit), padding: padding}
 		w.notHex = count(text, isAlnum) - count(text, isHex) - strings.Count(text, "0x")
 		if isUpper(text[0]) && w.notHex > 0 {
 			w.notHex += count(text, func(c byte) bool { return isOneOf(c, "+/_") })
@@ -119,7 +120,7 @@ func findBase64(s *source) []Piece {
 			sure = append(sure, s.decodeBase64(word, padding))
 		} else if perhapsBase64.Any(w) {
 			if p := s.decodeBase64(word, padding); p.Fault == nil {
-				p.Unlikely = true
+				p.Unlikely, p.Ambiguous = true, w.lower == 0 || w.lower > 2*w.upper
 				pieces = append(pieces, p)
 			}
 		}

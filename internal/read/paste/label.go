@@ -33,6 +33,8 @@ type Label struct {
 	Distant bool
 	// Lengths are the counts of bytes that the text states beside the piece.
 	Lengths []int
+	// Aside is set if they are from a long line above the piece, which may be about something else.
+	Aside bool
 	// Flow tells the two directions apart, and Connection the connections. Neither has any other meaning.
 	Flow, Connection string
 	// Wire is set if the piece is surely the data of a QUIC stream, with any frames and stream type.
@@ -54,7 +56,8 @@ func (s *source) label(p *Piece, from int) {
 		l.Stream = nil // encoder_stream_2 is the second variable of that name.
 	}
 	if l.Distant = !c.direct(); !l.Distant || p.Notation == Dump {
-		l.Lengths = append(l.Lengths, lengthsIn(c.lead)...)
+		const caption = 6 // words
+		l.Lengths, l.Aside = append(l.Lengths, lengthsIn(c.lead)...), l.Distant && len(c.words) > caption
 	}
 	trail := firstLine(after(s.original, p.span.end))
 	if length := trailingLength.FindString(trail); p.Notation != Dump && len(p.Lines) == 0 {

@@ -92,6 +92,7 @@ type runPair struct {
 	above, below *lineRun // above is nil if there is no block
 	between      span
 	lines        int  // how many line ends are between them
+	evenRows     bool // whether the block ends in two runs of one length
 	afterPrefix  bool // whether the block began after the word "prefix"
 }
 
@@ -101,6 +102,7 @@ func (s *source) pairOf(block []lineRun, r *lineRun) runPair {
 	}
 	above := &block[len(block)-1]
 	p := runPair{source: s, above: above, below: r, between: span{above.end, r.start}, afterPrefix: strings.Contains(block[0].lead, "prefix")}
+	p.evenRows = len(block) > 1 && block[len(block)-2].digits() == above.digits()
 	p.lines = strings.Count(p.between.of(s.text), "\n")
 	return p
 }
@@ -205,7 +207,7 @@ var wrappings = rule.Set[runPair]{{
 		case !p.above.opens:
 			return false
 		case len(p.above.numbers) == 1:
-			return len(p.below.numbers) > 1 || max(above, below) < long || above == below
+			return len(p.below.numbers) > 1 || max(above, below) < long || above == below || p.evenRows && below < above
 		}
 		return len(p.below.numbers[0].digits) <= 2*len(p.above.numbers[0].digits) || above < long/4
 	},
@@ -271,8 +273,8 @@ func (r *lineRun) markEdges(p *Piece) {
 var likeBytes = rule.Set[*lineRun]{{
 	Name:   "hex in pairs",
 	Why:    "Nothing but bytes is written as several pairs of hex digits.",
-	Sample: "Our server sends 00 80 d1 and the client hangs up.",
-	Want:   "invalid; stream 0: 0080d1",
+	Sample: "Our server sends ff ff ff and the client hangs up.",
+	Want:   "invalid; stream 0: ffffff",
 	Applies: func(r *lineRun) bool {
 		mistyped := (&token{numbers: r.numbers}).mistyped()
 		return r.spaced && 2*mistyped <= len(r.numbers)
@@ -285,7 +287,7 @@ var ambiguous = rule.Set[*lineRun]{{
 	Why:     "Without a letter or a leading zero, digits are far more often a count or a limit than hex.",
 	Sample:  "Set the capacity to `4096` and retry.",
 	Want:    "refused: no bytes",
-	Applies: func(r *lineRun) bool { return !r.likeHex() || r.digits() == 1 },
+	Applies: func(r *lineRun) bool { return !r.likeHex() || r.digits() == len(r.numbers) },
 }, {
 	Name:   "one number in hex",
 	Why:    "Pointers and flags have a prefix and no leading zeros, and short hashes have seven digits.",
@@ -300,7 +302,8 @@ var ambiguous = rule.Set[*lineRun]{{
 			return n.digits[0] != '0' || len(n.digits) <= 2
 		}
 		isHash := len(n.digits) == 7 && !strings.HasPrefix(n.digits, "0000")
-		return isHash || len(n.digits)%2 == 1 && !strings.HasPrefix(n.digits, "00")
+		isBits := strings.HasPrefix(n.digits, "0b") && all(n.digits[len("0b"):], isBit)
+		return isHash || isBits || len(n.digits)%2 == 1 && !strings.HasPrefix(n.digits, "00")
 	},
 }, {
 	Name:   "one word of hex digits",

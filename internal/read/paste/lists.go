@@ -35,8 +35,8 @@ func findLists(s *source) (pieces []Piece) {
 			i += max(0, length-2)
 		case len(open) > 0 && (c == '\'' || c == '"' && inAngles):
 			i += max(0, quotedLength(after(rest, 0))-1)
-		case strings.HasPrefix(rest, "<<") && len(open) > 0 && endsInOperand(before(s.text, i)):
-			i++ // a shift
+		case strings.HasPrefix(rest, "<<") && len(open) > 0 && isShift(before(s.text, i), rest[len("<<"):]):
+			i++
 		case c == '<' && !hasAnyPrefix(rest, "<<", "<Buffer ") && prefixLength(after(rest, 1), isHex) == 0:
 		case isOneOf(c, opening):
 			open = append(open, openBracket{at: i})
@@ -53,9 +53,12 @@ func findLists(s *source) (pieces []Piece) {
 	return s.take(pieces)
 }
 
-func endsInOperand(text string) bool {
-	text = strings.TrimRight(text, " ")
-	return text != "" && (isAlnum(text[len(text)-1]) || text[len(text)-1] == ')')
+// isShift reports whether << stands between operands, and is spaced alike on both sides.
+func isShift(before, after string) bool {
+	if strings.HasPrefix(after, " ") {
+		before = strings.TrimRight(before, " ")
+	}
+	return before != "" && (isAlnum(before[len(before)-1]) || before[len(before)-1] == ')')
 }
 
 // findBareLists finds the elements of a list that was copied without its brackets, if it has an expression. Without one
@@ -110,6 +113,7 @@ type list struct {
 	ends map[int]int
 	// How many elements are numbers, how many of those are bytes written in hex or bits, and how many are no numbers.
 	good, prefixed, bad int
+	commas              int
 	// nested is set if an element is a list or a named member, as in a struct.
 	nested bool
 }
@@ -138,7 +142,7 @@ var notLists = rule.Set[*list]{{
 	Want:   "ok; encoder: 3fe10141610131; stream 0: 020080",
 	Applies: func(l *list) bool {
 		if l.bracket == '(' && l.afterName() {
-			return l.good < 3
+			return l.good < 3 || l.commas == 1
 		}
 		return l.good == 1 && (l.bracket == '(' || l.afterName())
 	},
@@ -157,12 +161,11 @@ var notLists = rule.Set[*list]{{
 	},
 }, {
 	Name:   "words in brackets",
-	Why:    "Code parts its elements by commas. Without any, or in a tag of Javadoc, words beside the numbers are prose.",
+	Why:    "Code parts its elements by commas. With hardly any, or in a tag of Javadoc, words beside the numbers are prose.",
 	Sample: "A probe is {@code 00 00 d1 d7 c1} on the wire.",
 	Want:   "ok; stream 0: 0000d1d7c1",
 	Applies: func(l *list) bool {
-		inside := l.of(l.text)
-		return l.bad > 0 && (!strings.Contains(inside, ",") || strings.HasPrefix(inside, "@"))
+		return l.bad > 0 && (2*l.commas < l.good || l.commas == 0 || l.text[l.start] == '@')
 	},
 }, {
 	Name:    "struct",
@@ -190,15 +193,17 @@ var arrays = rule.Set[*list]{{
 	Want:   "ok; decoder: 84",
 	Applies: func(l *list) bool {
 		before, _ := l.outside()
-		return l.prefixed > 1 || l.prefixed == 1 && (l.bracket == '{' || strings.HasSuffix(before, "&"))
+		return l.prefixed > 1 || l.prefixed == 1 && (l.bracket == '{' || hasAnySuffix(before, "&", "!"))
 	},
 }, {
 	Name:    "long list",
 	Why:     "Logs put ranges and ids in brackets, but not five numbers.",
-	Sample:  "h3.go:123: frame 7 has [0 0 209 255 64] in it",
-	Want:    "sure invalid; stream 0: 0000d1ff40",
+	Sample:  "h3.go:123: 7f3a2c00 has [0 0 209 215 81 5 47] in it",
+	Want:    "sure invalid; stream 0: 0000d1d751052f",
 	Applies: func(l *list) bool { return l.good >= 5 },
 }}.Register()
+
+var arrayWords = strings.Fields("byte bytes bytearray array list of from buffer")
 
 // appendTo adds the list to pieces, if it is one of bytes. Lists inside it were then parts of its expressions.
 func (l *list) appendTo(pieces []Piece) []Piece {
@@ -215,11 +220,14 @@ func (l *list) appendTo(pieces []Piece) []Piece {
 	style := styleOf(l.run).inList()
 	style.hex = style.hex || isBuffer
 	p := l.convert(l.run, style)
+	// Some arguments of a call may be no bytes, unless it makes an array.
+	p.Shaky = l.bracket == '(' && l.afterName() && !isNamedFor(nameAtEnd(before(l.text, l.start-1)), arrayWords)
 	wide := slices.ContainsFunc(l.numbers, func(n number) bool { return len(n.digits) > 3 && n.radix != 2 })
-	if p.literal = l.bracket != 0; !wide && (isBuffer || arrays.Any(l)) {
+	if p.Literal = l.bracket != 0; !wide && (isBuffer || arrays.Any(l)) {
 		p.Marking = Delimited
 	} else {
-		p.Ambiguous = wide || !style.hex && style.padding == 0
+		isWords := wide && (l.commas > 0 || l.good == 1 || style.prefixed > 0) // and not bytes in groups
+		p.Ambiguous = isWords || !style.hex && style.padding == 0
 		if l.good >= 3 && !wide {
 			p.Marking = Spaced
 		}
@@ -248,6 +256,7 @@ func (l *list) parse(i int) {
 			l.add(slices.Repeat([]number{last}, max(0, times-1))...)
 			i += length
 		case isListSeparator(rest[0]):
+			l.commas += strings.Count(rest[:1], ",")
 			i++
 		case ellipsisLength(rest) > 0:
 			if spread.MatchString(after(rest, 0)) {

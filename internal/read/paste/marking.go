@@ -22,7 +22,7 @@ type context struct {
 func (s *source) contextOf(p *Piece, from int) *context {
 	c := &context{Piece: p, text: p.span.of(s.original), before: before(s.content, p.span.start), after: after(s.content, p.span.end)}
 	text := before(s.original[min(from, p.span.start):p.span.start], p.span.start-min(from, p.span.start))
-	lead := strings.TrimRight(text, " \t\n`~[{<(\"'")
+	lead := strings.TrimRight(text, " \t\n`~[{<(\"'\\")
 	start := strings.LastIndexByte(lead, '\n') + 1
 	if earlier := strings.TrimRight(lead[:start], " \t\n"); strings.HasSuffix(earlier, "(") {
 		start = strings.LastIndexByte(earlier, '\n') + 1
@@ -39,7 +39,7 @@ func (c *context) direct() bool { return c.sameLine || c.assigned() }
 
 // grouped reports whether the piece is a list, or several numbers.
 func (c *context) grouped() bool {
-	if c.literal {
+	if c.Literal {
 		return len(c.Data) > 1 || c.assigned()
 	}
 	return len(c.Data) > 2 && strings.ContainsAny(c.text, " ,:")
@@ -54,17 +54,20 @@ func (c *context) follows(words []string) bool {
 
 // inCodeSpan reports whether the piece is marked as code in Markdown, HTML or Javadoc.
 func (c *context) inCodeSpan() bool {
-	const wrapping = " \"'[]{}()"
+	const wrapping = " \"'[]{}()<>"
 	opening, closing := strings.TrimRight(c.before, wrapping), strings.TrimLeft(c.after, wrapping+".…")
-	return strings.HasSuffix(opening, "`") && strings.HasPrefix(closing, "`") || hasAnySuffix(opening, "<code>", "@code", "@literal")
+	return strings.HasSuffix(opening, "`") && strings.HasPrefix(closing, "`") || hasAnySuffix(opening, "<code", "<pre", "<td", "@code", "@literal")
 }
 
-// onOwnLines reports whether only marks share a line with the piece.
-func (c *context) onOwnLines() bool {
-	const marks = " \t`\"'[]{}()<>,;\\*"
-	start, end := strings.TrimRight(c.before, marks), strings.TrimLeft(c.after, marks)
-	return (start == "" || strings.HasSuffix(start, "\n")) && (end == "" || end[0] == '\n')
+// marks may stand around a piece that is all that its line has.
+const marks = " \t`\"'[]{}()<>,;\\*"
+
+func (c *context) startsLine() bool {
+	start := strings.TrimRight(c.before, marks)
+	return start == "" || strings.HasSuffix(start, "\n")
 }
+
+func (c *context) endsLine() bool { return firstLine(strings.TrimLeft(c.after, marks)) == "" }
 
 var (
 	bytesWords = strings.Fields("data payload buf buffer hex fromhex unhexlify raw encoded wire qpack contents dump vector input output")
@@ -73,7 +76,7 @@ var (
 	idWords     = strings.Fields("id cid dcid scid odcid conn connection ptr pointer addr address ctx handle malloc free alloc " +
 		"token key secret iv nonce hash sha digest checksum crc random tid pid thread version flags mask pn seq time ts mac commit")
 	// vagueWords come before an id in a log, but before anything in a sentence.
-	vagueWords = strings.Fields("at this event code error err")
+	vagueWords = strings.Fields("at event code error err type")
 	// valueWords come before the value of a setting.
 	valueWords = strings.Fields("to of than")
 )
@@ -91,7 +94,9 @@ var notMarked = rule.Set[*context]{{
 	Sample: "header block rejected at 0x020085",
 	Want:   "refused: no bytes",
 	Applies: func(c *context) bool {
-		return c.sameLine && c.follows(vagueWords) && c.Marking == InProse && !c.inCodeSpan()
+		const longestCode = 4 // bytes
+		isValue := c.Introduced && len(c.Data) > longestCode
+		return c.sameLine && c.follows(vagueWords) && c.Marking == InProse && !c.inCodeSpan() && !isValue
 	},
 }, {
 	Name:   "value in a sentence",
@@ -107,8 +112,24 @@ var notMarked = rule.Set[*context]{{
 	Sample: "x-data: 48",
 	Want:   "encoded",
 	Applies: func(c *context) bool {
-		isField := c.sameLine && strings.HasPrefix(strings.ToLower(c.lead), "x-") && strings.HasSuffix(c.lead, ":")
-		return isField && c.Ambiguous && len(c.Data) == 1
+		return strings.HasPrefix(strings.ToLower(c.lead), "x-") && c.Introduced && c.Ambiguous && len(c.Data) == 1
+	},
+}, {
+	Name:   "pointer",
+	Why:    "On 64-bit systems, the stack and the heap have addresses of twelve digits that start with 7f, 55 or 56.",
+	Sample: "main.(*Decoder).read({0x7fc5663f91b9, 0xa8, 0x8f})",
+	Want:   "refused: no bytes",
+	Applies: func(c *context) bool {
+		return prefixLength(c.text, isAlnum) == len("0x")+12 && hasAnyPrefix(c.text, "0x7f", "0x55", "0x56") && !c.OwnLines
+	},
+}, {
+	Name:   "column of a log",
+	Why:    "Logs put ids and times in brackets, one after the other. Go puts the size of an array before its type.",
+	Sample: "* [HTTP/3] [72] OPENED stream",
+	Want:   "refused: no bytes",
+	Applies: func(c *context) bool {
+		inColumn := hasAnySuffix(c.before, "][", "] [") || hasAnyPrefix(c.after, "][", "] [", "]byte")
+		return inColumn && !c.endsLine() && (c.Ambiguous && len(c.Data) == 1 || strings.Contains(c.text, "."))
 	},
 }}.Register()
 
@@ -122,9 +143,9 @@ var setOff = rule.Set[*context]{{
 }, {
 	Name:    "bytes on lines of their own",
 	Why:     "Logs and sentences have their ids among words.",
-	Sample:  "It sends this to port 4433:\n\n    0080d1\n\nWhy?",
+	Sample:  "Since 7f3a2c00 it sends this:\n\n    0080d1\n\nWhy?",
 	Want:    "invalid; stream 0: 0080d1",
-	Applies: (*context).onOwnLines,
+	Applies: func(c *context) bool { return c.OwnLines },
 }}.Register()
 
 // namedBytes tells the pieces that are what their label names, although they may look like a number.
@@ -136,13 +157,13 @@ var namedBytes = rule.Set[*context]{{
 	Applies: func(c *context) bool {
 		const shortestPointer = 5 // bytes
 		short := len(c.Data) < shortestPointer && c.Fault == nil
-		return len(c.Data) > 1 && (!c.Ambiguous || c.grouped() || short)
+		return len(c.Data) > 1 && (!c.Ambiguous || c.Unlikely || c.grouped() || short)
 	},
 }, {
 	Name:   "one byte after a terse name",
 	Why:    "In a sentence, one number after “decoder stream” is more likely the stream's id.",
-	Sample: "qpack decoder stream data=44",
-	Want:   "sure ok; decoder: 44",
+	Sample: "qpack decoder stream data=12",
+	Want:   "sure ok; decoder: 12",
 	Applies: func(c *context) bool {
 		const terse = 3 // words
 		introduced := len(c.words) <= terse || c.follows(bytesWords) || slices.Contains(c.Label.Lengths, 1)
@@ -154,7 +175,7 @@ var namedBytes = rule.Set[*context]{{
 var calledBytes = rule.Set[*context]{{
 	Name:   "bytes after a word for bytes",
 	Why:    "Words such as “payload” and “data” introduce bytes.",
-	Sample: "12:00:03 conn 7 payload: 0080d1",
+	Sample: "12:00:03 7f3a2c00 payload: 0080d1",
 	Want:   "invalid; stream 0: 0080d1",
 	Applies: func(c *context) bool {
 		noCount := len(c.Data) > 2 || len(c.Data) > 0 && (!c.Ambiguous || c.grouped())
@@ -163,7 +184,7 @@ var calledBytes = rule.Set[*context]{{
 }, {
 	Name:   "bytes after a stream's id",
 	Why:    "A log that names a stream and then a colon goes on with its data.",
-	Sample: "12:00:03 rx stream 4: 0080d1",
+	Sample: "12:00:03 7f3a2c00 rx stream 4: 0080d1",
 	Want:   "invalid; stream 4: 0080d1",
 	Applies: func(c *context) bool {
 		return c.Label.Stream != nil && wordAt(c.words, len(c.words)-1) == ":"
@@ -171,7 +192,7 @@ var calledBytes = rule.Set[*context]{{
 }, {
 	Name:    "bytes after their length",
 	Why:     "A text that states the right length knows that these are bytes.",
-	Sample:  "12s45ms TRACE 100->103 = [3]: 0080d1",
+	Sample:  "12s45ms 7f3a2c00 100->103 = [3]: 0080d1",
 	Want:    "invalid; stream 0: 0080d1",
 	Applies: func(c *context) bool { return len(c.Data) > 1 && slices.Contains(c.Label.Lengths, len(c.Data)) },
 }}.Register()
@@ -182,7 +203,8 @@ func (c *context) mark() {
 	if !c.direct() && (c.Marking == InProse || c.Label.Role == Prefix && len(c.Data) > longestPrefix) {
 		c.Label = Label{} // The words are those of another line of a log.
 	}
-	c.OwnLines = c.onOwnLines()
+	c.OwnLines, c.Introduced = c.startsLine() && c.endsLine(), (c.assigned() || hasAnySuffix(c.lead, "=>", "->")) && c.endsLine()
+	c.Enclosed = c.Literal || hasAnySuffix(c.before, `"`, "'") || hasAnyPrefix(c.text, "0x", "x", "%")
 	switch {
 	case notMarked.Any(c):
 		c.Label.Role, c.Marking = NoBytes, InProse
@@ -192,7 +214,7 @@ func (c *context) mark() {
 		c.Marking, c.Ambiguous = max(c.Marking, SetOff), false
 	case setOff.Any(c):
 		const many = 6 // numbers: more than a row of a table has
-		isArray := c.grouped() && (c.literal || len(c.Data) >= many)
+		isArray := c.grouped() && (c.Literal || len(c.Data) >= many)
 		c.Marking, c.Ambiguous = max(c.Marking, SetOff), c.Ambiguous && !isArray
 	}
 }

@@ -60,6 +60,10 @@ type Piece struct {
 	Near bool
 	// OwnLines is set if no word shares a line with the piece.
 	OwnLines bool
+	// Literal is set for a list or a string, and Enclosed also for a piece in quotes or with a prefix such as 0x.
+	Literal, Enclosed bool
+	// Introduced is set if the piece ends a line after a colon or an equals sign.
+	Introduced bool
 	// Cut is set when the bytes stop short: the printer said so, or Fault did it.
 	Cut bool
 	// Notes are whole sentences on what was guessed.
@@ -79,8 +83,6 @@ type Piece struct {
 	Edges  Edges
 
 	span span // in the source's text
-	// literal marks a list or a string, which code may build on.
-	literal bool
 	// tail marks bytes whose start is missing.
 	tail bool
 }
@@ -185,11 +187,11 @@ func Find(text string, only Notation) Found {
 		}
 		p.each(func(way *Piece) {
 			way.Label, way.Marking, way.Memory, way.Ambiguous = p.Label, p.Marking, p.Memory, p.Ambiguous
-			way.OwnLines = p.OwnLines
+			way.OwnLines, way.Literal, way.Enclosed, way.Introduced = p.OwnLines, p.Literal, p.Enclosed, p.Introduced
 			s.restore(way)
 		})
 		// A small number before a piece may be part of its label.
-		if p.Marking > InProse && !p.Ambiguous || len(p.Data) > 2 {
+		if p.Marking > InProse && !p.Ambiguous || len(p.Data) > 2 && !p.Unlikely {
 			from = max(from, p.span.end)
 		}
 	}
@@ -207,7 +209,7 @@ func withoutOverlaps(pieces []Piece) []Piece {
 			continue
 		}
 		last := &kept[len(kept)-1]
-		if last.Marking == Delimited || p.Marking == Delimited || p.literal { // It stands between the other's rows or numbers.
+		if last.Marking == Delimited || p.Marking == Delimited || p.Literal { // It stands between the other's rows or numbers.
 			kept = append(kept, p)
 			continue
 		}

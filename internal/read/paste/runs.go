@@ -92,7 +92,11 @@ var joinsLast = rule.Set[*token]{{
 }}.Register()
 
 // startsColumn reports whether a comma or a quote parts a token from the last, and one is longer than a group of bytes.
+// So does a comma between a count and numbers that have only blanks between them.
 func (t *token) startsColumn() bool {
+	if afterCount := t.prev.isCount() && !t.prev.afterData; afterCount && strings.Contains(t.gap, ",") && t.next.data && t.next.gap == " " {
+		return true
+	}
 	long := max(t.prev.width(), t.width()) > 4 && t.prev.numbers[0].radix == 0
 	return long && strings.ContainsAny(t.gap, `,"`) && !all(t.prev.text+t.text, isBit)
 }
@@ -194,7 +198,8 @@ var startsRun = rule.Set[nextGroup]{{
 	Want:   "ok; stream 0: 0000d1d7c1",
 	Applies: func(g nextGroup) bool {
 		width, first := g.width(), g.first.width()
-		shortLast := g.isLast && g.prev != g.first && width < first
+		// Of only two groups, the first may be an id, unless it starts as a section does.
+		shortLast := g.isLast && width < first && (g.prev != g.first || first <= 8 && strings.HasPrefix(g.first.numbers[0].digits, "0000"))
 		differs := width != first && max(width, first) > 2 && !shortLast
 		return differs && g.mistyped() == 0 && !isSignExtended(g.text)
 	},
@@ -212,7 +217,7 @@ func newLineRun(tokens []token, lead string) lineRun {
 	r.introduced = introduces(first.prev, first.gap)
 	inPairs := len(r.numbers) > 1 && len(r.numbers[0].digits) <= 2 && len(r.numbers[1].digits) <= 2
 	isValue := r.introduced && r.closes
-	r.spaced = len(r.numbers) >= 6 || inPairs && (len(r.numbers) >= 3 || isValue)
+	r.spaced = len(r.numbers) >= 6 || len(tokens) >= 4 && first.width() == 4 || inPairs && (len(r.numbers) >= 3 || isValue)
 	if r.closes {
 		isNoLetter := func(c rune) bool { return c > '~' || !isLetter(byte(c)) }
 		r.lead = strings.ToLower(strings.Join(strings.FieldsFunc(before(lead, len(lead)), isNoLetter), " "))

@@ -1,6 +1,7 @@
 package paste
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -25,9 +26,13 @@ type span struct{ start, end int }
 func (s span) place() origin.Span    { return origin.Span{Start: s.start, End: s.end} }
 func (s span) of(text string) string { return text[s.start:s.end] }
 
+// typedArray is what Node prints before the elements of an array.
+var typedArray = regexp.MustCompile(`Uint8Array\(\d+\)`)
+
 func newSource(text string, only Notation) *source {
 	edit := plainCharacters(text)
-	s := &source{original: edit.Text(), edit: edit, only: only}
+	spaces := func(text string) string { return strings.Repeat(" ", len(text)) }
+	s := &source{original: typedArray.ReplaceAllStringFunc(edit.Text(), spaces), edit: edit, only: only}
 	s.text, s.fences = unwrapped(blanked(s.original, lineNumbers(s.original)))
 	s.content = s.text
 	return s

@@ -151,7 +151,7 @@ func (s *source) checkStatements(pieces []Piece) {
 	var changed map[string][]int
 	for i := range pieces {
 		p := &pieces[i]
-		if !p.literal || p.Fault != nil {
+		if !p.Literal || p.Fault != nil {
 			continue
 		}
 		if preempt.Point(); changed == nil {
@@ -178,7 +178,7 @@ func (s *source) checkStatements(pieces []Piece) {
 
 // literalFollows reports whether the first of some pieces is a literal after an offset, on its line.
 func (s *source) literalFollows(offset int, pieces []Piece) bool {
-	if len(pieces) == 0 || !pieces[0].literal || pieces[0].span.start <= offset {
+	if len(pieces) == 0 || !pieces[0].Literal || pieces[0].span.start <= offset {
 		return false
 	}
 	return !strings.Contains(s.content[offset:pieces[0].span.start], "\n")
@@ -211,7 +211,7 @@ func (s *source) joinSums(pieces []Piece) (sums []Piece) {
 
 // isTerm reports whether a piece is a whole literal, whose only fault may be that something is added to it.
 func (p *Piece) isTerm() bool {
-	whole := p.literal && !p.Cut && !p.Shaky
+	whole := p.Literal && !p.Cut && !p.Shaky
 	return whole && (p.Fault == nil || p.Fault.Cause == addsToBytes)
 }
 
@@ -225,7 +225,7 @@ func (s *source) termAt(offset int, pieces []Piece) (term Piece, end int) {
 	case len(pieces) > 0 && pieces[0].span.start == at:
 		term = pieces[0]
 	case isBytes && quotedLength(rest) > 0:
-		term.span, term.literal = span{at, at + len("b") + quotedLength(rest)}, true
+		term.span, term.Literal = span{at, at + len("b") + quotedLength(rest)}, true
 		term.Bytes, term.Fault = unescape(s.content, span{at + len(`b"`), term.span.end - 1}, escapeStyle{})
 	}
 	rest := strings.TrimPrefix(s.content[term.span.end:], "]")

@@ -114,7 +114,8 @@ func (l *literal) joins(q quote) bool {
 	if between == "," {
 		return length > 0 || l.isCharacter(last) || l.isCharacter(q)
 	}
-	return last.closed && (between == "" || isMacro(between))
+	isKey := strings.HasPrefix(l.text[q.end:], ":")
+	return last.closed && !isKey && (between == "" || isMacro(between))
 }
 
 func (l *literal) isCharacter(q quote) bool {
@@ -280,7 +281,7 @@ func (l *literal) asString() Piece {
 // closed returns the literal's piece with what the text around it says.
 func (l *literal) closed(p Piece) Piece {
 	p.span = span{l.start, max(p.span.end, l.end)}
-	p.Marking, p.literal = Delimited, true
+	p.Marking, p.Literal = Delimited, true
 	if ellipsisLength(l.text[p.span.end:]) > 0 {
 		p.markCut()
 	}

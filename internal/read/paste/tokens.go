@@ -47,9 +47,12 @@ func tokensOf(at int, line string, belowData bool) []token {
 	var tokens []token
 	for i, last := 0, 0; i < len(line); {
 		preempt.Point()
+		if i == last && i > 0 && line[i] == ':' { // after a key
+			i++
+		}
 		start, length := i, tokenLength(line[i:])
 		i += max(1, length, ellipsisLength(line[i:]))
-		text := strings.TrimRight(line[start:start+length], ":.-")
+		text := strings.TrimRight(line[start:start+length], ":.-?!")
 		// The b of b'00' is no digit.
 		if strings.Trim(text, joiners) == "" || text == "b" && hasAnyPrefix(line[i:], "'", `"`) {
 			continue
@@ -167,7 +170,7 @@ var notBytes = rule.Set[*token]{{
 	Sample: "2024-05-01 00 00 d1 d7 c1",
 	Want:   "ok; stream 0: 0000d1d7c1",
 	Applies: func(t *token) bool {
-		if len(t.numbers) < 2 || t.afterData || !dotted.MatchString(t.text) {
+		if len(t.numbers) < 2 || t.prev.data || !dotted.MatchString(t.text) {
 			return false
 		}
 		shortDate := len(t.numbers) <= 3 && !strings.Contains(t.text, ":") && !t.closes() && !strings.Contains(t.gap, "`")
@@ -217,6 +220,9 @@ var notBytes = rule.Set[*token]{{
 			return false
 		}
 		name := t.prev.lower()
+		if t.gap == ":" && strings.Contains(name, ".") { // a file and its line, or a host and its port
+			return true
+		}
 		introducesBytes := strings.Contains(t.gap, ":") && slices.Contains([]string{"stream", "frame", "packet"}, name)
 		return !introducesBytes && slices.Contains(counted, name[strings.LastIndexAny(name, "_-.")+1:])
 	},

@@ -75,7 +75,7 @@ type Reading struct {
 func Of(t transcript.Transcript, options Options, fromStart bool) *Reading {
 	t.Stated = options.Or(t.Stated)
 	c, note := assume.Conversation(&t, fromStart)
-	return &Reading{Conversation: c, Form: t.Form, Notes: WithNotes(t.Notes, note), source: source{chunks: t.Sources, taken: t.Sources}}
+	return &Reading{Conversation: c, Form: t.Form, Guess: t.Guess, Notes: WithNotes(t.Notes, note), source: source{chunks: t.Sources, taken: t.Sources}}
 }
 
 // Empty reports whether there is nothing to show. r may be nil.

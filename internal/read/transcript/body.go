@@ -2,6 +2,7 @@ package transcript
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -31,17 +32,20 @@ func (p *parser) endBody(end int) {
 		p.fail(p.bodyStart+firstContent(body), needsLabel)
 		return
 	}
-	// A body of hex digits alone is read as hex, even if it could be another notation. The exceptions are a hex dump
-	// that starts below its label, and bits after the label of a log.
+	// A body of hex digits alone is read as hex. The exceptions are a dump that starts below its label, bits, and
+	// decimal numbers that cannot be hex.
 	onlyDigits := cause == "" || cause == unpairedDigit && isPlainHex(body)
-	if !onlyDigits || first || p.logLabel || startsOnNewLine(body) {
+	if onlyDigits && labelled && p.addOtherDigits(chunk, body, cause == "") {
+		return
+	}
+	if !onlyDigits || first || startsOnNewLine(body) {
 		found := paste.Find(body, "")
 		pieces := slices.DeleteFunc(found.Pieces, func(piece paste.Piece) bool {
 			isID := len(found.Pieces) > 1 && piece.Label.Role == paste.NoBytes
 			return piece.Unlikely || piece.Marking == paste.InProse && (first || isID)
 		})
 		switch {
-		case len(pieces) > 0 && (!onlyDigits || pieces[0].Notation == paste.Dump || p.logLabel && pieces[0].Notation == paste.Bits):
+		case len(pieces) > 0 && (!onlyDigits || pieces[0].Notation == paste.Dump):
 			p.Unlabelled = p.Unlabelled || first
 			p.addPaste(chunk, pieces, found.Prose(pieces), first)
 			return
@@ -55,6 +59,44 @@ func (p *parser) endBody(end int) {
 	}
 	p.Unlabelled = p.Unlabelled || first && (len(data.Data) > 0 || cause == "")
 	p.add(chunk, data, cause != "")
+}
+
+var (
+	comment = regexp.MustCompile(`#.*`)
+	// bits has a group that is longer than a byte in hex, and groupedBits has several and one as long as a byte in bits.
+	bits        = regexp.MustCompile(`^[01\s]*[01]{3}[01\s]*$`)
+	groupedBits = regexp.MustCompile(`[01]{7}\s+[01]|[01]\s+[01]{7}`)
+	decimals    = regexp.MustCompile(`^\s*(?:(?:0|[1-9]\d{0,2})(?:\s+|$)){3,}$`)
+)
+
+// addOtherDigits records a body of digits if they may be bits or decimal numbers, and reports whether it did. Unless
+// they are grouped as only bits are, that is a guess. isHex says that they are whole bytes in hex too.
+func (p *parser) addOtherDigits(chunk trace.Chunk, body string, isHex bool) bool {
+	if content, _, _ := strings.Cut(body, "#"); isHex && strings.Trim(content, "01 \t\n") != "" {
+		return false
+	}
+	digits, notation := comment.ReplaceAllString(body, ""), paste.Bits
+	if !bits.MatchString(digits) {
+		if notation = paste.Decimal; isHex || !decimals.MatchString(digits) {
+			return false
+		}
+	}
+	pieces, sure := paste.Find(body, notation).Pieces, groupedBits.MatchString(digits)
+	if len(pieces) == 0 || !sure && (len(pieces) > 1 || pieces[0].Fault != nil) {
+		return false
+	}
+	if isHex && !sure {
+		hex := paste.Piece{Notation: paste.Hex, Others: pieces}
+		hex.Bytes, _, _ = plainHex(body, 0)
+		if hex = p.settle(hex, chunk.Channel); hex.Notation == paste.Hex && !hex.Doubtful {
+			return false
+		}
+		pieces = []paste.Piece{hex}
+		p.note("Some of its digits may be hex or bits. To settle it, write hex in pairs, and bits after 0b.")
+	}
+	p.Guess = p.Guess || !sure
+	p.addPaste(chunk, pieces, nil, false)
+	return true
 }
 
 // add records a chunk. A chunk that a fault cut short is kept only if it has some bytes.
@@ -74,6 +116,10 @@ func (p *parser) addPaste(chunk trace.Chunk, pieces []paste.Piece, prose *paste.
 		if proseAllowed && len(data.Data) > 0 && !piece.Near {
 			fault = &paste.Fault{Offset: piece.Start, Cause: needsLabel}
 			break
+		}
+		if len(pieces) == 1 && !proseAllowed {
+			piece = p.settle(piece, chunk.Channel)
+			p.Guess = p.Guess || piece.Doubtful && len(piece.Others) > 0
 		}
 		data.Append(piece.Shifted(p.bodyStart))
 		if piece.Notation != paste.Hex {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/read/origin"
+	"github.com/qpacklab/qpacklab/internal/read/paste"
 	"github.com/qpacklab/qpacklab/internal/textfile"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
@@ -23,8 +24,7 @@ type parser struct {
 	bodyStart int
 	pending   *trace.Chunk
 	err       error
-	// logLabel is set if pending's label has its id in hex, as a log writes it and a transcript does not.
-	logLabel bool
+	settle    Settler
 
 	version uint64                        // that the text has stated so far, or 0
 	ended   [qpack.DecoderStream + 1]bool // the instruction streams that have had a gap
@@ -92,7 +92,15 @@ func isNumber(word string) bool {
 // Parse reads a transcript, or the layout of RFC 9204, appendix B. Beside a
 // [*textfile.Error] it returns all that came before the fault.
 func Parse(text string) (*Transcript, error) {
-	p := &parser{text: text}
+	return ParseWith(text, func(piece paste.Piece, _ qpack.Channel) paste.Piece { return piece })
+}
+
+// A Settler returns a piece in the notation that suits its channel best.
+type Settler func(paste.Piece, qpack.Channel) paste.Piece
+
+// ParseWith is [Parse] for a text that a person may have written, whose digits can be in several notations.
+func ParseWith(text string, settle Settler) (*Transcript, error) {
+	p := &parser{text: text, settle: settle}
 	if isAppendix(text) {
 		p.Form = "the layout of RFC 9204, appendix B"
 		p.appendix()
@@ -171,7 +179,6 @@ func (p *parser) line(line string, offset int) {
 	offset = end - len(strings.TrimLeftFunc(line, unicode.IsSpace))
 	if chunk, isLabel := p.label(words, colon, offset); isLabel {
 		p.pending, p.bodyStart = &chunk, end-len(rest)
-		p.logLabel = strings.HasPrefix(words[len(words)-1], "0x")
 		return
 	}
 	p.bodyStart = end

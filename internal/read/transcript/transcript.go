@@ -50,6 +50,8 @@ type Transcript struct {
 	// Unlabelled is whether the first chunk came before any label. That chunk is then assumed to be a section on
 	// stream 0.
 	Unlabelled bool
+	// Guess is set if some digits may as well stand for other bytes.
+	Guess bool
 	// Notes are whole sentences on what was skipped or guessed.
 	Notes []string
 }

@@ -1,0 +1,87 @@
+package choose
+
+import (
+	"slices"
+
+	"github.com/qpacklab/qpacklab/internal/preempt"
+	"github.com/qpacklab/qpacklab/internal/read/paste"
+	"github.com/qpacklab/qpacklab/internal/read/rule"
+)
+
+// guesses judges the candidates of a text in which none is certain.
+var guesses = rule.Table[trial, verdict]{{
+	Name:   "text in a literal",
+	Why:    "Code has names and bodies in the same literals as its bytes.",
+	Sample: `send(b"GET /a\r\n")`,
+	Want:   "refused: no bytes",
+	Applies: func(t trial) bool {
+		byChance := t.only && t.evidence >= weak && t.first().Notation != paste.String // as 44 4c is
+		return t.marking() < paste.Alone && t.isPlainText() && !byChance
+	},
+	Then: passOver,
+}, {
+	Name:    "field lines without a prefix",
+	Why:     "People often leave the prefix out, but to add it in silence would hide an encoder that forgets it.",
+	Sample:  "d1 d7 c1",
+	Want:    "refused: without the prefix",
+	Applies: func(t trial) bool { return t.lacksPrefix() && !t.userChose && t.isMarked() },
+	Then:    refuse,
+}, {
+	Name:   "marked bytes",
+	Why:    "Whoever sets bytes off wants them read, however little sense they make. So does a text that has no others.",
+	Sample: "Since 7f3a2c00 it sends `0080d1`.",
+	Want:   "guess invalid; stream 0: 0080d1",
+	Applies: func(t trial) bool {
+		return t.isMarked() && (t.marking() >= paste.SetOff || t.only || t.evidence >= weak || t.last().Fault != nil)
+	},
+	Then: take,
+}, {
+	Name:    "spaced bytes among others",
+	Why:     "A log may have fingerprints and addresses in pairs, so without evidence the user has to choose.",
+	Sample:  "peer ff:ff:ff:f1:fa:fc:ff went to ff:ff:ff:f1:fa:fc:fe",
+	Want:    "refused: may not be QPACK",
+	Applies: func(t trial) bool { return t.isMarked() },
+	Then:    refuse,
+}}.Register()
+
+// judgeAlone says what becomes of a candidate if none is certain.
+func judgeAlone(t trial) verdict {
+	l := t.label()
+	miscounted := len(l.Lengths) > 0 && len(t.Data) < 3 && !slices.Contains(l.Lengths, len(t.Data))
+	isSomethingElse := t.last().Fault != nil || l.Role == paste.NoBytes || miscounted || t.isSize()
+	if t.askedFor || !isSomethingElse && likelyBytes.Any(t) {
+		return guesses.Decide(t, take)
+	}
+	return guesses.Decide(t, passOver)
+}
+
+// guess takes the candidate with the best evidence among those that may be taken, and returns the others.
+func guess(s selection, trials []trial) (selection, []trial) {
+	best, refused := -1, -1
+	for i, t := range trials {
+		preempt.Point()
+		switch judgeAlone(t) {
+		case take:
+			if best < 0 || t.evidence > trials[best].evidence {
+				best = i
+			}
+		case refuse:
+			if refused < 0 {
+				refused = i
+			}
+		}
+	}
+	if refused >= 0 && (best < 0 || trials[best].evidence < trials[refused].evidence) {
+		s.fault = earliest(s.fault, refusal(trials[refused].candidate))
+		if best = -1; trials[refused].lacksPrefix() {
+			best = refused // It shows what the offered reading gives.
+		}
+	}
+	if best < 0 {
+		return s, nil
+	}
+	c := *trials[best].candidate
+	c.doubtful = c.marking() == paste.InProse && !trials[best].only // One of several numbers fits by chance at times.
+	s.taken = []*candidate{&c}
+	return s, slices.Delete(slices.Clone(trials), best, best+1)
+}

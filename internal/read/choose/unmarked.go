@@ -1,0 +1,140 @@
+package choose
+
+import (
+	"regexp"
+	"slices"
+
+	"github.com/qpacklab/qpacklab/internal/read/paste"
+	"github.com/qpacklab/qpacklab/internal/read/rule"
+	"github.com/qpacklab/qpacklab/qpack"
+)
+
+// The first bytes of the decoder's instructions start at these values. Those below count inserts (RFC 9204, 4.4).
+const cancellation, acknowledgment = 0x40, 0x80
+
+// likelyBytes tells the candidates that are worth a guess although they may as well be a number or a word.
+var likelyBytes = rule.Set[trial]{{
+	Name:    "the one number of which every byte fits",
+	Why:     "Chance rarely makes a whole section of a number, so that is what the text is about.",
+	Sample:  "Chrome sends 23811011 too.",
+	Want:    "blocked; stream 0: 23811011",
+	Applies: func(t trial) bool { return t.fitsExactly() && (t.only || t.first().Introduced && t.startsSmall()) },
+}, {
+	Name:   "the one word of hex",
+	Why:    "A text with only one is about it, if it starts as QPACK does. Ids have a multiple of four bytes.",
+	Sample: "Chrome sends 0080d1 too.",
+	Want:   "guess invalid; stream 0: 0080d1",
+	Applies: func(t trial) bool {
+		const pointerSize, longestID = 8, 20 // bytes
+		if !t.only || t.first().Ambiguous || t.first().Unlikely {
+			return false
+		}
+		if t.hasSizeOfID() {
+			return t.evidence >= weak && t.startsSmall() && len(t.Data) != pointerSize
+		}
+		fits := t.evidence >= weak && (len(t.Data) > longestID || len(t.Data) > 1 && t.Data[0] < cancellation && t.evidence != zeroPrefix)
+		return fits || t.startsSmall() || t.isFeedback() && len(t.Data) > 1
+	},
+}, {
+	Name:   "the one row of decimal numbers",
+	Why:    "Counts and scores rarely stay below 256 and yet pass 127, as the bytes of QPACK do.",
+	Sample: "Chrome sends 19 130 209 215 128 16 17 too.",
+	Want:   "blocked; stream 0: 1382d1d7801011",
+	Applies: func(t trial) bool {
+		isRow := t.first().Notation == paste.Decimal && len(t.Data) > 1 && slices.Max(t.Data) >= acknowledgment
+		return isRow && t.only && (t.startsSmall() || t.isFeedback() && t.first().Enclosed || t.evidence >= weak && len(t.Data) > 4)
+	},
+}, {
+	Name:   "the one value that is pointed at",
+	Why:    "Quotes, brackets, a prefix or a letter show that digits are no count, and the text wants to know about them.",
+	Sample: "Why does 0x94 fail?",
+	Want:   "guess ok; decoder: 94",
+	Applies: func(t trial) bool {
+		isWord := t.first().Unlikely && (t.first().Ambiguous || !t.startsSmall())
+		fits := t.isFeedback() || t.evidence >= weak && t.Data[0] < cancellation || t.startsSmall() && t.first().Literal
+		return t.pointedAt() && fits && !isWord && !t.isCount()
+	},
+}, {
+	Name:   "count that names a request stream",
+	Why:    "Decoder instructions often have only decimal digits, but few counts name a request stream.",
+	Sample: "Why does `8410` fail?",
+	Want:   "guess ok; decoder: 8410",
+	Applies: func(t trial) bool {
+		p := t.first()
+		switch {
+		case !t.isFeedback() || p.Notation != paste.Hex:
+			return false
+		case t.Data[0] >= acknowledgment:
+			return p.Marking > paste.InProse || t.isLabelled() || t.pointedAt() && len(t.Data) > 1
+		}
+		return t.Data[0] >= cancellation && t.isLabelled()
+	},
+}, {
+	Name:   "feedback on the first requests",
+	Why:    "A decoder stream of a byte or two looks like a count, but only a few counts are such a stream.",
+	Sample: "Why does 48 fail?",
+	Want:   "guess ok; decoder: 48",
+	Applies: func(t trial) bool {
+		p := t.first()
+		likeBytes := t.only && (p.Literal || !p.Ambiguous || len(t.Data) > 2)
+		return t.isEarlyFeedback() && (p.OwnLines || p.Label.Role == paste.SomeBytes || t.pointedAt() || likeBytes)
+	},
+}}.Register()
+
+// question has the words with which people ask about bytes.
+var question = regexp.MustCompile(`(?i)\b(?:qpack|(?:en|de)cod\w*|bytes are|explain|valid|fails?|gives|means?|what is|why|wireshark)\b|\?(?:\s|$)`)
+
+// isQuestion reports whether a text is a sentence or two that asks about bytes.
+func isQuestion(text string) bool {
+	const longest = 200 // bytes
+	return len(text) <= longest && question.MatchString(text)
+}
+
+// pointedAt reports whether the text is about one candidate, and sets it apart or asks about it.
+func (t trial) pointedAt() bool {
+	return t.only && (t.marking() >= paste.SetOff || t.first().Introduced || t.inQuestion)
+}
+
+// isLabelled reports whether the text's one candidate has a line of its own, or a label that can be of nothing else.
+func (t trial) isLabelled() bool {
+	return t.only && (t.first().OwnLines || t.label().Role != paste.NoRole || t.first().Introduced && t.oneLine)
+}
+
+// small is above most counts of inserts and types of frames.
+const small = 0x10
+
+func (c *candidate) startsSmall() bool { return len(c.Data) > 2 && c.Data[0] < small }
+
+// hasSizeOfID reports whether there are as many hex digits as an id or a hash has.
+func (c *candidate) hasSizeOfID() bool {
+	return c.first().Notation == paste.Hex && len(c.Data)%4 == 0 && len(c.Data) <= 32
+}
+
+// isCount reports whether a candidate is written as people write a count, or is a small constant such as 0x2 or [2].
+func (t trial) isCount() bool {
+	p := t.first()
+	asked := p.Marking >= paste.SetOff || t.isLabelled() || t.inQuestion && p.Notation == paste.Hex
+	isConstant := len(t.Data) == 1 && t.Data[0] < cancellation && !asked
+	return p.Ambiguous && (!p.Enclosed || isConstant)
+}
+
+// isSize reports whether a count is one such as 128, or stands before a unit, or is one such as 4002 beside words.
+func (t trial) isSize() bool {
+	p := t.first()
+	isRound := len(t.Data) == 2 && t.Data[0] < acknowledgment && t.Data[1] < small && !p.OwnLines
+	return t.isCount() && (isRound || len(t.Data) == 1 && (p.Notation == paste.Decimal || p.Edges.Wordy))
+}
+
+// isFeedback reports whether the bytes are likely decoder instructions.
+func (c *candidate) isFeedback() bool {
+	return c.content.Channel() == qpack.DecoderStream && c.evidence >= weak
+}
+
+// isEarlyFeedback reports whether the bytes are decoder instructions on the first four requests. Any others among them
+// must count so few inserts that their hex starts with a zero, as no ordinary number does.
+func (c *candidate) isEarlyFeedback() bool {
+	const mostInserts = 9
+	early := []byte{0x80, 0x84, 0x88, 0x8c, 0x40, 0x44, 0x48, 0x4c}
+	rest := slices.DeleteFunc(slices.Clone(c.Data), func(b byte) bool { return slices.Contains(early, b) })
+	return len(rest) < len(c.Data) && !slices.ContainsFunc(rest, func(b byte) bool { return b == 0 || b > mostInserts })
+}
