@@ -52,25 +52,34 @@ func (a *app) view() g.Node {
 }
 
 func (a *app) header(v place.View) g.Node {
+	type places struct {
+		current string
+		open    bool
+	}
+	type tools struct {
+		sideName string
+		sideOpen bool
+	}
 	return Header(ui.Key("header"), ui.Classes("top", ui.When(a.menuOpen, "menu-open")),
-		A(Class("skip button"), Href("#main"), g.Text("Skip to the main part")),
-		H1(A(Href("#/"), ui.Named("QPACK Lab"), Span(Class("logo"), Aria("hidden", "true")), Span(g.Text("QPACK Lab")))),
-		disclosure("places-toggle quiet", cmp.Or(a.tab.title, "Menu"), &a.menuOpen, ui.Icon("down")),
-		ui.Memo("places", a.tab.name, a.navigation),
+		ui.Memo("places", places{a.tab.name, a.menuOpen}, a.navigation),
 		Div(ui.Key("settings "+a.tab.name), Class("settings"), v.Settings),
-		Div(ui.Key("page tools"), Class("page-tools"),
-			g.If(v.SideName != "", disclosure("side-toggle button", v.SideName, &a.sideOpen)),
-			ui.Button("button", "Share", func() {
-				route := a.route()
-				if v.Shared != nil {
-					route = v.Shared()
-					route.Place = a.tab.name
-				}
-				a.sharing = newShare(route, a.host.Address(), v.Traces)
-				a.sharing.staged = v.Staged
-			}),
-			ui.Button("button help", "?", a.help, ui.Named("Keys and appearance"), Title("Keys and appearance (?)"))),
-	)
+		ui.Memo("page tools", tools{v.SideName, a.sideOpen}, func() g.Node {
+			return Div(ui.Key("page tools"), Class("page-tools"),
+				g.If(v.SideName != "", disclosure("side-toggle button", v.SideName, &a.sideOpen)),
+				ui.Button("button", "Share", a.share),
+				ui.Button("button help", "?", a.help, ui.Named("Keys and appearance"), Title("Keys and appearance (?)")))
+		}))
+}
+
+// share opens the dialog that shares what the current place shows.
+func (a *app) share() {
+	v, route := a.current().View(), a.route()
+	if v.Shared != nil {
+		route = v.Shared()
+		route.Place = a.tab.name
+	}
+	a.sharing = newShare(route, a.host.Address(), v.Traces)
+	a.sharing.staged = v.Staged
 }
 
 // disclosure is a button that shows and hides something.
@@ -80,9 +89,13 @@ func disclosure(class, text string, open *bool, more ...g.Node) g.Node {
 }
 
 func (a *app) navigation() g.Node {
-	return Nav(ui.Key("places"), ui.Named("Places"), g.Map(tabs, func(t tab) g.Node {
-		return A(Href("#/"+t.name), g.If(t.name == a.tab.name, Aria("current", "page")), g.Text(t.title))
-	}))
+	return Div(ui.Key("places"), Class("unboxed"),
+		A(Class("skip button"), Href("#main"), g.Text("Skip to the main part")),
+		H1(A(Href("#/"), ui.Named("QPACK Lab"), Span(Class("logo"), Aria("hidden", "true")), Span(g.Text("QPACK Lab")))),
+		disclosure("places-toggle quiet", cmp.Or(a.tab.title, "Menu"), &a.menuOpen, ui.Icon("down")),
+		Nav(ui.Named("Places"), g.Map(tabs, func(t tab) g.Node {
+			return A(Href("#/"+t.name), g.If(t.name == a.tab.name, Aria("current", "page")), g.Text(t.title))
+		})))
 }
 
 func (a *app) noticeView() g.Node {

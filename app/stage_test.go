@@ -243,3 +243,12 @@ func TestAnIllegalEvictionIsShownAsOne(t *testing.T) {
 	v.Sees("meaning", "That breaks a rule: stream 0 still needs entry 0.")
 	v.Sees("row evicted fault", "stream 0")
 }
+
+func TestAnEmptySectionIsInTheStripOnce(t *testing.T) {
+	v := open(t, "#/inspect")
+	v.Type("Bytes", "stream 0:")
+	v.Click("Tables")
+	if strip := v.Texts("strip"); len(strip) != 1 || strip[0] != "∅" {
+		t.Errorf("the strip has %q", strip)
+	}
+}

@@ -28,7 +28,7 @@ const (
 type Event struct {
 	// Value is a control's. A checkbox gives "on" or "", and a selection "START END".
 	Value string
-	// X and Y place a click in its element, from 0 to 1.
+	// X and Y place a click in its element, from 0 to 1, unless that is a button.
 	X, Y float64
 	// Top and Height are the visible part of a scrolling element, in pixels.
 	Top, Height int
@@ -49,8 +49,7 @@ func (handler) Type() g.NodeType { return g.AttributeType }
 
 func (h handler) Render(w io.Writer) error {
 	if f, ok := w.(*frame); ok {
-		h.id = f.scope.newID()
-		f.handlers = append(f.handlers, h)
+		h.id = f.scope.add(h)
 	}
 	_, err := io.WriteString(w, " data-"+string(h.kind)+`="`+h.id+`"`)
 	return err

@@ -16,15 +16,15 @@ type Screen struct {
 	host  Host
 	view  func() g.Node
 	shown *frame
+	whole scope
 }
 
 // A frame is one drawing: its HTML, and what its nodes registered.
 type frame struct {
 	html      []byte
-	handlers  []handler
 	shortcuts []Shortcuts
 	timers    []*timer
-	scope     scope // the part that is being drawn
+	scope     *scope // the part that is being drawn
 
 	previous *frame // while this one is being drawn
 	now      time.Duration
@@ -48,22 +48,18 @@ func NewScreen(host Host, view func() g.Node) *Screen {
 // Draw returns the view as HTML, which is valid until the next call. Unchanged
 // [Memo] parts are placeholders.
 func (s *Screen) Draw() []byte {
-	next := &frame{
-		html: s.shown.html[:0], handlers: make([]handler, 0, len(s.shown.handlers)),
-		scope: scope{previousMemos: s.shown.scope.memos}, previous: s.shown, now: s.host.Now(),
-	}
-	_ = s.view().Render(next) // Writing to a frame cannot fail.
-	s.shown, next.previous, next.scope.previousMemos = next, nil, nil
+	next := &frame{html: s.shown.html[:0], previous: s.shown, now: s.host.Now()}
+	_ = next.draw(&s.whole, nil, s.view()) // Writing to a frame cannot fail.
+	s.shown, next.previous = next, nil
 	return next.html
 }
 
 // Handle gives an event to the handler whose id is in an element's data-KIND attribute.
 func (s *Screen) Handle(kind EventKind, id string, e Event) {
-	i := slices.IndexFunc(s.shown.handlers, func(h handler) bool { return h.id == id && h.kind == kind })
-	if i < 0 {
+	handle := s.whole.find(kind, id)
+	if handle == nil {
 		return
 	}
-	handle := s.shown.handlers[i].handle
 	if len(e.Files) > 0 && s.SiftFiles != nil {
 		s.SiftFiles(e.Files, func() { handle(e) })
 	} else {

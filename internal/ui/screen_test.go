@@ -56,6 +56,40 @@ func TestAMemoInsideAMemoOutlastsBothKindsOfDrawing(t *testing.T) {
 	}
 }
 
+// An item notes its drawings and its clicks in a log.
+type item struct {
+	name, look string
+	log        *[]string
+}
+
+func (i item) Key() string { return i.name }
+
+func (i item) View() g.Node {
+	*i.log = append(*i.log, "drew "+i.name)
+	return ui.Button(i.look, i.name, func() { *i.log = append(*i.log, "clicked "+i.name) }, ui.Key(i.name))
+}
+
+func TestAListDrawsOnlyTheItemsThatAreNewOrChanged(t *testing.T) {
+	var log []string
+	a, b, c := item{"a", "", &log}, item{"b", "", &log}, item{"c", "", &log}
+	items := []item{a, b}
+	u := show(t, func() g.Node { return Div(ui.List("list", items)) })
+	for _, step := range []struct {
+		items []item
+		want  string
+	}{
+		{[]item{a, b}, "clicked b"},
+		{[]item{b, c}, "drew c, clicked b"},
+		{[]item{a, {"b", "current", &log}, c}, "drew a, drew b, clicked b"},
+	} {
+		items, log = step.items, nil
+		u.Look()
+		if u.Click("b"); strings.Join(log, ", ") != step.want {
+			t.Errorf("%q, want %s", log, step.want)
+		}
+	}
+}
+
 // An HTML parser moves a button that stands loose in a table to before the table.
 func TestAHandlerFollowsItsElementWhereverTheParserPutsIt(t *testing.T) {
 	var clicked string

@@ -74,7 +74,7 @@ const afterLayout = new ResizeObserver(align);
  * Highlights the current step, and aligns the copy once the next frame has been laid out.
  * A ResizeObserver reports then, so reading places costs nothing.
  */
-export function alignMarks() {
+export function markStep() {
   const box = document.querySelector(".bytes-box");
   const step = box?.getAttribute("data-at");
   for (const piece of highlighted) piece.removeAttribute("data-at-step");

@@ -3,7 +3,7 @@
 import { resetControl } from "./control.js";
 import { watchDrags } from "./drag.js";
 import { relight, watchLinks } from "./highlight.js";
-import { alignMarks, focusAtEnd, watchBoxes } from "./marks.js";
+import { focusAtEnd, markStep, watchBoxes } from "./marks.js";
 import { patch } from "./patch.js";
 import { obey, reveal, rewind, takeInPanels, watchPanels } from "./scroll.js";
 
@@ -55,6 +55,9 @@ export function show(html) {
     opener = null;
   }
   patching = false;
+  relight();
+  markStep();
+  // From here on the page may be laid out, so all changes to it come before.
   takeInPanels();
   for (const { element, name, fresh } of requests) {
     if (name === "data-scroll-to") obey(element, fresh);
@@ -69,8 +72,6 @@ export function show(html) {
   const item = list?.querySelector("[aria-current]");
   if (item instanceof HTMLElement && item !== document.activeElement) item.focus({ preventScroll: true });
   if (keeper?.isConnected) keepFocus(keeper);
-  relight();
-  alignMarks();
 }
 
 /**
@@ -116,6 +117,7 @@ function click(event) {
   if (target.closest("dialog .picture")) import("./picture.js").then(({ saveStage }) => saveStage());
   if (target.matches("input[readonly]")) /** @type {HTMLInputElement} */ (target).select();
   send("click", target, (element) => {
+    if (element.localName === "button") return {}; // Measuring lays the page out, and a button is the same all over.
     const box = element.getBoundingClientRect();
     return { x: (event.clientX - box.left) / box.width, y: (event.clientY - box.top) / box.height };
   });

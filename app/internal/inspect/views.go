@@ -9,6 +9,7 @@ import (
 	"github.com/qpacklab/qpacklab/app/internal/inspect/decoded"
 	"github.com/qpacklab/qpacklab/app/internal/stage"
 	"github.com/qpacklab/qpacklab/internal/ui"
+	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
 // A viewName names a view in links, and in the attribute data-view.
@@ -76,6 +77,30 @@ func (in *inspector) tables() g.Node {
 
 // workspace draws the current view under the bar that switches between views.
 func (in *inspector) workspace(views []view, current view) g.Node {
+	type version struct {
+		trace             *trace.Trace
+		views             int
+		refusal           headline
+		failure, decoding bool
+	}
+	bar := func() g.Node { return in.viewBar(views, current) }
+	top := g.Iff(current.name != tablesView, bar)
+	if top == nil { // The other views have tools with a state of their own.
+		top = ui.Memo("view bar", version{in.report.Trace, len(views), in.refusal, in.showsFailure(), in.decoding != nil}, bar)
+	}
+	main := current.main
+	if in.decoding != nil {
+		main = in.progress
+	}
+	// The stage reports its own position.
+	position := g.If(current.name != tablesView || in.decoding != nil, g.Group{
+		Data("step", ui.Number(max(in.stage.Step(), 0))), Data("steps", ui.Number(len(in.report.Trace.Steps))),
+	})
+	return Div(Class("workspace"), top, in.answers(),
+		Div(ui.Key("view "+string(current.name)), Class("view"), Data("view", string(current.name)), position, main()))
+}
+
+func (in *inspector) viewBar(views []view, current view) g.Node {
 	var verdict g.Node
 	switch {
 	case in.refusal.status != "":
@@ -85,20 +110,10 @@ func (in *inspector) workspace(views []view, current view) g.Node {
 	case current.name != decodedView || len(in.report.Trace.Steps) > 0: // Without steps, the Decoded view is the verdict.
 		verdict = in.verdict()
 	}
-	if in.decoding != nil {
-		current.main = in.progress
-	}
-	// The stage reports its own position.
-	position := g.If(current.name != tablesView || in.decoding != nil, g.Group{
-		Data("step", ui.Number(max(in.stage.Step(), 0))), Data("steps", ui.Number(len(in.report.Trace.Steps))),
-	})
-	return Div(Class("workspace"),
-		Div(Class("view-bar"), g.Iff(current.leading != nil, current.leading),
-			Div(ui.Key("views"), Class("view-switch"), Role("group"), ui.Named("View"), g.Map(views, func(v view) g.Node {
-				return ui.Button("", v.title, func() { in.chosenView = v.name }, ui.Key(string(v.name)), ui.Pressed(v.name == current.name))
-			})),
-			Div(ui.Key("verdict"), Class("view-verdict"), Role("status"), verdict),
-			Div(ui.Key("view tools"), Class("tools folds"), in.replayButtons(current), g.Iff(current.tools != nil, current.tools))),
-		in.answers(),
-		Div(ui.Key("view "+string(current.name)), Class("view"), Data("view", string(current.name)), position, current.main()))
+	return Div(ui.Key("view bar"), Class("view-bar"), g.Iff(current.leading != nil, current.leading),
+		Div(ui.Key("views"), Class("view-switch"), Role("group"), ui.Named("View"), g.Map(views, func(v view) g.Node {
+			return ui.Button("", v.title, func() { in.chosenView = v.name }, ui.Key(string(v.name)), ui.Pressed(v.name == current.name))
+		})),
+		Div(ui.Key("verdict"), Class("view-verdict"), Role("status"), verdict),
+		Div(ui.Key("view tools"), Class("tools folds"), in.replayButtons(current), g.Iff(current.tools != nil, current.tools)))
 }

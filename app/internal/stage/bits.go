@@ -29,6 +29,7 @@ type bitView struct {
 	flipped func(bit int) bool
 	symbols int    // the most for each string
 	more    func() // asks for more of them; may be nil
+	lone    bool   // it is one byte, which the caption names
 }
 
 // Bits draws an instruction bit by bit. With flip, its bits are buttons. An event that
@@ -48,7 +49,7 @@ func (s *Stage) stepBits(step *trace.Step, flip func(step *trace.Step, bit int))
 		all, flip bool
 	}
 	return ui.Memo("bits", version{step, s.allSymbols, flip != nil}, func() g.Node {
-		v := bitView{Event: &step.Event, parts: explain.Parts(s.trace.Dialect, &step.Event), symbols: manySymbols}
+		v := bitView{Event: &step.Event, parts: explain.Parts(s.trace.Dialect, &step.Event), symbols: manySymbols, lone: len(step.Bytes) == 1}
 		if !s.allSymbols {
 			v.symbols, v.more = fewSymbols, func() { s.allSymbols = true }
 		}
@@ -170,7 +171,7 @@ func (v bitView) toneOf(p explain.Part) string {
 
 // octet draws the eight bits of a byte, each in the colour of its part.
 func (v bitView) octet(i int) g.Node {
-	cells := make(g.Group, 8)
+	cells, ofByte := make(g.Group, 8), ui.When(!v.lone, " of byte "+ui.Number(v.Offset+uint64(i)))
 	for n := range cells {
 		bit, class := 8*i+n, ""
 		if j := slices.IndexFunc(v.parts, func(p explain.Part) bool { return bit < int(p.End) }); j >= 0 {
@@ -190,7 +191,7 @@ func (v bitView) octet(i int) g.Node {
 		if v.flip == nil {
 			cells[n] = Span(content)
 		} else {
-			cells[n] = Button(Type("button"), Title("Bit "+ui.Number(n)+" of byte "+ui.Number(v.Offset+uint64(i))), ui.OnClick(func() { v.flip(bit) }), content)
+			cells[n] = Button(Type("button"), Title("Bit "+ui.Number(n)+ofByte), ui.OnClick(func() { v.flip(bit) }), content)
 		}
 	}
 	return Div(Class("cells"), cells)

@@ -90,7 +90,7 @@ func (s *Stage) Controls() g.Node {
 	return g.Group{
 		s.transport.View(),
 		s.scrubber(),
-		Span(ui.Key("position"), Class("position"), g.Text(s.position())),
+		Span(ui.Key("position"), Class("position"), Data("widest", s.position(s.last())), Span(g.Text(s.position(s.step)))),
 		ui.Memo("speed", pace{s, s.speed}, s.speedChoice),
 		s.goToMenu(),
 		s.historyCard(),
@@ -106,21 +106,22 @@ func (s *Stage) speedChoice() g.Node {
 		func(x float64) { s.speed = x }, ui.Key("speed"), Class("speed"))
 }
 
-func (s *Stage) position() string {
+func (s *Stage) position(step int) string {
 	if len(s.trace.Steps) == 0 {
 		return "No steps"
 	}
-	return "Step " + ui.Number(s.step+1) + " of " + ui.Number(len(s.trace.Steps))
+	return "Step " + ui.Number(step+1) + " of " + ui.Number(len(s.trace.Steps))
 }
 
+// share is how far along the scrubber a step lies, as a percentage.
 func (s *Stage) share(step int) string {
-	return "--at:" + ui.Decimal(float64(max(step, 0))/float64(max(s.last(), 1)))
+	return ui.Percent(float64(max(step, 0)) / float64(max(s.last(), 1)))
 }
 
 func (s *Stage) scrubber() g.Node {
 	return Div(ui.Key("scrubber"), Class("scrubber"), ui.Memo("marks", s.trace, s.marks),
-		Input(Type("range"), Min("0"), Max(strconv.Itoa(max(s.last(), 0))), Value(strconv.Itoa(max(s.step, 0))), Style(s.share(s.step)),
-			ui.Named("Step"), Aria("valuetext", s.position()),
+		Input(Type("range"), Min("0"), Max(strconv.Itoa(max(s.last(), 0))), Value(strconv.Itoa(max(s.step, 0))),
+			Style("background-size:"+s.share(s.step)+" 5px,100% 5px"), ui.Named("Step"), Aria("valuetext", s.position(s.step)),
 			ui.OnInput(func(value string) {
 				if step, err := strconv.Atoi(value); err == nil {
 					s.Jump(step)
@@ -165,7 +166,7 @@ func (s *Stage) marks() g.Node {
 	var marks g.Group
 	for _, place := range kept {
 		if look := looks[place.mark]; place.mark != noMark {
-			marks = append(marks, Span(Class("icon "+look.icon), Style(s.share(place.step)), Title(look.name+" at step "+ui.Number(place.step+1)), s.seeks(place.step)))
+			marks = append(marks, Span(Class("icon "+look.icon), Style("left:"+s.share(place.step)), Title(look.name+" at step "+ui.Number(place.step+1)), s.seeks(place.step)))
 		}
 	}
 	return Div(ui.Key("marks"), Class("marks"), Aria("hidden", "true"), marks)

@@ -41,7 +41,7 @@ func (s *Stage) wireView(w *Wire) g.Node {
 		byChannel[lane.Channel] = append(byChannel[lane.Channel], s.laneView(w, lane, slices.Contains(spare, lane)))
 	}
 	return Section(ui.Key("wire"), ui.Classes("wire", ui.When(w.Timed, "timed")), Data("wire", ""), ui.Named("On the wire"),
-		Style(delay("depart", s.motion.depart)+delay("tick", s.motion.decoder.tick)+ui.When(w.Room > 0, ";--lanes:"+ui.Number(w.Room))),
+		Style(s.motion.wireDelays()+ui.When(w.Room > 0, ";--lanes:"+ui.Number(w.Room))),
 		byChannel[qpack.EncoderStream],
 		Div(ui.Key("requests"), ui.Classes("requests", ui.When(len(byChannel[qpack.FieldSection]) > roomyLanes, "crowded"), s.spot(RequestStreams)), TabIndex("0"), Role("group"), ui.Named("Request streams"),
 			byChannel[qpack.FieldSection], g.If(w.hidden > 0, P(Class("hint"), g.Text("and "+explain.Count(w.hidden, "more section"))))),

@@ -15,25 +15,47 @@ import (
 // mostCounted is the most rows that a reference is seen to count one by one.
 const mostCounted = 8
 
-// linesView draws the counts. Of several in one gap, each label lies to the left of those before it.
+// linesView draws the counts. Only one with a handle is drawn again while it stays as it is.
 func (s *Stage) linesView(t *DynamicTable, rows *grid) (lines g.Group) {
 	for i, l := range t.Lines {
-		var spacers g.Group
+		p := placedLine{
+			Line: l, key: string(t.end) + " " + cmp.Or(l.term, l.Text),
+			top: rows.top(rows.slot(l.At)), moves: s.motion.of(t.end).land, spot: s.spot(l.part),
+		}
 		for _, earlier := range t.Lines[:i] {
 			if rows.slot(earlier.At) == rows.slot(l.At) {
-				spacers = append(spacers, Span(Class("spacer"), Aria("hidden", "true"), Data("text", earlier.Text)))
+				p.beside += earlier.Text + "\n"
 			}
 		}
-		label := Span(g.Text(l.Text))
-		if l.part == BaseLine && t.MoveBase != nil {
-			label = t.baseHandle(l, rows)
-		} else if l.term != "" {
-			label = Span(Data("short", l.short()), s.term(l.term, l.Text))
+		switch {
+		case l.part == BaseLine && t.MoveBase != nil:
+			lines = append(lines, p.view("movable", t.baseHandle(l, rows)))
+		case l.term == "":
+			lines = append(lines, p.view("", Span(g.Text(l.Text))))
+		default:
+			lines = append(lines, ui.Memo(p.key, p, func() g.Node { return p.view("", Span(Data("short", l.short()), s.term(l.term, l.Text))) }))
 		}
-		lines = append(lines, Div(ui.Key(cmp.Or(l.term, l.Text)), at(rows.top(rows.slot(l.At))), ui.Leaves,
-			ui.Classes("count", string(l.Tone), ui.When(spacers != nil, "shared"), ui.When(l.part == BaseLine && t.MoveBase != nil, "movable"), s.spot(l.part)), label, spacers))
 	}
 	return lines
+}
+
+// A placedLine is a count in its gap.
+type placedLine struct {
+	Line
+	key    string
+	top    int
+	moves  beats  // when it goes there
+	beside string // the labels of earlier counts in the same gap, a line each; its own lies to the left of them
+	spot   string
+}
+
+func (p placedLine) view(class string, label g.Node) g.Node {
+	var spacers g.Group
+	for text := range strings.Lines(p.beside) {
+		spacers = append(spacers, Span(Class("spacer"), Aria("hidden", "true"), Data("text", strings.TrimSpace(text))))
+	}
+	return Div(ui.Key(p.key), Style(at(p.top)+delay("land", p.moves)), ui.Leaves,
+		ui.Classes("count", string(p.Tone), ui.When(spacers != nil, "shared"), class, p.spot), label, spacers)
 }
 
 // short is the label for where there is little room: a count's first word, and its number.
@@ -85,8 +107,12 @@ func (s *Stage) trail(t *DynamicTable, rows *grid) g.Node {
 	// What lies far outside the window is left out, so that the end of the count is seen.
 	reach := s.window.Height()
 	from = min(max(from, to-reach), to+reach)
+	anchor := "top:" + ui.Pixels(from) // It grows from the line.
+	if to < from {
+		anchor = "bottom:" + ui.Pixels(-from)
+	}
 	return Div(ui.Key("trail "+ui.Number(s.moves)), Class("trail "+string(explain.MeaningOf(t.reference.Space))),
-		Style("top:"+ui.Pixels(min(from, to))+";height:"+ui.Pixels(max(from-to, to-from))+";--rows:"+ui.Number(min(t.reference.Index+1, mostCounted))))
+		Style(anchor+";height:"+ui.Pixels(max(from-to, to-from))+";--rows:"+ui.Number(min(t.reference.Index+1, mostCounted))))
 }
 
 // linesOutOfSight names, at the table's edges, the lines that are scrolled away, and an eviction that is.

@@ -116,6 +116,21 @@ func (s *Stage) MotionTimeSince(step int, timed bool) time.Duration {
 	return time.Duration(float64(max(m.encoder.done, m.decoder.done)) * float64(normalBeat))
 }
 
+// movesRows reports whether either table changes. Only then do the panels get delays,
+// since a new delay makes the browser work out the style of all that is in a panel.
+func (m *motion) movesRows() bool {
+	return m.encoder.from != m.encoder.to || m.decoder.from != m.decoder.to
+}
+
+func (m *motion) rowDelays(end End) string {
+	t := m.of(end)
+	return ui.When(m.movesRows(), delay("start", t.start)+delay("land", t.land)+delay("tick", t.tick)+delay("shift", m.shift))
+}
+
+func (m *motion) wireDelays() string {
+	return ui.When(m.movesRows(), delay("depart", m.depart)+delay("tick", m.decoder.tick))
+}
+
 // delay declares a custom property for a style attribute. The sheet's default is 0.
 func delay(name string, b beats) string {
 	if b == 0 {

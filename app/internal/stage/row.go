@@ -30,8 +30,11 @@ const (
 
 // A row is all that an entry's row is drawn from, so a row that stays equal is not drawn again.
 type row struct {
+	stage    *Stage
+	end      End
 	entry    qpack.Absolute
 	number   uint64 // as the dialect counts
+	gap      uint64 // how many entries it stands for, if they are too many to draw
 	top      int
 	presence presence
 	field    qpack.Field
@@ -47,10 +50,13 @@ type row struct {
 	flight           int
 	leaves           bool // at the ends of the table, where rows come and go, and do not merely scroll
 	pickable, picked bool
+	// tool is set if the place puts one on the row. It holds for one drawing, so such a row is always drawn again.
+	tool *g.Node
 }
 
 // An index is the number by which the wire would name an entry now.
 type index struct {
+	arrow     string // its direction from Base, if it counts from one
 	text, was string // was is what it has just ticked from
 	class     string
 }
@@ -58,13 +64,21 @@ type index struct {
 // A tail is the few words at the end of a row.
 type tail struct{ class, text, title, link string }
 
-func (s *Stage) rowView(t *DynamicTable, rows *grid, slot int) g.Node {
+// rowAt returns the row in a slot.
+func (s *Stage) rowAt(t *DynamicTable, rows *grid, slot int) row {
 	sp := rows.span(slot)
 	if sp.length > 1 {
-		return t.gap(sp, rows.top(slot))
+		r := row{end: t.end, entry: sp.first, number: t.at.trace.Dialect.Number(sp.first), gap: sp.length, top: rows.top(slot), presence: absent}
+		if sp.first < t.Oldest {
+			r.presence = evicted
+		}
+		return r
 	}
 	r := t.row(sp.first)
-	r.top, r.leaves = rows.top(slot), r.presence != held || sp.end() >= rows.live.end() || r.entry <= t.Oldest+longestGhostRun
+	r.stage, r.end, r.top = s, t.end, rows.top(slot)
+	// An insert brings the newest entry into view, so the oldest of a much taller table go unseen.
+	seenToFall := r.entry <= t.Oldest+longestGhostRun && rows.height() < 2*s.window.Height()
+	r.leaves = r.presence != held || sp.end() >= rows.live.end() || seenToFall
 	original, copied := s.survey.originals[r.entry]
 	if s.animate(t, &r); copied && r.motion == "landing" {
 		r.motion, r.flight = "copying", min((slot-rows.slot(int64(original)))*rows.row, s.window.Height())
@@ -72,15 +86,12 @@ func (s *Stage) rowView(t *DynamicTable, rows *grid, slot int) g.Node {
 	if copied && r.presence == held && r.tail.class != "remark" && (t.end == Decoder || t.change.Inserted.Contains(r.entry)) {
 		r.tail = tail{class: "copy", text: "copy of " + ui.Number(t.at.trace.Dialect.Number(original)), link: entryName(original)}
 	}
-	// A ghost is another element than the entry that takes its place, so that it can stay until that lands.
-	key := string(t.end) + ui.When(r.presence != held && r.presence != evicted, " ghost") + " " + ui.Number(r.entry)
 	if t.RowTool != nil && (r.presence == held || r.presence == proposed) {
 		if tool := t.RowTool(r.entry); tool != nil {
-			return r.view(key, nil, tool)
+			r.tool = &tool
 		}
 	}
-	end := t.end
-	return ui.Memo(key, r, func() g.Node { return r.view(key, func(a qpack.Absolute) { s.drawn.Table(end).Pick(a) }, nil) })
+	return r
 }
 
 func (t *DynamicTable) row(a qpack.Absolute) row {
@@ -150,9 +161,9 @@ func (t *DynamicTable) indexOf(a qpack.Absolute) index {
 	switch {
 	case !t.Parts.Has(part):
 	case t.aimsAt(a) || usable && a >= t.Oldest:
-		return index{text: Index(ref), class: string(explain.MeaningOf(ref.Space))}
+		return index{arrow: arrow(ref.Space), text: ui.Number(ref.Index), class: string(explain.MeaningOf(ref.Space))}
 	case a >= t.Oldest && ref.Space == qpack.Relative:
-		return index{text: Index(ref), class: "passed"}
+		return index{arrow: arrow(ref.Space), text: ui.Number(ref.Index), class: "passed"}
 	}
 	return index{}
 }
@@ -177,7 +188,21 @@ func (s *Stage) animate(t *DynamicTable, r *row) {
 	}
 }
 
-func (r row) view(key string, pick func(qpack.Absolute), tool g.Node) g.Node {
+// Key tells a ghost from the entry that takes its place, so that the ghost can stay until that lands.
+func (r row) Key() string {
+	kind := " "
+	if r.gap > 0 {
+		kind = " gap "
+	} else if r.presence != held && r.presence != evicted {
+		kind = " ghost "
+	}
+	return string(r.end) + kind + ui.Number(r.entry)
+}
+
+func (r row) View() g.Node {
+	if r.gap > 0 {
+		return r.gapView()
+	}
 	style := "top:" + ui.Pixels(r.top)
 	if r.flight > 0 {
 		style += ";--flight:" + ui.Pixels(-r.flight)
@@ -187,20 +212,23 @@ func (r row) view(key string, pick func(qpack.Absolute), tool g.Node) g.Node {
 		field = g.Group{Title(explain.FieldText(r.field, tooltipClip)), Field(r.field, rowClip)}
 	}
 	content := g.Group{
-		ui.Key(key), Data("entry", ui.Number(r.entry)), ui.Classes("row", string(r.presence), r.look, r.motion), Style(style),
+		ui.Key(r.Key()), Data("entry", ui.Number(r.entry)), ui.Classes("row", string(r.presence), r.look, r.motion), Style(style),
 		ui.Linked(entryName(r.entry)), g.If(r.leaves, ui.Leaves),
 		ui.Span("number", ui.Number(r.number)), r.index.view(), Span(Class("field"), field), r.tail.view(),
-		g.If(r.sized, ui.Span("size", ui.Number(r.field.Size()))), tool,
+		g.If(r.sized, ui.Span("size", ui.Number(r.field.Size()))),
 	}
-	if !r.pickable || pick == nil {
-		return Div(TabIndex("-1"), content)
+	switch stage, end, entry := r.stage, r.end, r.entry; {
+	case r.tool != nil:
+		return Div(TabIndex("-1"), content, *r.tool)
+	case r.pickable:
+		return Button(Type("button"), g.If(r.picked, ui.Pressed(true)), ui.OnClick(func() { stage.drawn.Table(end).Pick(entry) }), content)
 	}
-	return Button(Type("button"), g.If(r.picked, ui.Pressed(true)), ui.OnClick(func() { pick(r.entry) }), content)
+	return Div(TabIndex("-1"), content)
 }
 
 func (i index) view() g.Node {
 	if i.was == "" {
-		return ui.Span("index "+i.class, i.text)
+		return ui.Span("index "+i.class, i.arrow+i.text)
 	}
 	return Span(Class("index ticking "+i.class), Span(ui.Key(i.text), Data("was", i.was), g.Text(i.text)))
 }
@@ -217,14 +245,13 @@ func RowButton(text, name string, do func()) g.Node {
 	return ui.Button("button small row-button", text, do, ui.Key("tool"), ui.Named(name))
 }
 
-// gap stands for entries that are too many to draw.
-func (t *DynamicTable) gap(s span, top int) g.Node {
-	d, fate := t.at.trace.Dialect, "not here"
-	if s.first < t.Oldest {
+func (r row) gapView() g.Node {
+	fate := "not here"
+	if r.presence == evicted {
 		fate = "evicted"
 	}
-	first, last := ui.Number(d.Number(s.first)), ui.Number(d.Number(s.end()-1))
-	return Div(ui.Key("gap "+first), Class("gap"), Style("top:"+ui.Pixels(top)), g.Text(first+" to "+last+": "+ui.Number(s.length)+" entries, "+fate))
+	return Div(ui.Key(r.Key()), Class("gap"), Style("top:"+ui.Pixels(r.top)),
+		g.Text(ui.Number(r.number)+" to "+ui.Number(r.number+r.gap-1)+": "+ui.Number(r.gap)+" entries, "+fate))
 }
 
 // standing says which streams need an entry of the encoder's. Without any, the Known Received Count says the rest.

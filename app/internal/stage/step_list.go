@@ -26,6 +26,7 @@ type stepList struct {
 	only   string
 	steps  []*trace.Step
 	window ui.Window
+	badge  func(*trace.Step) g.Node
 }
 
 func (s *Stage) filter(only string) {
@@ -54,7 +55,7 @@ func (s *Stage) filterChoice() g.Node {
 			places = append(places, name)
 		}
 	}
-	return ui.Choice("Show the steps of", places, s.list.only, func(name string) string { return name }, s.filter, ui.Key("filter"), Class("quiet"))
+	return ui.Choice("Show the steps of", places, s.list.only, func(name string) string { return name }, s.filter, Class("quiet"))
 }
 
 // StepList draws the list of steps, for a place's left panel. badge may add
@@ -76,26 +77,33 @@ func (s *Stage) StepList(badge func(*trace.Step) g.Node) g.Node {
 	}
 	window.Follow(s.moves, top, bottom, len(steps)*stepHeight)
 	top, bottom = window.Drawn()
-	var rows g.Group
+	s.list.badge = badge
+	var rows []stepRow
 	for i := top / stepHeight; i < min(len(steps), bottom/stepHeight+1); i++ {
-		rows = append(rows, s.stepRow(steps[i], i, i == min(here, len(steps)-1), badge))
+		rows = append(rows, stepRow{s, steps[i], i, steps[i].Index == s.step, steps[i].Index > s.step, i == min(here, len(steps)-1)})
 	}
 	return Section(ui.Key("steps"), Class("steps"), ui.Named("Steps"),
-		Div(Class("heading"), H2(g.Text("Steps")), ui.Memo("filter", version{s.trace, s.list.only}, s.filterChoice)),
-		Div(Class("rows"), ui.Roving, window.Attributes(), Div(Class("sheet"), Style("height:"+ui.Pixels(len(steps)*stepHeight)), rows)))
+		ui.Memo("filter", version{s.trace, s.list.only}, func() g.Node {
+			return Div(ui.Key("filter"), Class("heading"), H2(g.Text("Steps")), s.filterChoice())
+		}),
+		Div(Class("rows"), ui.Roving, window.Attributes(),
+			Div(Class("sheet"), Style("height:"+ui.Pixels(len(steps)*stepHeight)), ui.List("step rows", rows))))
 }
 
-func (s *Stage) stepRow(step *trace.Step, position int, tabStop bool, badge func(*trace.Step) g.Node) g.Node {
-	type version struct {
-		step                    *trace.Step
-		position                int
-		current, ahead, tabStop bool
-	}
-	key, v := "step "+ui.Number(step.Index), version{step, position, step.Index == s.step, step.Index > s.step, tabStop}
-	return ui.Memo(key, v, func() g.Node {
-		return Button(Type("button"), ui.Key(key), Style("top:"+ui.Pixels(position*stepHeight)), s.Linked(step), s.seeks(step.Index),
-			ui.Classes("step", Tone(step), ui.When(v.current, "current"), ui.When(v.ahead, "ahead"), ui.When(step.Action == trace.Depart, "sent")),
-			g.If(v.current, Aria("current", "step")), g.If(!tabStop, TabIndex("-1")),
-			ui.Span("hex", Hex(step.Bytes, 2)), ui.Span("label", explain.Listed(s.trace, step, labelClip)), badge(step))
-	})
+// A stepRow is a step in the list.
+type stepRow struct {
+	stage                   *Stage
+	step                    *trace.Step
+	position                int
+	current, ahead, tabStop bool
+}
+
+func (r stepRow) Key() string { return "step " + ui.Number(r.step.Index) }
+
+func (r stepRow) View() g.Node {
+	s, step := r.stage, r.step
+	return Button(Type("button"), ui.Key(r.Key()), Style("top:"+ui.Pixels(r.position*stepHeight)), s.Linked(step), s.seeks(step.Index),
+		ui.Classes("step", Tone(step), ui.When(r.current, "current"), ui.When(r.ahead, "ahead"), ui.When(step.Action == trace.Depart, "sent")),
+		g.If(r.current, Aria("current", "step")), g.If(!r.tabStop, TabIndex("-1")),
+		ui.Span("hex", Hex(step.Bytes, 2)), ui.Span("label", explain.Listed(s.trace, step, labelClip)), s.list.badge(step))
 }

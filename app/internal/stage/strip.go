@@ -23,7 +23,6 @@ const (
 
 // byteStrip draws a step's bytes among their neighbours on its stream. Each leads to its step.
 func (s *Stage) byteStrip(now *trace.Step) g.Node {
-	text := func(step *trace.Step) string { return cmp.Or(Hex(step.Bytes, stripClip), "∅") }
 	take := func(steps []*trace.Step, letters int) []*trace.Step {
 		for i, step := range steps {
 			if letters -= 3*min(len(step.Bytes), stripClip+1) + 2; letters < 0 {
@@ -36,22 +35,32 @@ func (s *Stage) byteStrip(now *trace.Step) g.Node {
 	before = take(before, lettersBefore)
 	slices.Reverse(before)
 	all := slices.Concat(before, after)
-	if len(now.Bytes) > 0 || now.Kind == qpack.SectionPrefix { // A wait has no bytes of its own.
+	if inStrip(now) {
 		all = slices.Insert(all, len(before), now)
 	}
 	shown := take(all, stripLetters)
+	type version struct {
+		step           *trace.Step
+		current, ahead bool
+	}
 	return Div(Class("strip"), g.Map(shown, func(step *trace.Step) g.Node {
-		return Button(Type("button"), TabIndex("-1"), s.Linked(step), s.seeks(step.Index),
-			ui.Classes(ui.When(step == now, "current "+Tone(step)), ui.When(step.Index > now.Index, "ahead")), g.Text(text(step)))
+		key, v := "bytes "+ui.Number(step.Index), version{step, step == now, step.Index > now.Index}
+		return ui.Memo(key, v, func() g.Node {
+			return Button(ui.Key(key), Type("button"), TabIndex("-1"), s.Linked(step), s.seeks(step.Index),
+				ui.Classes(ui.When(v.current, "current "+Tone(step)), ui.When(v.ahead, "ahead")), g.Text(cmp.Or(Hex(step.Bytes, stripClip), "∅")))
+		})
 	}), g.If(len(shown) == len(all), unreadBytes(now, shown)))
 }
+
+// inStrip reports whether a step has a place among the bytes. A wait has none, and a missing prefix has.
+func inStrip(step *trace.Step) bool { return len(step.Bytes) > 0 || step.Kind == qpack.SectionPrefix }
 
 // neighbours returns the steps that read the bytes around a step's, the nearest first.
 func (s *Stage) neighbours(now *trace.Step) (before, after []*trace.Step) {
 	const most = stripLetters / 5
 	if section := now.Section; section != nil {
 		i := max(explain.Rank(section, now.Index), 0)
-		if now.Action == trace.Depart || len(now.Bytes) > 0 {
+		if now.Action == trace.Depart || inStrip(now) {
 			before, after = section.Steps[max(0, i-most):i], section.Steps[min(i+1, len(section.Steps)):]
 		} else {
 			after = section.Steps

@@ -22,10 +22,9 @@ func (s *Stage) tableView(t *DynamicTable, rows *grid) g.Node {
 		return Section(ui.Key(end+" figure "+f.Title), ui.Classes("panel figure", end, s.spot(part)), TabIndex("0"), ui.Named(f.Title),
 			H2(g.Text(f.Title)), f.Content)
 	}
-	m := s.motion.of(t.end)
 	return Section(ui.Key(end+" table"), Data("table", end), ui.Named(name+"'s table"),
 		ui.Classes("panel table", end, ui.When(rows.row >= twoLineRow, "roomy"), ui.When(!t.hasIndices(), "no-indices"), s.spot(part)),
-		Style("--row:"+ui.Pixels(rows.row)+";--digits:"+ui.Number(len(ui.Number(len(t.Entries))))+delay("start", m.start)+delay("land", m.land)+delay("tick", m.tick)+delay("shift", s.motion.shift)),
+		Style("--row:"+ui.Pixels(rows.row)+";--digits:"+ui.Number(len(ui.Number(len(t.Entries))))+s.motion.rowDelays(t.end)),
 		s.tableHead(t, name), s.rowsView(t, rows))
 }
 
@@ -90,23 +89,23 @@ func (s *Stage) columns(t *DynamicTable) g.Node {
 // rowsView draws the rows that are in the window, and the lines between them.
 func (s *Stage) rowsView(t *DynamicTable, rows *grid) g.Node {
 	end := max(t.rowsEnd(), rows.live.end())
-	var drawn g.Group
+	drawn := make([]row, 0, len(s.inPage.slots))
 	for _, slot := range s.inPage.slots {
 		if rows.span(slot).first < end {
-			drawn = append(drawn, s.rowView(t, rows, slot))
+			drawn = append(drawn, s.rowAt(t, rows, slot))
 		}
 	}
 	return Div(ui.Key("rows"), Class("rows-frame"),
 		Div(Class("rows"), TabIndex("0"), Role("group"), ui.Named("Entries of the "+string(t.end)+"'s table"),
 			s.window.Attributes(), ui.ScrollsWith("tables"),
 			Div(Class("sheet"), g.If(t.MoveBase != nil, ui.DragArea), Style("height:"+ui.Pixels(rows.height())),
-				Div(ui.Key(ui.Number(rows.live.first/entriesPerSheet)+" at "+ui.Number(rows.row)), Class("entries"), at(margin-rows.top(0)),
-					drawn, s.trail(t, rows), s.linesView(t, rows))),
+				Div(ui.Key(ui.Number(rows.live.first/entriesPerSheet)+" at "+ui.Number(rows.row)), Class("entries"), Style(at(margin-rows.top(0))),
+					ui.List(string(t.end)+" rows", drawn), s.trail(t, rows), s.linesView(t, rows))),
 			g.If(end == 0, P(Class("empty"), g.Text(emptyTable(t))))),
 		t.linesOutOfSight(rows, &s.window))
 }
 
-func at(top int) g.Node { return Style("translate:0 " + ui.Pixels(top)) }
+func at(top int) string { return "translate:0 " + ui.Pixels(top) }
 
 func emptyTable(t *DynamicTable) string {
 	if t.at.encoderUnknown {

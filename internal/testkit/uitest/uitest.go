@@ -38,7 +38,11 @@ func (u *User) Look() {
 	}
 	for _, placeholder := range find(page, func(n *html.Node) bool { return n.DataAtom == atom.Template }) {
 		key, _ := attribute(placeholder, "data-key")
-		kept := find(u.page, equals("data-key", key))[0]
+		found := find(u.page, equals("data-key", key))
+		if len(found) == 0 {
+			u.t.Fatalf("the page has no element for the Memo %q: is its key unique?", key)
+		}
+		kept := found[0]
 		kept.Parent.RemoveChild(kept)
 		placeholder.Parent.InsertBefore(kept, placeholder)
 		placeholder.Parent.RemoveChild(placeholder)

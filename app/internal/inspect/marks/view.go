@@ -15,8 +15,10 @@ import (
 )
 
 const (
-	// The copy is drawn in blocks of whole lines, each about blockSize bytes, so that a step redraws at most one or two.
-	blockSize = 4 << 10
+	// The copy is in blocks of whole lines, so that a step has only one or two drawn and painted again.
+	// There are at most mostBlocks, of at least leastBlock bytes each.
+	mostBlocks = 64
+	leastBlock = 256
 	// With more pieces than mostLinked, only the current step's get elements, and light up under the pointer.
 	mostLinked = 1000
 )
@@ -52,7 +54,7 @@ func (m *Marks) View(s *stage.Stage) g.Node {
 func At(s *stage.Stage) g.Node { return Data("at", stage.StepName(s.Step())) }
 
 func (m *Marks) blockAt(start int) read.Span {
-	least := min(start+blockSize, len(m.text))
+	least := min(start+max(leastBlock, len(m.text)/mostBlocks), len(m.text))
 	if end := strings.IndexByte(m.text[least:], '\n'); end >= 0 {
 		return read.Span{Start: start, End: least + end + 1}
 	}
