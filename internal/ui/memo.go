@@ -102,10 +102,10 @@ type Item interface {
 	View() g.Node
 }
 
-// List is a [Memo] of rows that place themselves, each of which is a Memo too. It keeps the slice.
-func List[I Item](key string, items []I) g.Node {
-	return g.NodeFunc(func(w io.Writer) error {
-		content := html.Div(Key(key), html.Class("listed"), g.NodeFunc(func(w io.Writer) error {
+// List is a [Memo] of so many rows that place themselves, each of which is a Memo too.
+func List[I Item](key string, length int, item func(i int) I) g.Node {
+	view := func(items []I) g.Node {
+		return html.Div(Key(key), html.Class("listed"), g.NodeFunc(func(w io.Writer) error {
 			for _, item := range items {
 				if err := renderMemo(w, item.Key(), item, I.View); err != nil {
 					return err
@@ -113,14 +113,30 @@ func List[I Item](key string, items []I) g.Node {
 			}
 			return nil
 		}))
+	}
+	return g.NodeFunc(func(w io.Writer) error {
 		f, ok := w.(*frame)
 		if !ok {
-			return content.Render(w)
+			items, _ := update(nil, length, item)
+			return view(items).Render(w)
 		}
 		m := f.memo(key)
-		if drawn, ok := m.version.([]I); ok && slices.Equal(drawn, items) {
-			return f.keep(m)
+		drawn, ok := m.version.([]I)
+		if items, changed := update(drawn, length, item); changed || !ok {
+			return f.draw(m, items, view(items))
 		}
-		return f.draw(m, items, content)
+		return f.keep(m)
 	})
+}
+
+// update overwrites the items of a list's last drawing, and reports whether any differ.
+func update[I Item](items []I, length int, item func(i int) I) (_ []I, changed bool) {
+	changed = len(items) != length
+	items = slices.Grow(items[:0], length)[:length]
+	for i := range items {
+		if next := item(i); next != items[i] {
+			items[i], changed = next, true
+		}
+	}
+	return items, changed
 }

@@ -73,7 +73,7 @@ func TestAListDrawsOnlyTheItemsThatAreNewOrChanged(t *testing.T) {
 	var log []string
 	a, b, c := item{"a", "", &log}, item{"b", "", &log}, item{"c", "", &log}
 	items := []item{a, b}
-	u := show(t, func() g.Node { return Div(ui.List("list", items)) })
+	u := show(t, func() g.Node { return Div(ui.List("list", len(items), func(i int) item { return items[i] })) })
 	for _, step := range []struct {
 		items []item
 		want  string

@@ -78,7 +78,7 @@ export function markStep() {
   const box = document.querySelector(".bytes-box");
   const step = box?.getAttribute("data-at");
   for (const piece of highlighted) piece.removeAttribute("data-at-step");
-  highlighted = [...box?.querySelectorAll(`[data-link="${step}"], [data-link^="${step} "]`) ?? []];
+  highlighted = [...box?.querySelectorAll(`.${step}`) ?? []];
   for (const piece of highlighted) piece.setAttribute("data-at-step", "");
   afterLayout.disconnect();
   afterLayout.observe(document.documentElement);

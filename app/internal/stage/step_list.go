@@ -78,16 +78,17 @@ func (s *Stage) StepList(badge func(*trace.Step) g.Node) g.Node {
 	window.Follow(s.moves, top, bottom, len(steps)*stepHeight)
 	top, bottom = window.Drawn()
 	s.list.badge = badge
-	var rows []stepRow
-	for i := top / stepHeight; i < min(len(steps), bottom/stepHeight+1); i++ {
-		rows = append(rows, stepRow{s, steps[i], i, steps[i].Index == s.step, steps[i].Index > s.step, i == min(here, len(steps)-1)})
-	}
+	first, end := top/stepHeight, min(len(steps), bottom/stepHeight+1)
+	rows := ui.List("step rows", max(end-first, 0), func(i int) stepRow {
+		position, step := first+i, steps[first+i]
+		return stepRow{s, step, position, step.Index == s.step, step.Index > s.step, position == min(here, len(steps)-1)}
+	})
 	return Section(ui.Key("steps"), Class("steps"), ui.Named("Steps"),
 		ui.Memo("filter", version{s.trace, s.list.only}, func() g.Node {
 			return Div(ui.Key("filter"), Class("heading"), H2(g.Text("Steps")), s.filterChoice())
 		}),
 		Div(Class("rows"), ui.Roving, window.Attributes(),
-			Div(Class("sheet"), Style("height:"+ui.Pixels(len(steps)*stepHeight)), ui.List("step rows", rows))))
+			Div(Class("sheet"), Style("height:"+ui.Pixels(len(steps)*stepHeight)), rows)))
 }
 
 // A stepRow is a step in the list.

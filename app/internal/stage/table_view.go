@@ -2,6 +2,7 @@ package stage
 
 import (
 	"cmp"
+	"sort"
 
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
@@ -89,18 +90,15 @@ func (s *Stage) columns(t *DynamicTable) g.Node {
 // rowsView draws the rows that are in the window, and the lines between them.
 func (s *Stage) rowsView(t *DynamicTable, rows *grid) g.Node {
 	end := max(t.rowsEnd(), rows.live.end())
-	drawn := make([]row, 0, len(s.inPage.slots))
-	for _, slot := range s.inPage.slots {
-		if rows.span(slot).first < end {
-			drawn = append(drawn, s.rowAt(t, rows, slot))
-		}
-	}
+	slots := s.inPage.slots
+	drawn := sort.Search(len(slots), func(i int) bool { return rows.span(slots[i]).first >= end })
+	list := ui.List(string(t.end)+" rows", drawn, func(i int) row { return s.rowAt(t, rows, slots[i]) })
 	return Div(ui.Key("rows"), Class("rows-frame"),
 		Div(Class("rows"), TabIndex("0"), Role("group"), ui.Named("Entries of the "+string(t.end)+"'s table"),
 			s.window.Attributes(), ui.ScrollsWith("tables"),
 			Div(Class("sheet"), g.If(t.MoveBase != nil, ui.DragArea), Style("height:"+ui.Pixels(rows.height())),
 				Div(ui.Key(ui.Number(rows.live.first/entriesPerSheet)+" at "+ui.Number(rows.row)), Class("entries"), Style(at(margin-rows.top(0))),
-					ui.List(string(t.end)+" rows", drawn), s.trail(t, rows), s.linesView(t, rows))),
+					list, s.trail(t, rows), s.linesView(t, rows))),
 			g.If(end == 0, P(Class("empty"), g.Text(emptyTable(t))))),
 		t.linesOutOfSight(rows, &s.window))
 }

@@ -50,7 +50,7 @@ func (m *Marks) View(s *stage.Stage) g.Node {
 	})
 }
 
-// At goes on the element around the copy, and names the current step as its pieces are linked.
+// At goes on the element around the copy, and names the class of the current step's pieces.
 func At(s *stage.Stage) g.Node { return Data("at", stage.StepName(s.Step())) }
 
 func (m *Marks) blockAt(start int) read.Span {
@@ -69,7 +69,7 @@ func (m *Marks) block(span read.Span, linked []piece, s *stage.Stage) g.Node {
 	}
 	withSteps := func(span read.Span) g.Node {
 		return divide(span, linked, withFaults, func(p piece) g.Node {
-			return Span(Class("of-step"), s.Linked(p.step), withFaults(p.Span))
+			return Span(Class("of-step "+stage.StepName(p.step.Index)), s.Linked(p.step), withFaults(p.Span))
 		})
 	}
 	return divide(span, m.taken, withFaults, func(p piece) g.Node { return Mark(Data("source", ""), withSteps(p.Span)) })
