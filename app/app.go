@@ -53,7 +53,9 @@ type app struct {
 	notice  notice
 	sharing *share // while its dialog is open
 	helping bool
-	theme   string
+	// preparing is the route that the user is waiting for, or nil.
+	preparing *preparation
+	theme     string
 	// On a small screen, these are set while the header's menu and the whole left panel are shown.
 	menuOpen, sideOpen bool
 
@@ -78,6 +80,7 @@ func (a *app) current() place.Place { return a.places[a.tab.name] }
 // open shows a route. A bare one leaves a place as the user left it, unless they
 // are in it and have nothing to lose.
 func (a *app) open(route link.Route) error {
+	a.stopPreparing()
 	var err error
 	next := tab{name: homeName, build: func(env place.Env) place.Place { return home.New(env, a.inspectFiles) }}
 	if i := slices.IndexFunc(tabs, func(t tab) bool { return t.name == route.Place }); i >= 0 {
@@ -92,7 +95,7 @@ func (a *app) open(route link.Route) error {
 			route = a.recovered(route.Place)
 		}
 		a.places[a.tab.name] = a.tab.build(place.Env{
-			Host: a.host, Go: a.follow, Notify: a.notify,
+			Host: a.host, Go: a.follow, Prepare: a.prepare, Notify: a.notify,
 			WriteAddress: func() { a.writeAddress(false) }, FoldSide: func() { a.sideOpen = false },
 		})
 	} else if now := a.current().Route(); route.Bare() && (arriving || now.Text != "" && now.Path == "") {

@@ -48,6 +48,7 @@ func (a *app) view() g.Node {
 		a.helpSheet(),
 		a.noticeView(),
 		a.addressKeeper(),
+		a.preparer(),
 	)
 }
 

@@ -29,3 +29,14 @@ func TestFromACaptureToItsCapacityCurve(t *testing.T) {
 	p.sees(".curve-readout.curve-waiting", "Waiting0 ms")
 	p.sees(".first-difference", "stream 0")
 }
+
+// A replay of this length is made in several slices.
+func TestALongReplayReachesThePlayground(t *testing.T) {
+	p := open(t, "#/inspect")
+	p.fill("Bytes", longTranscript(4000))
+	p.sees("[data-status=ok]", "sections decoded")
+	p.click("Lifetimes")
+	p.click("Replay in the Playground")
+	p.sees("#app.in-playground", "From Inspect: 400 lists")
+	p.until(`() => !document.querySelector(".notices p")`)
+}

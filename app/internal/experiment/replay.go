@@ -32,6 +32,8 @@ const ReplayParameter = "replay"
 
 const untimed = "untimed"
 
+const preparing = "Preparing the replay…"
+
 // UntimedGap is the time between lists whose input has no times.
 const UntimedGap = 10 * time.Millisecond
 
@@ -55,13 +57,15 @@ func ReplayOf(t *trace.Trace) *Replay {
 // CompareButton replays the lists of a trace on Compare's capacity curve.
 // The directions are those of its connection, and give the latency.
 func CompareButton(env place.Env, t *trace.Trace, directions []*trace.Trace) g.Node {
-	return ui.Button("button", "What if…", func() { env.Go(compareRoute(t, latencyOf(directions))) }, ui.Key("what if"),
+	route := func() link.Route { return compareRoute(t, latencyOf(directions)) }
+	return ui.Button("button", "What if…", func() { env.Prepare(preparing, route) }, ui.Key("what if"),
 		Title("Replay "+listsOf(t)+" in Compare, with another capacity or strategy"))
 }
 
 // PlaygroundButton replays the lists of a trace in the Playground.
 func PlaygroundButton(env place.Env, t *trace.Trace, directions []*trace.Trace) g.Node {
-	return ui.Button("button", "Replay", func() { env.Go(ReplayOf(t).playgroundRoute(latencyOf(directions))) }, ui.Key("replay"),
+	route := func() link.Route { return ReplayOf(t).playgroundRoute(latencyOf(directions)) }
+	return ui.Button("button", "Replay", func() { env.Prepare(preparing, route) }, ui.Key("replay"),
 		ui.Named("Replay in the Playground"), Title("Replay "+listsOf(t)+" in the Playground"))
 }
 

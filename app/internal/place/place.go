@@ -49,6 +49,8 @@ type Env struct {
 	ui.Host
 	// Go opens a route, as following a link would.
 	Go func(link.Route)
+	// Prepare is Go for a route that may take long to make. The page shows the notice meanwhile, and goes on answering.
+	Prepare func(notice string, route func() link.Route)
 	// WriteAddress brings the address bar up to date now, instead of when the state has settled.
 	WriteAddress func()
 	// Notify shows a short message for a few seconds.

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/read/origin"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
@@ -85,6 +86,7 @@ func Format(c *trace.Conversation) string {
 		fmt.Fprintf(&b, "ack %s\n", name)
 	}
 	for i := range c.Chunks {
+		preempt.Point()
 		switch chunk := &c.Chunks[i]; chunk.Action {
 		case trace.Arrive:
 			fmt.Fprintf(&b, "%s: % x%s\n", Label(chunk), chunk.Data, map[bool]string{true: " ..."}[chunk.Cut])

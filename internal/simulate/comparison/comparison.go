@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/net/http2/hpack"
 
+	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -95,6 +96,7 @@ func (t Trial) Scenario(traffic Traffic) *scenario.Scenario {
 	config := scenario.Config{Dialect: t.Dialect, Settings: t.Settings, Strategy: t.Strategy, Network: t.Network}
 	s := &scenario.Scenario{Config: config}
 	for i, list := range traffic.Lists {
+		preempt.Point()
 		if gap := traffic.gapBefore(i, t.Gap); gap > 0 {
 			s.Moves = append(s.Moves, scenario.Move{Verb: scenario.Wait, Time: gap})
 		}
