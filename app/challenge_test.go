@@ -228,7 +228,7 @@ func TestARefusalAHintAndUndo(t *testing.T) {
 	v.Send(ui.Dragging, packet, ui.Event{Value: string(ui.Dropped), X: 1})
 	v.Sees("goal-met", "Stream 4 reads")
 	v.Click("Insert x-fish: cod")
-	v.Sees("blame", "its acknowledgment is still on the wire")
+	v.Sees("blame", "The acknowledgment is still on the wire")
 	v.Sees("lane decoder marked", "Acknowledge stream 4")
 
 	again := open(t, "#"+strings.SplitN(v.sharedLink(), "#", 2)[1])

@@ -59,7 +59,7 @@ func TestAnInsertWithNoRoomIsExplainedWhereItsSectionLeaves(t *testing.T) {
 	v.Click("Send a request")
 	v.Wait(time.Minute)
 	v.Sees("caption", "Entry 0 cannot be evicted yet")
-	v.Sees("caption", "68 + 34 > 70 bytes Stream 0 needs entry 0 until the acknowledgment of its section arrives. The decoder stream is held.")
+	v.Sees("caption", "68 + 34 > 70 bytes Stream 0 needs entry 0 until the encoder hears that it was read. The acknowledgment is still on the wire. The decoder stream is held.")
 	v.Sees("row proposed", "c: 3")
 	v.Click("Next step")
 	v.lacks(t, "row proposed")
@@ -113,8 +113,8 @@ func TestPlaygroundSaysWhyAnEntryIsStillThere(t *testing.T) {
 	for moves, want := range map[string]string{
 		"hold encoder\ninsert b: 2":                                     "has not reached the decoder",
 		"hold decoder\ninsert b: 2":                                     "The decoder has entry 0",
-		"hold decoder\nsend\n b: 2":                                     "until the acknowledgment of its section arrives",
-		"hold encoder\nsend\n b: 2":                                     "its section is blocked",
+		"hold decoder\nsend\n b: 2":                                     "The acknowledgment is still on the wire",
+		"hold encoder\nsend\n b: 2":                                     "its request is blocked",
 		"insert a: 1\ninsert b: 2":                                      "more than 66 bytes",
 		"insert a: 1\ninsert b: 2\nhold stream 0\ncompose\n [entry 0]":  "oldest first, and entry 0 may not go yet",
 		"insert b: 2\nsettle\ninsert a: 1\ninsert c: 3":                 "Why is entry 0 gone?",

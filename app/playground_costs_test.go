@@ -26,9 +26,9 @@ func TestATableThatTakesNoInsertsSaysWhatHoldsIt(t *testing.T) {
 	}
 	const full = "max-capacity 70\ninsert a: 1\ninsert b: 2\n"
 	for text, want := range map[string]string{
-		"hold encoder\n": "so it is unacknowledged. The encoder stream is held.",
-		"hold decoder\n": "has not heard so yet. The decoder stream is held.",
-		"settle\nhold stream 0\ncompose\n [entry 0]": "No insert fits. Stream 0 needs entry 0, and its section is still on its way. Stream 0 is held.",
+		"hold encoder\n": "has not reached the decoder yet. The encoder stream is held.",
+		"hold decoder\n": "no receipt for it has reached the encoder. The decoder stream is held.",
+		"settle\nhold stream 0\ncompose\n [entry 0]": "No insert fits. Stream 0 needs entry 0, and its request has not arrived. Stream 0 is held.",
 		"settle\nhold decoder\ncompose\n [entry 1]":  "No insert over 36 bytes fits. Stream 0 needs entry 1",
 		"settle\ncapacity 0":                         "The capacity is too small for any entry.",
 		"settle":                                     "Only 2 bytes free. A larger insert has to evict entry 0",

@@ -31,7 +31,7 @@ func TestRequestsCanLeaveTogether(t *testing.T) {
 	v.Choose("Keep requests a round trip apart", "")
 	v.clickAll("Send a request", "Send a request", "Send a request")
 	v.hasMoves(t, "request; request; request")
-	v.Sees("room blocked", "No insert fits. Stream 0 needs entry 0, and its section is still on its way.")
+	v.Sees("room blocked", "No insert fits. Stream 0 needs entry 0, and its request has not arrived.")
 }
 
 func TestSendSendsWhatHeadersShows(t *testing.T) {

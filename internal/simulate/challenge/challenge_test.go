@@ -59,10 +59,10 @@ func TestARefusedMoveSaysWhyAndChangesNothing(t *testing.T) {
 		name, moves, reason string
 		rule                qpack.Rule
 	}{
-		{"make-room", "insert x-fish: cod", "would evict entry 0. Stream 4 needs it, and its request has not arrived", qpack.RuleEvictable},
-		{"make-room", "deliver stream 4;insert x-fish: cod", "its acknowledgment is still on the wire", qpack.RuleEvictable},
-		{"unfreeze", "cancel stream 4;insert x-fish: cod", "the cancellation is still on the wire", qpack.RuleEvictable},
-		{"silent-decoder", "increment 1;insert x-animal: hippopotamus", "entry 1. The decoder has it, but has not", qpack.RuleEvictable},
+		{"make-room", "insert x-fish: cod", "would evict entry 0. Stream 4 needs entry 0, and its request has not arrived", qpack.RuleEvictable},
+		{"make-room", "deliver stream 4;insert x-fish: cod", "The acknowledgment is still on the wire", qpack.RuleEvictable},
+		{"unfreeze", "cancel stream 4;insert x-fish: cod", "The cancellation is still on the wire", qpack.RuleEvictable},
+		{"silent-decoder", "increment 1;insert x-animal: hippopotamus", "entry 1. The decoder has entry 1, but has not", qpack.RuleEvictable},
 		{"make-room", "force insert x-fish: cod", "not allowed", 0},
 		{"make-room", "insert x-fish: eel", "not allowed", 0},
 		{"make-room", "deliver encoder", "nothing is on its way", 0},

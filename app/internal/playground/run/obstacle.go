@@ -6,7 +6,6 @@ import (
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/simulate"
 	"github.com/qpacklab/qpacklab/internal/simulate/scenario"
-	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
 	"github.com/qpacklab/qpacklab/qpack/trace"
 )
@@ -43,39 +42,16 @@ func (s State) ObstacleTo(bytes uint64) *Obstacle {
 
 // obstacle describes an entry that may not be evicted.
 func (s State) obstacle(a qpack.Absolute) *Obstacle {
-	name := explain.Entry(s.Scenario.Dialect, a)
-	o, lanes := &Obstacle{Entry: a}, []scenario.Lane{scenario.DecoderLane}
-	switch holders := s.Trace.Holders(a, s.At.Step); {
-	case len(holders) > 0:
-		first := holders[0]
-		o.Why = "Stream " + ui.Number(first.Stream) + " needs " + name + progressOf(first, s.At.Step)
-		if first.Ended > s.At.Step {
-			lanes = []scenario.Lane{{Stream: first.Stream}, scenario.EncoderLane, scenario.DecoderLane}
-		}
-	case s.Decoder.InsertCount.Covers(a):
-		o.Why = "The decoder has " + name + ", but the encoder has not heard so yet."
-	default:
-		o.Why = "The insert of " + name + " has not reached the decoder, so it is unacknowledged."
-		lanes = []scenario.Lane{scenario.EncoderLane, scenario.DecoderLane}
-	}
+	kept, _ := explain.WhyKept(s.Trace, a, s.At.Step)
+	o := &Obstacle{Entry: a, Why: explain.Sentence(kept.Reason)}
+	// What the entry waits for has yet to cross its own lane, and those after it here.
+	lanes := []scenario.Lane{{Stream: kept.Stream}, scenario.EncoderLane, scenario.DecoderLane}
+	lanes = lanes[slices.IndexFunc(lanes, func(lane scenario.Lane) bool { return lane.Channel == kept.Channel }):]
 	if i := slices.IndexFunc(lanes, func(lane scenario.Lane) bool { return s.Held(lane, 0) }); i >= 0 {
 		o.HeldLane = &lanes[i]
 		o.Why += " " + explain.Sentence(lanes[i].InSentence()+" is held")
 	}
 	return o
-}
-
-// progressOf ends the sentence that says that a section's stream needs an entry.
-func progressOf(section *trace.Section, step int) string {
-	switch {
-	case section.Abandoned && section.Ended <= step:
-		return " until the encoder hears that it was cancelled."
-	case section.WaitsAt(step):
-		return ", and its section is blocked."
-	case section.Ended <= step:
-		return " until the acknowledgment of its section arrives."
-	}
-	return ", and its section is still on its way."
 }
 
 // WhyHere says what the eviction of an entry in the encoder's table waits for.
