@@ -110,3 +110,13 @@ func TestUnreadableInputKeepsTheAssumedSettings(t *testing.T) {
 		t.Errorf("the capacity is %s, and the assumed settings are %q", got, v.Texts("setting assumed"))
 	}
 }
+
+func TestAnUnknownIsMarkedWhileItsStepIsCurrent(t *testing.T) {
+	v := open(t, "#/inspect")
+	v.Type("Bytes", "version 2\nstream 0: 00 00 d1\ngap encoder\nstream 4: 00 00 d1")
+	v.Click("Unknown: ")
+	v.Sees("unknown current", "Unknown: ")
+	if v.Press("ArrowRight"); len(v.Texts("unknown current")) > 0 {
+		t.Error("it is still marked at the next step")
+	}
+}

@@ -77,16 +77,19 @@ func (in *inspector) source() g.Node {
 	type version struct {
 		trace    *trace.Trace
 		choosing bool
-		warning  int // the first on the current step
+		finding  *trace.Step // the current step, if a finding leads to it
 	}
-	warning := slices.IndexFunc(in.report.Warnings, func(w audit.Warning) bool { return w.Step == in.stage.Current() })
+	finding := in.stage.Current()
+	if !slices.Contains(in.report.Trace.Gaps, finding) && !slices.ContainsFunc(in.report.Warnings, func(w audit.Warning) bool { return w.Step == finding }) {
+		finding = nil
+	}
 	return Section(ui.Key("source"), Class("source"), ui.Named("Input"),
 		ui.Memo("source tools", true, func() g.Node {
 			return Div(ui.Key("source tools"), Class("heading folds"), H2(g.Text("Bytes")),
 				Div(Class("tools"), ui.FilePicker("Open file", in.openFiles), in.examplesMenu()))
 		}),
 		in.box(), in.selectionBar(),
-		ui.Memo("about", version{in.report.Trace, in.reading.open, warning}, func() g.Node {
+		ui.Memo("about", version{in.report.Trace, in.reading.open, finding}, func() g.Node {
 			return Div(ui.Key("about"), Class("unboxed folds"), in.changes.undoBar(in.undoTo), g.If(!in.captured, in.reading.view(in.report.Reading, in.options, in.text == "")), in.findings())
 		}))
 }

@@ -98,7 +98,7 @@ func (s *Stage) rowsView(t *DynamicTable, rows *grid) g.Node {
 			s.window.Attributes(), ui.ScrollsWith("tables"),
 			Div(Class("sheet"), g.If(t.MoveBase != nil, ui.DragArea), Style("height:"+ui.Pixels(rows.height())),
 				Div(ui.Key(ui.Number(rows.live.first/entriesPerSheet)+" at "+ui.Number(rows.row)), Class("entries"), Style(at(margin-rows.top(0))),
-					list, s.trail(t, rows), s.linesView(t, rows))),
+					list, Div(Class("listed"), s.trail(t, rows)), s.linesView(t, rows))),
 			g.If(end == 0, P(Class("empty"), g.Text(emptyTable(t))))),
 		t.linesOutOfSight(rows, &s.window))
 }
