@@ -240,6 +240,10 @@ func TestRareDamageAddsNoClaim(t *testing.T) {
 		s := newSubject(t, datagrams(t, c.name), sample(t, c.name+".keylog"))
 		s.check(t, what, readCapture(t, rawPcap(slices.Delete(s.all, c.from, c.to)), s.keys))
 	}
+	// A WebTransport stream echoes what looks like a request, and all that shows WebTransport is missing.
+	echo := newSubject(t, sampleDatagrams(t, "stacks/d-quicgo-wt.pcapng"), sample(t, "stacks/d-quicgo-wt.keylog"))
+	echo.checkSeed(t, 151)
+	echo.checkSeed(t, 174)
 	for what, cases := range map[string][]struct{ connection, seed uint64 }{
 		"a section overtakes a whole turn of inserts, and the SETTINGS are missing": {{11, 228}},
 		"counts wrap around in a gap, and the SETTINGS are missing":                 {{6, 107}},

@@ -49,6 +49,8 @@ type Event struct {
 	reassembly.Origin
 	// Passed is that of the packet which completed the chunk.
 	Passed uint64
+
+	frame h3.FrameType // that a section came in
 }
 
 // A Sender is what one side has sent.

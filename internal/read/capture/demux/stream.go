@@ -171,7 +171,7 @@ func (s *stream) event(action trace.Action, data []byte) Event {
 	e := Event{
 		Chunk: trace.Chunk{Action: action, Channel: s.channel, Data: data, Time: s.now.Time, Packet: s.now.Packet},
 		From:  s.from, Position: s.connection.position,
-		Origin: s.pieces.Origin(), Passed: s.now.Passed,
+		Origin: s.pieces.Origin(), Passed: s.now.Passed, frame: s.frame,
 	}
 	if action != trace.Arrive && action != trace.Announce {
 		e.Origin = reassembly.Origin{Number: s.now.Number, Heard: s.now.Heard}

@@ -54,11 +54,15 @@ func (c *Connection) RemoveWebTransport() {
 	})
 }
 
-// mayBeResponse reports whether a section begins with a pseudo-field, as a response or a PUSH_PROMISE does, or needs
-// the dynamic table and so cannot be told.
+// mayBeResponse reports whether a section begins as a response or a PUSH_PROMISE does, or needs the dynamic table and so
+// cannot be told.
 func mayBeResponse(e *Event) bool {
 	fields := staticFields(e)
-	return len(fields) > 0 && (strings.HasPrefix(fields[0].Name, ":") || fields[0].Name == "")
+	if len(fields) == 0 {
+		return false
+	}
+	name := fields[0].Name
+	return name == "" || name == ":status" || e.frame == h3.PushPromise && strings.HasPrefix(name, ":")
 }
 
 // staticFields returns the fields of a section that is well formed. Those from the dynamic table are empty.
