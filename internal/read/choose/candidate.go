@@ -67,8 +67,11 @@ func (c *candidate) lacksPrefix() bool      { return c.content == reading.FieldL
 // sound reports whether the bytes are valid and whole, or valid as far as the text says that they go.
 func (c *candidate) sound() bool { return !c.Faulty && (!c.Open || c.cut) }
 
-// convincing reports whether the bytes are sound as they stand, and would rarely be so by chance.
-func (c *candidate) convincing() bool { return c.sound() && c.evidence >= good && !c.lacksPrefix() }
+// holdsTogether reports whether the bytes are sound, and would rarely be so by chance.
+func (c *candidate) holdsTogether() bool { return c.sound() && c.evidence >= good }
+
+// convincing reports whether they hold together as they stand.
+func (c *candidate) convincing() bool { return c.holdsTogether() && !c.lacksPrefix() }
 
 // named reports whether the label names the content that the candidate was taken for.
 func (c *candidate) named() bool {

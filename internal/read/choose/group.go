@@ -79,7 +79,7 @@ var afterPrefix = rule.Set[nextPiece]{{
 	Applies: func(n nextPiece) bool {
 		const longest = 4 // bytes
 		p := n.prefix()
-		unrelated := p.Label.Distant && n.piece.Ambiguous && !n.piece.OwnLines // a number in a later sentence
+		unrelated := n.piece.Ambiguous && !n.piece.Introduced && !n.piece.Literal && !n.piece.OwnLines // a number in a later sentence
 		return p.Label.Role == paste.Prefix && len(p.Data) <= longest && !unrelated
 	},
 }, {

@@ -1,9 +1,12 @@
 package choose
 
 import (
+	"fmt"
 	"slices"
 
+	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/preempt"
+	"github.com/qpacklab/qpacklab/internal/read/foreign"
 	"github.com/qpacklab/qpacklab/internal/read/paste"
 	"github.com/qpacklab/qpacklab/internal/read/rule"
 )
@@ -49,7 +52,8 @@ func judgeAlone(t trial) verdict {
 	l := t.label()
 	miscounted := len(l.Lengths) > 0 && len(t.Data) < 3 && !slices.Contains(l.Lengths, len(t.Data))
 	isSomethingElse := t.last().Fault != nil || l.Role == paste.NoBytes || miscounted || t.isSize()
-	if t.askedFor || !isSomethingElse && likelyBytes.Any(t) {
+	askedFor := t.in.Options.Notation != "" || t.userChose && len(t.Data) > 1 && !t.first().Unlikely
+	if t.only && askedFor || !isSomethingElse && likelyBytes.Any(t) {
 		return guesses.Decide(t, take)
 	}
 	return guesses.Decide(t, passOver)
@@ -84,4 +88,26 @@ func guess(s selection, trials []trial) (selection, []trial) {
 	c.doubtful = c.marking() == paste.InProse && !trials[best].only // One of several numbers fits by chance at times.
 	s.taken = []*candidate{&c}
 	return s, slices.Delete(slices.Clone(trials), best, best+1)
+}
+
+// isPlainText reports whether a candidate is a name, a value or a body.
+func (c *candidate) isPlainText() bool { return c.first().Fault == nil && foreign.IsPlainText(c.Data) }
+
+// refusal says why a candidate can be neither taken nor left out.
+func refusal(c *candidate) *paste.Fault {
+	const shown = 12 // bytes
+	if fault := c.last().Fault; fault != nil {
+		return fault
+	}
+	if c.lacksPrefix() {
+		return &paste.Fault{Offset: c.first().Start, Cause: "these bytes are field lines without the prefix that starts every section: " +
+			"put 00 00 before them, or read them as such with --as lines"}
+	}
+	quote := fmt.Sprintf("% x", c.Data[:min(len(c.Data), shown)])
+	if len(c.Data) > shown {
+		quote += " …"
+	}
+	const cause = "this may not be QPACK, or I may have misread it: the %s here (%s) fit no section, instruction or frame. " +
+		"If you know what they are, give them alone after a label such as “stream 0:” or “encoder:”"
+	return &paste.Fault{Offset: c.first().Start, Cause: fmt.Sprintf(cause, explain.Count(len(c.Data), "byte"), quote)}
 }

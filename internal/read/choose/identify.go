@@ -63,9 +63,6 @@ func (in *Input) divide(pieces []paste.Piece) (all []*candidate) {
 	return all
 }
 
-// holdsTogether reports whether joined bytes make too much sense to be parted.
-func (c *candidate) holdsTogether() bool { return c.sound() && c.evidence >= good }
-
 // betterWhole tells the parts of one piece that are better left together.
 var betterWhole = rule.Set[[]*candidate]{{
 	Name:   "faulty rows of one printer",

@@ -4,11 +4,8 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
-	"fmt"
 	"slices"
-	"strings"
 
-	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/preempt"
 	"github.com/qpacklab/qpacklab/internal/read/foreign"
 	"github.com/qpacklab/qpacklab/internal/read/paste"
@@ -46,17 +43,14 @@ const (
 	refuse // It can be neither taken nor left out, and is an error.
 )
 
-// A trial is a candidate that is not certain, with what was taken so far.
+// A trial is a candidate that is not certain, with what else the text has.
 type trial struct {
 	*candidate
+	in *Input
 	// only is set if no other candidate is as prominent, and alike if one in its notation was taken.
 	only, alike bool
 	// follows is set if it may be the rest of one that was taken.
 	follows bool
-	// askedFor is set if it is the only one, and the user has chosen its notation or its content.
-	askedFor bool
-	// inQuestion is set if the text asks about bytes, and oneLine if it has no second line.
-	inQuestion, oneLine bool
 }
 
 // prominence orders the candidates by how likely a text is to be about them. Most texts have words that may be base64,
@@ -89,7 +83,6 @@ func mostProminent(all []*candidate) (only *candidate) {
 func (in *Input) choose(all []*candidate) (s selection) {
 	var trials []trial
 	afterTaken, only := false, mostProminent(all)
-	inQuestion, oneLine := isQuestion(in.Text), !strings.Contains(strings.TrimSpace(in.Text), "\n")
 	for _, c := range all {
 		preempt.Point()
 		afterTaken = afterTaken && c.continues
@@ -108,10 +101,7 @@ func (in *Input) choose(all []*candidate) (s selection) {
 		default:
 			// A text that has an answer anyway is not about a value in it that fits nothing.
 			idle := in.Explained && c.marking() == paste.InProse && (c.evidence < weak || len(c.Data) < 3)
-			askedFor := c == only && (in.Options.Notation != "" || c.userChose && len(c.Data) > 1 && !c.first().Unlikely)
-			trials = append(trials, trial{
-				candidate: c, only: c == only && !idle, follows: afterTaken, askedFor: askedFor, inQuestion: inQuestion, oneLine: oneLine,
-			})
+			trials = append(trials, trial{candidate: c, in: in, only: c == only && !idle, follows: afterTaken})
 		}
 	}
 	if len(s.taken) == 0 && s.foreign == nil {
@@ -203,9 +193,8 @@ var certain = rule.Set[*candidate]{{
 	Want:   "ok; stream 0: 0000d1d7c1",
 	Applies: func(c *candidate) bool {
 		const idSize = 4
-		valid := c.sound() || c.frames.count > 0 && !c.Faulty
 		likeID := len(c.Data) == idSize && c.Readable < 2
-		return c.evidence >= strong && valid && !likeID && (c.label().Role != paste.NoBytes || c.Data[0] < cancellation)
+		return c.evidence >= strong && !c.Faulty && !likeID && (c.label().Role != paste.NoBytes || c.Data[0] < cancellation)
 	},
 }, {
 	Name:   "fault after fields in prose",
@@ -217,25 +206,3 @@ var certain = rule.Set[*candidate]{{
 		return c.Readable > 1 && len(c.Data) > pointerSize && c.Data[0] <= 1
 	},
 }}.Register()
-
-// isPlainText reports whether a candidate is a name, a value or a body.
-func (c *candidate) isPlainText() bool { return c.first().Fault == nil && foreign.IsPlainText(c.Data) }
-
-// refusal says why a candidate can be neither taken nor left out.
-func refusal(c *candidate) *paste.Fault {
-	const shown = 12 // bytes
-	if fault := c.last().Fault; fault != nil {
-		return fault
-	}
-	if c.lacksPrefix() {
-		return &paste.Fault{Offset: c.first().Start, Cause: "these bytes are field lines without the prefix that starts every section: " +
-			"put 00 00 before them, or read them as such with --as lines"}
-	}
-	quote := fmt.Sprintf("% x", c.Data[:min(len(c.Data), shown)])
-	if len(c.Data) > shown {
-		quote += " …"
-	}
-	const cause = "this may not be QPACK, or I may have misread it: the %s here (%s) fit no section, instruction or frame. " +
-		"If you know what they are, give them alone after a label such as “stream 0:” or “encoder:”"
-	return &paste.Fault{Offset: c.first().Start, Cause: fmt.Sprintf(cause, explain.Count(len(c.Data), "byte"), quote)}
-}

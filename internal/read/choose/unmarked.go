@@ -3,6 +3,7 @@ package choose
 import (
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/read/paste"
 	"github.com/qpacklab/qpacklab/internal/read/rule"
@@ -41,7 +42,7 @@ var likelyBytes = rule.Set[trial]{{
 	Sample: "Chrome sends 19 130 209 215 128 16 17 too.",
 	Want:   "blocked; stream 0: 1382d1d7801011",
 	Applies: func(t trial) bool {
-		isRow := t.first().Notation == paste.Decimal && len(t.Data) > 1 && slices.Max(t.Data) >= acknowledgment
+		isRow := t.first().Notation == paste.Decimal && len(t.Data) > 0 && slices.Max(t.Data) >= acknowledgment
 		return isRow && t.only && (t.startsSmall() || t.isFeedback() && t.first().Enclosed || t.evidence >= weak && len(t.Data) > 4)
 	},
 }, {
@@ -84,20 +85,20 @@ var likelyBytes = rule.Set[trial]{{
 // question has the words with which people ask about bytes.
 var question = regexp.MustCompile(`(?i)\b(?:qpack|(?:en|de)cod\w*|bytes are|explain|valid|fails?|gives|means?|what is|why|wireshark)\b|\?(?:\s|$)`)
 
-// isQuestion reports whether a text is a sentence or two that asks about bytes.
-func isQuestion(text string) bool {
-	const longest = 200 // bytes
-	return len(text) <= longest && question.MatchString(text)
-}
+// isShort reports whether the text is a sentence or two.
+func (in *Input) isShort() bool { return len(in.Text) <= 200 }
+
+func (in *Input) isQuestion() bool { return in.isShort() && question.MatchString(in.Text) }
 
 // pointedAt reports whether the text is about one candidate, and sets it apart or asks about it.
 func (t trial) pointedAt() bool {
-	return t.only && (t.marking() >= paste.SetOff || t.first().Introduced || t.inQuestion)
+	return t.only && (t.marking() >= paste.SetOff || t.first().Introduced || t.in.isQuestion())
 }
 
 // isLabelled reports whether the text's one candidate has a line of its own, or a label that can be of nothing else.
 func (t trial) isLabelled() bool {
-	return t.only && (t.first().OwnLines || t.label().Role != paste.NoRole || t.first().Introduced && t.oneLine)
+	oneLine := t.in.isShort() && !strings.Contains(strings.TrimSpace(t.in.Text), "\n")
+	return t.only && (t.first().OwnLines || t.label().Role != paste.NoRole || t.first().Introduced && oneLine)
 }
 
 // small is above most counts of inserts and types of frames.
@@ -113,7 +114,7 @@ func (c *candidate) hasSizeOfID() bool {
 // isCount reports whether a candidate is written as people write a count, or is a small constant such as 0x2 or [2].
 func (t trial) isCount() bool {
 	p := t.first()
-	asked := p.Marking >= paste.SetOff || t.isLabelled() || t.inQuestion && p.Notation == paste.Hex
+	asked := p.Marking >= paste.SetOff || t.isLabelled() || t.in.isQuestion() && p.Notation == paste.Hex
 	isConstant := len(t.Data) == 1 && t.Data[0] < cancellation && !asked
 	return p.Ambiguous && (!p.Enclosed || isConstant)
 }

@@ -75,7 +75,9 @@ var huffmanStrings = rule.Set[*HuffmanString]{{
 }}.Register()
 
 // WorthShowing reports whether a reader of a guess should hear of the text. h may be nil.
-func (h *HuffmanString) WorthShowing() bool { return h != nil && (!h.fitsQPACK || h.breaks() == 0) }
+func (h *HuffmanString) WorthShowing() bool {
+	return h != nil && (!h.fitsQPACK || h.breaks() == 0 || strings.HasSuffix(h.Text, "==")) // as base64 ends
+}
 
 // Quoted returns the text for a sentence.
 func (h *HuffmanString) Quoted() string { return "“" + explain.Clip(h.Text, 200) + "”" }

@@ -76,8 +76,8 @@ var surelyBase64 = rule.Set[*base64Word]{{
 var perhapsBase64 = rule.Set[*base64Word]{{
 	Name:   "short base64 alone",
 	Why:    "A text of one word is meant as bytes.",
-	Sample: "hAE",
-	Want:   "ok; decoder: 8401",
+	Sample: "BYAQ",
+	Want:   "blocked; stream 0: 058010",
 	Applies: func(w *base64Word) bool {
 		noName := w.upper > 1 || w.upper > 0 && strings.ContainsAny(w.text, "_/+")
 		return w.alone && len(w.text) >= 3 && noName
@@ -91,7 +91,7 @@ var perhapsBase64 = rule.Set[*base64Word]{{
 		if w.text[0] == 'A' {
 			return w.upper > 1 && (w.notHex > 0 || w.lower > 0)
 		}
-		return w.lower > 0 && (w.mixed() || w.text[0] == 'B' && w.upper > w.lower)
+		return w.lower > 0 && (w.mixed() || w.upper > w.lower)
 	},
 }}.Register()
 

@@ -65,7 +65,7 @@ var skippedRuns = rule.Set[runOnLine]{{
 	Why:     "After bytes that open a line, a short number belongs to the words that explain them.",
 	Sample:  "00 00 prefix\nd1 is entry 17\nd7 is entry 23",
 	Want:    "ok; stream 0: 0000d1d7",
-	Applies: func(r runOnLine) bool { return r.first.opens && !r.opens && !r.logPrefix && !r.evident() },
+	Applies: func(r runOnLine) bool { return r.first.opens && r.first.digits()%2 == 0 && !r.opens && !r.evident() },
 }}.Register()
 
 // worthReading drops the runs of a line that would only part the bytes above from those below.
@@ -121,7 +121,7 @@ func (p runPair) adjacent() bool {
 
 // continues reports whether the lower run may go on with the block.
 func (p runPair) continues() bool {
-	if p.lines == 0 || p.above.cut || p.below.split || p.below.tail {
+	if p.lines == 0 || p.above.cut || p.below.tail {
 		return false
 	}
 	noPieceBetween := p.between.of(p.content) == p.between.of(p.text)

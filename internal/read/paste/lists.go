@@ -165,7 +165,7 @@ var notLists = rule.Set[*list]{{
 	Sample: "A probe is {@code 00 00 d1 d7 c1} on the wire.",
 	Want:   "ok; stream 0: 0000d1d7c1",
 	Applies: func(l *list) bool {
-		return l.bad > 0 && (2*l.commas < l.good || l.commas == 0 || l.text[l.start] == '@')
+		return l.bad > 0 && (2*l.commas < l.good || l.text[l.start] == '@')
 	},
 }, {
 	Name:    "struct",

@@ -39,7 +39,7 @@ func styleOf(runs ...run) *style {
 			s.add(n, width)
 		}
 	}
-	s.extended = extended > 0 && wide == 0 && s.count+s.prefixed > extended
+	s.extended = wide == 0 && s.count+s.prefixed > extended
 	return s
 }
 
