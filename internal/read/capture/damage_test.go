@@ -240,6 +240,8 @@ func TestRareDamageAddsNoClaim(t *testing.T) {
 		s := newSubject(t, datagrams(t, c.name), sample(t, c.name+".keylog"))
 		s.check(t, what, readCapture(t, rawPcap(slices.Delete(s.all, c.from, c.to)), s.keys))
 	}
+	// A retransmission that was sent after the section's acknowledgment is captured before the original.
+	newSubject(t, datagrams(t, "a-loss"), sample(t, "a-loss.keylog")).checkSeed(t, 739)
 	// A WebTransport stream echoes what looks like a request, and all that shows WebTransport is missing.
 	echo := newSubject(t, sampleDatagrams(t, "stacks/d-quicgo-wt.pcapng"), sample(t, "stacks/d-quicgo-wt.keylog"))
 	echo.checkSeed(t, 151)

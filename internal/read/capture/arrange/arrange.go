@@ -38,6 +38,8 @@ type lane struct {
 	busy   bool // whether the next is being placed
 	gap    *item
 
+	earlierCopies []uint64 // as in a demux.End
+
 	acknowledged int     // how many Section Acknowledgments the decoder stream has for it
 	held         []*item // its sections that are placed and not yet acknowledged
 	reset        bool

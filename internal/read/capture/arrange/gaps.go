@@ -1,6 +1,8 @@
 package arrange
 
 import (
+	"slices"
+
 	"github.com/qpacklab/qpacklab/internal/read/capture/demux"
 	"github.com/qpacklab/qpacklab/internal/read/capture/quic"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -23,7 +25,7 @@ func (d *Direction) findGaps() {
 // findGap gives a gap the lowest number that a packet with its bytes can have had.
 func (d *Direction) findGap(l *lane, sender *Endpoint, channel qpack.Channel, id qpack.StreamID) {
 	end := sender.End(channel, id)
-	if end.Whole {
+	if l.earlierCopies = end.EarlierCopies; end.Whole {
 		return
 	}
 	// Later bytes are in later packets, unless the last that were read had been lost and were sent again.
@@ -105,11 +107,14 @@ func mayPrecede(first, then *item) bool {
 	if first.Number <= horizon && (first.sender == then.sender || first.Heard <= then.Number) {
 		return true
 	}
-	// A seen chunk may be a needless retransmission, whose original the capture missed.
+	// A seen chunk may be a needless retransmission, whose original the capture missed or has later.
 	lowest := uint64(0)
 	if first.Channel == qpack.DecoderStream {
 		lowest = first.Number - min(first.Number, resendReach)
 	}
 	original := first.sender.Missed.From(lowest)
+	if i, _ := slices.BinarySearch(first.lane.earlierCopies, lowest); i < len(first.lane.earlierCopies) {
+		original = min(original, first.lane.earlierCopies[i])
+	}
 	return first.Action != trace.Gap && original < first.Number && original <= horizon
 }

@@ -22,6 +22,8 @@ type End struct {
 	Unidentified bool
 	// Closed is set for an encoder or decoder stream that was closed beyond its gap.
 	Closed *Event
+	// EarlierCopies are the packets that were captured after a retransmission of their bytes, in order.
+	EarlierCopies []uint64
 }
 
 // End returns how far a request or push stream could be read, or the encoder or decoder stream.
@@ -44,7 +46,7 @@ func (s *Sender) End(channel qpack.Channel, id qpack.StreamID) (end End) {
 }
 
 func (s *stream) end() End {
-	end := End{Whole: s.state == ignoring || s.fin && !s.hasGap(), ReadUpTo: s.readUpTo}
+	end := End{Whole: s.state == ignoring || s.fin && !s.hasGap(), ReadUpTo: s.readUpTo, EarlierCopies: s.pieces.EarlierCopies()}
 	// What was lost before a reset is not sent again, so it need not be the capture that lacks it.
 	if !end.Whole && s.hasGap() && !s.reset {
 		end.Gap = s.gap

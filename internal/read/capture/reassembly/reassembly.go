@@ -5,6 +5,7 @@ package reassembly
 import (
 	"bytes"
 	"container/heap"
+	"slices"
 )
 
 // pieceOverhead is what a waiting piece costs beyond its bytes.
@@ -19,6 +20,7 @@ type Stream struct {
 	waiting pieces // that begin past offset
 	held    int
 	origin  Origin
+	copies  []uint64
 }
 
 // Offset returns the offset of the first byte that was neither read nor skipped.
@@ -27,6 +29,10 @@ func (s *Stream) Offset() uint64 { return s.offset }
 // Origin returns the packet with the highest number among those whose bytes were yielded. The stream cannot have been
 // read so far without it.
 func (s *Stream) Origin() Origin { return s.origin }
+
+// EarlierCopies returns the numbers of the packets that repeated bytes, and were sent before the Origin of that moment.
+// Those bytes may have been sent earlier than it says.
+func (s *Stream) EarlierCopies() []uint64 { return slices.Sorted(slices.Values(s.copies)) }
 
 // Held returns the memory that pieces behind a gap take, in bytes.
 func (s *Stream) Held() int { return s.held }
@@ -50,6 +56,9 @@ func (s *Stream) Add(offset uint64, data []byte, origin Origin, read func([]byte
 }
 
 func (s *Stream) yield(p piece, read func([]byte)) {
+	if p.offset < s.offset && p.origin.Number < s.origin.Number {
+		s.copies = append(s.copies, p.origin.Number)
+	}
 	if end := p.offset + uint64(len(p.data)); end > s.offset {
 		fresh := p.data[s.offset-p.offset:]
 		if s.offset = end; p.origin.Number >= s.origin.Number {
