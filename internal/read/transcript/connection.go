@@ -23,6 +23,11 @@ var connectionLines = map[string]string{
 	"closed-by":              `"closed-by decoder http3 0x200" or "closed-by encoder quic 0x0a"`,
 }
 
+func isConnectionLine(line string) bool {
+	word, _, _ := strings.Cut(strings.TrimSpace(line), " ")
+	return connectionLines[strings.ToLower(word)] != ""
+}
+
 // needsVersion2 reports whether c says anything that version 1 cannot.
 func needsVersion2(c *trace.Conversation) bool {
 	return c.Sender != "" || c.MaxFieldSectionSize != nil || len(c.Closures) > 0 ||

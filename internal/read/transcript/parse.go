@@ -64,6 +64,7 @@ func isSetting(line string) bool {
 // result has blanks in place of the other, so that places hold. Settings belong to the labelled part.
 func SplitPaste(text string) (pasted, labelled string, found bool) {
 	var before, settings strings.Builder
+	versioned := false
 	for line := range strings.Lines(text) {
 		preempt.Point()
 		if isLabel(line) {
@@ -74,7 +75,8 @@ func SplitPaste(text string) (pasted, labelled string, found bool) {
 			break
 		}
 		blank := strings.Repeat(" ", len(body)) + "\n"
-		if isSetting(line) {
+		versioned = versioned || strings.EqualFold(strings.TrimSpace(line), "version 2")
+		if isSetting(line) || versioned && isConnectionLine(line) {
 			line, blank = blank, line
 		}
 		before.WriteString(line)
