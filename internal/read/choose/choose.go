@@ -46,7 +46,7 @@ func Read(in *Input, pieces []paste.Piece) (*reading.Reading, error) {
 	neighbours := in.group(pieces)
 	candidates := in.identify(neighbours)
 	candidates = in.openPackets(candidates)
-	chosen := in.choose(candidates)
+	chosen := in.choose(candidates, len(pieces) == 1)
 	chosen = in.correct(chosen)
 	return in.present(chosen)
 }

@@ -135,7 +135,7 @@ var evidentByItself = rule.Set[*candidate]{{
 
 // isKnown reports whether more than a guess says what a candidate is.
 func (c *candidate) isKnown() bool {
-	byChance := c.content == reading.Section && c.isEarlyFeedback() // as 80 04 84 is
+	byChance := c.evidence == exactCount && len(c.Data) <= 5 && c.Data[0] >= acknowledgment // 80 04 84 is feedback too.
 	return c.evidence >= good && !byChance || c.named() || c.userChose || evidentByItself.Any(c)
 }
 

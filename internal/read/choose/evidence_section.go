@@ -61,7 +61,6 @@ var staticEvidence = rule.Table[*probe.Section, evidence]{{
 	Sample: "Why does the timer 000055D1A2C04F10 fire?",
 	Want:   "refused: no bytes",
 	Applies: func(s *probe.Section) bool {
-		const pointerSize = 8
 		return s.Faulty && (len(s.Data) == pointerSize || len(s.Data) > 3 && s.Data[2] == 0)
 	},
 	Then: nothingAgainst,

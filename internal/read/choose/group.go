@@ -39,8 +39,9 @@ func (in *Input) group(pieces []paste.Piece) (groups [][]paste.Piece) {
 func (in *Input) isOnlyANumber(p paste.Piece, apart bool) bool {
 	const idSize, longestID = 4, 32 // bytes
 	if p.Label.Role != paste.NoBytes {
-		unmarked := p.Marking == paste.InProse && p.Label.Role == paste.NoRole && !p.Introduced
-		return unmarked && apart && len(p.Data) < 3 && len(p.Others) == 0 && p.Ambiguous
+		unmarked := p.Marking == paste.InProse && p.Label.Role == paste.NoRole && p.Ambiguous
+		standsOut := p.Introduced || p.Enclosed && in.isOneLine()
+		return unmarked && apart && len(p.Data) < 3 && len(p.Others) == 0 && !standsOut
 	}
 	return len(p.Data) <= idSize || len(p.Data) <= longestID && !fieldsAfterID.Any(in.best(p))
 }

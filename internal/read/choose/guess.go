@@ -85,7 +85,8 @@ func guess(s selection, trials []trial) (selection, []trial) {
 		return s, nil
 	}
 	c := *trials[best].candidate
-	c.doubtful = c.marking() == paste.InProse && !trials[best].only // One of several numbers fits by chance at times.
+	// One of several numbers fits by chance at times, and so does one id among the lines of a log.
+	c.doubtful = c.marking() == paste.InProse && (!trials[best].only || c.hasSizeOfID() && !trials[best].in.isOneLine())
 	s.taken = []*candidate{&c}
 	return s, slices.Delete(slices.Clone(trials), best, best+1)
 }

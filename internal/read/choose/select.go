@@ -49,6 +49,8 @@ type trial struct {
 	in *Input
 	// only is set if no other candidate is as prominent, and alike if one in its notation was taken.
 	only, alike bool
+	// sole is set if the text has no other piece at all.
+	sole bool
 	// follows is set if it may be the rest of one that was taken.
 	follows bool
 }
@@ -79,8 +81,8 @@ func mostProminent(all []*candidate) (only *candidate) {
 }
 
 // choose is the fourth pass. It takes the candidates that are certain, or else the best guess. It then judges the rest
-// beside those.
-func (in *Input) choose(all []*candidate) (s selection) {
+// beside those. sole says that the text has only one piece.
+func (in *Input) choose(all []*candidate, sole bool) (s selection) {
 	var trials []trial
 	afterTaken, only := false, mostProminent(all)
 	for _, c := range all {
@@ -101,7 +103,7 @@ func (in *Input) choose(all []*candidate) (s selection) {
 		default:
 			// A text that has an answer anyway is not about a value in it that fits nothing.
 			idle := in.Explained && c.marking() == paste.InProse && (c.evidence < weak || len(c.Data) < 3)
-			trials = append(trials, trial{candidate: c, in: in, only: c == only && !idle, follows: afterTaken})
+			trials = append(trials, trial{candidate: c, in: in, only: c == only && !idle, sole: sole, follows: afterTaken})
 		}
 	}
 	if len(s.taken) == 0 && s.foreign == nil {
@@ -116,7 +118,6 @@ func (in *Input) choose(all []*candidate) (s selection) {
 
 // mayBeForeign reports whether nothing has settled that a candidate is QPACK, or a mere number.
 func (c *candidate) mayBeForeign() bool {
-	const pointerSize = 8
 	isNumber := !c.isMarked() && len(c.Data) <= pointerSize
 	return c.state == undecided && !c.userChose && !isNumber && c.label().Role != paste.Payload
 }
@@ -202,7 +203,6 @@ var certain = rule.Set[*candidate]{{
 	Sample: "12:00:03 conn 7 rejected 0000d1d7c1dddfe7ff40 from 5e0c9a71",
 	Want:   "guess invalid; stream 0: 0000d1d7c1dddfe7ff40",
 	Applies: func(c *candidate) bool {
-		const pointerSize = 8
 		return c.Readable > 1 && len(c.Data) > pointerSize && c.Data[0] <= 1
 	},
 }}.Register()

@@ -15,23 +15,26 @@ const cancellation, acknowledgment = 0x40, 0x80
 
 // likelyBytes tells the candidates that are worth a guess although they may as well be a number or a word.
 var likelyBytes = rule.Set[trial]{{
-	Name:    "the one number of which every byte fits",
-	Why:     "Chance rarely makes a whole section of a number, so that is what the text is about.",
-	Sample:  "Chrome sends 23811011 too.",
-	Want:    "blocked; stream 0: 23811011",
-	Applies: func(t trial) bool { return t.fitsExactly() && (t.only || t.first().Introduced && t.startsSmall()) },
+	Name:   "the one number of which every byte fits",
+	Why:    "Chance rarely makes a whole section of a number, so that is what the text is about.",
+	Sample: "Chrome sends 23811011 too.",
+	Want:   "blocked; stream 0: 23811011",
+	Applies: func(t trial) bool {
+		return t.fitsExactly() && (t.sole || t.only && !t.hasSizeOfID() || t.startsSmall() && (t.only || t.first().Introduced))
+	},
 }, {
 	Name:   "the one word of hex",
 	Why:    "A text with only one is about it, if it starts as QPACK does. Ids have a multiple of four bytes.",
 	Sample: "Chrome sends 0080d1 too.",
 	Want:   "guess invalid; stream 0: 0080d1",
 	Applies: func(t trial) bool {
-		const pointerSize, longestID = 8, 20 // bytes
+		const longestID = 20 // bytes
 		if !t.only || t.first().Ambiguous || t.first().Unlikely {
 			return false
 		}
 		if t.hasSizeOfID() {
-			return t.evidence >= weak && t.startsSmall() && len(t.Data) != pointerSize
+			startsMessage := t.evidence >= weak && slices.Contains(firstLines, t.Data[2])
+			return t.sole && (startsMessage || t.evidence == zeroPrefix && !t.mayBePointer())
 		}
 		fits := t.evidence >= weak && (len(t.Data) > longestID || len(t.Data) > 1 && t.Data[0] < cancellation && t.evidence != zeroPrefix)
 		return fits || t.startsSmall() || t.isFeedback() && len(t.Data) > 1
@@ -42,8 +45,8 @@ var likelyBytes = rule.Set[trial]{{
 	Sample: "Chrome sends 19 130 209 215 128 16 17 too.",
 	Want:   "blocked; stream 0: 1382d1d7801011",
 	Applies: func(t trial) bool {
-		isRow := t.first().Notation == paste.Decimal && len(t.Data) > 0 && slices.Max(t.Data) >= acknowledgment
-		return isRow && t.only && (t.startsSmall() || t.isFeedback() && t.first().Enclosed || t.evidence >= weak && len(t.Data) > 4)
+		isRow := t.first().Notation == paste.Decimal && len(t.Data) > 2 && slices.Max(t.Data) >= acknowledgment
+		return isRow && t.only && (t.startsSmall() || t.evidence >= weak && len(t.Data) > 4)
 	},
 }, {
 	Name:   "the one value that is pointed at",
@@ -52,8 +55,8 @@ var likelyBytes = rule.Set[trial]{{
 	Want:   "guess ok; decoder: 94",
 	Applies: func(t trial) bool {
 		isWord := t.first().Unlikely && (t.first().Ambiguous || !t.startsSmall())
-		fits := t.isFeedback() || t.evidence >= weak && t.Data[0] < cancellation || t.startsSmall() && t.first().Literal
-		return t.pointedAt() && fits && !isWord && !t.isCount()
+		fits := t.isFeedback() || t.evidence >= weak && (t.Data[0] < cancellation || !t.hasSizeOfID()) || t.startsSmall() && !t.mayBePointer()
+		return t.pointedAt() && fits && !isWord && !t.isConstant() && !t.isCount()
 	},
 }, {
 	Name:   "count that names a request stream",
@@ -77,29 +80,38 @@ var likelyBytes = rule.Set[trial]{{
 	Want:   "guess ok; decoder: 48",
 	Applies: func(t trial) bool {
 		p := t.first()
-		likeBytes := t.only && (p.Literal || !p.Ambiguous || len(t.Data) > 2)
+		likeBytes := t.only && (p.Literal && t.sole || !p.Ambiguous || len(t.Data) > 2 && !p.Literal)
 		return t.isEarlyFeedback() && (p.OwnLines || p.Label.Role == paste.SomeBytes || t.pointedAt() || likeBytes)
 	},
 }}.Register()
 
+// firstLines are the bytes with which the first field line of most requests and responses starts.
+var firstLines = []byte{0x50, 0x51, 0xd1, 0xd4, 0xd9}
+
 // question has the words with which people ask about bytes.
-var question = regexp.MustCompile(`(?i)\b(?:qpack|(?:en|de)cod\w*|bytes are|explain|valid|fails?|gives|means?|what is|why|wireshark)\b|\?(?:\s|$)`)
+var question = regexp.MustCompile(`(?i)\b(?:qpack|(?:en|de)cod\w*|bytes are|explain|valid|fails?|what is|wireshark)\b|\?(?:\s|$)`)
 
-// isShort reports whether the text is a sentence or two.
-func (in *Input) isShort() bool { return len(in.Text) <= 200 }
+// isOneLine reports whether the text is a sentence or two on one line.
+func (in *Input) isOneLine() bool {
+	const longest = 200 // bytes
+	return len(in.Text) <= longest && !strings.Contains(strings.TrimSpace(in.Text), "\n")
+}
 
-func (in *Input) isQuestion() bool { return in.isShort() && question.MatchString(in.Text) }
-
-// pointedAt reports whether the text is about one candidate, and sets it apart or asks about it.
+// pointedAt reports whether the text sets its one candidate apart, or asks about it, or is a line with no other number.
 func (t trial) pointedAt() bool {
-	return t.only && (t.marking() >= paste.SetOff || t.first().Introduced || t.in.isQuestion())
+	p := t.first()
+	if !t.only || p.Marking >= paste.SetOff || p.Introduced {
+		return t.only
+	}
+	return t.in.isOneLine() && (p.Enclosed && t.sole || question.MatchString(t.in.Text))
 }
 
 // isLabelled reports whether the text's one candidate has a line of its own, or a label that can be of nothing else.
 func (t trial) isLabelled() bool {
-	oneLine := t.in.isShort() && !strings.Contains(strings.TrimSpace(t.in.Text), "\n")
-	return t.only && (t.first().OwnLines || t.label().Role != paste.NoRole || t.first().Introduced && oneLine)
+	return t.only && (t.first().OwnLines || t.label().Role != paste.NoRole || t.first().Introduced && t.in.isOneLine())
 }
+
+const pointerSize = 8 // bytes
 
 // small is above most counts of inserts and types of frames.
 const small = 0x10
@@ -111,12 +123,17 @@ func (c *candidate) hasSizeOfID() bool {
 	return c.first().Notation == paste.Hex && len(c.Data)%4 == 0 && len(c.Data) <= 32
 }
 
-// isCount reports whether a candidate is written as people write a count, or is a small constant such as 0x2 or [2].
-func (t trial) isCount() bool {
-	p := t.first()
-	asked := p.Marking >= paste.SetOff || t.isLabelled() || t.in.isQuestion() && p.Notation == paste.Hex
-	isConstant := len(t.Data) == 1 && t.Data[0] < cancellation && !asked
-	return p.Ambiguous && (!p.Enclosed || isConstant)
+func (c *candidate) mayBePointer() bool {
+	return len(c.Data) == pointerSize && c.first().Notation == paste.Hex
+}
+
+// isCount reports whether a candidate is written as people write a count.
+func (t trial) isCount() bool { return t.first().Ambiguous && !t.first().Enclosed }
+
+// isConstant reports whether a candidate is a small number as code and footnotes have them, such as 0x2 or [2].
+func (t trial) isConstant() bool {
+	asked := t.marking() >= paste.SetOff || t.isLabelled() || t.first().Notation == paste.Hex && t.in.isOneLine()
+	return len(t.Data) == 1 && t.Data[0] < cancellation && !asked
 }
 
 // isSize reports whether a count is one such as 128, or stands before a unit, or is one such as 4002 beside words.

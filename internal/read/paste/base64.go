@@ -50,7 +50,7 @@ var surelyBase64 = rule.Set[*base64Word]{{
 }, {
 	Name:   "long base64",
 	Why:    "Names and words do not mix capitals and digits for so long.",
-	Sample: "payload: AIDR18Hd3+f/QFEFL2E4YmM5",
+	Sample: "7f3a2c00 payload: AIDR18Hd3+f/QFEFL2E4YmM5",
 	Want:   "invalid; stream 0: 0080d1d7c1dddfe7ff4051052f6138626339",
 	Applies: func(w *base64Word) bool {
 		long := len(w.text) >= 24 && w.digits > 0 || w.alone && len(w.text) >= 6
@@ -91,7 +91,7 @@ var perhapsBase64 = rule.Set[*base64Word]{{
 		if w.text[0] == 'A' {
 			return w.upper > 1 && (w.notHex > 0 || w.lower > 0)
 		}
-		return w.lower > 0 && (w.mixed() || w.upper > w.lower)
+		return w.lower > 0 && (w.mixed() || w.text[0] == 'B' && w.upper > w.lower)
 	},
 }}.Register()
 

@@ -118,7 +118,7 @@ var (
 	// bareEscape is an escape that shows bytes even without quotes. A path has other backslashes.
 	bareEscape = regexp.MustCompile(`\\(?:[0-7]{3}|x[0-9a-fA-F])`)
 	// onlyHexEscapes is bytes that are no more than hex with the prefix \x, perhaps amid marks and words.
-	onlyHexEscapes = regexp.MustCompile(`^(?:[*_('"]*|<\w+>)(?:\\x[0-9a-fA-F]{1,2}[ \t,\\]*)+(?:[*_)};?.'"]*|</\w+>)(?: [^\\]*)?$|^\\x[0-9a-fA-F]+$`)
+	onlyHexEscapes = regexp.MustCompile(`^(?:[*_('"]*|<\w+>)(?:\\x[0-9a-fA-F]{1,2}[ \t,\\]*)+(?:[*_)};?!.'"]*|</\w+>)(?: [^\\]*)?$|^\\x[0-9a-fA-F]+$`)
 )
 
 // findEscapes reads escapes that have lost their quotes, from the first to the end of its line or its backticks.

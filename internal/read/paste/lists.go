@@ -193,7 +193,7 @@ var arrays = rule.Set[*list]{{
 	Want:   "ok; decoder: 84",
 	Applies: func(l *list) bool {
 		before, _ := l.outside()
-		return l.prefixed > 1 || l.prefixed == 1 && (l.bracket == '{' || hasAnySuffix(before, "&", "!"))
+		return l.prefixed > 1 || l.prefixed == 1 && (l.bracket == '{' || strings.HasSuffix(before, "&"))
 	},
 }, {
 	Name:    "long list",
@@ -203,7 +203,7 @@ var arrays = rule.Set[*list]{{
 	Applies: func(l *list) bool { return l.good >= 5 },
 }}.Register()
 
-var arrayWords = strings.Fields("byte bytes bytearray array list of from buffer")
+var arrayWords = strings.Fields("byte bytes array list of from buffer")
 
 // appendTo adds the list to pieces, if it is one of bytes. Lists inside it were then parts of its expressions.
 func (l *list) appendTo(pieces []Piece) []Piece {

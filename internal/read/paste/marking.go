@@ -129,7 +129,7 @@ var notMarked = rule.Set[*context]{{
 	Want:   "refused: no bytes",
 	Applies: func(c *context) bool {
 		inColumn := hasAnySuffix(c.before, "][", "] [") || hasAnyPrefix(c.after, "][", "] [", "]byte")
-		return inColumn && !c.endsLine() && (c.Ambiguous && len(c.Data) == 1 || strings.Contains(c.text, "."))
+		return inColumn && !c.endsLine() && (all(c.text, isDigit) && c.text[0] != '0' || strings.Contains(c.text, "."))
 	},
 }}.Register()
 
@@ -204,7 +204,7 @@ func (c *context) mark() {
 		c.Label = Label{} // The words are those of another line of a log.
 	}
 	c.OwnLines, c.Introduced = c.startsLine() && c.endsLine(), (c.assigned() || hasAnySuffix(c.lead, "=>", "->")) && c.endsLine()
-	c.Enclosed = c.Literal || hasAnySuffix(c.before, `"`, "'") || hasAnyPrefix(c.text, "0x", "x", "%")
+	c.Enclosed = c.Literal || hasAnySuffix(c.before, `"`, "'") || c.Notation == Bits || hasAnyPrefix(c.text, "0x", "x", "%")
 	switch {
 	case notMarked.Any(c):
 		c.Label.Role, c.Marking = NoBytes, InProse

@@ -26,8 +26,8 @@ type span struct{ start, end int }
 func (s span) place() origin.Span    { return origin.Span{Start: s.start, End: s.end} }
 func (s span) of(text string) string { return text[s.start:s.end] }
 
-// typedArray is what Node prints before the elements of an array.
-var typedArray = regexp.MustCompile(`Uint8Array\(\d+\)`)
+// typedArray is what Node, Rust and Python put before bytes, which says no more than their brackets do.
+var typedArray = regexp.MustCompile(`Uint8Array\(\d+\)|vec!|bytearray`)
 
 func newSource(text string, only Notation) *source {
 	edit := plainCharacters(text)
