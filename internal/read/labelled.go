@@ -46,7 +46,8 @@ func readLabelledBelow(text string, options Options) (*Reading, error) {
 func readTranscript(text string, options Options) (*Reading, error) {
 	t, err := transcript.ParseWith(text, choose.Settle)
 	if err != nil && !strings.Contains(strings.TrimSpace(text), "\n") { // One line with a label may be that of a log.
-		if r, pasteErr := readPaste(text, options); pasteErr == nil && !r.Guess && !r.Encoded {
+		isCode := strings.ContainsAny(text, "{(") // Otherwise a guess would hide a slip.
+		if r, pasteErr := readPaste(text, options); pasteErr == nil && (!r.Guess || isCode && !r.Partial) && !r.Encoded {
 			return r, nil
 		}
 	}

@@ -10,6 +10,11 @@ import (
 	"github.com/qpacklab/qpacklab/internal/read/rule"
 )
 
+// isStray reports whether a candidate is a literal of one byte that fits nothing.
+func (c *candidate) isStray() bool {
+	return len(c.Data) == 1 && c.marking() == paste.Delimited && c.evidence < weak && c.first().Fault == nil
+}
+
 // besideOthers judges a candidate that is not certain, once others were taken.
 var besideOthers = rule.Table[trial, verdict]{{
 	Name:    "text beside bytes",
@@ -19,14 +24,12 @@ var besideOthers = rule.Table[trial, verdict]{{
 	Applies: func(t trial) bool { return t.isPlainText() },
 	Then:    passOver,
 }, {
-	Name:   "stray byte in code",
-	Why:    "Tests have literals of one byte for a stream's id, a type or a flag.",
-	Sample: "block := []byte{0x00, 0x00, 0xd1}\nsid := []byte{0x00}",
-	Want:   "sure ok; stream 0: 0000d1",
-	Applies: func(t trial) bool {
-		return len(t.Data) == 1 && t.marking() == paste.Delimited && t.evidence < weak && t.first().Fault == nil
-	},
-	Then: passOver,
+	Name:    "stray byte in code",
+	Why:     "Tests have literals of one byte for a stream's id, a type or a flag.",
+	Sample:  "block := []byte{0x00, 0x00, 0xd1}\nsid := []byte{0x00}",
+	Want:    "sure ok; stream 0: 0000d1",
+	Applies: func(t trial) bool { return t.isStray() },
+	Then:    passOver,
 }, {
 	Name:    "slip in like bytes",
 	Why:     "Bytes that are written like those that were taken are part of the input, so a slip in them is an error.",

@@ -5,11 +5,14 @@ import (
 	"github.com/qpacklab/qpacklab/internal/read/rule"
 )
 
-// setsUsualCapacity reports whether the first instruction sets a capacity that a program would choose. The fewer bytes
-// it has, the rounder that has to be.
+// setsUsualCapacity reports whether the first instruction sets a capacity that a program would choose. The less else
+// speaks for it, the rounder that has to be.
 func setsUsualCapacity(e *probe.Encoder) bool {
 	if e.CapacitySize > 0 && e.CapacitySize == len(e.Data) && e.Capacity%32 == 0 {
 		return true
+	}
+	if e.Open && e.Readable == 0 {
+		return e.Capacity >= 64 && (e.Capacity%32 == 0 || e.Capacity%10 == 0)
 	}
 	return e.Capacity >= 64 && (e.CapacitySize > 2 || e.Capacity%2 == 0)
 }

@@ -1,6 +1,8 @@
 package choose
 
 import (
+	"slices"
+
 	"github.com/qpacklab/qpacklab/internal/read/probe"
 	"github.com/qpacklab/qpacklab/internal/read/rule"
 	"github.com/qpacklab/qpacklab/qpack"
@@ -61,7 +63,7 @@ var staticEvidence = rule.Table[*probe.Section, evidence]{{
 	Sample: "Why does the timer 000055D1A2C04F10 fire?",
 	Want:   "refused: no bytes",
 	Applies: func(s *probe.Section) bool {
-		return s.Faulty && (len(s.Data) == pointerSize || len(s.Data) > 3 && s.Data[2] == 0)
+		return s.Faulty && (len(s.Data) == pointerSize && !slices.Contains(firstLines, s.Data[2]) || len(s.Data) > 3 && s.Data[2] == 0)
 	},
 	Then: nothingAgainst,
 }}.Register()

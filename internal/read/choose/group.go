@@ -125,10 +125,10 @@ func (in *Input) bestNotation(p paste.Piece) paste.Piece {
 	first, rivalled := in.best(p), false
 	for i, other := range p.Others {
 		c := in.best(other)
-		if other.Fault != nil || !c.sound() || c.lacksPrefix() {
+		if other.Fault != nil || c.lacksPrefix() || !c.sound() && first.sound() {
 			continue
 		}
-		if betterNotation.Any(notationChoice{first, c}) {
+		if c.sound() && betterNotation.Any(notationChoice{first, c}) {
 			other.Others, other.Near, p.Others = slices.Clone(p.Others), p.Near, nil
 			other.Others[i] = p
 			return other

@@ -124,11 +124,14 @@ var newStarts = rule.Set[nextLine]{{
 
 // betterApart tells the pieces that make no sense together, and are better read one by one.
 var betterApart = rule.Set[[]*candidate]{{
-	Name:    "convincing piece among neighbours",
-	Why:     "A neighbour that spoils good bytes is not part of them.",
-	Sample:  "0000d1d7c1\n\nffffffff",
-	Want:    "invalid; stream 0: 0000d1d7c1; stream 4: ffffffff",
-	Applies: func(all []*candidate) bool { return slices.ContainsFunc(all, (*candidate).convincing) },
+	Name:   "convincing piece among neighbours",
+	Why:    "A neighbour that spoils good bytes is not part of them.",
+	Sample: "0000d1d7c1\n\nffffffff",
+	Want:   "invalid; stream 0: 0000d1d7c1; stream 4: ffffffff",
+	Applies: func(all []*candidate) bool {
+		const row = 16 // bytes: a printer's first row may end between two field lines by chance
+		return all[0].convincing() && len(all[0].Data)%row != 0 || slices.ContainsFunc(all[1:], (*candidate).convincing)
+	},
 }}.Register()
 
 // joinUnlessWorse joins lines, unless that spoils a piece among them that is convincing alone.

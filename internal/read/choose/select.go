@@ -59,9 +59,9 @@ type trial struct {
 // and small numbers.
 func (c *candidate) prominence() int {
 	switch p := c.first(); {
-	case p.Marking >= paste.SetOff, len(c.Data) > 2 && (!p.Unlikely || c.evidence >= good):
+	case p.Marking >= paste.SetOff && !c.isStray(), len(c.Data) > 2 && (!p.Unlikely || c.evidence >= good):
 		return 2
-	case p.Introduced, !p.Ambiguous && !p.Unlikely:
+	case p.Introduced, c.isStray(), !p.Ambiguous && !p.Unlikely:
 		return 1
 	}
 	return 0

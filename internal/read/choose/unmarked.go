@@ -45,8 +45,14 @@ var likelyBytes = rule.Set[trial]{{
 	Sample: "Chrome sends 19 130 209 215 128 16 17 too.",
 	Want:   "blocked; stream 0: 1382d1d7801011",
 	Applies: func(t trial) bool {
-		isRow := t.first().Notation == paste.Decimal && len(t.Data) > 2 && slices.Max(t.Data) >= acknowledgment
-		return isRow && t.only && (t.startsSmall() || t.evidence >= weak && len(t.Data) > 4)
+		if !t.only || len(t.Data) < 3 || slices.Max(t.Data) < 0x80 {
+			return false
+		}
+		fits := t.evidence >= weak && !t.first().Unlikely
+		if t.first().Notation == paste.Decimal && (t.startsSmall() || fits && len(t.Data) > 4) {
+			return true
+		}
+		return fits && t.marking() > paste.InProse && t.pointedAt()
 	},
 }, {
 	Name:   "the one value that is pointed at",
@@ -139,8 +145,8 @@ func (t trial) isConstant() bool {
 // isSize reports whether a count is one such as 128, or stands before a unit, or is one such as 4002 beside words.
 func (t trial) isSize() bool {
 	p := t.first()
-	isRound := len(t.Data) == 2 && t.Data[0] < acknowledgment && t.Data[1] < small && !p.OwnLines
-	return t.isCount() && (isRound || len(t.Data) == 1 && (p.Notation == paste.Decimal || p.Edges.Wordy))
+	isRound := len(t.Data) == 2 && t.Data[0] < acknowledgment && t.Data[1] < small
+	return t.isCount() && !p.OwnLines && (isRound || len(t.Data) == 1 && (p.Notation == paste.Decimal || p.Edges.Wordy))
 }
 
 // isFeedback reports whether the bytes are likely decoder instructions.

@@ -26,6 +26,9 @@ func (w *base64Word) mixed() bool {
 	return w.upper > 1 && 5*w.upper >= w.lower && w.notHex > max(1, len(w.text)/8)
 }
 
+// startsWithZeros reports whether base64 starts with the bytes 00 00.
+func startsWithZeros(text string) bool { return hasAnyPrefix(text, "AAA", "AAB", "AAC", "AAD") }
+
 // constantName is like H3_FRAME_ERROR or UTF-16LE.
 var constantName = regexp.MustCompile(`^[A-Z][A-Z0-9]+(?:[-_][A-Z0-9]{2,})+$`)
 
@@ -62,7 +65,7 @@ var surelyBase64 = rule.Set[*base64Word]{{
 	Sample: "Why does AADRUYH_ fail?",
 	Want:   "invalid; stream 0: 0000d15181ff",
 	Applies: func(w *base64Word) bool {
-		return hasAnyPrefix(w.text, "AAA", "AAB", "AAC", "AAD") && len(w.text) >= 6 && w.notHex > 1 && w.upper < len(w.text)
+		return startsWithZeros(w.text) && len(w.text) >= 6 && w.notHex > 1 && w.upper < len(w.text)
 	},
 }, {
 	Name:    "base64 of a capacity",
@@ -150,7 +153,7 @@ func wrappedWord(text string, start int) span {
 			break
 		}
 		next := strings.TrimRight(firstLine(rest), "= \"',`")
-		if !all(next, isBase64) || len(next) > len(line) && !first {
+		if !all(next, isBase64) || startsWithZeros(line) && startsWithZeros(next) || len(next) > len(line) && !first {
 			break
 		}
 		line, end = next, len(text)-len(rest)+len(next)

@@ -128,6 +128,9 @@ func (l *list) afterName() bool {
 	return isOneOf(l.bracket, "[(<") && l.start > 1 && isAlnum(l.text[l.start-2])
 }
 
+// isBinary reports whether the list is one of Erlang's, whose numbers are decimal and may be bit fields.
+func (l *list) isBinary() bool { return strings.HasSuffix(l.text[:l.start], "<<") }
+
 var (
 	// byteBefore and byteAfter are a byte in hex beside brackets.
 	byteBefore = regexp.MustCompile(`(?:^|[ \[])[0-9a-fA-F]{2}[ \]]*$`)
@@ -179,9 +182,7 @@ var notLists = rule.Set[*list]{{
 	Sample: "f(conn, 4, 8, 12, flags, 16, 20, out)\nblock = 0000d1d7c1\nok = [0, 0, 217]",
 	Want:   "ok; stream 0: 0000d1d7c1; stream 4: 0000d9",
 	Applies: func(l *list) bool {
-		before, _ := l.outside()
-		isBinary := l.bracket == '<' && strings.HasSuffix(before, "<") // Erlang's, whose bit fields must not pass for bytes
-		return l.good < 2*l.bad && !isBinary && (l.prefixed < 2 || l.bracket == '(')
+		return l.good < 2*l.bad && !l.isBinary() && (l.prefixed < 2 || l.bracket == '(')
 	},
 }}.Register()
 
@@ -220,6 +221,9 @@ func (l *list) appendTo(pieces []Piece) []Piece {
 	style := styleOf(l.run).inList()
 	style.hex = style.hex || isBuffer
 	p := l.convert(l.run, style)
+	if l.isBinary() && p.Notation == Decimal {
+		p.Others = nil
+	}
 	// Some arguments of a call may be no bytes, unless it makes an array.
 	p.Shaky = l.bracket == '(' && l.afterName() && !isNamedFor(nameAtEnd(before(l.text, l.start-1)), arrayWords)
 	wide := slices.ContainsFunc(l.numbers, func(n number) bool { return len(n.digits) > 3 && n.radix != 2 })

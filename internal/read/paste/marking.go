@@ -178,7 +178,7 @@ var calledBytes = rule.Set[*context]{{
 	Sample: "12:00:03 7f3a2c00 payload: 0080d1",
 	Want:   "invalid; stream 0: 0080d1",
 	Applies: func(c *context) bool {
-		noCount := len(c.Data) > 2 || len(c.Data) > 0 && (!c.Ambiguous || c.grouped())
+		noCount := len(c.Data) > 2 || len(c.Data) > 0 && (!c.Ambiguous || c.Unlikely || c.grouped())
 		return c.follows(bytesWords) || c.follows(amountWords) && noCount
 	},
 }, {
