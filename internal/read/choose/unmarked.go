@@ -52,7 +52,7 @@ var likelyBytes = rule.Set[trial]{{
 		if t.first().Notation == paste.Decimal && (t.startsSmall() || fits && len(t.Data) > 4) {
 			return true
 		}
-		return fits && t.marking() > paste.InProse && t.pointedAt()
+		return fits && (t.first().OwnLines || t.marking() == paste.Spaced && t.pointedAt())
 	},
 }, {
 	Name:   "the one value that is pointed at",

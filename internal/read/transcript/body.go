@@ -63,16 +63,17 @@ func (p *parser) endBody(end int) {
 
 var (
 	comment = regexp.MustCompile(`#.*`)
-	// bits has a group that is longer than a byte in hex, and groupedBits has several and one as long as a byte in bits.
-	bits        = regexp.MustCompile(`^[01\s]*[01]{3}[01\s]*$`)
-	groupedBits = regexp.MustCompile(`[01]{7}\s+[01]|[01]\s+[01]{7}`)
+	// bits has a group that is longer than a byte in hex. groupedBits has one as long as a byte in bits, beside another
+	// or after 0b.
+	bits        = regexp.MustCompile(`^[01\s]*[01]{3}[01\s]*$|^(?:\s*0b[01]{8}\b)+\s*$`)
+	groupedBits = regexp.MustCompile(`[01]{7}\s+[01]|[01]\s+[01]{7}|0b`)
 	decimals    = regexp.MustCompile(`^\s*(?:(?:0|[1-9]\d{0,2})(?:\s+|$)){3,}$`)
 )
 
 // addOtherDigits records a body of digits if they may be bits or decimal numbers, and reports whether it did. Unless
 // they are grouped as only bits are, that is a guess. isHex says that they are whole bytes in hex too.
 func (p *parser) addOtherDigits(chunk trace.Chunk, body string, isHex bool) bool {
-	if content, _, _ := strings.Cut(body, "#"); isHex && strings.Trim(content, "01 \t\n") != "" {
+	if content, _, _ := strings.Cut(body, "#"); isHex && strings.Trim(content, "01b \t\n") != "" {
 		return false
 	}
 	digits, notation := comment.ReplaceAllString(body, ""), paste.Bits
