@@ -53,6 +53,9 @@ var shapes = map[string]shape{
 	"many dumps":           {unit: "0000   00 00 d1 d7 c1   .....\n"},
 	"many tuples":          {start: "[", unit: `(":path", "/"), `, end: "]"},
 	"many fields of PDML":  {unit: `<field name="http3.frame_payload" value="0000d1"/>`},
+	"many labelled bits":   {unit: "stream 0: 00000000 00000000 11010001\n"},
+	"long labelled bits":   {start: "stream 0: 00000000 00000000", unit: " 11010001"},
+	"long row of values":   {unit: "[132] 0x8c: "},
 	"many words":           {unit: "The server closes the HTTP/3 stream. "},
 }
 

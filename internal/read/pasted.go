@@ -29,7 +29,8 @@ func readPaste(text string, options Options) (*Reading, error) {
 		codes = nobytes.Mentions(text)
 	}
 	mayBeFields := unprompted && headerlist.MayBe(text, len(codes) > 0)
-	in := &choose.Input{Text: text, Options: options, Skipped: found.Skipped, Explained: len(codes) > 0 || mayBeFields && !isOneWordLabel(text)}
+	in := &choose.Input{Text: text, Options: options, Skipped: found.Skipped}
+	in.Explained = len(codes) > 0 || mayBeFields && !isOneWordLabel(text)
 	r, err := choose.Read(in, nobytes.Without(text, found.Pieces, codes))
 	if r != nil && r.Guess && mayBeFields {
 		r.Others = append(r.Others, inNotation("fields to encode", Headers, options))

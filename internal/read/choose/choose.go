@@ -2,7 +2,8 @@
 //
 // A piece ([paste.Piece]) is bytes that the form of the text holds together. A [candidate] is one or more pieces, taken
 // for one content such as a field section, with the [evidence] for that. A [direction] is the chosen candidates that
-// concern one encoder.
+// concern one encoder. A [trial] is a candidate that is not certain: guess.go judges those of a text with nothing better,
+// and beside.go those beside certain ones.
 //
 // [Read] lists the passes. Each takes a value and returns a new one. Their heuristics are named rules: see package rule.
 package choose

@@ -102,9 +102,8 @@ func (in *Input) measure(given *candidate) (c *candidate, note string, fault *pa
 			note = fmt.Sprintf("The text states %s but has only %d, so the rest is missing.", explain.Count(slices.Max(stated), "byte"), len(c.Data))
 			c = in.shortened(c, len(c.Data), true)
 		case p.Label.Aside && c.sound():
-			note = fmt.Sprintf("The line above the bytes states a length of %d, but they are %d. If it is theirs, some are missing or doubled.",
-				stated[len(stated)-1], len(c.Data))
-			c.doubtful = true
+			const aside = "The line above the bytes states a length of %d, but they are %d. If it is theirs, some are missing or doubled."
+			note, c.doubtful = fmt.Sprintf(aside, stated[len(stated)-1], len(c.Data)), true
 		default:
 			const cause = "the text states a length of %d, but has %s here: some are missing or doubled. " +
 				"If the length is of something else, give the bytes alone"

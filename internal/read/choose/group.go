@@ -98,13 +98,11 @@ var afterPrefix = rule.Set[nextPiece]{{
 type notationChoice struct{ first, other *candidate }
 
 var betterNotation = rule.Set[notationChoice]{{
-	Name:   "notation that gives strong evidence",
-	Why:    "Digits do not give readable fields in the wrong notation, however much their look speaks against it.",
-	Sample: "00 00 81 01 47",
-	Want:   "ok; stream 0: 000051012f",
-	Applies: func(n notationChoice) bool {
-		return n.other.evidence >= strong && (n.first.evidence < good || !n.first.sound() && !n.other.first().Unlikely)
-	},
+	Name:    "notation that gives strong evidence",
+	Why:     "Digits do not give readable fields in the wrong notation, however much their look speaks against it.",
+	Sample:  "00 00 81 01 47",
+	Want:    "ok; stream 0: 000051012f",
+	Applies: func(n notationChoice) bool { return n.other.evidence >= strong && n.first.evidence < good },
 }, {
 	Name:   "notation that gives better evidence",
 	Why:    "Where both notations are usual, a higher grade of evidence decides.",
@@ -133,7 +131,8 @@ func (in *Input) bestNotation(p paste.Piece) paste.Piece {
 			other.Others[i] = p
 			return other
 		}
-		rivalled = rivalled || !other.Unlikely && (other.Literal || other.Notation == paste.Bits) && c.evidence >= first.evidence && !slices.Equal(c.Data, p.Data)
+		isUsual := !other.Unlikely && (other.Literal || other.Notation == paste.Bits)
+		rivalled = rivalled || isUsual && c.evidence >= first.evidence && !slices.Equal(c.Data, p.Data)
 	}
 	p.Doubtful = p.Doubtful || rivalled && first.evidence < good
 	return p

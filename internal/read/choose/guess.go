@@ -18,7 +18,7 @@ var guesses = rule.Table[trial, verdict]{{
 	Sample: `send(b"GET /a\r\n")`,
 	Want:   "refused: no bytes",
 	Applies: func(t trial) bool {
-		byChance := t.only && t.evidence >= weak && t.first().Notation != paste.String // as 44 4c is
+		byChance := t.evidence >= weak && t.first().Notation != paste.String // as 44 4c is
 		return t.marking() < paste.Alone && t.isPlainText() && !byChance
 	},
 	Then: passOver,

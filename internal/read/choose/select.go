@@ -136,7 +136,8 @@ func (in *Input) foreignBytes(c *candidate, only bool) error {
 		// Most HPACK is also a valid section that waits for its table, since both mark an index with the first bit.
 		err = foreign.HPACKMessage(c.Data)
 	}
-	if isLone := only && c.isMarked() && !c.named(); err == nil && isLone && c.evidence < strong && (c.evidence != severalStreams || c.Open) {
+	isQPACK := c.named() || c.evidence >= strong || c.evidence == severalStreams && !c.Open
+	if err == nil && only && c.isMarked() && !isQPACK {
 		return c.asHuffman().Err()
 	}
 	return err

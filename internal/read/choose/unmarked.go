@@ -36,11 +36,11 @@ var likelyBytes = rule.Set[trial]{{
 			startsMessage := t.evidence >= weak && slices.Contains(firstLines, t.Data[2])
 			return t.sole && (startsMessage || t.evidence == zeroPrefix && !t.mayBePointer())
 		}
-		fits := t.evidence >= weak && (len(t.Data) > longestID || len(t.Data) > 1 && t.Data[0] < cancellation && t.evidence != zeroPrefix)
-		return fits || t.startsSmall() || t.isFeedback() && len(t.Data) > 1
+		fits := t.evidence >= weak && t.evidence != zeroPrefix && len(t.Data) > 1
+		return t.startsSmall() || fits && (t.isFeedback() || t.Data[0] < cancellation || len(t.Data) > longestID)
 	},
 }, {
-	Name:   "the one row of decimal numbers",
+	Name:   "the one row of numbers",
 	Why:    "Counts and scores rarely stay below 256 and yet pass 127, as the bytes of QPACK do.",
 	Sample: "Chrome sends 19 130 209 215 128 16 17 too.",
 	Want:   "blocked; stream 0: 1382d1d7801011",
@@ -49,10 +49,8 @@ var likelyBytes = rule.Set[trial]{{
 			return false
 		}
 		fits := t.evidence >= weak && !t.first().Unlikely
-		if t.first().Notation == paste.Decimal && (t.startsSmall() || fits && len(t.Data) > 4) {
-			return true
-		}
-		return fits && (t.first().OwnLines || t.marking() == paste.Spaced && t.pointedAt())
+		isRow := t.first().OwnLines || t.marking() > paste.InProse && t.label().Role == paste.NoRole && t.pointedAt()
+		return fits && isRow || t.first().Notation == paste.Decimal && (fits || t.startsSmall())
 	},
 }, {
 	Name:   "the one value that is pointed at",
@@ -61,7 +59,7 @@ var likelyBytes = rule.Set[trial]{{
 	Want:   "guess ok; decoder: 94",
 	Applies: func(t trial) bool {
 		isWord := t.first().Unlikely && (t.first().Ambiguous || !t.startsSmall())
-		fits := t.isFeedback() || t.evidence >= weak && (t.Data[0] < cancellation || !t.hasSizeOfID()) || t.startsSmall() && !t.mayBePointer()
+		fits := t.evidence >= weak && (t.Data[0] < cancellation || !t.hasSizeOfID()) || t.startsSmall() && !t.mayBePointer()
 		return t.pointedAt() && fits && !isWord && !t.isConstant() && !t.isCount()
 	},
 }, {
@@ -86,7 +84,7 @@ var likelyBytes = rule.Set[trial]{{
 	Want:   "guess ok; decoder: 48",
 	Applies: func(t trial) bool {
 		p := t.first()
-		likeBytes := t.only && (p.Literal && t.sole || !p.Ambiguous || len(t.Data) > 2 && !p.Literal)
+		likeBytes := t.only && (!p.Ambiguous || len(t.Data) > 2 && !p.Literal)
 		return t.isEarlyFeedback() && (p.OwnLines || p.Label.Role == paste.SomeBytes || t.pointedAt() || likeBytes)
 	},
 }}.Register()

@@ -175,7 +175,7 @@ var notLists = rule.Set[*list]{{
 	Why:     "Brackets with named members or other lists in them hold more than bytes.",
 	Sample:  "{1, 2, 3, {0x00, 0x00, 0xd1, 0xd7, 0xc1}}",
 	Want:    "ok; stream 0: 0000d1d7c1",
-	Applies: func(l *list) bool { return l.bad > 0 && l.nested },
+	Applies: func(l *list) bool { return l.nested },
 }, {
 	Name:   "few numbers among names",
 	Why:    "An array of bytes has a macro at most here and there, while the arguments of a call are mostly names.",
@@ -221,7 +221,7 @@ func (l *list) appendTo(pieces []Piece) []Piece {
 	style := styleOf(l.run).inList()
 	style.hex = style.hex || isBuffer
 	p := l.convert(l.run, style)
-	if l.isBinary() && p.Notation == Decimal {
+	if l.isBinary() {
 		p.Others = nil
 	}
 	// Some arguments of a call may be no bytes, unless it makes an array.
@@ -230,8 +230,7 @@ func (l *list) appendTo(pieces []Piece) []Piece {
 	if p.Literal = l.bracket != 0; !wide && (isBuffer || arrays.Any(l)) {
 		p.Marking = Delimited
 	} else {
-		isWords := wide && (l.commas > 0 || l.good == 1 || style.prefixed > 0) // and not bytes in groups
-		p.Ambiguous = isWords || !style.hex && style.padding == 0
+		p.Ambiguous = !style.hex && style.padding == 0
 		if l.good >= 3 && !wide {
 			p.Marking = Spaced
 		}

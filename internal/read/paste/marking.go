@@ -112,12 +112,12 @@ var notMarked = rule.Set[*context]{{
 	Sample: "x-data: 48",
 	Want:   "encoded",
 	Applies: func(c *context) bool {
-		return strings.HasPrefix(strings.ToLower(c.lead), "x-") && c.Introduced && c.Ambiguous && len(c.Data) == 1
+		return strings.HasPrefix(strings.ToLower(c.lead), "x-") && c.Ambiguous && len(c.Data) == 1
 	},
 }, {
 	Name:   "pointer",
 	Why:    "On 64-bit systems, the stack and the heap have addresses of twelve digits that start with 7f, 55 or 56.",
-	Sample: "main.(*Decoder).read({0x7fc5663f91b9, 0xa8, 0x8f})",
+	Sample: "The buffer `0x7f35b82a90bc` was freed.",
 	Want:   "refused: no bytes",
 	Applies: func(c *context) bool {
 		return prefixLength(c.text, isAlnum) == len("0x")+12 && hasAnyPrefix(c.text, "0x7f", "0x55", "0x56") && !c.OwnLines
@@ -204,7 +204,7 @@ func (c *context) mark() {
 		c.Label = Label{} // The words are those of another line of a log.
 	}
 	c.OwnLines, c.Introduced = c.startsLine() && c.endsLine(), (c.assigned() || hasAnySuffix(c.lead, "=>", "->")) && c.endsLine()
-	c.Enclosed = c.Literal || hasAnySuffix(c.before, `"`, "'") || c.Notation == Bits || hasAnyPrefix(c.text, "0x", "x", "%")
+	c.Enclosed = c.Literal || hasAnySuffix(c.before, `"`, "'") || hasAnyPrefix(c.text, "0x", "x", "%")
 	switch {
 	case notMarked.Any(c):
 		c.Label.Role, c.Marking = NoBytes, InProse

@@ -94,7 +94,8 @@ var joinsLast = rule.Set[*token]{{
 // startsColumn reports whether a comma or a quote parts a token from the last, and one is longer than a group of bytes.
 // So does a comma between a count and numbers that have only blanks between them.
 func (t *token) startsColumn() bool {
-	if afterCount := t.prev.isCount() && !t.prev.afterData; afterCount && strings.Contains(t.gap, ",") && t.next.data && t.next.gap == " " {
+	afterCount := t.prev.isCount() && !t.prev.afterData
+	if afterCount && strings.Contains(t.gap, ",") && t.next.data && t.next.gap == " " {
 		return true
 	}
 	long := max(t.prev.width(), t.width()) > 4 && t.prev.numbers[0].radix == 0
@@ -199,7 +200,8 @@ var startsRun = rule.Set[nextGroup]{{
 	Applies: func(g nextGroup) bool {
 		width, first := g.width(), g.first.width()
 		// Of only two groups, the first may be an id, unless it starts as a section does.
-		shortLast := g.isLast && width < first && (g.prev != g.first || first <= 8 && strings.HasPrefix(g.first.numbers[0].digits, "0000"))
+		noID := g.prev != g.first || first <= 8 && strings.HasPrefix(g.first.numbers[0].digits, "0000")
+		shortLast := g.isLast && width < first && noID
 		differs := width != first && max(width, first) > 2 && !shortLast
 		return differs && g.mistyped() == 0 && !isSignExtended(g.text)
 	},
@@ -237,7 +239,7 @@ func newLineRun(tokens []token, lead string) lineRun {
 func (r *lineRun) readEnd(rest string) {
 	sign := strings.TrimLeft(rest, " \t,\"'[(<")
 	r.cut = ellipsisLength(sign) > 0 || hasAnyPrefix(sign, "truncated", "snip")
-	if width := len(strings.TrimSpace(sign)); r.cut && strings.HasPrefix(rest, "  ") && len("...") < width && width <= len(r.numbers) {
+	if r.cut && strings.HasPrefix(rest, "  ") && len(strings.TrimSpace(sign)) > len("...") {
 		r.doubt = "The dots after the bytes may as well be the text column of a dump."
 	}
 }

@@ -233,7 +233,7 @@ var notBytes = rule.Set[*token]{{
 	Want:   "ok; stream 16: 0000d1d7c1",
 	Applies: func(t *token) bool {
 		isID := strings.HasPrefix(t.text, "0x") && len(t.text) <= len("0x0000") && strings.EqualFold(t.prev.text, "stream")
-		return isID && t.gap == " " && !t.closes() && !strings.HasPrefix(t.next.text, "0x")
+		return isID && t.gap == " " && !strings.HasPrefix(t.next.text, "0x")
 	},
 }, {
 	Name:   "offset in a stack trace",
@@ -241,8 +241,7 @@ var notBytes = rule.Set[*token]{{
 	Sample: "/src/decoder.go:2 +0x3f27",
 	Want:   "refused: no bytes",
 	Applies: func(t *token) bool {
-		added := !t.opens() && strings.HasSuffix(t.gap, "+")
-		return added && strings.HasPrefix(t.text, "0x") && !strings.HasPrefix(t.prev.text, "0x")
+		return strings.HasSuffix(t.gap, "+") && strings.HasPrefix(t.text, "0x") && !strings.HasPrefix(t.prev.text, "0x")
 	},
 }, {
 	Name:    "name of a processor",
