@@ -6,7 +6,6 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/ui"
 	"github.com/qpacklab/qpacklab/qpack"
-	"github.com/qpacklab/qpacklab/qpack/trace"
 )
 
 const (
@@ -42,6 +41,7 @@ type grid struct {
 	evicted, ghosts []span
 	live            span
 	row             int // pixels from one row to the next
+	pinned          pin
 }
 
 // newGrid lays out a scene's tables in a window of some height.
@@ -128,7 +128,8 @@ func (r *grid) top(slot int) int {
 	return (int(r.live.first%entriesPerSheet) - len(r.evicted) + slot) * r.row
 }
 
-// follow scrolls to what the step is about, once for each cause. The line that it counts from is shown too, if both fit.
+// follow scrolls to what the step is about, once for each cause. Of a reference, that is its entry and the line that it
+// counts from. If they do not both fit, the tables stay at the line, and the entry's row is pinned to their edge.
 func (r *grid) follow(c *Scene, w *ui.Window, cause int) {
 	focus, also := int64(r.live.end())-1, int64(r.live.first)-evictedShown
 	for _, t := range []*DynamicTable{&c.Encoder, &c.Decoder} {
@@ -136,7 +137,7 @@ func (r *grid) follow(c *Scene, w *ui.Window, cause int) {
 			focus, also = *t.focus, *t.focus
 		}
 		if t.reference.Dynamic() && t.focus != nil {
-			also = t.origin
+			also = int64(t.reference.Absolute)
 		}
 	}
 	if t := &c.Encoder; t.Proposed != nil {
@@ -148,39 +149,37 @@ func (r *grid) follow(c *Scene, w *ui.Window, cause int) {
 		focus, also = int64(notes[0].Entry), focus
 	}
 	first, last := min(r.slot(focus), r.slot(also)), max(r.slot(focus), r.slot(also))
-	visible := (w.Height() - 2*margin) / r.row
-	if last-first >= visible {
+	if visible := (w.Height() - 2*margin) / r.row; last-first >= visible {
 		first, last = r.slot(focus), r.slot(focus)
-	}
-	before, bottom := w.Seen()
-	if first*r.row < before-r.row || last*r.row > bottom { // What is far away comes to the middle, so that its neighbours need no scrolling.
-		first -= (visible - (last - first + 1)) / 2
-		last = first + visible - 1
 	}
 	w.Follow(cause, first*r.row, (last+1)*r.row+2*margin, r.height())
 }
 
-// mostKept is the most slots whose rows stay in the page.
-const mostKept = 48
+// An edge is a side of the window on the rows. Its value is a class.
+type edge string
 
-// drawnSlots are those whose rows are in the page: the window's, and those that it has shown earlier in the same
-// section. A section's references go back and forth in a long table, and making their rows anew is half of a step's cost.
-type drawnSlots struct {
-	section *trace.Section
-	slots   []int // ascending
+const (
+	above edge = "above"
+	below edge = "below"
+)
+
+// A pin holds the row of the entry that the step refers to at an edge of both tables, while its own place is out of sight.
+type pin struct {
+	slot int
+	edge edge // empty if no row is pinned
 }
 
-func (d *drawnSlots) update(now *trace.Step, r *grid, w *ui.Window) {
-	if now == nil || now.Section == nil || now.Section != d.section || len(d.slots) > mostKept {
-		*d = drawnSlots{}
+func (r *grid) pinFor(c *Scene, w *ui.Window) pin {
+	top, bottom := w.Seen()
+	for _, t := range []*DynamicTable{&c.Decoder, &c.Encoder} {
+		slot := r.slot(int64(t.reference.Absolute))
+		switch middle := margin + slot*r.row + r.row/2; {
+		case !t.reference.Dynamic() || slot >= r.slots():
+		case middle < top+margin:
+			return pin{slot, above}
+		case middle > bottom-margin:
+			return pin{slot, below}
+		}
 	}
-	if now != nil {
-		d.section = now.Section
-	}
-	top, bottom := w.Drawn()
-	for slot := top / r.row; slot <= bottom/r.row; slot++ {
-		d.slots = append(d.slots, slot)
-	}
-	slices.Sort(d.slots)
-	d.slots = slices.DeleteFunc(slices.Compact(d.slots), func(slot int) bool { return slot >= r.slots() })
+	return pin{}
 }

@@ -104,9 +104,10 @@ func (s *Stage) trail(t *DynamicTable, rows *grid) g.Node {
 		return nil
 	}
 	from, to := rows.top(rows.slot(t.origin)), rows.top(rows.slot(int64(t.reference.Absolute)))+rows.row/2
-	// What lies far outside the window is left out, so that the end of the count is seen.
-	reach := s.window.Height()
-	from = min(max(from, to-reach), to+reach)
+	// The count ends at the edge where its row is pinned, and what lies outside the window is left out.
+	top, bottom := s.window.Seen()
+	shift := rows.top(0) - margin
+	from, to = min(max(from, top+shift), bottom+shift), min(max(to, top+shift), bottom+shift)
 	anchor := "top:" + ui.Pixels(from) // It grows from the line.
 	if to < from {
 		anchor = "bottom:" + ui.Pixels(-from)
@@ -115,24 +116,20 @@ func (s *Stage) trail(t *DynamicTable, rows *grid) g.Node {
 		Style(anchor+";height:"+ui.Pixels(max(from-to, to-from))+";--rows:"+ui.Number(min(t.reference.Index+1, mostCounted))))
 }
 
-// linesOutOfSight names, at the table's edges, the lines that are scrolled away, and an eviction that is.
-func (t *DynamicTable) linesOutOfSight(rows *grid, w *ui.Window) g.Node {
+// linesBeyond names the lines that are scrolled away past an edge of the table, and an eviction that is.
+func (t *DynamicTable) linesBeyond(e edge, rows *grid, w *ui.Window) (names g.Group) {
 	top, bottom := w.Seen()
-	var above, below g.Group
-	if gone := t.change.Evicted; gone.Len() > 0 && (rows.slot(int64(gone.End))-1)*rows.row+margin < top {
-		above = append(above, ui.Span("fault", "↑ Evicts "+explain.Entries(t.at.trace.Dialect, gone)))
+	if gone := t.change.Evicted; e == above && gone.Len() > 0 && (rows.slot(int64(gone.End))-1)*rows.row+margin < top {
+		names = append(names, ui.Span("fault", "↑ Evicts "+explain.Entries(t.at.trace.Dialect, gone)))
 	}
 	for _, l := range t.Lines {
 		switch y := rows.slot(l.At)*rows.row + margin; {
 		case l.Tone == explain.Plain:
-		case y < top:
-			above = append(above, ui.Span(string(l.Tone), "↑ "+l.short()))
-		case y > bottom:
-			below = append(below, ui.Span(string(l.Tone), "↓ "+l.short()))
+		case e == above && y < top:
+			names = append(names, ui.Span(string(l.Tone), "↑ "+l.short()))
+		case e == below && y > bottom:
+			names = append(names, ui.Span(string(l.Tone), "↓ "+l.short()))
 		}
 	}
-	return g.Group{
-		g.If(above != nil, Div(ui.Key("above"), Class("beyond above"), Aria("hidden", "true"), above)),
-		g.If(below != nil, Div(ui.Key("below"), Class("beyond below"), Aria("hidden", "true"), below)),
-	}
+	return names
 }

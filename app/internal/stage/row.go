@@ -50,6 +50,7 @@ type row struct {
 	flight           int
 	leaves           bool // at the ends of the table, where rows come and go, and do not merely scroll
 	pickable, picked bool
+	pinned           bool // to an edge of the table
 	// tool is set if the place puts one on the row. It holds for one drawing, so such a row is always drawn again.
 	tool *g.Node
 }
@@ -191,7 +192,9 @@ func (s *Stage) animate(t *DynamicTable, r *row) {
 // Key tells a ghost from the entry that takes its place, so that the ghost can stay until that lands.
 func (r row) Key() string {
 	kind := " "
-	if r.gap > 0 {
+	if r.pinned {
+		return string(r.end) + " pinned"
+	} else if r.gap > 0 {
 		kind = " gap "
 	} else if r.presence != held && r.presence != evicted {
 		kind = " ghost "

@@ -141,7 +141,7 @@ func (s *Stage) View(c *Scene) g.Node {
 	s.motion.follow(s, c)
 	rows := newGrid(c, s.window.Height())
 	rows.follow(c, &s.window, s.moves)
-	s.inPage.update(s.Current(), rows, &s.window)
+	rows.pinned = rows.pinFor(c, &s.window)
 	at := Position{max(s.step, 0), len(s.trace.Steps)}
 	if c.Narrated != nil {
 		at = *c.Narrated

@@ -36,7 +36,6 @@ type Stage struct {
 	list      stepList
 
 	window     ui.Window // on the rows of both tables
-	inPage     drawnSlots
 	carried    carried
 	allSymbols bool // of the current step's long strings
 }

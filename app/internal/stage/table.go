@@ -90,7 +90,6 @@ func (m *moment) newTable(end End, state qpack.TableState, change trace.TableCha
 		// An insert's source was counted from the insert count as it stood before.
 		if ref := now.Reference; ref.Dynamic() && t.InsertCount.Covers(ref.Absolute) {
 			t.aim(ref, int64(ref.Absolute)+int64(ref.Index)+1)
-			t.focus = nil // The new entry matters more than its source.
 		}
 	}
 	return t
@@ -133,8 +132,9 @@ func (m *moment) decoderTable() DynamicTable {
 	}
 	if ref := m.now.Reference; ref.Dynamic() {
 		t.aim(ref, int64(prefix.Base))
-	} else if ref := m.lastReference(); ref.Dynamic() && m.parts.Has(TargetEntry) {
-		t.focus = new(int64(ref.Absolute))
+		if t.base == nil && t.aimsAt(ref.Absolute) { // There is no line to stay at.
+			t.focus = new(int64(ref.Absolute))
+		}
 	}
 	return t
 }
@@ -172,7 +172,7 @@ func (t *DynamicTable) addCount(part Parts, at int64) {
 // aim marks the entry that the current step refers to, counting from a line.
 func (t *DynamicTable) aim(reference qpack.Reference, origin int64) {
 	if t.Parts.Has(TargetEntry) {
-		t.reference, t.origin, t.focus = reference, origin, new(int64(reference.Absolute))
+		t.reference, t.origin = reference, origin
 		t.wanted = append(t.wanted, reference.Absolute)
 	}
 }
@@ -195,18 +195,6 @@ func (m *moment) reading() *qpack.Prefix {
 		return nil
 	}
 	return &m.now.Section.Prefix
-}
-
-// lastReference is the section's latest dynamic reference, so that the rows
-// do not scroll back to the Base line for each static field line.
-func (m *moment) lastReference() qpack.Reference {
-	const lookBack = 16
-	for i := m.step; i >= max(0, m.step-lookBack) && m.trace.Steps[i].Section == m.now.Section; i-- {
-		if ref := m.trace.Steps[i].Reference; ref.Dynamic() {
-			return ref
-		}
-	}
-	return qpack.Reference{}
 }
 
 // neededInserts is how many inserts the sections at the decoder need.

@@ -2,7 +2,6 @@ package stage
 
 import (
 	"cmp"
-	"sort"
 
 	g "maragu.dev/gomponents"
 	. "maragu.dev/gomponents/html"
@@ -90,9 +89,14 @@ func (s *Stage) columns(t *DynamicTable) g.Node {
 // rowsView draws the rows that are in the window, and the lines between them.
 func (s *Stage) rowsView(t *DynamicTable, rows *grid) g.Node {
 	end := max(t.rowsEnd(), rows.live.end())
-	slots := s.inPage.slots
-	drawn := sort.Search(len(slots), func(i int) bool { return rows.span(slots[i]).first >= end })
-	list := ui.List(string(t.end)+" rows", drawn, func(i int) row { return s.rowAt(t, rows, slots[i]) })
+	top, bottom := s.window.Drawn()
+	var slots []int
+	for slot := top / rows.row; slot <= bottom/rows.row && slot < rows.slots() && rows.span(slot).first < end; slot++ {
+		if rows.pinned.edge == "" || slot != rows.pinned.slot {
+			slots = append(slots, slot)
+		}
+	}
+	list := ui.List(string(t.end)+" rows", len(slots), func(i int) row { return s.rowAt(t, rows, slots[i]) })
 	return Div(ui.Key("rows"), Class("rows-frame"),
 		Div(Class("rows"), TabIndex("0"), Role("group"), ui.Named("Entries of the "+string(t.end)+"'s table"),
 			s.window.Attributes(), ui.ScrollsWith("tables"),
@@ -100,7 +104,23 @@ func (s *Stage) rowsView(t *DynamicTable, rows *grid) g.Node {
 				Div(ui.Key(ui.Number(rows.live.first/entriesPerSheet)+" at "+ui.Number(rows.row)), Class("entries"), Style(at(margin-rows.top(0))),
 					list, Div(Class("listed"), s.trail(t, rows)), s.linesView(t, rows))),
 			g.If(end == 0, P(Class("empty"), g.Text(emptyTable(t))))),
-		t.linesOutOfSight(rows, &s.window))
+		s.edgeView(t, rows, above), s.edgeView(t, rows, below))
+}
+
+// edgeView draws what is out of sight beyond an edge of the rows: the entry that the step refers to, and the lines.
+func (s *Stage) edgeView(t *DynamicTable, rows *grid, e edge) g.Node {
+	var pinned g.Node
+	if p := rows.pinned; p.edge == e && rows.span(p.slot).first < max(t.rowsEnd(), rows.live.end()) {
+		r := s.rowAt(t, rows, p.slot)
+		r.pinned, r.top, r.leaves, r.motion, r.flight, r.index.was = true, 0, false, "", 0, ""
+		pinned = ui.Memo(r.Key(), r, r.View)
+	}
+	lines := t.linesBeyond(e, rows, &s.window)
+	if rows.pinned.edge != e && lines == nil {
+		return nil
+	}
+	return Div(ui.Key(string(e)), ui.Classes("edge", string(e), ui.When(rows.pinned.edge == e, "pinning")), pinned,
+		Div(ui.Key("lines"), Class("beyond"), Aria("hidden", "true"), lines))
 }
 
 func at(top int) string { return "translate:0 " + ui.Pixels(top) }
