@@ -41,8 +41,12 @@ func (w *Window) Follow(cause, top, bottom, total int) {
 	if cause == w.followed {
 		return
 	}
+	was, told := w.top, w.followed > 0
 	w.followed = cause
 	w.top = max(0, min(max(w.top, bottom-height), top, lowest))
+	if told && w.top == was {
+		return
+	}
 	w.order = strconv.Itoa(w.top) + " " + strconv.Itoa(cause) + " " + strconv.Itoa(height)
 }
 

@@ -15,6 +15,12 @@ const knownSelections = new WeakMap();
  */
 let revealed = [];
 
+/**
+ * The pieces of the current step.
+ * @type {Element[]}
+ */
+let highlighted = [];
+
 /** Whether the latest edit was a paste, after which the box may scroll away from its caret. */
 let pasted = false;
 
@@ -34,7 +40,8 @@ function align() {
   const box = document.querySelector(".has-marks > textarea");
   const copy = copyUnder(box);
   if (!box || !copy) return;
-  const marks = [copy.querySelector(".unreadable .at-fault"), copy.querySelector("[data-at-step] .at-fault") ?? copy.querySelector("[data-at-step]")]
+  const fault = highlighted.map((piece) => piece.querySelector(".at-fault")).find(Boolean);
+  const marks = [copy.matches(".unreadable") ? copy.querySelector(".at-fault") : null, fault ?? highlighted[0]]
     .map((mark) => {
       const rectangle = mark?.getClientRects()[0];
       if (!rectangle) return null;
@@ -61,12 +68,6 @@ export function focusAtEnd(box) {
   knownSelections.set(box, selectionOf(box));
   pasted = true;
 }
-
-/**
- * The pieces of the current step.
- * @type {Element[]}
- */
-let highlighted = [];
 
 const afterLayout = new ResizeObserver(align);
 
