@@ -12,6 +12,7 @@ import (
 
 	"github.com/qpacklab/qpacklab/internal/explain"
 	"github.com/qpacklab/qpacklab/internal/testkit/fixture"
+	"github.com/qpacklab/qpacklab/internal/ui"
 )
 
 func TestStageShowsPostBaseIndicesAndHolders(t *testing.T) {
@@ -235,7 +236,7 @@ func TestATableThatTheInputDoesNotShowIsCalledUnknown(t *testing.T) {
 func TestAnEvictionOutOfSightIsNamedAtTheTablesEdge(t *testing.T) {
 	v := open(t, "#/inspect?example=chromium")
 	v.Click("Next eviction")
-	v.Sees("beyond above", "Evicts entry 0")
+	v.Sees("edge above", "Evicts entry 0")
 }
 
 func TestAnIllegalEvictionIsShownAsOne(t *testing.T) {
@@ -250,5 +251,27 @@ func TestAnEmptySectionIsInTheStripOnce(t *testing.T) {
 	v.Click("Tables")
 	if strip := v.Texts("strip"); len(strip) != 1 || strip[0] != "∅" {
 		t.Errorf("the strip has %q", strip)
+	}
+}
+
+func TestAFarEntryIsPinnedWhileTheTablesStayAtTheBaseLine(t *testing.T) {
+	v := open(t, "#/inspect?example=chromium&step=321")
+	v.Sees("sum", "Base 41 − index 29 − 1 = entry 11")
+	v.seesOnly(t, "edge above pinning", "11 29 accept-language: en-US,en;q=0.9 2 streams", "11 ↑29 accept-language: en-US,en;q=0.9")
+	v.Sees("table decoder", "40 ↑0")
+
+	v.Press("ArrowRight")
+	if v.Sees("listed", "33 ↑7"); len(v.Texts("pinning")) > 0 {
+		t.Errorf("an entry that is in view is pinned: %q", v.Texts("pinning"))
+	}
+
+	v.Press("ArrowLeft")
+	for range 2 { // The first report gives the height, and the tables follow the step anew.
+		v.Send(ui.Scroll, "Entries of the decoder's table", ui.Event{Top: 200, Height: 300})
+	}
+	v.seesOnly(t, "edge below", "↓ Known 39", "↓ Base 41 ↓ Required 41")
+	v.seesOnly(t, "row target", "11 ↑29 accept-language: en-US,en;q=0.9")
+	if len(v.Texts("pinning")) > 0 {
+		t.Error("it is still pinned although the user has scrolled to it")
 	}
 }

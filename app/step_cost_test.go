@@ -28,7 +28,7 @@ func TestAStepDrawsAndAllocatesLittle(t *testing.T) {
 		what          string
 		values        []int
 		median, worst int
-	}{{"bytes of HTML", sizes, 17_000, 40_000}, {"allocations", allocations, 2700, 6500}} {
+	}{{"bytes of HTML", sizes, 10_500, 36_000}, {"allocations", allocations, 1550, 5800}} {
 		slices.Sort(c.values)
 		median, worst := c.values[steps/2], c.values[steps-1]
 		if t.Logf("%s: median %d, worst %d", c.what, median, worst); median > c.median || worst > c.worst {

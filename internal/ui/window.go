@@ -12,7 +12,9 @@ import (
 type Window struct {
 	top, height int
 	followed    int // the cause last given to Follow
-	order       string
+	// order tells the page to scroll, to the top in ordered.
+	order   string
+	ordered int
 }
 
 const (
@@ -41,12 +43,13 @@ func (w *Window) Follow(cause, top, bottom, total int) {
 	if cause == w.followed {
 		return
 	}
-	was, told := w.top, w.followed > 0
+	was, current := w.top, w.followed > 0 && w.top == w.ordered
 	w.followed = cause
 	w.top = max(0, min(max(w.top, bottom-height), top, lowest))
-	if told && w.top == was {
+	if current && w.top == was { // The last order still holds.
 		return
 	}
+	w.ordered = w.top
 	w.order = strconv.Itoa(w.top) + " " + strconv.Itoa(cause) + " " + strconv.Itoa(height)
 }
 

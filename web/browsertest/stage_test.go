@@ -5,6 +5,7 @@ package browsertest
 import (
 	"encoding/hex"
 	"fmt"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -90,6 +91,33 @@ func TestTheTablesScrollTogetherAndDrawTheirRows(t *testing.T) {
 	}`)
 	p.until(`() => document.querySelector("[data-table=decoder] .rows").scrollTop === 0`)
 	p.sees("[data-table=decoder] [data-entry='0']", ":authority")
+}
+
+// The tables of this example are several times as tall as their panels.
+func TestAReferenceAndItsBaseLineAreBothInView(t *testing.T) {
+	const inView = `() => {
+		const sees = (element) => {
+			const box = element.getBoundingClientRect();
+			return element.contains(document.elementFromPoint(box.left + 8, box.top + box.height / 2)) && box;
+		};
+		const target = document.querySelector(".target");
+		if (!target) return true;
+		const twins = [...document.querySelectorAll("[data-entry='" + target.dataset.entry + "']")].map(sees);
+		return twins.length === 2 && twins[0] && twins[0].top === twins[1].top && !!sees(document.querySelector(".count.base > *"));
+	}`
+	p := open(t, "#/inspect?example=chromium&step=306")
+	p.MustEval(`() => void document.head.insertAdjacentHTML("beforeend", "<style>* { transition: none !important }</style>")`)
+	for _, size := range [][2]int{{1366, 768}, {390, 844}} {
+		p.MustSetViewport(size[0], size[1], 1, false)
+		for step := 307; step < 326; step++ {
+			p.fill("Step", strconv.Itoa(step))
+			p.until(inView)
+		}
+	}
+	// Of 40 entries, Base 20 and post-base index 19 name the last.
+	p.show(linkTo("inspect", "max-capacity 4096\nencoder: 3f e1 1f"+strings.Repeat(" 41 61 01 31", 40)+"\nstream 0: 29 93 1f 04") + "&step=42")
+	p.sees(".below .target", "↓19")
+	p.until(inView)
 }
 
 func TestPointingAtARowLightsItsBytesAndStep(t *testing.T) {

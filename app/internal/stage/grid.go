@@ -14,6 +14,9 @@ const (
 	// longestGhostRun is the most entries between two rows of interest that each get a row. More are drawn as one gap.
 	longestGhostRun = 4
 
+	// rowsUnderPin is how many rows a pinned one and the break beside it can cover.
+	rowsUnderPin = 3
+
 	// The least and the most height of a row with its gap, in pixels, in a window of up to usualHeight.
 	densestRow  = 28
 	tallestRow  = 64
@@ -150,7 +153,8 @@ func (r *grid) follow(c *Scene, w *ui.Window, cause int) {
 	}
 	first, last := min(r.slot(focus), r.slot(also)), max(r.slot(focus), r.slot(also))
 	if visible := (w.Height() - 2*margin) / r.row; last-first >= visible {
-		first, last = r.slot(focus), r.slot(focus)
+		room := min(rowsUnderPin, max(visible-1, 0))
+		first, last = max(first, r.slot(focus)-room), min(last, r.slot(focus)+room)
 	}
 	w.Follow(cause, first*r.row, (last+1)*r.row+2*margin, r.height())
 }
