@@ -102,3 +102,14 @@ func TestReducedMotionStillsTheStage(t *testing.T) {
 		t.Errorf("%d animations run", n)
 	}
 }
+
+func TestAFieldLineFindsItsBaseLineInPlaceHoweverSoonItComes(t *testing.T) {
+	p := open(t, "#/inspect?example=chromium&step=305")
+	opacities := p.MustEval(`() => [1, 2].map(() => {
+		document.querySelector("[aria-label='Next step']").click();
+		return getComputedStyle(document.querySelector(".count.base")).opacity;
+	}).join(" then ")`).Str()
+	if opacities != "0 then 1" {
+		t.Errorf("the Base line has the opacity %s, want 0 at the prefix and 1 at the first field line", opacities)
+	}
+}

@@ -35,6 +35,9 @@ func (s *Stage) beat() time.Duration { return time.Duration(float64(normalBeat) 
 type motion struct {
 	moves, step    int // of the stage, when it was planned
 	backward, leap bool
+	// readsOn is set for a step to a section's next field line. The section and its lines are then in place,
+	// however soon after their arrival the step is taken.
+	readsOn bool
 
 	encoder, decoder tableMotion
 	depart           beats // when a chunk starts along its lane
@@ -59,15 +62,26 @@ func (m *motion) follow(s *Stage, c *Scene) {
 	if m.moves == s.moves {
 		return
 	}
+	next := s.step == m.step+1
 	*m = motion{
 		moves: s.moves, step: s.step, backward: s.step < m.step,
 		leap:    m.moves == 0 || max(s.step-m.step, m.step-s.step) > farthestMove,
 		encoder: tableMotion{from: m.encoder.to, to: c.Encoder.TableState},
 		decoder: tableMotion{from: m.decoder.to, to: c.Decoder.TableState},
 	}
+	m.readsOn = next && continuesSection(s.trace, s.step)
 	if !m.backward && !m.leap {
 		m.plan(s.Current(), c.Wire.Timed)
 	}
+}
+
+// continuesSection reports whether a step reads more bytes of the section that the one before it read.
+func continuesSection(t *trace.Trace, step int) bool {
+	if step < 1 {
+		return false
+	}
+	before, now := t.Steps[step-1], t.Steps[step]
+	return now.Section != nil && now.Section == before.Section && before.Action == trace.Arrive && len(now.Bytes) > 0
 }
 
 // plan puts the parts of a move forward in order. On a timed wire, a chunk has crossed before its step comes.

@@ -191,15 +191,16 @@ func (s *Stage) animate(t *DynamicTable, r *row) {
 
 // Key tells a ghost from the entry that takes its place, so that the ghost can stay until that lands.
 func (r row) Key() string {
-	kind := " "
-	if r.pinned {
-		return string(r.end) + " pinned"
-	} else if r.gap > 0 {
-		kind = " gap "
-	} else if r.presence != held && r.presence != evicted {
-		kind = " ghost "
+	switch end := string(r.end); {
+	case r.pinned:
+		return end + " pinned"
+	case r.gap > 0:
+		return end + " gap " + ui.Number(r.entry)
+	case r.presence == held || r.presence == evicted:
+		return end + " " + ui.Number(r.entry)
+	default:
+		return end + " ghost " + ui.Number(r.entry)
 	}
-	return string(r.end) + kind + ui.Number(r.entry)
 }
 
 func (r row) View() g.Node {

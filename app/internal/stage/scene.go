@@ -153,7 +153,7 @@ func (s *Stage) View(c *Scene) g.Node {
 	}
 	return Div(ui.Key("stage"), Data("step", ui.Number(at.Step)), Data("steps", ui.Number(at.Steps)),
 		ui.Classes("stage", ui.When(c.Wide != "", "wide-"+string(c.Wide)), ui.When(c.TallCaption, "tall-caption"),
-			ui.When(s.motion.backward, "backward"), ui.When(still, "still")),
+			ui.When(s.motion.backward, "backward"), ui.When(s.motion.readsOn, "reading-on"), ui.When(still, "still")),
 		Style("--beat:"+ui.Number(beat.Milliseconds())+"ms"),
 		s.tableView(&c.Encoder, rows), s.wireView(&c.Wire), s.tableView(&c.Decoder, rows), s.captionView(&c.Caption),
 		g.Iff(c.Narrated == nil, s.Announcement))
