@@ -117,7 +117,7 @@ func readWireshark(text string, out wireshark.Output, options Options) (*Reading
 	}
 	// The bytes may have been pasted beside it, or be HTTP/2.
 	if len(out.Pieces) == 0 && len(text) <= paste.MaxSize {
-		r, err := readPaste(text, options)
+		r, err := readPaste(out.Rest(text), options)
 		hasBytes := err == nil && !r.Empty() && !r.Guess && !r.Encoded
 		if _, isForeign := errors.AsType[*ForeignError](err); isForeign || hasBytes {
 			return r, err

@@ -24,10 +24,14 @@ func readDetails(text string) (Output, bool) {
 	}
 	r.end(&r.frame)
 	advice := "Packet details cut long fields. Right-click the Frame Payload or the Stream Data and choose Copy, then … as a Hex Stream. " + openCapture
-	if len(r.pieces) == 0 && !strings.Contains(text, "Protocol Version 3") {
+	switch {
+	case len(r.pieces) > 0:
+	case len(r.otherPayloads) > 0:
+		advice = "Only HEADERS and PUSH_PROMISE frames have a field section, so copy one of those. " + openCapture
+	case !strings.Contains(text, "Protocol Version 3"):
 		advice = decrypt
 	}
-	return Output{Form: "Wireshark's packet details", Pieces: r.pieces, Advice: advice}, r.known
+	return Output{Form: "Wireshark's packet details", Pieces: r.pieces, Advice: advice, otherPayloads: r.otherPayloads}, r.known
 }
 
 func containsAny(text string, parts ...string) bool {
@@ -78,6 +82,8 @@ func (r *detailsReader) line(at int, line string) {
 		*f = frame{stream: numberAfter(line, "id="), offset: numberAfter(line, " off="), length: numberAfter(line, " len=")}
 	case strings.HasPrefix(line, "HEADERS len="):
 		r.known, *f = true, frame{kind: new(uint64(h3.Headers)), length: numberAfter(line, "len=")}
+	case strings.HasPrefix(line, "DATA len="):
+		*f = frame{kind: frameType(line), length: numberAfter(line, "len=")}
 	case name == "Stream ID" && line[0] == '[':
 		f.stream = number(value)
 	case name == "Stream ID" && !r.summed:
@@ -86,8 +92,8 @@ func (r *detailsReader) line(at int, line string) {
 		f.offset = number(value)
 	case name == "Length":
 		f.length = number(value)
-	case name == "Type":
-		f.kind, f.length = numberAfter(value, "("), nil
+	case name == "Type" && !strings.HasPrefix(value, "IPv"): // Ethernet has a type too.
+		f.kind, f.length = frameType(value), nil
 	case name == "QPACK encoder":
 		r.set(f, "http3.qpack.encoder", at+len(line)-len(value), value)
 	case name == "Stream Data" || name == "Frame Payload":
@@ -142,6 +148,20 @@ var showsWireshark = rule.Set[bytesField]{{
 }}.Register()
 
 var cutMarks = strings.NewReplacer("[truncated]", "", "truncated]", "", "[…]", "", "…]", "")
+
+// frameType reads a type such as "DATA (0x00)". Whoever trims the details may leave only its name.
+func frameType(text string) *uint64 {
+	if kind := numberAfter(text, "("); kind != nil {
+		return kind
+	}
+	name, _, _ := strings.Cut(text, " ")
+	for kind := range h3.MaxPushID + 1 {
+		if strings.EqualFold(name, kind.String()) {
+			return new(uint64(kind))
+		}
+	}
+	return nil
+}
 
 func numberAfter(text, key string) *uint64 {
 	_, rest, _ := strings.Cut(text, key)

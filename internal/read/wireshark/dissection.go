@@ -14,7 +14,7 @@ import (
 
 // A dissection turns Wireshark's fields into pieces. Packet details, JSON and PDML all hold the same fields.
 type dissection struct {
-	pieces []paste.Piece
+	pieces, otherPayloads []paste.Piece
 	// These are of the current packet.
 	sourcePort, destinationPort, connection string
 }
@@ -108,6 +108,7 @@ func (d *dissection) end(f *frame) {
 		whole.Append(p.Bytes)
 		p.Bytes = whole
 	default:
+		d.otherPayloads = append(d.otherPayloads, *p)
 		return
 	}
 	d.pieces = append(d.pieces, *p)

@@ -21,6 +21,20 @@ type Output struct {
 	Pieces []paste.Piece
 	// Advice is a sentence on what to copy instead, for when the pieces are not enough.
 	Advice string
+	// otherPayloads are those of the frames that have no QPACK, such as DATA.
+	otherPayloads []paste.Piece
+}
+
+// Rest returns the text that was read, with blanks for the payloads that are known to be no QPACK.
+func (out Output) Rest(text string) string {
+	rest := []byte(text)
+	for _, p := range out.otherPayloads {
+		preempt.Point()
+		for i := p.Start; len(p.Data) > 0 && i < p.Place(len(p.Data)-1).End; i++ {
+			rest[i] = ' '
+		}
+	}
+	return string(rest)
 }
 
 const (
@@ -49,6 +63,9 @@ func Read(text string) (Output, bool) {
 		}
 		for i := range out.Pieces {
 			out.Pieces[i].Move(edit)
+		}
+		for i := range out.otherPayloads {
+			out.otherPayloads[i].Move(edit)
 		}
 		return out, true
 	}
