@@ -135,7 +135,7 @@ var linesEvidence = rule.Table[*probe.Section, evidence]{{
 	Applies: func(s *probe.Section) bool {
 		const prefix = 2
 		long := len(s.Data) > prefix+4 || s.Readable > 2
-		return long && !s.Faulty && hasMessage(s, 1)
+		return long && !s.Faulty && !s.Garbled && hasMessage(s, 1)
 	},
 	Then: fieldsWithoutPrefix,
 }, {

@@ -129,8 +129,9 @@ var betterApart = rule.Set[[]*candidate]{{
 	Sample: "0000d1d7c1\n\nffffffff",
 	Want:   "invalid; stream 0: 0000d1d7c1; stream 4: ffffffff",
 	Applies: func(all []*candidate) bool {
-		const row = 16 // bytes: a printer's first row may end between two field lines by chance
-		return all[0].convincing() && len(all[0].Data)%row != 0 || slices.ContainsFunc(all[1:], (*candidate).convincing)
+		// A printer's first row may end between two field lines by chance. Rows have 16 bytes, or 30 from xxd -p.
+		isRow := len(all[0].Data)%16 == 0 || len(all[0].Data) == 30
+		return all[0].convincing() && !isRow || slices.ContainsFunc(all[1:], (*candidate).convincing)
 	},
 }}.Register()
 

@@ -33,7 +33,7 @@ var likelyBytes = rule.Set[trial]{{
 			return false
 		}
 		if t.hasSizeOfID() {
-			startsMessage := t.evidence >= weak && slices.Contains(firstLines, t.Data[2])
+			startsMessage := t.evidence >= weak && slices.Contains(firstLines, t.Data[2]) && (t.Data[0] < cancellation || t.pointedAt())
 			return t.sole && (startsMessage || t.evidence == zeroPrefix && !t.mayBePointer())
 		}
 		fits := t.evidence >= weak && t.evidence != zeroPrefix && len(t.Data) > 1
@@ -60,7 +60,8 @@ var likelyBytes = rule.Set[trial]{{
 	Applies: func(t trial) bool {
 		isWord := t.first().Unlikely && (t.first().Ambiguous || !t.startsSmall())
 		fits := t.evidence >= weak && (t.Data[0] < cancellation || !t.hasSizeOfID()) || t.startsSmall() && !t.mayBePointer()
-		return t.pointedAt() && fits && !isWord && !t.isConstant() && !t.isCount()
+		isQuoted := t.marking() >= paste.SetOff && t.evidence >= possible && len(t.Data) > 2 && !t.hasSizeOfID()
+		return t.pointedAt() && (fits || isQuoted) && !isWord && !t.isConstant() && !t.isCount()
 	},
 }, {
 	Name:   "count that names a request stream",
@@ -75,7 +76,8 @@ var likelyBytes = rule.Set[trial]{{
 		case t.Data[0] >= acknowledgment:
 			return p.Marking > paste.InProse || t.isLabelled() || t.pointedAt() && len(t.Data) > 1
 		}
-		return t.Data[0] >= cancellation && t.isLabelled()
+		isRow := t.only && p.Marking == paste.Spaced && t.evidence >= severalStreams
+		return t.Data[0] >= cancellation && (t.isLabelled() || isRow)
 	},
 }, {
 	Name:   "feedback on the first requests",
@@ -93,7 +95,12 @@ var likelyBytes = rule.Set[trial]{{
 var firstLines = []byte{0x50, 0x51, 0xd1, 0xd4, 0xd9}
 
 // question has the words with which people ask about bytes.
-var question = regexp.MustCompile(`(?i)\b(?:qpack|(?:en|de)cod\w*|bytes are|explain|valid|fails?|what is|wireshark)\b|\?(?:\s|$)`)
+var question = regexp.MustCompile(`(?i)\b(?:qpack|(?:en|de)cod\w*|bytes are|explain|valid|fails?|what (?:is|does)|gives me|wireshark)\b|\?(?:\s|$)| <- `)
+
+// failedAssertion is how tests begin a report, whose later lines have the values.
+var failedAssertion = regexp.MustCompile(`panicked at|(?i:assertion)`)
+
+func (in *Input) asks() bool { return question.MatchString(in.Text) }
 
 // isOneLine reports whether the text is a sentence or two on one line.
 func (in *Input) isOneLine() bool {
@@ -107,12 +114,23 @@ func (t trial) pointedAt() bool {
 	if !t.only || p.Marking >= paste.SetOff || p.Introduced {
 		return t.only
 	}
-	return t.in.isOneLine() && (p.Enclosed && t.sole || question.MatchString(t.in.Text))
+	if !t.in.isOneLine() {
+		return false
+	}
+	afterOneWord := !p.Ambiguous && !p.Unlikely && len(strings.Fields(t.in.Text)) == 2
+	return t.sole && (p.Enclosed || t.isPadded() || afterOneWord) || t.in.asks()
+}
+
+// isPadded reports whether a candidate is written in bits, or is one byte such as 0a, as no count or date is.
+func (c *candidate) isPadded() bool {
+	p := c.first()
+	return p.Notation == paste.Bits || !p.Ambiguous && len(c.Data) == 1 && 0x0a <= c.Data[0] && c.Data[0] < small
 }
 
 // isLabelled reports whether the text's one candidate has a line of its own, or a label that can be of nothing else.
 func (t trial) isLabelled() bool {
-	return t.only && (t.first().OwnLines || t.label().Role != paste.NoRole || t.first().Introduced && t.in.isOneLine())
+	introduced := t.only && t.first().Introduced && (t.in.isOneLine() || failedAssertion.MatchString(t.in.Text))
+	return t.only && (t.first().OwnLines || t.label().Role != paste.NoRole || introduced)
 }
 
 const pointerSize = 8 // bytes
@@ -136,7 +154,7 @@ func (t trial) isCount() bool { return t.first().Ambiguous && !t.first().Enclose
 
 // isConstant reports whether a candidate is a small number as code and footnotes have them, such as 0x2 or [2].
 func (t trial) isConstant() bool {
-	asked := t.marking() >= paste.SetOff || t.isLabelled() || t.first().Notation == paste.Hex && t.in.isOneLine()
+	asked := t.marking() >= paste.SetOff || t.isLabelled() || t.in.isOneLine() && (t.first().Notation != paste.Decimal || t.in.asks())
 	return len(t.Data) == 1 && t.Data[0] < cancellation && !asked
 }
 

@@ -74,13 +74,14 @@ func (b *blocks) first() []qpack.Field { return b.found.Lists[0] }
 // isValid reports whether the last block decodes as far as the text says that it goes.
 func (b *blocks) isValid() bool { return b.whole || b.cut }
 
-// isReadable reports whether the first block has only text, and does not make the table too small for any entry.
+// isReadable reports whether the first block has only text that suits its names, and does not make the table too
+// small for any entry.
 func (b *blocks) isReadable() bool {
 	if len(b.data) > 0 && b.data[0] > 0x20 && b.data[0] < 0x3f {
 		return false
 	}
 	return !slices.ContainsFunc(b.first(), func(f qpack.Field) bool {
-		return f.Name != unknownEntry && !h3.IsFieldName(f.Name) || !probe.IsText(f.Value)
+		return f.Name != unknownEntry && !h3.IsFieldName(f.Name) || !probe.IsValue(f)
 	})
 }
 

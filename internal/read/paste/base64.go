@@ -36,11 +36,14 @@ var constantName = regexp.MustCompile(`^[A-Z][A-Z0-9]+(?:[-_][A-Z0-9]{2,})+$`)
 var capacityInBase64 = regexp.MustCompile(`^(?:P[-+][E-H][\w+/-]|Aj[/_]h)`)
 
 var surelyBase64 = rule.Set[*base64Word]{{
-	Name:    "padded base64",
-	Why:     "No word ends in an equals sign, unless it is a key with a value.",
-	Sample:  "hA==",
-	Want:    "ok; decoder: 84",
-	Applies: func(w *base64Word) bool { return w.padding > 1 || w.padding > 0 && (w.alone || w.upper > 1) },
+	Name:   "padded base64",
+	Why:    "No word ends in an equals sign, unless it is a key with a value.",
+	Sample: "hA==",
+	Want:   "ok; decoder: 84",
+	Applies: func(w *base64Word) bool {
+		twoBytes := len(w.text) == 3 && isUpper(w.text[1])
+		return w.padding > 1 || w.padding > 0 && (w.alone || w.upper > 1 || twoBytes)
+	},
 }, {
 	Name:   "base64 with signs",
 	Why:    "No name has a plus in it, or two signs in a row. Without padding, base64 with a plus has whole groups of four.",

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/qpacklab/qpacklab/internal/read/rule"
 )
 
 // A Role is what the words before a piece call it.
@@ -51,7 +53,9 @@ func (s *source) label(p *Piece, from int) {
 	c := s.contextOf(p, from)
 	l := &p.Label
 	p.Memory = p.Memory || len(c.lead) > 1 && c.lead[0] == '$' && isDigit(c.lead[1]) // gdb numbers its answers.
-	l.readWords(c.words)
+	if l.readWords(c.words); l.Stream != nil {
+		l.Stream = c.stream()
+	}
 	if (l.Role == Encoder || l.Role == Decoder) && l.Stream != nil && strings.Contains(c.lead, "_"+strconv.FormatUint(*l.Stream, 10)) {
 		l.Stream = nil // encoder_stream_2 is the second variable of that name.
 	}
@@ -69,6 +73,52 @@ func (s *source) label(p *Piece, from int) {
 	if !p.tail {
 		c.mark()
 	}
+}
+
+var (
+	sentenceEnd = regexp.MustCompile(`[\w)][.!?](?:\s+[A-Z]|$)`)
+	// pointingWords show that a sentence is about the bytes after it, and tellingWords that a line tells of some event.
+	pointingWords = strings.Fields("this these here following below bytes block section frame headers data payload hex dump")
+	tellingWords  = strings.Fields("i we my our it was were is are has had closed closing reset cancelled canceled finished")
+)
+
+// A sentence is one of those in a piece's lead.
+type sentence struct {
+	*context
+	label Label
+	words []string
+	ended bool // by a full stop or the like
+}
+
+// otherStreams tells the sentences that name a stream which need not be that of the piece.
+var otherStreams = rule.Set[sentence]{{
+	Name:   "stream of another sentence",
+	Why:    "A sentence that ends before the bytes, and has no word for them, may be about any stream.",
+	Sample: "We reset stream 8 yesterday.\n00 00 d1 d7 c1",
+	Want:   "ok; stream 0: 0000d1d7c1",
+	Applies: func(s sentence) bool {
+		isOver := s.ended || !s.direct() && hasAnyWord(s.words, tellingWords)
+		return isOver && s.label.Role == NoRole && !hasAnyWord(s.words, pointingWords)
+	},
+}}.Register()
+
+// stream returns the first id of a stream in the lead that is about the piece, or nil.
+func (c *context) stream() *uint64 {
+	for rest := c.lead; rest != ""; {
+		s, length := sentence{context: c}, len(rest)
+		if end := sentenceEnd.FindStringIndex(rest); end != nil {
+			s.ended, length = true, end[0]+len("a.")
+		}
+		s.words, rest = splitWords(rest[:length]), rest[length:]
+		if s.label.readWords(s.words); s.label.Stream != nil && !otherStreams.Any(s) {
+			return s.label.Stream
+		}
+	}
+	return nil
+}
+
+func hasAnyWord(words, wanted []string) bool {
+	return slices.ContainsFunc(words, func(word string) bool { return slices.Contains(wanted, word) })
 }
 
 var (

@@ -197,12 +197,25 @@ var arrays = rule.Set[*list]{{
 		return l.prefixed > 1 || l.prefixed == 1 && (l.bracket == '{' || strings.HasSuffix(before, "&"))
 	},
 }, {
+	Name:   "list whose type is bytes",
+	Why:    "JavaScript prints the type before its bytes, and Erlang has double angles for nothing else.",
+	Sample: "The peer replied with Uint8Array(1) [ 10 ] and hung up.",
+	Want:   "guess ok; decoder: 0a",
+	Applies: func(l *list) bool {
+		const longest = 24 // bytes of the type
+		_, after := l.outside()
+		isTyped := byteArray.MatchString(l.edit.Text()[max(0, l.start-longest):l.start]) // The source has blanked the type.
+		return l.bad == 0 && (isTyped || l.isBinary() && strings.HasPrefix(after, ">"))
+	},
+}, {
 	Name:    "long list",
 	Why:     "Logs put ranges and ids in brackets, but not five numbers.",
 	Sample:  "h3.go:123: 7f3a2c00 has [0 0 209 215 81 5 47] in it",
 	Want:    "sure invalid; stream 0: 0000d1d751052f",
 	Applies: func(l *list) bool { return l.good >= 5 },
 }}.Register()
+
+var byteArray = regexp.MustCompile(`Uint8Array\(\d+\) ?\[$`)
 
 var arrayWords = strings.Fields("byte bytes array list of from buffer")
 

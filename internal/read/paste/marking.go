@@ -1,6 +1,7 @@
 package paste
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -42,7 +43,8 @@ func (c *context) grouped() bool {
 	if c.Literal {
 		return len(c.Data) > 1 || c.assigned()
 	}
-	return len(c.Data) > 2 && strings.ContainsAny(c.text, " ,:")
+	twoPairs := c.Marking == Spaced && len(c.text) == len("50 07")
+	return (len(c.Data) > 2 || twoPairs) && strings.ContainsAny(c.text, " ,:")
 }
 
 // follows reports whether one of some words comes directly before the piece. Logs have columns "(module) [id]", in which
@@ -62,9 +64,12 @@ func (c *context) inCodeSpan() bool {
 // marks may stand around a piece that is all that its line has.
 const marks = " \t`\"'[]{}()<>,;\\*"
 
+// bullet starts an item of a list, or a line that an arrow points at.
+var bullet = regexp.MustCompile(`^[ \t]*(?:\d\d?[.)]|[-=]>|-) `)
+
 func (c *context) startsLine() bool {
-	start := strings.TrimRight(c.before, marks)
-	return start == "" || strings.HasSuffix(start, "\n")
+	line := c.before[strings.LastIndexByte(c.before, '\n')+1:]
+	return strings.TrimRight(line[len(bullet.FindString(line)):], marks) == ""
 }
 
 func (c *context) endsLine() bool { return firstLine(strings.TrimLeft(c.after, marks)) == "" }
@@ -95,7 +100,7 @@ var notMarked = rule.Set[*context]{{
 	Want:   "refused: no bytes",
 	Applies: func(c *context) bool {
 		const longestCode = 4 // bytes
-		isValue := c.Introduced && len(c.Data) > longestCode
+		isValue := c.Introduced && (len(c.Data) > longestCode || c.Literal || c.Notation == Bits)
 		return c.sameLine && c.follows(vagueWords) && c.Marking == InProse && !c.inCodeSpan() && !isValue
 	},
 }, {
@@ -123,12 +128,23 @@ var notMarked = rule.Set[*context]{{
 		return prefixLength(c.text, isAlnum) == len("0x")+12 && hasAnyPrefix(c.text, "0x7f", "0x55", "0x56") && !c.OwnLines
 	},
 }, {
+	Name:   "large numbers in a list",
+	Why:    "Logs list ranges and sizes in decimal. Hex that has commas has one byte between them.",
+	Sample: `{"packet_number":15,"ranges":[[8,102],[61,1494]]}`,
+	Want:   "refused: no bytes",
+	Applies: func(c *context) bool {
+		commas := strings.Count(c.text, ",")
+		isLarge := c.Literal && c.Ambiguous && commas > 0 && len(c.Data) > commas+1
+		return isLarge && c.Notation == Hex && c.Label.Role == NoRole && !setOff.Any(c)
+	},
+}, {
 	Name:   "column of a log",
 	Why:    "Logs put ids and times in brackets, one after the other. Go puts the size of an array before its type.",
 	Sample: "* [HTTP/3] [72] OPENED stream",
 	Want:   "refused: no bytes",
 	Applies: func(c *context) bool {
 		inColumn := hasAnySuffix(c.before, "][", "] [") || hasAnyPrefix(c.after, "][", "] [", "]byte")
+		inColumn = inColumn || c.startsLine() && strings.HasPrefix(c.after, ">") && prefixLength(c.after[1:], isAlnum) > 0 // syslog
 		return inColumn && !c.endsLine() && (all(c.text, isDigit) && c.text[0] != '0' || strings.Contains(c.text, "."))
 	},
 }}.Register()

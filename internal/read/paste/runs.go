@@ -199,8 +199,9 @@ var startsRun = rule.Set[nextGroup]{{
 	Want:   "ok; stream 0: 0000d1d7c1",
 	Applies: func(g nextGroup) bool {
 		width, first := g.width(), g.first.width()
-		// Of only two groups, the first may be an id, unless it starts as a section does.
-		noID := g.prev != g.first || first <= 8 && strings.HasPrefix(g.first.numbers[0].digits, "0000")
+		// Of only two groups, the first may be an id, unless it starts as a section does, or both are a label's value.
+		isValue := introduces(g.first.prev, g.first.gap) && g.closes() && width%2 == 0
+		noID := g.prev != g.first || first <= 8 && (isValue || strings.HasPrefix(g.first.numbers[0].digits, "0000"))
 		shortLast := g.isLast && width < first && noID
 		differs := width != first && max(width, first) > 2 && !shortLast
 		return differs && g.mistyped() == 0 && !isSignExtended(g.text)

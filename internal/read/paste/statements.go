@@ -42,7 +42,7 @@ var (
 )
 
 func isNamedFor(name string, verbs []string) bool {
-	return slices.ContainsFunc(splitWords(name), func(word string) bool { return slices.Contains(verbs, word) })
+	return hasAnyWord(splitWords(name), verbs)
 }
 
 // nameAtEnd returns the name that text ends in.

@@ -42,6 +42,8 @@ type Section struct {
 	Lines        int
 	// Pseudo has the names of the first pseudo-fields.
 	Pseudo []string
+	// Garbled is whether a name is no text.
+	Garbled bool
 }
 
 // AsSection probes a chunk as a field section. One that ends early is faulty, unless the chunk is marked as cut.
@@ -78,9 +80,10 @@ func (s *Section) addLine(e *qpack.Event) {
 	if isPseudo {
 		s.Pseudo = append(s.Pseudo, e.Field.Name)
 	}
-	if (isPseudo && e.Field.Value != "" || len(e.Bytes) > shortLine) && IsText(e.Field.Name+e.Field.Value) {
+	if (isPseudo && e.Field.Value != "" || len(e.Bytes) > shortLine) && IsText(e.Field.Name) && IsValue(e.Field) {
 		s.Readable++
 	}
+	s.Garbled = s.Garbled || !IsText(e.Field.Name)
 }
 
 // ZeroPrefix reports whether the section starts with 00 00, as one without the dynamic table does.
@@ -98,6 +101,17 @@ func IsMessage(pseudo []string) bool {
 
 // IsText reports whether s is UTF-8 without control characters.
 func IsText(s string) bool { return utf8.ValidString(s) && !strings.ContainsFunc(s, unicode.IsControl) }
+
+// IsValue reports whether a field has text that suits its name. Chance gives some text in Huffman code quite often.
+func IsValue(f qpack.Field) bool {
+	switch f.Name {
+	case "content-length":
+		return strings.Trim(f.Value, "0123456789") == ""
+	case "location": // Hardly any URL starts with a digit.
+		return IsText(f.Value) && strings.IndexAny(f.Value, "0123456789") != 0
+	}
+	return IsText(f.Value)
+}
 
 // An Encoder is what bytes show as encoder instructions.
 type Encoder struct {
