@@ -142,8 +142,9 @@ func (c *candidate) isKnown() bool {
 // isSure reports whether a fault in a candidate would be the fault of whoever wrote it.
 func (c *candidate) isSure() bool {
 	doubtful := c.doubtful || slices.ContainsFunc(c.pieces, func(p paste.Piece) bool { return p.Doubtful || p.Shaky && !c.sound() })
-	// In prose, the bytes may begin or end elsewhere.
-	unclear := c.marking() == paste.InProse && (c.Faulty || !c.sound() && c.evidence < strong)
+	// In prose, the bytes may begin or end elsewhere. And one id in thousands is a section with many inserts before it.
+	mayBeID := c.content == reading.Section && c.hasSizeOfID() && len(c.Data) >= pointerSize && !c.startsSmall()
+	unclear := c.marking() == paste.InProse && (c.Faulty || !c.sound() && c.evidence < strong || mayBeID)
 	excused := c.Faulty && (c.shaky || excuses.Any(c))
 	return c.isKnown() && !doubtful && !unclear && !excused
 }

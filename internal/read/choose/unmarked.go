@@ -33,7 +33,8 @@ var likelyBytes = rule.Set[trial]{{
 			return false
 		}
 		if t.hasSizeOfID() {
-			startsMessage := t.evidence >= weak && slices.Contains(firstLines, t.Data[2]) && (t.Data[0] < cancellation || t.pointedAt())
+			likelyCount := t.Data[0] < cancellation || t.pointedAt()
+			startsMessage := t.evidence >= weak && likelyCount && slices.Contains(firstLines, t.Data[2])
 			return t.sole && (startsMessage || t.evidence == zeroPrefix && !t.mayBePointer())
 		}
 		fits := t.evidence >= weak && t.evidence != zeroPrefix && len(t.Data) > 1
@@ -95,7 +96,8 @@ var likelyBytes = rule.Set[trial]{{
 var firstLines = []byte{0x50, 0x51, 0xd1, 0xd4, 0xd9}
 
 // question has the words with which people ask about bytes.
-var question = regexp.MustCompile(`(?i)\b(?:qpack|(?:en|de)cod\w*|bytes are|explain|valid|fails?|what (?:is|does)|gives me|wireshark)\b|\?(?:\s|$)| <- `)
+var question = regexp.MustCompile(`(?i)\b(?:qpack|(?:en|de)cod\w*|bytes are|explain|valid|fails?|wireshark|` +
+	`what (?:is|does)|gives me)\b|\?(?:\s|$)| <- `)
 
 // failedAssertion is how tests begin a report, whose later lines have the values.
 var failedAssertion = regexp.MustCompile(`panicked at|(?i:assertion)`)
@@ -154,7 +156,8 @@ func (t trial) isCount() bool { return t.first().Ambiguous && !t.first().Enclose
 
 // isConstant reports whether a candidate is a small number as code and footnotes have them, such as 0x2 or [2].
 func (t trial) isConstant() bool {
-	asked := t.marking() >= paste.SetOff || t.isLabelled() || t.in.isOneLine() && (t.first().Notation != paste.Decimal || t.in.asks())
+	isSubject := t.in.isOneLine() && (t.first().Notation != paste.Decimal || t.in.asks())
+	asked := t.marking() >= paste.SetOff || t.isLabelled() || isSubject
 	return len(t.Data) == 1 && t.Data[0] < cancellation && !asked
 }
 

@@ -144,8 +144,8 @@ var notMarked = rule.Set[*context]{{
 	Want:   "refused: no bytes",
 	Applies: func(c *context) bool {
 		inColumn := hasAnySuffix(c.before, "][", "] [") || hasAnyPrefix(c.after, "][", "] [", "]byte")
-		inColumn = inColumn || c.startsLine() && strings.HasPrefix(c.after, ">") && prefixLength(c.after[1:], isAlnum) > 0 // syslog
-		return inColumn && !c.endsLine() && (all(c.text, isDigit) && c.text[0] != '0' || strings.Contains(c.text, "."))
+		isSyslogPriority := c.startsLine() && strings.HasPrefix(c.after, ">") && prefixLength(c.after[1:], isAlnum) > 0
+		return (inColumn || isSyslogPriority) && !c.endsLine() && (all(c.text, isDigit) && c.text[0] != '0' || strings.Contains(c.text, "."))
 	},
 }}.Register()
 
