@@ -143,8 +143,7 @@ func (c *candidate) isKnown() bool {
 func (c *candidate) isSure() bool {
 	doubtful := c.doubtful || slices.ContainsFunc(c.pieces, func(p paste.Piece) bool { return p.Doubtful || p.Shaky && !c.sound() })
 	// In prose, the bytes may begin or end elsewhere. And one id in thousands is a section with many inserts before it.
-	mayBeID := c.content == reading.Section && c.hasSizeOfID() && len(c.Data) >= pointerSize && !c.startsSmall()
-	unclear := c.marking() == paste.InProse && (c.Faulty || !c.sound() && c.evidence < strong || mayBeID)
+	unclear := c.marking() == paste.InProse && (c.Faulty || !c.sound() && c.evidence < strong || c.mayBeID())
 	excused := c.Faulty && (c.shaky || excuses.Any(c))
 	return c.isKnown() && !doubtful && !unclear && !excused
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/qpacklab/qpacklab/internal/read/paste"
+	"github.com/qpacklab/qpacklab/internal/read/reading"
 	"github.com/qpacklab/qpacklab/internal/read/rule"
 	"github.com/qpacklab/qpacklab/qpack"
 )
@@ -145,6 +146,13 @@ func (c *candidate) startsSmall() bool { return len(c.Data) > 2 && c.Data[0] < s
 // hasSizeOfID reports whether there are as many hex digits as an id or a hash has.
 func (c *candidate) hasSizeOfID() bool {
 	return c.first().Notation == paste.Hex && len(c.Data)%4 == 0 && len(c.Data) <= 32
+}
+
+// mayBeID reports whether a section stands bare among words as a connection's id does, and has few readable fields.
+func (c *candidate) mayBeID() bool {
+	isBare := !c.first().Introduced && !c.first().Enclosed
+	isOfSize := c.hasSizeOfID() && len(c.Data)%pointerSize == 0 && len(c.Data) <= 16
+	return c.content == reading.Section && isBare && isOfSize && !c.startsSmall() && c.Readable < 2
 }
 
 func (c *candidate) mayBePointer() bool {
