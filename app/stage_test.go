@@ -237,6 +237,7 @@ func TestAnEvictionOutOfSightIsNamedAtTheTablesEdge(t *testing.T) {
 	v := open(t, "#/inspect?example=chromium")
 	v.Click("Next eviction")
 	v.Sees("edge above", "Evicts entry 0")
+	v.Sees("pinning", "0 :authority: example.test")
 }
 
 func TestAnIllegalEvictionIsShownAsOne(t *testing.T) {

@@ -16,6 +16,8 @@ func Key(key string) g.Node { return g.Attr("data-key", key) }
 var (
 	// Leaves keeps a keyed element, with data-leaving set, until its exit has played.
 	Leaves = g.Attr("data-leaves")
+	// Settles ends an element's motion before its attributes change again, so that quick steps do not leave it behind.
+	Settles = g.Attr("data-settles")
 	// Ticks rolls an element's text up or down when the number in it changes.
 	Ticks = g.Attr("data-ticks")
 	// Reveal scrolls an element into view within its panel when it gains this attribute.

@@ -3,6 +3,7 @@
 package browsertest
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/go-rod/rod/lib/proto"
@@ -111,5 +112,21 @@ func TestAFieldLineFindsItsBaseLineInPlaceHoweverSoonItComes(t *testing.T) {
 	}).join(" then ")`).Str()
 	if opacities != "0 then 1" {
 		t.Errorf("the Base line has the opacity %s, want 0 at the prefix and 1 at the first field line", opacities)
+	}
+}
+
+// Each of these inserts evicts one entry, and the rows close up only after it has fallen.
+func TestQuickEvictionsLeaveTheRowsOneEvictionBehindAtMost(t *testing.T) {
+	p := open(t, linkTo("inspect", "encoder: 3f 47"+strings.Repeat(" 41 61 01 31", 9))+"&step=4")
+	behind := p.MustEval(`() => {
+		const rows = () => document.querySelector(".decoder .entries"), top = (style) => parseFloat(style.translate.split(" ")[1] ?? 0);
+		return [1, 2, 3].map(() => {
+			document.querySelector("[aria-label='Next step']").click();
+			const style = getComputedStyle(rows());
+			return Math.round((top(style) - top(rows().style)) / parseFloat(style.getPropertyValue("--row")));
+		}).join(" ");
+	}`).Str()
+	if behind != "1 1 1" {
+		t.Errorf("the rows are %s rows from their places", behind)
 	}
 }

@@ -27,6 +27,14 @@ export function retire(element) {
 }
 
 /**
+ * Takes an element to the end of its motion.
+ * @param {Element} element
+ */
+export function settle(element) {
+  for (const animation of element.getAnimations()) animation.finish();
+}
+
+/**
  * Rolls a number in from below if it grows, and from above if it shrinks.
  * @param {Element} element
  * @param {string} text

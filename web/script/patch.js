@@ -4,7 +4,7 @@
 
 import { declaredValue, resetControl } from "./control.js";
 import { attributesOf, parse, textOf } from "./markup.js";
-import { retire, tick } from "./motion.js";
+import { retire, settle, tick } from "./motion.js";
 
 /** @typedef {import("./markup.js").Part} Part */
 
@@ -117,6 +117,7 @@ function patchNode(shown, part) {
     const control = controls.has(part.name);
     const before = control ? declaredValue(element) : null;
     if (shown.attributes?.has("data-ticks") && part.tag.includes(" data-ticks")) tick(element, textOf(part));
+    if (shown.tag !== part.tag && shown.attributes?.has("data-settles")) settle(element);
     if (shown.tag !== part.tag) patchAttributes(shown, attributesOf(part));
     patchChildren(shown, part.children);
     if (control && (before !== declaredValue(element) || (shown.source !== null && element !== document.activeElement))) resetControl(element);

@@ -167,18 +167,28 @@ const (
 	below edge = "below"
 )
 
-// A pin holds the row of the entry that the step refers to at an edge of both tables, while its own place is out of sight.
+// A pin holds the row of an entry at an edge of both tables, while its own place is out of sight.
 type pin struct {
 	slot int
 	edge edge // empty if no row is pinned
 }
 
+// pinFor pins the entry that the step refers to, or else the last that it evicts.
 func (r *grid) pinFor(c *Scene, w *ui.Window) pin {
-	top, bottom := w.Seen()
+	var referred, evicted []qpack.Absolute
 	for _, t := range []*DynamicTable{&c.Decoder, &c.Encoder} {
-		slot := r.slot(int64(t.reference.Absolute))
+		if t.reference.Dynamic() {
+			referred = append(referred, t.reference.Absolute)
+		}
+		if t.change.Evicted.Len() > 0 {
+			evicted = append(evicted, t.change.Evicted.End-1)
+		}
+	}
+	top, bottom := w.Seen()
+	for _, a := range append(referred, evicted...) {
+		slot := r.slot(int64(a))
 		switch middle := margin + slot*r.row + r.row/2; {
-		case !t.reference.Dynamic() || slot >= r.slots():
+		case slot >= r.slots() || r.span(slot) != span{a, 1}:
 		case middle < top+margin:
 			return pin{slot, above}
 		case middle > bottom-margin:

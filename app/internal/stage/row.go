@@ -192,8 +192,10 @@ func (s *Stage) animate(t *DynamicTable, r *row) {
 // Key tells a ghost from the entry that takes its place, so that the ghost can stay until that lands.
 func (r row) Key() string {
 	switch end := string(r.end); {
-	case r.pinned:
+	case r.pinned && r.presence == held: // Those of one field line after another are one element.
 		return end + " pinned"
+	case r.pinned:
+		return end + " pinned " + ui.Number(r.entry)
 	case r.gap > 0:
 		return end + " gap " + ui.Number(r.entry)
 	case r.presence == held || r.presence == evicted:

@@ -101,18 +101,19 @@ func (s *Stage) rowsView(t *DynamicTable, rows *grid) g.Node {
 		Div(Class("rows"), TabIndex("0"), Role("group"), ui.Named("Entries of the "+string(t.end)+"'s table"),
 			s.window.Attributes(), ui.ScrollsWith("tables"),
 			Div(Class("sheet"), g.If(t.MoveBase != nil, ui.DragArea), Style("height:"+ui.Pixels(rows.height())),
-				Div(ui.Key(ui.Number(rows.live.first/entriesPerSheet)+" at "+ui.Number(rows.row)), Class("entries"), Style(at(margin-rows.top(0))),
-					list, Div(Class("listed"), s.trail(t, rows)), s.linesView(t, rows))),
+				Div(ui.Key(ui.Number(rows.live.first/entriesPerSheet)+" at "+ui.Number(rows.row)), Class("entries"),
+					Style(at(margin-rows.top(0))), ui.Settles, list, Div(Class("listed"), s.trail(t, rows)), s.linesView(t, rows))),
 			g.If(end == 0, P(Class("empty"), g.Text(emptyTable(t))))),
 		s.edgeView(t, rows, above), s.edgeView(t, rows, below))
 }
 
-// edgeView draws what is out of sight beyond an edge of the rows: the entry that the step refers to, and the lines.
+// edgeView draws what is out of sight beyond an edge of the rows: the entry that the step is about, and the lines.
 func (s *Stage) edgeView(t *DynamicTable, rows *grid, e edge) g.Node {
 	var pinned g.Node
 	if p := rows.pinned; p.edge == e && rows.span(p.slot).first < max(t.rowsEnd(), rows.live.end()) {
 		r := s.rowAt(t, rows, p.slot)
-		r.pinned, r.top, r.leaves, r.motion, r.flight, r.index.was = true, 0, false, "", 0, ""
+		r.pinned, r.top, r.leaves, r.motion = true, 0, false, ui.When(r.motion == "falling", r.motion)
+		r.flight, r.index.was = 0, ""
 		pinned = ui.Memo(r.Key(), r, r.View)
 	}
 	lines := t.linesBeyond(e, rows, &s.window)
