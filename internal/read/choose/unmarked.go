@@ -148,11 +148,11 @@ func (c *candidate) hasSizeOfID() bool {
 	return c.first().Notation == paste.Hex && len(c.Data)%4 == 0 && len(c.Data) <= 32
 }
 
-// mayBeID reports whether a section stands bare among words as a connection's id does, and has few readable fields.
+// mayBeID reports whether a section stands bare among words as a connection's id does.
 func (c *candidate) mayBeID() bool {
 	isBare := !c.first().Introduced && !c.first().Enclosed
 	isOfSize := c.hasSizeOfID() && len(c.Data)%pointerSize == 0 && len(c.Data) <= 16
-	return c.content == reading.Section && isBare && isOfSize && !c.startsSmall() && c.Readable < 2
+	return c.content == reading.Section && isBare && isOfSize && !c.startsSmall()
 }
 
 func (c *candidate) mayBePointer() bool {
