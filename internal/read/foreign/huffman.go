@@ -12,6 +12,7 @@ import (
 // A HuffmanString is what bytes give as one whole string in Huffman code. Most bytes that end in ones give some text.
 type HuffmanString struct {
 	Text string
+	size int // of the bytes
 	// counted is set if the string came after its length, and fitsQPACK if there is some evidence that the bytes are QPACK.
 	counted, fitsQPACK bool
 }
@@ -29,7 +30,7 @@ func AsHuffman(data []byte, fitsQPACK bool) *HuffmanString {
 	}
 	for _, code := range codes {
 		if text, valid := huffman.AppendDecoded(nil, code); valid && IsPlainText(text) {
-			return &HuffmanString{string(text), len(code) < len(data), fitsQPACK}
+			return &HuffmanString{string(text), len(data), len(code) < len(data), fitsQPACK}
 		}
 	}
 	return nil
@@ -49,11 +50,15 @@ func (h *HuffmanString) breaks() (n int) {
 }
 
 var huffmanStrings = rule.Set[*HuffmanString]{{
-	Name:    "Huffman string that is no QPACK",
-	Why:     "Chance mixes letters and digits at every third character, and names and values do so far more rarely.",
-	Sample:  "9b d9 ab",
-	Want:    "refused: reads “gzip”",
-	Applies: func(h *HuffmanString) bool { return !h.fitsQPACK && len(h.Text) >= 3 && h.breaks() <= len(h.Text)/10 },
+	Name: "Huffman string that is no QPACK",
+	Why: "Chance mixes letters and digits at every third character, and names and values do so far more rarely. " +
+		"Two bytes may as well be a prefix, and a text that starts with 0 a section.",
+	Sample: "9b d9 ab",
+	Want:   "refused: reads “gzip”",
+	Applies: func(h *HuffmanString) bool {
+		mayBeSection := h.fitsQPACK || h.size == 2 || h.Text[0] == '0'
+		return !mayBeSection && len(h.Text) >= 3 && h.breaks() <= len(h.Text)/10
+	},
 }, {
 	Name:   "Huffman string of words",
 	Why:    "Words outweigh weak evidence for QPACK. A section, whose first byte is small, would start with a digit.",
