@@ -216,6 +216,12 @@ func (a *auditor) checkRequiredInsertCount(s *trace.Section) {
 	if !readToItsEnd(s) {
 		return // The lines that were not read may need it.
 	}
+	if required := s.Prefix.RequiredInsertCount; required > 0 && len(s.Data) == len(s.Steps[0].Bytes) {
+		a.warn(CountTooLarge, s.Steps[0], qpack.Blocked.Citation(a.Dialect), "The input has only the prefix of stream %d. "+
+			"If no field lines follow it, its %s of %d is too large; if they were left out, nothing here is wrong.",
+			s.Stream, a.Dialect.Profile().Terms.RequiredInsertCount, required)
+		return
+	}
 	var needed qpack.Count
 	if n := len(s.References); n > 0 {
 		needed = s.References[n-1].Count()

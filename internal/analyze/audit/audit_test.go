@@ -85,6 +85,14 @@ func TestTheInstructionThatNoTableAllowsIsNamed(t *testing.T) {
 	}
 }
 
+func TestAPrefixAloneIsNotBlamedForItsCount(t *testing.T) {
+	for text, want := range map[string]string{"stream 0: 03 81": "only the prefix", "stream 0: 03 81 d1": "its lines need only 0"} {
+		if got := warnings(t, text); len(got) != 1 || !strings.Contains(got[0].Text, want) {
+			t.Errorf("%s: got %+v, want %q", text, got, want)
+		}
+	}
+}
+
 func TestForbiddenFields(t *testing.T) {
 	for lines, want := range map[string]string{
 		":method=GET,:protocol=websocket,te=Trailers,x=é": "",

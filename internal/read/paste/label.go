@@ -56,6 +56,10 @@ func (s *source) label(p *Piece, from int) {
 	if l.readWords(c.words); l.Stream != nil {
 		l.Stream = c.stream()
 	}
+	// "The prefix is" comes before a plain number too, but not before one with a blank in it.
+	if n := len(c.words); wordAt(c.words, n-2) == "prefix" && c.words[n-1] == "is" && strings.Contains(p.span.of(s.original), " ") {
+		l.Role = Prefix
+	}
 	if (l.Role == Encoder || l.Role == Decoder) && l.Stream != nil && strings.Contains(c.lead, "_"+strconv.FormatUint(*l.Stream, 10)) {
 		l.Stream = nil // encoder_stream_2 is the second variable of that name.
 	}

@@ -82,7 +82,7 @@ func (r *detailsReader) line(at int, line string) {
 		*f = frame{stream: numberAfter(line, "id="), offset: numberAfter(line, " off="), length: numberAfter(line, " len=")}
 	case strings.HasPrefix(line, "HEADERS len="):
 		r.known, *f = true, frame{kind: new(uint64(h3.Headers)), length: numberAfter(line, "len=")}
-	case strings.HasPrefix(line, "DATA len="):
+	case line == "DATA" || strings.HasPrefix(line, "DATA len="):
 		*f = frame{kind: frameType(line), length: numberAfter(line, "len=")}
 	case name == "Stream ID" && line[0] == '[':
 		f.stream = number(value)
