@@ -238,6 +238,8 @@ func TestAnEvictionOutOfSightIsNamedAtTheTablesEdge(t *testing.T) {
 	v.Click("Next eviction")
 	v.Sees("edge above", "Evicts entry 0")
 	v.Sees("pinning", "0 :authority: example.test")
+	v.Type("Step", "560") // A Duplicate, whose source is pinned.
+	v.Sees("pinning", "Also evicts entry 3")
 }
 
 func TestAnIllegalEvictionIsShownAsOne(t *testing.T) {

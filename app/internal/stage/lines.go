@@ -120,7 +120,11 @@ func (s *Stage) trail(t *DynamicTable, rows *grid) g.Node {
 func (t *DynamicTable) linesBeyond(e edge, rows *grid, w *ui.Window) (names g.Group) {
 	top, bottom := w.Seen()
 	if gone := t.change.Evicted; e == above && gone.Len() > 0 && (rows.slot(int64(gone.End))-1)*rows.row+margin < top {
-		names = append(names, ui.Span("fault", "↑ Evicts "+explain.Entries(t.at.trace.Dialect, gone)))
+		verb := "↑ Evicts "
+		if p := rows.pinned; p.edge == above && !gone.Contains(rows.span(p.slot).first) { // The arrow would point at that row.
+			verb = "Also evicts "
+		}
+		names = append(names, ui.Span("fault", verb+explain.Entries(t.at.trace.Dialect, gone)))
 	}
 	for _, l := range t.Lines {
 		switch y := rows.slot(l.At)*rows.row + margin; {

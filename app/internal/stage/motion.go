@@ -136,9 +136,13 @@ func (m *motion) movesRows() bool {
 	return m.encoder.from != m.encoder.to || m.decoder.from != m.decoder.to
 }
 
-func (m *motion) rowDelays(end End) string {
-	t := m.of(end)
-	return ui.When(m.movesRows(), delay("start", t.start)+delay("land", t.land)+delay("tick", t.tick)+delay("shift", m.shift))
+// rowDelays lets the rows close up at once if the oldest are out of sight. The new entry needs their room to be seen.
+func (m *motion) rowDelays(end End, oldestInSight bool) string {
+	t, shift := m.of(end), m.shift
+	if !oldestInSight {
+		shift = 0
+	}
+	return ui.When(m.movesRows(), delay("start", t.start)+delay("land", t.land)+delay("tick", t.tick)+delay("shift", shift))
 }
 
 func (m *motion) wireDelays() string {

@@ -22,9 +22,10 @@ func (s *Stage) tableView(t *DynamicTable, rows *grid) g.Node {
 		return Section(ui.Key(end+" figure "+f.Title), ui.Classes("panel figure", end, s.spot(part)), TabIndex("0"), ui.Named(f.Title),
 			H2(g.Text(f.Title)), f.Content)
 	}
+	top, _ := s.window.Seen()
 	return Section(ui.Key(end+" table"), Data("table", end), ui.Named(name+"'s table"),
 		ui.Classes("panel table", end, ui.When(rows.row >= twoLineRow, "roomy"), ui.When(!t.hasIndices(), "no-indices"), s.spot(part)),
-		Style("--row:"+ui.Pixels(rows.row)+";--digits:"+ui.Number(len(ui.Number(len(t.Entries))))+s.motion.rowDelays(t.end)),
+		Style("--row:"+ui.Pixels(rows.row)+";--digits:"+ui.Number(len(ui.Number(len(t.Entries))))+s.motion.rowDelays(t.end, top < rows.row)),
 		s.tableHead(t, name), s.rowsView(t, rows))
 }
 
@@ -112,8 +113,8 @@ func (s *Stage) edgeView(t *DynamicTable, rows *grid, e edge) g.Node {
 	var pinned g.Node
 	if p := rows.pinned; p.edge == e && rows.span(p.slot).first < max(t.rowsEnd(), rows.live.end()) {
 		r := s.rowAt(t, rows, p.slot)
-		r.pinned, r.top, r.leaves, r.motion = true, 0, false, ui.When(r.motion == "falling", r.motion)
-		r.flight, r.index.was = 0, ""
+		r.pinned, r.top, r.leaves = true, 0, false
+		r.motion, r.flight = ui.When(r.motion == "falling", r.motion), 0
 		pinned = ui.Memo(r.Key(), r, r.View)
 	}
 	lines := t.linesBeyond(e, rows, &s.window)
