@@ -57,7 +57,6 @@ type row struct {
 
 // An index is the number by which the wire would name an entry now.
 type index struct {
-	arrow     string // its direction from Base, if it counts from one
 	text, was string // was is what it has just ticked from
 	class     string
 }
@@ -162,9 +161,9 @@ func (t *DynamicTable) indexOf(a qpack.Absolute) index {
 	switch {
 	case !t.Parts.Has(part):
 	case t.aimsAt(a) || usable && a >= t.Oldest:
-		return index{arrow: arrow(ref.Space), text: ui.Number(ref.Index), class: string(explain.MeaningOf(ref.Space))}
+		return index{text: Index(ref), class: string(explain.MeaningOf(ref.Space))}
 	case a >= t.Oldest && ref.Space == qpack.Relative:
-		return index{arrow: arrow(ref.Space), text: ui.Number(ref.Index), class: "passed"}
+		return index{text: Index(ref), class: "passed"}
 	}
 	return index{}
 }
@@ -234,7 +233,7 @@ func (r row) View() g.Node {
 
 func (i index) view() g.Node {
 	if i.was == "" {
-		return ui.Span("index "+i.class, i.arrow+i.text)
+		return ui.Span("index "+i.class, i.text)
 	}
 	return Span(Class("index ticking "+i.class), Span(ui.Key(i.text), Data("was", i.was), g.Text(i.text)))
 }

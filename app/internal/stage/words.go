@@ -52,13 +52,11 @@ func Hex(data []byte, limit int) string {
 }
 
 // Index writes a dynamic reference with the arrow of its direction from Base.
-func Index(ref qpack.Reference) string { return arrow(ref.Space) + ui.Number(ref.Index) }
-
-func arrow(space qpack.IndexSpace) string {
-	if space == qpack.PostBase {
-		return "↓"
+func Index(ref qpack.Reference) string {
+	if ref.Space == qpack.PostBase {
+		return "↓" + ui.Number(ref.Index)
 	}
-	return "↑"
+	return "↑" + ui.Number(ref.Index)
 }
 
 // Tone returns the class that gives a step its colour.
